@@ -1,0 +1,55 @@
+"""Monte Carlo uncertainty and sensitivity analysis for human reliability analysis.
+
+The public interface is the names in `__all__`. Every submodule other than `plots` is private.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from hrasim._version import __version__
+from hrasim.errors import StudyError, StudyWarning
+
+if TYPE_CHECKING:
+    from hrasim.analysis.evaluate import evaluate
+    from hrasim.analysis.run import run
+    from hrasim.analysis.simulate import simulate
+    from hrasim.analysis.sobol import sobol
+    from hrasim.loading import load_study
+    from hrasim.output.storage import open_result, save_result
+    from hrasim.study.structure import Study
+
+# Loaded on first use, so that a command pays only for the libraries that it needs.
+_HOMES = {
+    "Study": "study.structure",
+    "evaluate": "analysis.evaluate",
+    "load_study": "loading",
+    "open_result": "output.storage",
+    "run": "analysis.run",
+    "save_result": "output.storage",
+    "simulate": "analysis.simulate",
+    "sobol": "analysis.sobol",
+}
+
+__all__ = [
+    "Study",
+    "StudyError",
+    "StudyWarning",
+    "__version__",
+    "evaluate",
+    "load_study",
+    "open_result",
+    "run",
+    "save_result",
+    "simulate",
+    "sobol",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hrasim' has no attribute '{name}'")
+    return getattr(importlib.import_module(f"hrasim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

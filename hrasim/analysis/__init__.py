@@ -1,0 +1,1 @@
+"""The analyses. Each returns a Dataset, and none knows which method it runs."""

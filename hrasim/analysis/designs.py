@@ -1,0 +1,205 @@
+"""What Sobol and Morris share: which factors act on which outputs, and when indices are defined."""
+
+import fnmatch
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analysis import arguments
+from hrasim.analysis.arguments import Selection, bad_argument
+from hrasim.analysis.results import BY_OUTPUT, labels, output_coords, scenario_coords
+from hrasim.engine.machine import Floats
+from hrasim.engine.memory import require_memory
+from hrasim.engine.nans import nan_error
+from hrasim.errors import listed, quoted, unknown
+from hrasim.model.traced import TracedModel
+from hrasim.study.structure import Study
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import columns_read
+from hrasim.uncertainty.inputs import Factor
+
+SCALES = ("log10", "linear")
+BY_FACTOR = (*BY_OUTPUT, "factor")
+Groups = Mapping[str, Selection] | None
+
+_ROUND_OFF = 1e-9
+
+
+class Extent(NamedTuple):
+    """What a design saw of one output, before any change of scale."""
+
+    least: float
+    greatest: float
+    at_cap: float
+
+    @classmethod
+    def of(cls, values: Floats) -> "Extent":
+        return cls(values.min(), values.max(), float(np.mean(values >= 1)))
+
+    @classmethod
+    def merged(cls, parts: Sequence["Extent"]) -> "Extent":
+        least, greatest, at_cap = np.transpose(parts)
+        return cls(least.min(), greatest.max(), at_cap.mean())
+
+    @property
+    def is_constant(self) -> bool:
+        return self.greatest - self.least <= _ROUND_OFF * max(abs(self.greatest), abs(self.least))
+
+    def flaw(self, scale: str) -> str:
+        """Why no index is defined, if none is."""
+        if not np.isfinite(self.greatest - self.least):
+            return "the output is NaN"
+        if self.is_constant:
+            return "the output is always at its cap of 1" if self.at_cap else "the output is constant"
+        if scale == "log10" and self.least <= 0:
+            return "the output is sometimes exactly 0, which has no logarithm: use the linear scale"
+        return ""
+
+
+@dataclass
+class Design:
+    """Outputs that depend on exactly the same columns, and so can share their points."""
+
+    columns: tuple[str, ...]
+    factors: dict[str, list[int]]
+    """The columns of each factor, by their places in `columns`."""
+    cells: dict[Value, list[tuple[int, int]]]
+    """For each distinct value, the scenarios and outputs that have it."""
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        """The unit cube as SALib describes it."""
+        owners = {place: name for name, places in self.factors.items() for place in places}
+        return {
+            "num_vars": len(self.columns),
+            "names": list(self.columns),
+            "bounds": [[0.0, 1.0] for _ in self.columns],
+            "groups": [owners[place] for place in range(len(self.columns))],
+        }
+
+
+class Sensitivity:
+    """The frame of a sensitivity result.
+
+    Each output is analysed over just the columns that reach it. Its indices therefore do not
+    change with the other outputs, scenarios or factors, and a factor that cannot act gets exactly 0.
+    """
+
+    def __init__(
+        self, study: Study, outputs: Selection, scenarios: Selection, scale: str, groups: Groups
+    ) -> None:
+        arguments.require_study(study)
+        if scale not in SCALES:
+            raise bad_argument("scale", unknown("scale", scale, SCALES))
+        self.study, self.scale = study, scale
+        self.outputs = arguments.chosen("output", outputs, study.outputs, study.headline)
+        self.scenarios = arguments.chosen("scenario", scenarios, study.scenarios, study.scenarios)
+        self.model = TracedModel(study._scenarios[name] for name in self.scenarios)
+        with np.errstate(all="ignore"):
+            self.values = [[m.value(name) for name in self.outputs] for m in self.model.models]
+        self.owners = _grouped(self.model.factors, groups or {})
+        by_name = {factor.name: factor for factor in reversed(self.owners.values())}
+        self.factors = sorted(by_name.values(), key=lambda factor: (factor.kind != "cpc", factor.name))
+        self._places = {factor.name: place for place, factor in enumerate(self.factors)}
+        self.reasons = np.full((len(self.scenarios), len(self.outputs)), "", dtype=object)
+        self._mostly_capped: list[tuple[int, int]] = []
+
+    def designs(self) -> list[Design]:
+        designs: dict[tuple[str, ...], Design] = {}
+        for s, o in np.ndindex(self.reasons.shape):
+            value = self.values[s][o]
+            columns = columns_read(self.model.graph, [value])
+            if not columns:
+                self.reasons[s, o] = "no uncertain factor acts on the output"
+                continue
+            if columns not in designs:
+                designs[columns] = self.design_over(columns)
+            designs[columns].cells.setdefault(value, []).append((s, o))
+        return list(designs.values())
+
+    def design_over(self, columns: tuple[str, ...]) -> Design:
+        factors: dict[str, list[int]] = {}
+        for place, column in enumerate(columns):
+            factors.setdefault(self.owners[column].name, []).append(place)
+        return Design(columns, factors, {})
+
+    def zeros(self, factor_axes: int = 1) -> Floats:
+        shape = (*self.reasons.shape, *[len(self.factors)] * factor_axes)
+        work = f"Indices of {len(self.factors):,} factors for {self.reasons.size:,} outputs"
+        require_memory(40.0 * np.prod(shape), work, "Ask for fewer outputs, or group factors.")
+        return np.zeros(shape)
+
+    def places(self, design: Design) -> list[int]:
+        return [self._places[name] for name in design.factors]
+
+    def is_defined(self, design: Design, value: Value, extent: Extent) -> bool:
+        """Note why not, if it is not."""
+        if not np.isfinite(extent.greatest - extent.least):
+            raise nan_error(self.model, [value], 0, range(2**20))
+        for cell in design.cells[value]:
+            self.reasons[cell] = extent.flaw(self.scale)
+            if extent.at_cap > 0.5 and not self.reasons[cell]:
+                self._mostly_capped.append(cell)
+        return not extent.flaw(self.scale)
+
+    def dataset(self, indices: Mapping[str, Floats], ranked_by: str) -> xr.Dataset:
+        coords = scenario_coords(self.study, self.scenarios) | output_coords(self.study, self.outputs)
+        names, kinds, titles = (labels(factor[k] for factor in self.factors) for k in range(3))
+        coords |= {"factor": names, "kind": ("factor", kinds), "factor_title": ("factor", titles)}
+        result = xr.Dataset(coords=coords)
+        for name, values in indices.items():
+            values[self.reasons != ""] = np.nan
+            result[name] = ((*BY_FACTOR, "other_factor")[: values.ndim], values)
+        if "other_factor" in result.dims:
+            result.coords["other_factor"] = names
+        rank, tied = ranking(indices[ranked_by], indices[f"{ranked_by}_conf"])
+        return result.assign(
+            rank=(BY_FACTOR, rank), tied_with_next=(BY_FACTOR, tied), reason=(BY_OUTPUT, self.reasons)
+        )
+
+    def where(self, cells: Iterable[Any]) -> str:
+        return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
+
+    def notes(self, indices: str) -> Iterator[str]:
+        for reason in filter(None, dict.fromkeys(self.reasons.flat)):
+            cells = self.reasons == reason
+            where = "every output" if cells.all() else self.where(np.argwhere(cells))
+            yield f"{indices} are undefined for {where}, because {reason}."
+        if self._mostly_capped:
+            yield (
+                f"{self.where(sorted(self._mostly_capped))}: mostly at the cap of 1, so {indices} "
+                "describe only what brings the output below it."
+            )
+
+
+def ranking(index: Floats, conf: Floats) -> tuple[Floats, Floats]:
+    """Ranks from 1 along the last axis, and 1 where the next one down cannot be told apart."""
+    order = np.argsort(-index, axis=-1, kind="stable")
+    ranked, errors = (np.take_along_axis(values, order, -1) for values in (index, conf))
+    tied = np.zeros(index.shape)
+    tied[..., :-1] = -np.diff(ranked) <= np.hypot(errors[..., :-1], errors[..., 1:])
+    places = np.argsort(order, axis=-1)
+    undefined = np.where(np.isnan(index), np.nan, 0.0)
+    return places + 1 + undefined, np.take_along_axis(tied, places, -1) + undefined
+
+
+def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:
+    """The owner of each column, once the user's groups stand in for their members."""
+    factors = {factor.name: factor for factor in owners.values()}
+    joined: dict[str, Factor] = {}
+    for name, patterns in groups.items():
+        members: dict[str, None] = {}
+        for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
+            found = [pattern] if pattern in factors else fnmatch.filter(factors, pattern)
+            if not found:
+                raise bad_argument(f"groups/{name}", unknown("factor", pattern, sorted(factors)))
+            members.update(dict.fromkeys(found))
+        if twice := [member for member in members if member in joined]:
+            raise bad_argument(f"groups/{name}", f"{listed(twice)} can be in only one group.")
+        if not members or (name in factors and name not in members):
+            raise bad_argument(f"groups/{name}", "a group needs members, and a name that no factor has.")
+        joined |= dict.fromkeys(members, Factor(name, "group", name))
+    return {column: joined.get(factor.name, factor) for column, factor in owners.items()}

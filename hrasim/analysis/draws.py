@@ -1,0 +1,46 @@
+"""The first draws of a run, kept for scatter plots and for checking by hand."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analysis.results import BY_OUTPUT, labels
+from hrasim.engine.machine import Machine, prepare_kernels
+from hrasim.model.traced import TracedModel
+from hrasim.symbolic.functions import is_constant
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import assemble
+
+MOST_DRAWS = 10_000
+DRAW_BYTES = 50_000_000
+
+
+def first_draws(
+    model: TracedModel, values: Sequence[Sequence[Value]], seed: int, samples: int, budget: int
+) -> xr.Dataset:
+    """An input that a scenario does not draw is NaN there."""
+    columns = sorted(model.factors)
+    table = [
+        [*outputs, *(inputs.drawn.get(column, np.nan) for column in columns)]
+        for outputs, inputs in zip(values, model.inputs, strict=True)
+    ]
+    count = min(MOST_DRAWS, samples, budget // (8 * len(table) * len(table[0]) + 8))
+    symbols = dict.fromkeys(value for row in table for value in row if not is_constant(value))
+    drawn = {}
+    if symbols and count:
+        prepare_kernels()
+        rows = Machine(assemble(model.graph, list(symbols)), count).sample(seed, 0, count)
+        drawn = dict(zip(symbols, rows, strict=True))
+    draws = np.empty((len(table), len(table[0]), count))
+    for s, row in enumerate(table if count else ()):
+        for k, value in enumerate(row):
+            draws[s, k] = drawn.get(value, value)
+    split = len(values[0])
+    return xr.Dataset(
+        {
+            "draws": ((*BY_OUTPUT, "draw"), draws[:, :split]),
+            "input_draws": (("scenario", "input", "draw"), draws[:, split:]),
+        },
+        {"input": labels(columns)},
+    )

@@ -1,0 +1,118 @@
+"""Sobol indices of any function on the unit cube, from independent scrambles of a Sobol sequence.
+
+SALib works out the indices of each scramble. Its sampler and its bootstrap are not used: the first
+builds the whole design in a Python loop, and the second needs much memory and overstates errors.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from SALib.analyze import sobol as salib
+from scipy import stats
+
+from hrasim.analysis.designs import Extent
+from hrasim.engine.machine import Floats
+
+MOST_COLUMNS = stats.qmc.Sobol.MAXDIM // 2
+LEAST_SAMPLES = 64
+_NUMBERS_IN_A_SCRAMBLE = 2**22
+_BITS = 30
+
+
+class Scramble(NamedTuple):
+    """What one scramble says of one output."""
+
+    extent: Extent
+    sd: float
+    indices: dict[str, Floats]
+
+
+def scramble_size(samples: int, columns: int, factors: int) -> int:
+    """Sixteen scrambles, or more if they would be large. `samples` is a power of two."""
+    fits = _NUMBERS_IN_A_SCRAMBLE // (3 * columns + 2 * factors + 2)
+    return min(samples // (16 if samples >= 1024 else 8), 2 ** max(5, fits.bit_length() - 1))
+
+
+def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
+    """The matrices A and B, with a row for each column, strictly inside the cube."""
+    points = stats.qmc.Sobol(2 * columns, bits=_BITS, rng=rng).random(size) + 2.0 ** -(_BITS + 1)
+    return np.ascontiguousarray(points.T).reshape(2, columns, size)
+
+
+def design_blocks(base: Floats, factors: Sequence[list[int]], second_order: bool) -> Iterator[Floats]:
+    """A, then A with each factor from B, then the reverse if wanted, then B: SALib's order.
+
+    Each block is overwritten by the next.
+    """
+    a, b = base
+    yield a
+    for own, other in [(a, b), (b, a)][: 1 + second_order]:
+        block = own.copy()
+        for rows in factors:
+            block[rows] = other[rows]
+            yield block
+            block[rows] = own[rows]
+    yield b
+
+
+def analyse_scramble(
+    function: Callable[[Floats], Floats],
+    base: Floats,
+    factors: Sequence[list[int]],
+    scale: str,
+    second_order: bool,
+) -> list[Scramble]:
+    """`function` takes a row for each column and gives a row for each output."""
+    blocks = [function(block).copy() for block in design_blocks(base, factors, second_order)]
+    return [
+        _analyse(np.stack([block[output] for block in blocks], axis=1), len(factors), scale, second_order)
+        for output in range(len(blocks[0]))
+    ]
+
+
+def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Scramble:
+    extent = Extent.of(values)
+    indices = {"S1": np.zeros(factors), "ST": np.zeros(factors)}
+    if second_order:
+        indices["S2"] = np.zeros((factors, factors))
+    # SALib answers a NaN with zeros, and an output that varies by round-off alone with noise.
+    if extent.flaw(scale) or Extent.of(values[:, [0, -1]]).is_constant:
+        return Scramble(extent, 0.0, indices)
+    unit = 1.0 if scale == "log10" else max(abs(extent.least), abs(extent.greatest))
+    values = np.log10(values) if scale == "log10" else values / unit
+    if factors == 1:  # SALib cannot take a single factor, which explains everything.
+        indices |= {"S1": np.ones(1), "ST": np.ones(1)}
+    else:
+        problem = {"num_vars": factors, "names": [str(k) for k in range(factors)]}
+        rng = np.random.default_rng(0)  # A seed of 0 would use NumPy's global state.
+        with np.errstate(all="ignore"):
+            found = salib.analyze(problem, values.ravel(), second_order, num_resamples=2, seed=rng)
+        indices = {name: found[name] for name in indices}
+        if second_order:
+            indices["S2"] = np.triu(found["S2"], 1) + np.triu(found["S2"], 1).T
+    return Scramble(extent, unit * float(values[:, [0, -1]].std()), indices)
+
+
+def pooled(scrambles: Sequence[Scramble]) -> dict[str, Floats] | None:
+    """Each index with the half-width of its 95% interval, or None if too few scrambles vary.
+
+    An index is a ratio of variances, so scrambles are weighted by theirs. A plain mean would be
+    biased wherever a rare event holds much of the variance.
+    """
+    sds = np.array([scramble.sd for scramble in scrambles])
+    if np.count_nonzero(sds) < 2:
+        return None
+    weights = (sds / sds.max()) ** 2
+    weights /= weights.sum()
+    count = len(scrambles)
+    reach = stats.t.ppf(0.975, count - 1) * np.sqrt(count / (count - 1))
+    result = {}
+    for name, first in scrambles[0].indices.items():
+        # Measured from the first scramble, an index that all agree on stays exact.
+        values = np.stack([scramble.indices[name] - first for scramble in scrambles], axis=-1)
+        mean = (values * weights).sum(axis=-1)
+        result[name] = first + mean
+        deviations = weights * (values - mean[..., None])
+        result[f"{name}_conf"] = reach * np.sqrt((deviations**2).sum(axis=-1))
+    return result

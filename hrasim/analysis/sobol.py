@@ -1,0 +1,139 @@
+"""Sobol indices: how much of an output's variance each factor causes."""
+
+import itertools
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analysis import arguments, saltelli
+from hrasim.analysis.arguments import Selection
+from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
+from hrasim.analysis.results import attributes
+from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.memory import require_memory
+from hrasim.engine.progress import watcher
+from hrasim.engine.workers import Workers
+from hrasim.errors import StudyError
+from hrasim.study.structure import Study
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import Program, assemble
+
+DEFAULT_SAMPLES = 16_384
+_UNCONVERGED = 0.05
+_OUTPUT_NUMBERS = 2**23  # how many a task holds at a time
+
+
+class _Job(NamedTuple):
+    program: Program
+    factors: list[list[int]]
+    size: int
+    seed: int
+    scale: str
+    second_order: bool
+
+
+def sobol(
+    study: Study,
+    samples: int | None = DEFAULT_SAMPLES,
+    seed: int | None = None,
+    outputs: Selection = None,
+    scale: str = "log10",
+    second_order: bool = False,
+    threads: int | None = None,
+    client: Any = None,
+    *,
+    scenarios: Selection = None,
+    groups: Groups = None,
+) -> xr.Dataset:
+    """First-order, total and, on request, second-order indices, with 95% intervals.
+
+    `groups` joins factors under a new name, as in `{"nominal values": "nominal/*"}`.
+    An undefined index is NaN, and `reason` says why.
+    """
+    frame = Sensitivity(study, outputs, scenarios, scale, groups)
+    asked = arguments.chosen_samples(samples, DEFAULT_SAMPLES)
+    samples = max(saltelli.LEAST_SAMPLES, 1 << (asked - 1).bit_length())
+    seed = arguments.chosen_seed(study, seed)
+    workers = arguments.chosen_workers(threads, client)
+    names = ["S1", "ST", "S2"][: 2 + bool(second_order)]
+    indices = {n + end: frame.zeros(1 + (n == "S2")) for n in names for end in ("", "_conf")}
+
+    parts = [part for design in frame.designs() for part in _parts(frame, design, samples)]
+    with watcher.get().stage("Sobol indices", len(parts)) as advance:
+        for design, values, size in parts:
+            program = assemble(frame.model.graph, values)
+            job = _Job(program, list(design.factors.values()), size, seed, scale, bool(second_order))
+            scrambles = []
+            for found in _run(job, samples // size, workers):
+                scrambles.append(found)
+                advance(size / samples)
+            for value, found in zip(values, zip(*scrambles, strict=True), strict=True):
+                _record(frame, design, value, list(found), indices)
+    for name in ("S2", "S2_conf") if second_order else ():
+        np.einsum("...ii->...i", indices[name])[:] = np.nan
+
+    result = frame.dataset(indices, "ST")
+    notes = [*frame.notes("Sobol indices"), *_convergence_notes(frame, indices)]
+    if samples != asked:
+        notes.append(f"Sobol's {asked:,} samples were rounded up to {samples:,}, a power of two.")
+    return result.assign_attrs(attributes(study, "sobol", notes, seed=seed, samples=samples, scale=scale))
+
+
+def _parts(frame: Sensitivity, design: Design, samples: int) -> Iterator[tuple[Design, list[Value], int]]:
+    """The design's outputs, as many at a time as fit, and the size of its scrambles."""
+    if len(design.columns) > saltelli.MOST_COLUMNS:
+        raise StudyError(
+            f"Sobol indices take at most {saltelli.MOST_COLUMNS:,} uncertain numbers for an output, "
+            f"not {len(design.columns):,}. Fix some of them, or analyse a smaller task."
+        )
+    size = saltelli.scramble_size(samples, len(design.columns), len(design.factors))
+    at_once = max(1, _OUTPUT_NUMBERS // (size * (2 * len(design.factors) + 2)))
+    values = list(design.cells)
+    for start in range(0, len(values), at_once):
+        yield design, values[start : start + at_once], size
+
+
+def _run(job: _Job, scrambles: int, workers: Workers) -> Iterator[list[saltelli.Scramble]]:
+    kept = 600 + 8 * len(job.factors) ** (1 + job.second_order)
+    work = f"Keeping the indices of {scrambles:,} scrambles"
+    require_memory(4 * kept * scrambles * job.program.stores, work, "Use fewer samples or factors.")
+    return workers.map(_scramble, job, range(scrambles), task_bytes=16 * _OUTPUT_NUMBERS)
+
+
+def _scramble(job: _Job, number: int, stop: StopFlag) -> list[saltelli.Scramble]:
+    rng = np.random.default_rng([job.seed, number])
+    base = saltelli.base_points(len(job.program.columns), job.size, rng)
+    function = Machine(job.program, job.size, stop).evaluate
+    return saltelli.analyse_scramble(function, base, job.factors, job.scale, job.second_order)
+
+
+def _record(
+    frame: Sensitivity,
+    design: Design,
+    value: Value,
+    scrambles: list[saltelli.Scramble],
+    indices: dict[str, Floats],
+) -> None:
+    if not frame.is_defined(design, value, Extent.merged([s.extent for s in scrambles])):
+        return
+    found = saltelli.pooled(scrambles)
+    if found is None:
+        for cell in design.cells[value]:
+            frame.reasons[cell] = "the output varies too rarely for this many samples"
+        return
+    places = frame.places(design)
+    for cell, (name, values) in itertools.product(design.cells[value], found.items()):
+        indices[name][cell][np.ix_(*[places] * values.ndim)] = values
+
+
+def _convergence_notes(frame: Sensitivity, indices: dict[str, Floats]) -> Iterator[str]:
+    widths = [np.nan_to_num(values) for name, values in indices.items() if name.endswith("_conf")]
+    widest = np.max([w.max(axis=tuple(range(2, w.ndim)), initial=0) for w in widths], axis=0)
+    if widest.max() > _UNCONVERGED:
+        advice = "Use more samples" + (", or the log10 scale." if frame.scale == "linear" else ".")
+        yield (
+            f"Sobol indices have not converged for {frame.where(np.argwhere(widest > _UNCONVERGED))}: "
+            f"an interval reaches ±{widest.max():.2f}. {advice}"
+        )

@@ -1,0 +1,1 @@
+"""Run programs over many samples, on threads or on Dask, and merge what they keep."""

@@ -1,0 +1,106 @@
+"""Log-scale histograms over every float, which hold bins only for the octaves that occur."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.engine.machine import Floats
+from hrasim.kernels.layout import BIN_BITS, BINS, OCTAVES
+
+_PAGES_AT_ONCE = 4096
+
+
+class Packed(NamedTuple):
+    """Histograms for travel: pages of bins, each with its histogram * OCTAVES + its octave."""
+
+    keys: NDArray[np.intp]
+    bins: NDArray[Any]
+
+
+class Histograms:
+    def __init__(self, count: int, dtype: type = np.uint32) -> None:
+        self.pages = np.zeros((count, OCTAVES), dtype=np.int32)
+        """The row of `bins` for each octave of each histogram, or 0 for none."""
+        self.bins: NDArray[Any] = np.zeros((2 * OCTAVES + 16 * count, BINS), dtype=dtype)
+        self.used = 1
+
+    def grow(self, pages: int = OCTAVES) -> None:
+        if self.used + pages > len(self.bins):
+            size = max(self.used + pages, len(self.bins) * 9 // 8)
+            self.bins.resize((size, BINS), refcheck=False)
+
+    def pack(self) -> Packed:
+        keys = np.flatnonzero(self.pages)
+        return Packed(keys[np.argsort(self.pages.flat[keys])], self.bins[1 : self.used])
+
+    def add(self, other: Packed) -> None:
+        new = other.keys[self.pages.flat[other.keys] == 0]
+        self.grow(len(new))
+        self.pages.flat[new] = np.arange(self.used, self.used + len(new))
+        self.used += len(new)
+        rows = self.pages.flat[other.keys]
+        for start in range(0, len(rows), _PAGES_AT_ONCE):
+            part = slice(start, start + _PAGES_AT_ONCE)
+            self.bins[rows[part]] += other.bins[part]
+
+    def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":
+        """`ones` says how many samples are known to be exactly 1."""
+        octaves = np.flatnonzero(self.pages[number])
+        counts = self.bins[self.pages[number, octaves]].ravel()
+        filled = np.flatnonzero(counts)
+        keys = octaves[filled // BINS] * BINS + filled % BINS
+        counts = counts[filled].astype(np.float64)
+        lows, highs = _edge(keys), _edge(keys + 1)
+        highs[keys == 0] = 0.0
+        if ones:
+            place = int(np.searchsorted(lows, 1.0))
+            counts[place] -= ones
+            lows, highs = np.insert(lows, place, 1.0), np.insert(highs, place, 1.0)
+            counts = np.insert(counts, place, ones)
+        kept = counts > 0
+        lows, highs = (np.clip(edges[kept], least, greatest) for edges in (lows, highs))
+        return Cdf(lows, highs, np.concatenate([[0.0], np.cumsum(counts[kept])]))
+
+
+def _edge(keys: NDArray[np.intp]) -> Floats:
+    infinity = (OCTAVES - 1) * BINS
+    return (np.minimum(keys, infinity).astype(np.int64) << (52 - BIN_BITS)).view(np.float64)
+
+
+@dataclass(frozen=True)
+class Cdf:
+    """The bins that hold samples, and how many samples lie below each."""
+
+    lows: Floats
+    highs: Floats
+    below: Floats
+
+    @classmethod
+    def of_constant(cls, value: float, samples: int) -> "Cdf":
+        return cls(np.array([value]), np.array([value]), np.array([0.0, samples]))
+
+    def quantiles(self, probabilities: Floats) -> Floats:
+        ranks = np.clip(probabilities, 0, 1) * self.below[-1]
+        bins = np.clip(np.searchsorted(self.below, ranks) - 1, 0, len(self.lows) - 1)
+        within = (ranks - self.below[bins]) / (self.below[bins + 1] - self.below[bins])
+        lows, highs = self.lows[bins], self.highs[bins]
+        with np.errstate(invalid="ignore"):
+            return np.where(np.isinf(highs), lows, lows + within * (highs - lows))
+
+    def quantile_errors(self, probabilities: Floats) -> Floats:
+        """Standard errors, from the quantiles two binomial standard errors to either side."""
+        reach = 2 * np.sqrt(probabilities * (1 - probabilities) / self.below[-1])
+        return (self.quantiles(probabilities + reach) - self.quantiles(probabilities - reach)) / 4
+
+    def coarse(self, bins: int) -> tuple[Floats, Floats]:
+        """Log-spaced edges, and the fraction of samples between them. Zeros join the first bin."""
+        positive = self.lows[self.lows > 0]
+        if len(positive) == 0:
+            return np.zeros(bins + 1), np.eye(1, bins)[0]
+        edges = np.geomspace(positive[0], self.highs[-1], bins + 1)
+        corners = np.column_stack([self.lows, self.highs]).ravel()
+        below = np.interp(edges, corners, np.repeat(self.below, 2)[1:-1])
+        below[0], below[-1] = 0, self.below[-1]
+        return edges, np.diff(below) / self.below[-1]

@@ -1,0 +1,165 @@
+"""Say what to keep about some values, sample them, and read what was kept."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from hrasim.engine.histograms import Cdf, Histograms
+from hrasim.engine.machine import load_kernels
+from hrasim.engine.memory import require_memory
+from hrasim.engine.nans import nan_error
+from hrasim.engine.progress import watcher
+from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
+from hrasim.engine.workers import Workers
+from hrasim.errors import StudyError
+from hrasim.kernels.layout import GREATEST, LEAST, MEAN, MOMENTS, SPREAD, TIE
+from hrasim.model.traced import TracedModel
+from hrasim.symbolic.functions import is_constant
+from hrasim.symbolic.graph import Value, bounds
+from hrasim.symbolic.opcodes import STRIDE
+from hrasim.symbolic.program import assemble
+
+_HISTOGRAM_BYTES = 60_000  # 25 octaves and a table of pages
+_OPERATIONS_IN_A_TASK = 1.5e8  # some tens of milliseconds
+_MOST_CHUNKS_IN_A_TASK = 4096  # Its counts must fit in 32 bits.
+
+
+class Moments(NamedTuple):
+    mean: float
+    sd: float
+    mean_se: float
+
+
+class Comparison(NamedTuple):
+    """A scenario against the baseline, sample by sample."""
+
+    ratio: Cdf
+    difference: Moments
+    p_better: float
+    p_worse: float
+
+
+class MonteCarlo:
+    """Call the `keep` methods, then `sample`, then read. Constants cost nothing."""
+
+    def __init__(self, model: TracedModel, seed: int, most_samples: int) -> None:
+        self._model, self._seed, self._most_samples = model, seed, most_samples
+        self._wanted: dict[tuple[Value, Value], bool] = {}
+        self._slots: dict[tuple[Value, float], int] = {}
+        self._job: Job | None = None
+        self.samples = 0
+
+    def keep_mean(self, value: Value) -> None:
+        if not is_constant(value):
+            self._wanted.setdefault((value, None), False)
+
+    def keep_distribution(self, value: Value) -> None:
+        if not is_constant(value):
+            self._wanted[value, None] = True
+
+    def keep_comparison(self, value: Value, baseline: Value) -> None:
+        if value != baseline and not (is_constant(value) and is_constant(baseline)):
+            self._wanted[value, baseline] = True
+
+    def keep_count_above(self, value: Value, threshold: float) -> None:
+        least, most = bounds(value)
+        if least <= threshold < most:
+            self._slots.setdefault((value, threshold), len(self._slots))
+
+    def sample(self, samples: int, workers: Workers, stage: str = "Sampling") -> None:
+        """Go on to this many samples in all. The result is that of one run of that size."""
+        assert self.samples % CHUNK == 0
+        job = self._job or self._start()
+        if not self._wanted and not self._slots:
+            self.samples = samples
+            return
+        cost = len(job.program.offsets) + 20 * (len(job.program.columns) + len(job.series))
+        chunks = int(_OPERATIONS_IN_A_TASK * workers.task_cost / (cost * CHUNK))
+        fair_share = (samples - self.samples) // (8 * workers.count * CHUNK)
+        size = CHUNK * max(1, min(chunks, fair_share, _MOST_CHUNKS_IN_A_TASK))
+        spans = (range(at, min(at + size, samples)) for at in range(self.samples, samples, size))
+        with watcher.get().stage(stage, samples - self.samples) as advance:
+            for tally in workers.map(tally_span, job, spans, self._task_bytes):
+                load_kernels().merge_moments(self._moments, tally.moments)
+                self._sides += tally.sides
+                self._counts += tally.counts
+                self._histograms.add(tally.histograms)
+                self.samples += tally.samples
+                self._check_for_nan(tally.samples)
+                advance(tally.samples)
+                del tally
+
+    def _start(self) -> Job:
+        values = (value for pair in self._wanted for value in pair if value is not None)
+        rows = {value: row for row, value in enumerate(dict.fromkeys(values))}
+        histograms = np.cumsum(list(self._wanted.values()), dtype=np.int64) - 1
+        series = [
+            (rows[value], rows.get(baseline, -1), number if wanted else -1)
+            for ((value, baseline), wanted), number in zip(self._wanted.items(), histograms, strict=True)
+        ]
+        program = assemble(self._model.graph, list(rows), list(self._slots))
+        self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed)
+        kept = self._job.histograms * _HISTOGRAM_BYTES
+        self._task_bytes = kept + 8 * (len(rows) * BATCH + program.rows * STRIDE)
+        require_memory(
+            2 * (kept + self._task_bytes),
+            f"Sampling {len(rows):,} different outputs",
+            "Ask for fewer outputs, or cut scenarios.",
+        )
+        self._numbers = {pair: number for number, pair in enumerate(self._wanted)}
+        self._moments = np.zeros((len(series), MOMENTS))
+        self._sides = np.zeros((len(series), 2), dtype=np.int64)
+        self._counts = np.zeros(len(self._slots), dtype=np.int64)
+        count_type = np.uint32 if self._most_samples < 2**32 else np.uint64
+        self._histograms = Histograms(self._job.histograms, count_type)
+        return self._job
+
+    def _check_for_nan(self, latest: int) -> None:
+        if len(bad := np.flatnonzero(~np.isfinite(self._moments[:, MEAN]))):
+            values = [value for value in list(self._wanted)[bad[0]] if value is not None]
+            raise nan_error(self._model, values, self._seed, range(self.samples - latest, self.samples))
+
+    def moments(self, value: Value, baseline: Value = None) -> Moments:
+        """Of a value, or of the baseline minus the value."""
+        if is_constant(value) and baseline is None:
+            return Moments(_finite(value), 0.0, 0.0)
+        mean, spread = self._moments[self._numbers[value, baseline], [MEAN, SPREAD]]
+        if self.samples == 1:
+            return Moments(mean, math.nan, math.nan)
+        error = spread / math.sqrt(self.samples - 1)
+        return Moments(mean, error * math.sqrt(self.samples), error)
+
+    def cdf(self, value: Value) -> Cdf:
+        if is_constant(value):
+            return Cdf.of_constant(_finite(value), self.samples)
+        return self._cdf(self._numbers[value, None])
+
+    def comparison(self, value: Value, baseline: Value) -> Comparison:
+        if (value, baseline) in self._numbers:
+            number = self._numbers[value, baseline]
+            better, worse = self._sides[number]
+            ratio = self._cdf(number, self.samples - better - worse)
+            difference = self.moments(value, baseline)
+            return Comparison(ratio, difference, better / self.samples, worse / self.samples)
+        factor = 1.0
+        if value != baseline and not math.isclose(value, baseline, rel_tol=TIE):
+            factor = baseline / value if value else math.inf
+        difference = Moments(baseline - value, 0.0, 0.0)
+        return Comparison(Cdf.of_constant(factor, self.samples), difference, factor > 1, factor < 1)
+
+    def fraction_above(self, value: Value, threshold: float) -> float:
+        if (value, threshold) in self._slots:
+            return self._counts[self._slots[value, threshold]] / self.samples
+        return float(bounds(value)[0] > threshold)
+
+    def _cdf(self, number: int, ones: int = 0) -> Cdf:
+        assert self._job
+        least, greatest = self._moments[number, [LEAST, GREATEST]]
+        return self._histograms.cdf(self._job.series[number, 2], least, greatest, ones)
+
+
+def _finite(constant: float) -> float:
+    if not math.isfinite(constant):
+        raise StudyError("The study's fixed numbers overflow to NaN. Check the largest of them.")
+    return float(constant)

@@ -1,0 +1,21 @@
+"""Tell whoever is watching how far the work has come."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+
+class Watcher:
+    """The library's own: it shows no bars, and only explains a long silence."""
+
+    def say(self, message: str) -> None:
+        print(message, file=sys.stderr)
+
+    @contextmanager
+    def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:
+        """Gives a function to call with each amount of work done."""
+        yield lambda amount: None
+
+
+watcher: ContextVar[Watcher] = ContextVar("watcher", default=Watcher())  # noqa: B039

@@ -1,0 +1,64 @@
+"""Run tasks side by side, and hand back their results in order."""
+
+import os
+from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+
+from hrasim.engine.machine import StopFlag, prepare_kernels
+from hrasim.engine.memory import room_for
+
+T = TypeVar("T")
+Work = Callable[[Any, Any, StopFlag], T]
+"""Takes the job that all tasks share, one task, and a flag that is set to stop it."""
+
+
+class Workers(ABC):
+    count: int
+    task_cost = 1.0
+    """How long a task should take, beside one on a local thread."""
+
+    @abstractmethod
+    def map(
+        self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
+    ) -> Iterator[T]:
+        """Only a few tasks are in hand at a time, so memory does not grow with their number."""
+
+
+class Threads(Workers):
+    def __init__(self, count: int) -> None:
+        self.count = count
+
+    def map(
+        self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
+    ) -> Iterator[T]:
+        prepare_kernels()
+        count = max(1, min(self.count, room_for(task_bytes) - 1))
+        stop = np.zeros(1, dtype=np.int64)
+        with ThreadPoolExecutor(count, "hrasim") as pool:
+            try:
+                ahead = count * (2 if task_bytes < 50e6 else 1)
+                yield from in_order(lambda task: pool.submit(work, job, task, stop), tasks, ahead)
+            finally:
+                stop[0] = 1
+                pool.shutdown(cancel_futures=True)
+
+
+def in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int) -> Iterator[Any]:
+    pending: deque[Any] = deque()
+    for task in tasks:
+        pending.append(submit(task))
+        if len(pending) > ahead:
+            yield pending.popleft().result()
+    while pending:
+        yield pending.popleft().result()
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1

@@ -1,0 +1,81 @@
+"""How hrasim refuses bad input and warns about doubtful results."""
+
+import difflib
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+_CONTROL_CODES = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_MOST_PROBLEMS_SHOWN = 50
+_MOST_NAMES_SHOWN = 15
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong: where it is written, its path in the study, and what would work."""
+
+    place: str
+    path: str
+    message: str
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.place, self.path) if part)
+        return printable(f"{where}: {self.message}" if where else self.message)
+
+
+class StudyError(ValueError):
+    """Bad input. `problems` lists everything that was found wrong."""
+
+    def __init__(self, problems: str | Sequence[Problem], source: str = "") -> None:
+        if isinstance(problems, str):
+            problems = [Problem("", "", problems)]
+        self.problems = tuple(dict.fromkeys(problems))
+        self._source = source
+        super().__init__(self.problems, source)
+
+    def __str__(self) -> str:
+        count = len(self.problems)
+        lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
+        if count > len(lines):
+            lines.append(f"and {count - len(lines):,} more.")
+        if not self._source:
+            return "\n".join(lines)
+        heading = f"{printable(self._source)} has {count:,} problem{'s' * (count != 1)}:"
+        return "\n  ".join([heading, *lines])
+
+
+class StudyWarning(UserWarning):
+    """Something that a reader of the result should know. The result's attributes repeat it."""
+
+
+def printable(text: object) -> str:
+    """Users' text on one line, with control codes spelt out so that nothing obeys them."""
+    return _CONTROL_CODES.sub(lambda match: ascii(match[0])[1:-1], str(text))
+
+
+def quoted(value: object) -> str:
+    """A value as a message shows it."""
+    if isinstance(value, dict | list):
+        return "a mapping" if isinstance(value, dict) else "a list"
+    if value is None:
+        return "an empty value"
+    text = str(value)
+    return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
+
+
+def listed(names: Iterable[object], last: str = "and") -> str:
+    """Names in a sentence: a, b and c."""
+    words = [str(name) for name in names]
+    if len(words) > _MOST_NAMES_SHOWN:
+        words[_MOST_NAMES_SHOWN - 1 :] = [f"{len(words) - _MOST_NAMES_SHOWN + 1:,} more"]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def unknown(what: str, name: object, choices: Iterable[str]) -> str:
+    """Say that a name is unknown, and what would work."""
+    known = list(choices)
+    close = difflib.get_close_matches(str(name)[:200].lower(), known[:2000], n=1, cutoff=0.7)
+    if close:
+        return f"unknown {what} {quoted(name)}. Did you mean '{close[0]}'?"
+    advice = f"Use {listed(known, 'or')}." if known else "There is none to choose from here."
+    return f"unknown {what} {quoted(name)}. {advice}"

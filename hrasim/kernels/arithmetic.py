@@ -1,0 +1,153 @@
+"""Instructions that combine rows. Each fills `out`, which may be one of the rows that it reads."""
+
+from collections.abc import Callable
+
+from hrasim.kernels import maths
+from hrasim.kernels.lanes import (
+    LANES,
+    Lanes,
+    Pointer,
+    at_least,
+    at_most,
+    broadcast,
+    fma,
+    inline,
+    kernel,
+    load,
+    store,
+    sum_lanes,
+    where,
+)
+from hrasim.kernels.operands import Operands, operand, read
+from hrasim.symbolic.opcodes import BLOCK
+
+_Instruction = Callable[[Pointer, Operands], None]
+
+
+def _mapping(function: Callable[[Lanes], Lanes]) -> _Instruction:
+    def instruction(out: Pointer, operands: Operands) -> None:
+        x = operand(operands, 0)
+        for i in range(0, BLOCK, LANES):
+            store(out, i, function(read(x, i)))
+
+    instruction.__qualname__ = f"map_{function.__name__}"
+    return kernel(instruction)
+
+
+def _folding(join: Callable[[Lanes, Lanes], Lanes]) -> _Instruction:
+    def instruction(out: Pointer, operands: Operands) -> None:
+        a, b = operand(operands, 0), operand(operands, 1)
+        if operands.size == 2:
+            for i in range(0, BLOCK, LANES):
+                store(out, i, join(read(a, i), read(b, i)))
+            return
+        for i in range(0, BLOCK, LANES):
+            result = join(read(a, i), read(b, i))
+            for k in range(2, operands.size):
+                result = join(result, read(operand(operands, k), i))
+            store(out, i, result)
+
+    instruction.__qualname__ = f"fold{join.__name__}"
+    return kernel(instruction)
+
+
+@inline
+def _same(x: Lanes) -> Lanes:
+    return x
+
+
+@inline
+def _times(a: Lanes, b: Lanes) -> Lanes:
+    return a * b
+
+
+@inline
+def _over(a: Lanes, b: Lanes) -> Lanes:
+    return a / b
+
+
+@inline
+def _lesser(a: Lanes, b: Lanes) -> Lanes:
+    return where(b != b, b, at_most(a, b))
+
+
+@inline
+def _greater(a: Lanes, b: Lanes) -> Lanes:
+    return where(b != b, b, at_least(a, b))
+
+
+copy = _mapping(_same)
+exp = _mapping(maths.exp)
+expm1 = _mapping(maths.expm1)
+log = _mapping(maths.log)
+log1p = _mapping(maths.log1p)
+product = _folding(_times)
+divide = _folding(_over)
+minimum = _folding(_lesser)
+maximum = _folding(_greater)
+
+
+@kernel
+def total(out: Pointer, operands: Operands) -> None:
+    """The terms of a sum have no shifts."""
+    a, b = operand(operands, 0), operand(operands, 1)
+    for i in range(0, BLOCK, 2 * LANES):
+        j = i + LANES
+        early = fma(load(b[0], i), b[1], load(a[0], i) * a[1])
+        late = fma(load(b[0], j), b[1], load(a[0], j) * a[1])
+        for k in range(2, operands.size):
+            row, scale, _ = operand(operands, k)
+            early, late = fma(load(row, i), scale, early), fma(load(row, j), scale, late)
+        store(out, i, early)
+        store(out, j, late)
+
+
+@kernel
+def dot(out: Pointer, operands: Operands) -> None:
+    a, b = operand(operands, 0), operand(operands, 1)
+    for i in range(0, BLOCK, LANES):
+        result = read(a, i) * read(b, i)
+        for k in range(2, operands.size, 2):
+            result = fma(read(operand(operands, k), i), read(operand(operands, k + 1), i), result)
+        store(out, i, result)
+
+
+@kernel
+def clip(out: Pointer, operands: Operands) -> None:
+    x, low, high = operand(operands, 0), operands.shifts[1], operands.shifts[2]
+    for i in range(0, BLOCK, LANES):
+        store(out, i, at_most(at_least(read(x, i), low), high))
+
+
+@kernel
+def select(out: Pointer, operands: Operands) -> None:
+    a, b = operand(operands, 0), operand(operands, 1)
+    then, otherwise = operand(operands, 2), operand(operands, 3)
+    for i in range(0, BLOCK, LANES):
+        store(out, i, where(read(a, i) < read(b, i), read(then, i), read(otherwise, i)))
+
+
+@kernel
+def steps(out: Pointer, operands: Operands) -> None:
+    source, table = operand(operands, 0), operands.shifts
+    for i in range(0, BLOCK, LANES):
+        x, result = read(source, i), broadcast(table[1])
+        for k in range(2, operands.size, 2):
+            result = where(x < table[k], result, table[k + 1])
+        store(out, i, result)
+
+
+@kernel
+def count_above(operands: Operands, samples: int, scratch: Pointer) -> int:
+    """How many of the first `samples` values pass the threshold."""
+    x, threshold = operand(operands, 0), operands.shifts[1]
+    whole = samples - samples % LANES
+    counts = broadcast(0.0)
+    for i in range(0, whole, LANES):
+        counts = counts + where(read(x, i) > threshold, 1.0, 0.0)
+    result = int(sum_lanes(counts))
+    if whole < samples:
+        store(scratch, 0, read(x, whole))
+        for i in range(samples - whole):
+            result += scratch[i] > threshold
+    return result

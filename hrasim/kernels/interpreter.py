@@ -1,0 +1,96 @@
+"""Walk a program over blocks of samples."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.kernels import arithmetic, quantiles
+from hrasim.kernels.lanes import LANES, Pointer, address, advance, kernel, load, store
+from hrasim.kernels.operands import Operands
+from hrasim.kernels.streams import fill_uniform
+from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
+
+
+@kernel
+def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> None:
+    if op == Op.SUM:
+        arithmetic.total(out, operands)
+    elif op == Op.PRODUCT:
+        arithmetic.product(out, operands)
+    elif op == Op.DOT:
+        arithmetic.dot(out, operands)
+    elif op == Op.MINIMUM:
+        arithmetic.minimum(out, operands)
+    elif op == Op.MAXIMUM:
+        arithmetic.maximum(out, operands)
+    elif op == Op.DIVIDE:
+        arithmetic.divide(out, operands)
+    elif op == Op.CLIP:
+        arithmetic.clip(out, operands)
+    elif op == Op.SELECT:
+        arithmetic.select(out, operands)
+    elif op == Op.STEPS:
+        arithmetic.steps(out, operands)
+    elif op == Op.TRAPEZOID:
+        quantiles.trapezoid(out, operands)
+    elif op == Op.SPLINE:
+        quantiles.spline(out, operands, splines)
+    elif op == Op.EXP:
+        arithmetic.exp(out, operands)
+    elif op == Op.EXPM1:
+        arithmetic.expm1(out, operands)
+    elif op == Op.LOG:
+        arithmetic.log(out, operands)
+    elif op == Op.LOG1P:
+        arithmetic.log1p(out, operands)
+    elif op == Op.NDTRI:
+        quantiles.ndtri(out, operands)
+    elif op == Op.STORE:
+        arithmetic.copy(out, operands)
+
+
+def run_program(
+    code: NDArray[np.int64],
+    offsets: NDArray[np.int64],
+    scales: NDArray[np.float64],
+    shifts: NDArray[np.float64],
+    splines: NDArray[np.float64],
+    work: NDArray[np.float64],
+    points: NDArray[np.float64],
+    sources: NDArray[np.int64],
+    seed: int,
+    first_sample: int,
+    samples: int,
+    outputs: NDArray[np.float64],
+    counts: NDArray[np.int64],
+    stop: NDArray[np.int64],
+) -> None:
+    """Fill `outputs` and add to `counts`, unless another thread sets `stop`.
+
+    `sources` says where each column of the unit cube comes from: a row of `points`, or, if there
+    are no points, a random stream. The rows of `points` and `outputs` hold whole blocks.
+    """
+    rows, tables, instructions = address(work), address(splines), address(code)
+    given, results = address(points), address(outputs)
+    where, times, plus = address(offsets), address(scales), address(shifts)
+    for start in range(0, samples, BLOCK):
+        if stop[0]:
+            return
+        for n in range(0, 4 * len(code), 4):
+            op, target, k = instructions[n], instructions[n + 1], instructions[n + 2]
+            operands = Operands(
+                rows, advance(where, k), advance(times, k), advance(plus, k), instructions[n + 3]
+            )
+            if op == Op.UNIT:
+                out, source = advance(rows, target), sources[where[k]]
+                if len(points) == 0:
+                    fill_uniform(out, seed, source, first_sample + start)
+                else:
+                    for i in range(0, BLOCK, LANES):
+                        store(out, i, load(given, source * points.shape[1] + start + i))
+            elif op == Op.COUNT:
+                valid = min(BLOCK, samples - start)
+                counts[target] += arithmetic.count_above(operands, valid, advance(rows, STRIDE))
+            elif op == Op.STORE:
+                _compute(op, advance(results, target * outputs.shape[1] + start), operands, tables)
+            else:
+                _compute(op, advance(rows, target), operands, tables)

@@ -1,0 +1,11 @@
+"""The layout of the summaries. This file is free of numba, so anything may import it."""
+
+COUNT, MEAN, SPREAD, LEAST, GREATEST = range(5)
+MOMENTS = 5
+
+OCTAVES = 2048  # one for each exponent of a float
+BIN_BITS = 9  # No bin is wider than 2**-9 of its value, so quantiles hold within 0.2%.
+BINS = 2**BIN_BITS
+
+TIE = 1e-9
+"""A scenario this near to the baseline, relatively, equals it."""

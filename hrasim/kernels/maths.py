@@ -1,0 +1,95 @@
+"""exp, log and their kin on lanes, since calls to libm do not vectorise."""
+
+import math
+
+from hrasim.kernels.lanes import (
+    LANES,
+    Lanes,
+    absolute,
+    at_least,
+    at_most,
+    flags,
+    fma,
+    from_bits,
+    inline,
+    polynomial,
+    to_bits,
+    where,
+)
+
+_LOG2_E = 1 / math.log(2)
+_LN2_HIGH = 0.693359375  # Few bits, so its product with an exponent is exact.
+_LN2_LOW = -2.121944400546905827679e-4
+_ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves a biased whole exponent in the low bits.
+_EXPM1_SERIES = tuple(1 / math.factorial(k) for k in range(1, 12))  # error below 3e-14
+_ATANH_SERIES = tuple(2 / k for k in range(1, 17, 2))  # error below 4e-14
+_SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
+_ONE_BITS = 0x3FF0000000000000
+_TWO_TO_52_BITS = 0x4330000000000000
+_MANTISSA = 2**52 - 1
+_SMALLEST_NORMAL = 2.0**-1022
+
+
+@inline
+def _reduce(x: Lanes) -> tuple[Lanes, Lanes]:
+    """2**k and exp(r) - 1, where x = k ln 2 + r. Holds for |x| up to 708."""
+    rounded = fma(x, _LOG2_E, _ROUNDER)
+    k = rounded - _ROUNDER
+    r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
+    return from_bits(to_bits(rounded) << 52), r * polynomial(r, _EXPM1_SERIES)
+
+
+@inline
+def exp(x: Lanes) -> Lanes:
+    if flags(absolute(x) > 708.0):
+        # Squaring overflows and underflows as exp itself would.
+        extreme = absolute(x) > 708.0
+        power, rest = _reduce(where(extreme, at_most(at_least(x * 0.5, -400.0), 400.0), x))
+        root = fma(power, rest, power)
+        return where(extreme, root * root, root)
+    power, rest = _reduce(x)
+    return fma(power, rest, power)
+
+
+@inline
+def expm1(x: Lanes) -> Lanes:
+    """exp(x) - 1, for x up to 708."""
+    power, rest = _reduce(at_most(at_least(x, -708.0), 708.0))
+    return fma(power, rest, power - 1.0)
+
+
+@inline
+def _split(x: Lanes) -> tuple[Lanes, Lanes]:
+    """k and m such that x = m * 2**k, with m between the square roots of 1/2 and 2."""
+    bits = to_bits(x) + (_ONE_BITS - _SQRT_HALF_BITS)
+    k = from_bits((bits >> 52) | _TWO_TO_52_BITS) - (2.0**52 + 1023)
+    return k, from_bits((bits & _MANTISSA) + _SQRT_HALF_BITS)
+
+
+@inline
+def _join(k: Lanes, f: Lanes) -> Lanes:
+    """k ln 2 + log(1 + f)."""
+    s = f / (f + 2.0)
+    return fma(k, math.log(2), s * polynomial(s * s, _ATANH_SERIES))
+
+
+@inline
+def _at_edges(x: Lanes, logarithm: Lanes) -> Lanes:
+    inside = where(x < math.inf, logarithm, x)
+    return where(x > 0.0, inside, where(x == 0.0, -math.inf, math.nan))
+
+
+@inline
+def log(x: Lanes) -> Lanes:
+    if flags((x > _SMALLEST_NORMAL) & (x < math.inf)) == 2**LANES - 1:
+        k, m = _split(x)
+        return _join(k, m - 1.0)
+    tiny = x < _SMALLEST_NORMAL
+    k, m = _split(where(tiny, x * 2.0**54, x))
+    return _at_edges(x, _join(where(tiny, k - 54.0, k), m - 1.0))
+
+
+@inline
+def log1p(x: Lanes) -> Lanes:
+    k, m = _split(x + 1.0)
+    return _at_edges(x + 1.0, _join(k, where(k == 0.0, x, m - 1.0)))

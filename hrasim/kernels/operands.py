@@ -1,0 +1,27 @@
+"""How an instruction finds and reads its operands."""
+
+from typing import NamedTuple, TypeAlias
+
+from hrasim.kernels.lanes import Lanes, Pointer, advance, fma, inline, load
+
+Operand: TypeAlias = tuple[Pointer, float, float]
+
+
+class Operands(NamedTuple):
+    """One instruction's stretch of the program's operand arrays."""
+
+    work: Pointer
+    offsets: Pointer
+    scales: Pointer
+    shifts: Pointer
+    size: int
+
+
+@inline
+def operand(operands: Operands, k: int) -> Operand:
+    return advance(operands.work, operands.offsets[k]), operands.scales[k], operands.shifts[k]
+
+
+@inline
+def read(source: Operand, i: int) -> Lanes:
+    return fma(load(source[0], i), source[1], source[2])

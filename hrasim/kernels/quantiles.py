@@ -1,0 +1,116 @@
+"""Instructions for inverse CDFs."""
+
+import math
+
+from hrasim.kernels.lanes import (
+    LANES,
+    Lanes,
+    Pointer,
+    absolute,
+    advance,
+    as_integers,
+    at_least,
+    at_most,
+    flags,
+    fma,
+    inline,
+    kernel,
+    load,
+    lowest_set_bit,
+    polynomial,
+    sqrt,
+    store,
+    where,
+)
+from hrasim.kernels.maths import log
+from hrasim.kernels.operands import Operands, operand, read
+from hrasim.symbolic.opcodes import BLOCK, STRIDE
+from hrasim.symbolic.spline import REACH, TERMS
+
+# Wichura (1988), algorithm AS 241: numerators and denominators for the centre, tail and far tail.
+# fmt: off
+_A = (3.3871328727963666080e0, 1.3314166789178437745e2, 1.9715909503065514427e3,
+      1.3731693765509461125e4, 4.5921953931549871457e4, 6.7265770927008700853e4,
+      3.3430575583588128105e4, 2.5090809287301226727e3)
+_B = (1.0, 4.2313330701600911252e1, 6.8718700749205790830e2, 5.3941960214247511077e3,
+      2.1213794301586595867e4, 3.9307895800092710610e4, 2.8729085735721942674e4,
+      5.2264952788528545610e3)
+_C = (1.42343711074968357734e0, 4.63033784615654529590e0, 5.76949722146069140550e0,
+      3.64784832476320460504e0, 1.27045825245236838258e0, 2.41780725177450611770e-1,
+      2.27238449892691845833e-2, 7.74545014278341407640e-4)
+_D = (1.0, 2.05319162663775882187e0, 1.67638483018380384940e0, 6.89767334985100004550e-1,
+      1.48103976427480074590e-1, 1.51986665636164571966e-2, 5.47593808499534494600e-4,
+      1.05075007164441684324e-9)
+_E = (6.65790464350110377720e0, 5.46378491116411436990e0, 1.78482653991729133580e0,
+      2.96560571828504891230e-1, 2.65321895265761230930e-2, 1.24266094738807843860e-3,
+      2.71155556874348757815e-5, 2.01033439929228813265e-7)
+_F = (1.0, 5.99832206555887937690e-1, 1.36929880922735805310e-1, 1.48753612908506148525e-2,
+      7.86869131145613259100e-4, 1.84631831751005468180e-5, 1.42151175831644588870e-7,
+      2.04426310338993978564e-15)
+# fmt: on
+_CENTRE = 0.425
+
+
+@inline
+def _normal_tail(p: Lanes) -> Lanes:
+    r = sqrt(0.0 - log(at_most(p, 1.0 - p)))
+    z = polynomial(r - 1.6, _C) / polynomial(r - 1.6, _D)
+    if flags(r > 5.0):
+        far = where(r < math.inf, polynomial(r - 5.0, _E) / polynomial(r - 5.0, _F), r)
+        z = where(r > 5.0, far, z)
+    return where(p < 0.5, 0.0 - z, z)
+
+
+@kernel
+def ndtri(out: Pointer, operands: Operands) -> None:
+    """The inverse normal CDF. The 15% of samples in the costly tails are gathered and done apart."""
+    source = operand(operands, 0)
+    tails, places = advance(operands.work, STRIDE), as_integers(advance(operands.work, 2 * STRIDE))
+    found = 0
+    for start in range(0, BLOCK, 64):
+        outside = 0
+        for i in range(0, 64, LANES):
+            p = read(source, start + i)
+            store(tails, start + i, p)
+            q = p - 0.5
+            outside |= flags(absolute(q) > _CENTRE) << i
+            r = _CENTRE**2 - q * q
+            store(out, start + i, q * polynomial(r, _A) / polynomial(r, _B))
+        while outside:
+            place = start + lowest_set_bit(outside)
+            places[found], tails[found] = place, tails[place]
+            found += 1
+            outside &= outside - 1
+    for i in range(0, found, LANES):
+        store(tails, i, _normal_tail(load(tails, i)))
+    for i in range(found):
+        out[places[i]] = tails[i]
+
+
+@kernel
+def trapezoid(out: Pointer, operands: Operands) -> None:
+    source, corners = operand(operands, 0), operands.shifts
+    a, b, c, d = corners[1], corners[2], corners[3], corners[4]
+    span = (d - a) + (c - b)
+    rise, fall = (b - a) / span, (d - c) / span
+    for i in range(0, BLOCK, LANES):
+        u = read(source, i)
+        rising = u < rise
+        root = sqrt(where(rising, u * rise, (1.0 - u) * fall))
+        upper = fma(root, -span, d)
+        if b < c:
+            upper = where(1.0 - u < fall, upper, fma(u - rise, span / 2, b))
+        store(out, i, at_most(at_least(where(rising, fma(root, span, a), upper), a), d))
+
+
+@kernel
+def spline(out: Pointer, operands: Operands, splines: Pointer) -> None:
+    source = operand(operands, 0)
+    table, pieces = advance(splines, operands.offsets[1]), operands.scales[1]
+    for i in range(0, BLOCK, LANES):
+        position = fma(read(source, i), pieces / (2 * REACH), pieces / 2)
+        store(out, i, at_most(where(position > 0.0, position, 0.0), pieces - 1e-6))
+    for i in range(BLOCK):
+        piece = int(out[i])
+        t, c = out[i] - piece, advance(table, piece * TERMS)
+        out[i] = (c[0] + t * c[1]) + t * t * ((c[2] + t * c[3]) + t * t * (c[4] + t * c[5]))

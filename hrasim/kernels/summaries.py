@@ -1,0 +1,167 @@
+"""Reduce rows of samples to moments and histograms that can be merged."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.kernels.lanes import (
+    LANES,
+    Pointer,
+    absolute,
+    address,
+    advance,
+    as_integers,
+    at_least,
+    at_most,
+    broadcast,
+    fma,
+    kernel,
+    lane,
+    load,
+    store,
+    sum_lanes,
+    where,
+)
+from hrasim.kernels.layout import (
+    BIN_BITS,
+    BINS,
+    COUNT,
+    GREATEST,
+    LEAST,
+    MEAN,
+    MOMENTS,
+    OCTAVES,
+    SPREAD,
+    TIE,
+)
+
+
+@kernel
+def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high: float) -> None:
+    """Chan's update, on the root mean square deviation so that 1e-300 is not squared to 0."""
+    if n == 0:
+        return
+    new = n / (into[COUNT] + n)
+    old = into[COUNT] / (into[COUNT] + n)
+    step = mean - into[MEAN]
+    within = math.hypot(into[SPREAD] * math.sqrt(old), spread * math.sqrt(new))
+    into[SPREAD] = math.hypot(within, step * math.sqrt(old * new))
+    into[MEAN] += step * new
+    into[LEAST] = low if old == 0 else min(into[LEAST], low)
+    into[GREATEST] = high if old == 0 else max(into[GREATEST], high)
+    into[COUNT] += n
+
+
+@kernel
+def _extremes(row: Pointer, n: int) -> tuple[float, float]:
+    for i in range(n, n + -n % LANES):
+        row[i] = row[0]  # Copies of the first value change neither extremes nor deviations from it.
+    lows = highs = load(row, 0)
+    for i in range(LANES, n, LANES):
+        lows, highs = at_most(lows, load(row, i)), at_least(highs, load(row, i))
+    low = high = row[0]
+    for i in range(LANES):
+        low, high = min(low, lane(lows, i)), max(high, lane(highs, i))
+    return low, high
+
+
+@kernel
+def _add_moments(into: Pointer, row: Pointer, n: int) -> None:
+    low, high = _extremes(row, n)
+    unit = max(high - low, 1e-307)
+    origin, scale = row[0], 1 / unit
+    sums = squares = broadcast(0.0)
+    for i in range(0, n, LANES):
+        deviation = (load(row, i) - origin) * scale
+        sums, squares = sums + deviation, fma(deviation, deviation, squares)
+    shift = sum_lanes(sums) / n
+    variance = max(sum_lanes(squares) / n - shift * shift, 0.0)
+    _merge(into, n, origin + shift * unit, math.sqrt(variance) * unit, low, high)
+
+
+@kernel
+def _add_to_histogram(row: Pointer, n: int, pages: Pointer, bins: Pointer, used: int) -> int:
+    """A value's exponent names a page of bins, and its top mantissa bits the bin in it."""
+    bits = as_integers(row)
+    for i in range(n):
+        key = bits[i] >> (52 - BIN_BITS)
+        octave = (key >> BIN_BITS) & (OCTAVES - 1)
+        if pages[octave] == 0:
+            pages[octave] = used
+            used += 1
+        bins[pages[octave] * BINS + (key & (BINS - 1))] += 1
+    return used
+
+
+@kernel
+def _compare(baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer) -> None:
+    for i in range(0, n, LANES):
+        a, b = load(baseline, i), load(scenario, i)
+        differ = absolute(a - b) > at_least(a, b) * TIE
+        store(ratios, i, where(differ, a / b, 1.0))
+        store(gaps, i, a - b)
+
+
+@kernel
+def _count_sides(ratios: Pointer, n: int, sides: Pointer) -> None:
+    whole = n - n % LANES
+    above = below = broadcast(0.0)
+    for i in range(0, whole, LANES):
+        above = above + where(load(ratios, i) > 1.0, 1.0, 0.0)
+        below = below + where(load(ratios, i) < 1.0, 1.0, 0.0)
+    sides[0] += int(sum_lanes(above))
+    sides[1] += int(sum_lanes(below))
+    for i in range(whole, n):
+        sides[0] += ratios[i] > 1.0
+        sides[1] += ratios[i] < 1.0
+
+
+def summarise(
+    outputs: NDArray[np.float64],
+    n: int,
+    series: NDArray[np.int64],
+    first: int,
+    scratch: NDArray[np.float64],
+    moments: NDArray[np.float64],
+    sides: NDArray[np.int64],
+    pages: NDArray[np.int32],
+    bins: NDArray[np.uint32],
+    used: int,
+) -> tuple[int, int]:
+    """Add `n` samples to each series from `first` on, for as long as `bins` has pages to spare.
+
+    A series is a row of `outputs`, the row that is its baseline or -1, and its histogram or -1.
+    With a baseline, the moments are those of the difference, and the histogram and the extremes
+    those of the ratio. Returns the first series not done, and the pages now used.
+    """
+    ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
+    for s in range(first, len(series)):
+        if used + OCTAVES > len(bins):
+            return s, used
+        row = advance(address(outputs), series[s, 0] * outputs.shape[1])
+        into = advance(address(moments), s * MOMENTS)
+        if series[s, 1] < 0:
+            _add_moments(into, row, n)
+        else:
+            _compare(advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps)
+            _count_sides(ratios, n, advance(address(sides), 2 * s))
+            low, high = _extremes(ratios, n)
+            if into[COUNT]:
+                low, high = min(low, into[LEAST]), max(high, into[GREATEST])
+            _add_moments(into, gaps, n)
+            into[LEAST], into[GREATEST] = low, high
+            row = ratios
+        if series[s, 2] >= 0:
+            own_pages = advance(address(pages), series[s, 2] * OCTAVES)
+            used = _add_to_histogram(row, n, own_pages, address(bins), used)
+    return len(series), used
+
+
+def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> None:
+    """Merge the moments of each chunk, in order."""
+    for chunk in range(len(chunks)):
+        for s in range(len(into)):
+            m = advance(address(chunks), (chunk * len(into) + s) * MOMENTS)
+            target = advance(address(into), s * MOMENTS)
+            _merge(target, m[COUNT], m[MEAN], m[SPREAD], m[LEAST], m[GREATEST])

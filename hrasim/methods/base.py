@@ -1,0 +1,163 @@
+"""What a method provides to the study reader and to the model, and what it gets from them."""
+
+from __future__ import annotations
+
+import functools
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
+
+from pydantic import Field
+
+from hrasim.methods.conditions import Assessed, Assessment, Condition
+from hrasim.methods.effects import Effect
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.names import Names, Text
+from hrasim.reading.numbers import Quantity
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.inputs import Factor, Inputs
+
+_EXPERT_WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
+_CONCENTRATION = Quantity("a usable concentration", 1e-9, 1e9)
+
+
+class Options(Fields):
+    """The options that every method takes."""
+
+    name: Text
+    weight_concentration: Annotated[float | None, *_CONCENTRATION.field] = Field(
+        None, description="Draws expert and network weights w from Dirichlet(this * w)."
+    )
+
+
+@dataclass(frozen=True)
+class Expert:
+    id: str
+    weight: float
+    context: Mapping[str, Assessment]
+    influence: Mapping[tuple[str, str], float] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """The assessment of every condition for a step. Steps that inherit one share the object."""
+
+    assessed: Mapping[str, Assessed]
+
+
+class Detail(NamedTuple):
+    """An intermediate value for a result: its name, its values and the labels of their axes."""
+
+    name: str
+    values: Any
+    labels: Mapping[str, Sequence[str]] = {}
+
+
+class Published(NamedTuple):
+    """A table value that a study uses."""
+
+    name: str
+    value: str
+    source: str
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What one scenario gives a method to work from."""
+
+    inputs: Inputs
+    experts: Sequence[Expert]
+    concentration: float | None
+    effects: Sequence[Effect]
+    cache: dict[Any, Any] = field(default_factory=dict)
+
+    @functools.cached_property
+    def expert_weights(self) -> dict[str, Value]:
+        weights = {expert.id: expert.weight for expert in self.experts}
+        return self.inputs.weights(weights, self.concentration, _EXPERT_WEIGHTS)
+
+    def effects_on(self, target: str) -> list[tuple[Effect, Value]]:
+        """The effects in order, each with whether it appears."""
+        return [
+            (effect, self.inputs.appears(effect.probability, effect.factor))
+            for effect in self.effects
+            if effect.target == target and effect.probability > 0
+        ]
+
+
+def per_setting(function: Any) -> Any:
+    """Remember the results of a function whose second argument is a setting."""
+
+    @functools.wraps(function)
+    def remembered(owner: Any, setting: Setting, *arguments: Any) -> Any:
+        key = (function, owner, *arguments)
+        if key not in setting.cache:
+            setting.cache[key] = function(owner, setting, *arguments)
+        return setting.cache[key]
+
+    return remembered
+
+
+class Method(ABC):
+    """A method with its options checked and its tables loaded.
+
+    Formulas take and give `Value`s, so the same lines work out point values with NumPy and record
+    the kernels' instructions. Where a context may hold shares, they go through `shares.lift`.
+    """
+
+    option_fields: ClassVar[type[Options]]
+    step_fields: ClassVar[type[Fields]] = Fields
+    """The keys that describe a step, beside those that every task has."""
+    table_options: ClassVar[tuple[str, ...]] = ()
+    """Options that map names to values. A scenario replaces their entries one by one."""
+
+    options: Options
+    conditions: Mapping[str, Condition] = {}
+    condition_names = Names("CPC", ())
+    has_ignorance_bounds = False
+
+    @classmethod
+    @abstractmethod
+    def read(cls, entry: Entry, options: Any) -> Self | None:
+        """The method, or None if its problems leave nothing to check the tasks against."""
+
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Any:
+        """Whatever `hep` needs to know about a leaf, beside its context."""
+        return None
+
+    def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
+        """Note what is wrong with the options, given the panel and all the steps."""
+        if self.options.weight_concentration and not self.uses_weights(experts, steps):
+            entry["weight_concentration"].warn("ignored, since the study has no weights to draw.")
+
+    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Any]) -> bool:
+        return len(experts) > 1 and any(expert.context or expert.influence for expert in experts)
+
+    def epcs(self, steps: Iterable[Any]) -> dict[str, str]:
+        """The titles of the EPCs that these steps have, by name."""
+        return {}
+
+    @abstractmethod
+    def hep(self, setting: Setting, step: Any, context: Context) -> Any:
+        """A leaf's HEP before the cap."""
+
+    def step_details(self, setting: Setting, step: Any, context: Context) -> Iterable[Detail]:
+        """A leaf's intermediate point values."""
+        return ()
+
+    def study_details(self, setting: Setting) -> Iterable[Detail]:
+        """Intermediate point values that belong to no one step."""
+        return ()
+
+    def step_averages(self, setting: Setting, step: Any, context: Context) -> Iterable[Detail]:
+        """Rows of values of a leaf whose means `simulate` reports."""
+        return ()
+
+    def published(self, steps: Sequence[Any]) -> Iterable[Published]:
+        return ()
+
+    @property
+    def description(self) -> str:
+        """The method and its tables, for the head of a result."""
+        return self.options.name

@@ -1,0 +1,150 @@
+"""Conditions, such as CPCs, and the ways in which a study assesses them."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+from hrasim.errors import listed, quoted
+from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.forms import parse_uncertain, parse_weighted_values
+from hrasim.reading.names import Names, squashed
+from hrasim.reading.numbers import PROBABILITY, Quantity, normalised
+from hrasim.uncertainty.distributions import Number, Uniform
+from hrasim.uncertainty.inputs import Belief, Factor
+
+_ROUND_OFF = 1e-9
+
+
+class Blend(NamedTuple):
+    """Truly between levels."""
+
+    parts: tuple[float, ...]
+
+
+class Score(NamedTuple):
+    """A place on a scale. `neutral` is a name for the middle, and so is not `written`."""
+
+    number: Number
+    written: bool = True
+
+
+class Share(NamedTuple):
+    """Changes between encounters."""
+
+    fractions: tuple[float, ...]
+    parts: tuple[Belief | Score, ...]
+
+
+class Pooled(NamedTuple):
+    """Whatever the panel's assessments pool to."""
+
+
+Assessment: TypeAlias = Belief | Blend | Score | Share | Pooled
+
+
+@dataclass(frozen=True, eq=False)
+class Assessed:
+    """An assessment, and the column of the unit cube that it reads."""
+
+    assessment: Assessment
+    column: str
+
+
+@dataclass(frozen=True, eq=False)
+class Condition:
+    name: str
+    title: str
+
+    @property
+    def factor(self) -> Factor:
+        return Factor(self.name, "cpc", self.title)
+
+    def parse(self, value: Any) -> Assessment:
+        raise NotImplementedError
+
+    def read(self, entry: Entry) -> Assessment | None:
+        return entry.parse(self.parse)
+
+
+@dataclass(frozen=True, eq=False)
+class Graded(Condition):
+    """A condition with named levels, from best to worst."""
+
+    levels: tuple[str, ...]
+    neutral: str | None
+    spellings: Names
+
+    def parse(self, value: Any) -> Assessment:
+        if isinstance(value, list | None):
+            raise Invalid(f"found {quoted(value)}. Give a level: {listed(self.levels, 'or')}.")
+        if not isinstance(value, dict):
+            if squashed(str(value)) == "unknown":
+                return Belief((0.0,) * len(self.levels), 1.0)
+            return self._certain(self._place(value))
+        if list(value) == ["blend"]:
+            return Blend(normalised(self._parts(value["blend"]), "parts of the blend"))
+        if list(value) == ["share"]:
+            fractions = normalised(self._parts(value["share"]), "shares")
+            return _share({self._certain(k): part for k, part in enumerate(fractions) if part})
+        masses = self._parts(value)
+        whole = math.fsum(masses)
+        if whole > 1 + _ROUND_OFF:
+            raise Invalid(f"the beliefs sum to {whole:.10g}, more than 1. Make them sum to 1 or less.")
+        if whole < 1 - _ROUND_OFF:
+            return Belief(masses, 1 - whole)
+        return Belief(tuple(mass / whole for mass in masses))
+
+    def _place(self, level: Any) -> int:
+        if squashed(str(level)) == "neutral" and not self.spellings.find("neutral"):
+            if self.neutral is None:
+                raise Invalid(f"{self.name} has no neutral level. Mark one in its catalogue.")
+            level = self.neutral
+        return self.levels.index(self.spellings.parse(level))
+
+    def _certain(self, place: int) -> Belief:
+        return Belief(tuple(float(k == place) for k in range(len(self.levels))))
+
+    def _parts(self, value: Any) -> tuple[float, ...]:
+        if not isinstance(value, dict):
+            example = f"{{{self.levels[0]}: 0.3, {self.levels[-1]}: 0.7}}"
+            raise Invalid(f"found {quoted(value)}. Map levels to fractions, as in {example}.")
+        parts: dict[int, float] = {}
+        faults = {}
+        for level, part in value.items():
+            try:
+                if self._place(level) in parts:
+                    raise Invalid(f"the level {quoted(level)} is given twice. Keep one.")
+                parts[self._place(level)] = PROBABILITY.parse(part)
+            except Invalid as fault:
+                faults[level] = str(fault)
+        if faults:
+            raise Invalid(*faults.values(), key=next(iter(faults)))
+        return tuple(parts.get(k, 0.0) for k in range(len(self.levels)))
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled(Condition):
+    """A condition that is scored or rated from 0, the worst, up to `scale.high`."""
+
+    scale: Quantity
+
+    def parse(self, value: Any) -> Assessment:
+        word = squashed(value) if isinstance(value, str) else ""
+        if word == "neutral":
+            return Score(self.scale.high / 2, written=False)
+        if word == "unknown":
+            return Score(Uniform(0.0, self.scale.high))
+        if word.isalpha():
+            raise Invalid(
+                f"{quoted(value)} is not {self.scale.noun}. This method takes a number from "
+                f"0 (worst) to {self.scale.high:g} (best), neutral or unknown."
+            )
+        if isinstance(value, dict) and list(value) == ["share"]:
+            fractions = parse_weighted_values(value["share"], self.scale, "shares")
+            return _share({Score(score): part for score, part in fractions.items()})
+        return Score(parse_uncertain(value, self.scale))
+
+
+def _share(fractions: dict[Any, float]) -> Assessment:
+    parts = tuple(fractions)
+    return Share(tuple(fractions.values()), parts) if len(parts) > 1 else parts[0]

@@ -1,0 +1,1 @@
+"""CREAM, the Cognitive Reliability and Error Analysis Method, and its variants."""

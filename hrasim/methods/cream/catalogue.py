@@ -1,0 +1,83 @@
+"""The published CPC catalogues and sets of failure types."""
+
+import functools
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from hrasim.methods.conditions import Graded
+from hrasim.methods.nominal import NominalRow
+from hrasim.methods.tables import packaged_rows
+from hrasim.reading.names import Names
+
+CATALOGUE_SOURCES = {
+    "hollnagel": "Hollnagel (1998), as printed by Xi et al., Tables 1 and 9",
+    "he": "He et al. (2008), as printed by Montewka et al., Table 2",
+    "lee": "Lee et al. (2024), Table 6",
+}
+FAILURE_TYPE_SOURCES = {
+    "hollnagel": "Hollnagel (1998), as printed by Xi et al., Table 4",
+    "he": "He et al. (2008), as printed by Montewka et al., Table 1",
+}
+EFFECT_COUNTS = {"improved": -1.0, "not_significant": 0.0, "reduced": 1.0}
+COLUMNS = ("effect", "pii", "dematel_fraction")
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    name: str
+    source: str | None
+    cpcs: Mapping[str, Graded]
+    names: Names
+    columns: Mapping[str, Mapping[str, tuple[float, ...]]]
+    """For each complete column and each CPC, a value for each level. Effects count as -1, 0, 1."""
+
+
+@dataclass(frozen=True)
+class Level:
+    """One row of a catalogue."""
+
+    cpc: str
+    level: str
+    neutral: bool
+    values: Mapping[str, float | None]
+
+
+def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catalogue:
+    printed = [
+        row
+        for row in packaged_rows(__package__, "printed-names.csv")
+        if row["catalogue"] in ("", name if source else "")
+    ]
+    cpc_aliases = {row["printed"]: row["cpc"] for row in printed if not row["level"]}
+    titles = {cpc: title for title, cpc in reversed(cpc_aliases.items())}
+    grouped = {cpc: list(rows) for cpc, rows in itertools.groupby(levels, lambda row: row.cpc)}
+    cpcs = {}
+    for cpc, rows in grouped.items():
+        names = tuple(row.level for row in rows)
+        aliases = {row["printed"]: row["level"] for row in printed if row["cpc"] == cpc}
+        neutral = next((row.level for row in rows if row.neutral), None)
+        cpcs[cpc] = Graded(cpc, titles.get(cpc, cpc), names, neutral, Names("level", names, aliases))
+    columns = {
+        column: {cpc: tuple(row.values[column] or 0.0 for row in rows) for cpc, rows in grouped.items()}
+        for column in COLUMNS
+        if all(row.values[column] is not None for row in levels)
+    }
+    return Catalogue(name, source, cpcs, Names("CPC", cpcs, cpc_aliases), columns)
+
+
+@functools.cache
+def published_catalogue(name: str) -> Catalogue:
+    def level(row: dict[str, str]) -> Level:
+        numbers = {column: float(row[column]) if row[column] else None for column in COLUMNS[1:]}
+        effect = {"effect": EFFECT_COUNTS[row["effect"]]}
+        return Level(row["cpc"], row["level"], bool(row["neutral"]), numbers | effect)
+
+    rows = [row for row in packaged_rows(__package__, "cpcs.csv") if row["catalogue"] == name]
+    return build_catalogue(name, CATALOGUE_SOURCES[name], [level(row) for row in rows])
+
+
+@functools.cache
+def published_failure_types(name: str) -> dict[str, NominalRow]:
+    rows = packaged_rows(__package__, "failure-types.csv")
+    return {row["code"]: NominalRow(row["name"], float(row[name])) for row in rows}

@@ -1,0 +1,103 @@
+"""Nominal HEPs: a table's values, the study's replacements, and their error factor."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from hrasim.methods.base import Options, Published, Setting, per_setting
+from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.forms import uncertain
+from hrasim.reading.names import Names, squashed
+from hrasim.reading.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Distribution, LogNormal, Number
+from hrasim.uncertainty.inputs import Factor
+
+
+def _parse_error_factor(value: Any) -> float | str:
+    if squashed(str(value)) == "published":
+        return "published"
+    try:
+        return ERROR_FACTOR.parse(value)
+    except Invalid as fault:
+        raise Invalid(f"{fault} The word published works too.") from None
+
+
+class NominalOptions(Options):
+    nominal: dict[str, Annotated[Any, *uncertain(PROBABILITY)]] = Field(
+        {}, description="Replaces single values of the table."
+    )
+    error_factor: Annotated[
+        Any,
+        PlainValidator(_parse_error_factor),
+        WithJsonSchema({"anyOf": [NUMBER_SCHEMA, {"const": "published"}]}),
+    ] = Field(None, description="Makes each plain nominal value the median of a lognormal.")
+
+
+class NominalRow(NamedTuple):
+    title: str
+    nominal: float
+    percentiles: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Nominals:
+    names: Names
+    table: Mapping[str, NominalRow]
+    replaced: Mapping[str, Number]
+    error_factor: float | str | None
+    source: str | None
+
+    @classmethod
+    def read(
+        cls,
+        entry: Entry,
+        options: NominalOptions,
+        what: str,
+        table: Mapping[str, NominalRow],
+        source: str | None,
+    ) -> "Nominals":
+        names = Names(what, table, {row.title: code for code, row in table.items()})
+        replaced = names.rekey(entry["nominal"], options.nominal)
+        return cls(names, table, replaced, options.error_factor, source)
+
+    def number(self, code: str) -> Number:
+        row = self.table[code]
+        number = self.replaced.get(code, row.nominal)
+        if isinstance(number, Distribution) or self.error_factor is None:
+            return number
+        if not isinstance(self.error_factor, str):
+            return LogNormal.from_error_factor(number, self.error_factor)
+        if self._lacks_percentiles(code) or row.percentiles is None:
+            return number
+        return LogNormal.from_percentiles(row.percentiles[0], number, row.percentiles[1])
+
+    @per_setting
+    def value(self, setting: Setting, code: str) -> Value:
+        """Steps with the same code share one draw."""
+        title = f"Nominal value {code}: {self.table[code].title}".removesuffix(": ")
+        return setting.inputs.number(self.number(code), Factor(f"nominal/{code}", "nominal", title))
+
+    def check(self, entry: Entry, codes: Iterable[str]) -> None:
+        """Warn where a spread was asked for and there is none to give."""
+        fixed = sorted({code for code in codes if self._lacks_percentiles(code)})
+        if self.error_factor == "published" and fixed:
+            entry["error_factor"].warn(
+                f"no percentiles are published for the nominal values of {', '.join(fixed)}, so "
+                "they stay fixed. Give a number as error_factor, or distributions under nominal."
+            )
+
+    def published(self, codes: Iterable[str]) -> Iterable[Published]:
+        for code in sorted(set(codes) - set(self.replaced)) if self.source else ():
+            row = self.table[code]
+            value = f"{row.nominal:g}"
+            if self.error_factor == "published" and row.percentiles:
+                value += " (5th percentile {:g}, 95th {:g})".format(*row.percentiles)
+            yield Published(f"Nominal value {code}: {row.title}", value, str(self.source))
+
+    def _lacks_percentiles(self, code: str) -> bool:
+        if code in self.replaced:
+            return not isinstance(self.replaced[code], Distribution)
+        return self.table[code].percentiles is None

@@ -1,0 +1,1 @@
+"""Join a method, the task trees and the collision step into outputs."""

@@ -1,0 +1,23 @@
+"""Scenarios recorded in one graph, so that they share their random numbers and common work."""
+
+from collections.abc import Iterable, Mapping
+
+from hrasim.model.outputs import ScenarioModel
+from hrasim.study.structure import Scenario
+from hrasim.symbolic.graph import Graph
+from hrasim.uncertainty.inputs import Factor, SampledInputs
+
+
+class TracedModel:
+    def __init__(self, scenarios: Iterable[Scenario]) -> None:
+        self.graph = Graph()
+        self.inputs: list[SampledInputs] = []
+        self.models: list[ScenarioModel] = []
+        for scenario in scenarios:
+            self.inputs.append(SampledInputs(self.graph.unit))
+            self.models.append(ScenarioModel(scenario, self.inputs[-1]))
+
+    @property
+    def factors(self) -> Mapping[str, Factor]:
+        """The owner of each column that the outputs asked for so far have read."""
+        return {column: f for inputs in self.inputs for column, f in inputs.factors.items()}

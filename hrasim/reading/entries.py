@@ -1,0 +1,155 @@
+"""Plain data with the place of every value, and a cursor that collects problems while reading."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hrasim.errors import Problem, listed, quoted, unknown
+
+T = TypeVar("T")
+F = TypeVar("F", bound="Fields")
+
+
+class Placed(dict[str, Any]):
+    """A mapping that knows where each of its keys was written."""
+
+    def __init__(self, *mappings: dict[str, Any]) -> None:
+        """Later mappings override earlier ones."""
+        super().__init__()
+        self.places: dict[str, str] = {}
+        for mapping in mappings:
+            self.update(mapping)
+            self.places.update(getattr(mapping, "places", {}))
+
+    def put(self, key: str, value: Any, place: str) -> None:
+        self[key] = value
+        self.places[key] = place
+
+
+class PlacedList(list[Any]):
+    """A list that knows where each of its items was written."""
+
+    def __init__(self, items: list[Any] | None = None) -> None:
+        super().__init__(items or [])
+        self.places: dict[int, str] = dict(getattr(items, "places", {}))
+
+    def add(self, value: Any, place: str) -> None:
+        self.places[len(self)] = place
+        self.append(value)
+
+
+class Invalid(ValueError):
+    """What is wrong with a value, and what would work. `key` points at a part of the value."""
+
+    def __init__(self, *messages: str, key: str | None = None) -> None:
+        super().__init__(" Also, ".join(messages))
+        self.key = key
+
+
+class Fields(BaseModel):
+    """The keys of one mapping in a study file."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+@dataclass(slots=True)
+class Entry:
+    """A value in a study, with its path and place. All entries of a study share their lists."""
+
+    value: Any
+    path: str
+    place: str
+    problems: list[Problem]
+    warnings: list[str]
+
+    def __getitem__(self, key: str | int) -> Entry:
+        value = None
+        if isinstance(self.value, dict):
+            value = self.value.get(key)
+        elif isinstance(self.value, list) and isinstance(key, int):
+            value = self.value[key]
+        place = getattr(self.value, "places", {}).get(key, self.place)
+        path = f"{self.path}/{key}" if self.path else str(key)
+        return Entry(value, path, place, self.problems, self.warnings)
+
+    @property
+    def given(self) -> bool:
+        return self.value is not None
+
+    def at(self, path: str) -> Entry:
+        return Entry(self.value, path, self.place, self.problems, self.warnings)
+
+    def holding(self, value: Any) -> Entry:
+        return Entry(value, self.path, self.place, self.problems, self.warnings)
+
+    def fail(self, message: str) -> None:
+        self.problems.append(Problem(self.place, self.path, message))
+
+    def warn(self, message: str) -> None:
+        self.warnings.append(str(Problem("", self.path, message)))
+
+    def items(self, example: str) -> list[tuple[str, Entry]]:
+        """The entries of a mapping, if one is given."""
+        if isinstance(self.value, dict):
+            return [(key, self[key]) for key in self.value]
+        if self.given:
+            self.fail(f"found {quoted(self.value)}. Give a mapping, such as {example}.")
+        return []
+
+    def elements(self, example: str) -> list[Entry]:
+        """The entries of a list, if one is given."""
+        if isinstance(self.value, list):
+            return [self[index] for index in range(len(self.value))]
+        if self.given:
+            self.fail(f"found {quoted(self.value)}. Give a list, such as {example}.")
+        return []
+
+    def parse(self, parser: Callable[[Any], T]) -> T | None:
+        """The parsed value, or None once its problem is noted."""
+        try:
+            return parser(self.value)
+        except Invalid as invalid:
+            (self if invalid.key is None else self[invalid.key]).fail(str(invalid))
+            return None
+
+    def read(self, fields: type[F]) -> F | None:
+        """Validate a mapping. Bad optional keys are noted and dropped, so that checks go on."""
+        if not isinstance(self.value, dict):
+            keys = listed(fields.model_fields, "or")
+            self.fail(f"found {quoted(self.value)}. Give a mapping with keys such as {keys}.")
+            return None
+        known = fields.model_fields
+        data = {k: v for k, v in self.value.items() if v is not None or k not in known}
+        try:
+            return fields.model_validate(data)
+        except ValidationError as error:
+            details = error.errors(include_url=False)
+        for detail in details:
+            entry = functools.reduce(Entry.__getitem__, detail["loc"], self)
+            entry.fail(_explain(detail, fields))
+        bad = {detail["loc"][0] for detail in details}
+        try:
+            return fields.model_validate({k: v for k, v in data.items() if k not in bad})
+        except ValidationError:
+            return None
+
+
+def _explain(detail: Any, fields: type[Fields]) -> str:
+    match detail["type"]:
+        case "extra_forbidden":
+            return unknown("key", detail["loc"][-1], fields.model_fields)
+        case "missing":
+            wanted = fields.model_fields[detail["loc"][0]].description or "a value"
+            return f"this is missing. Give {wanted[0].lower()}{wanted[1:].rstrip('.')}."
+        case "value_error":
+            return str(detail["ctx"]["error"])
+        case "dict_type":
+            return f"found {quoted(detail['input'])}. Give a mapping, as in {{name: value}}."
+        case "list_type":
+            return f"found {quoted(detail['input'])}. Give a list, as in [a, b]."
+    return f"found {quoted(detail['input'])}. {detail['msg']}."

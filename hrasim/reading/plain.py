@@ -1,0 +1,46 @@
+"""Bring data from Python into the shape that a parsed file has."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from hrasim import limits
+from hrasim.errors import StudyError
+from hrasim.reading.entries import Placed, PlacedList
+
+_NESTING = 2 * limits.TREE_DEPTH + 20
+_NODES = 10 * limits.YAML_NODES  # A saved study holds its sheets too.
+
+
+def from_python(data: Any, place: str = "") -> Any:
+    """A copy with text for keys, and only mappings, lists, numbers and text for values."""
+    budget = _NODES
+
+    def copy(value: Any, depth: int) -> Any:
+        nonlocal budget
+        budget -= 1
+        if depth > _NESTING:
+            raise StudyError(f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep.")
+        if budget < 0:
+            raise StudyError(f"The study passes the limit of {_NODES:,} nodes. Split it.")
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, Mapping):
+            mapping = Placed()
+            for key, item in value.items():
+                if str(key) in mapping:
+                    raise StudyError(f"Duplicate key '{key}', as a number and as text. Keep one.")
+                mapping.put(str(key), copy(item, depth + 1), place)
+            return mapping
+        if isinstance(value, list | tuple):
+            items = PlacedList()
+            for item in value:
+                items.add(copy(item, depth + 1), place)
+            return items
+        if value is None or isinstance(value, int | float):
+            return value
+        return float(value) if isinstance(value, numbers.Real) else str(value)
+
+    return copy(data, 0)

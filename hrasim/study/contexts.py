@@ -1,0 +1,92 @@
+"""Read a `context`, and check that every step ends up with a whole one."""
+
+import math
+
+from hrasim import limits
+from hrasim.errors import listed, quoted
+from hrasim.methods.base import Method
+from hrasim.methods.conditions import Assessed, Assessment, Pooled, Share
+from hrasim.reading.entries import Entry
+from hrasim.reading.names import Names, squashed
+from hrasim.study.structure import BASELINE, Layer, Scenario
+
+_OTHERS = Names("choice", ["neutral", "unknown"])
+_FAULTY = Pooled()  # Stands in for a refused assessment, so that it is not also called missing.
+
+
+def read_assessments(
+    entry: Entry, method: Method
+) -> tuple[dict[str, Assessment], dict[str, Assessment]]:
+    """What a context assesses by name, and what its `others` would make of each CPC."""
+    items = entry.items("{available_time: adequate}")
+    if not items:
+        return {}, {}
+    if not method.conditions:
+        entry.fail(f"{method.options.name} has no CPCs to assess. Remove this context.")
+        return {}, {}
+    catch_all = [key for key, _ in items if squashed(key) == "others"][:1]
+    named = entry.holding(_without(entry.value, catch_all))
+    assessed = {
+        name: _or_faulty(method.conditions[name].read(child))
+        for name, child in method.condition_names.keyed(named, "").items()
+    }
+    if not catch_all:
+        return assessed, {}
+    others = entry[catch_all[0]]
+    choice = others.parse(_OTHERS.parse)
+    return assessed, {
+        name: _or_faulty(cpc.read(others.holding(choice)) if choice else None)
+        for name, cpc in method.conditions.items()
+        if name not in assessed
+    }
+
+
+def _without(mapping: dict[str, object], keys: list[str]) -> dict[str, object]:
+    kept = type(mapping)(mapping)
+    for key in keys:
+        del kept[key]
+    return kept
+
+
+def _or_faulty(assessment: Assessment | None) -> Assessment:
+    return _FAULTY if assessment is None else assessment
+
+
+def read_layer(entry: Entry, method: Method, task: str | None = None) -> Layer:
+    """A task's assessments read columns of their own. All others read one for each CPC."""
+    prefix = "context" if task is None else f"tasks/{task}/context"
+    return Layer(
+        *(
+            {name: Assessed(assessment, f"{prefix}/{name}") for name, assessment in part.items()}
+            for part in read_assessments(entry, method)
+        )
+    )
+
+
+def check_contexts(entry: Entry, scenario: Scenario, known: set[tuple[str, ...]]) -> None:
+    """`known` holds the gaps already reported for other scenarios."""
+    gaps: dict[tuple[str, ...], list[str]] = {}
+    for task, context in scenario.contexts.items():
+        if missing := tuple(n for n in scenario.method.conditions if n not in context.assessed):
+            gaps.setdefault(missing, []).append(task)
+    where = "" if scenario.name == BASELINE else f" in scenario {quoted(scenario.name)}"
+    for missing in (gap for gap in gaps if gap not in known):
+        entry["context"].fail(
+            f"nothing assesses {listed(missing)} for {listed(map(quoted, gaps[missing][:3]))}"
+            f"{' and others' * (len(gaps[missing]) > 3)}{where}. "
+            "Assess each one, or add others: neutral or others: unknown."
+        )
+    known.update(gaps)
+    for root in scenario.roots:
+        contexts = {scenario.contexts.get(leaf) for leaf in scenario.leaves(root)}
+        sizes = {
+            assessed.column: len(assessed.assessment.parts)
+            for context in filter(None, contexts)
+            for assessed in context.assessed.values()
+            if isinstance(assessed.assessment, Share)
+        }
+        if math.prod(sizes.values()) > limits.SHARE_COMBINATIONS:
+            entry["tasks"].at(f"tasks/{root}").fail(
+                f"its {len(sizes)} shares{where} pass the limit of {limits.SHARE_COMBINATIONS:,} "
+                "combinations. Put shares that steps have in common on their parent, or use blends."
+            )

@@ -1,0 +1,79 @@
+"""From a file or a mapping to a checked study."""
+
+import json
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from hrasim.errors import Problem, StudyError
+from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.files import decode, read_bytes
+from hrasim.reading.plain import from_python
+from hrasim.reading.yaml_text import parse_yaml
+from hrasim.study.fields import RunFields, StudyFields
+from hrasim.study.overrides import PLACE, overridden
+from hrasim.study.scenarios import read_scenarios
+from hrasim.study.structure import Study
+from hrasim.study.tasks import read_outline
+
+Overrides = Mapping[str, Any] | None
+
+
+def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
+    problems: list[Problem] = []
+    try:
+        document = parse_yaml(decode(read_bytes(Path(path))), problems)
+    except Invalid as fault:
+        raise StudyError([Problem("", "", str(fault))], str(path)) from None
+    except StudyError as error:
+        raise StudyError([*problems, *error.problems], str(path)) from None
+    return _checked(Entry(document, "", "", problems, []), overrides, Path(path))
+
+
+def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) -> Study:
+    return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
+
+
+def revised(study: Study, overrides: Overrides) -> Study:
+    return study_from_mapping(json.loads(study._document), overrides)
+
+
+def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
+    study = None
+    if isinstance(entry.value, dict):
+        for path, value in (overrides or {}).items():
+            _override(entry, str(path), from_python(value, PLACE))
+        study = _read(entry, file.stem if file else "Study")
+    else:
+        entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
+    if study is None or entry.problems:
+        raise StudyError(sorted(entry.problems, key=_in_file_order), str(file or "The study"))
+    return study
+
+
+def _override(entry: Entry, path: str, value: Any) -> None:
+    try:
+        entry.value = overridden(entry.value, path, value)
+    except Invalid as fault:
+        entry.problems.append(Problem(PLACE, path, str(fault)))
+
+
+def _read(entry: Entry, default_title: str) -> Study | None:
+    fields = entry.read(StudyFields)
+    if any(problem.path == "format" for problem in entry.problems):
+        entry.problems[:] = [problem for problem in entry.problems if problem.path == "format"]
+        return None  # Another format has other rules.
+    run = entry["run"].read(RunFields) if entry["run"].given else RunFields()
+    outline = read_outline(entry["tasks"])
+    scenarios = read_scenarios(entry, outline) if outline else {}
+    if fields is None or run is None or entry.problems:
+        return None
+    title = fields.title or default_title
+    document = json.dumps({**entry.value, "format": fields.format, "title": title})
+    return Study(title, tuple(dict.fromkeys(entry.warnings)), scenarios, run, document)
+
+
+def _in_file_order(problem: Problem) -> float:
+    number = problem.place.removeprefix("line ")
+    return int(number) if number.isdecimal() else float("inf")

@@ -1,0 +1,73 @@
+"""Set one value of a study by its path."""
+
+from typing import Any
+
+from hrasim.errors import quoted, unknown
+from hrasim.reading.entries import Invalid, Placed, PlacedList
+from hrasim.reading.names import squashed
+
+PLACE = "override"
+
+
+def overridden(document: Placed, path: str, value: Any) -> Placed:
+    """A copy with one value set. Whatever an alias shares with that value stays as it was."""
+    keys = path.strip("/").split("/")
+    if not all(keys):
+        raise Invalid("a path is keys joined by /, as in collision/encounters_per_year.")
+    if keys[0] == "tasks" and isinstance(document.get("tasks"), list) and keys[1:]:
+        keys = ["tasks", *_route_to_task(document["tasks"], keys[1:])]
+    return _set(document, keys, value, "")
+
+
+def _route_to_task(tasks: list[Any], keys: list[str]) -> list[str]:
+    """A task is named by its id alone, however deep it is. An id may hold slashes."""
+    routes: dict[str, list[str]] = {}
+
+    def visit(steps: Any, route: list[str]) -> None:
+        for task in steps if isinstance(steps, list) else ():
+            if isinstance(task, dict):
+                name = str(task.get("id"))
+                routes.setdefault(name, [*route, name])
+                visit(task.get("steps"), [*route, name, "steps"])
+
+    visit(tasks, [])
+    for size in range(len(keys), 0, -1):
+        if (name := "/".join(keys[:size])) in routes:
+            return routes[name] + keys[size:]
+    raise Invalid(unknown("task", keys[0], routes))
+
+
+def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
+    if not keys:
+        return value
+    key, *rest = keys
+    if isinstance(node, list):
+        index = _index(node, key)
+        items = PlacedList(node)
+        items[index] = _set(node[index], rest, value, key)
+        if not rest:
+            items.places[index] = PLACE
+        return items
+    if parent == "method" and isinstance(node, str):
+        node = {"name": node}
+    if not isinstance(node, dict | None):
+        raise Invalid(f"{parent} is {quoted(node)}, which has no part {quoted(key)}. Set it whole.")
+    mapping = Placed(node or {})
+    if key not in mapping and parent not in ("scenarios", "tasks"):
+        key = next((own for own in mapping if squashed(own) == squashed(key)), key)
+    if parent == "scenarios" and key not in mapping and rest:
+        raise Invalid(unknown("scenario", key, mapping) + " To add one, set it whole.")
+    child = _set(mapping.get(key), rest, value, key)
+    mapping.put(key, child, mapping.places.get(key, PLACE) if rest else PLACE)
+    return mapping
+
+
+def _index(items: list[Any], key: str) -> int:
+    ids = [str(item["id"]) for item in items if isinstance(item, dict) and "id" in item]
+    if items and len(ids) == len(items):
+        if key not in ids:
+            raise Invalid(unknown("id", key, ids))
+        return ids.index(key)
+    if key not in map(str, range(len(items))):
+        raise Invalid(f"the list has {len(items)} items and no item {quoted(key)}. Count from 0.")
+    return int(key)

@@ -1,0 +1,110 @@
+"""Read the task trees."""
+
+import functools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from pydantic import create_model
+
+from hrasim import limits
+from hrasim.errors import listed, quoted
+from hrasim.methods.base import Expert, Method
+from hrasim.methods.registry import METHODS
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import parse_id
+from hrasim.study.contexts import read_layer
+from hrasim.study.fields import TaskFields
+from hrasim.study.structure import COLLISION_TITLES, Layer, Task
+
+STEP_FIELDS = tuple(dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields))
+STEP_KEYS = tuple(key for fields in STEP_FIELDS for key in fields.model_fields)
+_EXAMPLE = "[{id: lookout, failure: O3}]"
+
+
+@dataclass
+class Outline:
+    """The shape of the trees, which no scenario changes. Every task comes before its steps."""
+
+    roots: tuple[str, ...] = ()
+    entries: dict[str, Entry] = field(default_factory=dict)
+    steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+
+def read_outline(entry: Entry) -> Outline | None:
+    outline = Outline()
+
+    def visit(tasks: Entry, depth: int) -> tuple[str, ...]:
+        if tasks.value == []:
+            tasks.fail(f"the list is empty. Give at least one task, as in {_EXAMPLE}.")
+        ids = []
+        for task in tasks.elements(_EXAMPLE):
+            if depth > limits.TREE_DEPTH:
+                raise Invalid(f"a tree passes the limit of {limits.TREE_DEPTH} deep. Flatten it.")
+            if len(outline.entries) == limits.TASKS:
+                raise Invalid(f"the study passes the limit of {limits.TASKS:,} tasks. Split it.")
+            name = unique_id(task, outline.entries)
+            if name in COLLISION_TITLES:
+                task["id"].fail(f"'{name}' is the name of a collision output. Choose another id.")
+            outline.entries[name] = task if name == task.path else task.at(f"tasks/{name}")
+            outline.steps[name] = visit(outline.entries[name]["steps"], depth + 1)
+            ids.append(name)
+        return tuple(ids)
+
+    roots = entry.parse(lambda _: visit(entry, 1))
+    if roots is None:
+        return None
+    outline.roots = roots
+    return outline
+
+
+def unique_id(entry: Entry, taken: dict[str, Entry]) -> str:
+    """The entry's id. One that is missing or taken gives way to the entry's path."""
+    try:
+        name = parse_id(entry["id"].value)
+    except Invalid:
+        return entry.path  # Reading the fields reports it.
+    if name not in taken:
+        return name
+    first = taken[name]["id"].place
+    advice = "Give each its own id."
+    if isinstance(entry["id"].value, float):
+        advice += f" If this was {name}0, it was stored as a number: make it text."
+    entry["id"].fail(f"duplicate id {quoted(name)}{f', also on {first}' * bool(first)}. {advice}")
+    return entry.path
+
+
+@functools.cache
+def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
+    bases: Any = (*(fields for fields in step_fields if fields is not Fields), TaskFields)
+    return create_model("Task", __base__=bases)
+
+
+def read_task(
+    name: str, entry: Entry, steps: tuple[str, ...], method: Method | None, experts: Sequence[Expert]
+) -> Task:
+    """Without a method, only what all methods share is checked."""
+    fields = entry.read(task_fields(*([method.step_fields] if method else STEP_FIELDS)))
+    layer = read_layer(entry["context"], method, name) if method else Layer()
+    if fields is None:
+        return Task(name, name, layer, steps, hep=0.0)
+    title = fields.title or name
+    if entry["steps"].given:
+        _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
+        for key, choices in [("relation", "serial or parallel"), ("dependence", "high, low or none")]:
+            if not entry[key].given:
+                entry[key].fail(f"a task with steps needs this. Give {choices}.")
+        return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
+    _refuse(entry, ["relation", "dependence"], "this task has no steps to join")
+    if entry["hep"].given:
+        _refuse(entry, STEP_KEYS, "this step has a given hep")
+        if layer.assessed or layer.others:
+            entry["context"].warn("ignored, since no context changes a given hep.")
+        return Task(name, title, layer, hep=fields.hep or 0.0)
+    step = method.read_step(entry, fields, experts) if method else None
+    return Task(name, title, layer, step=step)
+
+
+def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:
+    if found := [key for key in keys if entry[key].given]:
+        entry[found[0]].fail(f"{reason}, so {listed(found)} would be ignored. Keep one or the other.")

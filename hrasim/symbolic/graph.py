@@ -1,0 +1,213 @@
+"""Symbols, and the graph in which they record what is done to them.
+
+Equal expressions become one node, so work that scenarios or shares have in common is done once.
+Every rewrite looks only at the expression in hand, never at what else the graph holds. That is
+why adding a scenario or an output cannot change a bit of any other result.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from hrasim import limits
+from hrasim.errors import StudyError
+from hrasim.symbolic.opcodes import Op
+
+Value: TypeAlias = Any
+"""A float, an array of samples or a `Symbol`: formulas cannot tell which."""
+
+Operand: TypeAlias = tuple[int, float, float]
+"""A node, a scale and a shift. Node 0 is all zeros, so a constant is `(0, 0, constant)`."""
+
+Bounds: TypeAlias = tuple[float, float]
+UNBOUNDED: Bounds = (-math.inf, math.inf)
+
+_ROUND_OFF = 1e-12
+_UNARY = {
+    "exp": (Op.EXP, (0.0, math.inf)),
+    "expm1": (Op.EXPM1, (-1.0, math.inf)),
+    "log": (Op.LOG, UNBOUNDED),
+    "log1p": (Op.LOG1P, UNBOUNDED),
+    "ndtri": (Op.NDTRI, UNBOUNDED),
+}
+
+
+class Node(NamedTuple):
+    op: Op
+    operands: tuple[Operand, ...]
+    payload: Hashable = None  # a column's name, or a spline
+
+
+class Graph:
+    """The distinct nodes recorded so far, each with bounds that its value cannot leave."""
+
+    def __init__(self) -> None:
+        self.nodes = [Node(Op.SUM, ())]
+        self.bounds: list[Bounds] = [(0.0, 0.0)]
+        self._numbers: dict[Node, int] = {}
+
+    def unit(self, column: str) -> Symbol:
+        """The named column of the unit cube."""
+        return self.record(Op.UNIT, (), (0.0, 1.0), column)
+
+    def record(
+        self, op: Op, values: Sequence[Value], bounds: Bounds = UNBOUNDED, payload: Hashable = None
+    ) -> Symbol:
+        node = Node(op, tuple(map(operand, values)), payload)
+        number = self._numbers.setdefault(node, len(self.nodes))
+        if number == len(self.nodes):
+            if number > limits.INSTRUCTIONS:
+                raise StudyError(
+                    f"The model needs more than {limits.INSTRUCTIONS:,} operations a sample. "
+                    "Cut the number of shares, scenarios, steps or experts with sampled weights."
+                )
+            self.nodes.append(node)
+            self.bounds.append(bounds)
+        return Symbol(self, number)
+
+
+class Symbol:
+    """`node * scale + shift`. Scaling and shifting are free: the reading instruction does them."""
+
+    __slots__ = ("graph", "node", "scale", "shift")
+
+    def __init__(self, graph: Graph, node: int, scale: float = 1.0, shift: float = 0.0) -> None:
+        self.graph, self.node, self.scale, self.shift = graph, node, scale, shift
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Symbol) and operand(self) == operand(other)
+
+    def __hash__(self) -> int:
+        return hash(operand(self))
+
+    def __bool__(self) -> bool:
+        raise TypeError("A formula cannot branch on a sampled value. Use where_less or pick.")
+
+    def __add__(self, other: Value) -> Value:
+        if not isinstance(other, Symbol):
+            return Symbol(self.graph, self.node, self.scale, self.shift + float(other))
+        return record_sum([self, other])
+
+    def __mul__(self, other: Value) -> Value:
+        if not isinstance(other, Symbol):
+            if other == 0:
+                return 0.0
+            factor = float(other)
+            shift = self.shift * factor if self.shift else 0.0
+            return Symbol(self.graph, self.node, self.scale * factor, shift)
+        return record_product([self, other])
+
+    def __truediv__(self, other: Value) -> Value:
+        if not isinstance(other, Symbol):
+            return self * (1 / other)
+        return self.graph.record(Op.DIVIDE, [self, other])
+
+    def __rtruediv__(self, other: Value) -> Value:
+        return 0.0 if other == 0 else self.graph.record(Op.DIVIDE, [other, self])
+
+    def __neg__(self) -> Value:
+        return self * -1.0
+
+    def __sub__(self, other: Value) -> Value:
+        return self + -other
+
+    def __rsub__(self, other: Value) -> Value:
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __array_ufunc__(self, ufunc: Any, method: str, *values: Value) -> Value:
+        name = ufunc.__name__
+        if name in _UNARY:
+            op, limits_of_op = _UNARY[name]
+            return self.graph.record(op, values, limits_of_op)
+        left, right = (value if isinstance(value, Symbol) else float(value) for value in values)
+        match name:
+            case "add":
+                return left + right
+            case "subtract":
+                return left - right
+            case "multiply":
+                return left * right
+            case "divide":
+                return left / right
+            case "minimum":
+                return record_extreme(Op.MINIMUM, [left, right])
+            case "maximum":
+                return record_extreme(Op.MAXIMUM, [left, right])
+        return NotImplemented
+
+
+def operand(value: Value) -> Operand:
+    if isinstance(value, Symbol):
+        return value.node, value.scale, value.shift
+    return 0, 0.0, float(value)
+
+
+def bounds(value: Value) -> Bounds:
+    """Limits that the value cannot pass, whichever way the kernels round."""
+    if not isinstance(value, Symbol):
+        return float(value), float(value)
+    low, high = value.graph.bounds[value.node]
+    if value.scale == 1 and value.shift == 0:
+        return low, high
+    low, high = sorted((low * value.scale, high * value.scale))
+    return _add_bounds([(low, high), (value.shift, value.shift)])
+
+
+def _add_bounds(terms: Sequence[Bounds]) -> Bounds:
+    low = sum(low - _ROUND_OFF * abs(low) for low, _ in terms)
+    high = sum(high + _ROUND_OFF * abs(high) for _, high in terms)
+    return (low, high) if low <= high else UNBOUNDED
+
+
+def record_sum(terms: Sequence[Symbol]) -> Value:
+    """Add symbols, collecting like terms."""
+    graph = terms[0].graph
+    scales: dict[int, float] = {}
+    for term in terms:
+        scales[term.node] = scales.get(term.node, 0.0) + term.scale
+    shift = sum(term.shift for term in terms)
+    kept = [Symbol(graph, node, scale) for node, scale in scales.items() if scale != 0]
+    if len(kept) < 2:
+        return kept[0] + shift if kept else shift
+    return graph.record(Op.SUM, kept, _add_bounds([bounds(term) for term in kept])) + shift
+
+
+def record_product(factors: Sequence[Symbol]) -> Value:
+    """Multiply symbols. Their scales stay outside, so multiples of a product share its node."""
+    graph = factors[0].graph
+    scale = math.prod(factor.scale for factor in factors if factor.shift == 0)
+    bare = [Symbol(graph, factor.node) if factor.shift == 0 else factor for factor in factors]
+    ranges = [bounds(factor) for factor in bare]
+    known = UNBOUNDED
+    if all(low >= 0 and high > 0 for low, high in ranges):
+        known = (0.0, math.prod(high for _, high in ranges))
+    return graph.record(Op.PRODUCT, bare, known) * scale
+
+
+def record_extreme(op: Op, values: Sequence[Value]) -> Value:
+    """The least or greatest value, leaving out those that can never be it."""
+    pick = min if op is Op.MINIMUM else max
+    multiples: dict[Hashable, Value] = {}
+    for value in values:
+        if isinstance(value, Symbol) and value.shift == 0 and value.graph.bounds[value.node][0] >= 0:
+            rival = multiples.get((value.node,), value)
+            multiples[value.node,] = pick(rival, value, key=lambda multiple: multiple.scale)
+        else:
+            multiples[value] = value
+    ranges = {value: bounds(value) for value in multiples.values()}
+    low, high = (pick(ends) for ends in zip(*ranges.values(), strict=True))
+    if op is Op.MINIMUM:
+        sure = next(value for value, ends in ranges.items() if ends[1] == high)
+        rivals = [value for value, ends in ranges.items() if value is sure or ends[0] < high]
+    else:
+        sure = next(value for value, ends in ranges.items() if ends[0] == low)
+        rivals = [value for value, ends in ranges.items() if value is sure or ends[1] > low]
+    if len(rivals) == 1:
+        return rivals[0]
+    graph = next(value.graph for value in rivals if isinstance(value, Symbol))
+    return graph.record(op, rivals, (low, high))

@@ -1,0 +1,33 @@
+"""The instruction set, and the sizes that programs and kernels agree on."""
+
+from enum import IntEnum
+
+BLOCK = 256
+"""Samples in a row of the workspace. One instruction works through one row."""
+
+STRIDE = BLOCK + 8
+"""Distance between rows. The extra cache line keeps rows out of each other's cache sets."""
+
+
+class Op(IntEnum):
+    """What an instruction does with its operands, each of which is `row * scale + shift`."""
+
+    UNIT = 0  # a column of the unit cube
+    SUM = 1
+    PRODUCT = 2
+    DOT = 3  # a*b + c*d + ...
+    MINIMUM = 4
+    MAXIMUM = 5
+    DIVIDE = 6
+    CLIP = 7  # x, constant low, constant high
+    SELECT = 8  # c if a < b else d
+    STEPS = 9  # x, then constants: value, cut, value, cut, ..., value
+    TRAPEZOID = 10  # inverse CDF: u, then the four constant corners
+    SPLINE = 11  # a tabulated function of a normal score
+    EXP = 12
+    EXPM1 = 13
+    LOG = 14
+    LOG1P = 15
+    NDTRI = 16
+    STORE = 17  # copy to a row of the output
+    COUNT = 18  # count the samples above a constant

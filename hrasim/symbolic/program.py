@@ -1,0 +1,122 @@
+"""Lay out the part of a graph that some outputs need, as arrays for the kernels."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.symbolic.graph import Graph, Node, Value, operand
+from hrasim.symbolic.opcodes import STRIDE, Op
+from hrasim.symbolic.spline import Spline
+
+_SCRATCH_ROWS = 3  # Row 0 holds zeros. Kernels may use the next two as they like.
+
+
+@dataclass(frozen=True)
+class Program:
+    """A model as data: a pure function from points in the unit cube to outputs."""
+
+    code: NDArray[np.int64]
+    """For each instruction: the op, its target, its first operand and its number of operands."""
+    offsets: NDArray[np.int64]
+    scales: NDArray[np.float64]
+    shifts: NDArray[np.float64]
+    splines: NDArray[np.float64]
+    columns: tuple[str, ...]
+    rows: int
+    stores: int
+    counts: int
+
+
+def assemble(
+    graph: Graph, stores: Sequence[Value], counts: Sequence[tuple[Value, float]] = ()
+) -> Program:
+    """A program that writes `stores` and counts how often each of `counts` passes its threshold."""
+    sinks = [Node(Op.STORE, (operand(value),), row) for row, value in enumerate(stores)]
+    sinks += [
+        Node(Op.COUNT, (operand(value), operand(threshold)), slot)
+        for slot, (value, threshold) in enumerate(counts)
+    ]
+    order = list(_schedule(graph, sinks))
+    columns = sorted(str(node.payload) for _, node in order if node.op is Op.UNIT)
+    column_numbers = {name: number for number, name in enumerate(columns)}
+    rows = _allocate(order)
+
+    code, operands = [], []
+    splines: dict[Spline, int] = {}
+    spline_size = 0
+    for number, node in order:
+        reads = [(rows[source] * STRIDE, scale, shift) for source, scale, shift in node.operands]
+        # A payload travels as one more operand.
+        if node.op is Op.UNIT:
+            reads.append((column_numbers[str(node.payload)], 0.0, 0.0))
+        elif isinstance(node.payload, Spline):
+            if node.payload not in splines:
+                splines[node.payload] = spline_size
+                spline_size += node.payload.coefficients.size
+            reads.append((splines[node.payload], len(node.payload.coefficients), 0.0))
+        target = node.payload if number is None else rows[number] * STRIDE
+        code.append((node.op, target, len(operands), len(reads)))
+        operands += reads
+
+    offsets, scales, shifts = np.array(operands, dtype=float).reshape(-1, 3).T
+    return Program(
+        code=np.array(code, dtype=np.int64).reshape(-1, 4),
+        offsets=offsets.astype(np.int64),
+        scales=scales.copy(),
+        shifts=shifts.copy(),
+        splines=np.concatenate([np.zeros(0), *(s.coefficients.ravel() for s in splines)]),
+        columns=tuple(columns),
+        rows=max(_SCRATCH_ROWS, max(rows.values()) + 1),
+        stores=len(stores),
+        counts=len(counts),
+    )
+
+
+def columns_read(graph: Graph, values: Iterable[Value]) -> tuple[str, ...]:
+    """The columns of the unit cube on which any of the values depends."""
+    sinks = [Node(Op.STORE, (operand(value),)) for value in values]
+    nodes = (node for _, node in _schedule(graph, sinks))
+    return tuple(sorted(str(node.payload) for node in nodes if node.op is Op.UNIT))
+
+
+def _schedule(graph: Graph, sinks: list[Node]) -> Iterator[tuple[int | None, Node]]:
+    """Depth first, so a row is made just before it is read, with each sink as early as it can."""
+    waiting: dict[int, list[Node]] = {}
+    for sink in sinks:
+        waiting.setdefault(sink.operands[0][0], []).append(sink)
+    yield from ((None, sink) for sink in waiting.get(0, ()))
+    done = {0}
+    stack = [(number, False) for number in reversed(waiting)]
+    while stack:
+        number, ready = stack.pop()
+        if number in done:
+            continue
+        node = graph.nodes[number]
+        if ready:
+            done.add(number)
+            yield number, node
+            yield from ((None, sink) for sink in waiting.get(number, ()))
+        else:
+            stack.append((number, True))
+            stack += [(source, False) for source, _, _ in reversed(node.operands)]
+
+
+def _allocate(order: list[tuple[int | None, Node]]) -> dict[int, int]:
+    """Give each node a row, reusing the one freed last, which is likeliest to be in cache."""
+    last_read = {
+        source: place for place, (_, node) in enumerate(order) for source, _, _ in node.operands
+    }
+    rows, used = {0: 0}, _SCRATCH_ROWS
+    free: list[int] = []
+    for place, (number, node) in enumerate(order):
+        # Every kernel may write over a row that it reads.
+        sources = dict.fromkeys(source for source, _, _ in node.operands if source)
+        free += [rows[source] for source in sources if last_read[source] == place]
+        if number is not None:
+            if not free:
+                free.append(used)
+                used += 1
+            rows[number] = free.pop()
+    return rows

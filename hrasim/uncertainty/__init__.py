@@ -1,0 +1,1 @@
+"""Uncertain inputs, and how points in the unit cube become their values."""

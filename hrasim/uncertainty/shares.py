@@ -1,0 +1,77 @@
+"""Values that change between encounters, and their exact average within a sample."""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.symbolic.functions import dot
+from hrasim.symbolic.graph import Value
+
+
+@dataclass(frozen=True, eq=False)
+class Varying:
+    """A value for each combination of some shares' levels. Equal values are held once."""
+
+    shares: dict[str, tuple[float, ...]]
+    """The fractions of each share, by its name. These are the axes of `which`."""
+    which: NDArray[np.intp]
+    cases: list[Any]
+
+
+def share(name: str, fractions: Sequence[float], values: Sequence[Value]) -> Any:
+    return _distinct({name: tuple(fractions)}, np.arange(len(values)), values)
+
+
+def lift(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Apply a function in every encounter, once for each distinct set of arguments."""
+    varying = [argument for argument in arguments if isinstance(argument, Varying)]
+    if not varying:
+        return function(*arguments)
+    shares = dict(sorted({name: f for v in varying for name, f in v.shares.items()}.items()))
+    shape = [len(fractions) for fractions in shares.values()]
+
+    def spread(v: Varying) -> NDArray[np.intp]:
+        own = [size if name in v.shares else 1 for name, size in zip(shares, shape, strict=True)]
+        return np.broadcast_to(v.which.reshape(own), shape).ravel()
+
+    which = np.zeros(math.prod(shape), dtype=np.intp)
+    for v in varying:
+        _, first, which = np.unique(
+            which * len(v.cases) + spread(v), return_index=True, return_inverse=True
+        )
+    columns = [
+        [a.cases[k] for k in spread(a)[first]] if isinstance(a, Varying) else [a] * len(first)
+        for a in arguments
+    ]
+    return _distinct(shares, which.reshape(shape), list(map(function, *columns)))
+
+
+def average(value: Any) -> Value:
+    """The mean over all encounters. Separate shares are independent."""
+    if not isinstance(value, Varying):
+        return value
+    fractions = math.prod(np.ix_(*value.shares.values()))
+    return dot(np.bincount(value.which.ravel(), np.ravel(fractions)).tolist(), value.cases)
+
+
+def cases(value: Any) -> list[Any]:
+    """Every value that some encounter has."""
+    return value.cases if isinstance(value, Varying) else [value]
+
+
+def _distinct(
+    shares: dict[str, tuple[float, ...]], which: NDArray[np.intp], values: Sequence[Any]
+) -> Any:
+    numbers: dict[Hashable, int] = {}
+    kept, renumbered = [], []
+    for value in values:
+        key = (id(value),) if isinstance(value, np.ndarray) else value
+        if key not in numbers:
+            numbers[key] = len(kept)
+            kept.append(value)
+        renumbered.append(numbers[key])
+    return kept[0] if len(kept) == 1 else Varying(shares, np.array(renumbered)[which], kept)

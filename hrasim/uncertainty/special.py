@@ -1,0 +1,76 @@
+"""Inverse CDFs that come from SciPy, which is loaded only once something is sampled."""
+
+import functools
+from collections.abc import Callable
+
+import numpy as np
+
+from hrasim.symbolic.graph import Symbol, Value
+from hrasim.symbolic.opcodes import Op
+from hrasim.symbolic.spline import Spline, fit_spline
+
+_TINY_LOG = -60.0  # Below this, the first term of a CDF's series is exact and cannot underflow.
+
+
+def normal_quantile(u: Value) -> Value:
+    from scipy.special import ndtri
+
+    return ndtri(u)
+
+
+def beta_quantile(u: Value, alpha: float, beta: float) -> Value:
+    return 1 / (1 + np.exp(-_through_table(_beta_logit, (alpha, beta), u)))
+
+
+def log_gamma_quantile(u: Value, shape: float) -> Value:
+    """The logarithm of a gamma variate, which for a tiny shape is itself below every float."""
+    return _through_table(_log_gamma, (shape,), u)
+
+
+def _through_table(exact: Callable[..., Value], parameters: tuple[float, ...], u: Value) -> Value:
+    z = normal_quantile(u)
+    if isinstance(z, Symbol):
+        return z.graph.record(Op.SPLINE, [z], payload=_table(exact, parameters))
+    return exact(z, *parameters)
+
+
+@functools.cache
+def _table(exact: Callable[..., Value], parameters: tuple[float, ...]) -> Spline:
+    name = "beta distribution" if exact is _beta_logit else "Dirichlet weight"
+    with np.errstate(all="ignore"):
+        return fit_spline(lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}")
+
+
+def _log_gamma(z: Value, shape: float) -> Value:
+    from scipy import special
+
+    lower = z < 0
+    x = np.empty_like(z)
+    x[lower] = special.gammaincinv(shape, special.ndtr(z[lower]))
+    x[~lower] = special.gammainccinv(shape, special.ndtr(-z[~lower]))
+    series = (special.log_ndtr(z) + special.gammaln(shape + 1)) / shape
+    return np.where(series < _TINY_LOG, series, np.log(x))
+
+
+def _beta_logit(z: Value, alpha: float, beta: float) -> Value:
+    """Works out whichever of x and 1 - x is the smaller, since that one keeps its digits."""
+    from scipy import special
+
+    def logit_below_half(z: Value, a: float, b: float) -> Value:
+        x = np.where(
+            z < 0,
+            special.betaincinv(a, b, special.ndtr(z)),
+            special.betainccinv(a, b, special.ndtr(-z)),
+        )
+        series = (special.log_ndtr(z) + np.log(a) + special.betaln(a, b)) / a
+        return np.where(series < _TINY_LOG, series, special.logit(x))
+
+    lower = np.where(
+        z < 0,
+        special.ndtr(z) < special.betainc(alpha, beta, 0.5),
+        special.ndtr(-z) > special.betaincc(alpha, beta, 0.5),
+    )
+    logit = np.empty_like(z)
+    logit[lower] = logit_below_half(z[lower], alpha, beta)
+    logit[~lower] = -logit_below_half(-z[~lower], beta, alpha)
+    return logit
