@@ -28,18 +28,14 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     if hasattr(source, "attrs"):
         return study_from_mapping(_study_in(source.attrs), overrides)
     if not isinstance(source, Mapping):
-        raise StudyError(f"A study is a file name, a mapping or a result, not {type(source).__name__}.")
+        raise StudyError(
+            f"A study is a file name, a mapping or a result, not {type(source).__name__}."
+        )
     return study_from_mapping(source, overrides)
 
 
-def _study_in(attributes: Mapping[str, Any]) -> dict[str, Any]:
+def _study_in(attributes: Mapping[str, Any]) -> Any:
     try:
-        document = json.loads(attributes["study"])
-        run = dict(document.get("run") or {})
-    except (KeyError, ValueError, TypeError, AttributeError, RecursionError):
+        return json.loads(attributes["study"])
+    except (KeyError, ValueError, TypeError, RecursionError):
         raise StudyError("This result holds no study. Give one that hrasim made.") from None
-    if "seed" in attributes:
-        run["seed"] = int(attributes["seed"])
-    if attributes.get("analysis") in ("run", "simulate"):
-        run["samples"] = int(attributes["samples"])
-    return document | {"run": run}

@@ -47,13 +47,17 @@ def chosen_seed(study: Study, seed: Any) -> int:
     return study._run.seed if seed is None else checked("seed", seed, SEED)
 
 
-def chosen(what: str, names: Selection, known: tuple[str, ...], default: tuple[str, ...]) -> list[str]:
+def chosen(
+    what: str, names: Selection, known: tuple[str, ...], default: tuple[str, ...]
+) -> list[str]:
     if names is None:
         return list(default)
     many = isinstance(names, Iterable) and not isinstance(names, str)
     picked = list(dict.fromkeys(map(str, names))) if many else [str(names)]
     if not picked:
-        raise bad_argument(f"{what}s", f"the list is empty. Name at least one {what}, or give None.")
+        raise bad_argument(
+            f"{what}s", f"the list is empty. Name at least one {what}, or give None."
+        )
     for name in sorted(set(picked) - set(known)):
         raise bad_argument(f"{what}s", unknown(what, name, known))
     return picked

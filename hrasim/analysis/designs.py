@@ -53,7 +53,9 @@ class Extent(NamedTuple):
         if not np.isfinite(self.greatest - self.least):
             return "the output is NaN"
         if self.is_constant:
-            return "the output is always at its cap of 1" if self.at_cap else "the output is constant"
+            return (
+                "the output is always at its cap of 1" if self.at_cap else "the output is constant"
+            )
         if scale == "log10" and self.least <= 0:
             return "the output is sometimes exactly 0, which has no logarithm: use the linear scale"
         return ""
@@ -102,7 +104,9 @@ class Sensitivity:
             self.values = [[m.value(name) for name in self.outputs] for m in self.model.models]
         self.owners = _grouped(self.model.factors, groups or {})
         by_name = {factor.name: factor for factor in reversed(self.owners.values())}
-        self.factors = sorted(by_name.values(), key=lambda factor: (factor.kind != "cpc", factor.name))
+        self.factors = sorted(
+            by_name.values(), key=lambda factor: (factor.kind != "cpc", factor.name)
+        )
         self._places = {factor.name: place for place, factor in enumerate(self.factors)}
         self.reasons = np.full((len(self.scenarios), len(self.outputs)), "", dtype=object)
         self._mostly_capped: list[tuple[int, int]] = []
@@ -146,7 +150,9 @@ class Sensitivity:
         return not extent.flaw(self.scale)
 
     def dataset(self, indices: Mapping[str, Floats], ranked_by: str) -> xr.Dataset:
-        coords = scenario_coords(self.study, self.scenarios) | output_coords(self.study, self.outputs)
+        coords = scenario_coords(self.study, self.scenarios) | output_coords(
+            self.study, self.outputs
+        )
         names, kinds, titles = (labels(factor[k] for factor in self.factors) for k in range(3))
         coords |= {"factor": names, "kind": ("factor", kinds), "factor_title": ("factor", titles)}
         result = xr.Dataset(coords=coords)
@@ -157,7 +163,9 @@ class Sensitivity:
             result.coords["other_factor"] = names
         rank, tied = ranking(indices[ranked_by], indices[f"{ranked_by}_conf"])
         return result.assign(
-            rank=(BY_FACTOR, rank), tied_with_next=(BY_FACTOR, tied), reason=(BY_OUTPUT, self.reasons)
+            rank=(BY_FACTOR, rank),
+            tied_with_next=(BY_FACTOR, tied),
+            reason=(BY_OUTPUT, self.reasons),
         )
 
     def where(self, cells: Iterable[Any]) -> str:
@@ -183,7 +191,7 @@ def ranking(index: Floats, conf: Floats) -> tuple[Floats, Floats]:
     tied[..., :-1] = -np.diff(ranked) <= np.hypot(errors[..., :-1], errors[..., 1:])
     places = np.argsort(order, axis=-1)
     undefined = np.where(np.isnan(index), np.nan, 0.0)
-    return places + 1 + undefined, np.take_along_axis(tied, places, -1) + undefined
+    return undefined + places + 1, np.take_along_axis(tied, places, -1) + undefined
 
 
 def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:
@@ -200,6 +208,8 @@ def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> d
         if twice := [member for member in members if member in joined]:
             raise bad_argument(f"groups/{name}", f"{listed(twice)} can be in only one group.")
         if not members or (name in factors and name not in members):
-            raise bad_argument(f"groups/{name}", "a group needs members, and a name that no factor has.")
+            raise bad_argument(
+                f"groups/{name}", "a group needs members, and a name that no factor has."
+            )
         joined |= dict.fromkeys(members, Factor(name, "group", name))
     return {column: joined.get(factor.name, factor) for column, factor in owners.items()}

@@ -38,7 +38,9 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
 
     result = details.dataset().assign({name: (BY_OUTPUT, v) for name, v in variables.items()})
     result = result[[*variables, *(name for name in result.data_vars if name not in variables)]]
-    result = result.assign_coords(scenario_coords(study, study.scenarios) | output_coords(study, names))
+    result = result.assign_coords(
+        scenario_coords(study, study.scenarios) | output_coords(study, names)
+    )
     return result.assign_attrs(attributes(study, "evaluate", _cap_notes(result)))
 
 
@@ -48,7 +50,9 @@ def point_models(study: Study, ignorance_on: IgnoranceOn = "all") -> list[Scenar
 
 def point_values(models: Sequence[ScenarioModel], outputs: Sequence[str]) -> np.ndarray:
     with np.errstate(all="ignore"):
-        values = np.array([[model.value(name) for name in outputs] for model in models], dtype=float)
+        values = np.array(
+            [[model.value(name) for name in outputs] for model in models], dtype=float
+        )
     for s, o in np.argwhere(np.isnan(values)):
         raise StudyError(
             f"The point value of {quoted(outputs[o])} in {quoted(models[s].scenario.name)} is NaN, "

@@ -1,5 +1,6 @@
 """What every result has: labelled axes, and attributes from which it can be run again."""
 
+import inspect
 import json
 import warnings
 from collections.abc import Iterable, Sequence
@@ -9,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim._version import __version__
-from hrasim.errors import StudyWarning
+from hrasim.errors import StudyWarning, printable
 from hrasim.methods.base import Detail
 from hrasim.study.structure import BASELINE, COLLISION_TITLES, Study
 
@@ -32,12 +33,15 @@ def scenario_coords(study: Study, scenarios: Sequence[str]) -> dict[str, Any]:
     return {"scenario": labels(scenarios), "scenario_title": ("scenario", labels(titles))}
 
 
-def attributes(study: Study, analysis: str, notes: Iterable[str], **settings: Any) -> dict[str, Any]:
+def attributes(
+    study: Study, analysis: str, notes: Iterable[str], **settings: Any
+) -> dict[str, Any]:
     """Warns of each note too. netCDF takes only text and numbers, so lists become JSON."""
-    notes = list(dict.fromkeys([*study.warnings, *notes]))
+    notes = list(dict.fromkeys(map(printable, [*study.warnings, *notes])))
     for note in notes:
-        warnings.warn(note, StudyWarning, stacklevel=3)
+        warnings.warn(note, StudyWarning, stacklevel=_callers_level())
     scenarios = study._scenarios.values()
+    collision = study._scenarios[BASELINE].collision
     published = (row for s in scenarios for row in s.method.published(s.method_steps))
     return {
         "format": RESULT_FORMAT,
@@ -48,9 +52,38 @@ def attributes(study: Study, analysis: str, notes: Iterable[str], **settings: An
         **settings,
         "warnings": "\n".join(notes),
         "headline": json.dumps(study.headline),
+        **({"own_ship": collision.own_ship} if collision else {}),
         "published_inputs": json.dumps(list(dict.fromkeys(published))),
-        "study": study._document,
+        "study": _as_run(study, analysis, settings),
     }
+
+
+def _as_run(study: Study, analysis: str, settings: dict[str, Any]) -> str:
+    """The study, with the arguments that won over its `run` written into it."""
+    document = json.loads(study._document)
+    keys = ("samples", "seed", "limits") if analysis in ("run", "simulate") else ("seed",)
+    used = {key: settings[key] for key in keys if key in settings}
+    return json.dumps(document | {"run": (document.get("run") or {}) | used})
+
+
+def _callers_level() -> int:
+    """How far up the stack the user's own code is."""
+    level, frame = 0, inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith("hrasim."):
+        level, frame = level + 1, frame.f_back
+    return level
+
+
+def notes_of(result: xr.Dataset | xr.DataTree) -> list[str]:
+    return list(filter(None, str(result.attrs.get("warnings", "")).split("\n")))
+
+
+def parts_of(result: xr.Dataset | xr.DataTree) -> dict[str, xr.Dataset]:
+    """The datasets in a result, under the names that `run` gives them."""
+    if isinstance(result, xr.DataTree):
+        return {name: child.to_dataset() for name, child in result.children.items()}
+    analysis = str(result.attrs.get("analysis"))
+    return {{"evaluate": "point", "simulate": "bands"}.get(analysis, analysis): result}
 
 
 class Details:
@@ -77,7 +110,7 @@ class Details:
             dims = (*BY_OUTPUT[: len(place)], *first.labels)
             shape = [self._sizes.get(dim) or len(self._labels[dim]) for dim in dims]
             is_text = isinstance(first.values, str)
-            values = np.full(shape, "", dtype=object) if is_text else np.full(shape, np.nan)
+            values: Any = np.full(shape, "", dtype=object) if is_text else np.full(shape, np.nan)
             for place, detail in found:
                 axes = [[self._labels[d][n] for n in names] for d, names in detail.labels.items()]
                 values[(*place, *np.ix_(*axes))] = detail.values

@@ -1,6 +1,6 @@
 """Sobol indices of any function on the unit cube, from independent scrambles of a Sobol sequence.
 
-SALib works out the indices of each scramble. Its sampler and its bootstrap are not used: the first
+SALib's estimators give each scramble's indices. Its sampler and its bootstrap are not used: the first
 builds the whole design in a Python loop, and the second needs much memory and overstates errors.
 """
 
@@ -40,7 +40,9 @@ def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
     return np.ascontiguousarray(points.T).reshape(2, columns, size)
 
 
-def design_blocks(base: Floats, factors: Sequence[list[int]], second_order: bool) -> Iterator[Floats]:
+def design_blocks(
+    base: Floats, factors: Sequence[list[int]], second_order: bool
+) -> Iterator[Floats]:
     """A, then A with each factor from B, then the reverse if wanted, then B: SALib's order.
 
     Each block is overwritten by the next.
@@ -65,33 +67,31 @@ def analyse_scramble(
 ) -> list[Scramble]:
     """`function` takes a row for each column and gives a row for each output."""
     blocks = [function(block).copy() for block in design_blocks(base, factors, second_order)]
-    return [
-        _analyse(np.stack([block[output] for block in blocks], axis=1), len(factors), scale, second_order)
-        for output in range(len(blocks[0]))
-    ]
+    return [_analyse(values, len(factors), scale, second_order) for values in np.stack(blocks, 1)]
 
 
 def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Scramble:
+    """`values` has a row for each block of the design."""
     extent = Extent.of(values)
     indices = {"S1": np.zeros(factors), "ST": np.zeros(factors)}
     if second_order:
         indices["S2"] = np.zeros((factors, factors))
     # SALib answers a NaN with zeros, and an output that varies by round-off alone with noise.
-    if extent.flaw(scale) or Extent.of(values[:, [0, -1]]).is_constant:
+    if extent.flaw(scale) or Extent.of(values[[0, -1]]).is_constant:
         return Scramble(extent, 0.0, indices)
     unit = 1.0 if scale == "log10" else max(abs(extent.least), abs(extent.greatest))
     values = np.log10(values) if scale == "log10" else values / unit
-    if factors == 1:  # SALib cannot take a single factor, which explains everything.
-        indices |= {"S1": np.ones(1), "ST": np.ones(1)}
-    else:
-        problem = {"num_vars": factors, "names": [str(k) for k in range(factors)]}
-        rng = np.random.default_rng(0)  # A seed of 0 would use NumPy's global state.
-        with np.errstate(all="ignore"):
-            found = salib.analyze(problem, values.ravel(), second_order, num_resamples=2, seed=rng)
-        indices = {name: found[name] for name in indices}
-        if second_order:
-            indices["S2"] = np.triu(found["S2"], 1) + np.triu(found["S2"], 1).T
-    return Scramble(extent, unit * float(values[:, [0, -1]].std()), indices)
+    sd = unit * float(values[[0, -1]].std())
+    if factors == 1:  # A single factor explains everything, which no estimate should blur.
+        return Scramble(extent, sd, indices | {"S1": np.ones(1), "ST": np.ones(1)})
+    a, *mixed, b = (values - values.mean()) / values.std()  # as SALib's analyze does
+    for j in range(factors):
+        indices["S1"][j] = salib.first_order(a, mixed[j], b)
+        indices["ST"][j] = salib.total_order(a, mixed[j], b)
+        for k in range(j + 1, factors) if second_order else ():
+            pair = salib.second_order(a, mixed[j], mixed[k], mixed[factors + j], b)
+            indices["S2"][j, k] = indices["S2"][k, j] = pair
+    return Scramble(extent, sd, indices)
 
 
 def pooled(scrambles: Sequence[Scramble]) -> dict[str, Floats] | None:

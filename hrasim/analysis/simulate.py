@@ -12,7 +12,7 @@ from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_models, point_values
 from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
 from hrasim.engine.memory import require_memory
-from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.errors import quoted
 from hrasim.methods.base import Detail
 from hrasim.model.formulas import CAP_THRESHOLD
@@ -32,6 +32,7 @@ _EXTRA_DIMS = {
     "band": "quantile",
     "band_se": "quantile",
     "reduction_factor": "quantile",
+    "reduction_factor_se": "quantile",
     "histogram": "bin",
     "histogram_edges": "edge",
 }
@@ -91,13 +92,17 @@ def simulate_within(
 
     result = xr.Dataset(
         {"point": (BY_OUTPUT, point)} | _variables(sampler, table, levels),
-        scenario_coords(study, study.scenarios) | output_coords(study, names) | {"quantile": levels},
+        scenario_coords(study, study.scenarios)
+        | output_coords(study, names)
+        | {"quantile": levels},
     )
     values = [[output.value for output in row] for row in table]
     result.update(_averages(sampler, table))
     result.update(first_draws(model, values, seed, sampler.samples, draw_bytes))
     notes = list(_notes(result, sampler.samples))
-    return result.assign_attrs(attributes(study, "simulate", notes, seed=seed, samples=sampler.samples))
+    return result.assign_attrs(
+        attributes(study, "simulate", notes, seed=seed, samples=sampler.samples)
+    )
 
 
 @np.errstate(all="ignore")
@@ -126,6 +131,9 @@ def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str,
     moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
     edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
+    ratio, ratio_se = _ratio_of_means(
+        sampler.moments(output.baseline), moments, comparison.difference
+    )
     return {
         "mean": moments.mean,
         "mean_se": moments.mean_se,
@@ -137,12 +145,32 @@ def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str,
         "p_better": comparison.p_better,
         "p_worse": comparison.p_worse,
         "reduction_factor": comparison.ratio.quantiles(levels),
+        "reduction_factor_se": comparison.ratio.quantile_errors(levels),
+        "ratio_of_means": ratio,
+        "ratio_of_means_se": ratio_se,
+        "mean_difference": comparison.difference.mean,
+        "mean_difference_se": comparison.difference.mean_se,
         "histogram": histogram,
         "histogram_edges": edges,
     }
 
 
-def _variables(sampler: MonteCarlo, table: list[list[_Output]], levels: np.ndarray) -> dict[str, Any]:
+def _ratio_of_means(
+    baseline: Moments, scenario: Moments, difference: Moments
+) -> tuple[float, float]:
+    """With its standard error, by the delta method. The difference gives the covariance."""
+    if baseline.mean == 0 or scenario.mean == 0:
+        return (1.0 if baseline.mean == scenario.mean else np.inf if baseline.mean else 0.0), 0.0
+    ratio = baseline.mean / scenario.mean
+    b, s, d = (moments.mean_se / baseline.mean for moments in (baseline, scenario, difference))
+    covariance = (b * b + s * s - d * d) / 2
+    return ratio, ratio * np.sqrt(np.maximum(b * b + (ratio * s) ** 2 - 2 * ratio * covariance, 0))
+
+
+@np.errstate(all="ignore")
+def _variables(
+    sampler: MonteCarlo, table: list[list[_Output]], levels: np.ndarray
+) -> dict[str, Any]:
     read = [[_read(sampler, output, levels) for output in row] for row in table]
     return {
         name: (

@@ -64,13 +64,15 @@ def sobol(
     with watcher.get().stage("Sobol indices", len(parts)) as advance:
         for design, values, size in parts:
             program = assemble(frame.model.graph, values)
-            job = _Job(program, list(design.factors.values()), size, seed, scale, bool(second_order))
+            job = _Job(
+                program, list(design.factors.values()), size, seed, scale, bool(second_order)
+            )
             scrambles = []
             for found in _run(job, samples // size, workers):
                 scrambles.append(found)
                 advance(size / samples)
-            for value, found in zip(values, zip(*scrambles, strict=True), strict=True):
-                _record(frame, design, value, list(found), indices)
+            for value, own in zip(values, zip(*scrambles, strict=True), strict=True):
+                _record(frame, design, value, list(own), indices)
     for name in ("S2", "S2_conf") if second_order else ():
         np.einsum("...ii->...i", indices[name])[:] = np.nan
 
@@ -78,10 +80,14 @@ def sobol(
     notes = [*frame.notes("Sobol indices"), *_convergence_notes(frame, indices)]
     if samples != asked:
         notes.append(f"Sobol's {asked:,} samples were rounded up to {samples:,}, a power of two.")
-    return result.assign_attrs(attributes(study, "sobol", notes, seed=seed, samples=samples, scale=scale))
+    return result.assign_attrs(
+        attributes(study, "sobol", notes, seed=seed, samples=samples, scale=scale)
+    )
 
 
-def _parts(frame: Sensitivity, design: Design, samples: int) -> Iterator[tuple[Design, list[Value], int]]:
+def _parts(
+    frame: Sensitivity, design: Design, samples: int
+) -> Iterator[tuple[Design, list[Value], int]]:
     """The design's outputs, as many at a time as fit, and the size of its scrambles."""
     if len(design.columns) > saltelli.MOST_COLUMNS:
         raise StudyError(

@@ -96,7 +96,9 @@ class MonteCarlo:
         histograms = np.cumsum(list(self._wanted.values()), dtype=np.int64) - 1
         series = [
             (rows[value], rows.get(baseline, -1), number if wanted else -1)
-            for ((value, baseline), wanted), number in zip(self._wanted.items(), histograms, strict=True)
+            for ((value, baseline), wanted), number in zip(
+                self._wanted.items(), histograms, strict=True
+            )
         ]
         program = assemble(self._model.graph, list(rows), list(self._slots))
         self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed)
@@ -118,7 +120,9 @@ class MonteCarlo:
     def _check_for_nan(self, latest: int) -> None:
         if len(bad := np.flatnonzero(~np.isfinite(self._moments[:, MEAN]))):
             values = [value for value in list(self._wanted)[bad[0]] if value is not None]
-            raise nan_error(self._model, values, self._seed, range(self.samples - latest, self.samples))
+            raise nan_error(
+                self._model, values, self._seed, range(self.samples - latest, self.samples)
+            )
 
     def moments(self, value: Value, baseline: Value = None) -> Moments:
         """Of a value, or of the baseline minus the value."""

@@ -49,11 +49,15 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: LanesType)
     if isinstance(given, LanesType):
         return value
     empty = ir.Constant(_VECTORS[kind], ir.Undefined)
-    one = builder.insert_element(empty, context.cast(builder, value, given, kind.element), _INDEX(0))
+    one = builder.insert_element(
+        empty, context.cast(builder, value, given, kind.element), _INDEX(0)
+    )
     return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(_INDEX, LANES), None))
 
 
-def _define(function: Any, emitters: dict[LanesType, Callable[..., Any]], gives: Any = None) -> None:
+def _define(
+    function: Any, emitters: dict[LanesType, Callable[..., Any]], gives: Any = None
+) -> None:
     """Teach numba a binary operator on lanes, or on lanes and a scalar."""
 
     def kind_of(left: Any, right: Any) -> Any:
@@ -163,7 +167,7 @@ def lane(typer: Any, x: Lanes, index: int) -> _Typed:
 
 
 @intrinsic
-def lowest_set_bit(typer: Any, x: int) -> _Typed:
+def lowest_set_bit(typer: Any, x: Any) -> _Typed:
     return x(x), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
 
 

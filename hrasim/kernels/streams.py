@@ -4,7 +4,16 @@ The key is the seed. The counter's upper half is the column's stream, a hash of 
 lower half counts along the samples. So a draw depends on nothing but seed, name and sample number.
 """
 
-from hrasim.kernels.lanes import LANES, Lanes, Pointer, from_bits, inline, kernel, lane_numbers, store
+from hrasim.kernels.lanes import (
+    LANES,
+    Lanes,
+    Pointer,
+    from_bits,
+    inline,
+    kernel,
+    lane_numbers,
+    store,
+)
 from hrasim.symbolic.opcodes import BLOCK
 
 _LOW = 0xFFFFFFFF

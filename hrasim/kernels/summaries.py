@@ -144,7 +144,9 @@ def summarise(
         if series[s, 1] < 0:
             _add_moments(into, row, n)
         else:
-            _compare(advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps)
+            _compare(
+                advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps
+            )
             _count_sides(ratios, n, advance(address(sides), 2 * s))
             low, high = _extremes(ratios, n)
             if into[COUNT]:

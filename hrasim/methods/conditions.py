@@ -89,7 +89,9 @@ class Graded(Condition):
         masses = self._parts(value)
         whole = math.fsum(masses)
         if whole > 1 + _ROUND_OFF:
-            raise Invalid(f"the beliefs sum to {whole:.10g}, more than 1. Make them sum to 1 or less.")
+            raise Invalid(
+                f"the beliefs sum to {whole:.10g}, more than 1. Make them sum to 1 or less."
+            )
         if whole < 1 - _ROUND_OFF:
             return Belief(masses, 1 - whole)
         return Belief(tuple(mass / whole for mass in masses))

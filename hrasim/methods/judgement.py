@@ -12,7 +12,9 @@ from hrasim.uncertainty.shares import share
 
 
 @per_setting
-def graded_index(cpc: Graded, setting: Setting, assessed: Assessed, table: tuple[float, ...]) -> Any:
+def graded_index(
+    cpc: Graded, setting: Setting, assessed: Assessed, table: tuple[float, ...]
+) -> Any:
     """The entry of `table` for the CPC's level. With a share, a value for each encounter."""
 
     def look_up(part: Any, table: Sequence[float], effects: list[tuple[Effect, Value]]) -> Value:

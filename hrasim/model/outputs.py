@@ -64,7 +64,9 @@ class ScenarioModel:
                 factor = Factor(f"hep/{name}", "hep", f"Given HEP: {task.title}")
                 hep = self.setting.inputs.number(task.hep, factor)
             else:
-                hep = self.scenario.method.hep(self.setting, task.step, self.scenario.contexts[name])
+                hep = self.scenario.method.hep(
+                    self.setting, task.step, self.scenario.contexts[name]
+                )
             self._uncapped[name] = hep
         return self._uncapped[name]
 

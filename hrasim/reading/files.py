@@ -45,7 +45,9 @@ def decode(data: bytes) -> str:
     """UTF-8, UTF-16 or Windows-1252, with every line ending in a newline."""
     encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
     if not encodings and b"\0" in data[:1000]:
-        encodings = ["utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"]
+        encodings = [
+            "utf-16-be" if data[:1000:2].count(0) > data[1:1000:2].count(0) else "utf-16-le"
+        ]
     for encoding in encodings or ["utf-8", "cp1252"]:
         try:
             text = data.decode(encoding)

@@ -104,7 +104,9 @@ def _normal(parameters: Any, quantity: Quantity) -> Number:
     given = _named(parameters, "mean", "sd", "min", "max")
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
     ends = {"min": quantity.low, "max": quantity.high}
-    if needed := [f"{k}: {end:g}" for k, end in ends.items() if k not in given and math.isfinite(end)]:
+    if needed := [
+        f"{k}: {end:g}" for k, end in ends.items() if k not in given and math.isfinite(end)
+    ]:
         raise Invalid(f"a normal distribution could leave the legal range. Add {listed(needed)}.")
     _check_all(
         [(quantity, given[key], f"the {key}") for key in ("mean", "min", "max") if key in given]
@@ -123,7 +125,9 @@ def _normal(parameters: Any, quantity: Quantity) -> Number:
 def _lognormal(parameters: Any, quantity: Quantity) -> Number:
     given = _named(parameters, "median", "error_factor", "mean", "p05", "p95", required=0)
     if set(given) not in _LOGNORMAL_KEYS:
-        raise Invalid("give median and error_factor, mean and error_factor, or p05, median and p95.")
+        raise Invalid(
+            "give median and error_factor, mean and error_factor, or p05, median and p95."
+        )
     if "p05" in given:
         percentiles = [given["p05"], given["median"], given["p95"]]
         _rising(percentiles, ("p05", "the median", "p95"), quantity)

@@ -19,7 +19,9 @@ def squashed(name: str) -> str:
 
 def parse_text(value: Any) -> str:
     if isinstance(value, dict | list) or value is None or not str(value).strip():
-        raise Invalid(f"found {quoted(value or None)}. Give text, in quotes if it holds : , [ or {{.")
+        raise Invalid(
+            f"found {quoted(value or None)}. Give text, in quotes if it holds : , [ or {{."
+        )
     return unicodedata.normalize("NFC", str(value).strip())
 
 

@@ -71,10 +71,16 @@ class Quantity:
 
     def _legal_values(self) -> str:
         kind = "a whole number" if self.whole else "a value"
-        low, high = (f"{end:,}" if isinstance(end, int) else f"{end:g}" for end in (self.low, self.high))
+        low, high = (
+            f"{end:,}" if isinstance(end, int) else f"{end:g}" for end in (self.low, self.high)
+        )
         if self.high == math.inf:
             return f"{kind} above {low}" if self.above_low else f"{kind} of {low} or more"
-        return f"{kind} above {low} and up to {high}" if self.above_low else f"{kind} from {low} to {high}"
+        return (
+            f"{kind} above {low} and up to {high}"
+            if self.above_low
+            else f"{kind} from {low} to {high}"
+        )
 
 
 PROBABILITY = Quantity("a probability", 0, 1)

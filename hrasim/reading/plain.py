@@ -22,7 +22,9 @@ def from_python(data: Any, place: str = "") -> Any:
         nonlocal budget
         budget -= 1
         if depth > _NESTING:
-            raise StudyError(f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep.")
+            raise StudyError(
+                f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
+            )
         if budget < 0:
             raise StudyError(f"The study passes the limit of {_NODES:,} nodes. Split it.")
         if isinstance(value, np.ndarray | np.generic):

@@ -37,7 +37,9 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
     except yaml.YAMLError:
         bad = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, bad.start() if bad else 0) + 1
-        raise StudyError([Problem(f"line {line}", "", "found a control code. Delete it.")]) from None
+        raise StudyError(
+            [Problem(f"line {line}", "", "found a control code. Delete it.")]
+        ) from None
 
 
 def scalar(text: str) -> str | int | float:
@@ -80,7 +82,9 @@ def _check_size(events: Iterator[Any]) -> None:
         elif kind is yaml.AliasEvent:
             if event.anchor not in sizes:
                 name = event.anchor
-                raise _refuse(event, f"*{name} has no finished anchor above it. Define &{name} first.")
+                raise _refuse(
+                    event, f"*{name} has no finished anchor above it. Define &{name} first."
+                )
             size, height = sizes[event.anchor]
             nodes += size
         if height and open_nodes:
@@ -92,7 +96,9 @@ def _check_size(events: Iterator[Any]) -> None:
                 "use of an alias. Split it, or move long lists into sheets.",
             )
         if len(open_nodes) + height > _NESTING:
-            raise _refuse(event, f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep.")
+            raise _refuse(
+                event, f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
+            )
 
 
 class _Builder:
@@ -122,7 +128,9 @@ class _Builder:
         value: Any
         if isinstance(event, yaml.ScalarEvent):
             plain = not event.style and event.tag is None
-            value = (None if event.value in _EMPTY else scalar(event.value)) if plain else event.value
+            value = (
+                (None if event.value in _EMPTY else scalar(event.value)) if plain else event.value
+            )
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(event)
         else:

@@ -54,6 +54,8 @@ def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | Non
         if fields.by is not None:
             entry["by"].parse((_LEVELS if condition else _FRACTION).parse)
     elif not entry["by"].given:
-        entry["by"].fail("an effect on a score or rating needs this. Give the points that it moves.")
+        entry["by"].fail(
+            "an effect on a score or rating needs this. Give the points that it moves."
+        )
     by = 1.0 if fields.by is None else fields.by
     return Effect(verb, target, by, fields.probability, relative=verb == "mitigate")

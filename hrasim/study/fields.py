@@ -32,7 +32,9 @@ def _parse_format(value: Any) -> int:
 
 
 class StudyFields(Fields):
-    format: Annotated[int, PlainValidator(_parse_format), WithJsonSchema({"const": FORMAT})] = FORMAT
+    format: Annotated[int, PlainValidator(_parse_format), WithJsonSchema({"const": FORMAT})] = (
+        FORMAT
+    )
     title: Text | None = None
     method: Section = Field(description="A method, such as cream-extended.")
     experts: Section = None

@@ -76,7 +76,10 @@ class Scenario:
             return Context({**whole.others, **whole.assessed})
 
         def visit(task: Task, layer: Layer, last: Layer, context: Context) -> None:
-            own, late = layer.under(task.layer), last.under(self.task_overrides.get(task.id, Layer()))
+            own, late = (
+                layer.under(task.layer),
+                last.under(self.task_overrides.get(task.id, Layer())),
+            )
             if own is not layer or late is not last:
                 context = resolve(own, late)
             if task.uses_method:
@@ -130,4 +133,6 @@ class Study:
         return (PER_YEAR,) if baseline.collision else baseline.roots
 
     def __repr__(self) -> str:
-        return f"<Study {self.title!r}: {len(self.outputs)} outputs, {len(self.scenarios)} scenarios>"
+        return (
+            f"<Study {self.title!r}: {len(self.outputs)} outputs, {len(self.scenarios)} scenarios>"
+        )

@@ -17,7 +17,9 @@ from hrasim.study.contexts import read_layer
 from hrasim.study.fields import TaskFields
 from hrasim.study.structure import COLLISION_TITLES, Layer, Task
 
-STEP_FIELDS = tuple(dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields))
+STEP_FIELDS = tuple(
+    dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields)
+)
 STEP_KEYS = tuple(key for fields in STEP_FIELDS for key in fields.model_fields)
 _EXAMPLE = "[{id: lookout, failure: O3}]"
 
@@ -81,7 +83,11 @@ def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
 
 
 def read_task(
-    name: str, entry: Entry, steps: tuple[str, ...], method: Method | None, experts: Sequence[Expert]
+    name: str,
+    entry: Entry,
+    steps: tuple[str, ...],
+    method: Method | None,
+    experts: Sequence[Expert],
 ) -> Task:
     """Without a method, only what all methods share is checked."""
     fields = entry.read(task_fields(*([method.step_fields] if method else STEP_FIELDS)))
@@ -91,7 +97,10 @@ def read_task(
     title = fields.title or name
     if entry["steps"].given:
         _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
-        for key, choices in [("relation", "serial or parallel"), ("dependence", "high, low or none")]:
+        for key, choices in [
+            ("relation", "serial or parallel"),
+            ("dependence", "high, low or none"),
+        ]:
             if not entry[key].given:
                 entry[key].fail(f"a task with steps needs this. Give {choices}.")
         return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
@@ -107,4 +116,6 @@ def read_task(
 
 def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:
     if found := [key for key in keys if entry[key].given]:
-        entry[found[0]].fail(f"{reason}, so {listed(found)} would be ignored. Keep one or the other.")
+        entry[found[0]].fail(
+            f"{reason}, so {listed(found)} would be ignored. Keep one or the other."
+        )

@@ -87,7 +87,9 @@ def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Valu
 
 def pick(x: Value, cuts: Sequence[Value], values: Sequence[float]) -> Value:
     """A step function: `values[k]`, where k of the rising `cuts` are at or below x."""
-    steps = [(cut, new) for cut, old, new in zip(cuts, values, values[1:], strict=False) if new != old]
+    steps = [
+        (cut, new) for cut, old, new in zip(cuts, values, values[1:], strict=False) if new != old
+    ]
     if isinstance(x, Symbol) and steps and all(is_constant(cut) for cut, _ in steps):
         table = [values[0], *(number for step in steps for number in step)]
         return x.graph.record(Op.STEPS, [x, *table], (min(values), max(values)))

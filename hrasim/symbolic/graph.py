@@ -134,6 +134,8 @@ class Symbol:
                 return left * right
             case "divide":
                 return left / right
+            case "equal" | "not_equal":
+                return (left == right) == (name == "equal")
             case "minimum":
                 return record_extreme(Op.MINIMUM, [left, right])
             case "maximum":
@@ -194,7 +196,11 @@ def record_extreme(op: Op, values: Sequence[Value]) -> Value:
     pick = min if op is Op.MINIMUM else max
     multiples: dict[Hashable, Value] = {}
     for value in values:
-        if isinstance(value, Symbol) and value.shift == 0 and value.graph.bounds[value.node][0] >= 0:
+        if (
+            isinstance(value, Symbol)
+            and value.shift == 0
+            and value.graph.bounds[value.node][0] >= 0
+        ):
             rival = multiples.get((value.node,), value)
             multiples[value.node,] = pick(rival, value, key=lambda multiple: multiple.scale)
         else:

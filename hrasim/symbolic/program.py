@@ -43,7 +43,8 @@ def assemble(
     column_numbers = {name: number for number, name in enumerate(columns)}
     rows = _allocate(order)
 
-    code, operands = [], []
+    code = []
+    operands: list[tuple[int, float, float]] = []
     splines: dict[Spline, int] = {}
     spline_size = 0
     for number, node in order:

@@ -67,7 +67,8 @@ def _distinct(
     shares: dict[str, tuple[float, ...]], which: NDArray[np.intp], values: Sequence[Any]
 ) -> Any:
     numbers: dict[Hashable, int] = {}
-    kept, renumbered = [], []
+    kept: list[Any] = []
+    renumbered = []
     for value in values:
         key = (id(value),) if isinstance(value, np.ndarray) else value
         if key not in numbers:

@@ -9,6 +9,7 @@ from hrasim.symbolic.graph import Symbol, Value
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.spline import Spline, fit_spline
 
+_LARGE_SHAPE = 5e4  # Above this, the Cornish-Fisher expansion is more accurate than SciPy.
 _TINY_LOG = -60.0  # Below this, the first term of a CDF's series is exact and cannot underflow.
 
 
@@ -38,12 +39,18 @@ def _through_table(exact: Callable[..., Value], parameters: tuple[float, ...], u
 def _table(exact: Callable[..., Value], parameters: tuple[float, ...]) -> Spline:
     name = "beta distribution" if exact is _beta_logit else "Dirichlet weight"
     with np.errstate(all="ignore"):
-        return fit_spline(lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}")
+        return fit_spline(
+            lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}"
+        )
 
 
 def _log_gamma(z: Value, shape: float) -> Value:
     from scipy import special
 
+    if shape > _LARGE_SHAPE:
+        root = np.sqrt(shape)
+        skew = (z**2 - 1) / 3 + (z**3 - 7 * z) / (36 * root)
+        return np.log(shape + root * z + skew - (3 * z**4 + 7 * z**2 - 16) / (810 * shape))
     lower = z < 0
     x = np.empty_like(z)
     x[lower] = special.gammaincinv(shape, special.ndtr(z[lower]))

@@ -57,9 +57,13 @@ def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catal
         names = tuple(row.level for row in rows)
         aliases = {row["printed"]: row["level"] for row in printed if row["cpc"] == cpc}
         neutral = next((row.level for row in rows if row.neutral), None)
-        cpcs[cpc] = Graded(cpc, titles.get(cpc, cpc), names, neutral, Names("level", names, aliases))
+        cpcs[cpc] = Graded(
+            cpc, titles.get(cpc, cpc), names, neutral, Names("level", names, aliases)
+        )
     columns = {
-        column: {cpc: tuple(row.values[column] or 0.0 for row in rows) for cpc, rows in grouped.items()}
+        column: {
+            cpc: tuple(row.values[column] or 0.0 for row in rows) for cpc, rows in grouped.items()
+        }
         for column in COLUMNS
         if all(row.values[column] is not None for row in levels)
     }

@@ -39,7 +39,9 @@ class ExtendedCream(Method):
     has_ignorance_bounds = True
     options: CreamOptions
 
-    def __init__(self, options: CreamOptions, catalogue: tables.Catalogue, nominals: Nominals) -> None:
+    def __init__(
+        self, options: CreamOptions, catalogue: tables.Catalogue, nominals: Nominals
+    ) -> None:
         self.options, self.catalogue, self.nominals = options, catalogue, nominals
         self.conditions, self.condition_names = catalogue.cpcs, catalogue.names
 
@@ -56,7 +58,8 @@ class ExtendedCream(Method):
 
     def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
         if not entry["failure"].given:
-            return entry.fail("give this step a failure type, as in failure: O2, or a hep.")
+            entry.fail("give this step a failure type, as in failure: O2, or a hep.")
+            return None
         return entry["failure"].parse(self.nominals.names.parse)
 
     def hep(self, setting: Setting, step: str, context: Context) -> Any:
@@ -77,7 +80,9 @@ class ExtendedCream(Method):
         changing = 0.0
         for index in indices:
             if isinstance(index, Varying):
-                changing = lift(lambda a, b: round(a + b, 12) if is_constant(a + b) else a + b, changing, index)
+                changing = lift(
+                    lambda a, b: round(a + b, 12) if is_constant(a + b) else a + b, changing, index
+                )
         return lift(lambda beta: steady * context_multiplier(slope, beta), changing)
 
     def step_details(self, setting: Setting, step: str, context: Context) -> Iterable[Detail]:

@@ -1,0 +1,1 @@
+"""Speed and memory, beside what an analyst would use instead. Run `make bench`."""

@@ -1,0 +1,1 @@
+"""The example studies without hrasim, as a practised NumPy user would write them."""

@@ -1,0 +1,3 @@
+from hrasim.cli import main
+
+main()

@@ -1,0 +1,43 @@
+"""The options that verbs share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+StudyFile = Annotated[
+    Path,
+    Argument(
+        metavar="STUDY",
+        help="A study in YAML or JSON, or a saved result to run again.",
+        readable=False,
+    ),
+]
+Samples = Annotated[
+    int | None,
+    # The library reads the text, so that 1e7 works and a bad count gets its usual message.
+    Option("--samples", "-n", parser=str, metavar="N", help="How many samples, such as 1e7."),
+]
+Seed = Annotated[int | None, Option(help="The seed of the random numbers.")]
+Sets = Annotated[
+    list[str] | None,
+    Option("--set", metavar="PATH=VALUE", help="Change a value of the study. May be repeated."),
+]
+Threads = Annotated[int | None, Option(help="How many threads. The default is one for each core.")]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Sample on this Dask scheduler.")]
+Json = Annotated[bool, Option("--json", help="Print JSON in place of text.")]
+Quiet = Annotated[bool, Option("--quiet", "-q", help="Show no progress. Warnings still appear.")]
+Outputs = Annotated[
+    list[str] | None,
+    Option("--outputs", metavar="ID", help="An output to analyse. May be repeated."),
+]
+Scenarios = Annotated[
+    list[str] | None,
+    Option("--scenarios", metavar="NAME", help="A scenario to analyse. May be repeated."),
+]
+Save = Annotated[Path | None, Option("--out", "-o", metavar="FILE.nc", help="Save the result too.")]
+Scale = Annotated[str, Option(help="The scale of the output: log10 or linear.")]
+Groups = Annotated[
+    list[str] | None,
+    Option("--group", metavar="NAME=PATTERN", help="Join factors, as in nominal='nominal/*'."),
+]

@@ -1,0 +1,84 @@
+"""What happens around every verb: loading the study, progress, warnings and printing."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import hrasim
+from hrasim.engine.progress import watcher
+from hrasim.errors import Problem, StudyError, StudyWarning, quoted
+from hrasim.output import terminal
+from hrasim.output.files import check_writable
+
+
+def load(path: Path, sets: list[str] | None) -> "hrasim.Study":
+    return hrasim.load_study(path, {key: value_of(key, text) for key, text in pairs("--set", sets)})
+
+
+def pairs(option: str, texts: list[str] | None) -> Iterator[tuple[str, str]]:
+    for text in texts or ():
+        key, equals, value = text.partition("=")
+        if not equals or not key.strip():
+            raise StudyError(f"{option} {quoted(text)} needs a name, an equals sign and a value.")
+        yield key.strip(), value
+
+
+def value_of(path: str, text: str) -> Any:
+    """A value on the command line is written as it would be in the study file."""
+    from hrasim.reading.yaml_text import parse_yaml
+
+    problems: list[Problem] = []
+    try:
+        value = parse_yaml(text, problems)
+    except StudyError as error:
+        problems += error.problems
+    if problems:
+        raise StudyError([Problem("--set", path, problem.message) for problem in problems])
+    return text if path.endswith("title") and isinstance(value, dict | list) else value
+
+
+def grouped(texts: list[str] | None) -> dict[str, list[str]]:
+    groups: dict[str, list[str]] = {}
+    for name, pattern in pairs("--group", texts):
+        groups.setdefault(name, []).append(pattern)
+    return groups
+
+
+@contextmanager
+def working(quiet: bool, scheduler: str | None = None, save: Path | None = None) -> Iterator[Any]:
+    """Shows progress, and then warnings, on standard error. Gives the Dask client, if any."""
+    if save is not None:
+        check_writable(save.parent, (save.name,))
+    token = watcher.set(terminal.Silence() if quiet else terminal.ProgressBars())
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", StudyWarning)
+            yield None
+    finally:
+        watcher.reset(token)
+    for message in dict.fromkeys(str(warning.message) for warning in caught):
+        terminal.say(f"Warning: {message}")
+
+
+def show(result: Any, as_json: bool, save: Path | None = None) -> None:
+    from hrasim.analysis.results import parts_of
+    from hrasim.output.answers import answers
+    from hrasim.output.exports import result_json
+    from hrasim.output.tables import TABLES
+
+    if save is not None:
+        hrasim.save_result(result, save)
+    if as_json:
+        print(result_json(result))
+        return
+    facts = [result.attrs["method"]]
+    facts += [f"{result.attrs[n]:,} {n}" for n in ("samples", "trajectories") if n in result.attrs]
+    facts += [f"seed {result.attrs['seed']}"] if "seed" in result.attrs else []
+    terminal.show_heading(result.attrs["title"], "; ".join(facts))
+    parts = parts_of(result)
+    if result.attrs["analysis"] == "run":
+        terminal.show_answers(answers(parts))
+    else:
+        terminal.show_tables(table for name, part in parts.items() for table in TABLES[name](part))

@@ -1,0 +1,148 @@
+"""The verbs. Each imports what it needs when it runs, so that the others start quickly."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hrasim
+from hrasim.cli import options as o
+from hrasim.cli.session import grouped, load, show, working
+from hrasim.output import terminal
+from hrasim.output.files import check_writable
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"hrasim {hrasim.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Uncertainty and sensitivity of human error probabilities, from one study file."""
+
+
+@app.command()
+def run(
+    study: o.StudyFile,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="DIR", help="The folder. The default is STUDY-results."
+        ),
+    ] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Do the whole job, and write the result, a summary, plots and a report."""
+    loaded = load(study, sets)
+    folder = out or Path(f"{study.stem}-results")
+    check_writable(folder, ("result.nc", "summary.csv", "report.html"))
+    with working(quiet, scheduler) as client:
+        from hrasim.output.folder import write_folder
+
+        result = hrasim.run(loaded, samples, seed, threads, client)
+        write_folder(result, folder)
+    show(result, as_json)
+    if not quiet:
+        terminal.say(f"\nThe result, the summary and the plots are in {folder}")
+
+
+@app.command()
+def check(
+    study: o.StudyFile, sets: o.Sets = None, as_json: o.Json = False, quiet: o.Quiet = False
+) -> None:
+    """Check a study, and list all its problems."""
+    loaded = load(study, sets)
+    for warning in loaded.warnings:
+        terminal.say(f"Warning: {warning}")
+    if as_json:
+        print(
+            json.dumps(
+                {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
+            )
+        )
+    elif not quiet:
+        counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
+        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).")
+
+
+@app.command()
+def evaluate(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    sets: o.Sets = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Work out point values, with no sampling."""
+    loaded = load(study, sets)
+    with working(quiet, save=save):
+        result = hrasim.evaluate(loaded, outputs)
+    show(result, as_json, save)
+
+
+@app.command()
+def simulate(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Sample uncertainty bands, and compare the scenarios."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.simulate(loaded, samples, seed, outputs, threads, client)
+    show(result, as_json, save)
+
+
+@app.command()
+def sobol(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    scenarios: o.Scenarios = None,
+    scale: o.Scale = "log10",
+    second_order: Annotated[bool, typer.Option("--second-order", help="Rank pairs too.")] = False,
+    groups: o.Groups = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the uncertain factors by the variance that they cause."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.sobol(
+            loaded, samples, seed, outputs, scale, second_order, threads, client,
+            scenarios=scenarios, groups=grouped(groups),
+        )  # fmt: skip
+    show(result, as_json, save)

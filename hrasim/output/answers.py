@@ -1,0 +1,114 @@
+"""The answers to the three questions, in plain sentences."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from hrasim.errors import listed
+from hrasim.output import digits
+from hrasim.output.labels import band_ends, headline, percent, titles
+from hrasim.output.tables import Cells, ranked
+from hrasim.study.structure import BASELINE
+
+_MOST_OUTPUTS = 8
+_MOST_SCENARIOS = 12
+_MOST_FACTORS = 3
+
+Parts = Mapping[str, xr.Dataset]
+
+
+def answers(parts: Parts) -> dict[str, list[str]]:
+    """The sentences under each question."""
+    bands, output = parts["bands"], main_output(parts)
+    return {
+        "How uncertain is it?": list(_uncertainty(bands)),
+        "Which conditions drive it?": list(_drivers(parts, output)),
+        "What do the scenarios change?": list(_changes(bands, output)),
+    }
+
+
+def main_output(parts: Parts) -> str:
+    """The headline output, or the one with the highest mean if there are several."""
+    bands = parts["bands"]
+    means = bands["mean"].sel(scenario=BASELINE, output=headline(bands))
+    return str(means["output"].values[means.values.argmax()])
+
+
+def _uncertainty(bands: xr.Dataset) -> Iterator[str]:
+    cells, labels = Cells(bands), titles(bands, "output")
+    low, high = band_ends(bands)
+    outputs = sorted(headline(bands), key=lambda output: -cells("mean", BASELINE, output))
+    if "collision_per_year" in outputs:
+        outputs.insert(0, bands.attrs["own_ship"])
+    for output in outputs[:_MOST_OUTPUTS]:
+        point = digits.number(cells("point", BASELINE, output))
+        if cells("sd", BASELINE, output) == 0:
+            yield f"{labels[output]}: {point}, with no band, since nothing uncertain acts on it."
+            continue
+        ends = " to ".join(cells.quantile(BASELINE, output, end) for end in (low, high))
+        yield (
+            f"{labels[output]}: the mean is {cells.mean(BASELINE, output)}, the median is "
+            f"{cells.quantile(BASELINE, output, 0.5)} and the {percent(low)} to {percent(high)} "
+            f"band is {ends}. The point value is {point}."
+        )
+    if len(outputs) > _MOST_OUTPUTS:
+        yield f"These are the highest of {len(outputs):,} top-level tasks."
+
+
+def _drivers(parts: Parts, output: str) -> Iterator[str]:
+    cell = parts["sobol"].sel(scenario=BASELINE, output=output)
+    name = titles(cell, "output")[output]
+    if reason := str(cell["reason"].item()):
+        yield f"{name} has no Sobol ranking, because {reason}."
+        return
+    cell = ranked(cell, "ST")
+    cell = cell.isel(factor=cell["ST"].values > 0)
+    cpcs = cell.isel(factor=cell["kind"].values == "cpc")
+    others = cell.isel(factor=cell["kind"].values != "cpc")
+    if cpcs.sizes["factor"]:
+        yield f"The CPCs that cause most of the uncertainty in {name} are {_leaders(cpcs)}."
+        if others.sizes["factor"]:
+            yield f"The strongest other factor is {_leaders(others, 1)}."
+    else:
+        yield f"No CPC is uncertain. Most of the uncertainty in {name} comes from {_leaders(others)}."
+    yield f"These are total Sobol indices, on the {cell.attrs['scale']} scale."
+
+
+def _leaders(cell: xr.Dataset, most: int = _MOST_FACTORS) -> str:
+    """The first few factors, and any that cannot be told apart from the next."""
+    labels = list(titles(cell, "factor").values())
+    total, conf = cell["ST"].values, cell["ST_conf"].values
+    named = [f"{labels[k]} ({digits.index(total[k], conf[k])})" for k in range(len(labels))][:most]
+    tied = np.flatnonzero(-np.diff(total) <= np.hypot(conf[:-1], conf[1:]))
+    doubts = [f"{labels[k]} cannot be told apart from {labels[k + 1]}" for k in tied if k < most]
+    return "; ".join([listed(named), *doubts])
+
+
+def _changes(bands: xr.Dataset, output: str) -> Iterator[str]:
+    cells, samples = Cells(bands), bands.attrs["samples"]
+    name = titles(bands, "output")[output]
+    scenarios = list(titles(bands, "scenario").items())[1:]
+    if not scenarios:
+        yield "The study has no scenarios. Add one to compare a technology with the baseline."
+    for scenario, label in scenarios[:_MOST_SCENARIOS]:
+        better, worse = (cells(p, scenario, output) for p in ("p_better", "p_worse"))
+        if better == worse == 0:
+            yield f"{label} does not change {name}."
+            continue
+        ratio, error = (cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))
+        size = ""
+        if 0 < ratio < np.inf:
+            factor = digits.quantile(max(ratio, 1 / ratio), error * max(1, ratio**-2))
+            size = f", {'down' if ratio > 1 else 'up'} by a factor of {factor}"
+        means = f"from {cells.mean(BASELINE, output)} to {cells.mean(scenario, output)}{size}"
+        if cells("sd", scenario, output) == cells("sd", BASELINE, output) == 0:
+            yield f"{label} takes {name} {means}."
+        else:
+            yield (
+                f"{label} takes the mean of {name} {means}. It is better than the baseline in "
+                f"{digits.percentage(better, samples)} of samples, and worse in "
+                f"{digits.percentage(worse, samples)}."
+            )
+    if len(scenarios) > _MOST_SCENARIOS:
+        yield f"The summary has the other {len(scenarios) - _MOST_SCENARIOS} scenarios."

@@ -1,0 +1,58 @@
+"""Write numbers with no more digits than their Monte Carlo error supports."""
+
+import math
+
+UNDEFINED = "n/a"
+
+
+def number(value: float, error: float = 0.0, most: int = 4) -> str:
+    """The last digit is in the place nearest to `error`, a standard error."""
+    value, error = float(value), float(error)
+    if not math.isfinite(value) or value == 0:
+        return UNDEFINED if math.isnan(value) else f"{value:g}"
+    digits = most
+    if error != 0:
+        supported = math.floor(math.log10(abs(value))) - _last_place(error) + 1
+        digits = int(min(max(supported, 1), most))
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    if -2 <= int(exponent) < digits:
+        text = f"{float(f'{mantissa}e{exponent}'):.{digits - 1 - int(exponent)}f}"
+        return _trimmed(text) if error == 0 else text
+    return f"{_trimmed(mantissa) if error == 0 else mantissa}e{int(exponent)}"
+
+
+def quantile(value: float, error: float) -> str:
+    """A histogram holds a quantile within 0.2%, which leaves three digits at most."""
+    return number(value, error, most=3)
+
+
+def index(value: float, half_width: float) -> str:
+    """An index with its 95% interval, to the place where the interval starts."""
+    if math.isnan(value):
+        return UNDEFINED
+    if half_width == 0:
+        return number(value, most=3)
+    places = int(min(max(-_last_place(half_width / 2), 1), 3))
+    shown = math.ceil(half_width * 10**places) / 10**places
+    return f"{round(value, places) + 0.0:.{places}f} ± {shown:.{places}f}"
+
+
+def percentage(fraction: float, samples: int) -> str:
+    """A fraction of samples. Only an exact 0 or 1 is shown as one."""
+    fraction = float(fraction)
+    if fraction in (0, 1) or math.isnan(fraction):
+        return UNDEFINED if math.isnan(fraction) else f"{fraction:.0%}"
+    error = 100 * math.sqrt(fraction * (1 - fraction) / samples)
+    places = int(min(max(-_last_place(error), 0), 1))
+    step = 10**-places
+    if not step <= 100 * fraction <= 100 - step:
+        return f"<{step:g}%" if fraction < 0.5 else f">{100 - step:g}%"
+    return f"{fraction:.{places}%}"
+
+
+def _last_place(error: float) -> float:
+    return round(math.log10(error)) if 0 < error < math.inf else math.inf
+
+
+def _trimmed(text: str) -> str:
+    return text.rstrip("0").rstrip(".") if "." in text else text

@@ -1,0 +1,73 @@
+"""Results for other programs: a spreadsheet of the bands, and JSON."""
+
+import csv
+import io
+import json
+import math
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analysis.results import BY_OUTPUT, notes_of, parts_of
+from hrasim.errors import printable
+
+_BULKY = {"draw", "bin", "edge"}
+_JSON_TEXT = ("study", "headline", "published_inputs")
+
+
+def summary_csv(bands: xr.Dataset) -> bytes:
+    """A row for each scenario and output, with every digit."""
+    columns: dict[str, np.ndarray] = {}
+    for name, variable in bands.data_vars.items():
+        if variable.dims == BY_OUTPUT:
+            columns[str(name)] = variable.values
+        elif variable.dims[:2] == BY_OUTPUT and not _BULKY & set(variable.dims):
+            for k, label in enumerate(bands[variable.dims[2]].values):
+                columns[f"{name}_{label}"] = variable.values[:, :, k]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["scenario", "output", "title", *columns])
+    scenarios, outputs, titles = (bands[name].values for name in (*BY_OUTPUT, "output_title"))
+    for s, o in np.ndindex(len(scenarios), len(outputs)):
+        numbers = ("" if math.isnan(values[s, o]) else values[s, o] for values in columns.values())
+        writer.writerow([*map(_inert, (scenarios[s], outputs[o], titles[o])), *numbers])
+    # Without a byte-order mark, Excel takes UTF-8 for the local code page.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def _inert(text: str) -> str:
+    """A leading apostrophe stops a spreadsheet from taking text for a formula."""
+    text = printable(text)
+    return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
+
+
+def result_json(result: xr.Dataset | xr.DataTree) -> str:
+    """xarray's layout, without draws and histograms. NaN and infinity are null."""
+    data = _dataset(result if isinstance(result, xr.Dataset) else result.to_dataset())
+    if isinstance(result, xr.DataTree):
+        data = {"attrs": data["attrs"]}
+        for name, part in parts_of(result).items():
+            data[name] = _dataset(part.copy().assign_attrs(dict.fromkeys(_JSON_TEXT)))
+    return to_json(data)
+
+
+def _dataset(dataset: xr.Dataset) -> dict[str, Any]:
+    data = dataset.drop_dims([*_BULKY, "input"], errors="ignore").to_dict()
+    attributes = {k: v for k, v in dataset.attrs.items() if v is not None}
+    parsed = {name: json.loads(attributes[name]) for name in _JSON_TEXT if name in attributes}
+    return data | {"attrs": attributes | parsed | {"warnings": notes_of(dataset)}}
+
+
+def to_json(data: Any) -> str:
+    return json.dumps(_finite(data), allow_nan=False)
+
+
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

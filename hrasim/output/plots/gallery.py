@@ -1,0 +1,70 @@
+"""The plots that go with a result, as PNG and SVG."""
+
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+from hrasim.engine.progress import watcher
+from hrasim.errors import StudyWarning
+from hrasim.output.answers import Parts, main_output
+from hrasim.output.plots import sensitivity, uncertainty
+from hrasim.output.plots.style import font_for
+
+_DOTS_PER_INCH = 200
+
+
+class Plot(NamedTuple):
+    name: str
+    png: bytes
+    svg: bytes
+
+
+def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
+    output = main_output(parts)
+    yield "bands", partial(uncertainty.bands, parts["bands"])
+    yield "ranking", partial(sensitivity.sobol, parts["sobol"], output=output)
+    yield "scenarios", partial(uncertainty.scenarios, parts["bands"], output=output)
+
+
+def render_plots(parts: Parts) -> list[Plot]:
+    mpl.use("agg")
+    from matplotlib import pyplot
+
+    drawings, plots = list(_drawings(parts)), []
+    missing: set[str] = set()
+    with watcher.get().stage("Plotting", len(drawings)) as advance, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        for name, draw in drawings:
+            figure = draw().figure
+            assert isinstance(figure, Figure)
+            plots.append(_render(name, figure, missing))
+            pyplot.close(figure)
+            advance(1)
+    if missing:
+        warnings.warn(
+            f"No installed font has {' '.join(sorted(missing)[:5])}, so the PNG plots show boxes "
+            "there. Install one that does, such as Noto Sans for that script.",
+            StudyWarning,
+            stacklevel=2,
+        )
+    return plots
+
+
+def _render(name: str, figure: Figure, missing: set[str]) -> Plot:
+    png, svg = io.BytesIO(), io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH)
+    figure.set_layout_engine("none")  # The layout is settled, and is most of the cost.
+    characters = {c for text in figure.findobj(Text) for c in text.get_text() if not c.isascii()}
+    absent = {character for character in characters if font_for(character) is None}
+    missing |= absent
+    # Outlines look the same everywhere. Without a glyph to outline, leave it to the viewer's fonts.
+    with mpl.rc_context({"svg.fonttype": "none" if absent else "path", "svg.hashsalt": "hrasim"}):
+        figure.savefig(svg, format="svg", metadata={"Date": None})
+    return Plot(name, png.getvalue(), svg.getvalue())

@@ -1,0 +1,165 @@
+"""What all plots share: colours, axes, and users' text set as plain text in a font that has it."""
+
+import functools
+import textwrap
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib import font_manager, rcParams, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+
+from hrasim.analysis.results import parts_of
+from hrasim.errors import StudyError, printable, unknown
+from hrasim.output.labels import headline
+
+Result = xr.Dataset | xr.DataTree
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
+GREY, LIGHT_GREY = "#606060", "#BDBDBD"
+SERIES = ("#000000", BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY)
+DASHES = ("-", "--", "-.", ":")
+
+MOST_ROWS = 100
+_WIDTH, _ROW_HEIGHT, _MARGINS = 7.5, 0.24, 1.9  # inches
+_LABEL_LENGTH = 46
+
+
+def part(result: Result, name: str) -> xr.Dataset:
+    parts = parts_of(result)
+    if name not in parts:
+        raise StudyError(
+            f"This plot needs a result with '{name}', and this one has {', '.join(parts)}."
+        )
+    return parts[name]
+
+
+def selected(data: xr.Dataset, dim: str, name: str | None) -> str:
+    """The name, or by default the first scenario or the first headline output."""
+    known = [str(label) for label in data[dim].values]
+    if name is None:
+        return headline(data)[0] if dim == "output" else known[0]
+    if name not in known:
+        raise StudyError(unknown(dim, name, known))
+    return name
+
+
+def axes(ax: Axes | None, rows: int | None = None, height: float = 4.4) -> Axes:
+    """The user's axes, or new ones with room for so many labelled rows."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        if rows is not None:
+            height = _MARGINS + _ROW_HEIGHT * max(rows, 3)
+        _, ax = pyplot.subplots(figsize=(_WIDTH, height), layout="constrained")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def plain(*texts: str) -> dict[str, Any]:
+    """Text properties under which `$` is a dollar sign and every character has a glyph."""
+    fallbacks = (font_for(c) for c in sorted(set("".join(texts))) if not c.isascii())
+    families = dict.fromkeys([*rcParams["font.family"], *filter(None, fallbacks)])
+    return {"parse_math": False, "usetex": False, "fontfamily": list(families)}
+
+
+@functools.cache
+def font_for(character: str) -> str | None:
+    return next((name for name, has in _fonts() if ord(character) in has()), None)
+
+
+@functools.cache
+def _fonts() -> list[tuple[str, Any]]:
+    """Upright fonts with a way to get their characters, sans-serif ones first."""
+    manager = font_manager.fontManager
+    known = {font.fname for font in manager.ttflist}
+    for path in set(font_manager.findSystemFonts()) - known:  # installed since matplotlib looked
+        with suppress(OSError, RuntimeError):
+            manager.addfont(path)
+    usable = [
+        f
+        for f in manager.ttflist
+        if f.style == "normal" and not f.name.startswith(("Last Resort", "cm", "STIX"))
+    ]
+    usable.sort(
+        key=lambda f: (f.name != "DejaVu Sans", "Sans" not in f.name, f.weight != 400, f.name)
+    )
+    files = {font.name: font.fname for font in reversed(usable)}
+    return [
+        (name, functools.partial(_characters, files[name]))
+        for name in dict.fromkeys(f.name for f in usable)
+    ]
+
+
+@functools.cache
+def _characters(path: str) -> frozenset[int]:
+    try:
+        return frozenset(font_manager.get_font(path).get_charmap())
+    except (OSError, RuntimeError):
+        return frozenset()
+
+
+def short(label: str, length: int = _LABEL_LENGTH) -> str:
+    """Keeps both ends, which is where similar labels differ."""
+    label = printable(label).replace("_", " ")
+    return label if len(label) <= length else f"{label[: length - 11]}…{label[-10:]}"
+
+
+def set_title(ax: Axes, *lines: str) -> None:
+    """Over the whole figure if the axes are alone in it, since long labels leave them narrow."""
+    title = "\n".join(textwrap.fill(short(line, 150), 80) for line in lines)
+    if len([other for other in ax.figure.axes if other.get_label() != "<colorbar>"]) == 1:
+        ax.figure.suptitle(title, fontsize=11, **plain(title))
+    else:
+        ax.set_title(title, fontsize=11, **plain(title))
+
+
+def label_rows(ax: Axes, labels: Iterable[str]) -> None:
+    """One row for each label, from the top down."""
+    texts = [short(label) for label in labels]
+    ax.set_yticks(range(len(texts)), texts, fontsize=9, **plain(*texts))
+    ax.set_ylim(len(texts) - 0.4, -0.6)
+    ax.tick_params(axis="y", length=0)
+    ax.grid(axis="x", color="#E5E5E5")
+
+
+def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 5) -> None:
+    """Above the axes, where it covers nothing."""
+    handles, labels = [handle for handle, _ in entries], [short(label, 30) for _, label in entries]
+    box = ax.legend(
+        handles, labels, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns,
+        frameon=False, fontsize=9, columnspacing=1.2, handletextpad=0.5,
+    )  # fmt: skip
+    for text in box.get_texts():
+        text.set(**plain(text.get_text()))
+
+
+def probability_axis(ax: Axes, values: Any, which: str = "x") -> None:
+    """Logarithmic, unless the values span too little for that. Zeros run off the low end."""
+    positive = np.ravel(values)[np.ravel(values) > 0]
+    axis = ax.xaxis if which == "x" else ax.yaxis
+    if len(positive) == 0 or positive.max() < 10 * positive.min():
+        axis.set_major_locator(ticker.MaxNLocator(5))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:.6g}"))
+        return
+    margin = (positive.max() / max(positive.min(), 1e-300)) ** 0.04
+    ax.set(
+        **{
+            f"{which}scale": "log",
+            f"{which}lim": (positive.min() / margin, positive.max() * margin),
+        }
+    )
+    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def explain(ax: Axes, reason: str) -> Axes:
+    """Stand in for a plot that has nothing to show."""
+    text = textwrap.fill(printable(reason), 70)
+    ax.text(0.5, 0.5, text, ha="center", va="center", transform=ax.transAxes, **plain(text))
+    ax.set_axis_off()
+    return ax

@@ -1,0 +1,76 @@
+"""Save results as netCDF, and open them again."""
+
+import io
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analysis.results import RESULT_FORMAT
+from hrasim.errors import StudyError, quoted
+from hrasim.output.files import write_files
+from hrasim.reading.files import missing_file
+
+Result = xr.Dataset | xr.DataTree
+
+
+def save_result(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result as netCDF. If that fails, a file already there stays whole."""
+    if not isinstance(result, Result) or "hrasim_version" not in result.attrs:
+        raise StudyError("This is not a hrasim result, or its attributes were dropped. Keep them.")
+    write_files({Path(path): netcdf_bytes(result)})
+
+
+def netcdf_bytes(result: Result) -> bytes:
+    tree = result if isinstance(result, xr.DataTree) else xr.DataTree(result)
+    buffer = io.BytesIO()
+    tree.map_over_datasets(_for_writing).to_netcdf(buffer, engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def _for_writing(dataset: xr.Dataset) -> xr.Dataset:
+    """An empty array of objects would be written as numbers."""
+    empty = {
+        k: v.astype(str) for k, v in dataset.variables.items() if v.dtype == object and not v.size
+    }
+    return _replaced(dataset, empty)
+
+
+def open_result(path: str | os.PathLike[str]) -> Any:
+    """Read a saved result whole: a DataTree from `run`, and otherwise a Dataset."""
+    if not Path(path).exists():
+        message = missing_file(Path(path))
+        raise StudyError(message[0].upper() + message[1:])
+    foreign = f"'{path}' is not a hrasim result, or it is damaged. Give a file that hrasim wrote."
+    try:
+        with xr.open_datatree(
+            Path(path), engine="h5netcdf", decode_times=False, phony_dims="sort"
+        ) as tree:
+            if not {"hrasim_version", "format", "study"} <= set(tree.attrs):
+                raise StudyError(foreign)
+            if str(tree.attrs["format"]) != str(RESULT_FORMAT):
+                raise StudyError(
+                    f"'{path}' has result format {quoted(tree.attrs['format'])}, from hrasim "
+                    f"{tree.attrs['hrasim_version']}. This one reads format {RESULT_FORMAT}: upgrade."
+                )
+            loaded = tree.load().map_over_datasets(_as_computed)
+    except StudyError:
+        raise
+    except Exception as error:  # HDF5 has many ways to refuse a file.
+        raise StudyError(foreign) from error
+    return loaded if loaded.children else loaded.to_dataset()
+
+
+def _as_computed(dataset: xr.Dataset) -> xr.Dataset:
+    """Text of a fixed width, or with its encoding kept, could be cut short later."""
+    text = {k: v.astype(object) for k, v in dataset.variables.items() if v.dtype.kind in "UT"}
+    plain = {k: v.item() if isinstance(v, np.generic) else v for k, v in dataset.attrs.items()}
+    return _replaced(dataset, text).assign_attrs(plain)
+
+
+def _replaced(dataset: xr.Dataset, variables: dict[Any, xr.Variable]) -> xr.Dataset:
+    new = {name: (variable.dims, variable.values) for name, variable in variables.items()}
+    coords = {name: new.pop(name) for name in variables if name in dataset.coords}
+    return dataset.assign_coords(coords).assign(new).drop_encoding()

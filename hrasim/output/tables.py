@@ -1,0 +1,170 @@
+"""Results as tables of text, for the terminal and the report alike."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from hrasim.output import digits
+from hrasim.output.labels import band_ends, headline, percent, titles
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    note: str = ""
+    text_columns: int = 1
+
+
+class Cells:
+    """A dataset's values by scenario and output, much faster than `sel` for many rows."""
+
+    def __init__(self, result: xr.Dataset) -> None:
+        self._arrays = {name: variable.values for name, variable in result.data_vars.items()}
+        self._places = {
+            dim: {label: k for k, label in enumerate(result[dim].values.tolist())}
+            for dim in ("scenario", "output", "quantile")
+            if dim in result.dims
+        }
+
+    def __call__(self, name: str, *labels: object) -> float:
+        places = (axis[label] for axis, label in zip(self._places.values(), labels, strict=False))
+        return self._arrays[name][tuple(places)]
+
+    def mean(self, scenario: str, output: str) -> str:
+        return digits.number(self("mean", scenario, output), self("mean_se", scenario, output))
+
+    def quantile(self, scenario: str, output: str, level: float) -> str:
+        where = (scenario, output, level)
+        return digits.quantile(self("band", *where), self("band_se", *where))
+
+    def reduction(self, scenario: str, output: str, level: float) -> str:
+        where = (scenario, output, level)
+        return digits.quantile(
+            self("reduction_factor", *where), self("reduction_factor_se", *where)
+        )
+
+
+def point_tables(result: xr.Dataset) -> Iterator[Table]:
+    cells, scenarios = Cells(result), titles(result, "scenario")
+    rows = [
+        [label, *(digits.number(cells("point", scenario, output)) for scenario in scenarios)]
+        for output, label in titles(result, "output").items()
+    ]
+    yield Table("Point values", ["Output", *scenarios.values()], rows)
+
+
+def band_table(result: xr.Dataset, scenario: str, outputs: Sequence[str] | None = None) -> Table:
+    cells, labels = Cells(result), titles(result, "output")
+    low, high = band_ends(result)
+    levels = sorted({low, high} | ({0.5} & set(result["quantile"].values.tolist())))
+    rows = [
+        [
+            labels[output],
+            digits.number(cells("point", scenario, output)),
+            cells.mean(scenario, output),
+            *(cells.quantile(scenario, output, level) for level in levels),
+            digits.percentage(cells("capped", scenario, output), result.attrs["samples"]),
+        ]
+        for output in outputs or labels
+    ]
+    header = [
+        "Output",
+        "Point",
+        "Mean",
+        *("Median" if q == 0.5 else percent(q) for q in levels),
+        "Capped",
+    ]
+    return Table(f"Uncertainty: {titles(result, 'scenario')[scenario]}", header, rows)
+
+
+def comparison_table(result: xr.Dataset, output: str) -> Table:
+    cells, samples = Cells(result), result.attrs["samples"]
+    ends = band_ends(result)
+    span = " to ".join(map(percent, ends))
+    rows: list[list[str]] = []
+    for scenario, label in titles(result, "scenario").items():
+        band = " to ".join(cells.quantile(scenario, output, end) for end in ends)
+        against = [
+            digits.quantile(
+                *(cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))
+            ),
+            " to ".join(cells.reduction(scenario, output, end) for end in ends),
+            *(
+                digits.percentage(cells(p, scenario, output), samples)
+                for p in ("p_better", "p_worse")
+            ),
+        ]
+        rows.append([label, cells.mean(scenario, output), band, *(against if rows else [""] * 4)])
+    return Table(
+        f"Scenarios: {titles(result, 'output')[output]}",
+        [
+            "Scenario",
+            "Mean",
+            span,
+            "Ratio of means",
+            f"Paired reduction, {span}",
+            "Better",
+            "Worse",
+        ],
+        rows,
+        "Ratio of means: the baseline's mean divided by the scenario's. Paired reduction: baseline "
+        "divided by scenario in each sample. Above 1 is an improvement. Better and Worse are "
+        "probabilities against the baseline.",
+    )
+
+
+def simulation_tables(result: xr.Dataset) -> Iterator[Table]:
+    yield band_table(result, "baseline")
+    if result.sizes["scenario"] > 1:
+        yield from (comparison_table(result, output) for output in headline(result))
+
+
+def ranked(cell: xr.Dataset, by: str) -> xr.Dataset:
+    """One scenario and output of a sensitivity result, with the strongest factor first."""
+    return cell.isel(factor=np.argsort(-cell[by].values, kind="stable"))
+
+
+def ranking_table(cell: xr.Dataset, title: str, columns: dict[str, str]) -> Table:
+    """`columns` maps variables to headings. The first variable sets the order."""
+    title = (
+        f"{title}: {titles(cell, 'output').popitem()[1]}, {titles(cell, 'scenario').popitem()[1]}"
+    )
+    if reason := str(cell["reason"].item()):
+        return Table(title, [], [], f"Undefined, because {reason}.")
+    cell = ranked(cell, next(iter(columns)))
+
+    def text(name: str, k: int) -> str:
+        if f"{name}_conf" in cell:
+            return digits.index(cell[name].values[k], cell[f"{name}_conf"].values[k])
+        return digits.number(cell[name].values[k], most=2)
+
+    tied = cell["tied_with_next"].values
+    rows = [
+        [
+            f"{k + 1}{' ≈' * bool(tied[k])}",
+            label,
+            "CPC" * (cell["kind"].values[k] == "cpc"),
+            *(text(name, k) for name in columns),
+        ]
+        for k, label in enumerate(titles(cell, "factor").values())
+    ]
+    note = f"On the {cell.attrs['scale']} scale, with 95% intervals."
+    note += " ≈ cannot be told apart from the next factor." * bool(tied.any())
+    return Table(title, ["Rank", "Factor", "", *columns.values()], rows, note, text_columns=3)
+
+
+def each_cell(result: xr.Dataset) -> Iterator[xr.Dataset]:
+    for s, o in np.ndindex(result.sizes["scenario"], result.sizes["output"]):
+        yield result.isel(scenario=s, output=o)
+
+
+def sobol_tables(result: xr.Dataset) -> Iterator[Table]:
+    for cell in each_cell(result):
+        yield ranking_table(cell, "Sobol indices", {"ST": "Total", "S1": "First order"})
+
+
+TABLES = {"point": point_tables, "bands": simulation_tables, "sobol": sobol_tables}
+"""The tables for each part of a result."""

@@ -1,0 +1,102 @@
+"""Text for a terminal. Nothing here lets users' text act as markup or as a control code."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.measure import Measurement
+from rich.padding import Padding
+from rich.progress import Progress
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from hrasim.engine.progress import Watcher
+from hrasim.errors import printable
+
+if TYPE_CHECKING:
+    from hrasim.output.tables import Table
+
+_WIDEST = 10_000
+_LABEL_WIDTH = 48
+
+
+def say(message: str) -> None:
+    """To standard error."""
+    print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
+
+
+class ProgressBars(Watcher):
+    def say(self, message: str) -> None:
+        say(message)
+
+    @contextmanager
+    def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:
+        console = Console(stderr=True)
+        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+            task = progress.add_task(name, total=size)
+            yield lambda amount: progress.advance(task, amount)
+
+
+class Silence(Watcher):
+    def say(self, message: str) -> None:
+        pass
+
+
+def _text(text: str, style: str = "") -> Text:
+    return Text(printable(text), style)
+
+
+def show_heading(title: str, *lines: str) -> None:
+    console = Console(soft_wrap=True)
+    console.print(_text(title, "bold"))
+    for line in lines:
+        console.print(_text(line))
+
+
+def show_answers(answers: Mapping[str, list[str]]) -> None:
+    console = Console()
+    for question, sentences in answers.items():
+        console.print()
+        console.print(_text(question, "bold"))
+        for sentence in sentences:
+            line = Padding(_text(sentence), (0, 0, 0, 2), expand=False)
+            console.print(
+                line if console.is_terminal else _text(f"  {sentence}"),
+                soft_wrap=not console.is_terminal,
+            )
+
+
+def show_tables(tables: Iterable["Table"]) -> None:
+    """A table that is too wide runs on, since a number that is cut short would mislead."""
+    console = Console()
+    for table in tables:
+        console.print()
+        console.print(_text(table.title, "bold"), soft_wrap=True)
+        if table.rows:
+            grid = _grid(table)
+            width = Measurement.get(console, console.options.update_width(_WIDEST), grid).maximum
+            Console(width=width).print(grid)
+        if table.note:
+            console.print(_text(table.note), soft_wrap=not console.is_terminal)
+
+
+def _grid(table: "Table") -> RichTable:
+    grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for place, heading in enumerate(table.header):
+        if place < table.text_columns:
+            grid.add_column(_text(heading), max_width=_LABEL_WIDTH, overflow="fold")
+        else:
+            longest = max(len(row[place]) for row in table.rows)
+            width = max([longest, *map(len, heading.split())])
+            grid.add_column(
+                _text(heading),
+                justify="right",
+                max_width=2 * width if not heading.isascii() else max(width, 16),
+                overflow="fold",
+            )
+    for row in table.rows:
+        grid.add_row(*map(_text, row))
+    return grid

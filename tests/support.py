@@ -1,0 +1,111 @@
+"""Helpers that tests share."""
+
+import contextlib
+import functools
+import io
+import sys
+from pathlib import Path
+from typing import NamedTuple
+from unittest import mock
+
+import numpy as np
+import pytest
+import yaml
+
+import hrasim
+from hrasim.cli import main
+from hrasim.engine.machine import Machine
+from hrasim.model.outputs import ScenarioModel
+from hrasim.model.traced import TracedModel
+from hrasim.symbolic.graph import Graph
+from hrasim.symbolic.program import assemble
+from hrasim.uncertainty.inputs import SampledInputs
+
+ROOT = Path(__file__).parents[1]
+CONFIGS = ROOT / "configs"
+DATA = ROOT / "tests" / "data"
+EXAMPLES = sorted(path.stem for path in CONFIGS.glob("*.yaml"))
+Z95 = 1.6448536269514722
+
+
+@functools.cache
+def example(name):
+    return hrasim.load_study(CONFIGS / f"{name}.yaml")
+
+
+def example_data(name):
+    """Every value as text, so that 1.10 stays 1.10."""
+    return yaml.load((CONFIGS / f"{name}.yaml").read_text(), yaml.BaseLoader)
+
+
+def cream(tasks=None, context=None, method=None, overrides=None, **sections):
+    """A small extended CREAM study in which all that is not mentioned is neutral."""
+    data = {
+        "method": {"name": "cream-extended", **(method or {})},
+        "context": {"others": "neutral", **(context or {})},
+        "tasks": tasks or [{"id": "step", "failure": "I2"}],
+    }
+    return hrasim.load_study(data | sections, overrides)
+
+
+def gate(relation, dependence, *heps):
+    steps = [{"id": f"s{k}", "hep": hep} for k, hep in enumerate(heps)]
+    return [{"id": "top", "relation": relation, "dependence": dependence, "steps": steps}]
+
+
+def lognormal(median, sigma):
+    return {"lognormal": {"median": median, "error_factor": float(np.exp(sigma * Z95))}}
+
+
+def at(result, name, output="step", scenario="baseline", **labels):
+    value = result[name].sel(scenario=scenario, output=output, **labels).values
+    return value.item() if value.ndim == 0 else value
+
+
+def refusal(function, *arguments, **keywords):
+    with pytest.raises(hrasim.StudyError) as caught:
+        function(*arguments, **keywords)
+    return str(caught.value)
+
+
+def through_kernels(formula, *columns):
+    graph = Graph()
+    value = formula(*(graph.unit(str(k)) for k in range(len(columns))))
+    program = assemble(graph, [value])
+    rows = [int(name) for name in program.columns]
+    return Machine(program, len(columns[0])).evaluate(np.array(columns), rows)[0]
+
+
+def assert_kernels_match_formulas(study, points=300):
+    """Every output of every scenario, at the same points of the unit cube."""
+    scenarios = list(study._scenarios.values())
+    traced = TracedModel(scenarios)
+    values = [model.value(name) for model in traced.models for name in study.outputs]
+    program = assemble(traced.graph, values)
+    columns = sorted(traced.factors)
+    cube = np.random.default_rng(0).random((len(columns) + 1, points))
+    rows = [columns.index(name) for name in program.columns]
+    compiled = Machine(program, points).evaluate(cube, rows)
+
+    models = [ScenarioModel(s, SampledInputs(lambda c: cube[columns.index(c)])) for s in scenarios]
+    with np.errstate(all="ignore"):
+        plain = [model.value(name) + np.zeros(points) for model in models for name in study.outputs]
+    np.testing.assert_allclose(compiled, plain, rtol=1e-8, atol=1e-290, equal_nan=False)
+
+
+class Ran(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+
+def command(*arguments):
+    out, err = io.StringIO(), io.StringIO()
+    with (
+        mock.patch.object(sys, "argv", ["hrasim", *map(str, arguments)]),
+        contextlib.redirect_stdout(out),
+        contextlib.redirect_stderr(err),
+        pytest.raises(SystemExit) as stop,
+    ):
+        main()
+    return Ran(stop.value.code, out.getvalue(), err.getvalue())

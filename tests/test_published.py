@@ -1,0 +1,59 @@
+"""The papers' results, and reference values from an independent implementation."""
+
+import csv
+import functools
+
+import pytest
+from support import CONFIGS, DATA, EXAMPLES, at, example
+
+import hrasim
+
+ROWS = [
+    row
+    for row in csv.DictReader((DATA / "published.csv").read_text().splitlines())
+    if row["study"] in EXAMPLES and not row["method"]
+]
+
+
+@functools.cache
+def evaluated(name, method=""):
+    overrides = {"method/name": method} if method else {}
+    return hrasim.evaluate(hrasim.load_study(CONFIGS / f"{name}.yaml", overrides))
+
+
+@pytest.mark.parametrize("row", ROWS, ids=lambda row: "-".join(list(row.values())[:4]))
+def test_published_value(row):
+    found = at(evaluated(row["study"], row["method"]), "point", row["output"], row["scenario"])
+
+    assert found == pytest.approx(float(row["recomputed"]), rel=1e-5)
+    if not row["note"]:
+        assert found == pytest.approx(float(row["printed"]), rel=float(row["relative_tolerance"]))
+
+
+def test_montewka_collision_model():
+    result = evaluated("en-paper")
+    own_ship = result["point"].sel(output="evasive_action").values
+
+    assert own_ship[0] == pytest.approx(1.875e-4)
+    assert at(result, "point", "collision_per_year") == pytest.approx(2.566e-4, abs=5e-8)
+    # The paper's text says 4 and 10, which its equations do not give.
+    assert own_ship[0] / own_ship[1:] == pytest.approx([5.01, 5.01, 25.1], rel=1e-3)
+
+
+def test_en_collision_bands():
+    year = "collision_per_year"
+    result = hrasim.simulate(example("en-collision"), 10**7, outputs=year)
+
+    assert at(result, "mean", year) == pytest.approx(5.72e-3, rel=0.02)
+    band = at(result, "band", year, quantile=[0.05, 0.5, 0.95])
+    assert band == pytest.approx([9.05e-6, 3.93e-4, 1.95e-2], rel=0.02)
+    assert at(result, "mean", year, "en_both") == pytest.approx(5.55e-4, rel=0.02)
+    assert at(result, "p_better", year, "en_both") == pytest.approx(0.96, abs=0.001)
+
+
+def test_en_collision_sobol_indices():
+    result = hrasim.sobol(example("en-collision"))
+    cpcs = ["available_time", "training", "procedures"]
+
+    found = at(result, "ST", "collision_per_year", factor=cpcs)
+    assert found == pytest.approx([0.214, 0.170, 0.115], abs=0.01)
