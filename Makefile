@@ -14,6 +14,9 @@ test: .venv-test/installed
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(PARTS)
 
+validation: .venv/installed
+	.venv/bin/python tests/validation.py > docs/validation.md
+
 clean:
 	rm -rf .venv .venv-test .venv-bench en-collision-results
 

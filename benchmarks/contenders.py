@@ -13,6 +13,8 @@ from benchmarks.baselines.summary import QUANTILES, Summary, summarise
 CONFIGS = Path(__file__).parents[1] / "configs"
 OUTPUTS = {
     "en-collision": ["evasive_action", "collision_per_year"],
+    "shanghai": ["collision_avoidance"],
+    "fishing-survey": [f"fisher_{number}" for number in range(1, 8)],
 }
 
 

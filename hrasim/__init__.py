@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.simulate import simulate
     from hrasim.analysis.sobol import sobol
     from hrasim.loading import load_study
+    from hrasim.methods.cream.survey import pii_from_survey
     from hrasim.output.storage import open_result, save_result
     from hrasim.study.structure import Study
 
@@ -24,6 +25,7 @@ _HOMES = {
     "evaluate": "analysis.evaluate",
     "load_study": "loading",
     "open_result": "output.storage",
+    "pii_from_survey": "methods.cream.survey",
     "run": "analysis.run",
     "save_result": "output.storage",
     "simulate": "analysis.simulate",
@@ -38,6 +40,7 @@ __all__ = [
     "evaluate",
     "load_study",
     "open_result",
+    "pii_from_survey",
     "run",
     "save_result",
     "simulate",

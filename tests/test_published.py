@@ -1,29 +1,16 @@
 """The papers' results, and reference values from an independent implementation."""
 
-import csv
-import functools
-
 import pytest
-from support import CONFIGS, DATA, EXAMPLES, at, example
+import validation
+from support import ROOT, at, example
+from validation import ROWS, evaluated
 
 import hrasim
-
-ROWS = [
-    row
-    for row in csv.DictReader((DATA / "published.csv").read_text().splitlines())
-    if row["study"] in EXAMPLES and not row["method"]
-]
-
-
-@functools.cache
-def evaluated(name, method=""):
-    overrides = {"method/name": method} if method else {}
-    return hrasim.evaluate(hrasim.load_study(CONFIGS / f"{name}.yaml", overrides))
 
 
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: "-".join(list(row.values())[:4]))
 def test_published_value(row):
-    found = at(evaluated(row["study"], row["method"]), "point", row["output"], row["scenario"])
+    found = validation.computed(row)
 
     assert found == pytest.approx(float(row["recomputed"]), rel=1e-5)
     if not row["note"]:
@@ -57,3 +44,33 @@ def test_en_collision_sobol_indices():
 
     found = at(result, "ST", "collision_per_year", factor=cpcs)
     assert found == pytest.approx([0.214, 0.170, 0.115], abs=0.01)
+
+
+def test_the_validation_page_is_current():
+    assert (ROOT / "docs/validation.md").read_text() == "\n".join(validation.lines()) + "\n"
+
+
+def test_shanghai_under_uncertainty():
+    top = "collision_avoidance"
+    result = hrasim.simulate(example("shanghai"), outputs=top)
+    indices = hrasim.sobol(example("shanghai"), 2048, scenarios="baseline")
+
+    found = [
+        at(result, "point", top),
+        at(result, "mean", top),
+        *at(result, "band", top, quantile=[0.05, 0.95]),
+    ]
+    assert found == pytest.approx([0.108, 0.166, 0.0258, 0.576], rel=0.02)
+    assert (
+        0
+        < at(indices, "ST", top, factor="weights/experts")
+        < at(indices, "ST", top, factor="organisation")
+    )
+
+
+def test_fishing_survey_band():
+    result = hrasim.simulate(example("fishing-survey"), outputs="fisher_1")
+
+    assert at(result, "band", "fisher_1", quantile=[0.05, 0.95]) == pytest.approx(
+        [9.91e-4, 1.324e-3], rel=0.01
+    )

@@ -190,8 +190,8 @@ def ranking(index: Floats, conf: Floats) -> tuple[Floats, Floats]:
     tied = np.zeros(index.shape)
     tied[..., :-1] = -np.diff(ranked) <= np.hypot(errors[..., :-1], errors[..., 1:])
     places = np.argsort(order, axis=-1)
-    undefined = np.where(np.isnan(index), np.nan, 0.0)
-    return undefined + places + 1, np.take_along_axis(tied, places, -1) + undefined
+    undefined = 0 * index
+    return (places + 1).astype(float) + undefined, np.take_along_axis(tied, places, -1) + undefined
 
 
 def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:

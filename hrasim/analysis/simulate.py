@@ -186,7 +186,7 @@ def _averages(sampler: MonteCarlo, table: list[list[_Output]]) -> xr.Dataset:
     for s, row in enumerate(table):
         for o, output in enumerate(row):
             for detail in output.averages:
-                means = [sampler.moments(value).mean for value in detail.values]
+                means = [sampler.mean(value).mean for value in detail.values]
                 details.add([detail._replace(values=means)], s, o)
     return details.dataset()
 

@@ -66,7 +66,7 @@ def show(result: Any, as_json: bool, save: Path | None = None) -> None:
     from hrasim.analysis.results import parts_of
     from hrasim.output.answers import answers
     from hrasim.output.exports import result_json
-    from hrasim.output.tables import TABLES
+    from hrasim.output.tabulate import TABLES
 
     if save is not None:
         hrasim.save_result(result, save)

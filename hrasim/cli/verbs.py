@@ -11,6 +11,7 @@ from hrasim.cli import options as o
 from hrasim.cli.session import grouped, load, show, working
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
+from hrasim.output.table import Table
 
 app = typer.Typer(
     add_completion=False,
@@ -146,3 +147,31 @@ def sobol(
             scenarios=scenarios, groups=grouped(groups),
         )  # fmt: skip
     show(result, as_json, save)
+
+
+@app.command()
+def tables(
+    name: Annotated[str, typer.Argument(help="Show only tables whose name holds this.")] = "",
+    as_json: o.Json = False,
+) -> None:
+    """Show the catalogues, levels and nominal values, with their sources."""
+    from hrasim.methods.registry import reference_tables
+
+    chosen = reference_tables(name)
+    if as_json:
+        print(
+            json.dumps(
+                {table.name: {"source": table.source, "rows": table.rows} for table in chosen}
+            )
+        )
+        return
+    terminal.show_tables(
+        Table(
+            title,
+            list(rows[0]),
+            [list(row.values()) for row in rows],
+            f"Source: {source}.",
+            len(rows[0]),
+        )
+        for title, source, rows in chosen
+    )

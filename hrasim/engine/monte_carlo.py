@@ -15,7 +15,7 @@ from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
 from hrasim.kernels.layout import GREATEST, LEAST, MEAN, MOMENTS, SPREAD, TIE
 from hrasim.model.traced import TracedModel
-from hrasim.symbolic.functions import is_constant
+from hrasim.symbolic.functions import is_constant, is_indicator
 from hrasim.symbolic.graph import Value, bounds
 from hrasim.symbolic.opcodes import STRIDE
 from hrasim.symbolic.program import assemble
@@ -51,7 +51,9 @@ class MonteCarlo:
         self.samples = 0
 
     def keep_mean(self, value: Value) -> None:
-        if not is_constant(value):
+        if is_indicator(value):
+            self.keep_count_above(value, 0.5)  # much cheaper
+        elif not is_constant(value):
             self._wanted.setdefault((value, None), False)
 
     def keep_distribution(self, value: Value) -> None:
@@ -123,6 +125,13 @@ class MonteCarlo:
             raise nan_error(
                 self._model, values, self._seed, range(self.samples - latest, self.samples)
             )
+
+    def mean(self, value: Value) -> Moments:
+        """Reads what `keep_mean` kept."""
+        if not is_indicator(value):
+            return self.moments(value)
+        p = self.fraction_above(value, 0.5)
+        return Moments(p, math.sqrt(p * (1 - p)), math.sqrt(p * (1 - p) / self.samples))
 
     def moments(self, value: Value, baseline: Value = None) -> Moments:
         """Of a value, or of the baseline minus the value."""

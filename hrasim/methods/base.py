@@ -62,6 +62,14 @@ class Published(NamedTuple):
     source: str
 
 
+class ReferenceTable(NamedTuple):
+    """A table that ships with a method."""
+
+    name: str
+    source: str
+    rows: Sequence[Mapping[str, str]]
+
+
 @dataclass(frozen=True)
 class Setting:
     """What one scenario gives a method to work from."""
@@ -111,6 +119,8 @@ class Method(ABC):
     """The keys that describe a step, beside those that every task has."""
     table_options: ClassVar[tuple[str, ...]] = ()
     """Options that map names to values. A scenario replaces their entries one by one."""
+    sheet_options: ClassVar[Mapping[str, type[Fields]]] = {}
+    """Options that may name a sheet, and the fields of its rows."""
 
     options: Options
     conditions: Mapping[str, Condition] = {}
@@ -155,6 +165,10 @@ class Method(ABC):
         return ()
 
     def published(self, steps: Sequence[Any]) -> Iterable[Published]:
+        return ()
+
+    @classmethod
+    def reference_tables(cls) -> Iterable[ReferenceTable]:
         return ()
 
     @property

@@ -8,7 +8,7 @@ import xarray as xr
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
-from hrasim.output.tables import Cells, ranked
+from hrasim.output.tabulate import Cells, ranked
 from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8

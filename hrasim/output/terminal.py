@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -15,9 +14,7 @@ from rich.text import Text
 
 from hrasim.engine.progress import Watcher
 from hrasim.errors import printable
-
-if TYPE_CHECKING:
-    from hrasim.output.tables import Table
+from hrasim.output.table import Table
 
 _WIDEST = 10_000
 _LABEL_WIDTH = 48
@@ -69,7 +66,7 @@ def show_answers(answers: Mapping[str, list[str]]) -> None:
             )
 
 
-def show_tables(tables: Iterable["Table"]) -> None:
+def show_tables(tables: Iterable[Table]) -> None:
     """A table that is too wide runs on, since a number that is cut short would mislead."""
     console = Console()
     for table in tables:
@@ -83,11 +80,15 @@ def show_tables(tables: Iterable["Table"]) -> None:
             console.print(_text(table.note), soft_wrap=not console.is_terminal)
 
 
-def _grid(table: "Table") -> RichTable:
+def _grid(table: Table) -> RichTable:
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for place, heading in enumerate(table.header):
         if place < table.text_columns:
-            grid.add_column(_text(heading), max_width=_LABEL_WIDTH, overflow="fold")
+            grid.add_column(
+                _text(heading),
+                max_width=2 * _LABEL_WIDTH if place else _LABEL_WIDTH,
+                overflow="fold",
+            )
         else:
             longest = max(len(row[place]) for row in table.rows)
             width = max([longest, *map(len, heading.split())])

@@ -73,7 +73,7 @@ class Entry:
             value = self.value.get(key)
         elif isinstance(self.value, list) and isinstance(key, int):
             value = self.value[key]
-        place = getattr(self.value, "places", {}).get(key, self.place)
+        place = getattr(self.value, "places", {}).get(key) or self.place
         path = f"{self.path}/{key}" if self.path else str(key)
         return Entry(value, path, place, self.problems, self.warnings)
 

@@ -54,6 +54,11 @@ class Names:
     def __iter__(self) -> Any:
         return iter(self._names)
 
+    @property
+    def spellings(self) -> dict[str, str]:
+        """Every way to write a name, squashed, and the name that it stands for."""
+        return {spelling: name for spelling, name in self._loose.items() if name}
+
     def find(self, text: str) -> str | None:
         return text if text in self._names else self._loose.get(squashed(text))
 

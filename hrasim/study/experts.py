@@ -1,11 +1,66 @@
 """Read the panel of experts."""
 
+from hrasim import limits
 from hrasim.methods.base import Expert, Method
+from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Scaled, Share
 from hrasim.reading.entries import Entry
+from hrasim.reading.numbers import Quantity
+from hrasim.study.contexts import read_assessments
+from hrasim.study.fields import ExpertFields
 from hrasim.study.structure import Layer
+from hrasim.study.tasks import unique_id
+
+_INFLUENCE = Quantity("an influence score", 0, 3)
 
 
 def read_experts(entry: Entry, method: Method | None) -> tuple[tuple[Expert, ...], Layer]:
-    if entry.given:
-        entry.fail("no method takes experts. Assess the CPCs under context.")
-    return (), Layer()
+    """The panel, and the context that it gives the study."""
+    elements = entry.elements("[{id: captain, weight: 0.4}]")
+    if len(elements) > limits.EXPERTS:
+        entry.fail(f"the panel passes the limit of {limits.EXPERTS:,} experts. Merge some.")
+        elements = []
+    named: dict[str, Entry] = {}
+    for element in elements:
+        name = unique_id(element, named)
+        named[name] = element if name == element.path else element.at(f"experts/{name}")
+    experts = tuple(_read_expert(name, element, method) for name, element in named.items())
+    if experts and not any(expert.weight for expert in experts):
+        entry.fail("every weight is 0. Give at least one expert some weight.")
+    conditions = method.conditions if method else {}
+    # A score is a weighted mean, which an expert with no weight cannot supply alone.
+    assessed = {
+        name
+        for expert in experts
+        for name in expert.context
+        if expert.weight or not isinstance(conditions[name], Scaled)
+    }
+    return experts, Layer({name: Assessed(Pooled(), f"context/{name}") for name in assessed})
+
+
+def _read_expert(name: str, entry: Entry, method: Method | None) -> Expert:
+    fields = entry.read(ExpertFields)
+    weight = fields.weight if fields else 1.0
+    if method is None:
+        return Expert(name, weight, {}, None)
+    influence = _read_influence(entry["influence"], method) if entry["influence"].given else None
+    return Expert(name, weight, _read_beliefs(entry["context"], method), influence)
+
+
+def _read_beliefs(entry: Entry, method: Method) -> dict[str, Assessment]:
+    assessed, others = read_assessments(entry, method)
+    for name, assessment in assessed.items():
+        if isinstance(assessment, Share | Blend):
+            entry[name].fail("a share or blend cannot be pooled. Put it in the study's context.")
+    return others | assessed
+
+
+def _read_influence(entry: Entry, method: Method) -> dict[tuple[str, str], float]:
+    names, scores = method.condition_names, {}
+    for source, row in names.keyed(entry, "{training: {crew_collaboration: 2}}").items():
+        for target, cell in names.keyed(row, "{crew_collaboration: 2}").items():
+            score = cell.parse(_INFLUENCE.parse)
+            if score and source == target:
+                cell.fail("a CPC cannot influence itself. Give 0, or leave it out.")
+            elif score:
+                scores[source, target] = score
+    return scores

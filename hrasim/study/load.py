@@ -14,6 +14,7 @@ from hrasim.reading.yaml_text import parse_yaml
 from hrasim.study.fields import RunFields, StudyFields
 from hrasim.study.overrides import PLACE, overridden
 from hrasim.study.scenarios import read_scenarios
+from hrasim.study.sheets import names_a_sheet, read_sheets
 from hrasim.study.structure import Study
 from hrasim.study.tasks import read_outline
 
@@ -42,9 +43,15 @@ def revised(study: Study, overrides: Overrides) -> Study:
 def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
     study = None
     if isinstance(entry.value, dict):
+        folder = file.parent if file else Path()
         for path, value in (overrides or {}).items():
+            if not names_a_sheet(str(path), value):
+                read_sheets(entry, folder)  # The path may lead into one.
             _override(entry, str(path), from_python(value, PLACE))
-        study = _read(entry, file.stem if file else "Study")
+        if read_sheets(entry, folder):
+            study = _read(entry, file.stem if file else "Study")
+        else:
+            entry.read(StudyFields)
     else:
         entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
     if study is None or entry.problems:

@@ -1,27 +1,23 @@
 """Read the study as written, and each scenario as a set of changes to it."""
 
 import dataclasses
-from typing import Any
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
-from hrasim.methods.base import Method
-from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Entry, Placed
-from hrasim.reading.names import Names, parse_id
+from hrasim.reading.names import parse_id
 from hrasim.study.contexts import check_contexts, read_layer
 from hrasim.study.effects import read_effects
 from hrasim.study.experts import read_experts
 from hrasim.study.fields import CollisionFields, ScenarioFields
+from hrasim.study.method import as_options, merged_options, read_method
 from hrasim.study.structure import BASELINE, Scenario
 from hrasim.study.tasks import STEP_KEYS, Outline, read_task
-
-_METHOD_NAMES = Names("method", METHODS)
 
 
 def read_scenarios(study: Entry, outline: Outline) -> dict[str, Scenario]:
     """Every scenario that could be read, with the baseline first."""
-    method_entry = _as_mapping(study["method"])
+    method_entry = as_options(study["method"])
     baseline = _read_whole(study, method_entry, outline)
     collision = _read_collision(study["collision"], outline)
     if baseline is None:
@@ -45,26 +41,9 @@ def read_scenarios(study: Entry, outline: Outline) -> dict[str, Scenario]:
     return scenarios
 
 
-def _as_mapping(method: Entry) -> Entry:
-    """A method may be just its name."""
-    if isinstance(method.value, dict) or not method.given:
-        return method
-    mapping = Placed()
-    mapping.put("name", method.value, method.place)
-    return method.holding(mapping)
-
-
-def _read_method(entry: Entry) -> Method | None:
-    name = entry["name"].parse(_METHOD_NAMES.parse) if entry.given else None
-    if name is None:
-        return None
-    options = entry.holding(Placed(entry.value, {"name": name})).read(METHODS[name].option_fields)
-    return None if options is None else METHODS[name].read(entry, options)
-
-
 def _read_whole(study: Entry, method_entry: Entry, outline: Outline) -> Scenario | None:
     """The panel, context and tasks as one method understands them."""
-    method = _read_method(method_entry)
+    method = read_method(method_entry)
     experts, pooled = read_experts(study["experts"], method)
     layer = pooled.under(read_layer(study["context"], method)) if method else pooled
     tasks = {
@@ -94,8 +73,8 @@ def _read_changes(
     edits = _task_edits(entry["tasks"], outline)
     changed = {task: _edited(outline.entries[task], edit) for task, edit in edits.items()}
     if entry["method"].given:
-        method_entry = _as_mapping(entry["method"])
-        merged = _merged_options(_as_mapping(study["method"]).value, method_entry.value)
+        method_entry = as_options(entry["method"])
+        merged = merged_options(as_options(study["method"]).value, method_entry.value)
         edited = dataclasses.replace(outline, entries=outline.entries | changed)
         base = _read_whole(study, method_entry.holding(merged), edited)
         if base is None:
@@ -122,15 +101,6 @@ def _read_changes(
         task_overrides={t: read_layer(e["context"], base.method, t) for t, e in edits.items()},
         effects=read_effects(entry["effects"], base.method, base.method_steps),
     )
-
-
-def _merged_options(base: dict[str, Any], changes: dict[str, Any]) -> Placed:
-    """Options that are tables of named values keep the values that the scenario leaves alone."""
-    merged = Placed(base, changes)
-    for key in {key for method in METHODS.values() for key in method.table_options}:
-        if isinstance(base.get(key), dict) and isinstance(changes.get(key), dict):
-            merged[key] = Placed(base[key], changes[key])
-    return merged
 
 
 def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:

@@ -70,6 +70,14 @@ def clip(value: Value, low: float, high: float) -> Value:
     return value.graph.record(Op.CLIP, [value, low, high], (max(least, low), min(most, high)))
 
 
+def is_indicator(value: Value) -> bool:
+    """Whether a symbol is known to take only the values 0 and 1."""
+    if not isinstance(value, Symbol) or (value.scale, value.shift) != (1, 0):
+        return False
+    node = value.graph.nodes[value.node]
+    return node.op is Op.STEPS and all(shift in (0, 1) for _, _, shift in node.operands[1::2])
+
+
 def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Value:
     """`then` where `left < right`, and `otherwise` elsewhere."""
     if is_constant(left) and is_constant(right):
@@ -90,9 +98,12 @@ def pick(x: Value, cuts: Sequence[Value], values: Sequence[float]) -> Value:
     steps = [
         (cut, new) for cut, old, new in zip(cuts, values, values[1:], strict=False) if new != old
     ]
-    if isinstance(x, Symbol) and steps and all(is_constant(cut) for cut, _ in steps):
-        table = [values[0], *(number for step in steps for number in step)]
-        return x.graph.record(Op.STEPS, [x, *table], (min(values), max(values)))
+    if isinstance(x, Symbol) and all(is_constant(cut) for cut, _ in steps):
+        least, most = bounds(x)
+        first = [values[0], *(value for cut, value in steps if cut <= least)][-1]
+        table = [first, *(number for step in steps if least < step[0] <= most for number in step)]
+        reach = min(table[::2]), max(table[::2])
+        return x.graph.record(Op.STEPS, [x, *table], reach) if len(table) > 1 else first
     result = values[0]
     for cut, value in steps:
         result = where_less(x, cut, result, value)

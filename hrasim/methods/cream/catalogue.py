@@ -1,10 +1,11 @@
-"""The published CPC catalogues and sets of failure types."""
+"""CPC catalogues, and the published sets of failure types."""
 
 import functools
 import itertools
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.tables import packaged_rows
@@ -85,3 +86,18 @@ def published_catalogue(name: str) -> Catalogue:
 def published_failure_types(name: str) -> dict[str, NominalRow]:
     rows = packaged_rows(__package__, "failure-types.csv")
     return {row["code"]: NominalRow(row["name"], float(row[name])) for row in rows}
+
+
+def reference_tables() -> Iterator[ReferenceTable]:
+    levels = packaged_rows(__package__, "cpcs.csv")
+    for name, source in CATALOGUE_SOURCES.items():
+        columns = ["cpc", "level", "neutral", *published_catalogue(name).columns]
+        rows = [{c: row[c] for c in columns} for row in levels if row["catalogue"] == name]
+        yield ReferenceTable(f"cpcs/{name}", source, rows)
+    types = packaged_rows(__package__, "failure-types.csv")
+    for name, source in FAILURE_TYPE_SOURCES.items():
+        rows = [
+            {c: row[c] for c in ("code", "function", "name")} | {"nominal": row[name]}
+            for row in types
+        ]
+        yield ReferenceTable(f"failure-types/{name}", source, rows)

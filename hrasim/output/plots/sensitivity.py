@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tables import ranked
+from hrasim.output.tabulate import ranked
 
 _MOST_FACTORS = 30
 

@@ -1,21 +1,18 @@
 """Results as tables of text, for the terminal and the report alike."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+import functools
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
+from hrasim.output.table import Table
 
-
-class Table(NamedTuple):
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    note: str = ""
-    text_columns: int = 1
+_CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
+_OF_ALL_METHODS = ("point", "point_best", "point_worst", "capped", "capped_within")
 
 
 class Cells:
@@ -54,6 +51,59 @@ def point_tables(result: xr.Dataset) -> Iterator[Table]:
         for output, label in titles(result, "output").items()
     ]
     yield Table("Point values", ["Output", *scenarios.values()], rows)
+    baseline = result.isel(scenario=0)
+    by_output = {name: v for name, v in baseline.data_vars.items() if v.dims == ("output",)}
+    if "point_best" in by_output and (baseline["point_best"] != baseline["point_worst"]).any():
+        bounds = {name: by_output[name] for name in ("point_best", "point", "point_worst")}
+        yield _columns_table("Bounds from ignorance: baseline", baseline, "output", bounds)
+    for dim in dict.fromkeys(v.dims[0] for v in baseline.data_vars.values() if v.ndim == 1):
+        own = {
+            n: v
+            for n, v in baseline.data_vars.items()
+            if v.dims == (dim,) and n not in _OF_ALL_METHODS
+        }
+        if own:
+            yield _columns_table(f"Intermediate values by {dim}: baseline", baseline, str(dim), own)
+    for name, variable in baseline.data_vars.items():
+        if variable.ndim == 2 and name != "cpc_beta":
+            yield grid_table(f"{_heading(name)}: baseline", baseline, variable)
+
+
+def _heading(name: Hashable) -> str:
+    return str(name).replace("_", " ").capitalize().replace("Cpc", "CPC").replace("Apoa", "APOA")
+
+
+def _row_labels(result: xr.Dataset, dim: str) -> Iterable[str]:
+    return titles(result, dim).values() if f"{dim}_title" in result.coords else result[dim].values
+
+
+def _columns_table(
+    title: str, result: xr.Dataset, dim: str, columns: dict[Any, xr.DataArray]
+) -> Table:
+    texts = [
+        [
+            v if isinstance(v, str) else "" if np.isnan(v) else digits.number(v)
+            for v in column.values
+        ]
+        for column in columns.values()
+    ]
+    rows = [row for row in zip(_row_labels(result, dim), *texts, strict=True) if any(row[1:])]
+    return Table(title, [_heading(dim), *map(_heading, columns)], rows)
+
+
+def grid_table(
+    title: str, result: xr.Dataset, grid: xr.DataArray, text: Callable[[float], str] = digits.number
+) -> Table:
+    """A variable with two axes. Each row lists only the entries that it has."""
+    dim, across = map(str, grid.dims)
+    names = grid[across].values
+    rows = [
+        [label, ", ".join(f"{n} {text(v)}" for n, v in zip(names, row, strict=True) if abs(v) > 0)]
+        for label, row in zip(_row_labels(result, dim), grid.values, strict=True)
+    ]
+    return Table(
+        title, [_heading(dim), _heading(across)], [row for row in rows if row[1]], text_columns=2
+    )
 
 
 def band_table(result: xr.Dataset, scenario: str, outputs: Sequence[str] | None = None) -> Table:
@@ -66,7 +116,7 @@ def band_table(result: xr.Dataset, scenario: str, outputs: Sequence[str] | None 
             digits.number(cells("point", scenario, output)),
             cells.mean(scenario, output),
             *(cells.quantile(scenario, output, level) for level in levels),
-            digits.percentage(cells("capped", scenario, output), result.attrs["samples"]),
+            digits.percentage(cells("capped_within", scenario, output), result.attrs["samples"]),
         ]
         for output in outputs or labels
     ]
@@ -77,7 +127,7 @@ def band_table(result: xr.Dataset, scenario: str, outputs: Sequence[str] | None 
         *("Median" if q == 0.5 else percent(q) for q in levels),
         "Capped",
     ]
-    return Table(f"Uncertainty: {titles(result, 'scenario')[scenario]}", header, rows)
+    return Table(f"Uncertainty: {titles(result, 'scenario')[scenario]}", header, rows, _CAPPED)
 
 
 def comparison_table(result: xr.Dataset, output: str) -> Table:
@@ -118,6 +168,10 @@ def comparison_table(result: xr.Dataset, output: str) -> Table:
 
 def simulation_tables(result: xr.Dataset) -> Iterator[Table]:
     yield band_table(result, "baseline")
+    if "mode_probability" in result:
+        chances = result["mode_probability"].isel(scenario=0)
+        text = functools.partial(digits.percentage, samples=result.attrs["samples"])
+        yield grid_table("Probability of each control mode: baseline", result, chances, text)
     if result.sizes["scenario"] > 1:
         yield from (comparison_table(result, output) for output in headline(result))
 

@@ -1,0 +1,188 @@
+"""What basic and extended CREAM share: options, catalogues, pooling and control modes."""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Annotated, Any, Self
+
+from pydantic import Field
+
+from hrasim.errors import listed
+from hrasim.methods.base import (
+    Context,
+    Detail,
+    Expert,
+    Method,
+    Published,
+    ReferenceTable,
+    Setting,
+    per_setting,
+)
+from hrasim.methods.conditions import Blend
+from hrasim.methods.cream import catalogue, formulas, own_tables
+from hrasim.methods.judgement import graded_index, pooled_belief
+from hrasim.methods.nominal import NominalOptions, Nominals
+from hrasim.methods.pooling import POOLS
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.forms import uncertain
+from hrasim.reading.names import Text, one_of
+from hrasim.reading.numbers import Quantity
+from hrasim.symbolic.functions import is_constant, total
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.shares import Varying, average, lift
+
+
+class CreamOptions(NominalOptions):
+    cpcs: Annotated[Any, own_tables.table_option(*catalogue.CATALOGUE_SOURCES)] = None
+    failure_types: Annotated[Any, own_tables.table_option(*catalogue.FAILURE_TYPE_SOURCES)] = None
+    slope: Annotated[Any, *uncertain(Quantity("a slope"))] = 0.25
+    influence: Annotated[str, *one_of("influence", "pii", "dematel")] = "pii"
+    pooling: Annotated[str, *one_of("pooling", *POOLS)] = "evidential"
+    hep_min: Annotated[float, *Quantity("a least HEP", 0, 1, above_low=True).field] = 5e-5
+
+
+class CreamStep(Fields):
+    failure: Text | None = Field(None, description="The failure type, such as O2.")
+
+
+class Cream(Method):
+    option_fields = CreamOptions
+    step_fields = CreamStep
+    table_options = ("nominal",)
+    sheet_options = {"cpcs": own_tables.LevelRow, "failure_types": own_tables.FailureRow}
+    has_ignorance_bounds = True
+    default_catalogue: str
+    options: CreamOptions
+
+    def __init__(
+        self, options: CreamOptions, cpcs: catalogue.Catalogue, types: str, nominals: Nominals
+    ) -> None:
+        self.options, self.catalogue, self.nominals = options, cpcs, nominals
+        self.failure_types = types
+        self.conditions, self.condition_names = cpcs.cpcs, cpcs.names
+
+    @classmethod
+    def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
+        cpcs = own_tables.read_catalogue(entry["cpcs"], cls.default_catalogue)
+        types = own_tables.read_failure_types(entry["failure_types"])
+        if cpcs is None or types is None:
+            return None
+        nominals = Nominals.read(entry, options, "failure type", types.rows, types.source)
+        method = cls(options, cpcs, types.name, nominals)
+        if method.column not in cpcs.columns:
+            sources = catalogue.CATALOGUE_SOURCES
+            able = [
+                name
+                for name in sources
+                if method.column in catalogue.published_catalogue(name).columns
+            ]
+            entry["cpcs"].fail(
+                f"the catalogue '{cpcs.name}' lacks the column {method.column}, which {options.name} "
+                f"needs here. Use cpcs: {listed(able, 'or')}, or a table of your own that has it"
+                + (", or set influence: dematel." if "dematel_fraction" in cpcs.columns else ".")
+            )
+        if "effect" in cpcs.columns and len(cpcs.cpcs) != 9:
+            entry["cpcs"].warn(
+                f"control modes are defined for 9 CPCs, and this has {len(cpcs.cpcs)}."
+            )
+        return method
+
+    @property
+    def column(self) -> str:
+        """The column of the catalogue from which the HEP comes."""
+        return "effect"
+
+    def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
+        return entry["failure"].parse(self.nominals.names.parse) if entry["failure"].given else None
+
+    def _look_up(
+        self, setting: Setting, context: Context, column: str, only: float = 0
+    ) -> list[Any]:
+        """Each CPC's entry in a column, or, with `only`, whether it has that entry."""
+        tables = self.catalogue.columns[column]
+        if only:
+            tables = {
+                name: tuple(float(v == only) for v in table) for name, table in tables.items()
+            }
+        return [
+            graded_index(cpc, setting, context.assessed[name], tables[name], self.options.pooling)
+            for name, cpc in self.catalogue.cpcs.items()
+        ]
+
+    @per_setting
+    def _count(self, setting: Setting, context: Context) -> Any:
+        """CPCs that reduce reliability, less those that improve it."""
+        steady, changing = sum_apart(self._look_up(setting, context, "effect"))
+        return lift(lambda part: steady + part, changing)
+
+    def _contributions(self, setting: Setting, context: Context) -> list[Any]:
+        """What each CPC adds to beta."""
+        return self._look_up(setting, context, self.column)
+
+    def step_details(self, setting: Setting, step: str, context: Context) -> Iterable[Detail]:
+        return self._context_details(setting, context)
+
+    @per_setting
+    def _context_details(self, setting: Setting, context: Context) -> list[Detail]:
+        parts = [average(part) for part in self._contributions(setting, context)]
+        details = [
+            Detail("beta", sum(parts)),
+            Detail("cpc_beta", parts, {"cpc": [*self.conditions]}),
+        ]
+        if "effect" not in self.catalogue.columns:
+            return details
+        improved, reduced = (
+            sum(map(average, self._look_up(setting, context, "effect", e))) for e in (-1, 1)
+        )
+        mode = formulas.control_mode(reduced - improved)
+        low, high = formulas.MODE_INTERVALS[mode]
+        found = {
+            "improved": improved,
+            "reduced": reduced,
+            "control_mode": mode,
+            "mode_low": low,
+            "mode_high": high,
+        }
+        return details + [Detail(*pair) for pair in found.items()]
+
+    def study_details(self, setting: Setting) -> Iterator[Detail]:
+        for name, cpc in self.catalogue.cpcs.items():
+            if any(name in expert.context for expert in setting.experts):
+                belief = pooled_belief(cpc, setting, self.options.pooling)
+                yield Detail("pooled_belief", [belief.masses], {"cpc": [name], "level": cpc.levels})
+                yield Detail("pooled_ignorance", [belief.ignorance], {"cpc": [name]})
+
+    def step_averages(self, setting: Setting, step: str, context: Context) -> Iterable[Detail]:
+        return self._mode_chances(setting, context) if "effect" in self.catalogue.columns else ()
+
+    @per_setting
+    def _mode_chances(self, setting: Setting, context: Context) -> list[Detail]:
+        count = self._count(setting, context)
+        # Only a blend makes a sample's count fractional, and so puts it in a boundary mode.
+        blended = any(isinstance(a.assessment, Blend) for a in context.assessed.values())
+        chances = [
+            average(lift(formulas.is_in_mode, count, mode)) if blended or "/" not in mode else 0.0
+            for mode in formulas.MODES
+        ]
+        return [Detail("mode_probability", chances, {"mode": formulas.MODES})]
+
+    def published(self, steps: Sequence[str]) -> Iterator[Published]:
+        for name, cpc in self.catalogue.cpcs.items() if self.catalogue.source else ():
+            pairs = zip(cpc.levels, self.catalogue.columns[self.column][name], strict=True)
+            values = ", ".join(f"{level} {value:g}" for level, value in pairs)
+            yield Published(f"{cpc.title}: {self.column}", values, str(self.catalogue.source))
+
+    @classmethod
+    def reference_tables(cls) -> Iterable[ReferenceTable]:
+        return catalogue.reference_tables()
+
+
+def sum_apart(terms: Sequence[Any]) -> tuple[Value, Any]:
+    """The sum of the terms that hold all year, and of those that change between encounters."""
+
+    def add(a: Value, b: Value) -> Value:
+        # Rounding merges the many combinations of levels that have the same sum.
+        return round(a + b, 12) if is_constant(a) and is_constant(b) else a + b
+
+    changing = [term for term in terms if isinstance(term, Varying)]
+    steady = total(term for term in terms if not isinstance(term, Varying))
+    return steady, functools.reduce(functools.partial(lift, add), changing, 0.0)

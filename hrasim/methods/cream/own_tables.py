@@ -1,0 +1,188 @@
+"""Read `cpcs` and `failure_types`: the name of a published table, or the user's own rows."""
+
+import math
+from typing import Annotated, Any, NamedTuple
+
+from pydantic import Field, SkipValidation, WithJsonSchema
+
+from hrasim.errors import listed, quoted
+from hrasim.methods.cream import catalogue as tables
+from hrasim.methods.cream.catalogue import Catalogue, Level
+from hrasim.methods.nominal import NominalRow
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.names import Id, Names, Text, one_of, squashed
+from hrasim.reading.numbers import PROBABILITY, Quantity
+
+_INDEX = Annotated[float | None, *Quantity("an index", -100, 100).field]
+_PROBABILITY = Annotated[float | None, *PROBABILITY.field]
+_MARKS = {
+    "yes": True,
+    "y": True,
+    "true": True,
+    "x": True,
+    "1": True,
+    "no": False,
+    "false": False,
+    "0": False,
+}
+_RESERVED = {"others", "slope", "unknown", "share", "blend"}
+_VALUE_COLUMNS = ("nominal", *tables.FAILURE_TYPE_SOURCES)
+_MOST_LEVELS = 1000
+
+
+def table_option(*names: str) -> WithJsonSchema:
+    keys = ("file", "sheet", "name", "catalogue", "column")
+    own = {key: {"type": "string"} for key in keys} | {"rows": {"type": "array"}}
+    mapping = {"type": "object", "properties": own, "additionalProperties": False}
+    return WithJsonSchema({"anyOf": [{"enum": list(names)}, mapping]})
+
+
+class LevelRow(Fields):
+    catalogue: Text | None = None
+    cpc: Id = Field(description="The CPC's name.")
+    level: Id = Field(description="The level's name.")
+    neutral: Text = "no"
+    effect: Annotated[str | None, *one_of("effect", *tables.EFFECT_COUNTS)] = None
+    pii: _INDEX = None
+    dematel_fraction: _INDEX = None
+
+
+class FailureRow(Fields):
+    code: Id = Field(description="The failure type's code.")
+    function: Text | None = None
+    name: Text = ""
+    nominal: _PROBABILITY = None
+    hollnagel: _PROBABILITY = None
+    he: _PROBABILITY = None
+    p05: _PROBABILITY = None
+    p95: _PROBABILITY = None
+
+
+class _OwnTable(Fields):
+    name: Text = "in the study"
+    rows: SkipValidation[list[Any]] = Field(
+        description="A file, as in {file: table.csv}, or its rows."
+    )
+
+
+class _OwnCatalogue(_OwnTable):
+    catalogue: Text | None = None
+
+
+class _OwnFailureTypes(_OwnTable):
+    column: Annotated[str | None, *one_of("column", *_VALUE_COLUMNS)] = None
+
+
+class FailureTypes(NamedTuple):
+    name: str
+    source: str | None
+    rows: dict[str, NominalRow]
+
+
+def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
+    if not isinstance(entry.value, dict):
+        name = (
+            entry.parse(Names("catalogue", tables.CATALOGUE_SOURCES).parse)
+            if entry.given
+            else default
+        )
+        return tables.published_catalogue(name) if name else None
+    known = len(entry.problems)
+    table = entry.read(_OwnCatalogue)
+    rows = _rows(entry, LevelRow) if table else []
+    if table is None or len(entry.problems) > known:
+        return None
+    names = Names("catalogue", [row.catalogue for _, row in rows if row.catalogue])
+    if table.catalogue is not None:
+        chosen = entry["catalogue"].parse(names.parse)
+        rows = [(cell, row) for cell, row in rows if row.catalogue == chosen]
+    elif len(list(names)) > 1:
+        entry.fail(
+            f"the table holds {listed(names)}. Say which, as in catalogue: {next(iter(names))}."
+        )
+        return None
+    by_cpc: dict[str, list[tuple[Entry, LevelRow]]] = {}
+    for cell, row in rows:
+        by_cpc.setdefault(squashed(row.cpc), []).append((cell, row))
+    levels = [level for group in by_cpc.values() for level in _levels(group)]
+    for column in tables.COLUMNS:
+        blank = [cell for cell, row in rows if getattr(row, column) is None]
+        if 0 < len(blank) < len(rows):
+            blank[0][column].fail(f"other levels have a {column}. Fill in the whole column.")
+    return None if len(entry.problems) > known else tables.build_catalogue(table.name, None, levels)
+
+
+def _rows(entry: Entry, fields: type[Fields]) -> list[tuple[Entry, Any]]:
+    cells = entry["rows"].elements("[{cpc: fatigue, level: rested, pii: 0}]")
+    if not 0 < len(cells) <= _MOST_LEVELS:
+        entry.fail(f"the table has {len(cells):,} rows. Give from 1 to {_MOST_LEVELS:,}.")
+        return []
+    return [(cell, row) for cell in cells if (row := cell.read(fields))]
+
+
+def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
+    """One CPC's levels. Effects, ignorance and levers all rely on their running from best to worst."""
+    cpc = rows[0][1].cpc
+    if squashed(cpc) in _RESERVED or "/" in cpc:
+        rows[0][0]["cpc"].fail(f"{quoted(cpc)} would clash with a path in the study. Rename it.")
+    levels: list[Level] = []
+    for cell, row in rows:
+        neutral = _MARKS.get(squashed(row.neutral))
+        if neutral is None or (neutral and any(level.neutral for level in levels)):
+            cell["neutral"].fail(
+                "write yes beside one level of each CPC, and leave the others empty."
+            )
+        if row.level in (level.level for level in levels) or squashed(row.level) in _RESERVED:
+            cell["level"].fail(f"the name {quoted(row.level)} is taken. Choose another.")
+        effect = tables.EFFECT_COUNTS.get(row.effect or "")
+        values = {"effect": effect, "pii": row.pii, "dematel_fraction": row.dematel_fraction}
+        for column, value in values.items():
+            before = levels[-1].values[column] if levels else None
+            sign = -1 if column == "dematel_fraction" else 1
+            if value is not None and before is not None and sign * value < sign * before:
+                cell[column].fail(
+                    "this level is better than the one above. List them from best to worst."
+                )
+        levels.append(Level(cpc, row.level, bool(neutral), values))
+    return levels
+
+
+def read_failure_types(entry: Entry) -> FailureTypes | None:
+    if not isinstance(entry.value, dict):
+        sources = tables.FAILURE_TYPE_SOURCES
+        name = entry.parse(Names("set of failure types", sources).parse) if entry.given else "he"
+        return (
+            FailureTypes(name, sources[name], tables.published_failure_types(name))
+            if name
+            else None
+        )
+    known = len(entry.problems)
+    table = entry.read(_OwnFailureTypes)
+    rows = _rows(entry, FailureRow) if table else []
+    if table is None or len(entry.problems) > known:
+        return None
+    filled = [c for c in _VALUE_COLUMNS if any(getattr(row, c) is not None for _, row in rows)]
+    if table.column is None and len(filled) != 1:
+        entry.fail(
+            f"the table has the columns {listed(filled)}. Say which, as in column: {filled[0]}."
+            if filled
+            else "the table has no nominal values. Add a column called nominal."
+        )
+        return None
+    column = table.column or filled[0]
+    types: dict[str, NominalRow] = {}
+    for cell, row in rows:
+        nominal = getattr(row, column)
+        spread = (
+            None if row.p05 is None and row.p95 is None else (row.p05 or 0, row.p95 or -math.inf)
+        )
+        if nominal is None:
+            cell[column].fail("this is missing. Give the nominal value.")
+        elif spread and not 0 < spread[0] <= nominal <= spread[1]:
+            cell["p05"].fail(
+                "give both p05 and p95, above 0 and on either side of the nominal value."
+            )
+        elif row.code in types:
+            cell["code"].fail(f"{quoted(row.code)} is given twice. Keep one.")
+        types[row.code] = NominalRow(row.name, nominal, spread)
+    return None if len(entry.problems) > known else FailureTypes(table.name, None, types)

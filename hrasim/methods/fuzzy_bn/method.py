@@ -1,0 +1,227 @@
+"""The network's options, and its binding to a study."""
+
+from collections.abc import Iterator, Sequence
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import Field, PlainValidator, SkipValidation, WithJsonSchema
+
+from hrasim.errors import listed
+from hrasim.methods.base import (
+    Context,
+    Detail,
+    Expert,
+    Method,
+    Options,
+    Published,
+    Setting,
+    per_setting,
+)
+from hrasim.methods.conditions import Scaled
+from hrasim.methods.cream import own_tables
+from hrasim.methods.cream.catalogue import CATALOGUE_SOURCES, Catalogue
+from hrasim.methods.fuzzy_bn import formulas
+from hrasim.methods.fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
+from hrasim.methods.judgement import scaled_value
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import Names, parse_id
+from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Quantity, normalised
+from hrasim.symbolic.functions import dot
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.shares import average, lift
+
+SCORE = Quantity("a score", 0, 100)
+_ROUNDED_ROW = 0.0101  # Tables are printed to two or three decimals.
+_GROUP_WEIGHTS = Factor("weights/groups", "weights", "Weights of the groups")
+
+
+def _table(rows: Sequence[str], columns: Sequence[str]) -> tuple[PlainValidator, WithJsonSchema]:
+    def parse(value: Any) -> Table:
+        sizes = (
+            [len(row) if isinstance(row, list) else 0 for row in value]
+            if isinstance(value, list)
+            else []
+        )
+        if sizes != [len(columns)] * len(rows):
+            raise Invalid(
+                f"give a row each for {listed(rows)}, with the chances of {listed(columns)}."
+            )
+        return np.array(
+            [
+                normalised(
+                    [PROBABILITY.parse(cell) for cell in row], f"chances for {name}", _ROUNDED_ROW
+                )
+                for name, row in zip(rows, value, strict=True)
+            ]
+        )
+
+    schema = {"type": "array", "items": {"type": "array", "items": NUMBER_SCHEMA}}
+    return PlainValidator(parse), WithJsonSchema(schema)
+
+
+class Group(Fields):
+    weight: Annotated[float, *WEIGHT.field] = 1.0
+    cpcs: dict[str, Annotated[float, *WEIGHT.field]] = Field(description="The weight of each CPC.")
+
+
+class NetworkOptions(Options):
+    cpcs: Annotated[Any, own_tables.table_option(*CATALOGUE_SOURCES)] = None
+    groups: SkipValidation[dict[str, Group]] = Field(description="Each group's weight and CPCs.")
+    condition_tables: dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]] = Field(
+        description="A 3 by 3 table for each CPC, or one for the others."
+    )
+    mode_table: Annotated[Any, *_table(GROUP_STATES, list(MODE_ENDS))] = Field(
+        description="A 3 by 4 table of the control modes' chances."
+    )
+    score_spread: Annotated[float, *Quantity("a spread", 0, 100).field] = 0.0
+
+
+class FuzzyNetwork(Method):
+    option_fields = NetworkOptions
+    table_options = ("groups", "condition_tables")
+    sheet_options = {"cpcs": own_tables.LevelRow}
+    options: NetworkOptions
+
+    def __init__(
+        self,
+        options: NetworkOptions,
+        catalogue: Catalogue,
+        groups: dict[str, Group],
+        tables: dict[str, Table],
+    ) -> None:
+        self.options, self._catalogue, self._groups, self._tables = (
+            options,
+            catalogue,
+            groups,
+            tables,
+        )
+        self.conditions: dict[str, Scaled] = {
+            name: Scaled(name, catalogue.cpcs[name].title, SCORE) for name in tables
+        }
+        self.condition_names = Names("CPC in the groups", tables, catalogue.names.spellings)
+        self._mode_tables = [table @ options.mode_table for table in tables.values()]
+
+    @classmethod
+    def read(cls, entry: Entry, options: NetworkOptions) -> Self | None:
+        known = len(entry.problems)
+        catalogue = own_tables.read_catalogue(entry["cpcs"], "lee")
+        if catalogue is None:
+            return None
+        groups = _read_groups(entry["groups"], catalogue.names)
+        cpcs = [name for name in catalogue.cpcs if any(name in g.cpcs for g in groups.values())]
+        names = Names("CPC", [*catalogue.cpcs, "others"], catalogue.names.spellings)
+        tables = names.rekey(entry["condition_tables"], options.condition_tables)
+        if "others" not in tables and (missing := [name for name in cpcs if name not in tables]):
+            entry["condition_tables"].fail(
+                f"{listed(missing)} need a table. Add each, or one for others."
+            )
+        if len(entry.problems) > known:
+            return None
+        return cls(
+            options, catalogue, groups, {n: tables[n if n in tables else "others"] for n in cpcs}
+        )
+
+    @property
+    def description(self) -> str:
+        return f"{self.options.name} with CPCs '{self._catalogue.name}'"
+
+    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Any]) -> bool:
+        return len(self.conditions) > 1 or super().uses_weights(experts, steps)
+
+    @per_setting
+    def _within_group(self, setting: Setting, name: str) -> dict[str, Value]:
+        factor = Factor(f"weights/groups/{name}", "weights", f"Weights within group {name}")
+        return setting.inputs.weights(self._groups[name].cpcs, setting.concentration, factor)
+
+    @per_setting
+    def _weights(self, setting: Setting) -> list[Value]:
+        """Each CPC's weight in the control-mode node."""
+        written = {name: group.weight for name, group in self._groups.items()}
+        weights = {
+            cpc: weight * part
+            for name, weight in setting.inputs.weights(
+                written, setting.concentration, _GROUP_WEIGHTS
+            ).items()
+            for cpc, part in self._within_group(setting, name).items()
+        }
+        return [weights[name] for name in self.conditions]
+
+    def _scores(self, setting: Setting, context: Context) -> list[Any]:
+        return [
+            scaled_value(cpc, setting, context.assessed[name], self.options.score_spread)
+            for name, cpc in self.conditions.items()
+        ]
+
+    @per_setting
+    def _modes(self, setting: Setting, context: Context) -> list[Any]:
+        scores, weights = self._scores(setting, context), self._weights(setting)
+
+        def chance(mode: int, *scores: Value) -> Value:
+            columns = [table[:, [mode]] for table in self._mode_tables]
+            return formulas.distribution(weights, scores, columns)[0]
+
+        return [lift(chance, mode, *scores) for mode in range(len(MODE_ENDS))]
+
+    def hep(self, setting: Setting, step: None, context: Context) -> Any:
+        return lift(lambda *modes: formulas.hep(modes), *self._modes(setting, context))
+
+    def step_averages(self, setting: Setting, step: None, context: Context) -> Iterator[Detail]:
+        chances = [average(mode) for mode in self._modes(setting, context)]
+        yield Detail("mode_probability", chances, {"mode": list(MODE_ENDS)})
+
+    def step_details(self, setting: Setting, step: None, context: Context) -> Iterator[Detail]:
+        modes, cpcs = self._modes(setting, context), list(self.conditions)
+        [chances] = self.step_averages(setting, step, context)
+        likeliest = list(MODE_ENDS)[np.argmax(chances.values)]
+        yield chances
+        yield Detail("control_mode", likeliest)
+        yield Detail("mode_low", 10 ** MODE_ENDS[likeliest][0])
+        yield Detail("mode_high", 10 ** MODE_ENDS[likeliest][1])
+        yield Detail("crisp_value", average(lift(lambda *m: formulas.crisp_value(m), *modes)))
+
+        def states(score: float) -> Table:
+            good, bad = formulas.memberships(score)
+            return np.array([good, 1 - good - bad, bad])
+
+        priors = np.array([average(lift(states, s)) for s in self._scores(setting, context)])
+        yield Detail("membership", priors, {"cpc": cpcs, "state": STATES})
+        rows = {name: prior @ self._tables[name] for name, prior in zip(cpcs, priors, strict=True)}
+        weights = [self._within_group(setting, name) for name in self._groups]
+        groups = [dot(within.values(), map(rows.get, within)) for within in weights]
+        yield Detail(
+            "group_probability", groups, {"group": [*self._groups], "group_state": GROUP_STATES}
+        )
+        posteriors = formulas.posteriors(self._weights(setting), priors, self._mode_tables)
+        yield Detail(
+            "posterior", posteriors, {"mode": list(MODE_ENDS), "cpc": cpcs, "state": STATES}
+        )
+
+    def study_details(self, setting: Setting) -> Iterator[Detail]:
+        yield Detail("cpc_weight", self._weights(setting), {"cpc": list(self.conditions)})
+
+    def published(self, steps: Sequence[Any]) -> Iterator[Published]:
+        yield Published("Knots of the memberships", "10, 50, 90", "Lee et al. (2024), Table 18")
+        for mode, (low, high) in MODE_ENDS.items():
+            yield Published(
+                f"log10 HEP of {mode}", f"{low:g} to {high:g}", "Lee et al. (2024), Table 9"
+            )
+
+
+def _read_groups(entry: Entry, names: Names) -> dict[str, Group]:
+    """Sorted, so that the order in which they are written changes no bit of a result."""
+    known = len(entry.problems)
+    groups: dict[str, Group] = {}
+    for key, element in entry.items("{human: {weight: 0.4, cpcs: {fatigue: 1}}}"):
+        name, group = element.holding(key).parse(parse_id), element.read(Group)
+        if name is None or group is None:
+            continue
+        cpcs = dict(sorted(names.rekey(element["cpcs"], group.cpcs).items()))
+        if twice := [cpc for cpc in cpcs if any(cpc in other.cpcs for other in groups.values())]:
+            element["cpcs"].fail(f"{listed(twice)} is in another group too. Keep it in one.")
+        if not any(group.cpcs.values()):
+            element["cpcs"].fail("no CPC here has weight. Give at least one some.")
+        groups[name] = group.model_copy(update={"cpcs": cpcs})
+    if len(entry.problems) == known and not any(group.weight for group in groups.values()):
+        entry.fail("no group has weight. Give at least one some.")
+    return dict(sorted(groups.items()))
