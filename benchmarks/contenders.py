@@ -14,6 +14,7 @@ CONFIGS = Path(__file__).parents[1] / "configs"
 OUTPUTS = {
     "en-collision": ["evasive_action", "collision_per_year"],
     "shanghai": ["collision_avoidance"],
+    "departure": ["departure"],
     "fishing-survey": [f"fisher_{number}" for number in range(1, 8)],
 }
 

@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.run import run
     from hrasim.analysis.simulate import simulate
     from hrasim.analysis.sobol import sobol
+    from hrasim.analysis.steps import rank_steps
     from hrasim.loading import load_study
     from hrasim.methods.cream.survey import pii_from_survey
     from hrasim.output.storage import open_result, save_result
@@ -26,6 +27,7 @@ _HOMES = {
     "load_study": "loading",
     "open_result": "output.storage",
     "pii_from_survey": "methods.cream.survey",
+    "rank_steps": "analysis.steps",
     "run": "analysis.run",
     "save_result": "output.storage",
     "simulate": "analysis.simulate",
@@ -41,6 +43,7 @@ __all__ = [
     "load_study",
     "open_result",
     "pii_from_survey",
+    "rank_steps",
     "run",
     "save_result",
     "simulate",

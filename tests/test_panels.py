@@ -39,7 +39,10 @@ def panel(*experts, **options):
 
 def pooled(study):
     result = hrasim.evaluate(study)
-    return [*by_level(result, "pooled_belief", "procedures"), result["pooled_ignorance"].sel(cpc="procedures").item()]
+    return [
+        *by_level(result, "pooled_belief", "procedures"),
+        result["pooled_ignorance"].sel(cpc="procedures").item(),
+    ]
 
 
 def xi_recursion(experts):

@@ -74,3 +74,23 @@ def test_fishing_survey_band():
     assert at(result, "band", "fisher_1", quantile=[0.05, 0.95]) == pytest.approx(
         [9.91e-4, 1.324e-3], rel=0.01
     )
+
+
+def test_departure_under_uncertainty():
+    top = "departure"
+    result = hrasim.simulate(example(top), outputs=top)
+
+    found = [
+        at(result, "point", top),
+        at(result, "mean", top),
+        *at(result, "band", top, quantile=[0.05, 0.95]),
+    ]
+    assert found == pytest.approx([0.149, 0.210, 0.106, 0.59], rel=0.02)
+    assert at(result, "mean", top, "more_drills") == pytest.approx(0.175, rel=0.02)
+
+
+def test_mooring_slim():
+    result = hrasim.simulate(example("mooring-slim"))
+
+    assert at(result, "point", "mooring") == pytest.approx(3.582e-3, abs=5e-7)
+    assert at(result, "mean", "mooring") == pytest.approx(4.12e-3, rel=0.005)

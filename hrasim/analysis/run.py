@@ -9,6 +9,7 @@ from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.results import attributes, notes_of
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
+from hrasim.analysis.steps import rank_steps
 from hrasim.errors import StudyWarning
 from hrasim.study.structure import Study
 
@@ -26,6 +27,7 @@ def run(
         warnings.simplefilter("ignore", StudyWarning)  # They are given once, for the whole tree.
         parts = {"point": evaluate(study), "bands": simulate(study, samples, **shared)}
         parts["sobol"] = sobol(study, **shared)
+        parts["steps"] = rank_steps(study, **shared)
     notes = [note for part in parts.values() for note in notes_of(part)]
     settings = {name: parts["bands"].attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(attrs=attributes(study, "run", notes, **settings))

@@ -150,6 +150,26 @@ def sobol(
 
 
 @app.command()
+def steps(
+    study: o.StudyFile,
+    scenarios: o.Scenarios = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the steps by how much fixing each would help."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.rank_steps(loaded, samples, seed, threads, client, scenarios=scenarios)
+    show(result, as_json, save)
+
+
+@app.command()
 def tables(
     name: Annotated[str, typer.Argument(help="Show only tables whose name holds this.")] = "",
     as_json: o.Json = False,

@@ -148,6 +148,9 @@ class Method(ABC):
         """The titles of the EPCs that these steps have, by name."""
         return {}
 
+    def epc_names(self, steps: Iterable[Any]) -> Names:
+        return Names("EPC", self.epcs(steps))
+
     @abstractmethod
     def hep(self, setting: Setting, step: Any, context: Context) -> Any:
         """A leaf's HEP before the cap."""

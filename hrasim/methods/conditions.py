@@ -7,9 +7,9 @@ from typing import Any, NamedTuple, TypeAlias
 from hrasim.errors import listed, quoted
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import parse_uncertain, parse_weighted_values
-from hrasim.reading.names import Names, squashed
+from hrasim.reading.names import Names, parse_id, squashed
 from hrasim.reading.numbers import PROBABILITY, Quantity, normalised
-from hrasim.uncertainty.distributions import Number, Uniform
+from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.inputs import Belief, Factor
 
 _ROUND_OFF = 1e-9
@@ -130,6 +130,12 @@ class Scaled(Condition):
 
     scale: Quantity
 
+    def read(self, entry: Entry) -> Assessment | None:
+        assessment = super().read(entry)
+        if isinstance(assessment, Score):
+            warn_of_tail(entry, assessment.number, self.scale)
+        return assessment
+
     def parse(self, value: Any) -> Assessment:
         word = squashed(value) if isinstance(value, str) else ""
         if word == "neutral":
@@ -145,6 +151,19 @@ class Scaled(Condition):
             fractions = parse_weighted_values(value["share"], self.scale, "shares")
             return _share({Score(score): part for score, part in fractions.items()})
         return Score(parse_uncertain(value, self.scale))
+
+
+def warn_of_tail(entry: Entry, number: Number | None, scale: Quantity) -> None:
+    if isinstance(number, LogNormal):
+        entry.warn(f"a lognormal has no upper end, so draws above {scale.high:g} stop there.")
+
+
+def parse_condition_name(value: Any) -> str:
+    """The name of a user's own CPC or factor, which is also a key in contexts and a factor's name."""
+    name = parse_id(value)
+    if squashed(name) in ("others", "slope") or "/" in name:
+        raise Invalid(f"{quoted(name)} would clash with a path in the study. Rename it.")
+    return name
 
 
 def _share(fractions: dict[Any, float]) -> Assessment:

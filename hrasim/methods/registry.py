@@ -5,11 +5,16 @@ from hrasim.methods.base import Method, ReferenceTable
 from hrasim.methods.cream.basic import BasicCream
 from hrasim.methods.cream.extended import ExtendedCream
 from hrasim.methods.fuzzy_bn.method import FuzzyNetwork
+from hrasim.methods.heart.method import Heart
+from hrasim.methods.slim.method import Slim
 
 METHODS: dict[str, type[Method]] = {
     "cream-extended": ExtendedCream,
     "cream-basic": BasicCream,
     "cream-fuzzy-bn": FuzzyNetwork,
+    "sohra": Heart,
+    "heart": Heart,
+    "slim": Slim,
 }
 
 

@@ -8,7 +8,7 @@ import xarray as xr
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
-from hrasim.output.tabulate import Cells, ranked
+from hrasim.output.tabulate import Cells, ranked, ranked_steps
 from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8
@@ -23,7 +23,7 @@ def answers(parts: Parts) -> dict[str, list[str]]:
     bands, output = parts["bands"], main_output(parts)
     return {
         "How uncertain is it?": list(_uncertainty(bands)),
-        "Which conditions drive it?": list(_drivers(parts, output)),
+        "Which conditions drive it?": [*_drivers(parts, output), *_first_step(parts["steps"])],
         "What do the scenarios change?": list(_changes(bands, output)),
     }
 
@@ -83,6 +83,23 @@ def _leaders(cell: xr.Dataset, most: int = _MOST_FACTORS) -> str:
     tied = np.flatnonzero(-np.diff(total) <= np.hypot(conf[:-1], conf[1:]))
     doubts = [f"{labels[k]} cannot be told apart from {labels[k + 1]}" for k in tied if k < most]
     return "; ".join([listed(named), *doubts])
+
+
+def _first_step(steps: xr.Dataset) -> Iterator[str]:
+    rows = ranked_steps(steps.sel(scenario=BASELINE))
+    if rows.sizes["step"] < 2 or rows["fall"].values[0] == 0:
+        return
+    labels = list(titles(rows, "step").values())
+    fall, error = rows["fall"].values, rows["fall_se"].values
+    tied = np.flatnonzero(fall[0] - fall <= 2 * np.hypot(error[0], error) + 1e-9 * fall[0])
+    first = listed((labels[k] for k in tied[:_MOST_FACTORS]), "or") + " (or others)" * (
+        len(tied) > _MOST_FACTORS
+    )
+    if rows["top"].values[0] == rows["step"].values[0]:
+        yield f"The step with the highest mean HEP is {first}."
+    else:
+        share = digits.percentage(rows["fall_fraction"].values[0], rows.attrs["samples"] / 10)
+        yield f"The step to fix first is {first}: without it, its top task's mean HEP falls by {share}."
 
 
 def _changes(bands: xr.Dataset, output: str) -> Iterator[str]:

@@ -37,7 +37,7 @@ def index(value: float, half_width: float) -> str:
     return f"{round(value, places) + 0.0:.{places}f} ± {shown:.{places}f}"
 
 
-def percentage(fraction: float, samples: int) -> str:
+def percentage(fraction: float, samples: float) -> str:
     """A fraction of samples. Only an exact 0 or 1 is shown as one."""
     fraction = float(fraction)
     if fraction in (0, 1) or math.isnan(fraction):

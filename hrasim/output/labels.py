@@ -15,7 +15,7 @@ def titles(result: xr.Dataset, dim: str) -> dict[str, str]:
     uses = Counter(written)
     labels = {}
     for name, title in zip(names, written, strict=True):
-        numbered = dim == "output" and any(character.isdigit() for character in name)
+        numbered = dim in ("output", "step") and any(character.isdigit() for character in name)
         labels[name] = printable(
             f"{name} {title}" if title != name and (numbered or uses[title] > 1) else title
         )

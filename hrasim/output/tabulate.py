@@ -220,5 +220,33 @@ def sobol_tables(result: xr.Dataset) -> Iterator[Table]:
         yield ranking_table(cell, "Sobol indices", {"ST": "Total", "S1": "First order"})
 
 
-TABLES = {"point": point_tables, "bands": simulation_tables, "sobol": sobol_tables}
+def ranked_steps(rows: xr.Dataset) -> xr.Dataset:
+    """One scenario of a ranking of steps, with the greatest fall first."""
+    return rows.isel(step=np.lexsort([-rows["p_worst"].values, -rows["fall"].values]))
+
+
+def step_tables(result: xr.Dataset) -> Iterator[Table]:
+    for scenario, title in titles(result, "scenario").items():
+        steps = ranked_steps(result.sel(scenario=scenario))
+        columns = [
+            steps[name].values for name in ("top", "p_worst", "fall", "fall_se", "fall_fraction")
+        ]
+        percentage = functools.partial(digits.percentage, samples=result.attrs["samples"])
+        rows = [
+            [label, top, percentage(p_worst), digits.number(fall, error), percentage(fraction)]
+            for label, top, p_worst, fall, error, fraction in zip(
+                titles(steps, "step").values(), *columns, strict=True
+            )
+        ]
+        header = ["Step", "Top task", "Chance of being worst", "Fall in mean", "Fall, relative"]
+        note = "The fall is that of the top task's mean HEP if the step never fails."
+        yield Table(f"Steps: {title}", header, rows, note, text_columns=2)
+
+
+TABLES = {
+    "steps": step_tables,
+    "point": point_tables,
+    "bands": simulation_tables,
+    "sobol": sobol_tables,
+}
 """The tables for each part of a result."""

@@ -7,7 +7,6 @@ from hrasim.methods.base import Method
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
 from hrasim.reading.entries import Entry
-from hrasim.reading.names import Names
 from hrasim.reading.numbers import Quantity
 from hrasim.study.fields import EffectFields
 
@@ -37,11 +36,7 @@ def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | Non
         entry.fail(f"give exactly one of {listed(_VERBS, 'or')}, as in {{improve: training}}.")
         return None
     [verb] = verbs
-    if verb == "mitigate":
-        epcs = method.epcs(steps)
-        names = Names("EPC of this study's steps", epcs, {t: name for name, t in epcs.items()})
-    else:
-        names = method.condition_names
+    names = method.epc_names(steps) if verb == "mitigate" else method.condition_names
     if not any(names):
         what = "EPCs" if verb == "mitigate" else "CPCs"
         entry[verb].fail(f"this study has no {what} to {verb}. Use another effect.")

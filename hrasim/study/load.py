@@ -11,6 +11,7 @@ from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.files import decode, read_bytes
 from hrasim.reading.plain import from_python
 from hrasim.reading.yaml_text import parse_yaml
+from hrasim.study.comparisons import hand_out_comparisons
 from hrasim.study.fields import RunFields, StudyFields
 from hrasim.study.overrides import PLACE, overridden
 from hrasim.study.scenarios import read_scenarios
@@ -73,7 +74,10 @@ def _read(entry: Entry, default_title: str) -> Study | None:
         return None  # Another format has other rules.
     run = entry["run"].read(RunFields) if entry["run"].given else RunFields()
     outline = read_outline(entry["tasks"])
-    scenarios = read_scenarios(entry, outline) if outline else {}
+    if outline is None:
+        return None
+    hand_out_comparisons(entry["comparisons"], outline)
+    scenarios = read_scenarios(entry, outline)
     if fields is None or run is None or entry.problems:
         return None
     title = fields.title or default_title

@@ -32,6 +32,8 @@ class Belief(NamedTuple):
 class Inputs:
     """Point values. A column is named after the quantity that it draws, in every scenario alike."""
 
+    is_sampled = False
+
     def __init__(self, ignorance_on: IgnoranceOn = "all") -> None:
         self._ignorance_on = ignorance_on
         self.cuts: dict[str, set[float]] = {}
@@ -71,6 +73,8 @@ class Inputs:
 
 class SampledInputs(Inputs):
     """Draws by inverse CDF. `unit` gives a named column, as an array or as a symbol."""
+
+    is_sampled = True
 
     def __init__(self, unit: Callable[[str], Value]) -> None:
         super().__init__()

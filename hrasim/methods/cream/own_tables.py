@@ -6,6 +6,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, SkipValidation, WithJsonSchema
 
 from hrasim.errors import listed, quoted
+from hrasim.methods.conditions import parse_condition_name
 from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
@@ -25,7 +26,7 @@ _MARKS = {
     "false": False,
     "0": False,
 }
-_RESERVED = {"others", "slope", "unknown", "share", "blend"}
+_RESERVED = {"unknown", "share", "blend"}
 _VALUE_COLUMNS = ("nominal", *tables.FAILURE_TYPE_SOURCES)
 _MOST_LEVELS = 1000
 
@@ -123,8 +124,7 @@ def _rows(entry: Entry, fields: type[Fields]) -> list[tuple[Entry, Any]]:
 def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
     """One CPC's levels. Effects, ignorance and levers all rely on their running from best to worst."""
     cpc = rows[0][1].cpc
-    if squashed(cpc) in _RESERVED or "/" in cpc:
-        rows[0][0]["cpc"].fail(f"{quoted(cpc)} would clash with a path in the study. Rename it.")
+    rows[0][0]["cpc"].parse(parse_condition_name)
     levels: list[Level] = []
     for cell, row in rows:
         neutral = _MARKS.get(squashed(row.neutral))

@@ -14,7 +14,7 @@ from matplotlib.text import Text
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
 from hrasim.output.answers import Parts, main_output
-from hrasim.output.plots import sensitivity, uncertainty
+from hrasim.output.plots import actions, sensitivity, uncertainty
 from hrasim.output.plots.style import font_for
 
 _DOTS_PER_INCH = 200
@@ -31,6 +31,7 @@ def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
     yield "bands", partial(uncertainty.bands, parts["bands"])
     yield "ranking", partial(sensitivity.sobol, parts["sobol"], output=output)
     yield "scenarios", partial(uncertainty.scenarios, parts["bands"], output=output)
+    yield "steps", partial(actions.steps, parts["steps"])
 
 
 def render_plots(parts: Parts) -> list[Plot]:

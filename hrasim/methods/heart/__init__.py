@@ -1,0 +1,1 @@
+"""HEART, and SOHRA, which is HEART with multipliers for ships."""

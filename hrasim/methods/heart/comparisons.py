@@ -1,0 +1,121 @@
+"""Read a step's pairwise comparisons, and check that they are whole and consistent."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field, WithJsonSchema
+
+from hrasim.errors import listed, quoted
+from hrasim.methods.base import Expert
+from hrasim.methods.heart import ahp
+from hrasim.methods.heart.ahp import Grade
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import Names, Text
+from hrasim.reading.numbers import parse_number
+
+_TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
+_INCONSISTENT = 0.10
+
+
+class Comparison(Fields):
+    more: Text = Field(description="The EPC that matters more.")
+    less: Text = Field(description="The EPC that matters less.")
+    grades: Annotated[Any, WithJsonSchema({"type": ["array", "object"]})] = Field(
+        description="A grade for each expert: 1 to 9, a reciprocal such as 1/3, or a term."
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Comparisons:
+    epcs: tuple[str, ...]
+    judges: dict[str, float]
+    """The normalised weight of each expert, or of each place in the lists if there is no panel."""
+    grades: ahp.Grades
+
+    @property
+    def fuzzy_matrix(self) -> ahp.Matrix:
+        return ahp.fuzzy_matrix(len(self.epcs), self.grades, list(self.judges.values()))
+
+    @property
+    def crisp_matrix(self) -> ahp.Matrix:
+        return ahp.crisp_matrix(len(self.epcs), self.grades, list(self.judges.values()))
+
+
+def parse_grade(value: Any) -> Grade:
+    numerator, slash, text = str(value).replace(" ", "").rpartition("/")
+    try:
+        size = _TERMS.get(text.upper()) or parse_number(text)
+    except Invalid:
+        size = 0
+    inverse = bool(slash)
+    if not slash and 0.1 < size < 1 and abs(size * round(1 / size) - 1) < 0.041:
+        size, inverse = round(1 / size), True  # A spreadsheet shows 1/3 as 0.33.
+    if size not in range(1, 10) or numerator != "1" * len(slash):
+        raise Invalid(
+            f"{quoted(value)} is not a grade. Give a whole number from 1 to 9, a reciprocal such "
+            f"as 1/3, or {listed(_TERMS, 'or')}."
+        )
+    return Grade(int(size), inverse)
+
+
+def read_comparisons(entry: Entry, epcs: Names, experts: Sequence[Expert]) -> Comparisons | None:
+    known, order = len(entry.problems), list(epcs)
+    grades: dict[ahp.Pair, list[Grade | None]] = {}
+    judges = {expert.id: expert.weight for expert in experts}
+    for element in entry.elements("[{more: 15, less: 2, grades: [3, 4]}]"):
+        if element.read(Comparison) is None:
+            continue
+        more, less = (element[side].parse(epcs.parse) for side in ("more", "less"))
+        if more is None or less is None:
+            continue
+        if not judges and isinstance(written := element["grades"].value, list | dict):
+            names = written if isinstance(written, dict) else range(1, len(written) + 1)
+            judges = dict.fromkeys(map(str, names), 1.0)
+        i, j = order.index(more), order.index(less)
+        pair = (min(i, j), max(i, j))
+        if i == j:
+            element.fail(f"EPC {more} is compared with itself. Name two different EPCs.")
+        elif pair in grades:
+            element.fail(
+                f"the pair {order[pair[0]]} and {order[pair[1]]} is given twice. Keep one."
+            )
+        else:
+            row = _read_grades(element["grades"], list(judges))
+            grades[pair] = [g and Grade(g.size, g.inverse != (i > j)) for g in row]
+    missing = [p for p in itertools.combinations(range(len(order)), 2) if p not in grades]
+    if missing:
+        pairs = "; ".join(f"{order[i]} and {order[j]}" for i, j in missing)
+        entry.fail(f"these pairs of EPCs are not compared: {pairs}. Add each, or give the APOAs.")
+    whole = sum(judges.values())
+    if len(entry.problems) > known or not whole:
+        return None
+    complete = {pair: [grade for grade in grades[pair] if grade] for pair in sorted(grades)}
+    found = Comparisons(tuple(order), {name: w / whole for name, w in judges.items()}, complete)
+    _warn_if_inconsistent(entry, found)
+    return found
+
+
+def _read_grades(entry: Entry, judges: list[str]) -> list[Grade | None]:
+    """A list in the panel's order, or a mapping from the experts' ids."""
+    if isinstance(entry.value, dict) and judges:
+        cells = Names("expert", judges).keyed(entry, "")
+        if absent := [name for name in judges if name not in cells]:
+            entry.fail(f"{listed(absent)} gave no grade for this pair. Give one for each expert.")
+        return [cells[name].parse(parse_grade) for name in judges if name in cells]
+    elements = entry.elements("[3, 4]")
+    if isinstance(entry.value, list) and len(elements) != max(len(judges), 1):
+        entry.fail(f"found {len(elements)} grades. Give {len(judges) or 1}, one for each expert.")
+    return [element.parse(parse_grade) for element in elements]
+
+
+def _warn_if_inconsistent(entry: Entry, comparisons: Comparisons) -> None:
+    matrix = comparisons.crisp_matrix
+    if (ratio := ahp.consistency_ratio(matrix)) > _INCONSISTENT:
+        first, second = (comparisons.epcs[k] for k in ahp.least_consistent_pair(matrix))
+        tie = " With three EPCs, the other two pairs fit just as badly." * (len(matrix) == 3)
+        entry.warn(
+            f"the grades are inconsistent: their crisp consistency ratio is {ratio:.3f}, above "
+            f"{_INCONSISTENT:.2f}. The least consistent pair is {first} and {second}.{tie}"
+        )

@@ -1,0 +1,257 @@
+"""A generic task's nominal value, scaled by its error-producing conditions."""
+
+import functools
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Self
+
+from pydantic import Field, SkipValidation, WithJsonSchema
+
+from hrasim.errors import listed
+from hrasim.methods.base import (
+    Context,
+    Detail,
+    Expert,
+    Method,
+    Published,
+    ReferenceTable,
+    Setting,
+    per_setting,
+)
+from hrasim.methods.conditions import warn_of_tail
+from hrasim.methods.heart import ahp
+from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
+from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
+from hrasim.methods.tables import packaged_rows
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.reading.names import Names, Text
+from hrasim.reading.numbers import Quantity
+from hrasim.symbolic.functions import clip, mix, product
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Number, Trapezoid
+from hrasim.uncertainty.inputs import Factor
+
+_APOA = Quantity("an APOA", 0, 1)
+_TASK_SOURCE = "HEART (Williams, 1988), from secondary sources"
+_MULTIPLIER_SOURCES = {
+    "heart": _TASK_SOURCE,
+    "sohra": "SOHRA, solved from Tables 4, 9 and 10 of Uflaz et al.",
+}
+
+
+@functools.cache
+def _epc_rows() -> dict[str, dict[str, str]]:
+    return {row["number"]: row for row in packaged_rows(__package__, "epcs.csv")}
+
+
+@functools.cache
+def _epc_names(numbers: tuple[str, ...] | None = None) -> Names:
+    aliases = {
+        alias: number
+        for number, row in _epc_rows().items()
+        for alias in (row["name"], f"EPC {number}", f"m-EPC {number}")
+    }
+    return Names("EPC of this step" if numbers else "EPC", numbers or _epc_rows(), aliases)
+
+
+def task_hep(nominal: Value, apoas: Sequence[Value], multipliers: Sequence[Value]) -> Value:
+    pairs = zip(apoas, multipliers, strict=True)
+    return product(1 + apoa * (multiplier - 1) for apoa, multiplier in pairs) * nominal
+
+
+class HeartOptions(NominalOptions):
+    multipliers: dict[str, Annotated[Any, *uncertain(Quantity("a multiplier"))]] = Field(
+        {}, description="Replaces or supplies the multipliers of single EPCs."
+    )
+
+
+class HeartStep(Fields):
+    generic_task: Text | None = Field(None, description="The generic task type, such as E.")
+    epcs: Annotated[
+        Any,
+        WithJsonSchema({"type": ["object", "array", "integer"], "additionalProperties": SCHEMA}),
+    ] = Field(None, description="Each EPC's APOA, or a list of EPCs beside comparisons.")
+    comparisons: SkipValidation[list[Comparison]] = []
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    id: str
+    generic_task: str
+    epcs: tuple[str, ...]
+    apoas: Sequence[Number] | Comparisons
+
+
+class Heart(Method):
+    """Its name, `heart` or `sohra`, picks the column of multipliers."""
+
+    option_fields = HeartOptions
+    step_fields = HeartStep
+    table_options = ("nominal", "multipliers")
+    options: HeartOptions
+
+    def __init__(
+        self, options: HeartOptions, nominals: Nominals, supplied: Mapping[str, Number]
+    ) -> None:
+        self.options, self._nominals, self._supplied = options, nominals, supplied
+        column = {number: row[options.name] for number, row in _epc_rows().items()}
+        self._multipliers = {n: float(text) for n, text in column.items() if text} | dict(supplied)
+
+    @classmethod
+    def read(cls, entry: Entry, options: HeartOptions) -> Self:
+        table = {
+            row["code"]: NominalRow(
+                row["name"], float(row["nominal"]), (float(row["p05"]), float(row["p95"]))
+            )
+            for row in packaged_rows(__package__, "generic-tasks.csv")
+        }
+        nominals = Nominals.read(entry, options, "generic task", table, _TASK_SOURCE)
+        return cls(options, nominals, _epc_names().rekey(entry["multipliers"], options.multipliers))
+
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step | None:
+        code = None
+        if entry["generic_task"].given:
+            code = entry["generic_task"].parse(self._nominals.names.parse)
+        else:
+            entry.fail("give this step a generic task, as in generic_task: E, or a hep.")
+        epcs, apoas = _read_epcs(entry, experts)
+        for number in (number for number in epcs if number not in self._multipliers):
+            entry["epcs"].fail(
+                f"SOHRA's multiplier for EPC {number} ({_epc_rows()[number]['name']}) is not in "
+                f"hrasim's table. Supply it under method, as multipliers: {{{number}: VALUE}}. "
+                "The values are in Akyuz, Celik and Cebi (2016), Safety Science 87."
+            )
+        return Step(fields.id, code, epcs, apoas) if code and apoas is not None else None
+
+    def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
+        super().check_study(entry, experts, steps)
+        self._nominals.check(entry, (step.generic_task for step in steps))
+
+    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Step]) -> bool:
+        return len(experts) > 1 and any(isinstance(step.apoas, Comparisons) for step in steps)
+
+    def epcs(self, steps: Iterable[Step]) -> dict[str, str]:
+        numbers = sorted({number for step in steps for number in step.epcs}, key=int)
+        return {number: f"EPC {number}: {_epc_rows()[number]['name']}" for number in numbers}
+
+    def epc_names(self, steps: Iterable[Step]) -> Names:
+        return Names("EPC of this study's steps", self.epcs(steps), _epc_names().spellings)
+
+    def hep(self, setting: Setting, step: Step, context: Context) -> Value:
+        multipliers = [self._multiplier(setting, number) for number in step.epcs]
+        nominal = self._nominals.value(setting, step.generic_task)
+        return task_hep(nominal, self._apoas(setting, step), multipliers)
+
+    @per_setting
+    def _multiplier(self, setting: Setting, number: str) -> Value:
+        title = f"Multiplier of EPC {number}: {_epc_rows()[number]['name']}"
+        return setting.inputs.number(
+            self._multipliers[number], Factor(f"multipliers/{number}", "multiplier", title)
+        )
+
+    def _apoas(self, setting: Setting, step: Step) -> list[Value]:
+        if isinstance(step.apoas, Comparisons):
+            apoas = _weigh(setting, step.id, step.apoas)
+        else:
+            factors = (
+                Factor(f"apoa/{step.id}/{n}", "apoa", f"APOA of EPC {n} in {step.id}")
+                for n in step.epcs
+            )
+            apoas = [
+                clip(apoa, 0.0, 1.0) for apoa in map(setting.inputs.number, step.apoas, factors)
+            ]
+        for k, number in enumerate(step.epcs):
+            for effect, appears in setting.effects_on(number):
+                apoas[k] = mix(
+                    appears, apoas[k], effect.moved_number(apoas[k], best=0.0, worst=1.0)
+                )
+        return apoas
+
+    def step_details(self, setting: Setting, step: Step, context: Context) -> Iterator[Detail]:
+        yield Detail("nominal", self._nominals.value(setting, step.generic_task))
+        by_epc = {"epc": step.epcs}
+        if step.epcs:
+            yield Detail("apoa", self._apoas(setting, step), by_epc)
+            yield Detail("multiplier", [self._multiplier(setting, n) for n in step.epcs], by_epc)
+        if isinstance(step.apoas, Comparisons):
+            matrix = step.apoas.fuzzy_matrix
+            yield Detail(
+                "fuzzy_weight",
+                ahp.fuzzy_weights(matrix),
+                by_epc | {"corner": ("low", "mid", "high")},
+            )
+            yield Detail("consistency_ratio", ahp.consistency_ratio(matrix.mean(axis=2)))
+            yield Detail("crisp_consistency_ratio", ahp.consistency_ratio(step.apoas.crisp_matrix))
+
+    def published(self, steps: Sequence[Step]) -> Iterator[Published]:
+        yield from self._nominals.published(step.generic_task for step in steps)
+        for number, title in self.epcs(steps).items():
+            if number not in self._supplied:
+                value = _epc_rows()[number][self.options.name]
+                yield Published(
+                    f"Multiplier of {title}", value, _MULTIPLIER_SOURCES[self.options.name]
+                )
+
+    @classmethod
+    def reference_tables(cls) -> Iterator[ReferenceTable]:
+        yield ReferenceTable(
+            "generic-tasks", _TASK_SOURCE, packaged_rows(__package__, "generic-tasks.csv")
+        )
+        for name, source in _MULTIPLIER_SOURCES.items():
+            rows = [
+                {"number": n, "name": row["name"], "multiplier": row[name]}
+                for n, row in _epc_rows().items()
+            ]
+            yield ReferenceTable(f"epcs/{name}", source, rows)
+
+
+def _read_epcs(
+    entry: Entry, experts: Sequence[Expert]
+) -> tuple[tuple[str, ...], Sequence[Number] | Comparisons | None]:
+    """The step's EPCs in rising order, and where their APOAs come from."""
+    written, comparisons = entry["epcs"], entry["comparisons"]
+    if isinstance(written.value, dict | None):
+        if comparisons.given:
+            comparisons.fail("these need epcs as a list, such as [2, 15], with no APOAs given.")
+        cells = dict(sorted(_epc_names().keyed(written, "").items(), key=lambda item: int(item[0])))
+        apoas = [cell.parse(lambda value: parse_uncertain(value, _APOA)) for cell in cells.values()]
+        for cell, apoa in zip(cells.values(), apoas, strict=True):
+            warn_of_tail(cell, apoa, _APOA)
+        return tuple(cells), [apoa or 0.0 for apoa in apoas]
+    elements = written.elements("") if isinstance(written.value, list) else [written]
+    numbers = [number for element in elements if (number := element.parse(_epc_names().parse))]
+    epcs = tuple(sorted(set(numbers), key=int))
+    if len(epcs) < len(numbers):
+        written.fail(
+            f"{listed(n for n in epcs if numbers.count(n) > 1)} is listed twice. Keep one."
+        )
+    elif len(epcs) > ahp.MOST_ITEMS:
+        written.fail(
+            f"comparisons take at most {ahp.MOST_ITEMS} EPCs. Drop some, or give their APOAs."
+        )
+    elif len(epcs) < 2 and not comparisons.value:
+        return epcs, [1.0] * len(epcs)
+    elif len(numbers) == len(elements):
+        return epcs, read_comparisons(comparisons, _epc_names(epcs), experts)
+    return epcs, None
+
+
+def _weigh(setting: Setting, task: str, comparisons: Comparisons) -> list[Value]:
+    """Buckley's weights at the point. In a sample, every grade is drawn from its triangle."""
+    if not setting.inputs.is_sampled:
+        return ahp.buckley_weights(comparisons.fuzzy_matrix)
+    factor = Factor(f"comparisons/{task}", "comparisons", f"Comparisons in {task}")
+
+    def draw(pair: ahp.Pair, judge: str, grade: ahp.Grade) -> tuple[Value, bool]:
+        low, size, high = grade.triangle
+        number = Trapezoid(low, size, size, high) if low < high else size
+        column = "/".join([factor.name, *(comparisons.epcs[k] for k in pair), judge])
+        return setting.inputs.number(number, factor, column), grade.inverse
+
+    draws = {
+        pair: [draw(pair, *given) for given in zip(comparisons.judges, row, strict=True)]
+        for pair, row in comparisons.grades.items()
+    }
+    weights = setting.expert_weights if setting.experts else comparisons.judges
+    return ahp.sampled_weights(len(comparisons.epcs), draws, list(weights.values()))

@@ -1,0 +1,1 @@
+"""SLIM, the Success Likelihood Index Method, with fuzzy weights and ratings."""

@@ -1,0 +1,28 @@
+"""Hand the study's top-level `comparisons` to the steps that they name."""
+
+from hrasim.errors import unknown
+from hrasim.reading.entries import Entry, Placed, PlacedList
+from hrasim.reading.names import parse_id
+from hrasim.study.tasks import Outline
+
+
+def hand_out_comparisons(entry: Entry, outline: Outline) -> None:
+    by_task: dict[str, list[Entry]] = {}
+    example = "[{task: 1.5, more: 15, less: 2, grades: [3, 4]}]"
+    for element in entry.elements(example):
+        name = element["task"].parse(parse_id)
+        if name in outline.entries:
+            by_task.setdefault(name, []).append(element)
+        elif name is not None:
+            element["task"].fail(unknown("task", name, outline.entries))
+    for name, elements in by_task.items():
+        task = outline.entries[name]
+        own = task["comparisons"]
+        comparisons = PlacedList(own.value if own.elements(example) else [])
+        for element in elements:
+            comparison = Placed(element.value)
+            del comparison["task"]
+            comparisons.add(comparison, element.place)
+        if isinstance(task.value, dict):
+            outline.entries[name] = task.holding(Placed(task.value))
+            outline.entries[name].value.put("comparisons", comparisons, elements[0].place)

@@ -1,0 +1,39 @@
+import pytest
+from generated import cream_studies
+from hypothesis import given, settings
+from support import EXAMPLES, at, cream, example, gate
+
+import hrasim
+
+
+def test_the_ranking_of_two_uniform_steps_has_a_closed_form():
+    study = cream(gate("serial", "high", {"uniform": [0, 0.2]}, {"uniform": [0, 0.1]}))
+    result = hrasim.rank_steps(study).sel(scenario="baseline")
+    mean_of_max = 0.1 + 0.1**2 / (6 * 0.2)
+
+    assert result["p_worst"].values == pytest.approx([0.75, 0.25], abs=0.005)
+    assert result["fall"].values == pytest.approx([mean_of_max - 0.05, mean_of_max - 0.1], rel=0.02)
+
+
+def test_tied_steps_split_the_chance_and_cover_for_each_other():
+    result = hrasim.rank_steps(cream(gate("serial", "high", 0.1, 0.1, 0.05)))
+
+    assert result["p_worst"].values.tolist() == [[0.5, 0.5, 0]]
+    assert not result["fall"].any()
+
+
+@settings(max_examples=15)
+@given(cream_studies())
+def test_the_fall_is_what_setting_the_step_to_zero_gives(data):
+    study = hrasim.load_study(data)
+    result = hrasim.rank_steps(study, 2000, scenarios="baseline").sel(scenario="baseline")
+    data["scenarios"] = {step: {"tasks": {step: {"hep": 0}}} for step in result["step"].values}
+    by_hand = hrasim.simulate(hrasim.load_study(data), 2000, outputs="t0")
+
+    falls = [at(by_hand, "mean_difference", "t0", step) for step in result["step"].values]
+    assert result["fall"].values == pytest.approx(falls, rel=1e-6, abs=1e-13)
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_some_step_is_always_the_worst(name):
+    assert hrasim.rank_steps(example(name), 1000)["p_worst"].sum("step").values == pytest.approx(1)
