@@ -11,10 +11,13 @@ from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
     from hrasim.analysis.evaluate import evaluate
+    from hrasim.analysis.levers import levers
+    from hrasim.analysis.morris import morris
     from hrasim.analysis.run import run
     from hrasim.analysis.simulate import simulate
     from hrasim.analysis.sobol import sobol
     from hrasim.analysis.steps import rank_steps
+    from hrasim.analysis.unit_model import UnitModel
     from hrasim.loading import load_study
     from hrasim.methods.cream.survey import pii_from_survey
     from hrasim.output.storage import open_result, save_result
@@ -24,6 +27,9 @@ if TYPE_CHECKING:
 _HOMES = {
     "Study": "study.structure",
     "evaluate": "analysis.evaluate",
+    "UnitModel": "analysis.unit_model",
+    "levers": "analysis.levers",
+    "morris": "analysis.morris",
     "load_study": "loading",
     "open_result": "output.storage",
     "pii_from_survey": "methods.cream.survey",
@@ -38,9 +44,12 @@ __all__ = [
     "Study",
     "StudyError",
     "StudyWarning",
+    "UnitModel",
     "__version__",
     "evaluate",
+    "levers",
     "load_study",
+    "morris",
     "open_result",
     "pii_from_survey",
     "rank_steps",

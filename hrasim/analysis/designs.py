@@ -1,8 +1,9 @@
 """What Sobol and Morris share: which factors act on which outputs, and when indices are defined."""
 
 import fnmatch
+import itertools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ BY_FACTOR = (*BY_OUTPUT, "factor")
 Groups = Mapping[str, Selection] | None
 
 _ROUND_OFF = 1e-9
+_AT_CAP = "the output is always at its cap of 1"
 
 
 class Extent(NamedTuple):
@@ -53,9 +55,7 @@ class Extent(NamedTuple):
         if not np.isfinite(self.greatest - self.least):
             return "the output is NaN"
         if self.is_constant:
-            return (
-                "the output is always at its cap of 1" if self.at_cap else "the output is constant"
-            )
+            return _AT_CAP if self.at_cap else "the output is constant"
         if scale == "log10" and self.least <= 0:
             return "the output is sometimes exactly 0, which has no logarithm: use the linear scale"
         return ""
@@ -70,6 +70,11 @@ class Design:
     """The columns of each factor, by their places in `columns`."""
     cells: dict[Value, list[tuple[int, int]]]
     """For each distinct value, the scenarios and outputs that have it."""
+    cuts: tuple[tuple[float, ...], ...] = ()
+
+    def without_cells(self) -> "Design":
+        """Light enough to send to a worker, since the cells' symbols hold the whole graph."""
+        return replace(self, cells={})
 
     @property
     def problem(self) -> dict[str, Any]:
@@ -111,17 +116,19 @@ class Sensitivity:
         self.reasons = np.full((len(self.scenarios), len(self.outputs)), "", dtype=object)
         self._mostly_capped: list[tuple[int, int]] = []
 
-    def designs(self) -> list[Design]:
-        designs: dict[tuple[str, ...], Design] = {}
+    def designs(self, cuts: Sequence[Mapping[str, tuple[float, ...]]] = ()) -> list[Design]:
+        """`cuts` gives each scenario's cuts by column, for a design whose points depend on them."""
+        designs: dict[Any, Design] = {}
         for s, o in np.ndindex(self.reasons.shape):
             value = self.values[s][o]
             columns = columns_read(self.model.graph, [value])
             if not columns:
-                self.reasons[s, o] = "no uncertain factor acts on the output"
+                self.reasons[s, o] = _AT_CAP if value == 1 else "no uncertain factor acts on the output"
                 continue
-            if columns not in designs:
-                designs[columns] = self.design_over(columns)
-            designs[columns].cells.setdefault(value, []).append((s, o))
+            own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
+            if (columns, own_cuts) not in designs:
+                designs[columns, own_cuts] = replace(self.design_over(columns), cuts=own_cuts)
+            designs[columns, own_cuts].cells.setdefault(value, []).append((s, o))
         return list(designs.values())
 
     def design_over(self, columns: tuple[str, ...]) -> Design:
@@ -136,8 +143,13 @@ class Sensitivity:
         require_memory(40.0 * np.prod(shape), work, "Ask for fewer outputs, or group factors.")
         return np.zeros(shape)
 
-    def places(self, design: Design) -> list[int]:
-        return [self._places[name] for name in design.factors]
+    def record(
+        self, design: Design, value: Value, found: Mapping[str, Floats], indices: dict[str, Floats]
+    ) -> None:
+        """Copy one value's indices, which cover the design's factors, into the whole arrays."""
+        places = [self._places[name] for name in design.factors]
+        for cell, (name, values) in itertools.product(design.cells[value], found.items()):
+            indices[name][cell][np.ix_(*[places] * values.ndim)] = values
 
     def is_defined(self, design: Design, value: Value, extent: Extent) -> bool:
         """Note why not, if it is not."""

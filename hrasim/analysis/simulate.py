@@ -131,7 +131,7 @@ def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str,
     moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
     edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
-    ratio, ratio_se = _ratio_of_means(
+    ratio, ratio_se = ratio_of_means(
         sampler.moments(output.baseline), moments, comparison.difference
     )
     return {
@@ -155,7 +155,7 @@ def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str,
     }
 
 
-def _ratio_of_means(
+def ratio_of_means(
     baseline: Moments, scenario: Moments, difference: Moments
 ) -> tuple[float, float]:
     """With its standard error, by the delta method. The difference gives the covariance."""

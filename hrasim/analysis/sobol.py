@@ -1,6 +1,5 @@
 """Sobol indices: how much of an output's variance each factor causes."""
 
-import itertools
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -128,10 +127,8 @@ def _record(
     if found is None:
         for cell in design.cells[value]:
             frame.reasons[cell] = "the output varies too rarely for this many samples"
-        return
-    places = frame.places(design)
-    for cell, (name, values) in itertools.product(design.cells[value], found.items()):
-        indices[name][cell][np.ix_(*[places] * values.ndim)] = values
+    else:
+        frame.record(design, value, found, indices)
 
 
 def _convergence_notes(frame: Sensitivity, indices: dict[str, Floats]) -> Iterator[str]:

@@ -150,6 +150,54 @@ def sobol(
 
 
 @app.command()
+def morris(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    scenarios: o.Scenarios = None,
+    scale: o.Scale = "log10",
+    groups: o.Groups = None,
+    trajectories: Annotated[
+        int, typer.Option("--trajectories", "--samples", "-n", help="How many.")
+    ] = 200,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Screen the uncertain factors, one step at a time."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.morris(
+            loaded, trajectories, seed, outputs, scale, threads, client,
+            scenarios=scenarios, groups=grouped(groups),
+        )  # fmt: skip
+    show(result, as_json, save)
+
+
+@app.command()
+def levers(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the conditions by how much improving each would help."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.levers(loaded, samples, seed, outputs, threads, client)
+    show(result, as_json, save)
+
+
+@app.command()
 def steps(
     study: o.StudyFile,
     scenarios: o.Scenarios = None,

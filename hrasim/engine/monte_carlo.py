@@ -9,7 +9,7 @@ from hrasim.engine.histograms import Cdf, Histograms
 from hrasim.engine.machine import load_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
-from hrasim.engine.progress import watcher
+from hrasim.engine.progress import Watcher, watcher
 from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
@@ -69,7 +69,7 @@ class MonteCarlo:
         if least <= threshold < most:
             self._slots.setdefault((value, threshold), len(self._slots))
 
-    def sample(self, samples: int, workers: Workers, stage: str = "Sampling") -> None:
+    def sample(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
         """Go on to this many samples in all. The result is that of one run of that size."""
         assert self.samples % CHUNK == 0
         job = self._job or self._start()
@@ -81,7 +81,8 @@ class MonteCarlo:
         fair_share = (samples - self.samples) // (8 * workers.count * CHUNK)
         size = CHUNK * max(1, min(chunks, fair_share, _MOST_CHUNKS_IN_A_TASK))
         spans = (range(at, min(at + size, samples)) for at in range(self.samples, samples, size))
-        with watcher.get().stage(stage, samples - self.samples) as advance:
+        shown = watcher.get() if stage else Watcher()
+        with shown.stage(str(stage), samples - self.samples) as advance:
             for tally in workers.map(tally_span, job, spans, self._task_bytes):
                 load_kernels().merge_moments(self._moments, tally.moments)
                 self._sides += tally.sides

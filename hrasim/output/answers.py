@@ -8,7 +8,7 @@ import xarray as xr
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
-from hrasim.output.tabulate import Cells, ranked, ranked_steps
+from hrasim.output.tabulate import Cells, ranked, ranked_levers, ranked_steps
 from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8
@@ -23,7 +23,11 @@ def answers(parts: Parts) -> dict[str, list[str]]:
     bands, output = parts["bands"], main_output(parts)
     return {
         "How uncertain is it?": list(_uncertainty(bands)),
-        "Which conditions drive it?": [*_drivers(parts, output), *_first_step(parts["steps"])],
+        "Which conditions drive it?": [
+            *_drivers(parts, output),
+            *_levers(parts["levers"], output),
+            *_first_step(parts["steps"]),
+        ],
         "What do the scenarios change?": list(_changes(bands, output)),
     }
 
@@ -60,7 +64,7 @@ def _drivers(parts: Parts, output: str) -> Iterator[str]:
     cell = parts["sobol"].sel(scenario=BASELINE, output=output)
     name = titles(cell, "output")[output]
     if reason := str(cell["reason"].item()):
-        yield f"{name} has no Sobol ranking, because {reason}."
+        yield f"{name} has no Sobol ranking, because {reason}. Levers rank the conditions."
         return
     cell = ranked(cell, "ST")
     cell = cell.isel(factor=cell["ST"].values > 0)
@@ -83,6 +87,22 @@ def _leaders(cell: xr.Dataset, most: int = _MOST_FACTORS) -> str:
     tied = np.flatnonzero(-np.diff(total) <= np.hypot(conf[:-1], conf[1:]))
     doubts = [f"{labels[k]} cannot be told apart from {labels[k + 1]}" for k in tied if k < most]
     return "; ".join([listed(named), *doubts])
+
+
+def _levers(levers: xr.Dataset, output: str) -> Iterator[str]:
+    rows = ranked_levers(levers.sel(output=output)).sel(setting="better")
+    ratios, errors = rows["ratio_of_means"].values, rows["ratio_of_means_se"].values
+    helping = np.flatnonzero(ratios > 1 + 1e-9)
+    if len(helping) == 0:
+        yield "No condition can be made better, so no lever helps."
+        return
+    last = helping[:_MOST_FACTORS][-1]  # Whatever ties with the last one named is named too.
+    named = helping[
+        ratios[helping] >= ratios[last] * (1 - 1e-9) - 2 * np.hypot(errors[last], errors[helping])
+    ]
+    labels = list(titles(rows, "lever").values())
+    leaders = listed(f"{labels[k]} ({digits.quantile(ratios[k], errors[k])})" for k in named)
+    yield f"Improving one condition by one step would divide the mean most for {leaders}."
 
 
 def _first_step(steps: xr.Dataset) -> Iterator[str]:

@@ -26,12 +26,14 @@ def quantile(value: float, error: float) -> str:
     return number(value, error, most=3)
 
 
-def index(value: float, half_width: float) -> str:
-    """An index with its 95% interval, to the place where the interval starts."""
+def index(value: float, half_width: float, small_counts: bool = False) -> str:
+    """An index with its 95% interval. Unless `small_counts`, one below 0.001 is as good as 0."""
     if math.isnan(value):
         return UNDEFINED
     if half_width == 0:
         return number(value, most=3)
+    if max(abs(value), half_width) < 1e-3 and small_counts:
+        return f"{number(value, half_width / 2, most=3)} ± {number(half_width, most=1)}"
     places = int(min(max(-_last_place(half_width / 2), 1), 3))
     shown = math.ceil(half_width * 10**places) / 10**places
     return f"{round(value, places) + 0.0:.{places}f} ± {shown:.{places}f}"

@@ -11,6 +11,7 @@ from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
 from hrasim.output.table import Table
 
+_MOST_PAIRS = 10
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
 _OF_ALL_METHODS = ("point", "point_best", "point_worst", "capped", "capped_within")
 
@@ -192,7 +193,7 @@ def ranking_table(cell: xr.Dataset, title: str, columns: dict[str, str]) -> Tabl
 
     def text(name: str, k: int) -> str:
         if f"{name}_conf" in cell:
-            return digits.index(cell[name].values[k], cell[f"{name}_conf"].values[k])
+            return digits.index(cell[name].values[k], cell[f"{name}_conf"].values[k], "mu" in name)
         return digits.number(cell[name].values[k], most=2)
 
     tied = cell["tied_with_next"].values
@@ -218,6 +219,80 @@ def each_cell(result: xr.Dataset) -> Iterator[xr.Dataset]:
 def sobol_tables(result: xr.Dataset) -> Iterator[Table]:
     for cell in each_cell(result):
         yield ranking_table(cell, "Sobol indices", {"ST": "Total", "S1": "First order"})
+        if "S2" in cell and not cell["reason"].item():
+            yield _pair_table(cell)
+
+
+def _pair_table(cell: xr.Dataset) -> Table:
+    labels, values, errors = (
+        list(titles(cell, "factor").values()),
+        cell["S2"].values,
+        cell["S2_conf"].values,
+    )
+    pairs = sorted(
+        zip(*np.triu_indices(len(labels), 1), strict=True), key=lambda pair: -values[pair]
+    )
+    rows = [
+        [labels[i], labels[j], digits.index(values[i, j], errors[i, j])]
+        for i, j in pairs
+        if values[i, j] > errors[i, j]
+    ]
+    note = (
+        "The strongest pairs whose interval excludes 0."
+        if rows
+        else "No pair's interval excludes 0."
+    )
+    return Table(
+        "Second order", ["Factor", "With", "Index"], rows[:_MOST_PAIRS], note, text_columns=2
+    )
+
+
+def morris_tables(result: xr.Dataset) -> Iterator[Table]:
+    for cell in each_cell(result):
+        table = ranking_table(
+            cell, "Morris screening", {"mu_star": "mu*", "mu": "mu", "sigma": "sigma"}
+        )
+        if table.rows and cell["sigma"].isnull().any():
+            table = table._replace(
+                note=f"{table.note} A factor with several columns has no mu or sigma."
+            )
+        yield table
+
+
+def ranked_levers(rows: xr.Dataset) -> xr.Dataset:
+    """One output's levers, with the one that helps most by one step first."""
+    means = (
+        rows["mean"] / (rows["mean"].max(["lever", "setting"]) or 1)
+        if rows.sizes["lever"]
+        else rows["mean"]
+    )
+    better, best, worse = (
+        means.sel(setting=name).values.round(12) for name in ("better", "best", "worse")
+    )
+    return rows.isel(lever=np.lexsort([-worse, best, better]))
+
+
+def lever_tables(result: xr.Dataset) -> Iterator[Table]:
+    for output, title in titles(result, "output").items():
+        levers = ranked_levers(result.sel(output=output))
+        gain = levers.sel(setting="better")
+        columns = (
+            levers["mean"],
+            levers["mean_se"],
+            gain["ratio_of_means"],
+            gain["ratio_of_means_se"],
+        )
+        rows = [
+            [label, *map(digits.number, means, errors), digits.quantile(ratio, ratio_error)]
+            for label, means, errors, ratio, ratio_error in zip(
+                titles(levers, "lever").values(),
+                *(column.values for column in columns),
+                strict=True,
+            )
+        ]
+        header = ["Lever", *map(_heading, result["setting"].values), "Better divides by"]
+        note = "Means. Better and Worse move one level, or halfway to the end of a scale."
+        yield Table(f"Levers: {title}", header, rows, note if rows else "There are none.")
 
 
 def ranked_steps(rows: xr.Dataset) -> xr.Dataset:
@@ -244,6 +319,8 @@ def step_tables(result: xr.Dataset) -> Iterator[Table]:
 
 
 TABLES = {
+    "morris": morris_tables,
+    "levers": lever_tables,
     "steps": step_tables,
     "point": point_tables,
     "bands": simulation_tables,

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tabulate import ranked_steps
+from hrasim.output.tabulate import ranked_levers, ranked_steps
 
 
 def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
@@ -29,4 +29,35 @@ def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.set_xlabel("Fall if the step never fails, and chance that it is the worst step")
     style.set_title(ax, *lines)
+    return ax
+
+
+def levers(result: Result, ax: Axes | None = None, *, output: str | None = None) -> Axes:
+    """A tornado: the mean with each lever moved, the one that helps most at the top."""
+    data = style.part(result, "levers")
+    output = style.selected(data, "output", output)
+    if not data.sizes["lever"]:
+        return style.explain(style.axes(ax, height=1.5), "The study has no levers.")
+    rows = ranked_levers(data.sel(output=output)).isel(lever=slice(style.MOST_ROWS))
+    ax = style.axes(ax, rows.sizes["lever"])
+    y, means = np.arange(rows.sizes["lever"]), rows["mean"]
+    as_is = means.sel(setting="as_is").values
+    bars = {}
+    for setting, colour, height in [
+        ("best", style.SKY, 0.35),
+        ("better", style.BLUE, 0.7),
+        ("worst", style.ORANGE, 0.35),
+        ("worse", style.VERMILION, 0.7),
+    ]:
+        widths = means.sel(setting=setting).values - as_is
+        bars[setting] = ax.barh(y, widths, height, as_is, color=colour)[0]
+    ax.axvline(as_is[0], color="black", linewidth=0.8)
+    ax.use_sticky_edges = False
+    style.probability_axis(ax, means.values)
+    style.label_rows(ax, titles(rows, "lever").values())
+    style.legend(
+        ax, [(bars[name], name.capitalize()) for name in ("best", "better", "worse", "worst")]
+    )
+    ax.set_xlabel("Mean probability. The line is the study as it is")
+    style.set_title(ax, f"What to improve: {titles(data, 'output')[output]}")
     return ax

@@ -16,6 +16,7 @@ from hrasim.errors import StudyWarning
 from hrasim.output.answers import Parts, main_output
 from hrasim.output.plots import actions, sensitivity, uncertainty
 from hrasim.output.plots.style import font_for
+from hrasim.study.structure import BASELINE
 
 _DOTS_PER_INCH = 200
 
@@ -29,7 +30,14 @@ class Plot(NamedTuple):
 def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
     output = main_output(parts)
     yield "bands", partial(uncertainty.bands, parts["bands"])
-    yield "ranking", partial(sensitivity.sobol, parts["sobol"], output=output)
+    levers = partial(actions.levers, parts["levers"], output=output)
+    undefined = parts["sobol"]["reason"].sel(scenario=BASELINE, output=output).item()
+    yield (
+        "ranking",
+        levers if undefined else partial(sensitivity.sobol, parts["sobol"], output=output),
+    )
+    yield "morris", partial(sensitivity.morris, parts["morris"], output=output)
+    yield "levers", levers
     yield "scenarios", partial(uncertainty.scenarios, parts["bands"], output=output)
     yield "steps", partial(actions.steps, parts["steps"])
 

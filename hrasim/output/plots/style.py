@@ -130,12 +130,22 @@ def label_rows(ax: Axes, labels: Iterable[str]) -> None:
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 5) -> None:
     """Above the axes, where it covers nothing."""
-    handles, labels = [handle for handle, _ in entries], [short(label, 30) for _, label in entries]
-    box = ax.legend(
-        handles, labels, loc="lower right", bbox_to_anchor=(1, 1), ncols=columns,
-        frameon=False, fontsize=9, columnspacing=1.2, handletextpad=0.5,
-    )  # fmt: skip
-    for text in box.get_texts():
+    _legend(ax, entries, loc="lower right", ncols=columns)
+
+
+def legend_beside(ax: Axes, entries: Sequence[tuple[Artist, str]]) -> None:
+    _legend(ax, entries, loc="upper left")
+
+
+def _legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **place: Any) -> None:
+    handles, labels = [handle for handle, _ in entries], [short(label, 40) for _, label in entries]
+    look: dict[str, Any] = {
+        "frameon": False,
+        "fontsize": 9,
+        "columnspacing": 1.2,
+        "handletextpad": 0.5,
+    }
+    for text in ax.legend(handles, labels, bbox_to_anchor=(1, 1), **look, **place).get_texts():
         text.set(**plain(text.get_text()))
 
 

@@ -1,0 +1,66 @@
+"""A study as a plain function on the unit cube, for SALib or any other tool."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hrasim.analysis.arguments import Selection
+from hrasim.analysis.designs import Groups, Sensitivity
+from hrasim.engine.machine import Floats, Machine, prepare_kernels
+from hrasim.engine.nans import nan_error
+from hrasim.engine.tally import BATCH
+from hrasim.errors import StudyError
+from hrasim.study.structure import BASELINE, Study
+from hrasim.symbolic.program import assemble
+
+_EDGE = 2.0**-53
+
+
+class UnitModel:
+    """Call it with points in the unit cube, a row each, to get a row of outputs for each.
+
+    `columns` names the points' columns, `outputs` the results', and `problem` describes the cube
+    as SALib wants it, with a group for each factor.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        outputs: Selection = None,
+        scenario: str = BASELINE,
+        *,
+        groups: Groups = None,
+    ) -> None:
+        frame = Sensitivity(study, outputs, [scenario], "linear", groups)
+        self._model, self._values = frame.model, frame.values[0]
+        self._program = assemble(frame.model.graph, self._values)
+        self._design = frame.design_over(tuple(sorted(frame.owners)))
+        self.columns: tuple[str, ...] = self._design.columns
+        self.outputs: tuple[str, ...] = tuple(frame.outputs)
+        places = {column: place for place, column in enumerate(self.columns)}
+        self._rows = [places[column] for column in self._program.columns]
+
+    @property
+    def problem(self) -> dict[str, Any]:
+        return self._design.problem
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        cube = np.atleast_2d(np.asarray(points, dtype=float))
+        if cube.ndim != 2 or cube.shape[1] != len(self.columns):
+            raise StudyError(
+                f"The points have shape {cube.shape}. Give {len(self.columns)} columns."
+            )
+        for row, column in np.argwhere(~((cube >= 0) & (cube <= 1)))[:1]:
+            name, value = self.columns[column], cube[row, column]
+            raise StudyError(f"Point {row} has {value} for {name}. Give values from 0 to 1.")
+        prepare_kernels()
+        machine = Machine(self._program, BATCH)
+        outputs = np.empty((len(cube), len(self.outputs)))
+        for start in range(0, len(cube), BATCH):
+            # The faces of the cube would put unbounded inputs at infinity.
+            batch = np.clip(cube[start : start + BATCH].T, _EDGE, 1 - _EDGE)
+            outputs[start : start + BATCH] = machine.evaluate(batch, self._rows).T
+        if np.isnan(outputs).any():
+            raise nan_error(self._model, self._values, 0, range(2**20))
+        return outputs

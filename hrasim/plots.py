@@ -1,0 +1,7 @@
+"""Plots. Each takes a result and an optional matplotlib `ax`, and returns the axes."""
+
+from hrasim.output.plots.actions import levers, steps
+from hrasim.output.plots.sensitivity import morris, second_order, sobol
+from hrasim.output.plots.uncertainty import bands, scenarios
+
+__all__ = ["bands", "levers", "morris", "scenarios", "second_order", "sobol", "steps"]

@@ -1,0 +1,40 @@
+"""Studies whose Sobol indices are known exactly."""
+
+import numpy as np
+from generated import catalogue
+from support import cream, gate, lognormal
+
+SIGMAS = np.array([0.5, 0.35, 0.2])
+BELIEFS = {
+    "available_time": [0.2, 0.5, 0.2, 0.1],
+    "procedures": [0.3, 0.6, 0.1],
+    "time_of_day": [0.7, 0.3],
+}
+
+
+def lognormal_product(scale):
+    """The study, and its first-order and total indices."""
+    study = cream(gate("parallel", "low", *(lognormal(1e-3, sigma) for sigma in SIGMAS)))
+    if scale == "log10":
+        shares = SIGMAS**2 / np.sum(SIGMAS**2)
+        return study, shares, shares
+    own, whole = np.expm1(SIGMAS**2), np.expm1(np.sum(SIGMAS**2))
+    return study, own / whole, own * (whole + 1) / (own + 1) / whole
+
+
+def categorical_sum(scale):
+    """On the log scale a HEP is a sum of the CPCs' indices."""
+    assert scale == "log10"
+    rows = {cpc: catalogue("he")[cpc] for cpc in BELIEFS}
+    context = {
+        cpc: {row["level"]: p for row, p in zip(rows[cpc], BELIEFS[cpc], strict=True)}
+        for cpc in rows
+    }
+    variances = [
+        np.cov([float(row["pii"]) for row in rows[c]], aweights=BELIEFS[c], ddof=0) for c in rows
+    ]
+    shares = np.array(variances) / np.sum(variances)
+    return cream(context=context), shares, shares
+
+
+CASES = [(lognormal_product, "log10"), (lognormal_product, "linear"), (categorical_sum, "log10")]
