@@ -15,6 +15,7 @@ OUTPUTS = {
     "en-collision": ["evasive_action", "collision_per_year"],
     "shanghai": ["collision_avoidance"],
     "departure": ["departure"],
+    "en-operations": ["evasive_action", "collision_per_year"],
     "fishing-survey": [f"fisher_{number}" for number in range(1, 8)],
 }
 

@@ -43,9 +43,16 @@ def coverage() -> Iterator[list[str]]:
         results = [hrasim.sobol(study, seed=seed, scale=scale).squeeze() for seed in range(100)]
         shares = np.array(
             [
-                np.mean([np.abs(r[name].values - exact) <= r[f"{name}_conf"].values for r in results], 0)
+                np.mean(
+                    [np.abs(r[name].values - exact) <= r[f"{name}_conf"].values for r in results], 0
+                )
                 for name, exact in [("S1", first), ("ST", total)]
             ]
         )
         spread = f"{shares.min():.0%} to {shares.max():.0%}"
-        yield [case.__name__.replace("_", " "), scale, *(f"{s:.0%}" for s in shares.mean(1)), spread]
+        yield [
+            case.__name__.replace("_", " "),
+            scale,
+            *(f"{s:.0%}" for s in shares.mean(1)),
+            spread,
+        ]

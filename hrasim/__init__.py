@@ -10,6 +10,7 @@ from hrasim._version import __version__
 from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
+    from hrasim.analysis.break_even import break_even
     from hrasim.analysis.evaluate import evaluate
     from hrasim.analysis.levers import levers
     from hrasim.analysis.morris import morris
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.simulate import simulate
     from hrasim.analysis.sobol import sobol
     from hrasim.analysis.steps import rank_steps
+    from hrasim.analysis.sweep import sweep
     from hrasim.analysis.unit_model import UnitModel
     from hrasim.loading import load_study
     from hrasim.methods.cream.survey import pii_from_survey
@@ -30,6 +32,8 @@ _HOMES = {
     "UnitModel": "analysis.unit_model",
     "levers": "analysis.levers",
     "morris": "analysis.morris",
+    "break_even": "analysis.break_even",
+    "sweep": "analysis.sweep",
     "load_study": "loading",
     "open_result": "output.storage",
     "pii_from_survey": "methods.cream.survey",
@@ -46,6 +50,7 @@ __all__ = [
     "StudyWarning",
     "UnitModel",
     "__version__",
+    "break_even",
     "evaluate",
     "levers",
     "load_study",
@@ -57,6 +62,7 @@ __all__ = [
     "save_result",
     "simulate",
     "sobol",
+    "sweep",
 ]
 
 

@@ -2,6 +2,16 @@
 
 from hrasim.output.plots.actions import levers, steps
 from hrasim.output.plots.sensitivity import morris, second_order, sobol
-from hrasim.output.plots.uncertainty import bands, scenarios
+from hrasim.output.plots.uncertainty import bands, exceedance, scenarios, sweep
 
-__all__ = ["bands", "levers", "morris", "scenarios", "second_order", "sobol", "steps"]
+__all__ = [
+    "bands",
+    "exceedance",
+    "levers",
+    "morris",
+    "scenarios",
+    "second_order",
+    "sobol",
+    "steps",
+    "sweep",
+]

@@ -94,3 +94,14 @@ def test_mooring_slim():
 
     assert at(result, "point", "mooring") == pytest.approx(3.582e-3, abs=5e-7)
     assert at(result, "mean", "mooring") == pytest.approx(4.12e-3, rel=0.005)
+
+
+def test_en_operations():
+    year = "collision_per_year"
+    result = hrasim.simulate(example("en-operations"), outputs=year)
+
+    assert at(result, "point", year) == pytest.approx(6.223e-4, abs=5e-8)
+    means = at(result, "mean", year, ["baseline", "en_in_practice"])
+    assert means == pytest.approx([1.85e-3, 8.93e-4], rel=0.02)
+    assert at(result, "p_better", year, "en_in_practice") == pytest.approx(0.77, abs=0.005)
+    assert at(result, "p_worse", year, "en_in_practice") == pytest.approx(0.135, abs=0.002)

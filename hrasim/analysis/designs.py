@@ -123,7 +123,9 @@ class Sensitivity:
             value = self.values[s][o]
             columns = columns_read(self.model.graph, [value])
             if not columns:
-                self.reasons[s, o] = _AT_CAP if value == 1 else "no uncertain factor acts on the output"
+                self.reasons[s, o] = (
+                    _AT_CAP if value == 1 else "no uncertain factor acts on the output"
+                )
                 continue
             own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
             if (columns, own_cuts) not in designs:

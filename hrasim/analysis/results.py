@@ -40,6 +40,7 @@ def attributes(
     notes = list(dict.fromkeys(map(printable, [*study.warnings, *notes])))
     for note in notes:
         warnings.warn(note, StudyWarning, stacklevel=_callers_level())
+    settings = {name: value for name, value in settings.items() if value is not None}
     scenarios = study._scenarios.values()
     collision = study._scenarios[BASELINE].collision
     published = (row for s in scenarios for row in s.method.published(s.method_steps))
@@ -49,7 +50,7 @@ def attributes(
         "analysis": analysis,
         "title": study.title,
         "method": "; ".join(dict.fromkeys(scenario.method.description for scenario in scenarios)),
-        **settings,
+        **{name: value for name, value in settings.items() if name != "limits"},
         "warnings": "\n".join(notes),
         "headline": json.dumps(study.headline),
         **({"own_ship": collision.own_ship} if collision else {}),
@@ -61,7 +62,7 @@ def attributes(
 def _as_run(study: Study, analysis: str, settings: dict[str, Any]) -> str:
     """The study, with the arguments that won over its `run` written into it."""
     document = json.loads(study._document)
-    keys = ("samples", "seed", "limits") if analysis in ("run", "simulate") else ("seed",)
+    keys = ("samples", "seed", "limits") if analysis in ("run", "simulate", "sweep") else ("seed",)
     used = {key: settings[key] for key in keys if key in settings}
     return json.dumps(document | {"run": (document.get("run") or {}) | used})
 

@@ -1,6 +1,7 @@
 """The whole job."""
 
 import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -27,13 +28,16 @@ def run(
     seed: int | None = None,
     threads: int | None = None,
     client: Any = None,
+    *,
+    limits: float | Iterable[float] | None = None,
+    rtol: float | None = None,
 ) -> xr.DataTree:
     """Every analysis, each as a child of the tree. `samples` sets only `simulate`'s count."""
     arguments.require_study(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", StudyWarning)  # They are given once, for the whole tree.
-        bands = simulate(study, samples, **shared)
+        bands = simulate(study, samples, limits=limits, rtol=rtol, **shared)
         outputs, scenarios, notes = _ranked_cases(study, bands)
         parts = {
             "point": evaluate(study),

@@ -1,6 +1,6 @@
 """Uncertainty bands, and each scenario against the baseline."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,9 +11,11 @@ from hrasim.analysis.arguments import Selection
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_models, point_values
 from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
+from hrasim.analysis.simulation_notes import simulation_notes
+from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
-from hrasim.errors import quoted
+from hrasim.engine.workers import Workers
 from hrasim.methods.base import Detail
 from hrasim.model.formulas import CAP_THRESHOLD
 from hrasim.model.outputs import Peaks
@@ -26,13 +28,13 @@ QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 
 _HISTOGRAM_BINS = 100
 _BYTES_FOR_AN_OUTPUT = 6000  # its variables, and its nodes in the graph
-_OFTEN_CAPPED = 0.01
-_LOOSE_MEAN = 0.05
 _EXTRA_DIMS = {
     "band": "quantile",
     "band_se": "quantile",
     "reduction_factor": "quantile",
     "reduction_factor_se": "quantile",
+    "p_exceed": "limit",
+    "p_exceed_se": "limit",
     "histogram": "bin",
     "histogram_edges": "edge",
 }
@@ -45,6 +47,35 @@ class _Output(NamedTuple):
     averages: list[Detail]
 
 
+class Request(NamedTuple):
+    """The checked arguments of a simulation."""
+
+    samples: int
+    seed: int
+    outputs: list[str]
+    quantiles: np.ndarray
+    limits: list[float]
+    rtol: float | None = None
+
+    @classmethod
+    def of(
+        cls, study: Study, samples: Any, seed: Any, outputs: Selection, quantiles: Any, limits: Any
+    ) -> "Request":
+        arguments.require_study(study)
+        levels = sorted(arguments.checked_list("quantiles", quantiles, PROBABILITY))
+        if not levels:
+            raise arguments.bad_argument("quantiles", "the list is empty. Give at least one.")
+        return cls(
+            arguments.chosen_samples(samples, study._run.samples),
+            arguments.chosen_seed(study, seed),
+            arguments.chosen("output", outputs, study.outputs, study.outputs),
+            np.array(levels),
+            arguments.checked_list(
+                "limits", study._run.limits if limits is None else limits, PROBABILITY
+            ),
+        )
+
+
 def simulate(
     study: Study,
     samples: int | None = None,
@@ -54,55 +85,57 @@ def simulate(
     client: Any = None,
     *,
     quantiles: Iterable[float] = QUANTILES,
+    limits: float | Iterable[float] | None = None,
+    rtol: float | None = None,
 ) -> xr.Dataset:
-    """Sample the outputs in every scenario, with common random numbers."""
-    return simulate_within(DRAW_BYTES, study, samples, seed, outputs, threads, client, quantiles)
+    """Sample the outputs in every scenario, with common random numbers.
+
+    `limits` adds the probability of exceeding each. With `rtol`, sampling stops once the standard
+    error of every mean and quantile is that fraction of it, and `samples` is the most to take.
+    """
+    request = Request.of(study, samples, seed, outputs, quantiles, limits)
+    if rtol is not None:
+        most = arguments.chosen_samples(samples, MOST_SAMPLES_FOR_RTOL)
+        request = request._replace(samples=most, rtol=arguments.checked("rtol", rtol, RTOL))
+    return simulate_request(study, request, arguments.chosen_workers(threads, client), DRAW_BYTES)
 
 
-def simulate_within(
-    draw_bytes: int,
-    study: Study,
-    samples: int | None,
-    seed: int | None,
-    outputs: Selection,
-    threads: int | None,
-    client: Any,
-    quantiles: Iterable[float],
+def simulate_request(
+    study: Study, request: Request, workers: Workers, draw_bytes: int
 ) -> xr.Dataset:
-    arguments.require_study(study)
-    names = arguments.chosen("output", outputs, study.outputs, study.outputs)
-    samples = arguments.chosen_samples(samples, study._run.samples)
-    seed = arguments.chosen_seed(study, seed)
-    levels = np.array(sorted(arguments.checked_list("quantiles", quantiles, PROBABILITY)))
-    workers = arguments.chosen_workers(threads, client)
+    names = request.outputs
     require_memory(
         len(names) * len(study.scenarios) * _BYTES_FOR_AN_OUTPUT,
         f"A result of {len(names):,} outputs in {len(study.scenarios)} scenarios",
         "Ask for fewer outputs, or cut scenarios.",
     )
-
     point = point_values(point_models(study), names)
     model = TracedModel(study._scenarios.values())
     table = _trace(model, names)
-    sampler = MonteCarlo(model, seed, samples)
+    values = [[output.value for output in row] for row in table]
+    sampler = MonteCarlo(model, request.seed, request.samples)
     for column in zip(*table, strict=True):
         for output in column:
-            _keep(sampler, output)
-    sampler.sample(samples, workers)
+            _keep(sampler, output, request.limits)
+    notes = []
+    if request.rtol is None:
+        sampler.sample(request.samples, workers)
+    else:
+        every = {value for row in values for value in row}
+        notes = sample_to_tolerance(
+            sampler, every, request.quantiles, request.rtol, request.samples, workers
+        )
 
-    result = xr.Dataset(
-        {"point": (BY_OUTPUT, point)} | _variables(sampler, table, levels),
-        scenario_coords(study, study.scenarios)
-        | output_coords(study, names)
-        | {"quantile": levels},
+    coords = scenario_coords(study, study.scenarios) | output_coords(study, names)
+    coords |= {"quantile": request.quantiles} | (
+        {"limit": request.limits} if request.limits else {}
     )
-    values = [[output.value for output in row] for row in table]
+    result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(_averages(sampler, table))
-    result.update(first_draws(model, values, seed, sampler.samples, draw_bytes))
-    notes = list(_notes(result, sampler.samples))
-    return result.assign_attrs(
-        attributes(study, "simulate", notes, seed=seed, samples=sampler.samples)
-    )
+    result.update(first_draws(model, values, request.seed, sampler.samples, draw_bytes))
+    notes += simulation_notes(result, sampler.samples)
+    settings = {"seed": request.seed, "samples": sampler.samples, "limits": request.limits or None}
+    return result.assign_attrs(attributes(study, "simulate", notes, **settings, rtol=request.rtol))
 
 
 @np.errstate(all="ignore")
@@ -117,7 +150,9 @@ def _trace(model: TracedModel, names: Sequence[str]) -> list[list[_Output]]:
     ]
 
 
-def _keep(sampler: MonteCarlo, output: _Output) -> None:
+def _keep(sampler: MonteCarlo, output: _Output, limits: list[float]) -> None:
+    for limit in limits:
+        sampler.keep_count_above(output.value, limit)
     sampler.keep_distribution(output.value)
     sampler.keep_comparison(output.value, output.baseline)
     for peak in output.peaks:
@@ -127,7 +162,10 @@ def _keep(sampler: MonteCarlo, output: _Output) -> None:
             sampler.keep_mean(value)
 
 
-def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str, Any]:
+def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, Any]:
+    levels = request.quantiles
+    above = np.array([sampler.fraction_above(output.value, limit) for limit in request.limits])
+    exceedance = {"p_exceed": above, "p_exceed_se": np.sqrt(above * (1 - above) / sampler.samples)}
     moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
     edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
@@ -152,7 +190,7 @@ def _read(sampler: MonteCarlo, output: _Output, levels: np.ndarray) -> dict[str,
         "mean_difference_se": comparison.difference.mean_se,
         "histogram": histogram,
         "histogram_edges": edges,
-    }
+    } | (exceedance if request.limits else {})
 
 
 def ratio_of_means(
@@ -168,10 +206,8 @@ def ratio_of_means(
 
 
 @np.errstate(all="ignore")
-def _variables(
-    sampler: MonteCarlo, table: list[list[_Output]], levels: np.ndarray
-) -> dict[str, Any]:
-    read = [[_read(sampler, output, levels) for output in row] for row in table]
+def _variables(sampler: MonteCarlo, table: list[list[_Output]], request: Request) -> dict[str, Any]:
+    read = [[_read(sampler, output, request) for output in row] for row in table]
     return {
         name: (
             (*BY_OUTPUT, _EXTRA_DIMS[name]) if name in _EXTRA_DIMS else BY_OUTPUT,
@@ -189,26 +225,3 @@ def _averages(sampler: MonteCarlo, table: list[list[_Output]]) -> xr.Dataset:
                 means = [sampler.mean(value).mean for value in detail.values]
                 details.add([detail._replace(values=means)], s, o)
     return details.dataset()
-
-
-def worst_cell(values: xr.DataArray) -> tuple[float, str]:
-    """The greatest value over scenarios and outputs, and where it is, in words."""
-    array = np.nan_to_num(values.transpose(*BY_OUTPUT).values)
-    s, o = np.unravel_index(array.argmax(), array.shape)
-    return array[s, o], f"{quoted(values['output'].values[o])} ({values['scenario'].values[s]})"
-
-
-def _notes(result: xr.Dataset, samples: int) -> Iterator[str]:
-    capped, where = worst_cell(result["capped"])
-    if capped < _OFTEN_CAPPED:
-        capped, where = worst_cell(result["capped_within"])
-    if capped >= _OFTEN_CAPPED:
-        yield (
-            f"A probability passed 1 and was capped in {capped:.1%} of samples, at or under {where}. "
-            "The method is beyond its range there; 'capped' has the figure for each output."
-        )
-    error, where = worst_cell(result["mean_se"] / result["mean"].where(result["mean"] > 0))
-    if error > _LOOSE_MEAN:
-        yield f"The mean of {where} has a standard error of {error:.0%}. Use more samples."
-    elif samples < 1000 and (result["sd"] != 0).any():
-        yield f"{samples} samples are too few for a band. Use at least 1,000."

@@ -41,3 +41,16 @@ Groups = Annotated[
     list[str] | None,
     Option("--group", metavar="NAME=PATTERN", help="Join factors, as in nominal='nominal/*'."),
 ]
+Limits = Annotated[
+    list[float] | None,
+    Option(
+        "--limit", metavar="P", help="Report the probability of exceeding this. May be repeated."
+    ),
+]
+Rtol = Annotated[
+    float | None,
+    Option(help="Sample until standard errors are this fraction, up to --samples or else 1e8."),
+]
+InputPath = Annotated[
+    str, Argument(metavar="PATH", help="A number in the study, such as method/slope.")
+]

@@ -46,6 +46,12 @@ def grouped(texts: list[str] | None) -> dict[str, list[str]]:
     return groups
 
 
+def check_picture(path: Path) -> None:
+    if path.suffix.lower() not in (".png", ".svg"):
+        raise StudyError(f"--plot: cannot draw '{path}'. Give a name that ends in .png or .svg.")
+    check_writable(path.parent, (path.name,))
+
+
 @contextmanager
 def working(quiet: bool, scheduler: str | None = None, save: Path | None = None) -> Iterator[Any]:
     """Shows progress, and then warnings, on standard error. Gives the Dask client, if any."""

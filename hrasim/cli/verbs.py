@@ -8,7 +8,7 @@ import typer
 
 import hrasim
 from hrasim.cli import options as o
-from hrasim.cli.session import grouped, load, show, working
+from hrasim.cli.session import check_picture, grouped, load, show, working
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
 from hrasim.output.table import Table
@@ -45,6 +45,8 @@ def run(
             "--out", "-o", metavar="DIR", help="The folder. The default is STUDY-results."
         ),
     ] = None,
+    limits: o.Limits = None,
+    rtol: o.Rtol = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -60,7 +62,7 @@ def run(
     with working(quiet, scheduler) as client:
         from hrasim.output.folder import write_folder
 
-        result = hrasim.run(loaded, samples, seed, threads, client)
+        result = hrasim.run(loaded, samples, seed, threads, client, limits=limits, rtol=rtol)
         write_folder(result, folder)
     show(result, as_json)
     if not quiet:
@@ -106,6 +108,8 @@ def evaluate(
 def simulate(
     study: o.StudyFile,
     outputs: o.Outputs = None,
+    limits: o.Limits = None,
+    rtol: o.Rtol = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -118,7 +122,9 @@ def simulate(
     """Sample uncertainty bands, and compare the scenarios."""
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
-        result = hrasim.simulate(loaded, samples, seed, outputs, threads, client)
+        result = hrasim.simulate(
+            loaded, samples, seed, outputs, threads, client, limits=limits, rtol=rtol
+        )
     show(result, as_json, save)
 
 
@@ -214,6 +220,66 @@ def steps(
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
         result = hrasim.rank_steps(loaded, samples, seed, threads, client, scenarios=scenarios)
+    show(result, as_json, save)
+
+
+@app.command()
+def sweep(
+    study: o.StudyFile,
+    path: o.InputPath,
+    values: Annotated[list[float], typer.Argument(help="The values to try.")],
+    outputs: o.Outputs = None,
+    limits: o.Limits = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")
+    ] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Simulate at each of several values of one number."""
+    loaded = load(study, sets)
+    if plot is not None:
+        check_picture(plot)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.sweep(
+            loaded, path, values, samples, seed, outputs, threads, client, limits=limits
+        )
+        if plot is not None:
+            from hrasim.output.folder import write_picture
+
+            write_picture(result, plot)
+    show(result, as_json, save)
+
+
+@app.command()
+def break_even(
+    study: o.StudyFile,
+    path: o.InputPath,
+    scenario: Annotated[str, typer.Argument(help="The scenario to compare with the baseline.")],
+    low: Annotated[float, typer.Argument(help="The lower end of the search.")],
+    high: Annotated[float, typer.Argument(help="The upper end.")],
+    output: Annotated[str | None, typer.Option(metavar="ID", help="The output to compare.")] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the value at which a scenario's mean equals the baseline's."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.break_even(
+            loaded, path, scenario, low, high, samples, seed, output, threads, client
+        )
     show(result, as_json, save)
 
 

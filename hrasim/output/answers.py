@@ -56,6 +56,10 @@ def _uncertainty(bands: xr.Dataset) -> Iterator[str]:
             f"{cells.quantile(BASELINE, output, 0.5)} and the {percent(low)} to {percent(high)} "
             f"band is {ends}. The point value is {point}."
         )
+        for limit in bands["limit"].values if "limit" in bands.dims else ():
+            cell = bands.sel(scenario=BASELINE, output=output, limit=limit)
+            chance = digits.with_error(cell["p_exceed"].item(), cell["p_exceed_se"].item())
+            yield f"It exceeds {digits.number(limit)} with probability {chance}."
     if len(outputs) > _MOST_OUTPUTS:
         yield f"These are the highest of {len(outputs):,} top-level tasks."
 

@@ -21,6 +21,10 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
     return f"{_trimmed(mantissa) if error == 0 else mantissa}e{int(exponent)}"
 
 
+def with_error(value: float, error: float) -> str:
+    return f"{number(value, error)} ± {number(error, most=1)}" if error else number(value)
+
+
 def quantile(value: float, error: float) -> str:
     """A histogram holds a quantile within 0.2%, which leaves three digits at most."""
     return number(value, error, most=3)

@@ -17,3 +17,9 @@ def write_folder(result: xr.DataTree, folder: Path) -> None:
     for plot in render_plots(parts):
         contents |= {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}
     write_files({folder / name: content for name, content in contents.items()})
+
+
+def write_picture(result: xr.Dataset, path: Path) -> None:
+    """The first plot of a result, in the format that the path's ending names."""
+    plot = render_plots(parts_of(result))[0]
+    write_files({path: plot.svg if path.suffix.lower() == ".svg" else plot.png})

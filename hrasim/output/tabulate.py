@@ -175,6 +175,54 @@ def simulation_tables(result: xr.Dataset) -> Iterator[Table]:
         yield grid_table("Probability of each control mode: baseline", result, chances, text)
     if result.sizes["scenario"] > 1:
         yield from (comparison_table(result, output) for output in headline(result))
+    if "limit" in result.dims:
+        yield from (exceedance_table(result, output) for output in headline(result))
+
+
+def exceedance_table(result: xr.Dataset, output: str) -> Table:
+    columns = (result[name].sel(output=output).values for name in ("p_exceed", "p_exceed_se"))
+    rows = [
+        [label, *map(digits.with_error, chances, errors)]
+        for label, chances, errors in zip(
+            titles(result, "scenario").values(), *columns, strict=True
+        )
+    ]
+    header = ["Scenario", *(f"Above {digits.number(limit)}" for limit in result["limit"].values)]
+    title = f"Probability of exceeding a limit: {titles(result, 'output')[output]}"
+    return Table(title, header, rows, "With one standard error.")
+
+
+def sweep_tables(result: xr.Dataset) -> Iterator[Table]:
+    values = result["value"].values
+    for output, title in titles(result, "output").items():
+        tables = [comparison_table(result.sel(value=value), output) for value in values]
+        rows = [
+            [f"{value:g}", *row]
+            for value, table in zip(values, tables, strict=True)
+            for row in table.rows
+        ]
+        heading = f"{title}, as {result.attrs['path']} changes"
+        yield Table(heading, ["Value", *tables[0].header], rows, tables[0].note, text_columns=2)
+        for value in values if "limit" in result.dims else ():
+            table = exceedance_table(result.sel(value=value), output)
+            yield table._replace(title=f"{table.title}, at {value:g}")
+
+
+def break_even_tables(result: xr.Dataset) -> Iterator[Table]:
+    subject = f"{result['scenario'].item()} on {result['output'].item()}"
+    if reason := result["reason"].item():
+        answer = f"There is no break-even for {subject} in this range: {reason}."
+    else:
+        value = digits.with_error(result["break_even"].item(), result["break_even_se"].item())
+        answer = f"The break-even for {subject} is at {result.attrs['path']} = {value}."
+    columns = (result[name].values for name in ("value", "mean_difference", "mean_difference_se"))
+    rows = [
+        [f"{x:.4g}", digits.with_error(gain, error)]
+        for x, gain, error in zip(*columns, strict=True)
+    ]
+    yield Table(
+        "Break-even", ["Value", "Baseline minus scenario, ± 1 standard error"], rows, answer
+    )
 
 
 def ranked(cell: xr.Dataset, by: str) -> xr.Dataset:
@@ -319,6 +367,8 @@ def step_tables(result: xr.Dataset) -> Iterator[Table]:
 
 
 TABLES = {
+    "sweep": sweep_tables,
+    "break_even": break_even_tables,
     "morris": morris_tables,
     "levers": lever_tables,
     "steps": step_tables,

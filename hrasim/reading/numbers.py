@@ -84,6 +84,7 @@ class Quantity:
 
 
 PROBABILITY = Quantity("a probability", 0, 1)
+ANY_NUMBER = Quantity("a number", -math.inf)
 POSITIVE = Quantity("positive", above_low=True)
 WEIGHT = Quantity("a weight")
 ERROR_FACTOR = Quantity("an error factor", 1)

@@ -14,9 +14,9 @@ from matplotlib.text import Text
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
 from hrasim.output.answers import Parts, main_output
+from hrasim.output.labels import headline
 from hrasim.output.plots import actions, sensitivity, uncertainty
 from hrasim.output.plots.style import font_for
-from hrasim.study.structure import BASELINE
 
 _DOTS_PER_INCH = 200
 
@@ -28,18 +28,24 @@ class Plot(NamedTuple):
 
 
 def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
-    output = main_output(parts)
-    yield "bands", partial(uncertainty.bands, parts["bands"])
-    levers = partial(actions.levers, parts["levers"], output=output)
-    undefined = parts["sobol"]["reason"].sel(scenario=BASELINE, output=output).item()
-    yield (
-        "ranking",
-        levers if undefined else partial(sensitivity.sobol, parts["sobol"], output=output),
-    )
-    yield "morris", partial(sensitivity.morris, parts["morris"], output=output)
-    yield "levers", levers
-    yield "scenarios", partial(uncertainty.scenarios, parts["bands"], output=output)
-    yield "steps", partial(actions.steps, parts["steps"])
+    """A plot for each part that the result has."""
+    drawn = [part for part in parts.values() if "output" in part.dims]
+    output = main_output(parts) if "bands" in parts else headline(drawn[0])[0] if drawn else None
+    plots: dict[str, tuple[str, Callable[..., Axes]]] = {
+        "bands": ("bands", uncertainty.bands),
+        "ranking": ("sobol", partial(sensitivity.sobol, output=output)),
+        "morris": ("morris", partial(sensitivity.morris, output=output)),
+        "levers": ("levers", partial(actions.levers, output=output)),
+        "steps": ("steps", actions.steps),
+        "scenarios": ("bands", partial(uncertainty.scenarios, output=output)),
+        "exceedance": ("bands", partial(uncertainty.exceedance, output=output)),
+        "sweep": ("sweep", partial(uncertainty.sweep, output=output)),
+    }
+    if {"levers", "sobol"} <= set(parts) and parts["sobol"]["reason"].sel(output=output).values[0]:
+        plots["ranking"] = plots["levers"]
+    for name, (part, draw) in plots.items():
+        if part in parts:
+            yield name, partial(draw, parts[part])
 
 
 def render_plots(parts: Parts) -> list[Plot]:

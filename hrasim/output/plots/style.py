@@ -20,9 +20,9 @@ Result = xr.Dataset | xr.DataTree
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
-GREY, LIGHT_GREY = "#606060", "#BDBDBD"
-SERIES = ("#000000", BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY)
-DASHES = ("-", "--", "-.", ":")
+GREY, LIGHT_GREY, GRID = "#606060", "#BDBDBD", "#E5E5E5"
+_SERIES = ("#000000", BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY)
+_DASHES = ("-", "--", "-.", ":")
 
 MOST_ROWS = 100
 _WIDTH, _ROW_HEIGHT, _MARGINS = 7.5, 0.24, 1.9  # inches
@@ -59,6 +59,11 @@ def axes(ax: Axes | None, rows: int | None = None, height: float = 4.4) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     return ax
+
+
+def series(number: int) -> dict[str, Any]:
+    """Curves differ in dashes as well as colour, so that they survive printing in grey."""
+    return {"color": _SERIES[number % len(_SERIES)], "linestyle": _DASHES[number % len(_DASHES)]}
 
 
 def plain(*texts: str) -> dict[str, Any]:
@@ -125,7 +130,7 @@ def label_rows(ax: Axes, labels: Iterable[str]) -> None:
     ax.set_yticks(range(len(texts)), texts, fontsize=9, **plain(*texts))
     ax.set_ylim(len(texts) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
-    ax.grid(axis="x", color="#E5E5E5")
+    ax.grid(axis="x", color=GRID)
 
 
 def legend(ax: Axes, entries: Sequence[tuple[Artist, str]], columns: int = 5) -> None:

@@ -1,4 +1,4 @@
-"""Plots of bands."""
+"""Plots of simulations."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -11,6 +11,8 @@ from matplotlib.axes import Axes
 from hrasim.output.labels import band_ends, percent, titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
+
+_MOST_CURVES = 14
 
 
 def bands(
@@ -81,3 +83,75 @@ def _band_rows(ax: Axes | None, rows: xr.Dataset, dim: str) -> Axes:
     style.legend(ax, entries)
     ax.set_xlabel("Probability")
     return ax
+
+
+def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = None) -> Axes:
+    """The probability that an output exceeds each value, with a curve for each scenario."""
+    data = style.part(result, "bands")
+    output = style.selected(data, "output", output)
+    rows, note = _first_scenarios(data.sel(output=output))
+    ax = style.axes(ax)
+    edges = rows["histogram_edges"].values
+    above = np.cumsum(rows["histogram"].values[:, ::-1], axis=1)[:, ::-1]
+    entries: list[tuple[Artist, str]] = []
+    for k, label in enumerate(titles(rows, "scenario").values()):
+        # The first bin also holds the zeros, so a curve starts at its upper edge.
+        x, y = edges[k, 1:], np.append(above[k, 1:], 0)
+        if x[0] == x[-1]:  # A constant is a step.
+            x, y = x[:2], np.array([1.0, 0.0])
+        entries.append((ax.plot(x, y, **style.series(k))[0], label))
+    limits = rows["limit"].values if "limit" in rows.dims else np.zeros(0)
+    for limit in limits:
+        line = ax.axvline(limit, color=style.GREY, linewidth=0.8)
+        entries.append((line, f"Limit {limit:g}"))
+    least = min(max(10 / rows.attrs["samples"], 1e-4), 0.1)  # Ten samples, at the fewest.
+    shown = edges[:, 1:][(above >= least) & (above <= 1 - least)]
+    style.probability_axis(ax, np.concatenate([shown, rows["band"].values.ravel(), limits]))
+    ax.set(yscale="log", ylim=(least, 1.2), xlabel="Value", ylabel="Probability of exceeding it")
+    ax.grid(color=style.GRID)
+    style.legend_beside(ax, entries)
+    style.set_title(ax, f"Exceedance: {titles(data, 'output')[output]}", *note)
+    return ax
+
+
+def sweep(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    output: str | None = None,
+    scenarios: Sequence[str] | None = None,
+) -> Axes:
+    """The mean and band against the swept value, for the baseline and the scenarios that move."""
+    data = style.part(result, "sweep").sortby("value")
+    output = style.selected(data, "output", output)
+    rows = data.sel(output=output)
+    if scenarios is None:
+        moves = np.ptp(rows["mean"].values, axis=1) > 0
+        rows = rows.isel(scenario=[0, *np.flatnonzero(moves[1:]) + 1])
+    else:
+        rows = rows.sel(scenario=[style.selected(data, "scenario", name) for name in scenarios])
+    rows, note = _first_scenarios(rows)
+    ax = style.axes(ax)
+    x, ends = rows["value"].values, band_ends(rows)
+    band = rows["band"].sel(quantile=list(ends)).transpose("scenario", "quantile", "value").values
+    entries: list[tuple[Artist, str]] = []
+    for k, label in enumerate(titles(rows, "scenario").values()):
+        look = style.series(k)
+        ax.fill_between(x, band[k, 0], band[k, 1], color=look["color"], alpha=0.12, linewidth=0)
+        entries.append((ax.plot(x, rows["mean"].values[k], marker="o", ms=4, **look)[0], label))
+    style.probability_axis(ax, np.append(band, rows["mean"].values), "y")
+    if 0 < 100 * x[0] <= x[-1]:
+        ax.set_xscale("log")
+    path = style.short(data.attrs["path"], 70)
+    ax.set_xlabel(path, **style.plain(path))
+    ax.set_ylabel(f"Mean, and {percent(ends[0])} to {percent(ends[1])} band")
+    ax.grid(color=style.GRID)
+    style.legend_beside(ax, entries)
+    style.set_title(ax, f"Sweep: {titles(data, 'output')[output]}", *note)
+    return ax
+
+
+def _first_scenarios(rows: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
+    count = rows.sizes["scenario"]
+    note = [f"The first {_MOST_CURVES} of {count} scenarios"] * (count > _MOST_CURVES)
+    return rows.isel(scenario=slice(_MOST_CURVES)), note
