@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 import hrasim
+from benchmarks.baselines.en_collision import FACTORS
 from benchmarks.baselines.summary import QUANTILES, Summary, summarise
 
 CONFIGS = Path(__file__).parents[1] / "configs"
@@ -49,3 +50,25 @@ def check_agreement(result: xr.Dataset, summary: Summary) -> None:
                 raise AssertionError(
                     f"{name} of {output} in {scenario}: {value}, not {theirs[name]}"
                 )
+
+
+def with_openturns(samples: int) -> Summary:
+    from benchmarks.baselines.with_openturns import simulate
+
+    return simulate(samples)
+
+
+def numpy_uniforms(samples: int) -> None:
+    rng = np.random.default_rng(0)
+    for _ in FACTORS:
+        rng.random(samples)
+
+
+def hrasim_uniforms(samples: int) -> None:
+    from hrasim.engine.machine import Machine
+    from hrasim.symbolic.graph import Graph
+    from hrasim.symbolic.program import assemble
+
+    graph = Graph()
+    machine = Machine(assemble(graph, [], [(graph.unit(name), 0.5) for name in FACTORS]), samples)
+    machine.sample(0, 0, samples)

@@ -8,7 +8,6 @@ import numpy as np
 import hrasim
 from benchmarks.baselines import en_collision
 from benchmarks.contenders import CONFIGS
-from tests.closed_forms import CASES
 
 
 def sobol_with_hrasim(samples: int, threads: int = 2) -> dict[str, np.ndarray]:
@@ -36,6 +35,8 @@ def check_indices(ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) ->
 
 def coverage() -> Iterator[list[str]]:
     """The share of 95% intervals that hold the closed form, over 100 seeds."""
+    from closed_forms import CASES
+
     warnings.simplefilter("ignore", hrasim.StudyWarning)
     yield ["Study", "Scale", "First order", "Total", "Least and most for one index"]
     for case, scale in CASES:

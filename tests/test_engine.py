@@ -154,3 +154,20 @@ def test_a_scenario_that_removes_the_risk_has_an_infinite_reduction():
 )
 def test_bad_arguments_are_named(argument, message):
     assert message in refusal(hrasim.simulate, cream(), **argument)
+
+
+def test_rtol_is_met_with_the_same_bits_on_any_threads_and_as_a_plain_run():
+    study = example("shanghai")
+    one, three = (hrasim.simulate(study, rtol=0.003, threads=n) for n in (1, 3))
+
+    assert (one["mean_se"] <= 0.003 * one["mean"]).all() and (
+        one["band_se"] <= 0.003 * one["band"]
+    ).all()
+    assert (one["band_se"] > 0.002 * one["band"]).any()  # It stopped soon after.
+    xr.testing.assert_identical(one, three)
+    xr.testing.assert_equal(one, hrasim.simulate(study, one.attrs["samples"]))
+
+
+def test_rtol_stops_at_the_stated_maximum():
+    with pytest.warns(hrasim.StudyWarning, match="Stopped at the most samples allowed, 300,001"):
+        assert given_hep(lognormal(1e-3, 1), rtol=1e-6).attrs["samples"] == SAMPLES

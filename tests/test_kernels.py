@@ -5,7 +5,7 @@ from scipy import special, stats
 from support import through_kernels
 
 from hrasim.engine.machine import Machine
-from hrasim.kernels.lanes import lane, lane_numbers
+from hrasim.kernels.lanes import half_lane_numbers, lane
 from hrasim.kernels.streams import philox
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.program import assemble
@@ -15,7 +15,7 @@ TINY = np.geomspace(1e-307, 0.5, 20_000)
 
 @numba.njit
 def first_lane(counter, stream, key):
-    early, late = philox(lane_numbers() + counter, stream, key)
+    early, late = philox(half_lane_numbers() + counter, stream, key)
     return lane(early, 0), lane(late, 0)
 
 
@@ -44,7 +44,7 @@ def test_streams_are_uniform_unrelated_and_indexed_by_sample():
     other_seed = machine.sample(1, 0, 2**16)[0].copy()
 
     assert stats.kstest(a, "uniform").pvalue > 0.01
-    for other in (b, other_seed, np.roll(a, 1), np.roll(a, 16)):
+    for other in (b, other_seed, np.roll(a, 1), np.roll(a, 8)):
         assert abs(np.corrcoef(a, other)[0, 1]) < 4 / 2**8
     assert np.array_equal(machine.sample(0, 512, 100)[0], a[512:612])
     assert not np.array_equal(machine.sample(0, 2**33, 100)[0], a[:100])

@@ -66,4 +66,8 @@ def chosen(
 def chosen_workers(threads: Any, client: Any) -> "Workers":
     from hrasim.engine.workers import Threads, usable_cores
 
+    if client is not None:
+        from hrasim.engine.cluster import Cluster
+
+        return Cluster(client)
     return Threads(usable_cores() if threads is None else checked("threads", threads, _THREADS))

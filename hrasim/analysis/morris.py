@@ -119,8 +119,9 @@ def grid_points(cuts: Iterable[float], size: int) -> Floats:
     starts = np.maximum.accumulate(np.searchsorted(points, edges[:-1]) - places)
     starts = np.minimum(starts, size - len(places)) + places
     level = np.searchsorted(starts, np.arange(size), side="right") - 1
-    inside = (edges[level] + 1e-9 < points) & (points < edges[level + 1] - 1e-9)
-    return np.where(inside, points, (edges[level] + edges[level + 1]) / 2)
+    low, high = edges[level], edges[level + 1]
+    nudged = np.clip(points, low + 1e-9 * (high - low), high - 1e-9 * (high - low))  # off the cuts
+    return np.where(np.abs(nudged - points) < 1e-8, nudged, (low + high) / 2)
 
 
 def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:

@@ -140,13 +140,18 @@ def simulate_request(
 
 @np.errstate(all="ignore")
 def _trace(model: TracedModel, names: Sequence[str]) -> list[list[_Output]]:
-    values = [[scenario.value(name) for name in names] for scenario in model.models]
+    """A scenario at a time, which is then the kernels' order too, and keeps few rows alive."""
     return [
         [
-            _Output(value, baseline, scenario.peaks(name), list(scenario.step_averages(name)))
-            for name, value, baseline in zip(names, row, values[0], strict=True)
+            _Output(
+                scenario.value(name),
+                model.models[0].value(name),
+                scenario.peaks(name),
+                list(scenario.step_averages(name)),
+            )
+            for name in names
         ]
-        for scenario, row in zip(model.models, values, strict=True)
+        for scenario in model.models
     ]
 
 

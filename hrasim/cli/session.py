@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -59,13 +59,22 @@ def working(quiet: bool, scheduler: str | None = None, save: Path | None = None)
         check_writable(save.parent, (save.name,))
     token = watcher.set(terminal.Silence() if quiet else terminal.ProgressBars())
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        with warnings.catch_warnings(record=True) as caught, _client(scheduler) as client:
             warnings.simplefilter("always", StudyWarning)
-            yield None
+            yield client
     finally:
         watcher.reset(token)
-    for message in dict.fromkeys(str(warning.message) for warning in caught):
+    ours = (str(warning.message) for warning in caught if warning.category is StudyWarning)
+    for message in dict.fromkeys(ours):
         terminal.say(f"Warning: {message}")
+
+
+def _client(scheduler: str | None) -> AbstractContextManager[Any]:
+    if scheduler is None:
+        return nullcontext()
+    from hrasim.engine.cluster import connected
+
+    return connected(scheduler)
 
 
 def show(result: Any, as_json: bool, save: Path | None = None) -> None:

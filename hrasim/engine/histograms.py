@@ -23,10 +23,10 @@ class Histograms:
     def __init__(self, count: int, dtype: type = np.uint32) -> None:
         self.pages = np.zeros((count, OCTAVES), dtype=np.int32)
         """The row of `bins` for each octave of each histogram, or 0 for none."""
-        self.bins: NDArray[Any] = np.zeros((2 * OCTAVES + 16 * count, BINS), dtype=dtype)
+        self.bins: NDArray[Any] = np.zeros((64 + 20 * count, BINS), dtype=dtype)
         self.used = 1
 
-    def grow(self, pages: int = OCTAVES) -> None:
+    def grow(self, pages: int) -> None:
         if self.used + pages > len(self.bins):
             size = max(self.used + pages, len(self.bins) * 9 // 8)
             self.bins.resize((size, BINS), refcheck=False)

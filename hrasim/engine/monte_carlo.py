@@ -21,7 +21,7 @@ from hrasim.symbolic.opcodes import STRIDE
 from hrasim.symbolic.program import assemble
 
 _HISTOGRAM_BYTES = 60_000  # 25 octaves and a table of pages
-_OPERATIONS_IN_A_TASK = 1.5e8  # some tens of milliseconds
+_OPERATIONS_IN_A_TASK = 5e8  # about a tenth of a second
 _MOST_CHUNKS_IN_A_TASK = 4096  # Its counts must fit in 32 bits.
 
 

@@ -49,8 +49,8 @@ def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
         into = (scratch, moments[(first - span.start) // CHUNK], sides, histograms.pages)
         done = 0
         while done < len(job.series):
-            histograms.grow()
-            done, histograms.used = summarise(
+            done, histograms.used, wanted = summarise(
                 machine.outputs, samples, job.series, done, *into, histograms.bins, histograms.used
             )
+            histograms.grow(wanted)
     return Tally(len(span), moments, sides, machine.counts, histograms.pack())

@@ -12,6 +12,8 @@ import numpy as np
 from hrasim.engine.machine import StopFlag, prepare_kernels
 from hrasim.engine.memory import room_for
 
+_LARGE_TASK = 50e6  # bytes
+
 T = TypeVar("T")
 Work = Callable[[Any, Any, StopFlag], T]
 """Takes the job that all tasks share, one task, and a flag that is set to stop it."""
@@ -39,13 +41,13 @@ class Threads(Workers):
         prepare_kernels()
         count = max(1, min(self.count, room_for(task_bytes) - 1))
         stop = np.zeros(1, dtype=np.int64)
-        with ThreadPoolExecutor(count, "hrasim") as pool:
-            try:
-                ahead = count * (2 if task_bytes < 50e6 else 1)
-                yield from in_order(lambda task: pool.submit(work, job, task, stop), tasks, ahead)
-            finally:
-                stop[0] = 1
-                pool.shutdown(cancel_futures=True)
+        pool = ThreadPoolExecutor(count, "hrasim")
+        try:
+            ahead = count * (2 if task_bytes < _LARGE_TASK else 1)
+            yield from in_order(lambda task: pool.submit(work, job, task, stop), tasks, ahead)
+        finally:
+            stop[0] = 1
+            pool.shutdown(wait=False, cancel_futures=True)
 
 
 def in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int) -> Iterator[Any]:

@@ -76,12 +76,24 @@ def _greater(a: Lanes, b: Lanes) -> Lanes:
     return where(b != b, b, at_least(a, b))
 
 
+@inline
+def _capped_times(a: Lanes, b: Lanes) -> Lanes:
+    return at_most(a, 1.0) * at_most(b, 1.0)
+
+
+@inline
+def _capped_plus(a: Lanes, b: Lanes) -> Lanes:
+    return at_most(a + b, 1.0)
+
+
 copy = _mapping(_same)
 exp = _mapping(maths.exp)
 expm1 = _mapping(maths.expm1)
 log = _mapping(maths.log)
 log1p = _mapping(maths.log1p)
 product = _folding(_times)
+capped_product = _folding(_capped_times)
+capped_sum = _folding(_capped_plus)
 divide = _folding(_over)
 minimum = _folding(_lesser)
 maximum = _folding(_greater)

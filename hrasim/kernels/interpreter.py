@@ -16,6 +16,10 @@ def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> Non
         arithmetic.total(out, operands)
     elif op == Op.PRODUCT:
         arithmetic.product(out, operands)
+    elif op == Op.CAPPED_PRODUCT:
+        arithmetic.capped_product(out, operands)
+    elif op == Op.CAPPED_SUM:
+        arithmetic.capped_sum(out, operands)
     elif op == Op.DOT:
         arithmetic.dot(out, operands)
     elif op == Op.MINIMUM:

@@ -24,72 +24,78 @@ inline = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=Tru
 
 
 class LanesType(types.Type):
-    def __init__(self, element: Any) -> None:
-        self.element = element
-        super().__init__(f"Lanes({element})")
+    def __init__(self, element: Any, width: int = LANES) -> None:
+        self.element, self.width = element, width
+        super().__init__(f"Lanes({element}, {width})")
+
+    def of(self, element: Any) -> "LanesType":
+        return LanesType(element, self.width)
+
+    @property
+    def vector(self) -> Any:
+        return ir.VectorType(_ELEMENTS[self.element], self.width)
 
 
-_FLOATS, _BITS, _MASK = map(LanesType, (types.float64, types.uint64, types.boolean))
-_VECTORS = {
-    _FLOATS: ir.VectorType(ir.DoubleType(), LANES),
-    _BITS: ir.VectorType(ir.IntType(64), LANES),
-    _MASK: ir.VectorType(ir.IntType(1), LANES),
-}
+_FLOAT, _BITS, _MASK = types.float64, types.uint64, types.boolean
+_ELEMENTS = {_FLOAT: ir.DoubleType(), _BITS: ir.IntType(64), _MASK: ir.IntType(1)}
+_FLOATS = LanesType(_FLOAT)
 _INDEX = ir.IntType(32)
 
 
 @register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: LanesType) -> None:
-        super().__init__(manager, kind, _VECTORS[kind])
+        super().__init__(manager, kind, kind.vector)
 
 
 def _spread(context: Any, builder: Any, value: Any, given: Any, kind: LanesType) -> Any:
     """Lanes stay as they are. A scalar goes into every lane."""
     if isinstance(given, LanesType):
         return value
-    empty = ir.Constant(_VECTORS[kind], ir.Undefined)
+    empty = ir.Constant(kind.vector, ir.Undefined)
     one = builder.insert_element(
         empty, context.cast(builder, value, given, kind.element), _INDEX(0)
     )
-    return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(_INDEX, LANES), None))
+    return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(_INDEX, kind.width), None))
 
 
-def _define(
-    function: Any, emitters: dict[LanesType, Callable[..., Any]], gives: Any = None
-) -> None:
+def _define(function: Any, emitters: dict[Any, Callable[..., Any]], gives: Any = None) -> None:
     """Teach numba a binary operator on lanes, or on lanes and a scalar."""
 
     def kind_of(left: Any, right: Any) -> Any:
         return left if isinstance(left, LanesType) else right
 
-    @type_callable(function)
-    def infer(context: Any) -> Callable[..., Any]:
-        return lambda a, b: (gives or kind_of(a, b)) if kind_of(a, b) in emitters else None
+    def result_of(left: Any, right: Any) -> Any:
+        kind = kind_of(left, right)
+        known = isinstance(kind, LanesType) and kind.element in emitters
+        return kind.of(gives or kind.element) if known else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         kind = kind_of(*signature.args)
         pairs = zip(values, signature.args, strict=True)
-        return emitters[kind](builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
+        return emitters[kind.element](
+            builder, *(_spread(context, builder, *p, kind) for p in pairs)
+        )
 
+    type_callable(function)(lambda context: result_of)
     for pair in [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]:
         lower_builtin(function, *pair)(lower)
 
 
 _B = ir.IRBuilder
-_define(operator.add, {_FLOATS: _B.fadd, _BITS: _B.add})
-_define(operator.sub, {_FLOATS: _B.fsub, _BITS: _B.sub})
-_define(operator.mul, {_FLOATS: _B.fmul, _BITS: _B.mul})
-_define(operator.truediv, {_FLOATS: _B.fdiv})
+_define(operator.add, {_FLOAT: _B.fadd, _BITS: _B.add})
+_define(operator.sub, {_FLOAT: _B.fsub})
+_define(operator.mul, {_FLOAT: _B.fmul, _BITS: _B.mul})
+_define(operator.truediv, {_FLOAT: _B.fdiv})
 _define(operator.and_, {_BITS: _B.and_, _MASK: _B.and_})
-_define(operator.or_, {_BITS: _B.or_, _MASK: _B.or_})
+_define(operator.or_, {_BITS: _B.or_})
 _define(operator.xor, {_BITS: _B.xor})
 _define(operator.lshift, {_BITS: _B.shl})
 _define(operator.rshift, {_BITS: _B.lshr})
-_define(operator.lt, {_FLOATS: lambda builder, a, b: builder.fcmp_ordered("<", a, b)}, _MASK)
-_define(operator.gt, {_FLOATS: lambda builder, a, b: builder.fcmp_ordered(">", a, b)}, _MASK)
-_define(operator.eq, {_FLOATS: lambda builder, a, b: builder.fcmp_ordered("==", a, b)}, _MASK)
-_define(operator.ne, {_FLOATS: lambda builder, a, b: builder.fcmp_unordered("!=", a, b)}, _MASK)
+_define(operator.lt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("<", a, b)}, _MASK)
+_define(operator.gt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered(">", a, b)}, _MASK)
+_define(operator.eq, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("==", a, b)}, _MASK)
+_define(operator.ne, {_FLOAT: lambda builder, a, b: builder.fcmp_unordered("!=", a, b)}, _MASK)
 
 
 def _on_floats(result: Any, given: tuple[Any, ...], emit: Callable[..., Any]) -> _Typed:
@@ -102,11 +108,17 @@ def _on_floats(result: Any, given: tuple[Any, ...], emit: Callable[..., Any]) ->
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_VECTORS[_FLOATS], [value.type for value in values])
+        kind = ir.FunctionType(_FLOATS.vector, [value.type for value in values])
         function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
         return builder.call(function, values)
 
     return emit
+
+
+def _recast(x: LanesType, element: Any) -> _Typed:
+    return _on_floats(
+        x.of(element), (x,), lambda builder, v: builder.bitcast(v, x.of(element).vector)
+    )
 
 
 @intrinsic
@@ -137,12 +149,12 @@ def broadcast(typer: Any, x: float) -> _Typed:
 
 @intrinsic
 def to_bits(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_BITS, (x,), lambda builder, lanes: builder.bitcast(lanes, _VECTORS[_BITS]))
+    return _recast(x, _BITS)
 
 
 @intrinsic
 def from_bits(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_FLOATS, (x,), lambda builder, bits: builder.bitcast(bits, _VECTORS[_FLOATS]))
+    return _recast(x, _FLOAT)
 
 
 @intrinsic
@@ -156,9 +168,10 @@ def flags(typer: Any, mask: Lanes) -> _Typed:
 
 
 @intrinsic
-def lane_numbers(typer: Any) -> _Typed:
-    """0, 1, 2, ... as integers."""
-    return _BITS(), lambda *_: ir.Constant(_VECTORS[_BITS], list(range(LANES)))
+def half_lane_numbers(typer: Any) -> _Typed:
+    """The integers from 0 in half as many lanes, for code that would run out of registers."""
+    kind = LanesType(_BITS, LANES // 2)
+    return kind(), lambda *_: ir.Constant(kind.vector, list(range(kind.width)))
 
 
 @intrinsic
@@ -196,14 +209,14 @@ def as_integers(typer: Any, start: Pointer) -> _Typed:
     return types.CPointer(types.int64)(start), lower
 
 
-def _lanes_at(builder: Any, start: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(start, [index]), _VECTORS[_FLOATS].as_pointer())
+def _lanes_at(builder: Any, start: Any, index: Any, kind: LanesType = _FLOATS) -> Any:
+    return builder.bitcast(builder.gep(start, [index]), kind.vector.as_pointer())
 
 
 @intrinsic
 def load(typer: Any, start: Pointer, index: int) -> _Typed:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_lanes_at(builder, *values), align=8, typ=_VECTORS[_FLOATS])
+        return builder.load(_lanes_at(builder, *values), align=8, typ=_FLOATS.vector)
 
     return _FLOATS(start, types.intp), lower
 
@@ -211,10 +224,10 @@ def load(typer: Any, start: Pointer, index: int) -> _Typed:
 @intrinsic
 def store(typer: Any, start: Pointer, index: int, x: Lanes) -> _Typed:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _lanes_at(builder, *values[:2]), align=8)
+        builder.store(values[2], _lanes_at(builder, values[0], values[1], x), align=8)
         return context.get_dummy_value()
 
-    return types.none(start, types.intp, _FLOATS), lower
+    return types.none(start, types.intp, x), lower
 
 
 @intrinsic

@@ -21,7 +21,8 @@ _LOG2_E = 1 / math.log(2)
 _LN2_HIGH = 0.693359375  # Few bits, so its product with an exponent is exact.
 _LN2_LOW = -2.121944400546905827679e-4
 _ROUNDER = 1.5 * 2.0**52 + 1023  # Adding it leaves a biased whole exponent in the low bits.
-_EXPM1_SERIES = tuple(1 / math.factorial(k) for k in range(1, 12))  # error below 3e-14
+_EVEN_TERMS = tuple(1 / math.factorial(k) for k in range(2, 12, 2))  # error below 3e-14
+_ODD_TERMS = tuple(1 / math.factorial(k) for k in range(3, 12, 2))
 _ATANH_SERIES = tuple(2 / k for k in range(1, 17, 2))  # error below 4e-14
 _SQRT_HALF_BITS = 0x3FE6A09E667F3BCD
 _ONE_BITS = 0x3FF0000000000000
@@ -36,7 +37,9 @@ def _reduce(x: Lanes) -> tuple[Lanes, Lanes]:
     rounded = fma(x, _LOG2_E, _ROUNDER)
     k = rounded - _ROUNDER
     r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
-    return from_bits(to_bits(rounded) << 52), r * polynomial(r, _EXPM1_SERIES)
+    square = r * r  # Two short chains of multiplications overlap better than one long one.
+    rest = fma(square, fma(r, polynomial(square, _ODD_TERMS), polynomial(square, _EVEN_TERMS)), r)
+    return from_bits(to_bits(rounded) << 52), rest
 
 
 @inline

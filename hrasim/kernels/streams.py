@@ -9,9 +9,9 @@ from hrasim.kernels.lanes import (
     Lanes,
     Pointer,
     from_bits,
+    half_lane_numbers,
     inline,
     kernel,
-    lane_numbers,
     store,
 )
 from hrasim.symbolic.opcodes import BLOCK
@@ -50,8 +50,8 @@ def _to_unit(bits: Lanes) -> Lanes:
 
 @kernel
 def fill_uniform(out: Pointer, seed: int, stream: int, first_sample: int) -> None:
-    """Counter 16k + j, for j below 16, gives the samples 32k + j and 32k + 16 + j."""
-    for i in range(0, BLOCK, 2 * LANES):
-        early, late = philox(lane_numbers() + ((first_sample + i) >> 1), stream, seed)
+    """Counter 8k + j, for j below 8, gives the samples 16k + j and 16k + 8 + j."""
+    for i in range(0, BLOCK, LANES):
+        early, late = philox(half_lane_numbers() + ((first_sample + i) >> 1), stream, seed)
         store(out, i, _to_unit(early))
-        store(out, i + LANES, _to_unit(late))
+        store(out, i + LANES // 2, _to_unit(late))

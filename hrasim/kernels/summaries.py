@@ -67,8 +67,7 @@ def _extremes(row: Pointer, n: int) -> tuple[float, float]:
 
 
 @kernel
-def _add_moments(into: Pointer, row: Pointer, n: int) -> None:
-    low, high = _extremes(row, n)
+def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -> None:
     unit = max(high - low, 1e-307)
     origin, scale = row[0], 1 / unit
     sums = squares = broadcast(0.0)
@@ -78,6 +77,12 @@ def _add_moments(into: Pointer, row: Pointer, n: int) -> None:
     shift = sum_lanes(sums) / n
     variance = max(sum_lanes(squares) / n - shift * shift, 0.0)
     _merge(into, n, origin + shift * unit, math.sqrt(variance) * unit, low, high)
+
+
+@kernel
+def _octaves_between(low: float, high: float) -> int:
+    """At least as many pages as values in this range can open, with one for NaN."""
+    return int(math.log2(high) - math.log2(low)) + 4 if 0 < low <= high < math.inf else OCTAVES
 
 
 @kernel
@@ -128,36 +133,38 @@ def summarise(
     pages: NDArray[np.int32],
     bins: NDArray[np.uint32],
     used: int,
-) -> tuple[int, int]:
+) -> tuple[int, int, int]:
     """Add `n` samples to each series from `first` on, for as long as `bins` has pages to spare.
 
     A series is a row of `outputs`, the row that is its baseline or -1, and its histogram or -1.
     With a baseline, the moments are those of the difference, and the histogram and the extremes
-    those of the ratio. Returns the first series not done, and the pages now used.
+    those of the ratio. Returns the first series not done, the pages used, and the pages it needs.
     """
     ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
     for s in range(first, len(series)):
-        if used + OCTAVES > len(bins):
-            return s, used
         row = advance(address(outputs), series[s, 0] * outputs.shape[1])
-        into = advance(address(moments), s * MOMENTS)
-        if series[s, 1] < 0:
-            _add_moments(into, row, n)
-        else:
+        if series[s, 1] >= 0:
             _compare(
                 advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps
             )
+            row = ratios
+        low, high = _extremes(row, n)
+        spare = _octaves_between(low, high) if series[s, 2] >= 0 else 0
+        if used + spare > len(bins):
+            return s, used, spare
+        into = advance(address(moments), s * MOMENTS)
+        if series[s, 1] < 0:
+            _add_moments(into, row, n, low, high)
+        else:
             _count_sides(ratios, n, advance(address(sides), 2 * s))
-            low, high = _extremes(ratios, n)
             if into[COUNT]:
                 low, high = min(low, into[LEAST]), max(high, into[GREATEST])
-            _add_moments(into, gaps, n)
+            _add_moments(into, gaps, n, *_extremes(gaps, n))
             into[LEAST], into[GREATEST] = low, high
-            row = ratios
         if series[s, 2] >= 0:
             own_pages = advance(address(pages), series[s, 2] * OCTAVES)
             used = _add_to_histogram(row, n, own_pages, address(bins), used)
-    return len(series), used
+    return len(series), used, 0
 
 
 def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> None:

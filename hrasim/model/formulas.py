@@ -26,13 +26,13 @@ def _of_capped(join: Callable[[Sequence[Value]], Value]) -> Callable[[Sequence[V
     return lambda heps: join([cap(hep) for hep in heps])
 
 
-# Each gate takes and gives HEPs before their cap. Capping the terms of a sum or a maximum would
-# change nothing once the result is capped, so those two skip it.
+# Each gate takes and gives HEPs before their cap. Capping the terms of a sum or an extreme would
+# change nothing once the result is capped, so those gates skip it.
 GATES: dict[tuple[str, str], Callable[[Sequence[Value]], Value]] = {
     ("serial", "high"): largest,
     ("serial", "low"): total,
     ("serial", "none"): _of_capped(any_of),
-    ("parallel", "high"): _of_capped(smallest),
+    ("parallel", "high"): smallest,
     ("parallel", "low"): _of_capped(product),
     ("parallel", "none"): _of_capped(product),
 }

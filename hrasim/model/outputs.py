@@ -42,9 +42,15 @@ class ScenarioModel:
         concentration = scenario.method.options.weight_concentration
         self.setting = Setting(inputs, scenario.experts, concentration, scenario.effects)
         self._uncapped: dict[str, Any] = {}
+        self._values: dict[str, Value] = {}
         self._peaks: dict[str, Peaks] = {}
 
     def value(self, output: str) -> Value:
+        if output not in self._values:
+            self._values[output] = self._find_value(output)
+        return self._values[output]
+
+    def _find_value(self, output: str) -> Value:
         if output not in COLLISION_TITLES:
             return yearly(self.uncapped(output))
         own_ship = yearly(self._own_ship())
@@ -78,8 +84,12 @@ class ScenarioModel:
     def _find_peaks(self, output: str) -> Peaks:
         if output in COLLISION_TITLES:
             assert self.scenario.collision
-            ships = largest([*cases(self._own_ship()), self._collision("target_ship")])
-            within = largest([ships, self.peaks(self.scenario.collision.own_ship).within])
+            task_id = self.scenario.collision.own_ship
+            human = largest(map(cap, cases(self.uncapped(task_id))))
+            ships = largest(
+                [human + self._collision("technical_failure"), self._collision("target_ship")]
+            )
+            within = largest([ships, self.peaks(task_id).within])
             return Peaks(0.0 if output == PER_YEAR else ships, within)
         task = self.scenario.tasks[output]
         if task.gate and task.gate != SUM_GATE:

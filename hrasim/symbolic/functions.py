@@ -11,6 +11,7 @@ from hrasim.symbolic.graph import (
     Symbol,
     Value,
     bounds,
+    record_clip,
     record_extreme,
     record_product,
     record_sum,
@@ -60,19 +61,14 @@ def smallest(values: Iterable[Value]) -> Value:
 
 
 def clip(value: Value, low: float, high: float) -> Value:
-    if not isinstance(value, Symbol):
-        return np.minimum(np.maximum(value, low), high)
-    least, most = bounds(value)
-    if least >= low and most <= high:
-        return value
-    if most <= low or least >= high:
-        return low if most <= low else high
-    return value.graph.record(Op.CLIP, [value, low, high], (max(least, low), min(most, high)))
+    if isinstance(value, Symbol):
+        return record_clip(value, low, high)
+    return np.minimum(np.maximum(value, low), high)
 
 
 def is_indicator(value: Value) -> bool:
     """Whether a symbol is known to take only the values 0 and 1."""
-    if not isinstance(value, Symbol) or (value.scale, value.shift) != (1, 0):
+    if not isinstance(value, Symbol) or not value.is_bare:
         return False
     node = value.graph.nodes[value.node]
     return node.op is Op.STEPS and all(shift in (0, 1) for _, _, shift in node.operands[1::2])

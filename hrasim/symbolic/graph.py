@@ -26,7 +26,6 @@ UNBOUNDED: Bounds = (-math.inf, math.inf)
 
 _ROUND_OFF = 1e-12
 _UNARY = {
-    "exp": (Op.EXP, (0.0, math.inf)),
     "expm1": (Op.EXPM1, (-1.0, math.inf)),
     "log": (Op.LOG, UNBOUNDED),
     "log1p": (Op.LOG1P, UNBOUNDED),
@@ -76,6 +75,10 @@ class Symbol:
     def __init__(self, graph: Graph, node: int, scale: float = 1.0, shift: float = 0.0) -> None:
         self.graph, self.node, self.scale, self.shift = graph, node, scale, shift
 
+    @property
+    def is_bare(self) -> bool:
+        return self.scale == 1 and self.shift == 0
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Symbol) and operand(self) == operand(other)
 
@@ -121,6 +124,8 @@ class Symbol:
 
     def __array_ufunc__(self, ufunc: Any, method: str, *values: Value) -> Value:
         name = ufunc.__name__
+        if name == "exp":
+            return record_exp(self)
         if name in _UNARY:
             op, limits_of_op = _UNARY[name]
             return self.graph.record(op, values, limits_of_op)
@@ -154,7 +159,7 @@ def bounds(value: Value) -> Bounds:
     if not isinstance(value, Symbol):
         return float(value), float(value)
     low, high = value.graph.bounds[value.node]
-    if value.scale == 1 and value.shift == 0:
+    if value.is_bare:
         return low, high
     low, high = sorted((low * value.scale, high * value.scale))
     return _add_bounds([(low, high), (value.shift, value.shift)])
@@ -188,7 +193,39 @@ def record_product(factors: Sequence[Symbol]) -> Value:
     known = UNBOUNDED
     if all(low >= 0 and high > 0 for low, high in ranges):
         known = (0.0, math.prod(high for _, high in ranges))
+    uncapped = [_inside_cap(factor) for factor in bare]
+    if len(bare) == 2 and all(inner is not None for inner in uncapped):
+        return graph.record(Op.CAPPED_PRODUCT, uncapped, known) * scale
     return graph.record(Op.PRODUCT, bare, known) * scale
+
+
+def _inside_cap(value: Symbol) -> Symbol | None:
+    """x, if the value is min(x, 1)."""
+    op, operands, _ = value.graph.nodes[value.node]
+    is_cap = op is Op.CLIP and operands[1:] == (operand(-math.inf), operand(1)) and value.is_bare
+    return Symbol(value.graph, *operands[0]) if is_cap else None
+
+
+def record_clip(value: Symbol, low: float, high: float) -> Value:
+    least, most = bounds(value)
+    if least >= low and most <= high:
+        return value
+    if most <= low or least >= high:
+        return low if most <= low else high
+    graph, known = value.graph, (max(least, low), min(most, high))
+    op, terms, _ = graph.nodes[value.node]
+    if (op, len(terms), low, high) == (Op.SUM, 2, -math.inf, 1) and value.is_bare:
+        return graph.record(Op.CAPPED_SUM, [Symbol(graph, *term) for term in terms], known)
+    return graph.record(Op.CLIP, [value, low, high], known)
+
+
+def record_exp(exponent: Symbol) -> Value:
+    """A modest shift comes out as a factor, so exponents that differ only in it share a node."""
+    shift = exponent.shift if abs(exponent.shift) < 30 else 0.0
+    rest = exponent - shift
+    low, high = (math.exp(end) if end < 700 else math.inf for end in bounds(rest))
+    known = (min(low, 1e300) * (1 - _ROUND_OFF), high * (1 + _ROUND_OFF))
+    return exponent.graph.record(Op.EXP, [rest], known) * math.exp(shift)
 
 
 def record_extreme(op: Op, values: Sequence[Value]) -> Value:
@@ -215,5 +252,21 @@ def record_extreme(op: Op, values: Sequence[Value]) -> Value:
         rivals = [value for value, ends in ranges.items() if value is sure or ends[1] > low]
     if len(rivals) == 1:
         return rivals[0]
-    graph = next(value.graph for value in rivals if isinstance(value, Symbol))
+    symbols = [value for value in rivals if isinstance(value, Symbol)]
+    graph = symbols[0].graph
+    if len(symbols) == 1:
+        limit = pick(value for value in rivals if value is not symbols[0])
+        return record_clip(
+            symbols[0], *((-math.inf, limit) if op is Op.MINIMUM else (limit, math.inf))
+        )
+    lead = symbols[0].scale
+    if (
+        len(symbols) == len(rivals)
+        and lead > 0
+        and all((s.scale, s.shift) == (lead, 0) for s in symbols)
+    ):
+        # A common scale stays outside, so multiples of this extreme share its node.
+        bare = [Symbol(graph, symbol.node) for symbol in symbols]
+        lows, highs = zip(*map(bounds, bare), strict=True)
+        return graph.record(op, bare, (pick(lows), pick(highs))) * lead
     return graph.record(op, rivals, (low, high))

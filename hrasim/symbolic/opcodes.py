@@ -2,7 +2,7 @@
 
 from enum import IntEnum
 
-BLOCK = 256
+BLOCK = 512
 """Samples in a row of the workspace. One instruction works through one row."""
 
 STRIDE = BLOCK + 8
@@ -31,3 +31,5 @@ class Op(IntEnum):
     NDTRI = 16
     STORE = 17  # copy to a row of the output
     COUNT = 18  # count the samples above a constant
+    CAPPED_PRODUCT = 19  # min(a, 1) * min(b, 1)
+    CAPPED_SUM = 20  # min(a + b, 1)

@@ -89,7 +89,7 @@ def _schedule(graph: Graph, sinks: list[Node]) -> Iterator[tuple[int | None, Nod
         waiting.setdefault(sink.operands[0][0], []).append(sink)
     yield from ((None, sink) for sink in waiting.get(0, ()))
     done = {0}
-    stack = [(number, False) for number in reversed(waiting)]
+    stack = [(number, False) for number in sorted(waiting, reverse=True)]
     while stack:
         number, ready = stack.pop()
         if number in done:

@@ -1,0 +1,23 @@
+"""Print the benchmarks as Markdown. Name parts to run only those; the default is speed and startup."""
+
+import sys
+from pathlib import Path
+
+from benchmarks.scale import scale
+from benchmarks.sensitivity import coverage
+from benchmarks.speed import speed
+from benchmarks.startup import startup
+from benchmarks.vectors import vectors
+
+PARTS = {part.__name__: part for part in (speed, startup, scale, coverage, vectors)}
+
+if __name__ == "__main__":
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the closed forms
+    for name in sys.argv[1:] or ["speed", "startup"]:
+        if name not in PARTS:
+            sys.exit(f"Unknown part '{name}'. Use {', '.join(PARTS)}.")
+        for number, row in enumerate(PARTS[name]()):
+            print(f"| {' | '.join(row)} |", flush=True)
+            if number == 0:
+                print("|---" * len(row) + "|")
+        print()

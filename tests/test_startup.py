@@ -1,0 +1,87 @@
+"""Lazy imports, the kernel cache, and other CPUs. Each needs a process of its own."""
+
+import json
+import os
+import platform
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import CONFIGS, ROOT, example
+
+import hrasim
+
+SIMULATE = ["-m", "hrasim", "simulate", CONFIGS / "departure.yaml", "-n", "20000", "--json"]
+
+
+def start(*arguments, cwd=None, **environment):
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    return subprocess.Popen([sys.executable, *arguments], cwd=cwd, env=environment, **pipes)
+
+
+def finish(process):
+    """The means that a run of SIMULATE printed, and whether it said that it was compiling."""
+    out, err = process.communicate()
+    assert process.returncode == 0, err
+    return json.loads(out)["data_vars"]["mean"]["data"], "Compiling" in err
+
+
+@pytest.fixture(scope="module")
+def means():
+    return hrasim.simulate(example("departure"), 20_000)["mean"].values.tolist()
+
+
+@pytest.mark.parametrize(
+    "verb",
+    [["--help"], ["check", CONFIGS / "departure.yaml"], ["evaluate", CONFIGS / "shanghai.yaml"]],
+)
+def test_quick_verbs_load_neither_numba_nor_matplotlib(verb):
+    process = start("-X", "importtime", "-m", "hrasim", *verb)
+    imported = {line.split("|")[-1].strip() for line in process.communicate()[1].splitlines()}
+
+    assert process.returncode == 0
+    assert "typer" in imported and not imported & {"numba", "matplotlib", "SALib"}
+
+
+def test_the_cache_survives_a_race_and_damage_and_notices_any_edit(tmp_path, means):
+    shutil.copytree(
+        ROOT / "hrasim", tmp_path / "hrasim", ignore=shutil.ignore_patterns("__pycache__")
+    )
+
+    def run():
+        return start(*SIMULATE, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache")
+
+    first, second = map(finish, [run(), run()])
+    assert first[0] == second[0] == means and (first[1] or second[1])
+    assert not list((tmp_path / "hrasim").rglob("*.nb?"))  # so the install may be read-only
+    assert finish(run()) == (means, False)
+
+    [smallest, *_] = sorted(
+        (tmp_path / "cache").rglob("*.nbc"), key=lambda path: path.stat().st_size
+    )
+    smallest.write_bytes(smallest.read_bytes()[:100])
+    assert finish(run())[0] == means
+
+    with (tmp_path / "hrasim/kernels/maths.py").open("a") as callee:
+        callee.write("# edited\n")
+    stale = run()
+    assert "Compiling" in stale.stderr.readline()
+    stale.kill()
+    stale.communicate()
+
+
+def test_an_old_cpu_with_nowhere_to_cache_gives_the_same_answers(tmp_path, means):
+    (tmp_path / "file").touch()
+    old = (
+        {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": ""}
+        if platform.machine() == "x86_64"
+        else {}
+    )
+
+    found, compiled = finish(start(*SIMULATE, NUMBA_CACHE_DIR=tmp_path / "file/cache", **old))
+
+    assert compiled
+    np.testing.assert_allclose(found, means, rtol=1e-12)
