@@ -77,4 +77,7 @@ def _time_stages(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    _time_stages(Path(sys.argv[1]))
+    from hrasim.cli import _quick_start
+
+    with _quick_start():
+        _time_stages(Path(sys.argv[1]))

@@ -11,7 +11,11 @@ from hrasim.kernels.interpreter import run_program
 
 def vectors() -> Iterator[list[str]]:
     """Scalar operations remain for work done once a row, and for the spline's table look-up."""
-    [code] = numba.njit(_ENTRY_POINTS[run_program], error_model="numpy")(run_program).inspect_asm().values()
+    [code] = (
+        numba.njit(_ENTRY_POINTS[run_program], error_model="numpy")(run_program)
+        .inspect_asm()
+        .values()
+    )
     packed, scalar = (
         len(re.findall(rf"\sv?(?:add|sub|mul|div|sqrt|min|max|fn?m(?:add|sub)\d+){kind}\s", code))
         for kind in ("pd", "sd")
