@@ -6,7 +6,7 @@ from functools import partial
 from benchmarks import contenders, sensitivity
 from benchmarks.timing import Timed, alternately
 
-SAMPLES, SOBOL_SAMPLES, ROUNDS = 10**7, 2**15, 2
+SAMPLES, SOBOL_SAMPLES, ROUNDS = 10**7, 2**15, 3
 
 
 def _rows(work: str, times: dict[str, Timed], reference: str) -> Iterator[list[str]]:

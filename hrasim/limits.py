@@ -5,6 +5,7 @@ WORKBOOK_BYTES = 200_000_000  # unpacked
 YAML_NODES = 1_000_000  # after aliases
 SHEET_CELLS = 2_000_000
 TREE_DEPTH = 50
+NESTING = 2 * TREE_DEPTH + 20  # of lists and mappings, which leaves room around the deepest tree
 TASKS = 10_000
 EXPERTS = 10_000
 SCENARIOS = 200

@@ -45,8 +45,10 @@ def test_each_distribution_agrees_with_scipy(form, reference):
 
     assert distribution.point == pytest.approx(point, rel=1e-9)
     np.testing.assert_allclose(distribution.quantile(U), reference.ppf(U), rtol=1e-9)
+    # Near a bound of 0, mean + sd * z cancels, and only its absolute error can stay small.
+    slack = 1e-12 if "normal" in form else 0
     np.testing.assert_allclose(
-        through_kernels(distribution.quantile, U), reference.ppf(U), rtol=1e-9
+        through_kernels(distribution.quantile, U), reference.ppf(U), rtol=1e-9, atol=slack
     )
 
 

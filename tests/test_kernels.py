@@ -4,7 +4,7 @@ import pytest
 from scipy import special, stats
 from support import through_kernels
 
-from hrasim.engine.machine import Machine
+from hrasim.engine.machine import Machine, stream_of
 from hrasim.kernels.lanes import half_lane_numbers, lane
 from hrasim.kernels.streams import philox
 from hrasim.symbolic.graph import Graph
@@ -15,8 +15,8 @@ TINY = np.geomspace(1e-307, 0.5, 20_000)
 
 @numba.njit
 def first_lane(counter, stream, key):
-    early, late = philox(half_lane_numbers() + counter, stream, key)
-    return lane(early, 0), lane(late, 0)
+    a, b, c, d = philox(half_lane_numbers() + counter, stream, key)
+    return lane(a, 0), lane(b, 0), lane(c, 0), lane(d, 0)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +34,18 @@ def first_lane(counter, stream, key):
 def test_philox_gives_the_published_answers(counter, key, expected):
     words = np.array([*counter, *key], dtype="<u4").view("<i8")
 
-    assert "{:016x}{:016x}".format(*first_lane(*words)) == expected.replace(" ", "")
+    assert " ".join(f"{word % 2**32:08x}" for word in first_lane(*words)) == expected
+
+
+def test_draws_are_philox_words_with_more_bits_in_the_tails():
+    graph = Graph()
+    u = Machine(assemble(graph, [graph.unit("a")]), 2**22).sample(7, 0, 2**22)[0]
+    cells, within = np.divmod(u * 2**32, 1)
+    in_tail = np.abs(u - 0.5) > 0.5 - 2.0**-16
+
+    assert cells[32:64:8].tolist() == [word % 2**32 for word in first_lane(8, stream_of("a"), 7)]
+    assert np.abs(within[~in_tail] - 0.5).max() < 1e-6
+    assert in_tail.sum() > 90 and stats.kstest(within[in_tail], "uniform").pvalue > 0.01
 
 
 def test_streams_are_uniform_unrelated_and_indexed_by_sample():

@@ -9,6 +9,7 @@ import typer
 import hrasim
 from hrasim.cli import options as o
 from hrasim.cli.session import check_picture, grouped, load, show, working
+from hrasim.errors import printable
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
 from hrasim.output.table import Table
@@ -281,6 +282,46 @@ def break_even(
             loaded, path, scenario, low, high, samples, seed, output, threads, client
         )
     show(result, as_json, save)
+
+
+@app.command()
+def init(
+    name: Annotated[
+        str | None, typer.Argument(help="An example, or a blank sheet such as tasks.xlsx.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", help="A file or folder to write.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Copy an example or a blank sheet to edit. With no name, list them."""
+    from hrasim.examples import TEMPLATES, copy_out, examples
+
+    sheets = {template: purpose for template, (purpose, _) in TEMPLATES.items()}
+    if name is not None:
+        path = copy_out(name, out)
+        print(json.dumps({"written": str(path)}) if as_json else printable(f"Wrote {path}"))
+    elif as_json:
+        print(json.dumps({"examples": examples(), "templates": sheets}))
+    else:
+        terminal.show_tables(
+            [
+                Table(
+                    "Examples",
+                    ["Name", "Title"],
+                    list(examples().items()),
+                    "Copy one: hrasim init en-collision",
+                    2,
+                ),
+                Table(
+                    "Blank sheets",
+                    ["Name", "Layout"],
+                    list(sheets.items()),
+                    "Write one: hrasim init tasks.xlsx",
+                    2,
+                ),
+            ]
+        )
 
 
 @app.command()

@@ -27,14 +27,14 @@ from hrasim.kernels.operands import Operands, operand, read
 from hrasim.symbolic.opcodes import BLOCK, STRIDE
 from hrasim.symbolic.spline import REACH, TERMS
 
-# Wichura (1988), algorithm AS 241: numerators and denominators for the centre, tail and far tail.
+# Numerators and denominators of the inverse normal CDF. C to F, for the tail and the far tail, are
+# Wichura's (1988, algorithm AS 241). A and B have his form, refitted by least squares so that the
+# cheap centre covers 97% of samples, not 85%. Their relative error is below 1e-11.
 # fmt: off
-_A = (3.3871328727963666080e0, 1.3314166789178437745e2, 1.9715909503065514427e3,
-      1.3731693765509461125e4, 4.5921953931549871457e4, 6.7265770927008700853e4,
-      3.3430575583588128105e4, 2.5090809287301226727e3)
-_B = (1.0, 4.2313330701600911252e1, 6.8718700749205790830e2, 5.3941960214247511077e3,
-      2.1213794301586595867e4, 3.9307895800092710610e4, 2.8729085735721942674e4,
-      5.2264952788528545610e3)
+_A = (4.474413149630918, 641.3714403764147, 32318.083286038483, 699952.2410199983,
+      6508979.151200134, 23291429.917573545, 24623611.182191014, 3430883.497495028)
+_B = (1.0, 153.76080902948664, 8487.553418197731, 207683.59425701943, 2286716.0980619774,
+      10467265.92291807, 16505413.433711078, 5650801.5463123135)
 _C = (1.42343711074968357734e0, 4.63033784615654529590e0, 5.76949722146069140550e0,
       3.64784832476320460504e0, 1.27045825245236838258e0, 2.41780725177450611770e-1,
       2.27238449892691845833e-2, 7.74545014278341407640e-4)
@@ -48,7 +48,7 @@ _F = (1.0, 5.99832206555887937690e-1, 1.36929880922735805310e-1, 1.4875361290850
       7.86869131145613259100e-4, 1.84631831751005468180e-5, 1.42151175831644588870e-7,
       2.04426310338993978564e-15)
 # fmt: on
-_CENTRE = 0.425
+_CENTRE = 0.485
 
 
 @inline
@@ -63,7 +63,7 @@ def _normal_tail(p: Lanes) -> Lanes:
 
 @kernel
 def ndtri(out: Pointer, operands: Operands) -> None:
-    """The inverse normal CDF. The 15% of samples in the costly tails are gathered and done apart."""
+    """The inverse normal CDF. The few samples in the costly tails are gathered and done apart."""
     source = operand(operands, 0)
     tails, places = advance(operands.work, STRIDE), as_integers(advance(operands.work, 2 * STRIDE))
     found = 0

@@ -2,20 +2,33 @@
 
 The key is the seed. The counter's upper half is the column's stream, a hash of its name, and its
 lower half counts along the samples. So a draw depends on nothing but seed, name and sample number.
+
+A draw is the middle of one of 2**32 equal cells, which puts no probability out by more than
+1.2e-10. That would be too coarse in the tails, so within 2**-16 of 0 or 1 it takes 20 more bits.
 """
 
 from hrasim.kernels.lanes import (
     LANES,
     Lanes,
     Pointer,
+    absolute,
+    advance,
+    at_least,
+    flags,
     from_bits,
     half_lane_numbers,
     inline,
     kernel,
+    lane,
+    load,
     store,
 )
 from hrasim.symbolic.opcodes import BLOCK
 
+_WIDTH = LANES // 2
+_TAIL = 0.5 - 2.0**-16
+_MIDDLE = 2**19
+_EXTRA_COUNTERS = 2**62  # far beyond any sample number
 _LOW = 0xFFFFFFFF
 _ONE_BITS = 0x3FF0000000000000
 
@@ -33,25 +46,38 @@ def _round(
 
 
 @inline
-def philox(counter: Lanes, stream: int, key: int) -> tuple[Lanes, Lanes]:
-    """The four output words, as words 0 and 1 and words 2 and 3, the first of each on top."""
+def philox(counter: Lanes, stream: int, key: int) -> tuple[Lanes, Lanes, Lanes, Lanes]:
+    """The four output words, each in the low half of its lanes."""
     zero = counter & 0
     c = (counter, counter >> 32, zero + stream, zero + (stream >> 32))
     c = _round(_round(_round(_round(_round(c, key, 0), key, 1), key, 2), key, 3), key, 4)
-    c = _round(_round(_round(_round(_round(c, key, 5), key, 6), key, 7), key, 8), key, 9)
-    return (c[0] << 32) | (c[1] & _LOW), (c[2] << 32) | (c[3] & _LOW)
+    return _round(_round(_round(_round(_round(c, key, 5), key, 6), key, 7), key, 8), key, 9)
 
 
 @inline
-def _to_unit(bits: Lanes) -> Lanes:
-    """(The top 52 bits + 1/2) / 2**52, which is never 0 or 1."""
-    return from_bits((bits >> 12) | _ONE_BITS) - (1 - 2.0**-53)
+def _to_unit(word: Lanes, extra: Lanes) -> Lanes:
+    """(The word, then 20 extra bits, then a 1) / 2**53, which is never 0 or 1."""
+    return from_bits(((word & _LOW) << 20) | (extra | _ONE_BITS)) - (1 - 2.0**-53)
+
+
+@kernel
+def _refine_tails(out: Pointer, counters: Lanes, seed: int, stream: int) -> None:
+    extras = philox(counters | _EXTRA_COUNTERS, stream, seed)
+    for k in range(4):
+        for j in range(_WIDTH):
+            if abs(out[k * _WIDTH + j] - 0.5) > _TAIL:
+                out[k * _WIDTH + j] += (int(lane(extras[k] & 0xFFFFF, j)) - _MIDDLE) * 2.0**-52
 
 
 @kernel
 def fill_uniform(out: Pointer, seed: int, stream: int, first_sample: int) -> None:
-    """Counter 8k + j, for j below 8, gives the samples 16k + j and 16k + 8 + j."""
-    for i in range(0, BLOCK, LANES):
-        early, late = philox(half_lane_numbers() + ((first_sample + i) >> 1), stream, seed)
-        store(out, i, _to_unit(early))
-        store(out, i + LANES // 2, _to_unit(late))
+    """Word w of counter 8k + j, for j below 8, gives sample 32k + 8w + j."""
+    for i in range(0, BLOCK, 4 * _WIDTH):
+        counters = half_lane_numbers() + ((first_sample + i) >> 2)
+        words = philox(counters, stream, seed)
+        for k in range(4):
+            store(out, i + k * _WIDTH, _to_unit(words[k], _MIDDLE))
+        if flags(
+            at_least(absolute(load(out, i) - 0.5), absolute(load(out, i + LANES) - 0.5)) > _TAIL
+        ):
+            _refine_tails(advance(out, i), counters, seed, stream)

@@ -90,12 +90,11 @@ def _add_to_histogram(row: Pointer, n: int, pages: Pointer, bins: Pointer, used:
     """A value's exponent names a page of bins, and its top mantissa bits the bin in it."""
     bits = as_integers(row)
     for i in range(n):
-        key = bits[i] >> (52 - BIN_BITS)
-        octave = (key >> BIN_BITS) & (OCTAVES - 1)
-        if pages[octave] == 0:
-            pages[octave] = used
+        page = pages[(bits[i] >> 52) & (OCTAVES - 1)]
+        if page == 0:
+            page = pages[(bits[i] >> 52) & (OCTAVES - 1)] = used
             used += 1
-        bins[pages[octave] * BINS + (key & (BINS - 1))] += 1
+        bins[page * BINS + ((bits[i] >> (52 - BIN_BITS)) & (BINS - 1))] += 1
     return used
 
 

@@ -11,6 +11,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.reading.entries import Entry, Invalid
 
 _SEPARATORS = re.compile(r"[\s_,/()]+|(?<=.)[-‐‑–]")
+_UNSAVEABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def squashed(name: str) -> str:
@@ -22,14 +23,14 @@ def parse_text(value: Any) -> str:
         raise Invalid(
             f"found {quoted(value or None)}. Give text, in quotes if it holds : , [ or {{."
         )
-    return unicodedata.normalize("NFC", str(value).strip())
+    return _UNSAVEABLE.sub("\ufffd", unicodedata.normalize("NFC", str(value).strip()))
 
 
 def parse_id(value: Any) -> str:
     """Text that labels a result, and so must survive in every kind of file."""
     text = parse_text(value)
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
-        raise Invalid(f"{quoted(text)} holds a control code. Use printable characters only.")
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in str(value).strip()):
+        raise Invalid(f"{quoted(value)} holds a control code. Use printable characters only.")
     return text
 
 

@@ -10,7 +10,6 @@ from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.reading.entries import Placed, PlacedList
 
-_NESTING = 2 * limits.TREE_DEPTH + 20
 _NODES = 10 * limits.YAML_NODES  # A saved study holds its sheets too.
 
 
@@ -21,7 +20,7 @@ def from_python(data: Any, place: str = "") -> Any:
     def copy(value: Any, depth: int) -> Any:
         nonlocal budget
         budget -= 1
-        if depth > _NESTING:
+        if depth > limits.NESTING:
             raise StudyError(
                 f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
             )

@@ -47,7 +47,10 @@ class Layout(NamedTuple):
     required: Collection[str]
     labels: Collection[str]
     """Columns that hold text, however much it looks like a number."""
-    most_rows: tuple[int, str] | None = None
+    most: tuple[int, str] = (limits.SHEET_CELLS, "rows")
+    """How many of what it may hold."""
+    counted_by: str | None = None
+    """A column whose different values are counted, if a thing may have several rows."""
 
 
 @dataclass
@@ -144,7 +147,9 @@ class _Reader:
             raise Invalid(f"found no header row. Name the columns, such as {wanted}, in one row.")
         header = [cell.strip() for cell in top[above]]
         columns = self._columns(header, above + 1)
-        rows = list(self._filled(itertools.chain(top[above + 1 :], grid), header, above + 2))
+        rows = list(
+            self._filled(itertools.chain(top[above + 1 :], grid), header, above + 2, columns)
+        )
         if not rows:
             raise Invalid("the sheet has no rows under its header. Fill it in.")
         self._check_unnamed(rows, header)
@@ -187,9 +192,11 @@ class _Reader:
         close += [name for name in spellings if len(name) > 5 and name in typed]
         return spellings[close[0]] if close else None
 
-    def _filled(self, grid: Grid, header: list[str], first: int) -> Iterator[tuple[int, list[str]]]:
-        rows = size = 0
-        most, what = self._layout.most_rows or (limits.SHEET_CELLS, "rows")
+    def _filled(
+        self, grid: Grid, header: list[str], first: int, columns: dict[str, int]
+    ) -> Iterator[tuple[int, list[str]]]:
+        size, seen = 0, set[object]()
+        (most, what), key = self._layout.most, columns.get(self._layout.counted_by or "")
         for number, raw in enumerate(grid, first):
             size += len(raw) + 1
             if size > limits.SHEET_CELLS:
@@ -198,8 +205,8 @@ class _Reader:
                 )
             cells = [cell if isinstance(cell, Spoilt | Exact) else cell.strip() for cell in raw]
             if any(cells) and cells != header:
-                rows += 1
-                if rows > most:
+                seen.add(number if key is None else tuple(cells[key : key + 1]))
+                if len(seen) > most:
                     raise Invalid(f"it passes the limit of {most:,} {what}. Split the study.")
                 yield number, cells
 

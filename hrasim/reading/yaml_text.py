@@ -16,7 +16,7 @@ from hrasim.errors import Problem, StudyError, quoted
 from hrasim.reading.entries import Placed, PlacedList
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_NESTING = 2 * limits.TREE_DEPTH + 20
+_TOO_DEEP = f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
 _EMPTY = {"", "~", "null", "Null", "NULL"}
 _STANDARD_TAGS = {"!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "map", "seq"))}
 _ORDINARY_NUMBER = re.compile(r"-?[0-9]{1,19}(\.[0-9]+)?(e-[0-9]+)?")
@@ -95,10 +95,8 @@ def _check_size(events: Iterator[Any]) -> None:
                 f"the study passes the limit of {limits.YAML_NODES:,} YAML nodes, counting every "
                 "use of an alias. Split it, or move long lists into sheets.",
             )
-        if len(open_nodes) + height > _NESTING:
-            raise _refuse(
-                event, f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
-            )
+        if len(open_nodes) + height > limits.NESTING:
+            raise _refuse(event, _TOO_DEEP)
 
 
 class _Builder:
@@ -204,6 +202,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if "\t" in lines[number].split("#")[0].rstrip() or lines[number].startswith("\t"):
         message = "found a tab, which YAML does not allow here. Indent with spaces."
+    elif "flow level" in str(error.context):
+        message = _TOO_DEEP
     else:
         message = f"this is not valid YAML: {error.problem}"
         if error.context and error.context_mark:

@@ -15,7 +15,7 @@ from hrasim.study.comparisons import hand_out_comparisons
 from hrasim.study.fields import RunFields, StudyFields
 from hrasim.study.overrides import PLACE, overridden
 from hrasim.study.scenarios import read_scenarios
-from hrasim.study.sheets import names_a_sheet, read_sheets
+from hrasim.study.sheets.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.structure import Study
 from hrasim.study.tasks import read_outline
 
@@ -46,8 +46,8 @@ def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
         for path, value in (overrides or {}).items():
-            if not names_a_sheet(str(path), value):
-                read_sheets(entry, folder)  # The path may lead into one.
+            if leads_into_a_sheet(str(path), value) and not read_sheets(entry, folder):
+                break
             _override(entry, str(path), from_python(value, PLACE))
         if read_sheets(entry, folder):
             study = _read(entry, file.stem if file else "Study")

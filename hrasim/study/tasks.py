@@ -1,6 +1,7 @@
 """Read the task trees."""
 
 import functools
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -68,12 +69,16 @@ def unique_id(entry: Entry, taken: dict[str, Entry]) -> str:
         return entry.path  # Reading the fields reports it.
     if name not in taken:
         return name
-    first = taken[name]["id"].place
-    advice = "Give each its own id."
-    if isinstance(entry["id"].value, float):
-        advice += f" If this was {name}0, it was stored as a number: make it text."
-    entry["id"].fail(f"duplicate id {quoted(name)}{f', also on {first}' * bool(first)}. {advice}")
+    entry["id"].fail(duplicate_id(name, taken[name]["id"].place))
     return entry.path
+
+
+def duplicate_id(name: str, first_place: str) -> str:
+    also = f", also on {first_place}" if first_place else ""
+    message = f"duplicate id {quoted(name)}{also}. Give each its own id."
+    if re.fullmatch(r"\d+\.\d+", name):
+        message += f" If this was typed as {name}0, it has been stored as a number: make it text."
+    return message
 
 
 @functools.cache

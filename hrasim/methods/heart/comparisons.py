@@ -44,15 +44,15 @@ class Comparisons:
 
 
 def parse_grade(value: Any) -> Grade:
-    numerator, slash, text = str(value).replace(" ", "").rpartition("/")
+    *numerators, text = str(value).replace(" ", "").split("/")
     try:
         size = _TERMS.get(text.upper()) or parse_number(text)
     except Invalid:
         size = 0
-    inverse = bool(slash)
-    if not slash and 0.1 < size < 1 and abs(size * round(1 / size) - 1) < 0.041:
-        size, inverse = round(1 / size), True  # A spreadsheet shows 1/3 as 0.33.
-    if size not in range(1, 10) or numerator != "1" * len(slash):
+    inverse = len(numerators) % 2 == 1
+    if 0.1 < size < 1 and abs(size * round(1 / size) - 1) < 0.041:
+        size, inverse = round(1 / size), not inverse  # A spreadsheet shows 1/3 as 0.33.
+    if size not in range(1, 10) or set(numerators) - {"1"}:
         raise Invalid(
             f"{quoted(value)} is not a grade. Give a whole number from 1 to 9, a reciprocal such "
             f"as 1/3, or {listed(_TERMS, 'or')}."

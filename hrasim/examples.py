@@ -1,0 +1,87 @@
+"""The example studies and blank sheets that `hrasim init` copies."""
+
+import csv
+import io
+from collections.abc import Sequence
+from pathlib import Path
+
+from hrasim.errors import StudyError, listed, unknown
+from hrasim.methods.cream.catalogue import published_catalogue
+from hrasim.methods.cream.own_tables import FailureRow, LevelRow
+from hrasim.output.files import write_files
+from hrasim.reading.yaml_text import parse_yaml
+from hrasim.study.sheets import panels, tasks
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the examples inside the package. A checkout has them beside it.
+_FOLDER = _PACKAGE / "_configs" if (_PACKAGE / "_configs").is_dir() else _PACKAGE.parent / "configs"
+
+TEMPLATES: dict[str, tuple[str, Sequence[str]]] = {
+    "tasks": ("A row for each task. Add a column for any CPC", tasks.COLUMNS),
+    "panel": ("A row for each of an expert's beliefs", panels.PANEL_COLUMNS),
+    "survey": (
+        "A row for each expert, with a level for each CPC",
+        ["expert", "weight", *published_catalogue("he").cpcs],
+    ),
+    "influence": ("A row for each DEMATEL score", panels.INFLUENCE_COLUMNS),
+    "comparisons": ("A row for each expert's grade of a pair of EPCs", panels.COMPARISON_COLUMNS),
+    "cpcs": (
+        "Your own CPCs, with levels from best to worst",
+        [c for c in LevelRow.model_fields if c != "catalogue"],
+    ),
+    "failure-types": (
+        "Your own failure types",
+        [c for c in FailureRow.model_fields if c not in ("he", "hollnagel")],
+    ),
+}
+
+
+def examples() -> dict[str, str]:
+    """The title of each example, by name."""
+    return {
+        path.stem: parse_yaml(path.read_text("utf-8"), [])["title"]
+        for path in sorted(_FOLDER.glob("*.yaml"))
+    }
+
+
+def copy_out(name: str, out: Path | None) -> Path:
+    """Write an example, or a blank sheet in the format that its ending names. Overwrites nothing."""
+    stem, ending = Path(name).stem, Path(name).suffix.lower()
+    if stem not in TEMPLATES and stem not in examples():
+        raise StudyError(f"init: {unknown('example or template', stem, [*examples(), *TEMPLATES])}")
+    endings = (".csv", ".xlsx") if stem in TEMPLATES else (".yaml",)
+    path = Path(stem + (ending or endings[0]))
+    if out is not None:
+        path = out / path if out.is_dir() or not out.suffix else out
+    if path.suffix.lower().replace(".yml", ".yaml") not in endings:
+        raise StudyError(
+            f"init: cannot write '{path}'. Give a name that ends in {listed(endings, 'or')}."
+        )
+    if path.exists():
+        raise StudyError(f"'{path}' already exists. Move it, or choose another name with -o.")
+    if stem not in TEMPLATES:
+        write_files({path: (_FOLDER / f"{stem}.yaml").read_bytes()})
+    else:
+        write = _workbook if path.suffix.lower() == ".xlsx" else _csv
+        write_files({path: write(TEMPLATES[stem][1])})
+    return path
+
+
+def _csv(header: Sequence[str]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerow(header)
+    return text.getvalue().encode()
+
+
+def _workbook(header: Sequence[str]) -> bytes:
+    """Its columns are formatted as text, so that 1.10 and 1/3 stay as they are typed."""
+    import openpyxl
+
+    workbook, content = openpyxl.Workbook(), io.BytesIO()
+    workbook.active.append(list(header))
+    workbook.active.freeze_panes = "A2"
+    for cell in workbook.active[1]:
+        column = workbook.active.column_dimensions[cell.column_letter]
+        column.number_format, column.width = "@", 20
+    workbook.save(content)
+    return content.getvalue()

@@ -1,0 +1,1 @@
+"""The kinds of sheet that a study may name, each turned into what YAML would have written."""

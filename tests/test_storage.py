@@ -1,0 +1,131 @@
+"""Saved results, and writes that fail."""
+
+import errno
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+import xarray as xr
+from sheet_studies import as_xlsx, from_sheets
+from support import CONFIGS, DATA, at, command, cream, example, refusal
+
+import hrasim
+from hrasim.output.files import write_files
+
+ANALYSES = {
+    "evaluate": lambda: hrasim.evaluate(example("fishing-survey")),
+    "simulate": lambda: hrasim.simulate(example("departure"), 500, limits=0.5),
+    "sobol": lambda: hrasim.sobol(example("mooring-slim"), 64, second_order=True),
+    "sweep": lambda: hrasim.sweep(example("shanghai"), "method/slope", [0.2, 0.3], 500),
+    "break_even": lambda: hrasim.break_even(example("en-paper"), "method/slope", "en_time", 0, 1),
+    "nothing uncertain": lambda: hrasim.run(
+        cream([{"id": "a/b 船", "hep": 0}], title="é\x00\ud800")
+    ),
+}
+
+
+@pytest.mark.parametrize("analysis", ANALYSES)
+def test_a_result_opens_whole_and_can_be_saved_again(tmp_path, analysis):
+    result = ANALYSES[analysis]()
+
+    hrasim.save_result(result, tmp_path / "r.nc")
+    hrasim.save_result(hrasim.open_result(tmp_path / "r.nc"), tmp_path / "r.nc")
+
+    xr.testing.assert_identical(hrasim.open_result(tmp_path / "r.nc"), result)
+
+
+def test_a_run_from_a_saved_result_alone_gives_the_same_bits(tmp_path):
+    study = from_sheets(
+        "departure", tmp_path, as_xlsx, overrides={"method/weight_concentration": 7}
+    )
+    result = hrasim.run(study, 3000, seed=5, limits=0.3)
+    for sheet in tmp_path.iterdir():
+        sheet.unlink()
+    hrasim.save_result(result, tmp_path / "r.nc")
+
+    xr.testing.assert_identical(hrasim.run(hrasim.load_study(tmp_path / "r.nc")), result)
+
+
+def test_format_1_opens_whole_and_runs_again():
+    """Never remake this file: it stands for every result that users have saved."""
+    saved = hrasim.open_result(DATA / "format-1.nc")
+    again = hrasim.simulate(hrasim.load_study(saved))
+
+    assert set(saved.children) == {"point", "bands", "sobol", "morris", "levers", "steps"}
+    assert at(saved["point"], "point", "1.10") == pytest.approx(
+        0.192185, rel=1e-5
+    )  # Uflaz, Table 10
+    xr.testing.assert_allclose(
+        again[["mean", "draws"]], saved["bands"].to_dataset()[["mean", "draws"]], rtol=1e-8
+    )
+
+
+def test_a_newer_format_and_foreign_files_get_clear_errors(tmp_path):
+    hrasim.save_result(hrasim.evaluate(cream()).assign_attrs(format=2), tmp_path / "newer.nc")
+    xr.Dataset({"a": 1}).to_netcdf(tmp_path / "foreign.nc", engine="h5netcdf")
+    (tmp_path / "cut.nc").write_bytes((DATA / "format-1.nc").read_bytes()[:5000])
+    (tmp_path / "text.nc").write_text("hello")
+
+    assert "format '2'" in refusal(hrasim.open_result, tmp_path / "newer.nc")
+    assert "does not exist" in refusal(hrasim.open_result, tmp_path / "absent.nc")
+    for name in ("foreign.nc", "cut.nc", "text.nc"):
+        assert "not a hrasim result" in refusal(hrasim.open_result, tmp_path / name)
+
+
+@pytest.mark.parametrize(
+    ("fault", "raised"),
+    [
+        (OSError(errno.ENOSPC, "No space left on device"), hrasim.StudyError),
+        (KeyboardInterrupt(), KeyboardInterrupt),
+    ],
+)
+def test_a_failed_write_leaves_every_earlier_file_whole(tmp_path, monkeypatch, fault, raised):
+    paths = [tmp_path / "result.nc", tmp_path / "summary.csv"]
+    write_files(dict.fromkeys(paths, b"earlier"))
+    faults = [fault, None]
+
+    def fsync(file):
+        if found := faults.pop():
+            raise found
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    with pytest.raises(raised):
+        write_files(dict.fromkeys(paths, b"later"))
+
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == dict.fromkeys(
+        paths, b"earlier"
+    )
+
+
+def test_an_unwritable_folder_is_refused_before_sampling(tmp_path):
+    (tmp_path / "file").touch()
+
+    ran = command(
+        "run", CONFIGS / "en-collision.yaml", "-o", tmp_path / "file/out", "--samples", "1e12"
+    )
+
+    assert ran.code == 2 and "Cannot write in" in ran.err
+
+
+def test_ctrl_c_stops_with_no_traceback_and_keeps_earlier_results(tmp_path):
+    hrasim.simulate(example("en-collision"), 10)  # so that the kernels are in the cache
+    (tmp_path / "result.nc").write_bytes(b"earlier")
+    arguments = ["-m", "hrasim", "run", CONFIGS / "en-collision.yaml", "-o", tmp_path, "-n", "1e12"]
+    with subprocess.Popen(
+        [sys.executable, *arguments],
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
+    ) as process:
+        time.sleep(6)
+        process.send_signal(signal.SIGINT)
+        try:
+            errors = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+
+    assert (process.returncode, errors.strip()) == (130, "Stopped.")
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
