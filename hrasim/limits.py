@@ -3,6 +3,7 @@
 FILE_BYTES = 20_000_000
 WORKBOOK_BYTES = 200_000_000  # unpacked
 YAML_NODES = 1_000_000  # after aliases
+SHEET_COLUMNS = 16_384
 SHEET_CELLS = 2_000_000
 TREE_DEPTH = 50
 NESTING = 2 * TREE_DEPTH + 20  # of lists and mappings, which leaves room around the deepest tree

@@ -84,7 +84,7 @@ def slots(node):
 @many
 @given(
     st.sampled_from(EXAMPLES),
-    st.randoms(use_true_random=False),
+    st.randoms(use_true_random=True),
     st.lists(values, min_size=1, max_size=2),
 )
 def test_a_mutated_study(name, random, replacements):
@@ -115,7 +115,7 @@ inserts = st.sampled_from([b"", *(bytes([c]) for c in b"\t\n ,:;|-{}[]\"'&*!#%0\
 
 
 @many
-@given(st.sampled_from(EXAMPLES), st.randoms(use_true_random=False), inserts)
+@given(st.sampled_from(EXAMPLES), st.randoms(use_true_random=True), inserts)
 def test_a_mutated_study_file(name, random, insert):
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "study.yaml")
@@ -125,7 +125,7 @@ def test_a_mutated_study_file(name, random, insert):
 
 
 @many
-@given(st.sampled_from(list(SECTIONS)), st.randoms(use_true_random=False), inserts, scalars)
+@given(st.sampled_from(list(SECTIONS)), st.randoms(use_true_random=True), inserts, scalars)
 def test_a_mutated_sheet(name, random, insert, cell):
     def mutated(rows):
         if random.random() < 0.5:

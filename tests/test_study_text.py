@@ -91,8 +91,16 @@ OWN_SHARES = [
 
 @pytest.mark.parametrize(
     ("content", "message"),
-    [("#" * 20_000_001, "20 MB"), (LAUGHS, "1,000,000 YAML nodes"), ("[" * 10**5, "50 deep")],
-    ids=["size", "aliases", "nesting"],
+    [
+        ("#" * 20_000_001, "20 MB"),
+        (LAUGHS, "1,000,000 YAML nodes"),
+        ("[" * 10**5, "50 deep"),
+        (
+            "tasks:\n- steps:\n" + "  - {}\n" * 10_000,
+            "line 10002: the study passes the limit of 10,000 tasks",
+        ),
+    ],
+    ids=["size", "aliases", "nesting", "tasks"],
 )
 def test_a_file_past_a_limit_is_refused(tmp_path, content, message):
     assert message in refusal(loaded, tmp_path, content)
@@ -132,8 +140,9 @@ def test_a_study_past_a_limit_is_refused(sections, message):
             "expert,mmi\n" + "".join(f"{k},adequate\n" for k in range(10_001)),
             "10,000 experts",
         ),
+        ("tasks", "id,hep" + "," * 10**6, "16,384 columns"),
     ],
-    ids=["tasks", "depth", "experts"],
+    ids=["tasks", "depth", "experts", "columns"],
 )
 def test_a_sheet_past_a_limit_is_refused(tmp_path, section, text, message):
     (tmp_path / "sheet.csv").write_text(text)

@@ -17,6 +17,7 @@ Grid = Iterator[list[str]]
 DELIMITERS = (",", ";", "\t")
 
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_FORMULA = re.compile(rb"[<:]f[ />]")
 _FIXED_DECIMALS = re.compile(r"0*\.(0+)")
 
 
@@ -44,6 +45,10 @@ def text_grid(text: str, delimiter: str) -> Grid:
     try:
         for cells in reader:
             row += 1
+            if len(cells) > limits.SHEET_COLUMNS:
+                raise Invalid(
+                    f"row {row} passes the limit of {limits.SHEET_COLUMNS:,} columns. Cut it."
+                )
             yield cells
     except csv.Error as error:
         raise Invalid(
@@ -56,17 +61,17 @@ def workbook_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
     import openpyxl
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size > limits.WORKBOOK_BYTES:
-            limit = limits.WORKBOOK_BYTES // 10**6
-            raise Invalid(
-                f"the workbook unpacks to over the limit of {limit} MB. Copy out the sheet."
-            )
-        with warnings.catch_warnings():
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, warnings.catch_warnings():
+            if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
+                limit = limits.WORKBOOK_BYTES // 10**6
+                raise Invalid(f"it unpacks to over the limit of {limit} MB. Copy out the sheet.")
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
             values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            # Only a second reading tells a formula with no value from an empty cell.
+            twice = any(
+                _FORMULA.search(archive.read(n)) for n in archive.namelist() if "sheet" in n
+            )
+            formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True) if twice else None
     except Invalid:
         raise
     except Exception:  # A damaged archive can raise nearly anything.
@@ -80,13 +85,16 @@ def workbook_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
         chosen = [name for name in names if name.strip().casefold() == wanted.casefold()][:1]
         if not chosen:
             raise Invalid(f"{unknown('sheet', wanted, names)} It has {listed(names)}.")
-    return {name: _sheet_grid(values[name], formulas[name]) for name in chosen}
+    return {name: _sheet_grid(values[name], formulas and formulas[name]) for name in chosen}
 
 
 def _sheet_grid(values: Any, formulas: Any) -> Grid:
-    for sheet in (values, formulas):
+    for sheet in filter(None, (values, formulas)):
         sheet.reset_dimensions()  # Many programs write a wrong size.
-    rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
+    if formulas is None:
+        rows: Iterator[Any] = ((row, row) for row in values.iter_rows())
+    else:
+        rows = zip(values.iter_rows(), formulas.iter_rows(), strict=True)
     while True:
         try:
             with warnings.catch_warnings():

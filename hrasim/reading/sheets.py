@@ -112,7 +112,9 @@ def _open(folder: Path, reference: SheetReference, layout: Layout) -> tuple[str,
 
 def _header(top: list[list[str]], layout: Layout) -> tuple[int, set[str]]:
     """The first of the rows that names the most columns."""
-    found = [{name for cell in row if (name := layout.columns.find(cell))} for row in top]
+    found = [
+        {name for cell in row if cell and (name := layout.columns.find(cell[:200]))} for row in top
+    ]
     return max(enumerate(found), key=lambda pair: len(pair[1]), default=(0, set()))
 
 
@@ -186,7 +188,7 @@ class _Reader:
 
     def _nearly(self, text: str) -> str | None:
         spellings, typed = self._layout.columns.spellings, squashed(text)[:100]
-        if typed in _REMARKS:
+        if not typed or typed in _REMARKS:
             return None
         close = difflib.get_close_matches(typed, spellings, n=1, cutoff=0.75)
         close += [name for name in spellings if len(name) > 5 and name in typed]

@@ -11,12 +11,11 @@ from typing import Any
 
 import yaml
 
-from hrasim import limits
 from hrasim.errors import Problem, StudyError, quoted
 from hrasim.reading.entries import Placed, PlacedList
+from hrasim.reading.yaml_limits import TOO_DEEP, check_size, line_of, refusal
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_TOO_DEEP = f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
 _EMPTY = {"", "~", "null", "Null", "NULL"}
 _STANDARD_TAGS = {"!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float", "map", "seq"))}
 _ORDINARY_NUMBER = re.compile(r"-?[0-9]{1,19}(\.[0-9]+)?(e-[0-9]+)?")
@@ -30,7 +29,7 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
     if text.lstrip().startswith("{"):  # JSON spells rare characters in a way that YAML refuses.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
-        _check_size(yaml.parse(text, _LOADER))
+        check_size(yaml.parse(text, _LOADER))
         return _Builder(yaml.parse(text, _LOADER), problems).document()
     except yaml.MarkedYAMLError as error:
         raise StudyError([_syntax_problem(error, text.split("\n"))]) from None
@@ -51,54 +50,6 @@ def scalar(text: str) -> str | int | float:
     return text
 
 
-def _line(event: Any) -> str:
-    return f"line {event.start_mark.line + 1}"
-
-
-def _refuse(event: Any, message: str) -> StudyError:
-    return StudyError([Problem(_line(event), "", message)])
-
-
-def _check_size(events: Iterator[Any]) -> None:
-    """Count nodes as they will be once aliases are followed, before building any."""
-    nodes = 0
-    sizes: dict[str, tuple[int, int]] = {}  # the nodes and the height of each anchor
-    open_nodes: list[list[Any]] = []  # the anchor, the nodes before it, and its height so far
-    for event in events:
-        kind, height = type(event), 0
-        if kind is yaml.ScalarEvent:
-            nodes += 1
-            if event.anchor:
-                sizes[event.anchor] = (1 + len(event.value) // 100, 0)
-        elif kind is yaml.MappingStartEvent or kind is yaml.SequenceStartEvent:
-            sizes.pop(event.anchor, None)
-            open_nodes.append([event.anchor, nodes, 0])
-            nodes += 1
-        elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
-            anchor, before, below = open_nodes.pop()
-            height = below + 1
-            if anchor:
-                sizes[anchor] = (nodes - before, height)
-        elif kind is yaml.AliasEvent:
-            if event.anchor not in sizes:
-                name = event.anchor
-                raise _refuse(
-                    event, f"*{name} has no finished anchor above it. Define &{name} first."
-                )
-            size, height = sizes[event.anchor]
-            nodes += size
-        if height and open_nodes:
-            open_nodes[-1][2] = max(open_nodes[-1][2], height)
-        if nodes > limits.YAML_NODES:
-            raise _refuse(
-                event,
-                f"the study passes the limit of {limits.YAML_NODES:,} YAML nodes, counting every "
-                "use of an alias. Split it, or move long lists into sheets.",
-            )
-        if len(open_nodes) + height > limits.NESTING:
-            raise _refuse(event, _TOO_DEEP)
-
-
 class _Builder:
     def __init__(self, events: Iterator[Any], problems: list[Problem]) -> None:
         self._events = events
@@ -112,11 +63,11 @@ class _Builder:
             if isinstance(event, yaml.NodeEvent) and (data := self._node(event)) is not None:
                 documents.append(data)
                 if len(documents) > 1:
-                    raise _refuse(event, "a second document starts here. Keep one study in a file.")
+                    raise refusal(event, "a second document starts here. Keep one study in a file.")
         return documents[0] if documents else None
 
     def _fail(self, event: Any, message: str, *key: str) -> None:
-        self._problems.append(Problem(_line(event), "/".join([*self._path, *key]), message))
+        self._problems.append(Problem(line_of(event), "/".join([*self._path, *key]), message))
 
     def _node(self, event: Any) -> Any:
         if isinstance(event, yaml.AliasEvent):
@@ -149,7 +100,7 @@ class _Builder:
         while not isinstance(key_event := next(self._events), yaml.MappingEndEvent):
             key = self._node(key_event)
             if isinstance(key, dict | list):
-                raise _refuse(key_event, "a key must be text. Check the brackets and colons here.")
+                raise refusal(key_event, "a key must be text. Check the brackets and colons here.")
             key = key_event.value if isinstance(key_event, yaml.ScalarEvent) else str(key)
             event = next(self._events)
             value = self._child(key, event)
@@ -158,13 +109,13 @@ class _Builder:
             elif key == "<<":
                 sources = value if isinstance(value, list) else [value]
                 if not all(isinstance(source, dict) for source in sources):
-                    raise _refuse(key_event, "<< merges mappings. Give it an alias of one.")
+                    raise refusal(key_event, "<< merges mappings. Give it an alias of one.")
                 merged = Placed(*reversed(sources), merged)
             elif key in own:
                 message = f"duplicate key {quoted(key)}, also on {own.places[key]}. Keep one."
                 self._fail(key_event, message, key)
             else:
-                own.put(key, value, _line(key_event))
+                own.put(key, value, line_of(key_event))
             previous = event
         return Placed(merged, own) if merged else own
 
@@ -176,7 +127,7 @@ class _Builder:
                 if _split_at_comma(previous, event):
                     suspect = suspect or (previous, event)
                 spaced |= event.start_mark.index > previous.end_mark.index + 1
-            items.add(self._child(len(items), event), _line(event))
+            items.add(self._child(len(items), event), line_of(event))
             previous = event
         if suspect and spaced:  # [1,2,3] is three numbers, but [0,1, 0,3] was meant as two.
             self._decimal_comma(*suspect)
@@ -203,7 +154,7 @@ def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     if "\t" in lines[number].split("#")[0].rstrip() or lines[number].startswith("\t"):
         message = "found a tab, which YAML does not allow here. Indent with spaces."
     elif "flow level" in str(error.context):
-        message = _TOO_DEEP
+        message = TOO_DEEP
     else:
         message = f"this is not valid YAML: {error.problem}"
         if error.context and error.context_mark:
