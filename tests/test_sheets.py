@@ -177,6 +177,18 @@ AMBIGUOUS = {
         "row 3, column D",
         "Did you mean 'efficient'",
     ),
+    "an expert in another case": (
+        PANEL,
+        typed(3, "A", "Professor"),
+        "row 3, column A",
+        "nearly 'professor'",
+    ),
+    "a misspelt expert": (
+        PANEL,
+        typed(3, "A", "profesor"),
+        "row 3, column A",
+        "nearly 'professor'",
+    ),
     "an empty cell": (PANEL, typed(3, "A", ""), "row 3, column A", "no expert"),
     "a score out of range": (SCORES, typed(3, "C", "110"), "row 3, column C", "not a score"),
     "a missing grade": (

@@ -60,6 +60,7 @@ def test_an_ordinary_study_gives_the_same_result(tmp_path, way):
         ("slope: 0.25", "slope: *steep", "*steep has no finished anchor"),
         ("slope: 0.25", "slope: !!python/name:math.pi ''", "has no meaning in a study"),
         ("slope: 0.25", "slope: \x1b[2J", "line 10: found a control code"),
+        ("format: 1", "format:\xa01", "line 3: found a no-break space"),
         (TEXT, "", "this is not a study"),
         (TEXT, f"{TEXT}---\n{TEXT}", "a second document"),
     ],

@@ -133,7 +133,9 @@ def simulate_request(
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(_averages(sampler, table))
     result.update(first_draws(model, values, request.seed, sampler.samples, draw_bytes))
-    notes += simulation_notes(result, sampler.samples)
+    notes += simulation_notes(
+        result, sampler.samples, any(s.has_shares for s in study._scenarios.values())
+    )
     settings = {"seed": request.seed, "samples": sampler.samples, "limits": request.limits or None}
     return result.assign_attrs(attributes(study, "simulate", notes, **settings, rtol=request.rtol))
 

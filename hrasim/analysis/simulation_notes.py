@@ -19,14 +19,16 @@ def _worst_cell(values: xr.DataArray) -> tuple[float, str]:
     return array[s, o], f"{quoted(values['output'].values[o])} ({values['scenario'].values[s]})"
 
 
-def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[str]:
+def simulation_notes(result: xr.Dataset, samples: int, has_shares: bool) -> Iterator[str]:
     capped, where = _worst_cell(result["capped"])
     if capped < _OFTEN_CAPPED:
         capped, where = _worst_cell(result["capped_within"])
     if capped >= _OFTEN_CAPPED:
         yield (
             f"A probability passed 1 and was capped in {capped:.1%} of samples, at or under {where}. "
-            "The method is beyond its range there; 'capped' has the figure for each output."
+            "The method is beyond its range there."
+            + " A sample counts if this happens in any of its encounters, however rare."
+            * has_shares
         )
     error, where = _worst_cell(result["mean_se"] / result["mean"].where(result["mean"] > 0))
     if error > _LOOSE_MEAN:

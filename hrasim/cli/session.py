@@ -1,5 +1,6 @@
 """What happens around every verb: loading the study, progress, warnings and printing."""
 
+import json
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -8,7 +9,7 @@ from typing import Any
 
 import hrasim
 from hrasim.engine.progress import watcher
-from hrasim.errors import Problem, StudyError, StudyWarning, quoted
+from hrasim.errors import Problem, StudyError, StudyWarning, printable, quoted
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
 
@@ -75,6 +76,10 @@ def _client(scheduler: str | None) -> AbstractContextManager[Any]:
     from hrasim.engine.cluster import connected
 
     return connected(scheduler)
+
+
+def announce(written: Path, as_json: bool) -> None:
+    print(json.dumps({"written": str(written)}) if as_json else printable(f"Wrote {written}"))
 
 
 def show(result: Any, as_json: bool, save: Path | None = None) -> None:

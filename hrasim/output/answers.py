@@ -8,7 +8,8 @@ import xarray as xr
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
-from hrasim.output.tabulate import Cells, ranked, ranked_levers, ranked_steps
+from hrasim.output.tabulate.cells import Cells
+from hrasim.output.tabulate.rankings import ranked, ranked_levers, ranked_steps
 from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8

@@ -22,7 +22,13 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
 
 
 def with_error(value: float, error: float) -> str:
-    return f"{number(value, error)} ± {number(error, most=1)}" if error else number(value)
+    text = number(value, error)
+    if not error:
+        return text
+    if "e" in text or "." not in text or math.isnan(error):
+        return f"{text} ± {number(error, most=1)}"
+    places = len(text.partition(".")[2])
+    return f"{text} ± {math.ceil(error * 10**places) / 10**places:.{places}f}"
 
 
 def quantile(value: float, error: float) -> str:

@@ -153,6 +153,10 @@ def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     if "\t" in lines[number].split("#")[0].rstrip() or lines[number].startswith("\t"):
         message = "found a tab, which YAML does not allow here. Indent with spaces."
+    elif spaced := [
+        k for k, line in enumerate(lines[: number + 1]) if re.search("(^ *|[:-])\xa0", line)
+    ]:
+        number, message = spaced[-1], "found a no-break space, as in pasted text. Type a plain one."
     elif "flow level" in str(error.context):
         message = TOO_DEEP
     else:

@@ -7,8 +7,6 @@ from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Entry, Placed
 from hrasim.reading.names import Names
 
-_METHOD_NAMES = Names("method", METHODS)
-
 
 def as_options(method: Entry) -> Entry:
     """A method may be just its name."""
@@ -20,7 +18,7 @@ def as_options(method: Entry) -> Entry:
 
 
 def read_method(entry: Entry) -> Method | None:
-    name = entry["name"].parse(_METHOD_NAMES.parse) if entry.given else None
+    name = entry["name"].parse(Names("method", METHODS).parse) if entry.given else None
     if name is None:
         return None
     options = entry.holding(Placed(entry.value, {"name": name})).read(METHODS[name].option_fields)

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.methods.base import Context, Expert, Method
-from hrasim.methods.conditions import Assessed
+from hrasim.methods.conditions import Assessed, Share
 from hrasim.methods.effects import Effect
 from hrasim.study.fields import CollisionFields, RunFields
 from hrasim.uncertainty.distributions import Number
@@ -96,6 +96,11 @@ class Scenario:
     @property
     def method_steps(self) -> list[Any]:
         return [task.step for task in self.tasks.values() if task.step is not None]
+
+    @property
+    def has_shares(self) -> bool:
+        contexts = set(self.contexts.values())
+        return any(isinstance(a.assessment, Share) for c in contexts for a in c.assessed.values())
 
     def leaves(self, task: str) -> Iterator[str]:
         if not self.tasks[task].steps:

@@ -7,7 +7,7 @@ from matplotlib.ticker import PercentFormatter
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tabulate import ranked_levers, ranked_steps
+from hrasim.output.tabulate.rankings import ranked_levers, ranked_steps
 
 
 def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:

@@ -25,6 +25,8 @@ class Plot(NamedTuple):
     name: str
     png: bytes
     svg: bytes
+    is_empty: bool
+    """It only says why there is nothing to show."""
 
 
 def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
@@ -82,4 +84,4 @@ def _render(name: str, figure: Figure, missing: set[str]) -> Plot:
     # Outlines look the same everywhere. Without a glyph to outline, leave it to the viewer's fonts.
     with mpl.rc_context({"svg.fonttype": "none" if absent else "path", "svg.hashsalt": "hrasim"}):
         figure.savefig(svg, format="svg", metadata={"Date": None})
-    return Plot(name, png.getvalue(), svg.getvalue())
+    return Plot(name, png.getvalue(), svg.getvalue(), not figure.axes[0].axison)

@@ -10,7 +10,7 @@ from hrasim.errors import StudyError
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tabulate import ranked
+from hrasim.output.tabulate.rankings import ranked
 
 _MOST_FACTORS = 30
 _MOST_IN_A_MAP = 15

@@ -1,5 +1,7 @@
 """Sheets of experts' answers: beliefs, surveys, influence scores and pairwise comparisons."""
 
+import difflib
+import re
 from typing import Any
 
 from hrasim import limits
@@ -12,6 +14,8 @@ from hrasim.reading.sheets import Layout, Sheet
 PANEL_COLUMNS = ("expert", "weight", "cpc", "level", "belief")
 INFLUENCE_COLUMNS = ("expert", "from", "to", "score")
 COMPARISON_COLUMNS = ("task", "expert", "more", "less", "grade")
+_MOST_COMPARED = 200
+_SERIAL = re.compile(r"\d+|[ _-]\w$")
 _EXPERT = dict.fromkeys(["id", "respondent", "expert id", "name"], "expert")
 
 COMPARISONS = Layout(
@@ -97,6 +101,8 @@ def panel(entry: Entry, sheet: Sheet, conditions: Names) -> PlacedList:
                 rows, _child(experts[name], "context", row), cpc, row, "belief" in sheet.columns
             )
 
+    if not is_survey:
+        _refuse_lookalikes(rows, experts)
     listing = PlacedList()
     weighted = any("weight" in expert for expert in experts.values())
     for expert in experts.values():
@@ -106,6 +112,23 @@ def panel(entry: Entry, sheet: Sheet, conditions: Names) -> PlacedList:
             )
         listing.add(expert, expert.places["id"])
     return listing
+
+
+def _refuse_lookalikes(rows: _Rows, experts: dict[str, Placed]) -> None:
+    """A slip in a name that is typed on many rows would quietly add an expert to the panel."""
+    seen: dict[str, str] = {}
+    sizes = {name: len(expert.get("context", ())) for name, expert in experts.items()}
+    most = max(sizes.values(), default=0)
+    whole = [name for name, size in sizes.items() if size == most][:_MOST_COMPARED]
+    for number, (name, expert) in enumerate(experts.items()):
+        twin = seen.setdefault(squashed(name).rstrip("."), name)
+        if twin == name and 3 * sizes[name] < most and number < _MOST_COMPARED:
+            # Names that differ only in their last letter or number are a series, not slips.
+            others = [other for other in whole if _SERIAL.sub("", other) != _SERIAL.sub("", name)]
+            [twin] = difflib.get_close_matches(name, others, n=1, cutoff=0.85) or [name]
+        if twin != name:
+            advice = "Spell one expert's name one way, or make two names differ more."
+            rows.fail(expert, "id", f"{quoted(name)} is nearly {quoted(twin)}. {advice}")
 
 
 def _note_weight(rows: _Rows, expert: Placed, row: Placed) -> None:

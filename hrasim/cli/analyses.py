@@ -1,0 +1,231 @@
+"""The verbs that analyse a study. Each imports what it needs only when it runs."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hrasim
+from hrasim.cli import options as o
+from hrasim.cli.session import check_picture, grouped, load, show, working
+from hrasim.output import terminal
+from hrasim.output.files import check_writable
+
+
+def run(
+    study: o.StudyFile,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out", "-o", metavar="DIR", help="The folder. The default is STUDY-results."
+        ),
+    ] = None,
+    limits: o.Limits = None,
+    rtol: o.Rtol = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Do the whole job, and write the result, a summary, plots and a report."""
+    loaded = load(study, sets)
+    folder = out or Path(f"{study.stem}-results")
+    check_writable(folder, ("result.nc", "summary.csv", "report.html"))
+    with working(quiet, scheduler) as client:
+        from hrasim.output.folder import write_folder
+
+        result = hrasim.run(loaded, samples, seed, threads, client, limits=limits, rtol=rtol)
+        write_folder(result, folder)
+    show(result, as_json)
+    if not quiet:
+        terminal.say(f"\nWrote the result, the summary, the plots and {folder / 'report.html'}")
+
+
+def evaluate(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    sets: o.Sets = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Work out point values, with no sampling."""
+    loaded = load(study, sets)
+    with working(quiet, save=save):
+        result = hrasim.evaluate(loaded, outputs)
+    show(result, as_json, save)
+
+
+def simulate(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    limits: o.Limits = None,
+    rtol: o.Rtol = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Sample uncertainty bands, and compare the scenarios."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.simulate(
+            loaded, samples, seed, outputs, threads, client, limits=limits, rtol=rtol
+        )
+    show(result, as_json, save)
+
+
+def sobol(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    scenarios: o.Scenarios = None,
+    scale: o.Scale = "log10",
+    second_order: Annotated[bool, typer.Option("--second-order", help="Rank pairs too.")] = False,
+    groups: o.Groups = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the uncertain factors by the variance that they cause."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.sobol(
+            loaded, samples, seed, outputs, scale, second_order, threads, client,
+            scenarios=scenarios, groups=grouped(groups),
+        )  # fmt: skip
+    show(result, as_json, save)
+
+
+def morris(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    scenarios: o.Scenarios = None,
+    scale: o.Scale = "log10",
+    groups: o.Groups = None,
+    trajectories: Annotated[
+        int, typer.Option("--trajectories", "--samples", "-n", help="How many.")
+    ] = 200,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Screen the uncertain factors, one step at a time."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.morris(
+            loaded, trajectories, seed, outputs, scale, threads, client,
+            scenarios=scenarios, groups=grouped(groups),
+        )  # fmt: skip
+    show(result, as_json, save)
+
+
+def levers(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the conditions by how much improving each would help."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.levers(loaded, samples, seed, outputs, threads, client)
+    show(result, as_json, save)
+
+
+def steps(
+    study: o.StudyFile,
+    scenarios: o.Scenarios = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the steps by how much fixing each would help."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.rank_steps(loaded, samples, seed, threads, client, scenarios=scenarios)
+    show(result, as_json, save)
+
+
+def sweep(
+    study: o.StudyFile,
+    path: o.InputPath,
+    values: Annotated[list[float], typer.Argument(help="The values to try.")],
+    outputs: o.Outputs = None,
+    limits: o.Limits = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")
+    ] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Simulate at each of several values of one number."""
+    loaded = load(study, sets)
+    if plot is not None:
+        check_picture(plot)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.sweep(
+            loaded, path, values, samples, seed, outputs, threads, client, limits=limits
+        )
+        if plot is not None:
+            from hrasim.output.folder import write_picture
+
+            write_picture(result, plot)
+    show(result, as_json, save)
+
+
+def break_even(
+    study: o.StudyFile,
+    path: o.InputPath,
+    scenario: Annotated[str, typer.Argument(help="The scenario to compare with the baseline.")],
+    low: Annotated[float, typer.Argument(help="The lower end of the search.")],
+    high: Annotated[float, typer.Argument(help="The upper end.")],
+    output: Annotated[str | None, typer.Option(metavar="ID", help="The output to compare.")] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Find the value at which a scenario's mean equals the baseline's."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.break_even(
+            loaded, path, scenario, low, high, samples, seed, output, threads, client
+        )
+    show(result, as_json, save)

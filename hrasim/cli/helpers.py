@@ -1,0 +1,133 @@
+"""The verbs that help to write a study, or to present its result."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import hrasim
+from hrasim.cli import options as o
+from hrasim.cli.session import announce, load, working
+from hrasim.errors import StudyError
+from hrasim.output import terminal
+from hrasim.output.table import Table
+
+
+def check(
+    study: o.StudyFile, sets: o.Sets = None, as_json: o.Json = False, quiet: o.Quiet = False
+) -> None:
+    """Check a study, and list all its problems."""
+    loaded = load(study, sets)
+    for warning in loaded.warnings:
+        terminal.say(f"Warning: {warning}")
+    if as_json:
+        print(
+            json.dumps(
+                {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
+            )
+        )
+    elif not quiet:
+        counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
+        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).")
+
+
+def report(
+    result: Annotated[
+        Path, typer.Argument(metavar="RESULT.nc", help="A saved result.", readable=False)
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "-o", help="The file. The default is report.html beside it."),
+    ] = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Make the report again from a saved result alone."""
+    path = (
+        result.with_name("report.html")
+        if out is None
+        else out / "report.html"
+        if out.is_dir()
+        else out
+    )
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise StudyError(f"--out: cannot write '{path}'. Give a name that ends in .html.")
+    opened = hrasim.open_result(result)
+    with working(quiet, save=path):
+        from hrasim.output.folder import write_report
+
+        write_report(opened, path)
+    announce(path, as_json)
+
+
+def schema(as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True) -> None:
+    """Print a JSON Schema of the study file, for editors."""
+    from hrasim.study.schema import study_schema
+
+    print(json.dumps(study_schema(), indent=2))
+
+
+def init(
+    name: Annotated[
+        str | None, typer.Argument(help="An example, or a blank sheet such as tasks.xlsx.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option("--out", "-o", help="A file or folder to write.")
+    ] = None,
+    as_json: o.Json = False,
+) -> None:
+    """Copy an example or a blank sheet to edit. With no name, list them."""
+    from hrasim.examples import TEMPLATES, copy_out, examples
+
+    sheets = {template: purpose for template, (purpose, _) in TEMPLATES.items()}
+    if name is not None:
+        announce(copy_out(name, out), as_json)
+    elif as_json:
+        print(json.dumps({"examples": examples(), "templates": sheets}))
+    else:
+        terminal.show_tables(
+            [
+                Table(
+                    "Examples",
+                    ["Name", "Title"],
+                    list(examples().items()),
+                    "Copy one: hrasim init en-collision",
+                    2,
+                ),
+                Table(
+                    "Blank sheets",
+                    ["Name", "Layout"],
+                    list(sheets.items()),
+                    "Write one: hrasim init tasks.xlsx",
+                    2,
+                ),
+            ]
+        )
+
+
+def tables(
+    name: Annotated[str, typer.Argument(help="Show only tables whose name holds this.")] = "",
+    as_json: o.Json = False,
+) -> None:
+    """Show the catalogues, levels and nominal values, with their sources."""
+    from hrasim.methods.registry import reference_tables
+
+    chosen = reference_tables(name)
+    if as_json:
+        print(
+            json.dumps(
+                {table.name: {"source": table.source, "rows": table.rows} for table in chosen}
+            )
+        )
+        return
+    terminal.show_tables(
+        Table(
+            title,
+            list(rows[0]),
+            [list(row.values()) for row in rows],
+            f"Source: {source}.",
+            len(rows[0]),
+        )
+        for title, source, rows in chosen
+    )

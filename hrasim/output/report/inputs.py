@@ -1,0 +1,86 @@
+"""The study inside a result, laid out for a reader."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from hrasim.output.table import Table
+
+_GATES = {
+    ("serial", "high"): "the worst step",
+    ("serial", "low"): "the sum of its steps",
+    ("serial", "none"): "any of its independent steps",
+    ("parallel", "high"): "the best step",
+    ("parallel", "low"): "the product of its steps",
+    ("parallel", "none"): "the product of its steps",
+}
+_STRUCTURE = ("id", "title", "steps", "relation", "dependence")
+
+
+class TreeRow(NamedTuple):
+    depth: int
+    id: str
+    title: str
+    description: str
+
+
+def inline(value: Any) -> str:
+    """A value as the study file would write it on one line."""
+    if isinstance(value, dict):
+        return "{" + _entries(value) + "}"
+    return "[" + ", ".join(map(inline, value)) + "]" if isinstance(value, list) else str(value)
+
+
+def _entries(mapping: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}: {inline(item)}" for key, item in mapping.items() if item is not None)
+
+
+def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
+    for task in tasks:
+        parts = [_entries({key: value for key, value in task.items() if key not in _STRUCTURE})]
+        if task.get("steps"):
+            relation, dependence = (
+                str(task[key]).strip().lower() for key in ("relation", "dependence")
+            )
+            meaning = _GATES.get((relation, dependence))
+            parts.insert(
+                0, f"{relation}, dependence {dependence}" + (f": {meaning}" if meaning else "")
+            )
+        yield TreeRow(
+            depth,
+            str(task["id"]).strip(),
+            str(task.get("title") or ""),
+            "; ".join(filter(None, parts)),
+        )
+        yield from tree_rows(task.get("steps") or [], depth + 1)
+
+
+def input_tables(attributes: Mapping[Any, Any]) -> Iterator[Table]:
+    study = json.loads(attributes["study"])
+    sections = {
+        key: study.get(key)
+        for key in ("method", "experts", "context", "comparisons", "collision", "scenarios")
+    }
+    rows = [[path, inline(value)] for path, value in _leaves("", sections)]
+    note = "The analyst's own values. Those of single tasks are in the task tree, and are the analyst's too."
+    yield Table("From the study", ["Input", "Value"], rows, note, text_columns=2)
+    if published := json.loads(attributes["published_inputs"]):
+        yield Table(
+            "From published tables", ["Input", "Value", "Source"], published, text_columns=3
+        )
+
+
+def _leaves(path: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Splits a value into rows until each is short enough to read."""
+    if value is None:
+        return
+    if not isinstance(value, dict | list) or (path.count("/") >= 1 and len(inline(value)) < 130):
+        yield path, value
+        return
+    if isinstance(value, list):
+        value = {
+            item.get("id", k) if isinstance(item, dict) else k: item for k, item in enumerate(value)
+        }
+    for key, item in value.items():
+        if key != "id":
+            yield from _leaves(f"{path}/{key}".lstrip("/"), item)
