@@ -3,13 +3,14 @@
 import sys
 from pathlib import Path
 
+from benchmarks.limits import limits
 from benchmarks.scale import scale
 from benchmarks.sensitivity import coverage
 from benchmarks.speed import speed
 from benchmarks.startup import startup
 from benchmarks.vectors import vectors
 
-PARTS = {part.__name__: part for part in (speed, startup, scale, coverage, vectors)}
+PARTS = {part.__name__: part for part in (speed, startup, scale, limits, coverage, vectors)}
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the closed forms

@@ -67,6 +67,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return importlib.import_module("hrasim.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'hrasim' has no attribute '{name}'")
     return getattr(importlib.import_module(f"hrasim.{_HOMES[name]}"), name)

@@ -206,3 +206,12 @@ def test_bad_influence(influence, message):
 
 def test_a_panel_needs_some_weight():
     assert "every weight is 0" in refusal(panel, (0, "acceptable"))
+
+
+def test_an_expert_with_no_weight_changes_nothing():
+    experts = [{"id": "a", "context": {"training": "inadequate"}}]
+    dropped = {"id": "b", "weight": 0, "context": {"available_time": "adequate"}}
+
+    assert at(hrasim.evaluate(cream(experts=[*experts, dropped])), "point") == pytest.approx(
+        0.01 * 10**0.45
+    )

@@ -228,3 +228,8 @@ def test_the_verbs_print_the_comparison(tmp_path):
     assert all(text in swept.out for text in ("Ratio of means", "Paired", "Above 1e-3"))
     assert (tmp_path / "sweep.svg").stat().st_size > 1000
     assert "break-even for en_in_practice on collision_per_year" in even.out
+
+
+def test_a_sweep_of_an_unused_number_says_so():
+    with pytest.warns(hrasim.StudyWarning, match="No mean changes with method/nominal/O3"):
+        hrasim.sweep(aid(), "method/nominal/O3", [0.1, 0.2], 1000)

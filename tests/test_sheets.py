@@ -325,3 +325,11 @@ def test_the_shipped_sheets_have_the_templates_columns():
         ("influence", "shanghai-influence"),
     ]:
         assert rows_of(sheet)[0] == list(TEMPLATES[template][1])
+
+
+def test_data_sorted_above_the_header_gets_a_warning(tmp_path):
+    study = from_sheets(
+        "fishing-survey", tmp_path, lambda rows: as_csv([rows[1], rows[0], *rows[2:]])
+    )
+
+    assert "row 1: ignored a row above the header" in study.warnings[0]

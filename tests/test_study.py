@@ -163,3 +163,33 @@ def test_bad_scenarios(scenario, message):
 
 def test_no_scenario_may_be_called_baseline():
     assert "names the study as written" in refusal(cream, scenarios={"baseline": {}})
+
+
+@pytest.mark.parametrize(
+    "sections",
+    [
+        {"method": {"error_factor": None}},
+        {"experts": [{"id": "a", "weight": None}]},
+        {"scenarios": {"s": {"effects": [{"improve": "mmi", "probability": None}]}}},
+        {"scenarios": {"s": {"tasks": {"step": {"hep": None}}}}},
+    ],
+)
+def test_an_empty_value_never_becomes_a_default(sections):
+    assert "this is empty" in refusal(cream, **sections)
+
+
+def test_an_override_of_nothing_removes_the_key():
+    study = cream(method={"error_factor": 3}, overrides={"method/error_factor": None})
+
+    assert at(hrasim.simulate(study), "sd") == 0
+
+
+def test_a_change_that_reaches_only_given_heps_gets_a_warning():
+    changes = {"effects": [{"improve": "mmi"}], "tasks": {"a": {"context": {"mmi": "adequate"}}}}
+
+    warnings = cream([{"id": "a", "hep": 0.1}], scenarios={"s": changes}).warnings
+
+    assert [w.split(": ignored")[0] for w in warnings] == [
+        "scenarios/s/tasks/a/context",
+        "scenarios/s/effects",
+    ]

@@ -52,6 +52,8 @@ def sweep(
     for number, result in zip(numbers, results, strict=True):
         for note in (note for note in notes_of(result) if note not in study.warnings):
             first_at.setdefault(note, f"At {number:g}: {note}")
+    if len(results) > 1 and all(result["mean"].equals(results[0]["mean"]) for result in results):
+        first_at[""] = f"No mean changes with {path}. Check that these outputs use it."
     draws = slice(min(result.sizes["draw"] for result in results))
     axis = xr.DataArray(numbers, dims="value", name="value")
     joined = xr.concat(
@@ -64,7 +66,7 @@ def sweep(
 
 
 def with_value(study: Study, path: str, number: float) -> Study:
-    keys = path.strip("/").split("/")
+    keys = str(path).strip("/").split("/")
     if keys[0] in ("run", "title", "format") or keys[-1] in ("id", "title"):
         raise bad_argument(path, "this is no input of the model. Give a path such as method/slope.")
     try:

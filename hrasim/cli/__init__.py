@@ -39,7 +39,9 @@ def main() -> None:
 def _quick_start() -> Iterator[None]:
     """Most of a short command's time goes on imports. This takes a third off them."""
     # xarray imports Dask wherever it is installed, though only --scheduler has a use for it.
-    hide_dask = "dask" not in sys.modules and not any("--scheduler" in word for word in sys.argv)
+    hide_dask = not {"dask", "xarray"} & set(sys.modules) and not any(
+        "--scheduler" in word for word in sys.argv
+    )
     if hide_dask:
         sys.modules["dask"] = None  # type: ignore[assignment]
     # Modules leave no garbage, so looking for it among them, now or at exit, is time lost.

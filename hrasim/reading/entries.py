@@ -14,6 +14,10 @@ from hrasim.errors import Problem, listed, quoted, unknown
 T = TypeVar("T")
 F = TypeVar("F", bound="Fields")
 
+EMPTY = "this is empty. Give a value, or remove the key."
+# An empty key counts as absent, unless a number would quietly take its place.
+_NEVER_EMPTY = ("by", "error_factor", "weight_concentration")
+
 
 class Placed(dict[str, Any]):
     """A mapping that knows where each of its keys was written."""
@@ -124,6 +128,11 @@ class Entry:
             self.fail(f"found {quoted(self.value)}. Give a mapping with keys such as {keys}.")
             return None
         known = fields.model_fields
+        for key in (key for key, value in self.value.items() if value is None and key in known):
+            if key in _NEVER_EMPTY or not (
+                known[key].is_required() or known[key].default in (None, [], {})
+            ):
+                self[key].fail(EMPTY)
         data = {k: v for k, v in self.value.items() if v is not None or k not in known}
         try:
             return fields.model_validate(data)

@@ -149,6 +149,7 @@ class _Reader:
             raise Invalid(f"found no header row. Name the columns, such as {wanted}, in one row.")
         header = [cell.strip() for cell in top[above]]
         columns = self._columns(header, above + 1)
+        self._check_above(top[:above], columns)
         rows = list(
             self._filled(itertools.chain(top[above + 1 :], grid), header, above + 2, columns)
         )
@@ -185,6 +186,13 @@ class _Reader:
                 self._place(row), f"the header lacks {listed(missing)}. Add a column for each."
             )
         return columns
+
+    def _check_above(self, rows: list[list[str]], columns: dict[str, int]) -> None:
+        """Sorting a sheet along with its header leaves data above it, among the titles."""
+        for number, cells in enumerate(rows, 1):
+            filled = [k for k in columns.values() if k < len(cells) and cells[k].strip()]
+            if len(filled) >= max(2, min(3, len(columns))):
+                self._entry.warn(f"{self._place(number)}: ignored a row above the header.")
 
     def _nearly(self, text: str) -> str | None:
         spellings, typed = self._layout.columns.spellings, squashed(text)[:100]

@@ -2,7 +2,7 @@
 
 from hrasim import limits
 from hrasim.methods.base import Expert, Method
-from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Scaled, Share
+from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Share
 from hrasim.reading.entries import Entry
 from hrasim.reading.numbers import Quantity
 from hrasim.study.contexts import read_assessments
@@ -26,14 +26,8 @@ def read_experts(entry: Entry, method: Method | None) -> tuple[tuple[Expert, ...
     experts = tuple(_read_expert(name, element, method) for name, element in named.items())
     if experts and not any(expert.weight for expert in experts):
         entry.fail("every weight is 0. Give at least one expert some weight.")
-    conditions = method.conditions if method else {}
-    # A score is a weighted mean, which an expert with no weight cannot supply alone.
-    assessed = {
-        name
-        for expert in experts
-        for name in expert.context
-        if expert.weight or not isinstance(conditions[name], Scaled)
-    }
+    # An expert with no weight must change nothing, not even which CPCs count as assessed.
+    assessed = {name for expert in experts if expert.weight for name in expert.context}
     return experts, Layer({name: Assessed(Pooled(), f"context/{name}") for name in assessed})
 
 

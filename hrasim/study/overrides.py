@@ -10,7 +10,7 @@ PLACE = "override"
 
 
 def overridden(document: Placed, path: str, value: Any) -> Placed:
-    """A copy with one value set. Whatever an alias shares with that value stays as it was."""
+    """A copy with one value set, or removed by None. What an alias shares with it stays as it was."""
     keys = path.strip("/").split("/")
     if not all(keys):
         raise Invalid("a path is keys joined by /, as in collision/encounters_per_year.")
@@ -57,6 +57,9 @@ def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
         key = next((own for own in mapping if squashed(own) == squashed(key)), key)
     if parent == "scenarios" and key not in mapping and rest:
         raise Invalid(unknown("scenario", key, mapping) + " To add one, set it whole.")
+    if value is None and not rest and key in mapping:
+        del mapping[key]
+        return mapping
     child = _set(mapping.get(key), rest, value, key)
     mapping.put(key, child, mapping.places.get(key, PLACE) if rest else PLACE)
     return mapping

@@ -4,7 +4,7 @@ import dataclasses
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
-from hrasim.reading.entries import Entry, Placed
+from hrasim.reading.entries import EMPTY, Entry, Placed
 from hrasim.reading.names import parse_id
 from hrasim.study.contexts import check_contexts, read_layer
 from hrasim.study.effects import read_effects
@@ -86,6 +86,7 @@ def _read_changes(
         }
         base = dataclasses.replace(baseline, tasks={**baseline.tasks, **reread})
 
+    _warn_if_idle(entry, edits, base)
     collision, changes = baseline.collision, entry["collision"]
     if changes.given and not study["collision"].given:
         changes.fail("the study has no collision to change. Add one at the top level.")
@@ -101,6 +102,16 @@ def _read_changes(
         task_overrides={t: read_layer(e["context"], base.method, t) for t, e in edits.items()},
         effects=read_effects(entry["effects"], base.method, base.method_steps),
     )
+
+
+def _warn_if_idle(entry: Entry, edits: dict[str, Entry], scenario: Scenario) -> None:
+    """No context or effect changes a given HEP."""
+    changes = [(edit["context"], [task]) for task, edit in edits.items()]
+    changes += [(entry[key], list(scenario.roots)) for key in ("context", "effects")]
+    for change, tasks in changes:
+        leaves = (scenario.tasks[leaf] for task in tasks for leaf in scenario.leaves(task))
+        if change.value and not any(leaf.uses_method for leaf in leaves):
+            change.warn("ignored, since every step that it reaches has a given hep.")
 
 
 def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:
@@ -136,6 +147,8 @@ def _edited(task: Entry, edit: Entry) -> Entry:
     for key in replaced:
         merged.pop(key, None)
     for key in edit.value:
-        if key != "context":
+        if edit.value[key] is None and key not in ("context", "title"):
+            edit[key].fail(EMPTY)
+        elif key != "context":
             merged.put(key, edit.value[key], edit[key].place)
     return edit.holding(merged)

@@ -24,10 +24,13 @@ def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None
     fall = ax.barh(y - 0.19, rows["fall_fraction"].values, 0.38, color=style.BLUE)
     worst = ax.barh(y + 0.19, rows["p_worst"].values, 0.38, color=style.ORANGE)
     style.label_rows(ax, titles(rows, "step").values())
-    entries = [(fall[0], "Fall in the top task's mean"), (worst[0], "Chance of being the worst")]
+    entries = [
+        (fall[0], "Fall in the top task if it never fails"),
+        (worst[0], "Chance of being the worst"),
+    ]
     style.legend(ax, entries)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel("Fall if the step never fails, and chance that it is the worst step")
+    ax.set_xlabel("Relative fall, and probability")
     style.set_title(ax, *lines)
     return ax
 

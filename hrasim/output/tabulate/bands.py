@@ -62,14 +62,14 @@ def comparison_table(result: xr.Dataset, output: str) -> Table:
             "Mean",
             span,
             "Ratio of means",
-            f"Paired reduction, {span}",
+            "Paired reduction",
             "Better",
             "Worse",
         ],
         rows,
         "Ratio of means: the baseline's mean divided by the scenario's. Paired reduction: baseline "
-        "divided by scenario in each sample. Above 1 is an improvement. Better and Worse are "
-        "probabilities against the baseline.",
+        f"divided by scenario in each sample, {span}. Above 1 is an improvement. Better and Worse "
+        "are probabilities against the baseline.",
     )
 
 

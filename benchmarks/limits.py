@@ -1,0 +1,70 @@
+"""How quickly large inputs load, and how quickly those past a limit are refused."""
+
+import itertools
+import tempfile
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import openpyxl
+
+import hrasim
+from benchmarks.baselines.en_collision import CPCS
+from benchmarks.timing import timed
+
+HEAD = "method: cream-extended\ncontext: {others: neutral}\n"
+ONE_STEP = HEAD + "tasks: [{id: a, failure: O1}]\n"
+SHARED = "{id: %d, failure: O1, context: {time_of_day: {share: {day: 0.5, night: 0.5}}}}"
+
+
+def _workbook(path: Path, header: list[str], cells: list[str], rows: int) -> str:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    for row in itertools.chain([header], ([k, *cells] for k in range(rows))):
+        sheet.append(row)
+    book.save(path)
+    return f"{{file: {path.name}}}"
+
+
+def _studies(folder: Path) -> Iterator[tuple[str, str]]:
+    for count in (5000, 10_001):
+        survey = _workbook(folder / "s.xlsx", ["expert", *CPCS], ["neutral"] * 9, count)
+        yield f"xlsx survey of {count:,} experts", f"{ONE_STEP}experts: {survey}"
+        steps = _workbook(folder / "t.xlsx", ["id", "failure", "mmi"], ["O1", "adequate"], count)
+        yield f"xlsx sheet of {count:,} steps", f"{HEAD}tasks: {steps}"
+    with zipfile.ZipFile(folder / "z.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("xl/sharedStrings.xml", bytes(200_000_001))
+    yield "workbook that unpacks to over 200 MB", HEAD + "tasks: {file: z.xlsx}"
+    yield "file of over 20 MB", "#" * 20_000_001
+    yield "9 million YAML nodes", "tasks: [" + "1," * 9_000_000 + "]"
+    yield "140,000 tasks in YAML", HEAD + "tasks:\n" + "- {id: a, failure: O1}\n" * 140_000
+    yield "tree 51 deep", HEAD + "tasks: " + "[{steps: " * 50 + "[{}]" + "}]" * 50
+    yield (
+        "201 scenarios",
+        ONE_STEP + "scenarios:\n" + "".join(f"  s{k}: {{}}\n" for k in range(201)),
+    )
+    shares = ", ".join(SHARED % k for k in range(17))
+    yield (
+        "131,072 combinations of shares",
+        f"{HEAD}tasks: [{{id: t, relation: serial, dependence: low, steps: [{shares}]}}]",
+    )
+    yield "2e12 samples", ONE_STEP + "run: {samples: 2e12}"
+
+
+def _load(path: Path, attempt: int) -> str:
+    try:
+        hrasim.load_study(path)
+    except hrasim.StudyError:
+        return "refused"
+    return "loaded"
+
+
+def limits() -> Iterator[list[str]]:
+    yield ["Input", "Outcome", "Seconds", "Peak MB"]
+    with tempfile.TemporaryDirectory() as name:
+        path = Path(name, "study.yaml")
+        for what, text in _studies(path.parent):
+            path.write_text(text)
+            seconds, megabytes, outcome = timed(partial(_load, path), 1)
+            yield [what, outcome, f"{seconds:.1f}", f"{megabytes:,.0f}"]
