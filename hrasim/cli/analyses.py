@@ -7,7 +7,7 @@ import typer
 
 import hrasim
 from hrasim.cli import options as o
-from hrasim.cli.session import check_picture, grouped, load, show, working
+from hrasim.cli.common import check_picture, grouped, load, show, working
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
 

@@ -8,7 +8,7 @@ import typer
 
 import hrasim
 from hrasim.cli import options as o
-from hrasim.cli.session import announce, load, working
+from hrasim.cli.common import announce, load, working
 from hrasim.errors import StudyError
 from hrasim.output import terminal
 from hrasim.output.table import Table

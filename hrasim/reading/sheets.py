@@ -10,14 +10,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from hrasim import limits
-from hrasim.errors import Problem, StudyError, listed, quoted
+from hrasim.errors import Problem, listed, quoted
 from hrasim.reading import grids
 from hrasim.reading.entries import Entry, Fields, Invalid, Placed
 from hrasim.reading.files import decode, read_bytes
 from hrasim.reading.grids import Exact, Grid, Spoilt
 from hrasim.reading.names import Names, Text, squashed
-from hrasim.reading.plain import from_python
-from hrasim.reading.yaml_text import parse_yaml, scalar
+from hrasim.reading.yaml_text import parse_fragment, scalar
 
 _ROWS_ABOVE_HEADER = 100
 _REMARKS = {"note", "notes", "comment", "comments", "remark", "remarks", "source", "description"}
@@ -262,7 +261,7 @@ class _Reader:
     def _value(self, text: str) -> Any:
         """A number, a word, `a | b`, `a: 0.3 | b: 0.7`, or YAML in braces."""
         if text.startswith("{"):
-            return _flow_mapping(text)
+            return parse_fragment(text)
         items = [item for item in _ITEM_BREAK.split(text) if item] if type(text) is str else [text]
         if ":" not in text:
             return self._number(text) if len(items) < 2 else [self._number(item) for item in items]
@@ -282,14 +281,3 @@ class _Reader:
                     "Write it with fewer or more than three decimals, or with no separator."
                 )
         return scalar(text.replace(",", ".") if _WITH_COMMA.fullmatch(text) else str(text))
-
-
-def _flow_mapping(text: str) -> Any:
-    problems: list[Problem] = []
-    try:
-        value = parse_yaml(text, problems)
-    except StudyError as error:
-        problems += error.problems
-    if problems:
-        raise Invalid(problems[0].message)
-    return from_python(value)

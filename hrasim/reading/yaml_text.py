@@ -12,7 +12,8 @@ from typing import Any
 import yaml
 
 from hrasim.errors import Problem, StudyError, quoted
-from hrasim.reading.entries import Placed, PlacedList
+from hrasim.reading.entries import Invalid, Placed, PlacedList
+from hrasim.reading.plain import from_python
 from hrasim.reading.yaml_limits import TOO_DEEP, check_size, line_of, refusal
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
@@ -39,6 +40,18 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
         raise StudyError(
             [Problem(f"line {line}", "", "found a control code. Delete it.")]
         ) from None
+
+
+def parse_fragment(text: str) -> Any:
+    """A value that is written in a cell or on the command line, where lines mean nothing."""
+    problems: list[Problem] = []
+    try:
+        value = parse_yaml(text, problems)
+    except StudyError as error:
+        problems += error.problems
+    if problems:
+        raise Invalid(problems[0].message)
+    return from_python(value)
 
 
 def scalar(text: str) -> str | int | float:

@@ -28,15 +28,13 @@ def pairs(option: str, texts: list[str] | None) -> Iterator[tuple[str, str]]:
 
 def value_of(path: str, text: str) -> Any:
     """A value on the command line is written as it would be in the study file."""
-    from hrasim.reading.yaml_text import parse_yaml
+    from hrasim.reading.entries import Invalid
+    from hrasim.reading.yaml_text import parse_fragment
 
-    problems: list[Problem] = []
     try:
-        value = parse_yaml(text, problems)
-    except StudyError as error:
-        problems += error.problems
-    if problems:
-        raise StudyError([Problem("--set", path, problem.message) for problem in problems])
+        value = parse_fragment(text)
+    except Invalid as fault:
+        raise StudyError([Problem("--set", path, str(fault))]) from None
     return text if path.endswith("title") and isinstance(value, dict | list) else value
 
 
