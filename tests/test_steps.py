@@ -4,6 +4,8 @@ from hypothesis import given, settings
 from support import EXAMPLES, at, cream, example, gate
 
 import hrasim
+from hrasim.analysis.results import parts_of
+from hrasim.output.answers import answers
 
 
 def test_the_ranking_of_two_uniform_steps_has_a_closed_form():
@@ -37,3 +39,13 @@ def test_the_fall_is_what_setting_the_step_to_zero_gives(data):
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_some_step_is_always_the_worst(name):
     assert hrasim.rank_steps(example(name), 1000)["p_worst"].sum("step").values == pytest.approx(1)
+
+
+def test_the_summary_names_worst_steps_that_cover_for_each_other():
+    sentences = answers(parts_of(hrasim.run(example("lifeboat"), 1000)))[
+        "Which conditions drive it?"
+    ]
+
+    assert all(
+        step in sentences[-1] for step in ("AS2.4", "AS3.2", "AS3.3", "AS4.2")
+    )  # Rashed, Table 3

@@ -124,7 +124,9 @@ class Sensitivity:
             columns = columns_read(self.model.graph, [value])
             if not columns:
                 self.reasons[s, o] = (
-                    _AT_CAP if value == 1 else "no uncertain factor acts on the output"
+                    _AT_CAP
+                    if value == 1 and self.factors
+                    else "no uncertain factor acts on the output"
                 )
                 continue
             own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()

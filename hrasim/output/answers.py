@@ -28,6 +28,7 @@ def answers(parts: Parts) -> dict[str, list[str]]:
             *_drivers(parts, output),
             *_levers(parts["levers"], output),
             *_first_step(parts["steps"]),
+            *_joint_worst(parts["steps"]),
         ],
         "What do the scenarios change?": list(_changes(bands, output)),
     }
@@ -76,9 +77,11 @@ def _drivers(parts: Parts, output: str) -> Iterator[str]:
     cpcs = cell.isel(factor=cell["kind"].values == "cpc")
     others = cell.isel(factor=cell["kind"].values != "cpc")
     if cpcs.sizes["factor"]:
-        yield f"The CPCs that cause most of the uncertainty in {name} are {_leaders(cpcs)}."
+        yield f"The CPCs that add most to the uncertainty in {name} are {_leaders(cpcs)}."
         if others.sizes["factor"]:
-            yield f"The strongest other factor is {_leaders(others, 1)}."
+            leads = others["ST"].values[0] > cpcs["ST"].values[0]
+            lead_in = "Stronger than any CPC" if leads else "The strongest other factor"
+            yield f"{lead_in} is {_leaders(others, 1)}."
     else:
         yield f"No CPC is uncertain. Most of the uncertainty in {name} comes from {_leaders(others)}."
     yield f"These are total Sobol indices, on the {cell.attrs['scale']} scale."
@@ -127,6 +130,19 @@ def _first_step(steps: xr.Dataset) -> Iterator[str]:
         yield f"The step to fix first is {first}: without it, its top task's mean HEP falls by {share}."
 
 
+def _joint_worst(steps: xr.Dataset) -> Iterator[str]:
+    """Equal steps under a maximum cover for each other, so no fall shows that they matter."""
+    rows = steps.sel(scenario=BASELINE)
+    worst = rows.isel(step=np.isclose(rows["p_worst"].values, rows["p_worst"].values.max()))
+    if (
+        worst.sizes["step"] > 1
+        and (worst["fall_fraction"] < 1e-9).all()
+        and worst["top_mean"].any()
+    ):
+        names = listed(titles(worst, "step").values())
+        yield f"{names} tie as the likeliest worst step. Fixing only one of them gains nothing."
+
+
 def _changes(bands: xr.Dataset, output: str) -> Iterator[str]:
     cells, samples = Cells(bands), bands.attrs["samples"]
     name = titles(bands, "output")[output]
@@ -141,7 +157,9 @@ def _changes(bands: xr.Dataset, output: str) -> Iterator[str]:
         ratio, error = (cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))
         size = ""
         if 0 < ratio < np.inf:
-            factor = digits.quantile(max(ratio, 1 / ratio), error * max(1, ratio**-2))
+            factor = digits.number(
+                change := max(ratio, 1 / ratio), error * change / ratio, 3 + (change < 1.1)
+            )
             size = f", {'down' if ratio > 1 else 'up'} by a factor of {factor}"
         means = f"from {cells.mean(BASELINE, output)} to {cells.mean(scenario, output)}{size}"
         if cells("sd", scenario, output) == cells("sd", BASELINE, output) == 0:
