@@ -21,16 +21,19 @@ def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None
         rows = rows.isel(step=slice(style.MOST_ROWS))
     ax = style.axes(ax, rows.sizes["step"])
     y = np.arange(rows.sizes["step"])
-    fall = ax.barh(y - 0.19, rows["fall_fraction"].values, 0.38, color=style.BLUE)
-    worst = ax.barh(y + 0.19, rows["p_worst"].values, 0.38, color=style.ORANGE)
+    bars = [("p_worst", style.ORANGE, "Chance of being the worst")]
+    if (rows["top"] != rows["step"]).any():  # Otherwise every fall is the whole HEP.
+        bars.insert(0, ("fall_fraction", style.BLUE, "Fall in the top task if it never fails"))
+    height, entries = 0.76 / len(bars), []
+    for k, (name, colour, label) in enumerate(bars):
+        drawn = ax.barh(
+            y - 0.38 + k * height, rows[name].values, height, color=colour, align="edge"
+        )
+        entries.append((drawn[0], label))
     style.label_rows(ax, titles(rows, "step").values())
-    entries = [
-        (fall[0], "Fall in the top task if it never fails"),
-        (worst[0], "Chance of being the worst"),
-    ]
     style.legend(ax, entries)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel("Relative fall, and probability")
+    ax.set_xlabel("Relative fall, and probability" if len(bars) > 1 else "Probability")
     style.set_title(ax, *lines)
     return ax
 

@@ -169,6 +169,9 @@ def probability_axis(ax: Axes, values: Any, which: str = "x") -> None:
             f"{which}lim": (positive.min() / margin, positive.max() * margin),
         }
     )
+    if positive.max() < 300 * positive.min():  # Whole powers of ten would be too few to read.
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
+        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     axis.set_minor_formatter(ticker.NullFormatter())
 
 

@@ -83,13 +83,13 @@ def _run_sections(parts: Parts) -> Iterator[Section]:
     bands = parts["bands"]
     main = {"scenario": ["baseline"], "output": [main_output(parts)]}
     ranked = [str(output) for output in parts["sobol"]["output"].values][:_MOST_TABLES]
-    sobol = _tables("sobol", parts["sobol"].sel(scenario=["baseline"], output=ranked))
     has_sobol = not parts["sobol"]["reason"].sel(main).item()
+    sobol = _tables("sobol", parts["sobol"].sel(main | ({"output": ranked} if has_sobol else {})))
     yield Section("Bands", ["bands"], [_shortened(table) for table in baseline_tables(bands)])
     yield Section(
         "What drives the uncertainty",
         ["ranking", "morris"] * has_sobol,
-        sobol if has_sobol else sobol[:1],
+        sobol,
     )
     yield Section(
         "What to improve", ["levers"], _tables("levers", parts["levers"].sel(output=main["output"]))
