@@ -37,14 +37,7 @@ def main() -> None:
 
 @contextmanager
 def _quick_start() -> Iterator[None]:
-    """Most of a short command's time goes on imports. This takes a third off them."""
-    # xarray imports Dask wherever it is installed, though only --scheduler has a use for it.
-    hide_dask = not {"dask", "xarray"} & set(sys.modules) and not any(
-        "--scheduler" in word for word in sys.argv
-    )
-    if hide_dask:
-        sys.modules["dask"] = None  # type: ignore[assignment]
-    # Modules leave no garbage, so looking for it among them, now or at exit, is time lost.
+    """Imports take most of a short command's time, and leave no garbage worth looking for."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
@@ -52,5 +45,3 @@ def _quick_start() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
-        if hide_dask:
-            del sys.modules["dask"]
