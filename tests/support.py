@@ -87,7 +87,11 @@ def assert_kernels_match_formulas(study, points=300):
     rows = [columns.index(name) for name in program.columns]
     compiled = Machine(program, points).evaluate(cube, rows)
 
-    models = [ScenarioModel(s, SampledInputs(lambda c: cube[columns.index(c)])) for s in scenarios]
+    def unit(column):
+        """The spare last row serves any column that recording showed to have no effect."""
+        return cube[columns.index(column) if column in columns else -1]
+
+    models = [ScenarioModel(scenario, SampledInputs(unit)) for scenario in scenarios]
     with np.errstate(all="ignore"):
         plain = [model.value(name) + np.zeros(points) for model in models for name in study.outputs]
     np.testing.assert_allclose(compiled, plain, rtol=1e-8, atol=1e-290, equal_nan=False)
