@@ -29,9 +29,8 @@ class Cluster(Workers):
                 "The scheduler has no workers. Start one with: dask worker ADDRESS"
             ) from None
 
-        def installed_version() -> (
-            str
-        ):  # Local, so that it travels whole to a worker without hrasim.
+        # Local, so that it travels whole to a worker without hrasim.
+        def installed_version() -> str:
             import hrasim
 
             return hrasim.__version__

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from hrasim.analysis.designs import ranking
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
@@ -92,7 +93,7 @@ def _leaders(cell: xr.Dataset, most: int = _MOST_FACTORS) -> str:
     labels = list(titles(cell, "factor").values())
     total, conf = cell["ST"].values, cell["ST_conf"].values
     named = [f"{labels[k]} ({digits.index(total[k], conf[k])})" for k in range(len(labels))][:most]
-    tied = np.flatnonzero(-np.diff(total) <= np.hypot(conf[:-1], conf[1:]))
+    tied = np.flatnonzero(ranking(total, conf)[1])
     doubts = [f"{labels[k]} cannot be told apart from {labels[k + 1]}" for k in tied if k < most]
     return "; ".join([listed(named), *doubts])
 
