@@ -10,7 +10,7 @@ from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.methods.cream.own_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
 from hrasim.reading.yaml_text import parse_yaml
-from hrasim.study.sheets import panels, tasks
+from hrasim.study.sheets import comparisons, influence, panels, tasks
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the examples inside the package. A checkout has them beside it.
@@ -23,8 +23,8 @@ TEMPLATES: dict[str, tuple[str, Sequence[str]]] = {
         "A row for each expert, with a level for each CPC",
         ["expert", "weight", *published_catalogue("he").cpcs],
     ),
-    "influence": ("A row for each DEMATEL score", panels.INFLUENCE_COLUMNS),
-    "comparisons": ("A row for each expert's grade of a pair of EPCs", panels.COMPARISON_COLUMNS),
+    "influence": ("A row for each DEMATEL score", influence.COLUMNS),
+    "comparisons": ("A row for each expert's grade of a pair of EPCs", comparisons.COLUMNS),
     "cpcs": (
         "Your own CPCs, with levels from best to worst",
         [c for c in LevelRow.model_fields if c != "catalogue"],

@@ -194,7 +194,10 @@ def test_kernels_agree_with_the_formulas_on_generated_panels(data, pooling, name
     [
         ({"mmi": {"training": 2}, "training": {"mmi": 2}}, "I - X is singular"),
         ({"mmi": {"training": 0}}, "DEMATEL needs scores"),
-        ({"mmi": {"training": 4}}, "experts/a/influence/mmi/training: 4 is not an influence score"),
+        (
+            {"mmi": {"training": -1}},
+            "experts/a/influence/mmi/training: -1 is not an influence score",
+        ),
         ({"mmi": {"mmi": 1}}, "cannot influence itself"),
     ],
 )

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias
 
 from pydantic import Field
 
-from hrasim.methods.conditions import Assessed, Assessment, Condition
+from hrasim.methods.conditions import Assessed, Assessment, Condition, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Names, Text
@@ -44,6 +44,32 @@ class Context:
     """The assessment of every condition for a step. Steps that inherit one share the object."""
 
     assessed: Mapping[str, Assessed]
+
+
+OptionPath: TypeAlias = tuple[str, ...]
+"""An option, or one entry of an option that is a table."""
+
+
+class Usage(NamedTuple):
+    """What one scenario asks of a method, and so which options it reads."""
+
+    experts: Sequence[Expert]
+    steps: Sequence[Any]
+    contexts: Collection[Context]
+    """Those of the steps that the method assesses."""
+
+    @property
+    def assessments(self) -> list[Assessment]:
+        return [a.assessment for context in self.contexts for a in context.assessed.values()]
+
+    @property
+    def pools(self) -> bool:
+        """Whether any step takes a CPC from the panel."""
+        return any(isinstance(assessment, Pooled) for assessment in self.assessments)
+
+    @property
+    def has_several_experts(self) -> bool:
+        return sum(expert.weight > 0 for expert in self.experts) > 1
 
 
 class Detail(NamedTuple):
@@ -117,6 +143,8 @@ class Method(ABC):
     option_fields: ClassVar[type[Options]]
     step_fields: ClassVar[type[Fields]] = Fields
     """The keys that describe a step, beside those that every task has."""
+    needed_step_keys: ClassVar[tuple[str, ...]] = ()
+    """Those of them from which the HEP comes."""
     table_options: ClassVar[tuple[str, ...]] = ()
     """Options that map names to values. A scenario replaces their entries one by one."""
     sheet_options: ClassVar[Mapping[str, type[Fields]]] = {}
@@ -138,11 +166,25 @@ class Method(ABC):
 
     def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
         """Note what is wrong with the options, given the panel and all the steps."""
-        if self.options.weight_concentration and not self.uses_weights(experts, steps):
-            entry["weight_concentration"].warn("ignored, since the study has no weights to draw.")
+        return
 
-    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Any]) -> bool:
-        return len(experts) > 1 and any(expert.context or expert.influence for expert in experts)
+    def idle_options(self, usage: Usage) -> dict[OptionPath, str]:
+        """The options that would change nothing, written or not, each with the reason."""
+        if not usage.contexts:
+            fields = type(self.options).model_fields
+            optional = [key for key in fields if not fields[key].is_required() and key != "cpcs"]
+            return {(key,): "every step has a given hep" for key in optional}
+        idle = self.unread_options(usage)
+        if not self.uses_weights(usage):
+            idle["weight_concentration",] = "the study has no weights to draw"
+        return idle
+
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        """Those of the method's own options that these steps do not read."""
+        return {}
+
+    def uses_weights(self, usage: Usage) -> bool:
+        return usage.has_several_experts and usage.pools
 
     def epcs(self, steps: Iterable[Any]) -> dict[str, str]:
         """The titles of the EPCs that these steps have, by name."""

@@ -13,6 +13,7 @@ from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.inputs import Belief, Factor
 
 _ROUND_OFF = 1e-9
+_MOST_ROUNDED_SUM = 1.02  # Four beliefs, each rounded up to two decimals.
 
 
 class Blend(NamedTuple):
@@ -74,6 +75,18 @@ class Graded(Condition):
     neutral: str | None
     spellings: Names
 
+    def read(self, entry: Entry) -> Assessment | None:
+        assessment = super().read(entry)
+        is_belief = isinstance(entry.value, dict) and "share" not in entry.value
+        if isinstance(assessment, Belief) and is_belief:
+            whole = math.fsum(map(PROBABILITY.parse, entry.value.values()))
+            if whole > 1 + _ROUND_OFF:
+                entry.warn(
+                    f"the beliefs sum to {whole:.10g}, which was taken for rounding. "
+                    "They were rescaled to sum to 1."
+                )
+        return assessment
+
     def parse(self, value: Any) -> Assessment:
         if isinstance(value, list | None):
             raise Invalid(f"found {quoted(value)}. Give a level: {listed(self.levels, 'or')}.")
@@ -88,7 +101,7 @@ class Graded(Condition):
             return _share({self._certain(k): part for k, part in enumerate(fractions) if part})
         masses = self._parts(value)
         whole = math.fsum(masses)
-        if whole > 1 + _ROUND_OFF:
+        if whole > _MOST_ROUNDED_SUM + _ROUND_OFF:
             raise Invalid(
                 f"the beliefs sum to {whole:.10g}, more than 1. Make them sum to 1 or less."
             )

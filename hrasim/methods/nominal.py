@@ -6,11 +6,12 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from hrasim.methods.base import Options, Published, Setting, per_setting
+from hrasim.methods.base import OptionPath, Options, Published, Setting, per_setting
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import uncertain
 from hrasim.reading.names import Names, squashed
 from hrasim.reading.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
+from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Distribution, LogNormal, Number
 from hrasim.uncertainty.inputs import Factor
@@ -58,8 +59,11 @@ class Nominals:
         what: str,
         table: Mapping[str, NominalRow],
         source: str | None,
+        printed: Mapping[str, str],
     ) -> "Nominals":
-        names = Names(what, table, {row.title: code for code, row in table.items()})
+        """`printed` gives the code for each of the other ways to name a row."""
+        titles = {row.title: code for code, row in table.items()}
+        names = PrintedNames(what, table, {**titles, **printed})
         replaced = names.rekey(entry["nominal"], options.nominal)
         return cls(names, table, replaced, options.error_factor, source)
 
@@ -88,6 +92,19 @@ class Nominals:
                 f"no percentiles are published for the nominal values of {', '.join(fixed)}, so "
                 "they stay fixed. Give a number as error_factor, or distributions under nominal."
             )
+
+    def unread_options(
+        self, options: NominalOptions, codes: Iterable[str]
+    ) -> dict[OptionPath, str]:
+        used = set(codes)
+        idle: dict[OptionPath, str] = {
+            ("nominal", key): f"no step has that {self.names.what}"
+            for key in options.nominal
+            if self.names.find(key) not in used
+        }
+        if all(isinstance(self.replaced.get(code), Distribution) for code in used):
+            idle["error_factor",] = "every nominal value in use has its own distribution"
+        return idle
 
     def published(self, codes: Iterable[str]) -> Iterable[Published]:
         for code in sorted(set(codes) - set(self.replaced)) if self.source else ():

@@ -11,11 +11,17 @@ from hrasim.errors import quoted, unknown
 from hrasim.reading.entries import Entry, Invalid
 
 _SEPARATORS = re.compile(r"[\s_,/()]+|(?<=.)[-‐‑–]")
+_POINT_ZERO = re.compile(r"[0-9]+\.0+")
 _UNSAVEABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def squashed(name: str) -> str:
     return _SEPARATORS.sub("", unicodedata.normalize("NFKC", name).strip().casefold())
+
+
+def without_point_zero(text: str) -> str:
+    """pandas writes 15 as 15.0 in any column that has an empty cell."""
+    return text.partition(".")[0] if _POINT_ZERO.fullmatch(text) else text
 
 
 def parse_text(value: Any) -> str:
@@ -60,8 +66,15 @@ class Names:
         """Every way to write a name, squashed, and the name that it stands for."""
         return {spelling: name for spelling, name in self._loose.items() if name}
 
+    def among(self, what: str, names: Iterable[str]) -> "Names":
+        """Other names, written in the same ways."""
+        return Names(what, names, self.spellings)
+
     def find(self, text: str) -> str | None:
-        return text if text in self._names else self._loose.get(squashed(text))
+        if text in self._names:
+            return text
+        spelling = squashed(text)
+        return self._loose.get(spelling) or self._loose.get(without_point_zero(spelling))
 
     def parse(self, value: Any) -> str:
         name = None if isinstance(value, dict | list | None) else self.find(str(value))

@@ -3,7 +3,9 @@
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 from pydantic import PlainValidator, WithJsonSchema
@@ -15,6 +17,7 @@ NUMBER = r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WRITTEN = re.compile(rf"({NUMBER})\s*(%?)")
 _WITH_COMMA = re.compile(r"[-+]?[0-9.]*(,[0-9]+)+(\.[0-9]+)?([eE][-+]?[0-9]+)?\s*%?")
 _LARGEST = 1e300
+_EXACT_FLOATS = 2**53
 _ROUNDED_SUM = 0.0015  # 0.333 three times is meant as 1.
 
 # YAML 1.1 editors take 1e-3 for text, so the schema accepts numbers written as text.
@@ -52,17 +55,21 @@ class Quantity:
     def check(self, number: float, role: str = "") -> float:
         legal = self.low < number <= self.high or (number == self.low and not self.above_low)
         if not legal or (self.whole and number % 1):
-            subject = f"{role}, {number:.15g}," if role else f"{number:.15g}"
+            shown = str(number) if isinstance(number, int) else f"{number:.15g}"
+            subject = f"{role}, {shown}," if role else shown
             raise Invalid(f"{subject} is not {self.noun}. Give {self._legal_values()}.")
         return number
 
     def parse(self, value: Any) -> float:
         if self.high == 100 and str(value).strip().endswith("%"):
             value = str(value).strip()[:-1]  # On a scale of 0 to 100, 80% is 80.
-        number = self.check(parse_number(value))
-        if self.whole:
-            return value if isinstance(value, int) and value <= self.high else int(number)
-        return number
+        number = parse_number(value)
+        if not self.whole:
+            return self.check(number)
+        if _EXACT_FLOATS <= number < 1e20 and not isinstance(value, float):
+            with suppress(InvalidOperation):  # A float would lose the last digits of a long seed.
+                number = int(Decimal(str(value)))
+        return int(self.check(number))
 
     @property
     def field(self) -> tuple[PlainValidator, WithJsonSchema]:

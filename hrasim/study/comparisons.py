@@ -2,7 +2,7 @@
 
 from hrasim.errors import unknown
 from hrasim.reading.entries import Entry, Placed, PlacedList
-from hrasim.reading.names import parse_id
+from hrasim.reading.names import parse_id, without_point_zero
 from hrasim.study.tasks import Outline
 
 
@@ -11,6 +11,8 @@ def hand_out_comparisons(entry: Entry, outline: Outline) -> None:
     example = "[{task: 1.5, more: 15, less: 2, grades: [3, 4]}]"
     for element in entry.elements(example):
         name = element["task"].parse(parse_id)
+        if name and name not in outline.entries and without_point_zero(name) in outline.entries:
+            name = without_point_zero(name)
         if name in outline.entries:
             by_task.setdefault(name, []).append(element)
         elif name is not None:

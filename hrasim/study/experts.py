@@ -1,6 +1,7 @@
 """Read the panel of experts."""
 
 from hrasim import limits
+from hrasim.errors import quoted
 from hrasim.methods.base import Expert, Method
 from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Share
 from hrasim.reading.entries import Entry
@@ -10,7 +11,8 @@ from hrasim.study.fields import ExpertFields
 from hrasim.study.structure import Layer
 from hrasim.study.tasks import unique_id
 
-_INFLUENCE = Quantity("an influence score", 0, 3)
+_INFLUENCE = Quantity("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
+_COMMON_TOP_SCORE = 5
 
 
 def read_experts(entry: Entry, method: Method | None) -> tuple[tuple[Expert, ...], Layer]:
@@ -26,9 +28,21 @@ def read_experts(entry: Entry, method: Method | None) -> tuple[tuple[Expert, ...
     experts = tuple(_read_expert(name, element, method) for name, element in named.items())
     if experts and not any(expert.weight for expert in experts):
         entry.fail("every weight is 0. Give at least one expert some weight.")
+    _warn_of_mixed_scales(entry, experts)
     # An expert with no weight must change nothing, not even which CPCs count as assessed.
     assessed = {name for expert in experts if expert.weight for name in expert.context}
     return experts, Layer({name: Assessed(Pooled(), f"context/{name}") for name in assessed})
+
+
+def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
+    tops = sorted((max(e.influence.values()), e.id) for e in experts if e.influence and e.weight)
+    if tops and tops[-1][0] > max(_COMMON_TOP_SCORE, 2 * tops[0][0]):
+        (low, modest), (high, generous) = tops[0], tops[-1]
+        entry.warn(
+            f"the influence scores of {quoted(generous)} reach {high:g}, and those of "
+            f"{quoted(modest)} only {low:g}. They were averaged as they are, so check that all "
+            "experts used one scale."
+        )
 
 
 def _read_expert(name: str, entry: Entry, method: Method | None) -> Expert:

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import Problem, StudyError
+from hrasim.reading.encodings import decode
 from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.files import decode, read_bytes
+from hrasim.reading.files import read_bytes
 from hrasim.reading.plain import from_python
 from hrasim.reading.yaml_text import parse_yaml
+from hrasim.study.aliases import warn_of_aliases
 from hrasim.study.comparisons import hand_out_comparisons
 from hrasim.study.fields import RunFields, StudyFields
 from hrasim.study.overrides import PLACE, overridden
@@ -25,12 +27,18 @@ Overrides = Mapping[str, Any] | None
 def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
     problems: list[Problem] = []
     try:
-        document = parse_yaml(decode(read_bytes(Path(path))), problems)
+        decoded = decode(read_bytes(Path(path)))
+        document = parse_yaml(decoded.text, problems)
     except Invalid as fault:
         raise StudyError([Problem("", "", str(fault))], str(path)) from None
     except StudyError as error:
         raise StudyError([*problems, *error.problems], str(path)) from None
-    return _checked(Entry(document, "", "", problems, []), overrides, Path(path))
+    entry = Entry(document, "", "", problems, [])
+    if decoded.doubt and decoded.garbles(str(document)):  # Garbled comments do no harm.
+        raise StudyError([Problem("", "", decoded.doubt)], str(path))
+    if decoded.doubt and not str(document).isascii():
+        entry.warn(f"{Path(path).name}: {decoded.doubt}")
+    return _checked(entry, overrides, Path(path))
 
 
 def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) -> Study:
@@ -80,6 +88,7 @@ def _read(entry: Entry, default_title: str) -> Study | None:
     scenarios = read_scenarios(entry, outline)
     if fields is None or run is None or entry.problems:
         return None
+    warn_of_aliases(entry)
     title = fields.title or default_title
     document = json.dumps({**entry.value, "format": fields.format, "title": title})
     return Study(title, tuple(dict.fromkeys(entry.warnings)), scenarios, run, document)

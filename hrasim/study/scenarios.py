@@ -10,6 +10,7 @@ from hrasim.study.contexts import check_contexts, read_layer
 from hrasim.study.effects import read_effects
 from hrasim.study.experts import read_experts
 from hrasim.study.fields import CollisionFields, ScenarioFields
+from hrasim.study.idle_options import warn_of_idle_options
 from hrasim.study.method import as_options, merged_options, read_method
 from hrasim.study.structure import BASELINE, Scenario
 from hrasim.study.tasks import STEP_KEYS, Outline, read_task
@@ -23,7 +24,7 @@ def read_scenarios(study: Entry, outline: Outline) -> dict[str, Scenario]:
     if baseline is None:
         return {}
     baseline = dataclasses.replace(baseline, collision=collision)
-    scenarios = {BASELINE: baseline}
+    scenarios, changes = {BASELINE: baseline}, {}
     entries = study["scenarios"].items("{with_aid: {effects: [{improve: training}]}}")
     if len(entries) > limits.SCENARIOS:
         study["scenarios"].fail(f"these pass the limit of {limits.SCENARIOS}. Split the study.")
@@ -34,10 +35,12 @@ def read_scenarios(study: Entry, outline: Outline) -> dict[str, Scenario]:
             reason = "names the study as written" if name == BASELINE else "is used twice"
             entry.fail(f"{quoted(name)} {reason}. Choose another name.")
         elif name and (scenario := _read_changes(name, entry, study, outline, baseline)):
-            scenarios[name] = scenario
+            scenarios[name], changes[name] = scenario, entry
     gaps: set[tuple[str, ...]] = set()
     for scenario in scenarios.values():
         check_contexts(study, scenario, gaps)
+    if not study.problems:
+        warn_of_idle_options(study, scenarios, changes)
     return scenarios
 
 

@@ -9,9 +9,9 @@ from hrasim.methods.heart.comparisons import Comparison
 from hrasim.methods.registry import METHODS
 from hrasim.reading import forms
 from hrasim.reading.numbers import NUMBER_SCHEMA
-from hrasim.reading.sheets import SheetReference
+from hrasim.reading.sources import SheetReference
 from hrasim.study import fields
-from hrasim.study.sheets.expand import PanelReference
+from hrasim.study.sheets.references import PanelReference
 from hrasim.study.tasks import STEP_FIELDS, task_fields
 
 Schema = dict[str, Any]
@@ -64,8 +64,9 @@ def study_schema() -> Schema:
     }
     known["Context"] = _map_of(_any_of(_TEXT, belief, mixture, forms.SCHEMA))
     context, sheet = _ref("Context"), _ref("SheetReference")
-    describe("Task", context=context, steps=_list_of(_ref("Task")))
-    describe("ExpertFields", context=context, influence=_map_of(belief))
+    comparisons = _any_of(_list_of(_ref("Comparison")), sheet)
+    describe("Task", context=context, steps=_list_of(_ref("Task")), comparisons=comparisons)
+    describe("ExpertFields", context=context, influence=_any_of(_map_of(belief), sheet))
     describe("PanelReference", influence=sheet)
     describe(
         "ScenarioFields",

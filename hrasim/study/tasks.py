@@ -23,6 +23,12 @@ STEP_FIELDS = tuple(
 )
 STEP_KEYS = tuple(key for fields in STEP_FIELDS for key in fields.model_fields)
 _EXAMPLE = "[{id: lookout, failure: O3}]"
+REPEATED_EVENT = (
+    "If these are different events, give each its own id. If they are one event, a copy under a "
+    "new id would count as independent of it, and give a wrong HEP. Write it once instead, outside "
+    "the branches that share it: (X or A) and (X or B) is X or (A and B), and (X and A) or "
+    "(X and B) is X and (A or B), where serial means or, and parallel means and."
+)
 
 
 @dataclass
@@ -46,7 +52,7 @@ def read_outline(entry: Entry) -> Outline | None:
                 raise Invalid(f"a tree passes the limit of {limits.TREE_DEPTH} deep. Flatten it.")
             if len(outline.entries) == limits.TASKS:
                 raise Invalid(f"the study passes the limit of {limits.TASKS:,} tasks. Split it.")
-            name = unique_id(task, outline.entries)
+            name = unique_id(task, outline.entries, REPEATED_EVENT)
             if name in COLLISION_TITLES:
                 task["id"].fail(f"'{name}' is the name of a collision output. Choose another id.")
             outline.entries[name] = task if name == task.path else task.at(f"tasks/{name}")
@@ -61,7 +67,7 @@ def read_outline(entry: Entry) -> Outline | None:
     return outline
 
 
-def unique_id(entry: Entry, taken: dict[str, Entry]) -> str:
+def unique_id(entry: Entry, taken: dict[str, Entry], advice: str = "Give each its own id.") -> str:
     """The entry's id. One that is missing or taken gives way to the entry's path."""
     try:
         name = parse_id(entry["id"].value)
@@ -69,13 +75,13 @@ def unique_id(entry: Entry, taken: dict[str, Entry]) -> str:
         return entry.path  # Reading the fields reports it.
     if name not in taken:
         return name
-    entry["id"].fail(duplicate_id(name, taken[name]["id"].place))
+    entry["id"].fail(duplicate_id(name, taken[name]["id"].place, advice))
     return entry.path
 
 
-def duplicate_id(name: str, first_place: str) -> str:
+def duplicate_id(name: str, first_place: str, advice: str) -> str:
     also = f", also on {first_place}" if first_place else ""
-    message = f"duplicate id {quoted(name)}{also}. Give each its own id."
+    message = f"duplicate id {quoted(name)}{also}. {advice}"
     if re.fullmatch(r"\d+\.\d+", name):
         message += f" If this was typed as {name}0, it has been stored as a number: make it text."
     return message

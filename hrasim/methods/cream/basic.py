@@ -4,11 +4,12 @@ import functools
 from collections.abc import Sequence
 from typing import Any
 
-from hrasim.errors import listed
 from hrasim.methods.base import (
     Context,
     Expert,
+    OptionPath,
     Setting,
+    Usage,
 )
 from hrasim.methods.cream import formulas
 from hrasim.methods.cream.common import Cream
@@ -24,15 +25,17 @@ class BasicCream(Cream):
         return f"{self.options.name} with CPCs '{self.catalogue.name}'"
 
     def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
-        super().check_study(entry, experts, steps)
-        if idle := [
-            key for key in ("influence", "slope", "nominal", "error_factor") if entry[key].given
-        ]:
-            entry.warn(f"cream-basic has no use for {listed(idle)}, which it ignored.")
         if "effect" in self.catalogue.columns and not sum(self._reach):
             entry["cpcs"].fail(
                 "no level improves or reduces reliability. Fill in the column effect."
             )
+
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        unread = ["influence", "slope", "nominal", "error_factor"]
+        if not usage.steps:  # Steps that name failure types need the table that holds them.
+            unread.append("failure_types")
+        reason = "its HEP comes from the count of CPCs that reduce and improve reliability"
+        return super().unread_options(usage) | {(key,): reason for key in unread}
 
     @functools.cached_property
     def _reach(self) -> tuple[int, int]:

@@ -10,6 +10,7 @@ from hrasim.methods.conditions import Graded
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.tables import packaged_rows
 from hrasim.reading.names import Names
+from hrasim.reading.printed import PrintedNames
 
 CATALOGUE_SOURCES = {
     "hollnagel": "Hollnagel (1998), as printed by Xi et al., Tables 1 and 9",
@@ -59,7 +60,7 @@ def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catal
         aliases = {row["printed"]: row["level"] for row in printed if row["cpc"] == cpc}
         neutral = next((row.level for row in rows if row.neutral), None)
         cpcs[cpc] = Graded(
-            cpc, titles.get(cpc, cpc), names, neutral, Names("level", names, aliases)
+            cpc, titles.get(cpc, cpc), names, neutral, PrintedNames("level", names, aliases)
         )
     columns = {
         column: {
@@ -68,7 +69,7 @@ def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catal
         for column in COLUMNS
         if all(row.values[column] is not None for row in levels)
     }
-    return Catalogue(name, source, cpcs, Names("CPC", cpcs, cpc_aliases), columns)
+    return Catalogue(name, source, cpcs, PrintedNames("CPC", cpcs, cpc_aliases), columns)
 
 
 @functools.cache
@@ -86,6 +87,13 @@ def published_catalogue(name: str) -> Catalogue:
 def published_failure_types(name: str) -> dict[str, NominalRow]:
     rows = packaged_rows(__package__, "failure-types.csv")
     return {row["code"]: NominalRow(row["name"], float(row[name])) for row in rows}
+
+
+@functools.cache
+def printed_failure_types() -> dict[str, str]:
+    """The code for each way in which a book or paper names a published failure type."""
+    rows = packaged_rows(__package__, "printed-failure-types.csv")
+    return {row["printed"]: row["code"] for row in rows}
 
 
 def reference_tables() -> Iterator[ReferenceTable]:

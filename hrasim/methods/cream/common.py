@@ -12,9 +12,11 @@ from hrasim.methods.base import (
     Detail,
     Expert,
     Method,
+    OptionPath,
     Published,
     ReferenceTable,
     Setting,
+    Usage,
     per_setting,
 )
 from hrasim.methods.conditions import Blend
@@ -66,7 +68,8 @@ class Cream(Method):
         types = own_tables.read_failure_types(entry["failure_types"])
         if cpcs is None or types is None:
             return None
-        nominals = Nominals.read(entry, options, "failure type", types.rows, types.source)
+        printed = catalogue.printed_failure_types() if types.source else {}
+        nominals = Nominals.read(entry, options, "failure type", types.rows, types.source, printed)
         method = cls(options, cpcs, types.name, nominals)
         if method.column not in cpcs.columns:
             sources = catalogue.CATALOGUE_SOURCES
@@ -93,6 +96,9 @@ class Cream(Method):
 
     def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
         return entry["failure"].parse(self.nominals.names.parse) if entry["failure"].given else None
+
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        return {} if usage.pools else {("pooling",): "no step takes a CPC from the experts"}
 
     def _look_up(
         self, setting: Setting, context: Context, column: str, only: float = 0

@@ -7,8 +7,10 @@ from hrasim.methods.base import (
     Context,
     Detail,
     Expert,
+    OptionPath,
     Published,
     Setting,
+    Usage,
     per_setting,
 )
 from hrasim.methods.cream import dematel, formulas
@@ -24,6 +26,7 @@ _SLOPE = Factor("slope", "slope", "Slope")
 
 class ExtendedCream(Cream):
     default_catalogue = "he"
+    needed_step_keys = ("failure",)
 
     @property
     def description(self) -> str:
@@ -40,7 +43,6 @@ class ExtendedCream(Cream):
         return super().read_step(entry, fields, experts)
 
     def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
-        super().check_study(entry, experts, steps)
         self.nominals.check(entry, steps)
         if self.options.influence == "pii":
             if any(expert.influence for expert in experts):
@@ -54,6 +56,17 @@ class ExtendedCream(Cream):
                 "I - X is singular: some CPCs influence only each other, and each has the largest "
                 "row sum. Check the experts' influence scores."
             )
+
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        idle = super().unread_options(usage) | self.nominals.unread_options(
+            self.options, usage.steps
+        )
+        idle["hep_min",] = "only cream-basic reads it"
+        return idle
+
+    def uses_weights(self, usage: Usage) -> bool:
+        is_dematel = self.options.influence == "dematel"
+        return usage.has_several_experts and (usage.pools or is_dematel)
 
     def _scores(self, experts: Sequence[Expert], weights: Sequence[Value]) -> dematel.Matrix:
         """The experts' influence scores, averaged by weight (Xi et al., equation 16)."""

@@ -11,7 +11,7 @@ from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
 from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Names, Text, one_of, squashed
+from hrasim.reading.names import Id, Names, Text, one_of, squashed, without_point_zero
 from hrasim.reading.numbers import PROBABILITY, Quantity
 
 _INDEX = Annotated[float | None, *Quantity("an index", -100, 100).field]
@@ -32,8 +32,11 @@ _MOST_LEVELS = 1000
 
 
 def table_option(*names: str) -> WithJsonSchema:
-    keys = ("file", "sheet", "name", "catalogue", "column")
-    own = {key: {"type": "string"} for key in keys} | {"rows": {"type": "array"}}
+    keys = ("file", "sheet", "encoding", "name", "catalogue", "column")
+    own = {key: {"type": "string"} for key in keys} | {
+        "rows": {"type": "array"},
+        "columns": {"type": "object"},
+    }
     mapping = {"type": "object", "properties": own, "additionalProperties": False}
     return WithJsonSchema({"anyOf": [{"enum": list(names)}, mapping]})
 
@@ -127,7 +130,7 @@ def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
     rows[0][0]["cpc"].parse(parse_condition_name)
     levels: list[Level] = []
     for cell, row in rows:
-        neutral = _MARKS.get(squashed(row.neutral))
+        neutral = _MARKS.get(without_point_zero(squashed(row.neutral)))
         if neutral is None or (neutral and any(level.neutral for level in levels)):
             cell["neutral"].fail(
                 "write yes beside one level of each CPC, and leave the others empty."

@@ -10,14 +10,15 @@ from hrasim.errors import listed
 from hrasim.methods.base import (
     Context,
     Detail,
-    Expert,
     Method,
+    OptionPath,
     Options,
     Published,
     Setting,
+    Usage,
     per_setting,
 )
-from hrasim.methods.conditions import Scaled
+from hrasim.methods.conditions import Scaled, Score, Share
 from hrasim.methods.cream import own_tables
 from hrasim.methods.cream.catalogue import CATALOGUE_SOURCES, Catalogue
 from hrasim.methods.fuzzy_bn import formulas
@@ -28,6 +29,7 @@ from hrasim.reading.names import Names, parse_id
 from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Quantity, normalised
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.inputs import Factor
 from hrasim.uncertainty.shares import average, lift
 
@@ -99,7 +101,7 @@ class FuzzyNetwork(Method):
         self.conditions: dict[str, Scaled] = {
             name: Scaled(name, catalogue.cpcs[name].title, SCORE) for name in tables
         }
-        self.condition_names = Names("CPC in the groups", tables, catalogue.names.spellings)
+        self.condition_names = catalogue.names.among("CPC in the groups", tables)
         self._mode_tables = [table @ options.mode_table for table in tables.values()]
 
     @classmethod
@@ -110,7 +112,7 @@ class FuzzyNetwork(Method):
             return None
         groups = _read_groups(entry["groups"], catalogue.names)
         cpcs = [name for name in catalogue.cpcs if any(name in g.cpcs for g in groups.values())]
-        names = Names("CPC", [*catalogue.cpcs, "others"], catalogue.names.spellings)
+        names = catalogue.names.among("CPC", [*catalogue.cpcs, "others"])
         tables = names.rekey(entry["condition_tables"], options.condition_tables)
         if "others" not in tables and (missing := [name for name in cpcs if name not in tables]):
             entry["condition_tables"].fail(
@@ -126,8 +128,27 @@ class FuzzyNetwork(Method):
     def description(self) -> str:
         return f"{self.options.name} with CPCs '{self._catalogue.name}'"
 
-    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Any]) -> bool:
-        return len(self.conditions) > 1 or super().uses_weights(experts, steps)
+    def uses_weights(self, usage: Usage) -> bool:
+        return len(self.conditions) > 1 or super().uses_weights(usage)
+
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        cpcs = {key: self._catalogue.names.find(key) for key in self.options.condition_tables}
+        read = (
+            {*self.conditions, None}
+            if set(self.conditions) - set(cpcs.values())
+            else self.conditions
+        )
+        idle: dict[OptionPath, str] = {
+            ("condition_tables", key): "no CPC in the groups takes that table"
+            for key, cpc in cpcs.items()  # The table for others has no CPC.
+            if cpc not in read
+        }
+        if not any(
+            score.written and not isinstance(score.number, Distribution)
+            for score in _scores_in(usage)
+        ):
+            idle["score_spread",] = "no score is a plain number"
+        return idle
 
     @per_setting
     def _within_group(self, setting: Setting, name: str) -> dict[str, Value]:
@@ -206,6 +227,14 @@ class FuzzyNetwork(Method):
             yield Published(
                 f"log10 HEP of {mode}", f"{low:g} to {high:g}", "Lee et al. (2024), Table 9"
             )
+
+
+def _scores_in(usage: Usage) -> Iterator[Score]:
+    for assessment in usage.assessments:
+        parts = assessment.parts if isinstance(assessment, Share) else [assessment]
+        yield from (part for part in parts if isinstance(part, Score))
+    for expert in usage.experts if usage.pools else ():
+        yield from (part for part in expert.context.values() if isinstance(part, Score))
 
 
 def _read_groups(entry: Entry, names: Names) -> dict[str, Group]:

@@ -19,13 +19,17 @@ Pair = tuple[int, int]
 class Grade(NamedTuple):
     """How much more the first item of a pair matters than the second, or, if `inverse`, less."""
 
-    size: int
+    size: float
     inverse: bool = False
 
     @property
+    def ratio(self) -> float:
+        return 1 / self.size if self.inverse else self.size
+
+    @property
     def triangle(self) -> tuple[float, float, float]:
-        """Of the size. The grades 1 and 9 are crisp."""
-        spread = 0.0 if self.size in (1, 9) else 1.0
+        """Of the size. It narrows to stay from 1 to 9, so those two grades are crisp."""
+        spread = min(1.0, self.size - 1.0, 9.0 - self.size)
         return self.size - spread, float(self.size), self.size + spread
 
 

@@ -1,6 +1,8 @@
 """Read a step's pairwise comparisons, and check that they are whole and consistent."""
 
 import itertools
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -13,10 +15,12 @@ from hrasim.methods.heart import ahp
 from hrasim.methods.heart.ahp import Grade
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, Text
-from hrasim.reading.numbers import parse_number
+from hrasim.reading.numbers import Quantity
 
 _TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
 _INCONSISTENT = 0.10
+_SIZE = Quantity("a grade", 0.01, 100)
+_MIXED_FRACTION = re.compile(r"\d\s+\d")  # 1 1/2 is not 11/2.
 
 
 class Comparison(Fields):
@@ -44,20 +48,27 @@ class Comparisons:
 
 
 def parse_grade(value: Any) -> Grade:
+    """A number or a term, under any number of numerators: 1/2/3 is the reciprocal of 2/3."""
     *numerators, text = str(value).replace(" ", "").split("/")
     try:
-        size = _TERMS.get(text.upper()) or parse_number(text)
+        size, inverse = _TERMS.get(text.upper()) or _SIZE.parse(text), False
+        for numerator in map(_SIZE.parse, reversed(numerators)):
+            if numerator == 1:
+                inverse = not inverse
+            else:
+                size, inverse = _SIZE.check(numerator / Grade(size, inverse).ratio), False
     except Invalid:
-        size = 0
-    inverse = len(numerators) % 2 == 1
-    if 0.1 < size < 1 and abs(size * round(1 / size) - 1) < 0.041:
-        size, inverse = round(1 / size), not inverse  # A spreadsheet shows 1/3 as 0.33.
-    if size not in range(1, 10) or set(numerators) - {"1"}:
+        size, inverse = math.inf, False
+    if size < 1:
+        whole = round(1 / size)
+        is_rounded = abs(size * whole - 1) < 0.041  # A spreadsheet shows 1/3 as 0.33.
+        size, inverse = whole if is_rounded else 1 / size, not inverse
+    if size > 9 or _MIXED_FRACTION.search(str(value)):
         raise Invalid(
-            f"{quoted(value)} is not a grade. Give a whole number from 1 to 9, a reciprocal such "
+            f"{quoted(value)} is not a grade. Give a number from 1 to 9, a reciprocal such "
             f"as 1/3, or {listed(_TERMS, 'or')}."
         )
-    return Grade(int(size), inverse)
+    return Grade(size, inverse)
 
 
 def read_comparisons(entry: Entry, epcs: Names, experts: Sequence[Expert]) -> Comparisons | None:

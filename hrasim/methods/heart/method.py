@@ -1,6 +1,5 @@
 """A generic task's nominal value, scaled by its error-producing conditions."""
 
-import functools
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
@@ -13,14 +12,17 @@ from hrasim.methods.base import (
     Detail,
     Expert,
     Method,
+    OptionPath,
     Published,
     ReferenceTable,
     Setting,
+    Usage,
     per_setting,
 )
 from hrasim.methods.conditions import warn_of_tail
 from hrasim.methods.heart import ahp
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
+from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.tables import packaged_rows
 from hrasim.reading.entries import Entry, Fields
@@ -38,21 +40,6 @@ _MULTIPLIER_SOURCES = {
     "heart": _TASK_SOURCE,
     "sohra": "SOHRA, solved from Tables 4, 9 and 10 of Uflaz et al.",
 }
-
-
-@functools.cache
-def _epc_rows() -> dict[str, dict[str, str]]:
-    return {row["number"]: row for row in packaged_rows(__package__, "epcs.csv")}
-
-
-@functools.cache
-def _epc_names(numbers: tuple[str, ...] | None = None) -> Names:
-    aliases = {
-        alias: number
-        for number, row in _epc_rows().items()
-        for alias in (row["name"], f"EPC {number}", f"m-EPC {number}")
-    }
-    return Names("EPC of this step" if numbers else "EPC", numbers or _epc_rows(), aliases)
 
 
 def task_hep(nominal: Value, apoas: Sequence[Value], multipliers: Sequence[Value]) -> Value:
@@ -88,6 +75,7 @@ class Heart(Method):
 
     option_fields = HeartOptions
     step_fields = HeartStep
+    needed_step_keys = ("generic_task", "epcs")
     table_options = ("nominal", "multipliers")
     options: HeartOptions
 
@@ -95,7 +83,7 @@ class Heart(Method):
         self, options: HeartOptions, nominals: Nominals, supplied: Mapping[str, Number]
     ) -> None:
         self.options, self._nominals, self._supplied = options, nominals, supplied
-        column = {number: row[options.name] for number, row in _epc_rows().items()}
+        column = {number: row[options.name] for number, row in epc_rows().items()}
         self._multipliers = {n: float(text) for n, text in column.items() if text} | dict(supplied)
 
     @classmethod
@@ -106,8 +94,10 @@ class Heart(Method):
             )
             for row in packaged_rows(__package__, "generic-tasks.csv")
         }
-        nominals = Nominals.read(entry, options, "generic task", table, _TASK_SOURCE)
-        return cls(options, nominals, _epc_names().rekey(entry["multipliers"], options.multipliers))
+        nominals = Nominals.read(
+            entry, options, "generic task", table, _TASK_SOURCE, printed_names()
+        )
+        return cls(options, nominals, epc_names().rekey(entry["multipliers"], options.multipliers))
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step | None:
         code = None
@@ -118,25 +108,33 @@ class Heart(Method):
         epcs, apoas = _read_epcs(entry, experts)
         for number in (number for number in epcs if number not in self._multipliers):
             entry["epcs"].fail(
-                f"SOHRA's multiplier for EPC {number} ({_epc_rows()[number]['name']}) is not in "
+                f"SOHRA's multiplier for EPC {number} ({epc_rows()[number]['name']}) is not in "
                 f"hrasim's table. Supply it under method, as multipliers: {{{number}: VALUE}}. "
                 "The values are in Akyuz, Celik and Cebi (2016), Safety Science 87."
             )
         return Step(fields.id, code, epcs, apoas) if code and apoas is not None else None
 
     def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
-        super().check_study(entry, experts, steps)
         self._nominals.check(entry, (step.generic_task for step in steps))
 
-    def uses_weights(self, experts: Sequence[Expert], steps: Sequence[Step]) -> bool:
-        return len(experts) > 1 and any(isinstance(step.apoas, Comparisons) for step in steps)
+    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+        idle = self._nominals.unread_options(self.options, (s.generic_task for s in usage.steps))
+        used = self.epcs(usage.steps)
+        for key in self.options.multipliers:
+            if epc_names().find(key) not in used:
+                idle["multipliers", key] = "no step has that EPC"
+        return idle
+
+    def uses_weights(self, usage: Usage) -> bool:
+        compares = any(isinstance(step.apoas, Comparisons) for step in usage.steps)
+        return usage.has_several_experts and compares
 
     def epcs(self, steps: Iterable[Step]) -> dict[str, str]:
         numbers = sorted({number for step in steps for number in step.epcs}, key=int)
-        return {number: f"EPC {number}: {_epc_rows()[number]['name']}" for number in numbers}
+        return {number: f"EPC {number}: {epc_rows()[number]['name']}" for number in numbers}
 
     def epc_names(self, steps: Iterable[Step]) -> Names:
-        return Names("EPC of this study's steps", self.epcs(steps), _epc_names().spellings)
+        return epc_names().among("EPC of this study's steps", self.epcs(steps))
 
     def hep(self, setting: Setting, step: Step, context: Context) -> Value:
         multipliers = [self._multiplier(setting, number) for number in step.epcs]
@@ -145,7 +143,7 @@ class Heart(Method):
 
     @per_setting
     def _multiplier(self, setting: Setting, number: str) -> Value:
-        title = f"Multiplier of EPC {number}: {_epc_rows()[number]['name']}"
+        title = f"Multiplier of EPC {number}: {epc_rows()[number]['name']}"
         return setting.inputs.number(
             self._multipliers[number], Factor(f"multipliers/{number}", "multiplier", title)
         )
@@ -188,7 +186,7 @@ class Heart(Method):
         yield from self._nominals.published(step.generic_task for step in steps)
         for number, title in self.epcs(steps).items():
             if number not in self._supplied:
-                value = _epc_rows()[number][self.options.name]
+                value = epc_rows()[number][self.options.name]
                 yield Published(
                     f"Multiplier of {title}", value, _MULTIPLIER_SOURCES[self.options.name]
                 )
@@ -201,7 +199,7 @@ class Heart(Method):
         for name, source in _MULTIPLIER_SOURCES.items():
             rows = [
                 {"number": n, "name": row["name"], "multiplier": row[name]}
-                for n, row in _epc_rows().items()
+                for n, row in epc_rows().items()
             ]
             yield ReferenceTable(f"epcs/{name}", source, rows)
 
@@ -214,13 +212,13 @@ def _read_epcs(
     if isinstance(written.value, dict | None):
         if comparisons.given:
             comparisons.fail("these need epcs as a list, such as [2, 15], with no APOAs given.")
-        cells = dict(sorted(_epc_names().keyed(written, "").items(), key=lambda item: int(item[0])))
+        cells = dict(sorted(epc_names().keyed(written, "").items(), key=lambda item: int(item[0])))
         apoas = [cell.parse(lambda value: parse_uncertain(value, _APOA)) for cell in cells.values()]
         for cell, apoa in zip(cells.values(), apoas, strict=True):
             warn_of_tail(cell, apoa, _APOA)
         return tuple(cells), [apoa or 0.0 for apoa in apoas]
     elements = written.elements("") if isinstance(written.value, list) else [written]
-    numbers = [number for element in elements if (number := element.parse(_epc_names().parse))]
+    numbers = [number for element in elements if (number := element.parse(epc_names().parse))]
     epcs = tuple(sorted(set(numbers), key=int))
     if len(epcs) < len(numbers):
         written.fail(
@@ -233,7 +231,7 @@ def _read_epcs(
     elif len(epcs) < 2 and not comparisons.value:
         return epcs, [1.0] * len(epcs)
     elif len(numbers) == len(elements):
-        return epcs, read_comparisons(comparisons, _epc_names(epcs), experts)
+        return epcs, read_comparisons(comparisons, epc_names(epcs), experts)
     return epcs, None
 
 

@@ -12,8 +12,8 @@ from hrasim.methods.conditions import Scaled, parse_condition_name
 from hrasim.methods.judgement import scaled_value
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import parse_uncertain, uncertain
-from hrasim.reading.names import Names
 from hrasim.reading.numbers import WEIGHT, Quantity
+from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.functions import dot, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
@@ -54,7 +54,7 @@ class Slim(Method):
     ) -> None:
         self.options, self._written_weights, self._anchors = options, weights, anchors
         self.conditions = {name: Scaled(name, name, _RATING) for name in weights}
-        self.condition_names = Names("factor", weights)
+        self.condition_names = PrintedNames("factor", weights)
 
     @classmethod
     def read(cls, entry: Entry, options: SlimOptions) -> Self | None:

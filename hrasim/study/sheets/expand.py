@@ -1,35 +1,39 @@
 """Replace each `{file: ...}` in a study with what its sheet holds."""
 
+import functools
 import re
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
+from hrasim.reading.headers import Layout
 from hrasim.reading.names import Names
-from hrasim.reading.sheets import Layout, Sheet, SheetReference, read_sheet
+from hrasim.reading.sources import SheetReference
 from hrasim.study.method import as_options, read_method
-from hrasim.study.sheets import panels, tasks
+from hrasim.study.sheets import comparisons, influence, panels, tasks
+from hrasim.study.sheets.matrices import read_matrices
+from hrasim.study.sheets.references import PanelReference, is_reference, open_reference
 
-_SECTIONS = ("tasks", "experts", "comparisons")
+_SECTIONS = ("experts", "comparisons", "tasks")
 _TABLE_ROWS = {key: rows for m in METHODS.values() for key, rows in m.sheet_options.items()}
 _TABLE_LABELS = ("catalogue", "cpc", "level", "code", "name", "function")
-
-
-class PanelReference(SheetReference):
-    influence: Any = None
+_KEY_OF_A_REFERENCE = re.compile(
+    "(/(file|sheet)|(^/?(tasks|experts)|comparisons|influence)/(encoding|columns(/.*)?))$"
+)
+_INSIDE_A_SHEET = re.compile(
+    f"/?(({'|'.join(_SECTIONS)})/|method/.*/rows/|scenarios/.*/comparisons/)"
+)
+_MATRIX = re.compile("/?(tasks/.+/comparisons|experts/.+/influence)$")
 
 
 def leads_into_a_sheet(path: str, value: Any) -> bool:
     """Whether an override may edit what a sheet holds, so that the sheet must be read first."""
-    picks_a_sheet = _is_reference(value) or re.search("/(file|sheet)$", path)
-    return not picks_a_sheet and bool(
-        re.match(f"/?(({'|'.join(_SECTIONS)})/|method/.*/rows/)", path)
-    )
-
-
-def _is_reference(value: Any) -> bool:
-    return isinstance(value, dict) and "file" in value
+    if _KEY_OF_A_REFERENCE.search(path) or (is_reference(value) and not _MATRIX.match(path)):
+        return False
+    return bool(_INSIDE_A_SHEET.match(path))
 
 
 def read_sheets(study: Entry, folder: Path) -> bool:
@@ -37,49 +41,55 @@ def read_sheets(study: Entry, folder: Path) -> bool:
     known = len(study.problems)
     study.value = Placed(study.value)
     _read_tables(study, folder)
-    wanted = [section for section in _SECTIONS if _is_reference(study[section].value)]
-    if len(study.problems) > known or not wanted:
-        return len(study.problems) == known
-    method = read_method(as_options(study["method"]))  # It says which columns are CPCs.
-    if method is None:
+    if len(study.problems) > known:
         return False
-    known = len(study.problems)
-    for section in wanted:
-        found = _read_section(study[section], folder, method.condition_names)
-        if len(study.problems) == known:
-            study.value[section] = found
+
+    @functools.cache
+    def method() -> Method | None:
+        """It says which columns are CPCs."""
+        return read_method(as_options(study["method"]))
+
+    wanted = [section for section in _SECTIONS if is_reference(study[section].value)]
+    if wanted:
+        if (found := method()) is None:
+            return False
+        known = len(study.problems)
+        for section in wanted:
+            rows = _read_section(study[section], folder, found, _compared_tasks(study))
+            if len(study.problems) == known:
+                study.value[section] = rows
+    read_matrices(study, folder, method)
     return len(study.problems) == known
 
 
-def _open(
-    entry: Entry, folder: Path, layout: Layout, keys: type[SheetReference] = SheetReference
-) -> Sheet | None:
-    reference = entry.read(keys)
-    return read_sheet(entry, reference, folder, layout) if reference else None
+def _compared_tasks(study: Entry) -> set[str]:
+    written = study["comparisons"].value
+    items = written if isinstance(written, list) else []
+    return {str(item.get("task")) for item in items if isinstance(item, dict)}
 
 
-def _read_section(entry: Entry, folder: Path, conditions: Names) -> PlacedList | None:
+def _read_section(
+    entry: Entry, folder: Path, method: Method, compared: Collection[str]
+) -> PlacedList | None:
     if entry.path == "tasks":
-        sheet = _open(entry, folder, tasks.layout(conditions))
-        return tasks.trees(entry, sheet) if sheet else None
+        sheet = open_reference(entry, folder, tasks.layout(method))
+        return tasks.trees(entry, sheet, method, compared) if sheet else None
     if entry.path == "comparisons":
-        sheet = _open(entry, folder, panels.COMPARISONS)
-        return panels.comparisons(entry, sheet) if sheet else None
-    sheet = _open(entry, folder, panels.panel_layout(conditions), PanelReference)
+        sheet = open_reference(entry, folder, comparisons.LAYOUT)
+        return comparisons.from_rows(entry, sheet) if sheet else None
+    conditions, scores = method.condition_names, entry["influence"]
+    sheet = open_reference(entry, folder, panels.layout(conditions), PanelReference)
     experts = panels.panel(entry, sheet, conditions) if sheet else None
-    influence = entry["influence"]
-    scores = (
-        _open(influence, folder, panels.influence_layout(conditions)) if influence.given else None
-    )
-    if experts and scores:
-        panels.add_influence(influence, scores, conditions, experts)
+    sheet = open_reference(scores, folder, influence.layout(conditions)) if scores.given else None
+    if experts and sheet:
+        influence.add_to_panel(scores, sheet, conditions, experts)
     return experts
 
 
 def _read_tables(owner: Entry, folder: Path) -> None:
     """The user's own tables, in the study's method and in its scenarios'."""
     for key, row_fields in _TABLE_ROWS.items():
-        if _is_reference((table := owner["method"][key]).value):
+        if is_reference((table := owner["method"][key]).value):
             owner.value["method"] = Placed(
                 owner.value["method"], {key: _table(table, folder, row_fields)}
             )
@@ -95,8 +105,16 @@ def _table(entry: Entry, folder: Path, row_fields: type[Fields]) -> Any:
     table = Placed(entry.value)
     reference = Placed({key: table.pop(key) for key in SheetReference.model_fields if key in table})
     required = [name for name, field in row_fields.model_fields.items() if field.is_required()]
-    layout = Layout(Names("column", row_fields.model_fields), required, _TABLE_LABELS)
-    sheet = _open(entry.holding(reference), folder, layout)
+    columns = row_fields.model_fields
+    numbers = Names("column", [column for column in columns if column not in _TABLE_LABELS])
+    layout = Layout(
+        Names("column", columns),
+        required,
+        _TABLE_LABELS,
+        series=numbers,
+        never_summed=["level", "name"],
+    )
+    sheet = open_reference(entry.holding(reference), folder, layout)
     if sheet is None:
         return entry.value
     table |= {"name": sheet.name, "rows": PlacedList()}

@@ -1,0 +1,83 @@
+"""Open the sheet that a study names, whichever way it was saved."""
+
+import itertools
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from hrasim.errors import listed, quoted
+from hrasim.reading import grids
+from hrasim.reading.encodings import Decoded, decode, parse_encoding
+from hrasim.reading.entries import Fields, Invalid
+from hrasim.reading.files import read_bytes
+from hrasim.reading.grids import Grid, Row
+from hrasim.reading.headers import Header, Layout, find_header
+from hrasim.reading.names import Text
+
+_ROWS_ABOVE_HEADER = 100
+
+
+class SheetReference(Fields):
+    file: Text
+    sheet: Text | None = None
+    encoding: Annotated[
+        str | None, PlainValidator(parse_encoding), WithJsonSchema({"type": ["string", "number"]})
+    ] = Field(None, description="The code page of a CSV file that is not Unicode, such as cp1251.")
+    columns: dict[str, Text] = Field(
+        {}, description="Maps the sheet's headers to hrasim's, or to notes to skip a column."
+    )
+
+
+class Source(NamedTuple):
+    name: str
+    header: Header
+    rows: Grid
+    """All of them, those above the header too."""
+    has_semicolons: bool = False
+    decoded: Decoded = Decoded("")
+
+
+def open_sheet(
+    folder: Path, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
+) -> Source:
+    data = read_bytes(folder / reference.file.replace("\\", "/"))
+    if grids.is_workbook(data):
+        return _from_workbook(data, reference, layout, renamed)
+    if reference.sheet is not None:
+        raise Invalid("only a workbook has sheets. Remove sheet, or give an xlsx file.")
+    decoded = decode(data, reference.encoding, can_be_told=True)
+
+    def header_with(delimiter: str) -> Header:
+        top: list[Row] = []
+        with suppress(Invalid):
+            grid = grids.text_grid(decoded.text[:200_000], delimiter)
+            top.extend(itertools.islice(grid, _ROWS_ABOVE_HEADER))
+        return find_header(top, layout, renamed)
+
+    delimiter = max(grids.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
+    source = _source(reference.file, grids.text_grid(decoded.text, delimiter), layout, renamed)
+    return source._replace(has_semicolons=delimiter == ";", decoded=decoded)
+
+
+def _source(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> Source:
+    top = list(itertools.islice(grid, _ROWS_ABOVE_HEADER))
+    return Source(name, find_header(top, layout, renamed), itertools.chain(top, grid))
+
+
+def _from_workbook(
+    data: bytes, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
+) -> Source:
+    from hrasim.reading.workbooks import workbook_sheets  # openpyxl is slow to import.
+
+    sources = {
+        name: _source(f"{reference.file}, sheet {quoted(name)}", grid, layout, renamed)
+        for name, grid in workbook_sheets(data, reference.sheet).items()
+    }
+    fits = {name: source.header.fit(layout) for name, source in sources.items()}
+    fitting = [name for name, fit in fits.items() if fit == max(fits.values())]
+    if len(fitting) != 1:
+        raise Invalid(f"say which sheet to read, as in sheet: NAME. It has {listed(fitting)}.")
+    return sources[fitting[0]]

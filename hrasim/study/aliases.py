@@ -1,0 +1,70 @@
+"""Warn where a YAML alias repeats an uncertain value: it copies the text, and not the draw."""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from hrasim.errors import listed
+from hrasim.reading.entries import Entry
+from hrasim.reading.forms import FORMS
+from hrasim.study.structure import BASELINE
+
+ADVICE = (
+    "If they are one quantity, write it once. For steps, give them one failure type or generic "
+    "task, and put the distribution under method/nominal, where they share a draw and their "
+    "context still applies. For a CPC, assess it on a task above them all."
+)
+
+
+class _Use(NamedTuple):
+    scenario: str
+    quantity: tuple[str, ...]
+    """Its path, but for the scenario. One path is one draw in all scenarios."""
+
+    def __str__(self) -> str:
+        scenario = () if self.scenario == BASELINE else ("scenarios", self.scenario)
+        return "/".join([*scenario, *self.quantity])
+
+
+def warn_of_aliases(study: Entry) -> None:
+    uses: dict[tuple[int, str], list[_Use]] = {}
+    for value, use in _uses(study.value, _Use(BASELINE, ())):
+        # One belief for two different CPCs only saves typing.
+        cpc = "" if _is_distribution(value) else use.quantity[-1]
+        uses.setdefault((id(value), cpc), []).append(use)
+    for same in uses.values():
+        by_scenario: dict[str, dict[tuple[str, ...], _Use]] = {}
+        for use in same:
+            by_scenario.setdefault(use.scenario, {})[use.quantity] = use
+        baseline = by_scenario.get(BASELINE, {})
+        together = max((own | baseline for own in by_scenario.values()), key=len)
+        if len(together) > 1:
+            study.warn(
+                f"{listed(together.values())} repeat one uncertain value through an alias, but "
+                f"they are drawn apart, as if they were independent. {ADVICE}"
+            )
+
+
+def _is_distribution(value: dict[str, Any]) -> bool:
+    return len(value) == 1 and next(iter(value)) in FORMS
+
+
+def _is_tasks_belief(value: dict[str, Any], path: tuple[str, ...]) -> bool:
+    """A belief or share that a task draws for itself. A blend is not drawn."""
+    return len(path) == 4 and path[::2] == ("tasks", "context") and "blend" not in value
+
+
+def _uses(value: Any, use: _Use) -> Iterator[tuple[dict[str, Any], _Use]]:
+    path = use.quantity
+    if isinstance(value, list):
+        # A task is named by its id alone, however deep it is.
+        above = ("tasks",) if path[::2] == ("tasks", "steps") else path
+        for place, item in enumerate(value):
+            if isinstance(item, dict):
+                yield from _uses(item, _Use(use.scenario, (*above, str(item.get("id", place)))))
+    elif isinstance(value, dict):
+        if path and (_is_distribution(value) or _is_tasks_belief(value, path)):
+            yield value, use
+            return
+        for key, item in value.items():
+            inner = _Use(key, ()) if path == ("scenarios",) else _Use(use.scenario, (*path, key))
+            yield from _uses(item, inner)
