@@ -1,12 +1,14 @@
 """Saved results, and writes that fail."""
 
 import errno
+import hashlib
 import os
 import signal
 import subprocess
 import sys
 import time
 
+import numpy as np
 import pytest
 import xarray as xr
 from sheet_studies import as_xlsx, from_sheets
@@ -73,6 +75,62 @@ def test_a_newer_format_and_foreign_files_get_clear_errors(tmp_path):
     assert "does not exist" in refusal(hrasim.open_result, tmp_path / "absent.nc")
     for name in ("foreign.nc", "cut.nc", "text.nc"):
         assert "not a hrasim result" in refusal(hrasim.open_result, tmp_path / name)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A result, and the file that holds it."""
+    result = hrasim.evaluate(cream(title="Pilot boarding"))
+    hrasim.save_result(result, tmp_path / "r.nc")
+    return result, tmp_path / "r.nc"
+
+
+def test_a_flipped_bit_anywhere_is_refused(saved):
+    result, path = saved
+    whole = path.read_bytes()
+    number = whole.index(result["point"].values.tobytes())
+    text = [whole.index(b"Pilot boarding"), whole.index(b"baseline")]
+    ends = [*range(100), *range(len(whole) - 100, len(whole))]
+
+    for place in [number, *text, *ends, *range(0, len(whole), 53)]:
+        damaged = bytearray(whole)
+        damaged[place] ^= 1 << place % 8
+        path.write_bytes(damaged)
+        assert "does not match the checksum" in refusal(hrasim.open_result, path), place
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda whole: whole[:-512] + bytes(512),
+        lambda whole: whole[:-10],
+        lambda whole: whole[:-75],
+        lambda whole: whole + b"\n",
+        lambda whole: whole.replace(b"\n", b"\r\n"),
+    ],
+)
+def test_damage_to_the_checksum_does_not_turn_the_check_off(saved, damage):
+    _, path = saved
+    path.write_bytes(damage(path.read_bytes().replace(b"boarding", b"hoarding")))
+
+    assert "damaged" in refusal(hrasim.open_result, path)
+
+
+def test_the_checksum_is_the_sha256_that_the_manual_describes(saved):
+    whole = saved[1].read_bytes()
+
+    assert whole[-79:] == b"\nhrasim-sha256:" + hashlib.sha256(whole[:-79]).hexdigest().encode()
+
+
+def test_xarray_opens_copies_and_extends_a_saved_file(saved, tmp_path):
+    result, path = saved
+    plain = xr.load_dataset(path)
+    plain.to_netcdf(tmp_path / "copy.nc", engine="h5netcdf")
+    xr.Dataset({"mine": ("k", np.arange(3.0))}).to_netcdf(path, mode="a", engine="h5netcdf")
+
+    assert plain.attrs == result.attrs and plain["point"].equals(result["point"])
+    xr.testing.assert_identical(hrasim.open_result(tmp_path / "copy.nc"), result)
+    xr.testing.assert_identical(hrasim.open_result(path).drop_vars("mine"), result)
 
 
 @pytest.mark.parametrize(

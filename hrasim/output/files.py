@@ -1,65 +1,122 @@
 """Write files so that a failure leaves the earlier ones whole."""
 
 import os
-import secrets
+import shutil
 import signal
-import tempfile
 import threading
+import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hrasim.errors import StudyError
+from hrasim.output.swap import (
+    DRAFT,
+    NEW,
+    OLD,
+    draft_path,
+    finish_swap,
+    replace,
+    swap_in,
+    sync_folder,
+)
+
+_ABANDONED_AFTER = 24 * 3600  # seconds
+_STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def check_writable(folder: Path, names: tuple[str, ...] = ()) -> None:
     """Refuse a folder that could not take these files. Nothing is left behind."""
     try:
         existing = next(path for path in [folder, *folder.absolute().parents] if path.exists())
-        tempfile.TemporaryFile(dir=existing).close()
+        _new_draft(existing).rmdir()
+        in_the_way = [folder / name for name in names if (folder / name).is_dir()]
     except OSError as error:
         raise StudyError(
             f"Cannot write in '{folder}': {error.strerror}. Choose another folder."
         ) from None
-    for path in (folder / name for name in names):
-        if path.is_dir():
-            raise StudyError(f"Cannot write '{path}': it is a folder. Move it, or write elsewhere.")
+    except StopIteration:  # On Windows even the root may be missing.
+        raise StudyError(
+            f"Cannot write in '{folder}': there is no such drive. Choose another folder."
+        ) from None
+    if in_the_way:
+        raise StudyError(
+            f"Cannot write '{in_the_way[0]}': it is a folder. Move it, or write elsewhere."
+        )
 
 
 def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, and only then swap them all in."""
-    drafts = {path: path.with_name(f".hrasim-{secrets.token_hex(6)}.tmp") for path in contents}
+    """Write files of one folder: all of them, or none. The folder's other files are not touched."""
+    [folder] = {path.parent for path in contents}
+    check_writable(folder, tuple(path.name for path in contents))
+    finish_swap(folder)
+    path = next(iter(contents))
     try:
-        for path, draft in drafts.items():
-            check_writable(path.parent, (path.name,))
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("xb") as file:
-                file.write(contents[path])
-                file.flush()
-                os.fsync(file.fileno())
-        with _interrupts_held():
-            for path, draft in drafts.items():
-                draft.replace(path)
+        with _stop_signals_held(), _draft_in(folder) as draft:
+            for path, content in contents.items():
+                _write_to_disk(draft / NEW / path.name, content)
+            if len(contents) > 1:
+                swap_in(draft, folder)
+            else:
+                replace(draft / NEW / path.name, path)
+                sync_folder(folder)
     except OSError as error:
         advice = "Free some space, close the file if it is open, or write elsewhere."
         raise StudyError(f"Cannot write '{path}': {error.strerror}. {advice}") from None
-    finally:
-        for draft in drafts.values():
-            if os.path.lexists(draft):
-                draft.unlink()
+    _remove_abandoned_drafts(folder)
+
+
+def _new_draft(folder: Path) -> Path:
+    """Not `tempfile`, which on Windows takes a refusal for a clash of names, and tries on and on."""
+    draft = draft_path(folder)
+    draft.mkdir()
+    return draft
 
 
 @contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Ctrl-C waits, so that it cannot leave a mix of old and new files."""
+def _draft_in(folder: Path) -> Iterator[Path]:
+    folder.mkdir(parents=True, exist_ok=True)
+    draft = _new_draft(folder)
+    try:
+        (draft / NEW).mkdir()
+        (draft / OLD).mkdir()
+        yield draft
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _remove_abandoned_drafts(folder: Path) -> None:
+    """Those of writers that were killed. A recent one may belong to a writer still at work."""
+    with suppress(OSError):
+        for draft in folder.glob(f"{DRAFT}*"):
+            if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
+                shutil.rmtree(draft)
+
+
+def _write_to_disk(path: Path, content: bytes) -> None:
+    with path.open("xb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+
+
+@contextmanager
+def _stop_signals_held() -> Iterator[None]:
+    """Ctrl-C, SIGTERM and a closed terminal wait until the write has ended and tidied up."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
+    numbers = [getattr(signal, name) for name in _STOP_SIGNALS if hasattr(signal, name)]
     held: list[int] = []
-    usual = signal.signal(signal.SIGINT, lambda number, frame: held.append(number))
+    usual = {
+        number: signal.signal(number, lambda number, frame: held.append(number))
+        for number in numbers
+        if signal.getsignal(number) is not None  # A handler from outside Python cannot be put back.
+    }
     try:
         yield
     finally:
-        signal.signal(signal.SIGINT, usual)
-    if held:
-        signal.raise_signal(signal.SIGINT)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+        for number in held:
+            signal.raise_signal(number)

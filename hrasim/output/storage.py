@@ -10,14 +10,16 @@ import xarray as xr
 
 from hrasim.analysis.results import RESULT_FORMAT
 from hrasim.errors import StudyError, quoted
+from hrasim.output.checksum import fails_checksum, with_checksum
 from hrasim.output.files import write_files
+from hrasim.output.swap import finish_swap
 from hrasim.reading.files import missing_file
 
 Result = xr.Dataset | xr.DataTree
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result as netCDF. If that fails, a file already there stays whole."""
+    """Write a result as netCDF, with a checksum. If that fails, a file already there stays whole."""
     if not isinstance(result, Result) or "hrasim_version" not in result.attrs:
         raise StudyError("This is not a hrasim result, or its attributes were dropped. Keep them.")
     write_files({Path(path): netcdf_bytes(result)})
@@ -27,7 +29,7 @@ def netcdf_bytes(result: Result) -> bytes:
     tree = result if isinstance(result, xr.DataTree) else xr.DataTree(result)
     buffer = io.BytesIO()
     tree.map_over_datasets(_for_writing).to_netcdf(buffer, engine="h5netcdf")
-    return buffer.getvalue()
+    return with_checksum(buffer.getvalue())
 
 
 def _for_writing(dataset: xr.Dataset) -> xr.Dataset:
@@ -39,10 +41,11 @@ def _for_writing(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def open_result(path: str | os.PathLike[str]) -> Any:
-    """Read a saved result whole: a DataTree from `run`, and otherwise a Dataset."""
-    if not Path(path).exists():
-        message = missing_file(Path(path))
-        raise StudyError(message[0].upper() + message[1:])
+    """Read a saved result whole: a DataTree from `run`, and otherwise a Dataset.
+
+    A file that does not match its checksum is refused with a `StudyError`.
+    """
+    _check_whole(Path(path))
     foreign = f"'{path}' is not a hrasim result, or it is damaged. Give a file that hrasim wrote."
     try:
         with xr.open_datatree(
@@ -61,6 +64,28 @@ def open_result(path: str | os.PathLike[str]) -> Any:
     except Exception as error:  # HDF5 has many ways to refuse a file.
         raise StudyError(foreign) from error
     return loaded if loaded.children else loaded.to_dataset()
+
+
+def _check_whole(path: Path) -> None:
+    try:
+        if not path.exists():
+            finish_swap(path.parent)
+        if not path.exists():
+            message = missing_file(path)
+            raise StudyError(message[0].upper() + message[1:])
+        if not path.is_file():
+            raise StudyError(f"'{path}' is not a file. Give a result, such as a run's result.nc.")
+        with path.open("rb") as file:
+            damaged = fails_checksum(file)
+    except OSError as error:
+        raise StudyError(
+            f"Cannot read '{path}': {error.strerror}. Check its name and permissions."
+        ) from None
+    if damaged:
+        raise StudyError(
+            f"'{path}' is damaged: it does not match the checksum that it was saved with. "
+            "Use another copy, or run the study again."
+        )
 
 
 def _as_computed(dataset: xr.Dataset) -> xr.Dataset:
