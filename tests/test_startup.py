@@ -12,6 +12,7 @@ import pytest
 from support import CONFIGS, ROOT, example
 
 import hrasim
+from hrasim.kernels import cache
 
 SIMULATE = ["-m", "hrasim", "simulate", CONFIGS / "departure.yaml", "-n", "20000", "--json"]
 
@@ -52,18 +53,20 @@ def test_the_cache_survives_a_race_and_damage_and_notices_any_edit(tmp_path, mea
     )
 
     def run():
-        return start(*SIMULATE, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache")
+        return start(*SIMULATE, cwd=tmp_path, NUMBA_CACHE_DIR=tmp_path / "cache", TMPDIR=tmp_path)
 
     first, second = map(finish, [run(), run()])
     assert first[0] == second[0] == means and (first[1] or second[1])
-    assert not list((tmp_path / "hrasim").rglob("*.nb?"))  # so the install may be read-only
+    assert not list(tmp_path.rglob("*.nb?"))  # no litter, and the install may be read-only
     assert finish(run()) == (means, False)
 
-    [smallest, *_] = sorted(
-        (tmp_path / "cache").rglob("*.nbc"), key=lambda path: path.stat().st_size
-    )
-    smallest.write_bytes(smallest.read_bytes()[:100])
-    assert finish(run())[0] == means
+    [archive] = (tmp_path / "cache").iterdir()
+    damaged = bytearray(archive.read_bytes())
+    machine_code = damaged.index(b"\x7fELF") if b"\x7fELF" in damaged else len(damaged) // 2
+    damaged[machine_code + 64 : machine_code + 4096] = b"\xff" * 4032
+    archive.write_bytes(damaged)
+    assert finish(run()) == (means, True)
+    assert finish(run()) == (means, False)
 
     with (tmp_path / "hrasim/kernels/maths.py").open("a") as callee:
         callee.write("# edited\n")
@@ -85,3 +88,31 @@ def test_an_old_cpu_with_nowhere_to_cache_gives_the_same_answers(tmp_path, means
 
     assert compiled
     np.testing.assert_allclose(found, means, rtol=1e-12)
+
+
+def test_whichever_byte_of_the_cache_is_damaged_numba_gets_no_altered_file(tmp_path):
+    files = {"a.nbi": b"index", "a.1.nbc": b"machine code"}
+    archive = tmp_path / "kernels.zip"
+    (tmp_path / "built/kernels").mkdir(parents=True)
+    for name, content in files.items():
+        (tmp_path / "built/kernels" / name).write_bytes(content)
+    cache.pack(tmp_path / "built", archive)
+    whole = archive.read_bytes()
+
+    def unpack():
+        with cache.unpacked(archive) as folder:
+            return {path.name: path.read_bytes() for path in folder.glob("*/*")}
+
+    assert unpack() == files
+    for place in range(len(whole)):
+        archive.write_bytes(whole[:place] + bytes([whole[place] ^ 0xFF]) + whole[place + 1 :])
+        assert unpack().items() <= files.items()
+
+
+def test_without_the_compiler_point_values_work_and_sampling_is_refused():
+    evaluate = start("-m", "hrasim", "evaluate", CONFIGS / "en-paper.yaml", NUMBA_DISABLE_JIT=1)
+    simulate = start(*SIMULATE, NUMBA_DISABLE_JIT=1)
+
+    assert "1.875e-4" in evaluate.communicate()[0]
+    assert simulate.communicate()[1].startswith("NUMBA_DISABLE_JIT is set")
+    assert (evaluate.returncode, simulate.returncode) == (0, 2)

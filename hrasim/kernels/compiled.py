@@ -1,19 +1,14 @@
-"""Compile the kernels' entry points, or load them from a cache that cannot go stale."""
+"""Compile the kernels' entry points, or load them from the cache."""
 
-import hashlib
-import os
-import sys
-import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import llvmlite.binding
 import numba
-import platformdirs
 
-from hrasim.kernels import interpreter, summaries
+from hrasim.errors import StudyError
+from hrasim.kernels import cache, interpreter, summaries
 
 _ENTRY_POINTS = {
     interpreter.run_program: "void(i8[:, ::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], "
@@ -37,13 +32,26 @@ _loaded: Kernels | None = None
 def kernels(on_compile: Callable[[], None] = lambda: None) -> Kernels:
     """The entry points. `on_compile` is called first if they are not in the cache."""
     global _loaded
+    if numba.config.DISABLE_JIT:
+        raise StudyError(
+            "NUMBA_DISABLE_JIT is set, and hrasim cannot sample without numba's compiler. "
+            "Unset it, or set it to 0. Point values, from evaluate, need no compiler."
+        )
     with _lock:
         if _loaded is None:
-            folder = _cache_folder()
-            if folder is None or len(list(folder.glob("*/*.nbc"))) < len(_ENTRY_POINTS):
-                on_compile()
-            _loaded = Kernels(*(_compile(*entry, folder) for entry in _ENTRY_POINTS.items()))
+            _loaded = _load(on_compile)
         return _loaded
+
+
+def _load(on_compile: Callable[[], None]) -> Kernels:
+    archive = cache.archive_path()
+    with cache.unpacked(archive) as folder:
+        if folder is None or not any(folder.iterdir()):
+            on_compile()
+        compiled = [_compile(*entry, folder) for entry in _ENTRY_POINTS.items()]
+        if folder is not None and any(kernel.stats.cache_misses for kernel in compiled):
+            cache.pack(folder, archive)
+    return Kernels(*compiled)
 
 
 def _compile(function: Any, signature: str, folder: Path | None) -> Any:
@@ -52,31 +60,9 @@ def _compile(function: Any, signature: str, folder: Path | None) -> Any:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             return numba.njit(signature, cache=True, **options)(function)
-        except Exception:  # A damaged file or a full disk can raise anything; neither is fatal.
-            for damaged in folder.glob(f"*/*{function.__name__}*"):
-                damaged.unlink(missing_ok=True)
+        except Exception:  # A full disk can raise anything, and is not fatal.
+            for unusable in folder.glob(f"*/*{function.__name__}*"):
+                unusable.unlink(missing_ok=True)
         finally:
             numba.config.CACHE_DIR = usual
     return numba.njit(signature, **options)(function)
-
-
-def _cache_folder() -> Path | None:
-    """A writable folder for exactly these sources on this kind of CPU, if there is one.
-
-    numba itself watches only the file that holds an entry point, not the files of its callees.
-    One folder for each build also means that racing first runs write the same thing.
-    """
-    package = Path(__file__).parents[1]
-    build = [sys.version, numba.__version__, str(package), llvmlite.binding.get_host_cpu_name()]
-    build += [str(numba.config.CPU_NAME), str(numba.config.CPU_FEATURES)]
-    digest = hashlib.sha256(" ".join(build).encode())
-    for source in sorted([*package.glob("kernels/*.py"), *package.glob("symbolic/*.py")]):
-        digest.update(source.read_bytes())
-    base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("hrasim")
-    folder = Path(base, f"kernels-{digest.hexdigest()[:16]}")
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
