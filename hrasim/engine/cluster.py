@@ -2,18 +2,24 @@
 
 import logging
 import pickle
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
 from hrasim._version import __version__
 from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.progress import watcher
 from hrasim.engine.workers import T, Work, Workers, in_order
 from hrasim.errors import StudyError, quoted
 
+_CHECK_SCHEDULER = "Check the address, and that dask scheduler is running there."
 _PATIENCE = 10  # seconds
+_WORKER_TIMEOUT = "60s"
+_LOOK_EVERY = 1.0  # seconds
 
 
 class Cluster(Workers):
@@ -22,12 +28,8 @@ class Cluster(Workers):
     def __init__(self, client: Any) -> None:
         if not hasattr(client, "submit") or not hasattr(client, "nthreads"):
             raise StudyError(f"client: found {quoted(client)}. Give a dask.distributed.Client.")
-        try:
-            client.wait_for_workers(1, timeout=_PATIENCE)
-        except TimeoutError:
-            raise StudyError(
-                "The scheduler has no workers. Start one with: dask worker ADDRESS"
-            ) from None
+        self._client = client
+        self._worker_timeout = _worker_timeout()
 
         # Local, so that it travels whole to a worker without hrasim.
         def installed_version() -> str:
@@ -35,28 +37,103 @@ class Cluster(Workers):
 
             return hrasim.__version__
 
-        versions = client.run(installed_version, on_error="return")
+        with _losses_explained(client):
+            self.count = self._wait_for_threads()
+            versions = client.run(installed_version, on_error="return")
         if others := sorted(
             worker for worker, version in versions.items() if version != __version__
         ):
             raise StudyError(
                 f"The worker {others[0]} lacks hrasim {__version__}. Install it there."
             )
-        self._client = client
-        self.count = max(1, sum(client.nthreads().values()))
 
     def map(
         self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
     ) -> Iterator[T]:
         prepare_kernels()
-        client = self._client
-        # Submitted, not scattered, so that Dask can make it again if its worker dies.
-        shared = client.submit(pickle.loads, pickle.dumps((work, job)), pure=False)
-        yield from in_order(
-            lambda task: client.submit(_work_on, shared, pickle.dumps(task), pure=False),
-            tasks,
-            2 * self.count,
+        in_hand: WeakSet[Any] = WeakSet()
+
+        def submit(*call: Any) -> Any:
+            future = self._client.submit(*call, pure=False)
+            in_hand.add(future)
+            return future
+
+        try:
+            with _losses_explained(self._client):
+                # Submitted, not scattered, so that Dask can make it again if its worker dies.
+                shared = submit(pickle.loads, pickle.dumps((work, job)))
+                yield from in_order(
+                    lambda task: submit(_work_on, shared, pickle.dumps(task)),
+                    tasks,
+                    2 * self.count,
+                    self._result,
+                )
+        finally:
+            for future in list(in_hand):  # Or a worker that joins later would still do them.
+                future.release()
+
+    def _result(self, future: Any) -> Any:
+        """Dask alone would wait for ever, and in silence, once the last worker has gone."""
+        while not future.done():
+            with suppress(TimeoutError):
+                return future.result(timeout=_LOOK_EVERY)
+            self._wait_for_threads()
+        return future.result()
+
+    def _wait_for_threads(self) -> int:
+        """How many threads the workers have, once there is a worker."""
+        if threads := sum(self._client.nthreads().values()):
+            return threads
+        address, seconds = self._client.scheduler.address, self._worker_timeout
+        watcher.get().say(
+            f"The cluster at {quoted(address)} has no workers. Waiting {seconds:g} s for one."
         )
+        deadline = time.monotonic() + seconds
+        while not (threads := sum(self._client.nthreads().values())):
+            if time.monotonic() >= deadline:
+                raise StudyError(
+                    f"The cluster at {quoted(address)} has had no workers for {seconds:g} s. "
+                    f"Start one with 'dask worker {address}', and run again. To wait longer, "
+                    "set DASK_HRASIM__WORKER_TIMEOUT, as in 10m."
+                )
+            time.sleep(_LOOK_EVERY / 10)
+        return threads
+
+
+def _worker_timeout() -> float:
+    """Seconds to wait for a worker, from Dask's configuration."""
+    import dask.config
+    from dask.utils import parse_timedelta
+
+    setting = dask.config.get("hrasim.worker-timeout", _WORKER_TIMEOUT)
+    with suppress(ValueError, KeyError, IndexError):
+        if (seconds := parse_timedelta(str(setting))) >= 0:
+            return seconds
+    raise StudyError(
+        f"Dask's setting hrasim.worker-timeout (DASK_HRASIM__WORKER_TIMEOUT) is {quoted(setting)}. "
+        "Give a time, such as 90s or 10m."
+    )
+
+
+@contextmanager
+def _losses_explained(client: Any) -> Iterator[None]:
+    import distributed
+
+    if client.scheduler is None:
+        raise StudyError("The Dask client is closed, or has lost its scheduler. Connect a new one.")
+    cluster = f"The cluster at {quoted(client.scheduler.address)}"
+    try:
+        yield
+    except distributed.KilledWorker as error:
+        raise StudyError(
+            f"{cluster} lost every worker that tried one part of the run. "
+            "Check the workers' logs, and give them more memory if they ran out."
+        ) from error
+    except Exception as error:
+        lost = isinstance(error, distributed.CancelledError | distributed.comm.CommClosedError)
+        if lost or client.status != "running":
+            raise StudyError(f"{cluster} was lost during the run. {_CHECK_SCHEDULER}") from error
+        raise
 
 
 def _work_on(shared: tuple[Work[T], Any], task: bytes) -> T:
@@ -74,22 +151,13 @@ def connected(address: str) -> Iterator[Any]:
             'In the hrasim folder, run: pip install ".[cluster]"'
         ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    advice = "Check the address, and that dask scheduler is running there."
     try:
         client = distributed.Client(address, timeout=_PATIENCE / 2, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise StudyError(
-            f"Cannot reach a Dask scheduler at {quoted(address)} ({error}). {advice}"
+            f"Cannot reach a Dask scheduler at {quoted(address)} ({error}). {_CHECK_SCHEDULER}"
         ) from None
     try:
         yield client
-    except (
-        distributed.CancelledError,
-        distributed.KilledWorker,
-        distributed.comm.CommClosedError,
-    ) as error:
-        raise StudyError(
-            f"The cluster at {quoted(address)} was lost during the run. {advice}"
-        ) from error
     finally:
         client.close(timeout=1)

@@ -1,21 +1,14 @@
 """Refuse work that cannot fit in memory, before it starts."""
 
-from contextlib import suppress
-from pathlib import Path
-
 import psutil
 
+from hrasim.engine import container
 from hrasim.errors import StudyError
-
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available_bytes() -> int:
-    limits = [psutil.virtual_memory().available]
+    limits = [psutil.virtual_memory().available, *container.free_bytes()]
     process = psutil.Process()
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()) - process.memory_info().rss)
     if hasattr(psutil, "RLIMIT_AS"):
         address_space = process.rlimit(psutil.RLIMIT_AS)[0]
         if address_space != psutil.RLIM_INFINITY:

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 
@@ -10,7 +10,9 @@ class Watcher:
     """The library's own: it shows no bars, and only explains a long silence."""
 
     def say(self, message: str) -> None:
-        print(message, file=sys.stderr)
+        if sys.stderr is not None:  # Else print would fall back on standard output.
+            with suppress(OSError):
+                print(message, file=sys.stderr)
 
     @contextmanager
     def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:

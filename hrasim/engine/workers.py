@@ -1,14 +1,16 @@
 """Run tasks side by side, and hand back their results in order."""
 
+import math
 import os
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
 import numpy as np
 
+from hrasim.engine import container
 from hrasim.engine.machine import StopFlag, prepare_kernels
 from hrasim.engine.memory import room_for
 
@@ -50,17 +52,24 @@ class Threads(Workers):
             pool.shutdown(wait=False, cancel_futures=True)
 
 
-def in_order(submit: Callable[[Any], Any], tasks: Iterable[Any], ahead: int) -> Iterator[Any]:
+def in_order(
+    submit: Callable[[Any], Any],
+    tasks: Iterable[Any],
+    ahead: int,
+    result: Callable[[Any], Any] = Future.result,
+) -> Iterator[Any]:
     pending: deque[Any] = deque()
     for task in tasks:
         pending.append(submit(task))
         if len(pending) > ahead:
-            yield pending.popleft().result()
+            yield result(pending.popleft())
     while pending:
-        yield pending.popleft().result()
+        yield result(pending.popleft())
 
 
 def usable_cores() -> int:
+    """The cores that this process may run on, or fewer if its container has a quota."""
+    cores = os.cpu_count() or 1
     if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+        cores = len(os.sched_getaffinity(0))
+    return min([cores, *map(math.ceil, container.cpu_quotas())])
