@@ -1,22 +1,31 @@
 """The `hrasim` command: arguments in, library calls, exit codes."""
 
 import atexit
+import errno
 import gc
-import io
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from hrasim.cli.streams import guarded, reader_left
 from hrasim.errors import StudyError
 
-BAD_INPUT, INTERRUPTED = 2, 130
+# 74 is EX_IOERR of sysexits.h. The last two are what a shell reports for SIGINT and SIGPIPE.
+BAD_INPUT, OUTPUT_LOST, INTERRUPTED, READER_LEFT = 2, 74, 130, 141
 
 
 def main() -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    with guarded("stderr"):
+        with guarded("stdout") as failures:
+            code = _run_verb()
+        if failures and not code:
+            code = _explain_lost_output(failures[0])
+    sys.exit(code)
+
+
+def _run_verb() -> int | str | None:
+    """Gives the exit code."""
     try:
         with _quick_start():
             from hrasim.cli.verbs import app
@@ -24,15 +33,28 @@ def main() -> None:
             app(prog_name="hrasim")
     except StudyError as error:
         print(error, file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        return BAD_INPUT
     except MemoryError:
         print("Out of memory. Ask for fewer outputs, or cut scenarios.", file=sys.stderr)
-        sys.exit(BAD_INPUT)
+        return BAD_INPUT
     except (KeyboardInterrupt, SystemExit) as stop:
-        if getattr(stop, "code", INTERRUPTED) != INTERRUPTED:
-            raise
+        if (code := getattr(stop, "code", INTERRUPTED)) != INTERRUPTED:
+            return code
         print("Stopped.", file=sys.stderr, flush=True)
         os._exit(INTERRUPTED)  # An ordinary exit would wait for a thread that is compiling.
+    return 0
+
+
+def _explain_lost_output(failure: OSError) -> int:
+    if reader_left(failure):
+        return READER_LEFT
+    reason = "it is closed" if failure.errno == errno.EBADF else failure.strerror
+    print(
+        f"Cannot write to standard output: {reason}. Send it somewhere else. "
+        "Any files that you asked for were written.",
+        file=sys.stderr,
+    )
+    return OUTPUT_LOST
 
 
 @contextmanager
