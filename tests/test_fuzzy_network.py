@@ -6,10 +6,11 @@ import pytest
 from generated import catalogue, effects, numbers
 from hypothesis import given
 from hypothesis import strategies as st
+from printed_tables import LEE_TABLE_19
 from support import assert_kernels_match_formulas, at, example_data, refusal
-from validation import evaluated
 
 import hrasim
+from hrasim.methods.fuzzy_bn.formulas import crisp_value
 
 CPCS = list(catalogue("lee"))
 
@@ -103,11 +104,14 @@ def test_the_human_group_matches_lee_table_16():
     np.testing.assert_allclose(found.values[0].T, LEE_TABLE_16, atol=1e-3)
 
 
-def test_memberships_match_lee_table_18():
-    found = at(evaluated("fishing-survey"), "membership", "fisher_1", cpc=CPCS).T
+@pytest.mark.parametrize("row", LEE_TABLE_19)
+def test_lees_crisp_values_follow_from_the_printed_chances_of_the_modes(row):
+    """No fitted value takes part. Each chance is printed to two decimals."""
+    *chances, _, crisp = row.split()
+    ends = [(float(chance) - 0.005, float(chance) + 0.005) for chance in chances]
+    possible = [crisp_value(corner) for corner in itertools.product(*ends)]
 
-    assert found[0] == pytest.approx([0, 0.75, 1, 0, 0.5, 0.25, 0, 1, 0])
-    assert found[2] == pytest.approx([0.75, 0, 0, 0.5, 0, 0, 1, 0, 0])
+    assert min(possible) < float(crisp) < max(possible)
 
 
 @given(st.integers(0, 2**32))
