@@ -1,6 +1,7 @@
 PYTHON ?= python3
+OLDEST_PYTHON ?= python3.11
 
-.PHONY: demo test bench validation clean
+.PHONY: demo test test-lowest bench validation clean
 
 demo: .venv/installed
 	.venv/bin/hrasim run configs/en-collision.yaml
@@ -11,6 +12,10 @@ test: .venv-test/installed
 	.venv-test/bin/mypy
 	.venv-test/bin/pytest -n auto
 
+# The tests again, with each dependency at the lowest version that pyproject.toml allows.
+test-lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest -n auto
+
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(PARTS)
 
@@ -18,11 +23,17 @@ validation: .venv/installed
 	.venv/bin/python tests/validation.py > docs/validation.md
 
 clean:
-	rm -rf .venv .venv-test .venv-bench en-collision-results
+	rm -rf .venv .venv-test .venv-lowest .venv-bench en-collision-results
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	.venv/bin/python -m pip install --quiet --editable .
+	touch $@
+
+.venv-lowest/installed: pyproject.toml
+	$(OLDEST_PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python -m pip install --quiet uv
+	.venv-lowest/bin/uv pip install --quiet --python .venv-lowest --resolution lowest-direct --editable ".[test]"
 	touch $@
 
 .venv-%/installed: pyproject.toml
