@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
+from benchmarks.coverage import coverage
 from benchmarks.limits import limits
 from benchmarks.scale import scale
-from benchmarks.sensitivity import coverage
 from benchmarks.speed import speed
 from benchmarks.startup import startup
 from benchmarks.vectors import vectors

@@ -1,7 +1,4 @@
-"""Sobol indices beside SALib as its own docs use it, and how often the intervals hold."""
-
-import warnings
-from collections.abc import Iterator
+"""Sobol indices beside SALib as its own docs use it."""
 
 import numpy as np
 
@@ -31,29 +28,3 @@ def sobol_with_salib(samples: int) -> dict[str, np.ndarray]:
 def check_indices(ours: dict[str, np.ndarray], theirs: dict[str, np.ndarray]) -> None:
     for name, values in ours.items():
         np.testing.assert_allclose(values, theirs[name], atol=0.01)
-
-
-def coverage() -> Iterator[list[str]]:
-    """The share of 95% intervals that hold the closed form, over 100 seeds."""
-    from closed_forms import CASES
-
-    warnings.simplefilter("ignore", hrasim.StudyWarning)
-    yield ["Study", "Scale", "First order", "Total", "Least and most for one index"]
-    for case, scale in CASES:
-        study, first, total = case(scale)
-        results = [hrasim.sobol(study, seed=seed, scale=scale).squeeze() for seed in range(100)]
-        shares = np.array(
-            [
-                np.mean(
-                    [np.abs(r[name].values - exact) <= r[f"{name}_conf"].values for r in results], 0
-                )
-                for name, exact in [("S1", first), ("ST", total)]
-            ]
-        )
-        spread = f"{shares.min():.0%} to {shares.max():.0%}"
-        yield [
-            case.__name__.replace("_", " "),
-            scale,
-            *(f"{s:.0%}" for s in shares.mean(1)),
-            spread,
-        ]

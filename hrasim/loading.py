@@ -1,5 +1,6 @@
 """Load a study from wherever it is: a file, a mapping or a saved result."""
 
+import dataclasses
 import json
 import os
 from collections.abc import Mapping
@@ -15,8 +16,8 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     """Read and check a study, or raise a `StudyError` that lists all its problems.
 
     The source is a YAML or JSON file, a mapping, or a result (open, or its `.nc` file). A result
-    gives back its study with the seed and sample count that it used. `overrides` maps paths, such
-    as `collision/encounters_per_year`, to new values.
+    gives back its study, and its own analysis then defaults to the settings that it had.
+    `overrides` maps paths, such as `collision/encounters_per_year`, to new values.
     """
     source = path_or_dict
     if isinstance(source, str | os.PathLike):
@@ -26,7 +27,9 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
 
         source = open_result(source)
     if hasattr(source, "attrs"):
-        return study_from_mapping(_study_in(source.attrs), overrides)
+        document = _study_in(source.attrs)
+        study = study_from_mapping(document, overrides)
+        return dataclasses.replace(study, _saved_arguments=_arguments_in(source, document))
     if not isinstance(source, Mapping):
         raise StudyError(
             f"A study is a file name, a mapping or a result, not {type(source).__name__}."
@@ -39,3 +42,24 @@ def _study_in(attributes: Mapping[str, Any]) -> Any:
         return json.loads(attributes["study"])
     except (KeyError, ValueError, TypeError, RecursionError):
         raise StudyError("This result holds no study. Give one that hrasim made.") from None
+
+
+def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """The arguments of the analysis that made a result, as far as its `run` does not hold them."""
+    analysis = str(result.attrs.get("analysis"))
+    arguments = {
+        name: result.attrs[name] for name in ("trajectories", "scale") if name in result.attrs
+    }
+    if analysis not in ("run", "simulate", "sweep"):
+        arguments["samples"] = result.attrs.get("samples")
+    arguments["groups"] = json.loads(result.attrs.get("groups", "null"))
+    arguments["second_order"] = "S2" in result
+
+    labels = {name: result[name].values.ravel().tolist() for name in result.coords}
+    arguments |= {"outputs": labels.get("output"), "output": labels.get("output")}
+    arguments["quantiles"] = labels.get("quantile")
+    # All of the scenarios means all, even if an override adds one.
+    if len(labels.get("scenario", ())) <= len(document.get("scenarios") or ()):
+        arguments["scenarios"] = labels.get("scenario")
+    given = {name: value for name, value in arguments.items() if value is not None}
+    return {{"steps": "rank_steps"}.get(analysis, analysis): given}

@@ -12,8 +12,7 @@ def test_a_linear_output_has_its_slopes_as_effects():
     study = cream(gate("serial", "low", {"uniform": [0, 0.3]}, {"uniform": [0, 0.1]}))
     result = hrasim.morris(study, scale="linear").squeeze()
 
-    # The grid runs from the 2.5% quantile to the 97.5%.
-    assert result["mu"].values == pytest.approx([0.3 * 0.95, 0.1 * 0.95])
+    assert result["mu"].values == pytest.approx([0.3, 0.1])
     assert result["sigma"].values == pytest.approx([0, 0], abs=1e-12)
 
 

@@ -12,8 +12,11 @@ from scipy import optimize
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import bad_argument
+from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
+from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.sweep import with_value
+from hrasim.engine.doubts import Doubt
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import listed
@@ -23,12 +26,14 @@ from hrasim.reading.numbers import ANY_NUMBER
 from hrasim.study.structure import BASELINE, Study
 
 _SCAN = 9
-_USUAL_EVALUATIONS = 25
+_USUAL_EVALUATIONS = 35
+_Z = 1.96
 
 Gain = Callable[[float], Moments]
 """The baseline minus the scenario, at a value of the input."""
 
 
+@public
 def break_even(
     study: Study,
     path: str,
@@ -45,7 +50,6 @@ def break_even(
 
     `break_even` is the lowest such value, or NaN, and then `reason` says why there is none.
     """
-    arguments.require_study(study)
     [scenario] = arguments.chosen("scenario", [scenario], study.scenarios[1:], ())
     output, *others = arguments.chosen("output", output, study.outputs, study.headline)
     if others:
@@ -58,6 +62,8 @@ def break_even(
     workers = arguments.chosen_workers(threads, client)
     for end in (low, high):
         with_value(study, path, end)
+
+    doubts: dict[float, Doubt] = {}
 
     @functools.cache
     def gain(value: float) -> Moments:
@@ -72,11 +78,21 @@ def break_even(
         advance(1)
         found = sampler.mean(baseline - changed)
         is_round_off = abs(found.mean) + found.sd <= TIE * sampler.mean(baseline).mean
+        doubt = sampler.doubts().get((baseline - changed, None))
+        if doubt and doubt.counts_beside(sampler.mean(baseline).mean):
+            doubts[value] = doubt
+            return found._replace(mean_se=found.mean_se + doubt.missed)
         return Moments(0.0, 0.0, 0.0) if is_round_off else found
 
     grid = (np.geomspace if 0 < 100 * low <= high else np.linspace)(low, high, _SCAN).tolist()
     with watcher.get().stage("Searching", _USUAL_EVALUATIONS) as advance:
         value, error, reason, notes = _search(gain, grid)
+    # Far from the crossing a doubt matters only if it could change the sign.
+    notes += doubt_notes(
+        ("the break-even", doubt)
+        for x, doubt in doubts.items()
+        if abs(gain(x).mean) <= _Z * gain(x).mean_se
+    )
     variables = {
         "break_even": value,
         "break_even_se": error,
@@ -111,14 +127,45 @@ def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[str]
     a, b = meetings[0]
     if a == b:
         return a, 0.0, "", notes
-    slope = abs(gain(b).mean - gain(a).mean) / (b - a)
-    precision = max(min(gain(a).mean_se, gain(b).mean_se) / slope / 50, 1e-12 * (b - a))
-    value = optimize.brentq(lambda x: gain(x).mean, a, b, xtol=precision, disp=False)
-    if abs(gain(value).mean) > 2 * gain(value).mean_se + 1e-6 * slope * (b - a):
-        return (
-            math.nan,
-            math.nan,
-            f"the means jump past each other at {value:.4g}, and never meet",
-            notes,
+    value = _crossing(gain, 0, a, b)
+    if abs(gain(value).mean) > _Z * gain(value).mean_se + 1e-6 * min(
+        abs(gain(x).mean) for x in (a, b)
+    ):
+        reason = f"the means jump past each other at {value:.4g}, and never meet"
+        return math.nan, math.nan, reason, notes
+
+    below, above = [x for x in reversed(grid) if x < value], [x for x in grid if x > value]
+    ends = [_end_of_interval(gain, value, side) for side in (below, above)]
+    if unbounded := [f"{x:g}" for x in ends if x in (grid[0], grid[-1])]:
+        notes.append(
+            f"The two means cannot be told apart even at {listed(unbounded)}, so the break-even may "
+            "lie outside this range. Use more samples."
         )
-    return value, gain(value).mean_se / slope, "", notes
+    return value, max(abs(end - value) for end in ends) / _Z, "", notes
+
+
+def _crossing(gain: Gain, errors: float, a: float, b: float) -> float:
+    """Where the gain is this many of its standard errors, to within a small part of one."""
+
+    def excess(x: float) -> float:
+        mean, _, error = gain(x)
+        return 0.0 if abs(mean - errors * error) <= error / 20 else mean - errors * error
+
+    precision = 1e-13 * max(abs(a), abs(b))
+    return optimize.brentq(excess, a, b, xtol=precision, maxiter=200, disp=False)
+
+
+def _end_of_interval(gain: Gain, value: float, outward: list[float]) -> float:
+    """The 95% interval holds the values at which the two means cannot be told apart.
+
+    Found this way, it does not depend on how far apart the scanned values are.
+    """
+    if gain(value).mean_se == 0:
+        return value
+    inner = value
+    for outer in outward:
+        mean, _, error = gain(outer)
+        if abs(mean) > _Z * error:
+            return _crossing(gain, math.copysign(_Z, mean), inner, outer)
+        inner = outer
+    return inner

@@ -2,6 +2,7 @@
 
 import fnmatch
 import itertools
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
+from hrasim.analysis.ranking import ranking
 from hrasim.analysis.results import BY_OUTPUT, labels, output_coords, scenario_coords
 from hrasim.engine.machine import Floats
 from hrasim.engine.memory import require_memory
@@ -18,9 +20,9 @@ from hrasim.engine.nans import nan_error
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.traced import TracedModel
 from hrasim.study.structure import Study
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.graph import Value, bounds
 from hrasim.symbolic.program import columns_read
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.inputs import Factor, SampledInputs
 
 SCALES = ("log10", "linear")
 BY_FACTOR = (*BY_OUTPUT, "factor")
@@ -48,14 +50,16 @@ class Extent(NamedTuple):
 
     @property
     def is_constant(self) -> bool:
-        return self.greatest - self.least <= _ROUND_OFF * max(abs(self.greatest), abs(self.least))
+        size = max(abs(self.greatest), abs(self.least))
+        return self.greatest - self.least <= _ROUND_OFF * size < np.inf
 
     def flaw(self, scale: str) -> str:
         """Why no index is defined, if none is."""
         if not np.isfinite(self.greatest - self.least):
             return "the output is NaN"
         if self.is_constant:
-            return _AT_CAP if self.at_cap else "the output is constant"
+            seen = "was at its cap of 1" if self.at_cap else "had one value"
+            return f"the output {seen} at every point tried, though rare draws may move it"
         if scale == "log10" and self.least <= 0:
             return "the output is sometimes exactly 0, which has no logarithm: use the linear scale"
         return ""
@@ -96,7 +100,13 @@ class Sensitivity:
     """
 
     def __init__(
-        self, study: Study, outputs: Selection, scenarios: Selection, scale: str, groups: Groups
+        self,
+        study: Study,
+        outputs: Selection,
+        scenarios: Selection,
+        scale: str,
+        groups: Groups,
+        inputs: type[SampledInputs] = SampledInputs,
     ) -> None:
         arguments.require_study(study)
         if scale not in SCALES:
@@ -104,7 +114,7 @@ class Sensitivity:
         self.study, self.scale = study, scale
         self.outputs = arguments.chosen("output", outputs, study.outputs, study.headline)
         self.scenarios = arguments.chosen("scenario", scenarios, study.scenarios, study.scenarios)
-        self.model = TracedModel(study._scenarios[name] for name in self.scenarios)
+        self.model = TracedModel((study._scenarios[name] for name in self.scenarios), inputs)
         with np.errstate(all="ignore"):
             self.values = [[m.value(name) for name in self.outputs] for m in self.model.models]
         self.owners = _grouped(self.model.factors, groups or {})
@@ -114,6 +124,9 @@ class Sensitivity:
         )
         self._places = {factor.name: place for place, factor in enumerate(self.factors)}
         self.reasons = np.full((len(self.scenarios), len(self.outputs)), "", dtype=object)
+        self.acts = self.zeros()
+        """1 where the model's graph leads from a factor to an output."""
+        self._groups = groups
         self._mostly_capped: list[tuple[int, int]] = []
 
     def designs(self, cuts: Sequence[Mapping[str, tuple[float, ...]]] = ()) -> list[Design]:
@@ -122,12 +135,16 @@ class Sensitivity:
         for s, o in np.ndindex(self.reasons.shape):
             value = self.values[s][o]
             columns = columns_read(self.model.graph, [value])
+            self.acts[s, o, [self._places[self.owners[column].name] for column in columns]] = 1
             if not columns:
                 self.reasons[s, o] = (
                     _AT_CAP
                     if value == 1 and self.factors
                     else "no uncertain factor acts on the output"
                 )
+                continue
+            if Extent(*bounds(value), 0).is_constant:
+                self.reasons[s, o] = "the output is constant, but for round-off"
                 continue
             own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
             if (columns, own_cuts) not in designs:
@@ -181,8 +198,18 @@ class Sensitivity:
         return result.assign(
             rank=(BY_FACTOR, rank),
             tied_with_next=(BY_FACTOR, tied),
+            acts=(BY_FACTOR, self.acts),
             reason=(BY_OUTPUT, self.reasons),
         )
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """For the result's attributes."""
+        groups = {
+            name: [patterns] if isinstance(patterns, str) else list(patterns or ())
+            for name, patterns in (self._groups or {}).items()
+        }
+        return {"scale": self.scale, "groups": json.dumps(groups) if groups else None}
 
     def where(self, cells: Iterable[Any]) -> str:
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
@@ -197,17 +224,6 @@ class Sensitivity:
                 f"{self.where(sorted(self._mostly_capped))}: mostly at the cap of 1, so {indices} "
                 "describe only what brings the output below it."
             )
-
-
-def ranking(index: Floats, conf: Floats) -> tuple[Floats, Floats]:
-    """Ranks from 1 along the last axis, and 1 where the next one down cannot be told apart."""
-    order = np.argsort(-index, axis=-1, kind="stable")
-    ranked, errors = (np.take_along_axis(values, order, -1) for values in (index, conf))
-    tied = np.zeros(index.shape)
-    tied[..., :-1] = -np.diff(ranked) <= np.hypot(errors[..., :-1], errors[..., 1:])
-    places = np.argsort(order, axis=-1)
-    undefined = 0 * index
-    return (places + 1).astype(float) + undefined, np.take_along_axis(tied, places, -1) + undefined
 
 
 def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.arguments import Selection, chosen, require_study
+from hrasim.analysis.arguments import Selection, chosen
+from hrasim.analysis.public import public
 from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.model.formulas import CAP_THRESHOLD
@@ -14,12 +15,12 @@ from hrasim.study.structure import Study
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs
 
 
+@public
 def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
     """The point value of each output in each scenario, and the method's intermediate values.
 
     `point_best` and `point_worst` put all ignorance on the best level and on the worst.
     """
-    require_study(study)
     names = chosen("output", outputs, study.outputs, study.outputs)
     models = point_models(study)
     variables = {"point": point_values(models, names)}

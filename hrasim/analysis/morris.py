@@ -11,20 +11,27 @@ from SALib.sample import morris as salib_sampling
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
+from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
+from hrasim.analysis.unseen import Spread, unseen
 from hrasim.engine.machine import Floats, Machine, StopFlag
 from hrasim.engine.memory import require_memory
 from hrasim.engine.progress import watcher
+from hrasim.engine.tails import BEYOND
 from hrasim.errors import listed
 from hrasim.model.outputs import ScenarioModel
 from hrasim.reading.numbers import Quantity
 from hrasim.study.structure import Study
+from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import Program, assemble
 from hrasim.uncertainty.inputs import Inputs
 
 DEFAULT_TRAJECTORIES = 200
 _TRAJECTORIES = Quantity("a number of trajectories", 4, 10**6, whole=True)
 _GRID = 20
+_FEW_MOVES = 10
+_WEAK = 0.1  # of the strongest factor's effect
+_MUCH_UNSEEN = 0.25  # of the variance on the grid
 _INDICES = ("mu", "mu_star", "mu_star_conf", "sigma")
 
 
@@ -40,11 +47,12 @@ class _Job(NamedTuple):
 
 
 class _Screening(NamedTuple):
-    extents: list[Extent]
+    spreads: list[Spread]
     indices: list[dict[str, Floats]]
     unreached: list[str]
 
 
+@public
 def morris(
     study: Study,
     trajectories: int = DEFAULT_TRAJECTORIES,
@@ -57,7 +65,7 @@ def morris(
     scenarios: Selection = None,
     groups: Groups = None,
 ) -> xr.Dataset:
-    """Elementary effects, per whole range of each factor's quantiles.
+    """Elementary effects: the change in the output for each unit of a factor's probability.
 
     A factor with several columns moves them all at once, in random directions. Its effects have
     no sign, so it has a `mu_star` but no `mu` or `sigma`.
@@ -74,13 +82,17 @@ def morris(
 
     tasks = (_Task(assemble(frame.model.graph, list(d.cells)), d.without_cells()) for d in designs)
     unreached: set[str] = set()
+    in_tails: set[str] = set()
     with watcher.get().stage("Morris screening", len(designs)) as advance:
         screenings = workers.map(_screen, job, tasks, size) if designs else ()
         for design, screening in zip(designs, screenings, strict=True):
             unreached.update(frame.owners[column].name for column in screening.unreached)
-            for value, extent, found in zip(design.cells, *screening[:2], strict=True):
-                if frame.is_defined(design, value, extent):
+            for value, spread, found in zip(design.cells, *screening[:2], strict=True):
+                if frame.is_defined(design, value, spread.extent):
                     frame.record(design, value, found, indices)
+                    in_tails.update(
+                        _acting_in_tails(frame, design, value, spread, found["mu_star"])
+                    )
             advance(1)
 
     notes = list(frame.notes("Morris indices"))
@@ -88,13 +100,31 @@ def morris(
         notes.append(
             f"Morris missed a level of {listed(sorted(unreached))}. Use more trajectories."
         )
+    if in_tails:
+        notes.append(
+            f"Morris understates {listed(sorted(in_tails))}, which matters mostly beyond the outermost "
+            "quantiles of its grid. Rank by Sobol indices."
+        )
     result = frame.dataset(indices, "mu_star")
     for name in ("mu", "sigma"):
         result[name].attrs["comment"] = (
             "NaN for a factor with several columns: its steps have no sign."
         )
-    settings = {"seed": job.seed, "trajectories": trajectories, "scale": scale}
+    settings = {"seed": job.seed, "trajectories": trajectories} | frame.settings
     return result.assign_attrs(attributes(study, "morris", notes, **settings))
+
+
+def _acting_in_tails(
+    frame: Sensitivity, design: Design, value: Value, seen: Spread, strengths: Floats
+) -> list[str]:
+    """The factor, if there is one, that looks weak on the grid and holds much variance beyond it."""
+    weak = [
+        n for n, s in zip(design.factors, strengths, strict=True) if s < _WEAK * strengths.max()
+    ]
+    if not weak:
+        return []
+    missed = unseen(frame, value, seen, round(BEYOND * _GRID))
+    return [missed.factor] if missed.variance > _MUCH_UNSEEN and missed.factor in weak else []
 
 
 def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
@@ -143,17 +173,36 @@ def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
         if len(np.unique(np.searchsorted(cuts, row))) <= len(cuts)
     ]
     outputs = Machine(task.program, len(steps), stop).evaluate(points)
-    extents = [Extent.of(values) for values in outputs]
     signed = np.array([1.0 if len(columns) == 1 else np.nan for columns in design.factors.values()])
+    first_columns = [columns[0] for columns in design.factors.values()]
+    stepped = (
+        np.diff(steps.reshape(job.trajectories, -1, steps.shape[1]), axis=1)
+        .astype(bool)
+        .argmax(axis=2)
+    )
+    # SALib puts the grid's ends at 0 and 1, and so takes a step to be longer than the half that it is.
+    per_probability = size / (size - 1)
 
-    def analyse(values: Floats, extent: Extent) -> dict[str, Floats]:
+    def analyse(values: Floats) -> tuple[Spread, dict[str, Floats]]:
+        extent = Extent.of(values)
         if extent.flaw(job.scale):
-            return {}
+            return Spread(extent, np.nan, np.nan), {}
         unit = 1.0 if job.scale == "log10" else extent.greatest
         values = np.log10(values) if job.scale == "log10" else values / unit
         rng = np.random.default_rng(job.seed)
         found = salib_analysis.analyze(problem, steps, values, num_levels=size, seed=rng)
-        kept = {name: unit * np.asarray(found[name])[: len(signed)] for name in _INDICES}
-        return kept | {"mu": kept["mu"] * signed}
+        kept = {
+            name: unit * per_probability * np.asarray(found[name])[: len(signed)]
+            for name in _INDICES
+        }
 
-    return _Screening(extents, list(map(analyse, outputs, extents)), unreached)
+        # A factor that was seldom or never seen to act could still do so in a few steps of a hundred.
+        changes = np.abs(np.diff(values.reshape(job.trajectories, -1)))
+        moves = np.bincount(stepped[changes > 0], minlength=len(problem["groups"]))[first_columns]
+        could_have = BEYOND / job.trajectories * unit * 2 * changes.max()
+        least = np.where(moves < min(_FEW_MOVES, job.trajectories / 4), could_have, 0)
+        kept |= {"mu": kept["mu"] * signed, "mu_star_conf": np.maximum(kept["mu_star_conf"], least)}
+        return Spread(extent, unit * values.mean(), unit * values.std()), kept
+
+    spreads, indices = zip(*map(analyse, outputs), strict=True)
+    return _Screening(list(spreads), list(indices), unreached)

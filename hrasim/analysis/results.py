@@ -1,8 +1,6 @@
 """What every result has: labelled axes, and attributes from which it can be run again."""
 
-import inspect
 import json
-import warnings
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -10,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim._version import __version__
-from hrasim.errors import StudyWarning, printable
+from hrasim.errors import printable
 from hrasim.methods.base import Detail
 from hrasim.study.structure import BASELINE, COLLISION_TITLES, Study
 
@@ -36,10 +34,8 @@ def scenario_coords(study: Study, scenarios: Sequence[str]) -> dict[str, Any]:
 def attributes(
     study: Study, analysis: str, notes: Iterable[str], **settings: Any
 ) -> dict[str, Any]:
-    """Warns of each note too. netCDF takes only text and numbers, so lists become JSON."""
+    """netCDF takes only text and numbers, so lists become JSON."""
     notes = list(dict.fromkeys(map(printable, [*study.warnings, *notes])))
-    for note in notes:
-        warnings.warn(note, StudyWarning, stacklevel=_callers_level())
     settings = {name: value for name, value in settings.items() if value is not None}
     scenarios = study._scenarios.values()
     collision = study._scenarios[BASELINE].collision
@@ -65,14 +61,6 @@ def _as_run(study: Study, analysis: str, settings: dict[str, Any]) -> str:
     keys = ("samples", "seed", "limits") if analysis in ("run", "simulate", "sweep") else ("seed",)
     used = {key: settings[key] for key in keys if key in settings}
     return json.dumps(document | {"run": (document.get("run") or {}) | used})
-
-
-def _callers_level() -> int:
-    """How far up the stack the user's own code is."""
-    level, frame = 0, inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith("hrasim."):
-        level, frame = level + 1, frame.f_back
-    return level
 
 
 def notes_of(result: xr.Dataset | xr.DataTree) -> list[str]:

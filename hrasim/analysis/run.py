@@ -1,27 +1,26 @@
 """The whole job."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis import arguments
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
+from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes, notes_of
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
 from hrasim.analysis.steps import rank_steps
-from hrasim.errors import StudyWarning
 from hrasim.study.structure import BASELINE, Study
 
 _MOST_RANKED_OUTPUTS = 20
 _MOST_RANKED_CASES = 60
 
 
+@public
 def run(
     study: Study,
     samples: int | None = None,
@@ -33,20 +32,17 @@ def run(
     rtol: float | None = None,
 ) -> xr.DataTree:
     """Every analysis, each as a child of the tree. `samples` sets only `simulate`'s count."""
-    arguments.require_study(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", StudyWarning)  # They are given once, for the whole tree.
-        bands = simulate(study, samples, limits=limits, rtol=rtol, **shared)
-        outputs, scenarios, notes = _ranked_cases(study, bands)
-        parts = {
-            "point": evaluate(study),
-            "bands": bands,
-            "sobol": sobol(study, outputs=outputs, scenarios=scenarios, **shared),
-            "morris": morris(study, outputs=outputs, scenarios=scenarios, **shared),
-            "levers": levers(study, outputs=outputs, **shared),
-            "steps": rank_steps(study, scenarios=scenarios, **shared),
-        }
+    bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, **shared)
+    outputs, scenarios, notes = _ranked_cases(study, bands)
+    parts = {
+        "point": quietly(evaluate)(study),
+        "bands": bands,
+        "sobol": quietly(sobol)(study, outputs=outputs, scenarios=scenarios, **shared),
+        "morris": quietly(morris)(study, outputs=outputs, scenarios=scenarios, **shared),
+        "levers": quietly(levers)(study, outputs=outputs, **shared),
+        "steps": quietly(rank_steps)(study, scenarios=scenarios, **shared),
+    }
     notes += [note for part in parts.values() for note in notes_of(part)]
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(

@@ -1,17 +1,18 @@
 """Sobol indices of any function on the unit cube, from independent scrambles of a Sobol sequence.
 
-SALib's estimators give each scramble's indices. Its sampler and its bootstrap are not used: the first
-builds the whole design in a Python loop, and the second needs much memory and overstates errors.
+The estimators are those of Saltelli et al. (2010) and Saltelli (2002), and a test holds them equal to
+SALib's. Its sampler and its bootstrap are not used: the first builds the whole design in a Python
+loop, and the second needs much memory and overstates errors.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from SALib.analyze import sobol as salib
 from scipy import stats
 
 from hrasim.analysis.designs import Extent
+from hrasim.analysis.ranking import least_scrambles
 from hrasim.engine.machine import Floats
 
 MOST_COLUMNS = stats.qmc.Sobol.MAXDIM // 2
@@ -24,14 +25,17 @@ class Scramble(NamedTuple):
     """What one scramble says of one output."""
 
     extent: Extent
+    mean: float
     sd: float
     indices: dict[str, Floats]
+    moves: Floats
+    """For each factor, at how many points drawing it again changed the output."""
 
 
 def scramble_size(samples: int, columns: int, factors: int) -> int:
     """Sixteen scrambles, or more if they would be large. `samples` is a power of two."""
     fits = _NUMBERS_IN_A_SCRAMBLE // (3 * columns + 2 * factors + 2)
-    return min(samples // (16 if samples >= 1024 else 8), 2 ** max(5, fits.bit_length() - 1))
+    return min(samples // least_scrambles(samples), 2 ** max(5, fits.bit_length() - 1))
 
 
 def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
@@ -76,22 +80,25 @@ def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Sc
     indices = {"S1": np.zeros(factors), "ST": np.zeros(factors)}
     if second_order:
         indices["S2"] = np.zeros((factors, factors))
-    # SALib answers a NaN with zeros, and an output that varies by round-off alone with noise.
+    moves = np.count_nonzero(values[1 : factors + 1] != values[0], axis=1) * 1.0
     if extent.flaw(scale) or Extent.of(values[[0, -1]]).is_constant:
-        return Scramble(extent, 0.0, indices)
+        return Scramble(extent, np.nan, 0.0, indices, moves)
+
     unit = 1.0 if scale == "log10" else max(abs(extent.least), abs(extent.greatest))
     values = np.log10(values) if scale == "log10" else values / unit
-    sd = unit * float(values[[0, -1]].std())
+    mean, sd = unit * float(values[[0, -1]].mean()), unit * float(values[[0, -1]].std())
     if factors == 1:  # A single factor explains everything, which no estimate should blur.
-        return Scramble(extent, sd, indices | {"S1": np.ones(1), "ST": np.ones(1)})
-    a, *mixed, b = (values - values.mean()) / values.std()  # as SALib's analyze does
-    for j in range(factors):
-        indices["S1"][j] = salib.first_order(a, mixed[j], b)
-        indices["ST"][j] = salib.total_order(a, mixed[j], b)
-        for k in range(j + 1, factors) if second_order else ():
-            pair = salib.second_order(a, mixed[j], mixed[k], mixed[factors + j], b)
-            indices["S2"][j, k] = indices["S2"][k, j] = pair
-    return Scramble(extent, sd, indices)
+        return Scramble(extent, mean, sd, indices | {"S1": np.ones(1), "ST": np.ones(1)}, moves)
+
+    values = (values - values.mean()) / values.std()
+    a, from_b, from_a, b = values[0], values[1 : factors + 1], values[factors + 1 : -1], values[-1]
+    variance = np.var(values[[0, -1]])
+    first = indices["S1"] = np.mean(b * (from_b - a), axis=1) / variance
+    indices["ST"] = 0.5 * np.mean((a - from_b) ** 2, axis=1) / variance
+    for j in range(factors) if second_order else ():
+        joint = np.mean(from_a[j] * from_b[j + 1 :] - a * b, axis=1) / variance
+        indices["S2"][j, j + 1 :] = indices["S2"][j + 1 :, j] = joint - first[j] - first[j + 1 :]
+    return Scramble(extent, mean, sd, indices, moves)
 
 
 def pooled(scrambles: Sequence[Scramble]) -> dict[str, Floats] | None:

@@ -1,6 +1,7 @@
 """Uncertainty bands, and each scenario against the baseline."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,26 +9,33 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection
+from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_models, point_values
+from hrasim.analysis.public import public
 from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
-from hrasim.analysis.simulation_notes import simulation_notes
+from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
 from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
+from hrasim.engine.doubts import Doubt
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.workers import Workers
+from hrasim.errors import quoted
+from hrasim.kernels.layout import TIE
 from hrasim.methods.base import Detail
 from hrasim.model.formulas import CAP_THRESHOLD
 from hrasim.model.outputs import Peaks
 from hrasim.model.traced import TracedModel
 from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.structure import Study
+from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value
 
 QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 
 _HISTOGRAM_BINS = 100
-_BYTES_FOR_AN_OUTPUT = 6000  # its variables, and its nodes in the graph
+_CHANCES = np.append(np.linspace(1, 0.3, 35, endpoint=False), np.geomspace(0.3, 1e-4, 115))
+_BYTES_FOR_AN_OUTPUT = 8000  # its variables, and its nodes in the graph
 _EXTRA_DIMS = {
     "band": "quantile",
     "band_se": "quantile",
@@ -35,6 +43,7 @@ _EXTRA_DIMS = {
     "reduction_factor_se": "quantile",
     "p_exceed": "limit",
     "p_exceed_se": "limit",
+    "exceeded": "chance",
     "histogram": "bin",
     "histogram_edges": "edge",
 }
@@ -61,7 +70,6 @@ class Request(NamedTuple):
     def of(
         cls, study: Study, samples: Any, seed: Any, outputs: Selection, quantiles: Any, limits: Any
     ) -> "Request":
-        arguments.require_study(study)
         levels = sorted(arguments.checked_list("quantiles", quantiles, PROBABILITY))
         if not levels:
             raise arguments.bad_argument("quantiles", "the list is empty. Give at least one.")
@@ -76,6 +84,7 @@ class Request(NamedTuple):
         )
 
 
+@public
 def simulate(
     study: Study,
     samples: int | None = None,
@@ -127,15 +136,15 @@ def simulate_request(
         )
 
     coords = scenario_coords(study, study.scenarios) | output_coords(study, names)
-    coords |= {"quantile": request.quantiles} | (
+    coords |= {"quantile": request.quantiles, "chance": _CHANCES} | (
         {"limit": request.limits} if request.limits else {}
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(_averages(sampler, table))
     result.update(first_draws(model, values, request.seed, sampler.samples, draw_bytes))
-    notes += simulation_notes(
-        result, sampler.samples, any(s.has_shares for s in study._scenarios.values())
-    )
+    notes += cap_notes(result, model, study.headline, request.seed, sampler.samples, workers)
+    notes += doubt_notes(_doubted_means(sampler, table, study, names))
+    notes += simulation_notes(result, sampler.samples)
     settings = {"seed": request.seed, "samples": sampler.samples, "limits": request.limits or None}
     return result.assign_attrs(attributes(study, "simulate", notes, **settings, rtol=request.rtol))
 
@@ -172,7 +181,8 @@ def _keep(sampler: MonteCarlo, output: _Output, limits: list[float]) -> None:
 def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, Any]:
     levels = request.quantiles
     above = np.array([sampler.fraction_above(output.value, limit) for limit in request.limits])
-    exceedance = {"p_exceed": above, "p_exceed_se": np.sqrt(above * (1 - above) / sampler.samples)}
+    errors = [sampler.fraction_error(output.value, limit) for limit in request.limits]
+    exceedance = {"p_exceed": above, "p_exceed_se": errors}
     moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
     edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
@@ -195,9 +205,31 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
         "ratio_of_means_se": ratio_se,
         "mean_difference": comparison.difference.mean,
         "mean_difference_se": comparison.difference.mean_se,
+        "uncertain": not is_constant(output.value),
+        "differs": _can_differ(output.value, output.baseline),
+        "exceeded": cdf.quantiles(1 - _CHANCES),
         "histogram": histogram,
         "histogram_edges": edges,
     } | (exceedance if request.limits else {})
+
+
+def _doubted_means(
+    sampler: MonteCarlo, table: list[list[_Output]], study: Study, names: Sequence[str]
+) -> Iterator[tuple[str, Doubt]]:
+    doubts = sampler.doubts()
+    for scenario, row in zip(study.scenarios, table, strict=True):
+        for name, output in zip(names, row, strict=True):
+            own, change = (doubts.get((output.value, b)) for b in (None, output.baseline))
+            if own and own.counts_beside(sampler.moments(output.value).mean):
+                yield f"the mean of {quoted(name)} ({scenario})", own
+            elif change and change.counts_beside(sampler.moments(output.baseline).mean):
+                yield f"the change in {quoted(name)} ({scenario})", change
+
+
+def _can_differ(value: Value, baseline: Value) -> bool:
+    if is_constant(value) and is_constant(baseline):
+        return not math.isclose(value, baseline, rel_tol=TIE)
+    return value != baseline
 
 
 def ratio_of_means(

@@ -1,15 +1,17 @@
 """What a reader of a simulation should be warned of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import xarray as xr
 
 from hrasim.analysis.results import BY_OUTPUT
-from hrasim.errors import quoted
+from hrasim.engine.doubts import Doubt
+from hrasim.errors import listed, quoted
 
-_OFTEN_CAPPED = 0.01
 _LOOSE_MEAN = 0.05
+_MOST_NAMED = 3
+_LEAST_BEYOND = 10  # samples beyond a quantile
 
 
 def _worst_cell(values: xr.DataArray) -> tuple[float, str]:
@@ -19,24 +21,48 @@ def _worst_cell(values: xr.DataArray) -> tuple[float, str]:
     return array[s, o], f"{quoted(values['output'].values[o])} ({values['scenario'].values[s]})"
 
 
-def simulation_notes(result: xr.Dataset, samples: int, has_shares: bool) -> Iterator[str]:
-    capped, where = _worst_cell(result["capped"])
-    if capped < _OFTEN_CAPPED:
-        capped, where = _worst_cell(result["capped_within"])
-    if capped >= _OFTEN_CAPPED:
-        yield (
-            f"A probability passed 1 and was capped in {capped:.1%} of samples, at or under {where}. "
-            "The method is beyond its range there."
-            + " A sample counts if this happens in any of its encounters, however rare."
-            * has_shares
-        )
+def doubt_notes(doubted: Iterable[tuple[str, Doubt]]) -> list[str]:
+    """One note for all the estimates, each named in words, whose errors cannot be trusted."""
+    doubts = dict(doubted)
+    if not doubts:
+        return []
+    names = list(doubts)
+    if len(names) > _MOST_NAMED + 1:
+        names[_MOST_NAMED:] = [f"{len(names) - _MOST_NAMED:,} more"]
+    factors = sorted({doubt.factor for doubt in doubts.values()})
+    return [
+        f"The stated error cannot be trusted for {listed(names)}. Rare cases, such as those of "
+        f"{listed(factors[:_MOST_NAMED])}, weigh much and were drawn too seldom or never. "
+        "Use more samples."
+    ]
+
+
+def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[str]:
     error, where = _worst_cell(result["mean_se"] / result["mean"].where(result["mean"] > 0))
     if error > _LOOSE_MEAN:
         yield f"The mean of {where} has a standard error of {error:.0%}. Use more samples."
-    elif samples < 1000 and (result["sd"] != 0).any():
-        yield f"{samples} samples are too few for a band. Use at least 1,000."
-    if "p_exceed" in result and ((result["p_exceed"] == 0) & (result["sd"] > 0)).any():
+    if result["uncertain"].any():
+        yield from _quantile_notes(result["quantile"].values, samples)
+    if "p_exceed" in result and ((result["p_exceed"] == 0) & (result["p_exceed_se"] > 0)).any():
         yield (
-            "Where no sample passed a limit, its probability and standard error read 0. That shows "
-            f"only that it is below {3 / samples:.1g}, with 95% confidence."
+            "Where no sample passed a limit, its probability reads 0. That shows only that it is "
+            f"below {3 / samples:.1g}, with 95% confidence."
+        )
+
+
+def _quantile_notes(levels: np.ndarray, samples: int) -> Iterator[str]:
+    tails = np.minimum(levels, 1 - levels)
+    thin = (tails > 0) & (tails * samples < _LEAST_BEYOND)
+    if samples < 1000:
+        yield f"{samples} samples are too few for a band. Use at least 1,000."
+    elif thin.any():
+        yield (
+            f"Fewer than {_LEAST_BEYOND} samples lie beyond the quantile at "
+            f"{listed(f'{level:.15g}' for level in levels[thin])}, so neither it nor its error "
+            f"can be trusted. Use at least {_LEAST_BEYOND / tails[thin].min():.2g} samples."
+        )
+    if not tails.all():
+        yield (
+            "The quantiles at 0 and 1 are the least and greatest values drawn. The true ones may "
+            "lie far beyond them."
         )

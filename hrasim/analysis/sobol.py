@@ -9,10 +9,15 @@ import xarray as xr
 from hrasim.analysis import arguments, saltelli
 from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
+from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
+from hrasim.analysis.simulation_notes import doubt_notes
+from hrasim.analysis.unseen import Spread, unseen
+from hrasim.engine.doubts import Doubt
 from hrasim.engine.machine import Floats, Machine, StopFlag
 from hrasim.engine.memory import require_memory
 from hrasim.engine.progress import watcher
+from hrasim.engine.tails import BEYOND, FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
 from hrasim.study.structure import Study
@@ -21,6 +26,7 @@ from hrasim.symbolic.program import Program, assemble
 
 DEFAULT_SAMPLES = 16_384
 _UNCONVERGED = 0.05
+_MUCH_UNSEEN = 0.01  # of the variance
 _OUTPUT_NUMBERS = 2**23  # how many a task holds at a time
 
 
@@ -33,6 +39,7 @@ class _Job(NamedTuple):
     second_order: bool
 
 
+@public
 def sobol(
     study: Study,
     samples: int | None = DEFAULT_SAMPLES,
@@ -60,6 +67,7 @@ def sobol(
     indices = {n + end: frame.zeros(1 + (n == "S2")) for n in names for end in ("", "_conf")}
 
     parts = [part for design in frame.designs() for part in _parts(frame, design, samples)]
+    doubted: list[tuple[str, Doubt]] = []
     with watcher.get().stage("Sobol indices", len(parts)) as advance:
         for design, values, size in parts:
             program = assemble(frame.model.graph, values)
@@ -71,16 +79,20 @@ def sobol(
                 scrambles.append(found)
                 advance(size / samples)
             for value, own in zip(values, zip(*scrambles, strict=True), strict=True):
-                _record(frame, design, value, list(own), indices)
+                doubted += _record(frame, design, value, list(own), samples, indices)
     for name in ("S2", "S2_conf") if second_order else ():
         np.einsum("...ii->...i", indices[name])[:] = np.nan
 
     result = frame.dataset(indices, "ST")
-    notes = [*frame.notes("Sobol indices"), *_convergence_notes(frame, indices)]
+    notes = [
+        *frame.notes("Sobol indices"),
+        *_convergence_notes(frame, indices),
+        *doubt_notes(doubted),
+    ]
     if samples != asked:
         notes.append(f"Sobol's {asked:,} samples were rounded up to {samples:,}, a power of two.")
     return result.assign_attrs(
-        attributes(study, "sobol", notes, seed=seed, samples=samples, scale=scale)
+        attributes(study, "sobol", notes, seed=seed, samples=samples, **frame.settings)
     )
 
 
@@ -119,16 +131,34 @@ def _record(
     design: Design,
     value: Value,
     scrambles: list[saltelli.Scramble],
+    samples: int,
     indices: dict[str, Floats],
-) -> None:
-    if not frame.is_defined(design, value, Extent.merged([s.extent for s in scrambles])):
+) -> Iterator[tuple[str, Doubt]]:
+    """Gives a doubt if the samples missed enough variance to put the indices out."""
+    extent = Extent.merged([scramble.extent for scramble in scrambles])
+    if not frame.is_defined(design, value, extent):
         return
     found = saltelli.pooled(scrambles)
     if found is None:
         for cell in design.cells[value]:
             frame.reasons[cell] = "the output varies too rarely for this many samples"
-    else:
-        frame.record(design, value, found, indices)
+        return
+
+    if len(design.factors) > 1:
+        sds = np.array([scramble.sd for scramble in scrambles])
+        sd = sds.max() * np.sqrt(np.mean((sds / sds.max()) ** 2))
+        seen = Spread(extent, float(np.nanmean([scramble.mean for scramble in scrambles])), sd)
+        missed = unseen(frame, value, seen, samples)
+        if missed.variance > max(_MUCH_UNSEEN, found["ST_conf"].max()):
+            yield f"the Sobol indices of {frame.where(design.cells[value])}", Doubt(*missed)
+
+        # Scrambles that never saw a factor act agree perfectly, and so show no error.
+        furthest = np.abs(seen.scores(np.array(extent[:2]), frame.scale)).max()
+        could_hold = min(missed.variance + BEYOND / samples * furthest**2, 1)
+        seldom = np.sum([scramble.moves for scramble in scrambles], axis=0) < FEW
+        for name in ("S1_conf", "ST_conf"):
+            found[name][seldom] = np.maximum(found[name][seldom], could_hold)
+    frame.record(design, value, found, indices)
 
 
 def _convergence_notes(frame: Sensitivity, indices: dict[str, Floats]) -> Iterator[str]:

@@ -1,6 +1,5 @@
 """Simulate at each of several values of one number in the study."""
 
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -9,15 +8,17 @@ import xarray as xr
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
 from hrasim.analysis.draws import DRAW_BYTES
+from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, notes_of
 from hrasim.analysis.simulate import QUANTILES, Request, simulate_request
 from hrasim.engine.progress import watcher
-from hrasim.errors import Problem, StudyError, StudyWarning
+from hrasim.errors import Problem, StudyError
 from hrasim.reading.numbers import ANY_NUMBER
 from hrasim.study.load import revised
 from hrasim.study.structure import Study
 
 
+@public
 def sweep(
     study: Study,
     path: str,
@@ -32,7 +33,6 @@ def sweep(
     limits: float | Iterable[float] | None = None,
 ) -> xr.Dataset:
     """As `simulate`, with the dimension `value`. Every value uses the same random numbers."""
-    arguments.require_study(study)
     numbers = arguments.checked_list("values", values, ANY_NUMBER)
     if not numbers:
         raise bad_argument("values", "the list is empty. Give at least one number.")
@@ -42,8 +42,7 @@ def sweep(
     )
     workers = arguments.chosen_workers(threads, client)
     results = []
-    with watcher.get().stage("Sweeping", len(studies)) as advance, warnings.catch_warnings():
-        warnings.simplefilter("ignore", StudyWarning)
+    with watcher.get().stage("Sweeping", len(studies)) as advance:
         for changed in studies:
             results.append(simulate_request(changed, request, workers, DRAW_BYTES // len(studies)))
             advance(1)
@@ -59,7 +58,8 @@ def sweep(
     joined = xr.concat(
         [result.isel(draw=draws) for result in results], axis, join="outer", combine_attrs="drop"
     )
-    settings = {"seed": request.seed, "samples": request.samples, "path": path}
+    settings: dict[str, Any] = {"seed": request.seed, "samples": request.samples, "path": path}
+    settings["limits"] = request.limits or None
     return joined.transpose(..., "value").assign_attrs(
         attributes(study, "sweep", first_at.values(), **settings)
     )

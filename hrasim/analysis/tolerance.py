@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hrasim.engine.doubts import Doubt
 from hrasim.engine.machine import Floats
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.tally import CHUNK
@@ -28,24 +29,50 @@ def sample_to_tolerance(
     Errors are looked at only between rounds, whose sizes depend on nothing but earlier errors. So
     the number of threads cannot change where sampling stops.
     """
+    levels = levels[(levels > 0) & (levels < 1)]  # The extremes never settle.
     target = 2 * CHUNK
     while True:
         sampler.sample(min(target, most), workers)
-        error = max(_relative_error(sampler, value, levels) for value in values)
+        doubts = sampler.doubts()
+        error = max(
+            _relative_error(sampler, value, levels, doubts.get((value, None))) for value in values
+        )
         if error <= rtol:
-            return []
+            return _bin_notes(sampler, values, levels, rtol)
         if sampler.samples >= most:
+            size = f"{error:.2g}" if error < np.inf else "unknown size"
             return [
-                f"Stopped at the most samples allowed, {most:,}, with a standard error of "
-                f"{error:.2g}, above rtol = {rtol:g}. Allow more samples, or ask for fewer outputs."
+                f"Stopped at the most samples allowed, {most:,}, with a standard error of {size}, "
+                f"above rtol = {rtol:g}. Allow more samples, or ask for fewer outputs."
             ]
         growth = min(max(1.1 * min(error / rtol, 3) ** 2, 1.25), 8)
         target = CHUNK * int(np.ceil(sampler.samples * growth / CHUNK))
 
 
-def _relative_error(sampler: MonteCarlo, value: Value, levels: Floats) -> float:
+def _relative_error(
+    sampler: MonteCarlo, value: Value, levels: Floats, doubt: Doubt | None
+) -> float:
+    """What a sample has missed of a mean counts as error too."""
     moments, cdf = sampler.moments(value), sampler.cdf(value)
-    errors = np.append(cdf.quantile_errors(levels), moments.mean_se)
+    mean_error = moments.mean_se + (doubt.missed if doubt else 0.0)
+    errors = np.append(cdf.sampling_errors(levels), mean_error)
+    return _greatest_ratio(errors, np.append(cdf.quantiles(levels), moments.mean))
+
+
+def _bin_notes(
+    sampler: MonteCarlo, values: Iterable[Value], levels: Floats, rtol: float
+) -> list[str]:
+    cdfs = map(sampler.cdf, values)
+    error = max(_greatest_ratio(cdf.bin_errors(levels), cdf.quantiles(levels)) for cdf in cdfs)
+    if error <= rtol:
+        return []
+    return [
+        f"Some quantiles have a standard error of {error:.2g}, above rtol = {rtol:g}. More samples "
+        "cannot help, since a histogram holds a value that many samples share only within 0.2%."
+    ]
+
+
+def _greatest_ratio(errors: Floats, estimates: Floats) -> float:
     with np.errstate(all="ignore"):
-        ratios = np.where(errors == 0, 0.0, errors / np.append(cdf.quantiles(levels), moments.mean))
-    return float(np.nan_to_num(ratios, nan=np.inf, posinf=np.inf).max())
+        ratios = np.where(errors == 0, 0.0, errors / np.abs(estimates))
+    return float(np.nan_to_num(ratios, nan=np.inf, posinf=np.inf).max(initial=0))

@@ -1,5 +1,6 @@
 """A study as a plain function on the unit cube, for SALib or any other tool."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -10,18 +11,18 @@ from hrasim.analysis.designs import Groups, Sensitivity
 from hrasim.engine.machine import Floats, Machine, prepare_kernels
 from hrasim.engine.nans import nan_error
 from hrasim.engine.tally import BATCH
-from hrasim.errors import StudyError
+from hrasim.errors import StudyError, StudyWarning, listed
 from hrasim.study.structure import BASELINE, Study
 from hrasim.symbolic.program import assemble
-
-_EDGE = 2.0**-53
+from hrasim.uncertainty.inputs import InputsWithEnds
 
 
 class UnitModel:
     """Call it with points in the unit cube, a row each, to get a row of outputs for each.
 
     `columns` names the points' columns, `outputs` the results', and `problem` describes the cube
-    as SALib wants it, with a group for each factor.
+    as SALib wants it, with a group for each factor. At exactly 0 and 1, a bounded number is at its
+    end. A lognormal has none: it stops 8.2 standard deviations out, with a warning.
     """
 
     def __init__(
@@ -32,7 +33,7 @@ class UnitModel:
         *,
         groups: Groups = None,
     ) -> None:
-        frame = Sensitivity(study, outputs, [scenario], "linear", groups)
+        frame = Sensitivity(study, outputs, [scenario], "linear", groups, InputsWithEnds)
         self._model, self._values = frame.model, frame.values[0]
         self._program = assemble(frame.model.graph, self._values)
         self._design = frame.design_over(tuple(sorted(frame.owners)))
@@ -54,13 +55,31 @@ class UnitModel:
         for row, column in np.argwhere(~((cube >= 0) & (cube <= 1)))[:1]:
             name, value = self.columns[column], cube[row, column]
             raise StudyError(f"Point {row} has {value} for {name}. Give values from 0 to 1.")
+        self._warn_of_endless_faces(cube)
+
         prepare_kernels()
         machine = Machine(self._program, BATCH)
         outputs = np.empty((len(cube), len(self.outputs)))
         for start in range(0, len(cube), BATCH):
-            # The faces of the cube would put unbounded inputs at infinity.
-            batch = np.clip(cube[start : start + BATCH].T, _EDGE, 1 - _EDGE)
+            batch = cube[start : start + BATCH].T
             outputs[start : start + BATCH] = machine.evaluate(batch, self._rows).T
         if np.isnan(outputs).any():
             raise nan_error(self._model, self._values, 0, range(2**20))
         return outputs
+
+    def _warn_of_endless_faces(self, cube: Floats) -> None:
+        [inputs] = self._model.inputs
+        assert isinstance(inputs, InputsWithEnds)
+        reached = [
+            name
+            for name, points in zip(self.columns, cube.T, strict=True)
+            if any(face in points for face in inputs.endless.get(name, ()))
+        ]
+        if reached:
+            warnings.warn(
+                f"Some points are at exactly 0 or 1 for {listed(reached)}, whose distribution has no "
+                "end there. It stops 8.2 standard deviations out, so such points swamp a ranking. "
+                "Give the sampler bounds such as [0.025, 0.975].",
+                StudyWarning,
+                stacklevel=3,
+            )

@@ -7,7 +7,7 @@ import typer
 
 import hrasim
 from hrasim.cli import options as o
-from hrasim.cli.common import check_picture, grouped, load, show, working
+from hrasim.cli.common import check_picture, given, grouped, load, show, working
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
 
@@ -86,8 +86,10 @@ def sobol(
     study: o.StudyFile,
     outputs: o.Outputs = None,
     scenarios: o.Scenarios = None,
-    scale: o.Scale = "log10",
-    second_order: Annotated[bool, typer.Option("--second-order", help="Rank pairs too.")] = False,
+    scale: o.Scale = None,
+    second_order: Annotated[
+        bool | None, typer.Option("--second-order", help="Rank pairs too.")
+    ] = None,
     groups: o.Groups = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
@@ -101,9 +103,10 @@ def sobol(
     """Rank the uncertain factors by the variance that they cause."""
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
+        settings = given(scale=scale, second_order=second_order, groups=grouped(groups))
         result = hrasim.sobol(
-            loaded, samples, seed, outputs, scale, second_order, threads, client,
-            scenarios=scenarios, groups=grouped(groups),
+            loaded, samples, seed, outputs,
+            threads=threads, client=client, scenarios=scenarios, **settings,
         )  # fmt: skip
     show(result, as_json, save)
 
@@ -112,11 +115,12 @@ def morris(
     study: o.StudyFile,
     outputs: o.Outputs = None,
     scenarios: o.Scenarios = None,
-    scale: o.Scale = "log10",
+    scale: o.Scale = None,
     groups: o.Groups = None,
     trajectories: Annotated[
-        int, typer.Option("--trajectories", "--samples", "-n", help="How many.")
-    ] = 200,
+        int | None,
+        typer.Option("--trajectories", "--samples", "-n", help="How many. The default is 200."),
+    ] = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
     threads: o.Threads = None,
@@ -128,9 +132,10 @@ def morris(
     """Screen the uncertain factors, one step at a time."""
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
+        settings = given(trajectories=trajectories, scale=scale, groups=grouped(groups))
         result = hrasim.morris(
-            loaded, trajectories, seed, outputs, scale, threads, client,
-            scenarios=scenarios, groups=grouped(groups),
+            loaded, seed=seed, outputs=outputs,
+            threads=threads, client=client, scenarios=scenarios, **settings,
         )  # fmt: skip
     show(result, as_json, save)
 

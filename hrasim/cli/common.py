@@ -38,11 +38,16 @@ def value_of(path: str, text: str) -> Any:
     return text if path.endswith("title") and isinstance(value, dict | list) else value
 
 
-def grouped(texts: list[str] | None) -> dict[str, list[str]]:
+def grouped(texts: list[str] | None) -> dict[str, list[str]] | None:
     groups: dict[str, list[str]] = {}
     for name, pattern in pairs("--group", texts):
         groups.setdefault(name, []).append(pattern)
-    return groups
+    return groups or None
+
+
+def given(**options: Any) -> dict[str, Any]:
+    """The options that were given, so that the library supplies the rest."""
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def check_picture(path: Path) -> None:

@@ -36,7 +36,9 @@ Scenarios = Annotated[
     Option("--scenarios", metavar="NAME", help="A scenario to analyse. May be repeated."),
 ]
 Save = Annotated[Path | None, Option("--out", "-o", metavar="FILE.nc", help="Save the result too.")]
-Scale = Annotated[str, Option(help="The scale of the output: log10 or linear.")]
+Scale = Annotated[
+    str | None, Option(help="The scale of the output: log10, the default, or linear.")
+]
 Groups = Annotated[
     list[str] | None,
     Option("--group", metavar="NAME=PATTERN", help="Join factors, as in nominal='nominal/*'."),

@@ -10,6 +10,7 @@ from hrasim.engine.machine import Floats
 from hrasim.kernels.layout import BIN_BITS, BINS, OCTAVES
 
 _PAGES_AT_ONCE = 4096
+_LOPSIDED = 0.75
 
 
 class Packed(NamedTuple):
@@ -76,23 +77,54 @@ class Cdf:
     lows: Floats
     highs: Floats
     below: Floats
+    is_exact: bool = False
+    """The value is a constant of the model, and so was not sampled."""
 
     @classmethod
     def of_constant(cls, value: float, samples: int) -> "Cdf":
-        return cls(np.array([value]), np.array([value]), np.array([0.0, samples]))
+        return cls(np.array([value]), np.array([value]), np.array([0.0, samples]), True)
+
+    def _bins(self, probabilities: Floats) -> NDArray[np.intp]:
+        ranks = np.clip(probabilities, 0, 1) * self.below[-1]
+        return np.clip(np.searchsorted(self.below, ranks) - 1, 0, len(self.lows) - 1)
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        ranks = np.clip(probabilities, 0, 1) * self.below[-1]
-        bins = np.clip(np.searchsorted(self.below, ranks) - 1, 0, len(self.lows) - 1)
+        ranks, bins = np.clip(probabilities, 0, 1) * self.below[-1], self._bins(probabilities)
         within = (ranks - self.below[bins]) / (self.below[bins + 1] - self.below[bins])
         lows, highs = self.lows[bins], self.highs[bins]
         with np.errstate(invalid="ignore"):
             return np.where(np.isinf(highs), lows, lows + within * (highs - lows))
 
     def quantile_errors(self, probabilities: Floats) -> Floats:
-        """Standard errors, from the quantiles two binomial standard errors to either side."""
+        """Standard errors, from sampling or from the width of a bin, whichever is greater."""
+        return np.maximum(self.sampling_errors(probabilities), self.bin_errors(probabilities))
+
+    def sampling_errors(self, probabilities: Floats) -> Floats:
+        """From the quantiles two binomial standard errors to either side.
+
+        NaN where one of those lies beyond the sample, since nothing then bounds that side.
+        """
+        if self.is_exact:
+            return np.zeros(len(probabilities))
         reach = 2 * np.sqrt(probabilities * (1 - probabilities) / self.below[-1])
-        return (self.quantiles(probabilities + reach) - self.quantiles(probabilities - reach)) / 4
+        low, middle, high = (self.quantiles(probabilities + k * reach) for k in (-1, 0, 1))
+        with np.errstate(invalid="ignore"):
+            span = np.where(high == low, 0.0, high - low)
+            longer = np.fmax(high - middle, middle - low)
+        # Beside a jump, the true quantile may be on its other side.
+        errors = np.where(longer > _LOPSIDED * span, longer / 1.95, span / 4)
+        is_beyond = np.minimum(probabilities, 1 - probabilities) <= reach
+        return np.where(is_beyond, np.nan, errors)
+
+    def bin_errors(self, probabilities: Floats) -> Floats:
+        """Half a bin where many samples share one value, and far less where the density is smooth."""
+        with np.errstate(all="ignore"):
+            widths = np.nan_to_num(self.highs - self.lows, posinf=0.0)
+            densities = np.diff(self.below) / (widths / widths.max())
+            steps = np.abs(np.diff(densities)) / np.maximum(densities[1:], densities[:-1])
+        steps = np.where(self.lows[1:] == self.highs[:-1], np.nan_to_num(steps, nan=1.0), 1.0)
+        roughness = np.maximum(np.append(steps, 0), np.append(0, steps)) if len(steps) else 1.0
+        return (widths * roughness / 1.95)[self._bins(probabilities)]
 
     def coarse(self, bins: int) -> tuple[Floats, Floats]:
         """Log-spaced edges, and the fraction of samples between them. Zeros join the first bin."""

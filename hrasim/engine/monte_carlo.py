@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hrasim.engine.doubts import Doubt, Seen, doubts, proportion_error
 from hrasim.engine.histograms import Cdf, Histograms
 from hrasim.engine.machine import load_kernels
 from hrasim.engine.memory import require_memory
@@ -13,7 +14,16 @@ from hrasim.engine.progress import Watcher, watcher
 from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
-from hrasim.kernels.layout import GREATEST, LEAST, MEAN, MOMENTS, SPREAD, TIE
+from hrasim.kernels.layout import (
+    GREATEST,
+    GREATEST_BINNED,
+    LEAST,
+    LEAST_BINNED,
+    MEAN,
+    MOMENTS,
+    SPREAD,
+    TIE,
+)
 from hrasim.model.traced import TracedModel
 from hrasim.symbolic.functions import is_constant, is_indicator
 from hrasim.symbolic.graph import Value, bounds
@@ -132,7 +142,7 @@ class MonteCarlo:
         if not is_indicator(value):
             return self.moments(value)
         p = self.fraction_above(value, 0.5)
-        return Moments(p, math.sqrt(p * (1 - p)), math.sqrt(p * (1 - p) / self.samples))
+        return Moments(p, math.sqrt(p * (1 - p)), self.fraction_error(value, 0.5))
 
     def moments(self, value: Value, baseline: Value = None) -> Moments:
         """Of a value, or of the baseline minus the value."""
@@ -167,9 +177,29 @@ class MonteCarlo:
             return self._counts[self._slots[value, threshold]] / self.samples
         return float(bounds(value)[0] > threshold)
 
+    def fraction_error(self, value: Value, threshold: float) -> float:
+        """0 only where the model leaves the value no way across the threshold."""
+        if (value, threshold) not in self._slots:
+            return 0.0
+        return proportion_error(self.fraction_above(value, threshold), self.samples)
+
+    def doubts(self) -> dict[tuple[Value, Value], Doubt]:
+        """The means whose standard errors cannot be trusted, by value and baseline (or None)."""
+        if self.samples < 2:
+            return {}
+        seen = []
+        for (value, baseline), number in self._numbers.items():
+            mean, sd, _ = self.moments(value, baseline)
+            least, greatest = self._moments[number, [LEAST, GREATEST]]
+            reach = max(greatest - mean, mean - least)
+            series = value if baseline is None else baseline - value
+            seen.append(Seen(series, mean, sd, reach, 1 + abs(mean)))
+        pairs = list(self._numbers)
+        return {pairs[k]: doubt for k, doubt in doubts(self._model, seen, self.samples).items()}
+
     def _cdf(self, number: int, ones: int = 0) -> Cdf:
         assert self._job
-        least, greatest = self._moments[number, [LEAST, GREATEST]]
+        least, greatest = self._moments[number, [LEAST_BINNED, GREATEST_BINNED]]
         return self._histograms.cdf(self._job.series[number, 2], least, greatest, ones)
 
 

@@ -1,7 +1,7 @@
 """The layout of the summaries. This file is free of numba, so anything may import it."""
 
-COUNT, MEAN, SPREAD, LEAST, GREATEST = range(5)
-MOMENTS = 5
+COUNT, MEAN, SPREAD, LEAST, GREATEST, LEAST_BINNED, GREATEST_BINNED = range(7)
+MOMENTS = 7
 
 OCTAVES = 2048  # one for each exponent of a float
 BIN_BITS = 9  # No bin is wider than 2**-9 of its value, so quantiles hold within 0.2%.

@@ -28,7 +28,9 @@ from hrasim.kernels.layout import (
     BINS,
     COUNT,
     GREATEST,
+    GREATEST_BINNED,
     LEAST,
+    LEAST_BINNED,
     MEAN,
     MOMENTS,
     OCTAVES,
@@ -51,6 +53,13 @@ def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high
     into[LEAST] = low if old == 0 else min(into[LEAST], low)
     into[GREATEST] = high if old == 0 else max(into[GREATEST], high)
     into[COUNT] += n
+
+
+@kernel
+def _merge_binned(into: Pointer, low: float, high: float) -> None:
+    """The extremes of what a histogram holds. Call this before the count goes up."""
+    into[LEAST_BINNED] = min(into[LEAST_BINNED], low) if into[COUNT] else low
+    into[GREATEST_BINNED] = max(into[GREATEST_BINNED], high) if into[COUNT] else high
 
 
 @kernel
@@ -136,8 +145,8 @@ def summarise(
     """Add `n` samples to each series from `first` on, for as long as `bins` has pages to spare.
 
     A series is a row of `outputs`, the row that is its baseline or -1, and its histogram or -1.
-    With a baseline, the moments are those of the difference, and the histogram and the extremes
-    those of the ratio. Returns the first series not done, the pages used, and the pages it needs.
+    With a baseline, the moments are those of the difference, and the histogram is that of the
+    ratio. Returns the first series not done, the pages used, and the pages it needs.
     """
     ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
     for s in range(first, len(series)):
@@ -152,14 +161,12 @@ def summarise(
         if used + spare > len(bins):
             return s, used, spare
         into = advance(address(moments), s * MOMENTS)
+        _merge_binned(into, low, high)
         if series[s, 1] < 0:
             _add_moments(into, row, n, low, high)
         else:
             _count_sides(ratios, n, advance(address(sides), 2 * s))
-            if into[COUNT]:
-                low, high = min(low, into[LEAST]), max(high, into[GREATEST])
             _add_moments(into, gaps, n, *_extremes(gaps, n))
-            into[LEAST], into[GREATEST] = low, high
         if series[s, 2] >= 0:
             own_pages = advance(address(pages), series[s, 2] * OCTAVES)
             used = _add_to_histogram(row, n, own_pages, address(bins), used)
@@ -172,4 +179,5 @@ def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> Non
         for s in range(len(into)):
             m = advance(address(chunks), (chunk * len(into) + s) * MOMENTS)
             target = advance(address(into), s * MOMENTS)
+            _merge_binned(target, m[LEAST_BINNED], m[GREATEST_BINNED])
             _merge(target, m[COUNT], m[MEAN], m[SPREAD], m[LEAST], m[GREATEST])

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from hrasim.methods.base import Detail, Setting
 from hrasim.model.formulas import (
+    CAP_THRESHOLD,
     GATES,
     SUM_GATE,
     annual_probability,
@@ -12,7 +13,7 @@ from hrasim.model.formulas import (
     collision_per_encounter,
 )
 from hrasim.study.structure import COLLISION_TITLES, PER_YEAR, Scenario
-from hrasim.symbolic.functions import largest
+from hrasim.symbolic.functions import largest, where_less
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.inputs import Factor, Inputs
 from hrasim.uncertainty.shares import average, cases, lift
@@ -36,6 +37,10 @@ def yearly(hep: Any) -> Value:
     return cap(average(lift(cap, hep)))
 
 
+def _greatest(*values: Value) -> Value:
+    return largest(values)
+
+
 class ScenarioModel:
     def __init__(self, scenario: Scenario, inputs: Inputs) -> None:
         self.scenario = scenario
@@ -44,6 +49,7 @@ class ScenarioModel:
         self._uncapped: dict[str, Any] = {}
         self._values: dict[str, Value] = {}
         self._peaks: dict[str, Peaks] = {}
+        self._encounter_peaks: dict[str, Any] = {}
 
     def value(self, output: str) -> Value:
         if output not in self._values:
@@ -51,9 +57,17 @@ class ScenarioModel:
         return self._values[output]
 
     def _find_value(self, output: str) -> Value:
+        return self.value_from(output, self.uncapped(self.task_of(output)))
+
+    def task_of(self, output: str) -> str:
+        collision = self.scenario.collision
+        return collision.own_ship if collision and output in COLLISION_TITLES else output
+
+    def value_from(self, output: str, hep: Any) -> Value:
+        """An output's value if its task had this HEP before its cap."""
         if output not in COLLISION_TITLES:
-            return yearly(self.uncapped(output))
-        own_ship = yearly(self._own_ship())
+            return yearly(hep)
+        own_ship = yearly(self._own_ship(hep))
         per_encounter = collision_per_encounter(own_ship, self._collision("target_ship"))
         if output != PER_YEAR:
             return per_encounter
@@ -99,6 +113,28 @@ class ScenarioModel:
         branches = [step for step in task.steps if self.scenario.tasks[step].steps]
         return Peaks(own, largest([own, *(self.peaks(step).within for step in branches)]))
 
+    def capped_part(self, output: str) -> tuple[Value, Value]:
+        """The fraction of encounters with a cap at or under an output, and their part of its value."""
+        if output not in COLLISION_TITLES:
+            hep, peak = self.uncapped(output), self._encounter_peak(output)
+        else:
+            assert self.scenario.collision
+            hep = self._own_ship(self.uncapped(self.task_of(output)))
+            below = self._encounter_peak(self.scenario.collision.own_ship)
+            peak = lift(_greatest, hep, below, self._collision("target_ship"))
+
+        is_capped = lift(lambda value: where_less(CAP_THRESHOLD, value, 1.0, 0.0), peak)
+        part = average(lift(lambda value, counts: cap(value) * counts, hep, is_capped))
+        if output in COLLISION_TITLES:
+            part = self.value(output) * part / largest([yearly(hep), 1e-300])
+        return average(is_capped), part
+
+    def _encounter_peak(self, name: str) -> Any:
+        if name not in self._encounter_peaks:
+            below = map(self._encounter_peak, self.scenario.tasks[name].steps)
+            self._encounter_peaks[name] = lift(_greatest, self.uncapped(name), *below)
+        return self._encounter_peaks[name]
+
     def step_details(self, output: str) -> Iterable[Detail]:
         return self._of_step(self.scenario.method.step_details, output)
 
@@ -111,10 +147,8 @@ class ScenarioModel:
         step = self.scenario.tasks[output].step
         return details(self.setting, step, self.scenario.contexts[output])
 
-    def _own_ship(self) -> Any:
-        assert self.scenario.collision
+    def _own_ship(self, hep: Any) -> Any:
         technical = self._collision("technical_failure")
-        hep = self.uncapped(self.scenario.collision.own_ship)
         return lift(lambda human: cap(human) + technical, hep)
 
     def _collision(self, name: str) -> Value:

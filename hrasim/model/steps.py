@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from hrasim.model.formulas import GATES
-from hrasim.model.outputs import ScenarioModel, yearly
+from hrasim.model.outputs import ScenarioModel
 from hrasim.symbolic.functions import largest, total, where_less
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import lift
@@ -21,8 +21,8 @@ def worst_shares(heps: Sequence[Value]) -> list[Value]:
     return [lead * share for lead in leads]
 
 
-def without_each_leaf(model: ScenarioModel, top: str) -> Iterator[tuple[str, Value]]:
-    """Each leaf, and the top task's HEP if that leaf never fails.
+def without_each_leaf(model: ScenarioModel, top: str) -> Iterator[tuple[str, Any]]:
+    """Each leaf under a task, and the task's HEP before its cap if that leaf never fails.
 
     Gates are associative, so a step's siblings are joined once, from running totals in both
     directions. The cost grows with the number of leaves, not with its square.
@@ -34,7 +34,7 @@ def without_each_leaf(model: ScenarioModel, top: str) -> Iterator[tuple[str, Val
             hep: Any = 0.0
             for join, siblings in reversed(ancestors):
                 hep = join(*siblings, hep)
-            yield name, yearly(hep)
+            yield name, hep
             return
         gate = GATES[task.gate]
 

@@ -9,12 +9,14 @@ from hrasim.uncertainty.inputs import Factor, SampledInputs
 
 
 class TracedModel:
-    def __init__(self, scenarios: Iterable[Scenario]) -> None:
+    def __init__(
+        self, scenarios: Iterable[Scenario], inputs: type[SampledInputs] = SampledInputs
+    ) -> None:
         self.graph = Graph()
         self.inputs: list[SampledInputs] = []
         self.models: list[ScenarioModel] = []
         for scenario in scenarios:
-            self.inputs.append(SampledInputs(self.graph.unit))
+            self.inputs.append(inputs(self.graph.unit))
             self.models.append(ScenarioModel(scenario, self.inputs[-1]))
 
     @property

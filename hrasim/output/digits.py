@@ -3,6 +3,8 @@
 import math
 
 UNDEFINED = "n/a"
+Z = 1.96
+"""Standard errors to either side in a 95% interval."""
 
 
 def number(value: float, error: float = 0.0, most: int = 4) -> str:
@@ -21,8 +23,9 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
     return f"{_trimmed(mantissa) if error == 0 else mantissa}e{int(exponent)}"
 
 
-def with_error(value: float, error: float) -> str:
-    text = number(value, error)
+def with_error(value: float, standard_error: float) -> str:
+    """A value with its 95% interval, which is what ± means wherever it is printed."""
+    text, error = number(value, standard_error), Z * standard_error
     if not error:
         return text
     if "e" in text or "." not in text or math.isnan(error):

@@ -12,7 +12,7 @@ import xarray as xr
 from hrasim.analysis.results import BY_OUTPUT, notes_of, parts_of
 from hrasim.errors import printable
 
-_BULKY = {"draw", "bin", "edge"}
+_BULKY = {"draw", "bin", "edge", "chance"}
 _JSON_TEXT = ("study", "headline", "published_inputs")
 
 

@@ -102,6 +102,15 @@ class Scenario:
         contexts = set(self.contexts.values())
         return any(isinstance(a.assessment, Share) for c in contexts for a in c.assessed.values())
 
+    def assessed_conditions(self, output: str) -> set[str]:
+        """Those that something other than `others` assesses for a step under an output."""
+        layers = [self.layer, self.override, *self.task_overrides.values()]
+        layers += [task.layer for task in self.tasks.values()]
+        by_name = {assessed for layer in layers for assessed in layer.assessed.values()}
+        task = self.collision.own_ship if self.collision and output in COLLISION_TITLES else output
+        contexts = {self.contexts[leaf] for leaf in self.leaves(task) if leaf in self.contexts}
+        return {name for c in contexts for name, own in c.assessed.items() if own in by_name}
+
     def leaves(self, task: str) -> Iterator[str]:
         if not self.tasks[task].steps:
             yield task
@@ -119,6 +128,8 @@ class Study:
     _run: RunFields
     _document: str
     """The study as JSON, with overrides applied and sheets read in."""
+    _saved_arguments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For a study from a saved result: its analysis, and the arguments that this had."""
 
     @property
     def scenarios(self) -> tuple[str, ...]:

@@ -77,9 +77,13 @@ def assemble(
 
 def columns_read(graph: Graph, values: Iterable[Value]) -> tuple[str, ...]:
     """The columns of the unit cube on which any of the values depends."""
-    sinks = [Node(Op.STORE, (operand(value),)) for value in values]
-    nodes = (node for _, node in _schedule(graph, sinks))
+    nodes = _nodes_under(graph, values)
     return tuple(sorted(str(node.payload) for node in nodes if node.op is Op.UNIT))
+
+
+def _nodes_under(graph: Graph, values: Iterable[Value]) -> Iterator[Node]:
+    sinks = [Node(Op.STORE, (operand(value),)) for value in values]
+    return (node for _, node in _schedule(graph, sinks))
 
 
 def _schedule(graph: Graph, sinks: list[Node]) -> Iterator[tuple[int | None, Node]]:
@@ -121,3 +125,17 @@ def _allocate(order: list[tuple[int | None, Node]]) -> dict[int, int]:
                 used += 1
             rows[number] = free.pop()
     return rows
+
+
+def column_cuts(graph: Graph, values: Iterable[Value]) -> dict[str, list[float]]:
+    """For each column that picks from a few cases, where it passes from one to the next."""
+    cuts: dict[str, list[float]] = {}
+    for node in _nodes_under(graph, values):
+        if node.op not in (Op.STEPS, Op.SELECT):
+            continue
+        source = graph.nodes[node.operands[0][0]]
+        limits = node.operands[2::2] if node.op is Op.STEPS else node.operands[1:2]
+        if source.op is Op.UNIT:
+            constants = (shift for row, _, shift in limits if row == 0 and 0 < shift < 1)
+            cuts.setdefault(str(source.payload), []).extend(constants)
+    return cuts

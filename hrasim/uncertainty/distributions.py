@@ -32,6 +32,11 @@ class Distribution(ABC):
         """Where the inverse CDF jumps."""
         return ()
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest value. Infinite on a side where no value is ever the last."""
+        return -math.inf, math.inf
+
 
 Number: TypeAlias = float | Distribution
 
@@ -49,6 +54,10 @@ class Uniform(Distribution):
     def point(self) -> float:
         return self.low / 2 + self.high / 2
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
+
     def quantile(self, u: Value) -> Value:
         return self.low + u * (self.high - self.low)
 
@@ -61,6 +70,10 @@ class LogUniform(Distribution):
     @property
     def point(self) -> float:
         return math.sqrt(self.low) * math.sqrt(self.high)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
 
     def quantile(self, u: Value) -> Value:
         return np.exp(Uniform(math.log(self.low), math.log(self.high)).quantile(u))
@@ -81,6 +94,10 @@ class Trapezoid(Distribution):
         b, c = (self.b - self.a) / width, (self.c - self.a) / width
         return self.a + width * (1 + c + c * c - b * b) / (3 * (1 + c - b))
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.a, self.d
+
     def quantile(self, u: Value) -> Value:
         return trapezoid_quantile(u, self.a, self.b, self.c, self.d)
 
@@ -100,6 +117,10 @@ class Beta(Distribution):
     @property
     def point(self) -> float:
         return self.low + (self.high - self.low) * self.alpha / (self.alpha + self.beta)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
 
     def quantile(self, u: Value) -> Value:
         return self.low + (self.high - self.low) * beta_quantile(u, self.alpha, self.beta)
@@ -127,6 +148,10 @@ class TruncatedNormal(Distribution):
         a, b = self._standard
         drop = (math.exp(-a * a / 2) - math.exp(-b * b / 2)) / math.sqrt(2 * math.pi)
         return min(max(self.mean + self.sd * drop / self.mass, self.low), self.high)
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.low, self.high
 
     def quantile(self, u: Value) -> Value:
         a, b = self._standard
@@ -177,6 +202,10 @@ class Discrete(Distribution):
     @property
     def cuts(self) -> tuple[float, ...]:
         return tuple(itertools.accumulate(self.probabilities[:-1]))
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        return self.values[0], self.values[-1]
 
     def quantile(self, u: Value) -> Value:
         return pick(u, self.cuts, self.values)

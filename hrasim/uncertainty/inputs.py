@@ -6,12 +6,14 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from hrasim.symbolic.functions import dot, is_constant, largest, pick, total, where_less
+from hrasim.symbolic.functions import clip, dot, is_constant, largest, pick, total, where_less
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Distribution, Number
 from hrasim.uncertainty.special import log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
+
+_EDGE = 2.0**-53  # as near to a face of the cube as a random number comes
 
 
 class Factor(NamedTuple):
@@ -130,3 +132,26 @@ class SampledInputs(Inputs):
     def _read(self, column: str, factor: Factor) -> Value:
         self.factors[column] = factor
         return self._unit(column)
+
+
+class InputsWithEnds(SampledInputs):
+    """Draws from a cube that has its faces, where a bounded number is exactly at its end."""
+
+    def __init__(self, unit: Callable[[str], Value]) -> None:
+        super().__init__(lambda column: clip(unit(column), _EDGE, 1 - _EDGE))
+        self._closed_unit = unit
+        self.endless: dict[str, set[float]] = {}
+        """For each column whose number has no end on some side, those faces: 0, 1 or both."""
+
+    def number(self, number: Number, factor: Factor, column: str | None = None) -> Value:
+        value = super().number(number, factor, column)
+        if not isinstance(number, Distribution):
+            return value
+        column = column or factor.name
+        u, (low, high) = self._closed_unit(column), number.ends
+        self.endless[column] = {face for face, end in enumerate((low, high)) if np.isinf(end)}
+        if np.isfinite(low):
+            value = where_less(0.0, u, value, low)
+        if np.isfinite(high):
+            value = where_less(u, 1.0, value, high)
+        return value

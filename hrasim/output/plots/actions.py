@@ -7,11 +7,11 @@ from matplotlib.ticker import PercentFormatter
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tabulate.rankings import ranked_levers, ranked_steps
+from hrasim.output.tabulate.rankings import headline_fractions, ranked_levers, ranked_steps
 
 
 def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
-    """The leaves, by how far their top task's mean HEP falls if they never fail."""
+    """The leaves, by how far the headline's mean falls if they never fail."""
     data = style.part(result, "steps")
     scenario = style.selected(data, "scenario", scenario)
     rows = ranked_steps(data.sel(scenario=scenario))
@@ -24,6 +24,10 @@ def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None
     bars = [("p_worst", style.ORANGE, "Chance of being the worst")]
     if (rows["top"] != rows["step"]).any():  # Otherwise every fall is the whole HEP.
         bars.insert(0, ("fall_fraction", style.BLUE, "Fall in the top task if it never fails"))
+    if (fractions := headline_fractions(rows)) is not None and np.count_nonzero(fractions) > 1:
+        rows = rows.assign(fall_fraction=("step", fractions))
+        label = f"Fall in {style.short(rows['headline_title'].item(), 20)} without it"
+        bars = [("fall_fraction", style.BLUE, label), bars[-1]]
     height, entries = 0.76 / len(bars), []
     for k, (name, colour, label) in enumerate(bars):
         drawn = ax.barh(

@@ -6,11 +6,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
+from hrasim.analysis.ranking import clear_pairs
 from hrasim.errors import StudyError
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
-from hrasim.output.tabulate.rankings import ranked
+from hrasim.output.tabulate.rankings import acting, ranked
 
 _MOST_FACTORS = 30
 _MOST_IN_A_MAP = 15
@@ -40,9 +41,10 @@ def _undefined(ax: Axes | None, cell: xr.Dataset, indices: str) -> Axes:
 def _strongest(cell: xr.Dataset, by: str, most: int) -> tuple[xr.Dataset, list[str]]:
     """The factors that act, strongest first, and a line to say if some are left out."""
     cell = ranked(cell, by)
-    count = int((cell[by] > 0).sum())
+    cell = cell.isel(factor=acting(cell))
+    count = cell.sizes["factor"]
     note = [f"The {most} strongest of {count:,} factors"] * (count > most)
-    return cell.isel(factor=slice(max(min(count, most), 1))), note
+    return cell.isel(factor=slice(most)), note
 
 
 def _embolden_cpcs(ax: Axes, cell: xr.Dataset) -> None:
@@ -97,11 +99,12 @@ def second_order(
         raise StudyError("This plot needs second-order indices. Call sobol with second_order=True.")
     if cell["reason"].item():
         return _undefined(ax, cell, "Sobol indices")
+    cell = cell.assign(clear=(cell["S2"].dims, clear_pairs(cell)))
     cell, note = _strongest(cell, "ST", _MOST_IN_A_MAP)
     cell = cell.sel(other_factor=cell["factor"].values)
     count, values = cell.sizes["factor"], cell["S2"].values
     ax = style.axes(ax, height=2.2 + 0.25 * count)
-    clear = values > cell["S2_conf"].values
+    clear = cell["clear"].values
     ax.imshow(np.ma.masked_equal(1 - np.eye(count), 0), cmap="Greys", vmin=0, vmax=8, aspect="auto")
     top = np.max(values[clear], initial=1e-3)
     image = ax.imshow(

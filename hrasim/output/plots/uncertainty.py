@@ -91,27 +91,33 @@ def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = N
     output = style.selected(data, "output", output)
     rows, note = _first_scenarios(data.sel(output=output))
     ax = style.axes(ax)
-    edges = rows["histogram_edges"].values
-    above = np.cumsum(rows["histogram"].values[:, ::-1], axis=1)[:, ::-1]
+    values, chances = _exceedance_curves(rows)
     entries: list[tuple[Artist, str]] = []
     for k, label in enumerate(titles(rows, "scenario").values()):
-        # The first bin also holds the zeros, so a curve starts at its upper edge.
-        x, y = edges[k, 1:], np.append(above[k, 1:], 0)
-        if x[0] == x[-1]:  # A constant is a step.
-            x, y = x[:2], np.array([1.0, 0.0])
-        entries.append((ax.plot(x, y, **style.series(k))[0], label))
+        entries.append((ax.plot(values[k], chances[k], **style.series(k))[0], label))
     limits = rows["limit"].values if "limit" in rows.dims else np.zeros(0)
     for limit in limits:
         line = ax.axvline(limit, color=style.GREY, linewidth=0.8)
         entries.append((line, f"Limit {limit:g}"))
     least = min(max(10 / rows.attrs["samples"], 1e-4), 0.1)  # Ten samples, at the fewest.
-    shown = edges[:, 1:][(above >= least) & (above <= 1 - least)]
+    shown = values[(chances >= least) & (chances <= 1 - least)]
     style.probability_axis(ax, np.concatenate([shown, rows["band"].values.ravel(), limits]))
     ax.set(yscale="log", ylim=(least, 1.2), xlabel="Value", ylabel="Probability of exceeding it")
     ax.grid(color=style.GRID)
     style.legend_beside(ax, entries)
     style.set_title(ax, f"Exceedance: {titles(data, 'output')[output]}", *note)
     return ax
+
+
+def _exceedance_curves(rows: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """Values and the chances of exceeding them, a row for each scenario."""
+    if "exceeded" in rows:
+        values = rows["exceeded"].values
+        return values, np.broadcast_to(rows["chance"].values, values.shape)
+    # A result without that has only its histogram, whose last bin may be a pile at the cap.
+    values = rows["histogram_edges"].values[:, 1:]
+    above = np.cumsum(rows["histogram"].values[:, :0:-1], axis=1)[:, ::-1]
+    return values, np.column_stack([above, np.maximum(rows["capped"].values, 1e-300)])
 
 
 def sweep(

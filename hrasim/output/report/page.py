@@ -25,7 +25,7 @@ _CAPTIONS = {
     "ranking": "Sobol indices. Learning more about the first factors would narrow the band most.",
     "morris": "Morris screening, a second opinion on the ranking.",
     "levers": "The mean with one condition made better or worse.",
-    "steps": "The steps, by how much the top task gains if they never fail.",
+    "steps": "The steps, by how much is gained if they never fail.",
     "scenarios": "The band in each scenario. The dotted line is the baseline's mean.",
     "exceedance": "The probability of exceeding each value, in each scenario.",
     "sweep": "The mean and band at each value.",

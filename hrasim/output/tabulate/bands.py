@@ -104,7 +104,7 @@ def exceedance_table(result: xr.Dataset, output: str) -> Table:
     ]
     header = ["Scenario", *(f"Above {digits.number(limit)}" for limit in result["limit"].values)]
     title = f"Probability of exceeding a limit: {titles(result, 'output')[output]}"
-    return Table(title, header, rows, "With one standard error.")
+    return Table(title, header, rows, "With 95% intervals.")
 
 
 def sweep_tables(result: xr.Dataset) -> Iterator[Table]:
@@ -129,12 +129,11 @@ def break_even_tables(result: xr.Dataset) -> Iterator[Table]:
         answer = f"There is no break-even for {subject} in this range: {reason}."
     else:
         value = digits.with_error(result["break_even"].item(), result["break_even_se"].item())
-        answer = f"The break-even for {subject} is at {result.attrs['path']} = {value}."
+        answer = f"The break-even for {subject} is at {result.attrs['path']} = {value}"
+        answer += ", with its 95% interval." if "±" in value else "."
     columns = (result[name].values for name in ("value", "mean_difference", "mean_difference_se"))
     rows = [
         [f"{x:.4g}", digits.with_error(gain, error)]
         for x, gain, error in zip(*columns, strict=True)
     ]
-    yield Table(
-        "Break-even", ["Value", "Baseline minus scenario, ± 1 standard error"], rows, answer
-    )
+    yield Table("Break-even", ["Value", "Baseline minus scenario, with 95% interval"], rows, answer)

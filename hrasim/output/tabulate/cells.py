@@ -24,6 +24,10 @@ class Cells:
         places = (axis[label] for axis, label in zip(self._places.values(), labels, strict=False))
         return self._arrays[name][tuple(places)]
 
+    def rules_out(self, flag: str, scenario: str, output: str) -> bool:
+        """Whether the model's graph does. A result that does not record the flag rules out nothing."""
+        return flag in self._arrays and not self(flag, scenario, output)
+
     def mean(self, scenario: str, output: str) -> str:
         return digits.number(self("mean", scenario, output), self("mean_se", scenario, output))
 

@@ -1,0 +1,45 @@
+"""What every analysis does for its caller, around its own work."""
+
+import functools
+import inspect
+import warnings
+from collections.abc import Callable
+from typing import ParamSpec, TypeVar
+
+import xarray as xr
+
+from hrasim.analysis.arguments import require_study
+from hrasim.analysis.results import notes_of
+from hrasim.errors import StudyWarning
+
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result", xr.Dataset, xr.DataTree)
+
+
+def public(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """Fill in the arguments that are not given, do the work, and warn of each of its notes.
+
+    A study from a saved result supplies the arguments that this analysis had there. The work
+    itself warns of nothing, so one analysis can call another without touching Python's warning
+    filters, which all threads share.
+    """
+    signature = inspect.signature(work)
+
+    @functools.wraps(work)
+    def analysis(*positional: Arguments.args, **named: Arguments.kwargs) -> Result:
+        given = signature.bind(*positional, **named).arguments
+        require_study(study := given["study"])
+        optional = {n for n, p in signature.parameters.items() if p.default is not p.empty}
+        given = {n: value for n, value in given.items() if value is not None or n not in optional}
+        saved = study._saved_arguments.get(work.__name__, {})
+        result = work(**{n: saved[n] for n in optional & set(saved)} | given)  # type: ignore[call-arg]
+        for note in notes_of(result):
+            warnings.warn(note, StudyWarning, stacklevel=2)
+        return result
+
+    return analysis
+
+
+def quietly(analysis: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
+    """An analysis as a part of another: with no warnings, and no saved arguments."""
+    return inspect.unwrap(analysis)

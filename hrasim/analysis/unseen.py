@@ -1,0 +1,42 @@
+"""How much of an output's variance lies where a sensitivity design never went."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from hrasim.analysis.designs import Extent, Sensitivity
+from hrasim.engine.machine import Floats
+from hrasim.engine.tails import BEYOND, probe
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import assemble, column_cuts
+
+
+class Spread(NamedTuple):
+    """What a design saw of an output. The mean and sd are on the scale of the analysis."""
+
+    extent: Extent
+    mean: float
+    sd: float
+
+    def scores(self, values: Floats, scale: str) -> Floats:
+        """How many standard deviations each value is from the mean."""
+        scaled = np.log10(np.maximum(values, 1e-300)) if scale == "log10" else values
+        return np.nan_to_num(np.clip((scaled - self.mean) / self.sd, -1e100, 1e100))
+
+
+class Unseen(NamedTuple):
+    variance: float
+    """As a multiple of the variance that was seen."""
+    factor: str
+    """The factor whose rare values are most to blame."""
+
+
+@np.errstate(all="ignore")
+def unseen(frame: Sensitivity, value: Value, seen: Spread, samples: int) -> Unseen:
+    """Each output has a probe of its own, so that no other output can change the answer."""
+    program = assemble(frame.model.graph, [value])
+    found = probe(program, column_cuts(frame.model.graph, [value]), len(program.columns) + 1)
+    [values] = found.values
+    is_beyond = (values < seen.extent.least) | (values > seen.extent.greatest)
+    parts = found.limited(is_beyond, samples, BEYOND) * seen.scores(values, frame.scale) ** 2
+    return Unseen(parts.sum(), frame.owners[program.columns[found.rarest_column(parts)]].name)

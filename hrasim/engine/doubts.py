@@ -1,0 +1,83 @@
+"""Whether a sample was large enough for the standard error of its mean to hold."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from hrasim.engine.tails import BEYOND, FEW, probe
+from hrasim.kernels.layout import TIE
+from hrasim.model.traced import TracedModel
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import assemble, column_cuts
+
+_TOLERATED = 0.5  # standard errors. The coverage benchmark checks this choice.
+
+
+class Seen(NamedTuple):
+    """What a sample showed of one value."""
+
+    value: Value
+    mean: float
+    sd: float
+    reach: float
+    """How far the furthest sample was from the mean."""
+    limit: float
+    """How far the value could be from the mean."""
+
+    @property
+    def from_extremes(self) -> float:
+        """How much the furthest samples add to the mean: each by its square, over `reach`."""
+        return self.sd * (self.sd / self.reach) if self.reach else 0.0
+
+    def tolerates(self, missed: float, samples: int) -> bool:
+        return missed <= _TOLERATED * self.sd / math.sqrt(samples)
+
+
+class Doubt(NamedTuple):
+    missed: float
+    """About how much of the mean lies in cases that were drawn too seldom, or never."""
+    factor: str
+    """The factor whose rare values are most to blame."""
+
+    def counts_beside(self, mean: float) -> bool:
+        """Whether it is more than the round-off of a mean of this size."""
+        return self.missed > TIE * abs(mean)
+
+
+def doubts(model: TracedModel, seen: Sequence[Seen], samples: int) -> dict[int, Doubt]:
+    """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
+    at_most = [(BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes for s in seen]
+    suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k], samples)]
+    series = [seen[k].value for k in suspects]
+    program = assemble(model.graph, series)
+    if not program.columns:
+        return {}
+
+    found = probe(program, column_cuts(model.graph, series), len(program.columns) + len(suspects))
+    factors, result = model.factors, {}
+    for k, values in zip(suspects, found.values, strict=True):
+        reach = seen[k].reach
+        distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)
+        is_beyond = distance > reach * (1 + 1e-9)
+        parts = found.limited(is_beyond, samples, BEYOND) * distance
+        if reach:
+            is_far = (distance > reach / 3) & ~is_beyond
+            parts += found.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
+        missed = parts.sum() - seen[k].from_extremes
+        if not seen[k].tolerates(missed, samples):
+            result[k] = Doubt(missed, factors[program.columns[found.rarest_column(parts)]].name)
+    return result
+
+
+def proportion_error(fraction: float, samples: int) -> float:
+    """The standard error of a fraction of samples that could have come out otherwise.
+
+    With few samples on one side, the usual formula is too small, and with none it is 0. It then
+    gives way to half the longer arm of Wilson's interval.
+    """
+    count = min(fraction, 1 - fraction) * samples
+    if count < FEW:
+        return (1 + math.sqrt(count + 1)) / samples
+    return math.sqrt(fraction * (1 - fraction) / samples)
