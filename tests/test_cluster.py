@@ -134,6 +134,15 @@ def test_a_client_that_closes_gets_a_clear_error(small_cluster):
     assert "is closed" in refusal(hrasim.simulate, example("en-collision"), client=client)
 
 
+def test_a_scheduler_that_stops_gets_a_clear_error(small_cluster):
+    cluster, client = small_cluster
+
+    with after_the_first_task(cluster.close):
+        error = refusal(hrasim.simulate, example("en-collision"), 10**6, client=client)
+
+    assert "was lost during the run" in error
+
+
 @pytest.mark.parametrize("setting", ["soon", "", -1, "nan"])
 def test_a_bad_time_to_wait_is_refused(client, setting):
     with dask.config.set({"hrasim.worker-timeout": setting}):

@@ -103,7 +103,7 @@ def test_version_1_memory_counts_limits_from_outside_the_container(groups, own_l
 def test_a_full_container_refuses_a_run_before_it_starts(groups):
     groups("0::/\n", V2, {"v2/memory.max": 500 * MB, "v2/memory.current": 501 * MB})
 
-    assert "is free" in refusal(hrasim.simulate, example("en-collision"), 100)
+    assert "and 0.0 MB is free" in refusal(hrasim.simulate, example("en-collision"), 100)
 
 
 def test_a_system_without_control_groups_has_no_limits(groups):

@@ -138,13 +138,14 @@ def test_a_kill_leaves_no_mix_and_the_next_write_finishes_the_job(monkeypatch, r
 
 
 @needs_fork
-def test_opening_a_result_that_a_kill_left_out_finishes_the_job(monkeypatch):
+def test_opening_a_result_that_a_kill_left_out_finishes_the_job(monkeypatch, capsys):
     files = LATER | {"result.nc": (DATA / "format-1.nc").read_bytes()}
     write_and_signal(monkeypatch, files, 3, signal.SIGKILL)
     assert shown() == OWN
 
     assert hrasim.open_result("result.nc").attrs["analysis"] == "run"
     assert found() == OWN | files
+    assert "Finishing a write in '.' that was cut short" in capsys.readouterr().err
 
 
 def test_writers_take_turns(monkeypatch):

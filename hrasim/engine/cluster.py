@@ -130,7 +130,7 @@ def _losses_explained(client: Any) -> Iterator[None]:
             "Check the workers' logs, and give them more memory if they ran out."
         ) from error
     except Exception as error:
-        lost = isinstance(error, distributed.CancelledError | distributed.comm.CommClosedError)
+        lost = isinstance(error, distributed.CancelledError | OSError)
         if lost or client.status != "running":
             raise StudyError(f"{cluster} was lost during the run. {_CHECK_SCHEDULER}") from error
         raise
@@ -150,7 +150,8 @@ def connected(address: str) -> Iterator[Any]:
             "--scheduler needs Dask, which comes with the extra 'cluster'. "
             'In the hrasim folder, run: pip install ".[cluster]"'
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):  # Dask gives each a level of its own.
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         client = distributed.Client(address, timeout=_PATIENCE / 2, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:

@@ -24,6 +24,10 @@ def room_for(size: float) -> int:
 def require_memory(size: float, work: str, advice: str) -> None:
     if not room_for(size):
         raise StudyError(
-            f"{work} needs about {size / 1e9:,.1f} GB of memory, and "
-            f"{available_bytes() / 1e9:,.1f} GB is free. {advice}"
+            f"{work} needs about {_amount(size)} of memory, and "
+            f"{_amount(available_bytes())} is free. {advice}"
         )
+
+
+def _amount(size: float) -> str:
+    return f"{size / 1e9:,.1f} GB" if size >= 1e8 else f"{size / 1e6:.1f} MB"

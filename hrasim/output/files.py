@@ -49,9 +49,9 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write files of one folder: all of them, or none. The folder's other files are not touched."""
     [folder] = {path.parent for path in contents}
     check_writable(folder, tuple(path.name for path in contents))
-    finish_swap(folder)
     path = next(iter(contents))
     try:
+        finish_swap(folder)
         with _stop_signals_held(), _draft_in(folder) as draft:
             for path, content in contents.items():
                 _write_to_disk(draft / NEW / path.name, content)

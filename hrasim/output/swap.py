@@ -16,6 +16,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from hrasim.engine.progress import watcher
 from hrasim.errors import StudyError
 
 UNFINISHED = "hrasim-unfinished-write"
@@ -59,6 +60,7 @@ def finish_swap(folder: Path) -> None:
         if change != last_change:
             last_change, deadline = change, time.monotonic() + _LONGEST_SWAP
         if time.monotonic() >= deadline:
+            watcher.get().say(f"Finishing a write in '{folder}' that was cut short.")
             _move_files(swap, folder)
             unwanted = draft_path(folder)
             _release(swap, unwanted)
@@ -118,6 +120,7 @@ def _release(swap: Path, draft: Path) -> None:
         replace(swap, draft)
     except OSError as error:
         raise StudyError(f"Cannot remove '{swap}': {error.strerror}. Delete it.") from None
+    sync_folder(swap.parent)
 
 
 def replace(source: Path, target: Path) -> None:
