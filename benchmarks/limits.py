@@ -27,6 +27,27 @@ def _workbook(path: Path, header: list[str], cells: list[str], rows: int) -> str
     return f"{{file: {path.name}}}"
 
 
+def _nearly_all_strings(path: Path) -> str:
+    """10,001 steps, whose ids are spread among 7 million shared strings: 196 MB unpacked."""
+    _workbook(path, ["id"], [], 0)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    namespace = b'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    rows = b"".join(b'<row><c t="s"><v>%d</v></c></row>' % (699 * k) for k in range(10_002))
+    sheet = b"<worksheet %b><sheetData>%b</sheetData></worksheet>" % (namespace, rows)
+    parts["xl/worksheets/sheet1.xml"] = sheet
+    parts.pop("xl/sharedStrings.xml", None)  # The reader finds the new one by its usual name.
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+        with archive.open("xl/sharedStrings.xml", "w") as strings:
+            strings.write(b"<sst %b><si><t>id</t></si>" % namespace)
+            for block in range(14_000):
+                strings.write(b"<si><t>step %07d</t></si>" % block * 500)
+            strings.write(b"</sst>")
+    return f"{{file: {path.name}}}"
+
+
 def _studies(folder: Path) -> Iterator[tuple[str, str]]:
     for count in (5000, 10_001):
         survey = _workbook(folder / "s.xlsx", ["expert", *CPCS], ["neutral"] * 9, count)
@@ -36,6 +57,8 @@ def _studies(folder: Path) -> Iterator[tuple[str, str]]:
     with zipfile.ZipFile(folder / "z.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(200_000_001))
     yield "workbook that unpacks to over 200 MB", HEAD + "tasks: {file: z.xlsx}"
+    strings = _nearly_all_strings(folder / "w.xlsx")
+    yield "workbook of 7 million shared strings and 10,001 steps", f"{HEAD}tasks: {strings}"
     yield "file of over 20 MB", "#" * 20_000_001
     yield "9 million YAML nodes", "tasks: [" + "1," * 9_000_000 + "]"
     yield "140,000 tasks in YAML", HEAD + "tasks:\n" + "- {id: a, failure: O1}\n" * 140_000

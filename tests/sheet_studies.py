@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import zipfile
 
 import openpyxl
 from support import DATA, example_data
@@ -52,3 +53,29 @@ def from_sheets(name, folder, save=as_csv, only=None, overrides=None):
         files[path].write_bytes(content)
     data = {key: value for key, value in example_data(name).items() if f"{key}/file" not in files}
     return hrasim.load_study(data, files | (overrides or {}))
+
+
+def saved(folder, content, name="sheet"):
+    """A reference to a file that holds these bytes, or this CSV text."""
+    content = content.encode() if isinstance(content, str) else content
+    path = folder / f"{name}.{'xlsx' if content.startswith(b'PK') else 'csv'}"
+    path.write_bytes(content)
+    return {"file": path}
+
+
+def table(text):
+    return list(csv.reader(text.splitlines()))
+
+
+def points(study):
+    point = hrasim.evaluate(study)["point"].sel(scenario="baseline")
+    return dict(zip(study.outputs, point.values.tolist(), strict=True))
+
+
+def with_parts(content, changes):
+    """A workbook in which each named part has gone through a function of its bytes."""
+    source, changed = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
+    with zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for name in source.namelist():
+            archive.writestr(name, changes.get(name, bytes)(source.read(name)))
+    return changed.getvalue()

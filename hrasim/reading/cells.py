@@ -20,10 +20,19 @@ DATE = re.compile(
 _WITH_COMMA = re.compile(r"(1/)?[-+−]?\d*,\d+([eE][-+]?\d+)?\s*%?")
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _ANY_COMMA_NUMBER = re.compile(r"(?<![\d,])(0,\d+|\d+,(\d{1,2}|\d{4,}))(?![\d,])")
-_OUTSIDE_BRACKETS = r"(?![^()|\n]{0,80}\))"
-_ITEM_BREAK = re.compile(rf"(?:\s*[|;\n]\s*|,\s+(?=\d)|(?<=\d),\s+){_OUTSIDE_BRACKETS}")
-_COLON = re.compile(rf":{_OUTSIDE_BRACKETS}")
+_ITEM_BREAK = re.compile(r"\([^()|\n]*\)|(\s*[|;\n]\s*|,\s+(?=\d)|(?<=\d),\s+)")
+_COLON = re.compile(r"\([^()]*\)|(:)")
 _CODE_AND_NAME = re.compile(r"[\w -]{1,8}:\s*[^\W\d][^:]*")
+
+
+def _split(text: str, pattern: re.Pattern[str]) -> list[str]:
+    """At the pattern's group. What else it matches, such as a bracketed note, is kept whole."""
+    parts, start = [], 0
+    for match in pattern.finditer(text):
+        if match[1]:
+            parts.append(text[start : match.start()])
+            start = match.end()
+    return [*parts, text[start:]]
 
 
 class Values:
@@ -43,10 +52,10 @@ class Values:
             return scalar(str(text))
         if text.startswith("{"):
             return parse_fragment(text)
-        items = [item for item in _ITEM_BREAK.split(text) if item]
-        if all(not _COLON.search(item) or _CODE_AND_NAME.fullmatch(item) for item in items):
+        items = [item for item in _split(text, _ITEM_BREAK) if item]
+        if all(len(_split(item, _COLON)) == 1 or _CODE_AND_NAME.fullmatch(item) for item in items):
             return self._number(text) if len(items) < 2 else [self._number(item) for item in items]
-        pairs = [[part.strip() for part in _COLON.split(item)] for item in items]
+        pairs = [[part.strip() for part in _split(item, _COLON)] for item in items]
         if any(len(pair) != 2 for pair in pairs) or len({p[0] for p in pairs}) < len(pairs):
             raise Invalid(
                 f"cannot read {quoted(text)}. Give each name once, as in 17: 0.8 | 34: 0.2."

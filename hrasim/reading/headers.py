@@ -40,6 +40,8 @@ class Layout(NamedTuple):
     """Columns that a row of totals would leave empty."""
     has_results: bool = False
     """Whether each row gets a result of its own, so that an `average` one may be meant."""
+    key_suffices: bool = False
+    """Whether rows with nothing but their first required cell are usual."""
     defaults: Mapping[str, str] = {}
     """What is used in place of each column, if the sheet lacks it."""
 
@@ -75,7 +77,7 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
         if row.number == header.row.number + 1 and row.from_above.intersection(named):
             width = max(len(row.cells), len(header.names))
             cells = [header.row[k] if k in named else row[k] or header.row[k] for k in range(width)]
-            header = _named(Row(row.number, cells, spans=header.row.spans), layout, renamed)
+            header = _named(Row(row.number, cells, row.remarks, header.row.spans), layout, renamed)
     if layout.corner and layout.corner not in header.found:
         _name_corner(header, top, layout)
     return header
@@ -126,11 +128,16 @@ def _number_repeats(texts: list[str], names: list[str | None], layout: Layout) -
 
 
 def _name_corner(header: Header, top: list[Row], layout: Layout) -> None:
-    """The row names of a matrix are the nearest filled column to its left."""
+    """The row names of a matrix are in the nearest column to its left, or else to its right."""
     series = set(layout.series)
     first = next((k for k, name in enumerate(header.names) if name in series), 0)
+    if not series & header.found:
+        return
     below = [row for row in top if row.number > header.row.number]
-    for column in reversed(range(first)):
+    width = max((len(row.cells) for row in below), default=0)
+    header.names.extend([None] * (width - len(header.names)))
+    header.row.cells.extend([""] * (width - len(header.row.cells)))
+    for column in [*reversed(range(first)), *range(first, width)]:
         if not header.names[column] and any(
             layout.series.find(row[column].strip()) for row in below
         ):

@@ -49,6 +49,9 @@ def asides(rows: list[Row], columns: Mapping[str, int], layout: Layout) -> Itera
         if table.is_note(place):
             advice = "If it is a row of the table, fill in its other cells."
             yield Aside(row, True, f"ignored {text}, as a note or heading. {advice}")
+        elif table.may_be_note(place):
+            advice = "If it is a note, leave an empty row above it."
+            yield Aside(row, False, f"{text} was counted as a row like the others. {advice}")
         elif table.is_summary[place]:
             is_under = place > table.last and not layout.has_results
             if is_under or _TOTAL.fullmatch(table.openings[place]):
@@ -75,6 +78,8 @@ class _Table:
         self._most_words = max(len(key.split()) for key in keys)
         self._longest = max(map(len, keys))
         self._has_other_cells = bool(solid)
+        self._has_marked_keys = any(_MARKED.match(key) for key in keys)
+        self._key_suffices = layout.key_suffices
 
     def _opening(self, row: Row, written: list[int]) -> str:
         text = row[self._key if self._key in written else written[0]]
@@ -118,17 +123,21 @@ class _Table:
                 return True  # a banner across the table
         if place <= self.last:
             return False
-        if len(written) > 1:
-            return self._is_apart(place) or (self._has_other_cells and not self._ends_labels())
-        if _MARKED.match(text):
+        if _MARKED.match(text) and not self._has_marked_keys:
             return True
+        is_apart = self._is_apart(place)
+        if len(written) > 1:  # It starts with a label, such as "Date:".
+            return is_apart and self._has_other_cells
         if written[0] in self._values or row.from_above:
-            return self._is_apart(place) and len(text.split()) > 2
-        return written[0] != self._key or self._is_prose(text, self._is_apart(place))
+            return is_apart and len(text.split()) > 2
+        if written[0] != self._key:
+            return True
+        return self._is_prose(text, is_apart) and (is_apart or not self._key_suffices)
 
-    def _ends_labels(self) -> bool:
-        """Whether the table's own keys end in a colon, so that a colon marks no note."""
-        return any(shape.endswith(":") for shape in self._shapes)
+    def may_be_note(self, place: int) -> bool:
+        """Whether a row that is kept, under the table, holds nothing but a sentence."""
+        is_alone = place > self.last and self._written[place] == [self._key]
+        return is_alone and self._is_prose(self.openings[place], is_apart=False)
 
     def _is_apart(self, place: int) -> bool:
         """Whether an empty row lies between the table and this one."""

@@ -22,7 +22,10 @@ _DIGIT_TOKENS = {"0", "#", "?", ".", ",", "/", "@", "e+", "e-", "general"}
 _FIXED_DECIMALS = re.compile(r"0*\.(0+)")
 _PLAIN_DIGITS = re.compile(r"[0#?,]*(?:\.([0#?]*))?")
 _SCALING_COMMA = re.compile(r"[0#?.],+(\.|$)")
-_SCALING_TEXT = re.compile(r"[\d‰‱]|ppm|per\s*(cent|mil|thousand|hundred)", re.IGNORECASE)
+_SCALING_TEXT = re.compile(
+    r"^\d+$|[‰‱]|ppm|e[-+−]\d|[x×*·]\s*10|(per|/|in)\s*(cent|mil|thousand|hundred|1[0, .]{3})",
+    re.IGNORECASE,
+)
 _MISLEADING_ROUNDING = 0.05
 
 

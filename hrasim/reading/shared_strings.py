@@ -1,7 +1,6 @@
 """A workbook's table of text. A string is parsed only when a cell asks for it."""
 
 import bisect
-import itertools
 import re
 from typing import NamedTuple
 from xml.etree import ElementTree
@@ -38,36 +37,26 @@ class SharedStrings:
 
     def __init__(self, xml: bytes) -> None:
         self._xml = xml
-        self._latest: tuple[int, list[bytes]] = (-1, [])
         self._known: dict[int, RichText] = {}
-        self._starts: list[int] = []  # of each block, in bytes
+        self._edges: list[int] = []  # of the blocks, in bytes
         self._firsts: list[int] = []  # the number of each block's first string
         root = _ROOT.search(xml, 0, 10_000)
         if root is None:
             return
-        self._wrapping = root[0], b"</%bsst>" % root[1]
-        self._opening = re.compile(rb"<%bsi[\s/>]" % re.escape(root[1]))
-        self._end = xml.rindex(b"</%bsst" % root[1]) if not root[0].endswith(b"/>") else 0
-        count, found = 0, self._opening.search(xml)
-        while found:
-            start = found.start()
-            self._starts.append(start)
+        self._root, self._opening, self._ending = root[0], b"<%bsi" % root[1], b"</%bsst>" % root[1]
+        count, start = 0, xml.find(self._opening, root.end())
+        while start >= 0:
+            self._edges.append(start)
             self._firsts.append(count)
-            found = self._opening.search(xml, start + _BLOCK_BYTES)
-            count += xml.count(b"<%bsi" % root[1], start, found.start() if found else len(xml))
+            count += xml.count(self._opening, start, start + _BLOCK_BYTES + len(self._opening) - 1)
+            start = xml.find(self._opening, start + _BLOCK_BYTES)
+        self._edges.append(xml.rfind(self._ending[:-1]))
 
     def __getitem__(self, number: int) -> RichText:
         if number not in self._known:
             block = bisect.bisect_right(self._firsts, number) - 1
-            start = self._starts[block]
-            end = self._starts[block + 1] if block + 1 < len(self._starts) else self._end
-            item = self._items(start, end)[number - self._firsts[block]]
-            self._known[number] = rich_text(ElementTree.fromstring(item.join(self._wrapping))[0])
+            items = self._xml[self._edges[block] : self._edges[block + 1]].split(self._opening)
+            item = self._opening + items[1 + number - self._firsts[block]]
+            table = ElementTree.fromstring(self._root + item + self._ending)
+            self._known[number] = rich_text(table[0])
         return self._known[number]
-
-    def _items(self, start: int, end: int) -> list[bytes]:
-        """A block's strings. Neighbouring cells mostly ask for the same block."""
-        if self._latest[0] != start:
-            edges = [found.start() for found in self._opening.finditer(self._xml, start, end)]
-            self._latest = start, [self._xml[a:b] for a, b in itertools.pairwise([*edges, end])]
-        return self._latest[1]

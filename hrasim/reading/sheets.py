@@ -91,6 +91,9 @@ class _Reader:
                 "which is which beside file, as in columns: {THEIRS: OURS}."
             )
         self._name_columns()
+        for column in self._columns.values():
+            for message in self._header.remarks.get(column, ()):
+                self._remark(self._header, column, message)
         rows = self._without_asides(list(self._filled()))
         if not rows:
             raise Invalid("the sheet has no rows under its header. Fill it in.")

@@ -95,6 +95,7 @@ def _related(archive: zipfile.ZipFile, path: str, kind: str) -> dict[str, str]:
 def _book(archive: zipfile.ZipFile, path: str, workbook: Element) -> Book:
     def part(kind: str) -> bytes:
         paths = list(_related(archive, path, kind).values())
+        paths += [name for name in archive.namelist() if name == f"xl/{kind}.xml"]
         return _in_utf8(archive, paths[0]) if paths else b"<none/>"
 
     def setting(element: str, name: str) -> str | None:

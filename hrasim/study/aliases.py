@@ -45,7 +45,8 @@ def warn_of_aliases(study: Entry) -> None:
 
 
 def _is_distribution(value: dict[str, Any]) -> bool:
-    return len(value) == 1 and next(iter(value)) in FORMS
+    """A belief in the level `normal` is not one."""
+    return len(value) == 1 and any(isinstance(value.get(form), dict | list) for form in FORMS)
 
 
 def _is_tasks_belief(value: dict[str, Any], path: tuple[str, ...]) -> bool:

@@ -30,9 +30,6 @@ def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
             _check_tenth_step(rows, first, ids)
         cells = [(row, *pair) for row in (first, *others) for pair in pairs]
         epcs = _epcs(rows, cells, is_compared=bool(name) and parse_text(name) in compared)
-        for row in others:
-            for column in (column for column in row if column not in first):
-                first.put(column, row[column], row.places[column])
         for column in own:
             first.pop(column, None)
         if epcs is not None:
@@ -63,8 +60,10 @@ def _continues(row: Record, first: Record, epc_columns: set[str]) -> bool:
         return False
     if isinstance(first.get("epcs"), dict | list):
         return False
-    # Anything else that the row holds, it must repeat.
-    return all(first.get(column) == row[column] for column in row if column not in epc_columns)
+    others = [column for column in row if column not in epc_columns]
+    if "id" not in row:
+        return row.from_above.issuperset(others)
+    return all(first.get(column) == row[column] for column in others)
 
 
 def _check_tenth_step(rows: Rows, first: Record, ids: set[Any]) -> None:

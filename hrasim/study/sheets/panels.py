@@ -20,7 +20,8 @@ _CUSTOMARY = {"expert": ("assessor", "participant", "rater", "judge", "no", "nr"
 _DEFAULTS = {
     "": "every answer counts for every task",
     "weight": "all experts have the same weight",
-    "belief": "each expert is certain of the level that is named",
+    "cpc": "a CPC that has no column comes from the study's context",
+    "belief": "a level that is named alone is certain",
 }
 
 

@@ -35,7 +35,7 @@ _CUSTOMARY = {
     ),
 }
 _APOA_HEADERS = ("assessed proportion of affect", "assessed proportion of effect", "proportion")
-_OUTLINE_NUMBER = re.compile(r"\w+(\.\w+)*\.?")
+_OUTLINE_NUMBER = re.compile(r"\d\w*([.,]\w+)*(?=[.)]?(\s|$))|\w+(\.\w+)*(?=\.?$)")
 
 
 def layout(method: Method) -> Layout:
@@ -65,6 +65,7 @@ def layout(method: Method) -> Layout:
         repeatable=epcs.COLUMNS if has_epcs else (),
         never_summed=("parent", "relation", *_STEP_COLUMNS),
         has_results=True,
+        key_suffices=not needed,
         defaults=defaults,
     )
 
@@ -138,10 +139,9 @@ def _named_parents(rows: dict[str, Record]) -> dict[str, str]:
 
 def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
     """1.2.3 is a step of 1.2, and 1 is a step of 0, if that row has a relation."""
-    by_number: dict[tuple[str, ...], str] = {}
-    numbers = {name: _outline_number(name) for name in rows if _OUTLINE_NUMBER.fullmatch(name)}
-    for name, number in numbers.items():
-        by_number.setdefault(number, name)
+    by_number = _by_outline_number(rows)
+    numbers = {name: number for number, name in by_number.items()}
+    numbers |= {name: _parts(name) for name in rows if name not in numbers}
     has_trees = any("relation" in row for row in rows.values())
     parents = {}
     for name, number in numbers.items():
@@ -158,15 +158,33 @@ def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
                 f"{quoted(above)} has no relation, so the rows that are numbered under it were "
                 "read as tasks of their own. To make them its steps, give it a relation.",
             )
+    branches = set(parents.values())
+    for name in (n for n, row in rows.items() if n not in branches and "relation" in row):
+        if "relation" not in rows[name].from_above:
+            cells.fail(
+                rows[name],
+                "relation",
+                f"{quoted(name)} has a relation, but no steps. Number its steps under it, as 1.1 "
+                "and 1.2 are under 1, or name it in a column called parent.",
+            )
     return parents
 
 
-def _outline_number(name: str) -> tuple[str, ...]:
-    """1, 1. and 1.0 are one number, and 0 stands above all others."""
-    parts = name.removesuffix(".").split(".")
-    while parts and not parts[-1].strip("0"):
-        parts.pop()
-    return tuple(parts)
+def _parts(name: str) -> tuple[str, ...]:
+    """A spreadsheet with decimal commas writes 1.2 as 1,2."""
+    number = _OUTLINE_NUMBER.match(name)
+    return tuple(re.split("[.,]", number[0])) if number else ()
+
+
+def _by_outline_number(names: Collection[str]) -> dict[tuple[str, ...], str]:
+    """1.0 stands for 1 if no other row does, and 0 stands above all others."""
+    found: dict[tuple[str, ...], str] = {}
+    for name in sorted(filter(_parts, names), key=lambda name: len(_parts(name))):
+        number = _parts(name)
+        while number and not number[-1].strip("0") and number[:-1] not in found:
+            number = number[:-1]
+        found.setdefault(number, name)
+    return found
 
 
 def _drop_what_cannot_apply(cells: Rows, row: Record, is_branch: bool, customary: set[str]) -> None:

@@ -1,0 +1,341 @@
+"""Analysts' own headers, notes, code pages, EPC columns and square matrices."""
+
+import jsonschema
+import pytest
+from sheet_studies import as_csv, as_xlsx, points, saved, table
+from support import at, cream, refusal
+
+import hrasim
+from hrasim.study.schema import study_schema
+
+NIGHT = 10 ** (0.25 * 0.6)  # Montewka et al., Table 2
+SURVEY = "expert,time_of_day\nmaster,night\npilot,night\n"
+
+
+def heart(tasks, **sections):
+    return hrasim.load_study({"method": "heart", "tasks": tasks, **sections})
+
+
+@pytest.mark.parametrize("save", [as_csv, as_xlsx])
+@pytest.mark.parametrize(
+    "under",
+    [
+        '"Collected on board, March 2024",',
+        ",\nDraft 2,",
+        "* by telephone,",
+        "Source: interviews,",
+        "Note:,both were tired",
+        ",\n,Answers were given alone",
+        ",\n2024년3월선상에서수집한설문자료,",
+        "Total,2",
+        "MEAN,night",
+        ",\nWeighted average (n = 2),night\nSD,0\nMax,night",
+        "Min,night\nMax,night",
+        "Mittelwert:,night\n,\nChecked by the mate,",
+    ],
+)
+def test_notes_and_summaries_under_a_table_are_no_experts(tmp_path, save, under):
+    study = cream(experts=saved(tmp_path, save(table(SURVEY + under))))
+
+    assert points(study)["step"] == pytest.approx(0.01 * NIGHT)
+    assert study.warnings and all("ignored" in text for text in study.warnings)
+
+
+@pytest.mark.parametrize("row", ["cook,", "chief engineer,", ",\ncook,"])
+def test_an_expert_with_no_answers_still_counts_with_a_warning(tmp_path, row):
+    study = cream(experts=saved(tmp_path, SURVEY + row), method={"pooling": "linear"})
+
+    assert hrasim.evaluate(study)["pooled_ignorance"].sel(cpc="time_of_day") == pytest.approx(1 / 3)
+    assert "gave no answers, and counted as knowing nothing" in study.warnings[0]
+
+
+@pytest.mark.parametrize("name", ["Max", "Min", "source", "the second mate on the late watch"])
+def test_a_last_expert_with_answers_is_no_note(tmp_path, name):
+    study = cream(experts=saved(tmp_path, f"{SURVEY}\n{name},day"), method={"pooling": "linear"})
+
+    assert points(study)["step"] == pytest.approx(0.01 * NIGHT ** (2 / 3))
+    assert study.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("id,hep\na,0.1\nb,0.2\nTotal,0.3", {"a": 0.1, "b": 0.2}),
+        ("id,hep\ngood,0.1\naverage,0.2", {"good": 0.1, "average": 0.2}),
+        (
+            "id,parent,relation,dependence,hep\na,total,,,0.1\ntotal,,serial,low,",
+            {"total": 0.1, "a": 0.1},
+        ),
+        ("No.,Step,Error mode\n1,Look,O3\n2,Turn,E3", {"1": 0.007, "2": 0.0005}),
+        ("Step,id,Error mode,failure\n1,a,O3,E3", {"a": 0.0005}),
+        ("id,Error mode,hep\na,slip,0.1", {"a": 0.1}),
+        (
+            "id,relation,dependence,hep\n1.,serial,low,\n1.1,,,0.1\n1.10,,,0.2",
+            {"1.": 0.3, "1.1": 0.1, "1.10": 0.2},
+        ),
+        (
+            "id,relation,dependence,hep\n0,parallel,low,\n1.0,serial,low,\n1.1.1,,,0.1\n2,,,0.5",
+            {"0": 0.05, "1.0": 0.1, "1.1.1": 0.1, "2": 0.5},
+        ),
+        ("id,parent,relation,dependence,hep\n1,,serial,low,\n2,1.0,,,0.1", {"1": 0.1, "2": 0.1}),
+    ],
+)
+def test_task_sheets(tmp_path, text, expected):
+    assert points(cream(saved(tmp_path, text))) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "ids", ["1|1.0|1.1", "1,0|1,1|1,2", "1. Berth|1.1 Look|1.2a Turn", "A|A.1|A.2"]
+)
+def test_ways_to_number_an_outline(tmp_path, ids):
+    text = "Step;Relation;Dependence;HEP\n{};serial;low;\n{};;;0,1\n{};;;0,2".format(
+        *ids.split("|")
+    )
+
+    assert list(points(cream(saved(tmp_path, text))).values()) == pytest.approx([0.3, 0.1, 0.2])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id\na) Look\nb) Turn",
+        "id\nLook\nCheck the depth under the keel",
+        "id,mmi\nLook,adequate\nCheck the depth under the keel,",
+        "id,mmi\nLook,adequate\nRadar check:,adequate",
+    ],
+)
+def test_a_step_that_needs_only_its_id_is_no_note(tmp_path, text):
+    assert len(cream(saved(tmp_path, text), method={"name": "cream-basic"}).outputs) == 2
+
+
+def test_an_outline_number_needs_a_relation_above_it(tmp_path):
+    study = hrasim.load_study(
+        {
+            "method": "cream-basic",
+            "context": {"others": "neutral"},
+            "tasks": saved(tmp_path, "Step\n1\n1.1"),
+        }
+    )
+
+    assert study.headline == ("1", "1.1")
+    assert "'1' has no relation" in study.warnings[0]
+
+
+def test_a_relation_needs_numbered_steps(tmp_path):
+    sheet = saved(tmp_path, "id,relation,dependence,hep\ntop,serial,low,\na,,,0.1")
+
+    assert "Number its steps under it" in refusal(cream, sheet)
+
+
+def test_columns_says_which_is_which(tmp_path):
+    sheet = saved(tmp_path, "Schritt;Fehler;Tageszeit;id\na;I2;night;7")
+    columns = {"schritt": "id", "Fehler": "failure", "Tageszeit": "Time of day", "id": "notes"}
+
+    assert points(cream(sheet | {"columns": columns})) == pytest.approx({"a": 0.01 * NIGHT})
+    assert "columns/Zeit: " in refusal(cream, sheet | {"columns": columns | {"Zeit": "mmi"}})
+    assert "Did you mean 'failure'" in refusal(cream, sheet | {"columns": {"Fehler": "falure"}})
+
+
+def test_a_sheet_with_our_headers_wins_over_one_with_customary_ones(tmp_path):
+    def add_log(sheet):
+        sheet.parent.create_sheet("Log", 0).append(["No.", "Description"])
+
+    assert points(cream(saved(tmp_path, as_xlsx(table("id,hep\na,0.1"), add_log)))) == {"a": 0.1}
+
+
+@pytest.mark.parametrize(
+    ("word", "encoding"),
+    [
+        ("załoga", "cp1250"),
+        ("člun", "cp1250"),
+        ("hajóvezető", "cp1250"),
+        ("вахта", "cp1251"),
+        ("А1", "cp1251"),
+        ("φυλακή", "cp1253"),
+        ("yanaşma", "cp1254"),
+        ("kuģis", "cp1257"),
+        ("당직", "cp949"),
+        ("배", "cp949"),
+        ("瞭望", "gbk"),
+        ("当直", "shift-jis"),
+        ("見張り", "shift-jis"),
+        ("résumé", "mac-roman"),
+        ("résumé", "cp850"),
+    ],
+)
+def test_another_code_page_is_never_silent(tmp_path, word, encoding):
+    sheet = saved(tmp_path, f"id,hep\n{word},0.1".encode(encoding))
+    try:
+        [message] = cream(sheet).warnings
+    except hrasim.StudyError as error:
+        message = str(error)
+    told = cream(sheet | {"encoding": encoding})
+
+    assert "encoding" in message and f"'{word.rstrip('1')}' in " in message
+    assert (told.outputs, told.warnings) == ((word,), ())
+
+
+@pytest.mark.parametrize(
+    "words", ["Brücke größer", "arrivée à quai", "på broen, fører", "20 °C – “ok”"]
+)
+def test_windows_1252_is_read_with_no_warning(tmp_path, words):
+    study = cream(saved(tmp_path, f'id,hep\n"{words}",0.1'.encode("cp1252")))
+
+    assert (study.outputs, study.warnings) == ((words,), ())
+
+
+def test_a_garbled_study_file_is_refused_unless_only_its_comments_are(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_bytes("method: heart\ntasks: [{id: a, hep: 0}]  # вахта".encode("cp1251"))
+    assert hrasim.load_study(path).warnings == ()
+
+    path.write_bytes("method: heart\ntasks: [{id: вахта, hep: 0}]".encode("cp1251"))
+    assert "Save it as UTF-8" in refusal(hrasim.load_study, path)
+
+
+@pytest.mark.parametrize("encoding", ["klingon", "base64", "ascii", "idna"])
+def test_a_wrong_encoding_is_refused(tmp_path, encoding):
+    assert "encoding" in refusal(cream, saved(tmp_path, b"id,hep\n\xe9,0") | {"encoding": encoding})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Step,GTT,EPC,APOA\na,F,2 | 17,0.1 | 0.5",
+        'Step;GTT;EPCs;APOAs\na;F;"m-EPC2, m-EPC17";"0,1\n50%"',
+        "Step,GTT,EPC,APOA\na,F,2,0.1\na,F,17,0.5",
+        "Step,GTT,EPC,APOA\na,F,2.0,0.1\n,,Inadequate checking,0.5",
+        "Step,GTT,EPC,APOA\na,F,,\n,,EPC 2: time shortage,0.1\n,,17,0.5",
+        "Step,GTT,EPC,APOA,EPC,APOA\na,F,2,0.1,17,0.5",
+        "Step,GTT,EPC,APOA,EPC.1,APOA.1\na,F,2,0.1,17,0.5",
+        "Step,GTT,EPC 1,EPC 2,EPC 3,APOA 3,APOA 2,APOA 1\na,F,2,17,,,0.5,0.1",
+    ],
+)
+def test_epc_and_apoa_columns(tmp_path, text):
+    study = heart(saved(tmp_path, text))
+
+    assert points(study) == pytest.approx({"a": 0.003 * (1 + 0.1 * 10) * (1 + 0.5 * 2)})
+    assert study.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("EPC,APOA\na,F,2 | 17,0.1", "found 1 APOAs for 2 EPCs"),
+        ("EPC,APOA\na,F,2,0.1\na,F,17,", "row 3, column D"),
+        ("EPC,APOA\na,F,,0.1", "this APOA has no EPC"),
+        ("EPC,APOA\na,F,2,0.1\na,F,2,0.5", "this repeats"),
+        ("EPC,APOA\na,F,2,0.1\na,G,17,0.5", "differ only in their EPC"),
+        ("EPC,APOA\na,F,2,0.1\n,F,17,0.5", "this row has no id"),
+        ("EPC 2,EPC 17\na,F,1,1", "has no partner"),
+    ],
+)
+def test_unclear_epc_columns_are_refused(tmp_path, rows, message):
+    assert message in refusal(heart, saved(tmp_path, f"id,GTT,{rows}"))
+
+
+def test_a_blank_apoa_says_that_1_was_used(tmp_path):
+    assert "so 1 was used" in heart(saved(tmp_path, "id,GTT,EPC,APOA\na,F,2,")).warnings[0]
+
+
+def test_comparisons_win_over_a_column_of_apoas(tmp_path):
+    sheet = saved(tmp_path, "id,GTT,EPC,APOA\na,F,2 | 17,0.1 | 0.5")
+
+    study = heart(sheet, comparisons=[{"task": "a", "more": 2, "less": 17, "grades": [9]}])
+
+    assert at(hrasim.evaluate(study), "apoa", "a") == pytest.approx([0.9, 0.1])
+    assert "ignored the APOA column" in study.warnings[0]
+
+
+def compared(comparisons, **sections):
+    step = {"id": "a", "generic_task": "G", "epcs": [2, 15], "comparisons": comparisons}
+    return heart([step], **sections)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",2,15\n2,1,9\n15,0.11,1",
+        "Step 7,EPC 15,EPC 2\nEPC 15,-,\nEPC 2,EMI,-",
+        "2,15,\n1,9,2\n,1,15",
+        ";Time shortage;Inexperience\nInexperience;1/9;",
+        "expert,EPC,2,15\nm,2,1,9\nm,15,1/9,1\nc,2,1,9",
+    ],
+)
+def test_a_comparison_matrix(tmp_path, text):
+    study = compared(saved(tmp_path, text))
+
+    assert at(hrasim.evaluate(study), "apoa", "a") == pytest.approx([0.9, 0.1])
+    assert study.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "experts", "message"),
+    [
+        (",2,15\n2,1,3\n15,3,1", [], "'3' is not the reciprocal of '3'"),
+        (",2,15\n2,2,3", [], "as much as itself"),
+        (",2,15\n2,1,\n15,,1", [], "not compared: 2 and 15"),
+        (",2,15\n2,1,3\n17,1,1", [], "unknown EPC of this step '17'"),
+        (",2,15\n2,1,3", [{"id": "m"}, {"id": "c"}], "a first column called expert"),
+    ],
+)
+def test_a_bad_comparison_matrix(tmp_path, text, experts, message):
+    assert message in refusal(compared, saved(tmp_path, text), experts=experts)
+
+
+def test_a_scenario_and_an_override_may_name_a_matrix(tmp_path):
+    sheet, equal = saved(tmp_path, ",2,15\n2,1,9"), [{"more": 2, "less": 15, "grades": [1]}]
+    in_scenario = compared(equal, scenarios={"s": {"tasks": {"a": {"comparisons": sheet}}}})
+    steps = {"method": "heart", "tasks": saved(tmp_path, "id,GTT,EPC\na,G,2 | 15", "steps")}
+    overridden = hrasim.load_study(steps, {"tasks/a/comparisons": sheet})
+
+    assert at(hrasim.evaluate(in_scenario), "apoa", "a", "s") == pytest.approx([0.9, 0.1])
+    assert at(hrasim.evaluate(overridden), "apoa", "a") == pytest.approx([0.9, 0.1])
+
+
+@pytest.mark.parametrize(
+    ("grade", "ratio"),
+    [(2.5, 2.5), (0.4, 0.4), ("1/2.5", 0.4), ("3/2", 1.5), ("1/3/2", 2 / 3), (8.5, 8.5)],
+)
+def test_a_fractional_grade_is_the_ratio_of_the_middle_weights(grade, ratio):
+    result = hrasim.evaluate(compared([{"more": 2, "less": 15, "grades": [grade]}]))
+
+    assert at(result, "fuzzy_weight", "a", corner="mid") == pytest.approx(
+        [ratio / (1 + ratio), 1 / (1 + ratio)]
+    )
+
+
+@pytest.mark.parametrize("grade", [0, -2, 9.5, 0.1, "1 1/2", "1/0", "x/2"])
+def test_what_is_no_grade(grade):
+    assert "is not a grade" in refusal(compared, [{"more": 2, "less": 15, "grades": [grade]}])
+
+
+def dematel(*influences):
+    experts = [{"id": k, "influence": influence} for k, influence in enumerate(influences)]
+    return cream(experts=experts, method={"cpcs": "hollnagel", "influence": "dematel"})
+
+
+@pytest.mark.parametrize("score", [0.5, 4, 100])
+def test_dematel_takes_any_scale(tmp_path, score):
+    """With one score, its two CPCs share the whole weight of 9."""
+    sheet = saved(tmp_path, f"From/To,MMI,Training\nMMI,-,{score}\nTraining,0,-")
+
+    weights = hrasim.evaluate(dematel(sheet))["cpc_weight"].sel(cpc=["mmi", "training"])
+
+    assert weights.values[0] == pytest.approx([4.5, 4.5])
+
+
+def test_experts_on_different_scales_get_a_warning():
+    assert "one scale" in dematel({"mmi": {"training": 80}}, {"mmi": {"training": 3}}).warnings[0]
+
+
+def test_the_schema_knows_where_a_sheet_may_stand():
+    sheet = {"file": "a.csv", "encoding": "cp1251", "columns": {"Шаг": "id"}}
+    study = {
+        "method": {"name": "cream-basic", "cpcs": sheet},
+        "experts": [{"id": "m", "influence": sheet}],
+        "tasks": [{"id": "a", "comparisons": sheet}],
+        "scenarios": {"s": {"tasks": {"a": {"comparisons": sheet}}}},
+    }
+
+    jsonschema.validate(study, study_schema())
