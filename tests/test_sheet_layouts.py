@@ -295,7 +295,15 @@ def test_a_scenario_and_an_override_may_name_a_matrix(tmp_path):
 
 @pytest.mark.parametrize(
     ("grade", "ratio"),
-    [(2.5, 2.5), (0.4, 0.4), ("1/2.5", 0.4), ("3/2", 1.5), ("1/3/2", 2 / 3), (8.5, 8.5)],
+    [
+        (2.5, 2.5),
+        (0.4, 0.4),
+        ("1/2.5", 0.4),
+        ("50%", 0.5),
+        ("3/2", 1.5),
+        ("1/3/2", 2 / 3),
+        (8.5, 8.5),
+    ],
 )
 def test_a_fractional_grade_is_the_ratio_of_the_middle_weights(grade, ratio):
     result = hrasim.evaluate(compared([{"more": 2, "less": 15, "grades": [grade]}]))
@@ -323,6 +331,27 @@ def test_dematel_takes_any_scale(tmp_path, score):
     weights = hrasim.evaluate(dematel(sheet))["cpc_weight"].sel(cpc=["mmi", "training"])
 
     assert weights.values[0] == pytest.approx([4.5, 4.5])
+
+
+@pytest.mark.parametrize(
+    ("scores", "blank"),
+    [
+        ("from,mmi,training\nm,mmi,0,3\nm,training,1,0\nc,mmi,0,3", "c's missing row for training"),
+        (
+            "from,to,score\nm,mmi,training,3\nc,training,mmi,0",
+            "c's missing row from mmi to training",
+        ),
+    ],
+)
+def test_a_missing_row_of_scores_is_a_blank(tmp_path, scores, blank):
+    influence = saved(tmp_path, f"expert,{scores}", "scores")
+    experts = saved(tmp_path, "expert\nm\nc") | {"influence": influence}
+
+    [warning] = cream(
+        experts=experts, method={"cpcs": "hollnagel", "influence": "dematel"}
+    ).warnings
+
+    assert f"{blank}: a blank score was read as 0" in warning
 
 
 def test_experts_on_different_scales_get_a_warning():

@@ -164,6 +164,7 @@ def test_a_formula_that_was_not_worked_out_is_refused(tmp_path, cell, calculatio
         (0, BY_EXCEL, False),
         (0.25, "", False),
         (0, "", True),
+        (0, '<calcPr iterateCount="100"/>', True),
         (0.25, BY_SCRIPT, True),
         (0.25, '<calcPr calcId="1" calcMode="manual" calcOnSave="0"/>', True),
     ],

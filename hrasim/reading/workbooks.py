@@ -98,9 +98,9 @@ def _book(archive: zipfile.ZipFile, path: str, workbook: Element) -> Book:
         paths += [name for name in archive.namelist() if name == f"xl/{kind}.xml"]
         return _in_utf8(archive, paths[0]) if paths else b"<none/>"
 
-    def setting(element: str, name: str) -> str | None:
+    def setting(element: str, name: str) -> str:
         found = workbook.find(f"{{*}}{element}")
-        return None if found is None else found.get(name, "")
+        return "" if found is None else found.get(name, "")
 
     styles = ElementTree.fromstring(part("styles"))
     conditional = enumerate(styles.iterfind("{*}dxfs/{*}dxf"))
@@ -112,7 +112,7 @@ def _book(archive: zipfile.ZipFile, path: str, workbook: Element) -> Book:
         epoch=MAC_EPOCH if setting("workbookPr", "date1904") in TRUE else WINDOWS_EPOCH,
         awaits_calculation=setting("calcPr", "fullCalcOnLoad") in TRUE,
         may_be_stale=is_manual and setting("calcPr", "calcOnSave") in ("0", "false"),
-        says_nothing_of_calculation=setting("calcPr", "calcId") is None,
+        may_keep_placeholders=not setting("calcPr", "calcId"),
     )
 
 

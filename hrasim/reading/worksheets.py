@@ -36,6 +36,10 @@ _PLACEHOLDER = (
 _STALE = (
     f"the formula's saved value was read, but it may never have been calculated. {_RECALCULATE}."
 )
+_SUSPECT_ZERO = (
+    "the formula's saved value, 0, was read, but it may never have been calculated. "
+    f"{_RECALCULATE}. If it is still 0, type 0."
+)
 _STRUCK = "this is struck through, but it was counted. Delete it if it should not count."
 _MAYBE_STRUCK = (
     "a conditional format may strike some of this through, but all of it was counted. "
@@ -62,7 +66,8 @@ class Book(NamedTuple):
     awaits_calculation: bool
     """A script wrote it, and asks for its formulas to be worked out when it is opened."""
     may_be_stale: bool
-    says_nothing_of_calculation: bool
+    may_keep_placeholders: bool
+    """Excel did not save it. LibreOffice, for one, saves a script's zeros again as they are."""
 
 
 class _Range(NamedTuple):
@@ -216,10 +221,11 @@ class _Parser:
         saved = cell.findtext(f"{namespace}v")
         if not text and (saved is None or (not saved and cell.get("t") != "str")):
             return Spoilt(_NO_VALUE)
-        is_blank = text in ("", "False") or (saved in ("0", "0.0") and cell.get("t") != "s")
-        if is_blank and self._book.awaits_calculation:
+        is_zero = saved in ("0", "0.0") and cell.get("t") != "s"
+        if self._book.awaits_calculation and (is_zero or not text):
             return Spoilt(_PLACEHOLDER)
-        is_suspect = is_blank and self._book.says_nothing_of_calculation
-        if is_suspect or self._book.awaits_calculation or self._book.may_be_stale:
+        if self._book.awaits_calculation or self._book.may_be_stale:
             remarks.append(_STALE)
+        elif self._book.may_keep_placeholders and is_zero:
+            remarks.append(_SUSPECT_ZERO)
         return text

@@ -27,7 +27,7 @@ REPEATED_EVENT = (
     "If these are different events, give each its own id. If they are one event, a copy under a "
     "new id would count as independent of it, and give a wrong HEP. Write it once instead, outside "
     "the branches that share it: (X or A) and (X or B) is X or (A and B), and (X and A) or "
-    "(X and B) is X and (A or B), where serial means or, and parallel means and."
+    "(X and B) is X and (A or B), with serial for 'or', parallel for 'and', and dependence: none."
 )
 
 

@@ -19,7 +19,7 @@ from hrasim.reading.numbers import Quantity
 
 _TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
 _INCONSISTENT = 0.10
-_SIZE = Quantity("a grade", 0.01, 100)
+_SIZE = Quantity("a grade", 0.01, 99)
 _MIXED_FRACTION = re.compile(r"\d\s+\d")  # 1 1/2 is not 11/2.
 
 

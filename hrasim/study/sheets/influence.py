@@ -10,6 +10,10 @@ from hrasim.reading.sheets import Record, Sheet
 from hrasim.study.sheets.rows import DASHES, Rows, child
 
 COLUMNS = ("expert", "from", "to", "score")
+_BLANK = (
+    "a blank score was read as 0, which means no influence, and counts as 0 in the experts' mean. "
+    "Type 0 if that is meant, or else a score."
+)
 
 
 def layout(conditions: Names, *, of_one_expert: bool = False) -> Layout:
@@ -39,6 +43,8 @@ def add_to_panel(entry: Entry, sheet: Sheet, conditions: Names, experts: list[An
         by_id[name].put("influence", _scores(rows, own, conditions), own[0].places[""])
     if _is_matrix(sheet):
         _warn_of_blanks(rows, sheet, conditions, own_rows)
+    elif any(row.get("score") == 0 for row in sheet.rows):
+        _warn_of_missing_rows(rows, sheet, [by_id[name] for name in own_rows])
 
 
 def of_expert(entry: Entry, sheet: Sheet, conditions: Names, name: str) -> Placed:
@@ -100,8 +106,21 @@ def _warn_of_blanks(
         absent = [cpc for cpc in conditions if cpc in scored and cpc not in sources[name]]
         blanks += [f"{name}'s missing row for {cpc}" for cpc in absent]
     if blanks:
-        rows.warn(
-            f"{sheet.name}, {listed(blanks)}",
-            "a blank score was read as 0, which means no influence, and counts as 0 in the "
-            "experts' mean. Type 0 if that is meant, or else a score.",
-        )
+        rows.warn(f"{sheet.name}, {listed(blanks)}", _BLANK)
+
+
+def _warn_of_missing_rows(rows: Rows, sheet: Sheet, experts: list[Placed]) -> None:
+    """In a sheet that writes out its zeros, a pair that one expert lacks is a blank."""
+    pairs = {
+        expert["id"]: {(a, b): s for a, row in expert["influence"].items() for b, s in row.items()}
+        for expert in experts
+    }
+    scored = dict.fromkeys(pair for own in pairs.values() for pair in own if own[pair] != 0)
+    blanks = [
+        f"{name}'s missing row from {source} to {target}"
+        for name, own in pairs.items()
+        for source, target in scored
+        if (source, target) not in own
+    ]
+    if blanks:
+        rows.warn(f"{sheet.name}, {listed(blanks)}", _BLANK)
