@@ -83,6 +83,19 @@ def test_a_panel_may_merge_its_experts_and_cpcs(tmp_path):
     assert "ignored 'Deck', as a note or heading" in study.warnings[0]
 
 
+def test_a_level_called_average_is_no_summary(tmp_path):
+    levels = [
+        {"cpc": "sea", "level": "good", "pii": 0},
+        {"cpc": "sea", "level": "average", "pii": 4},
+    ]
+    text = "expert,cpc,level,belief\nm,sea,good,0.5\n,,average,0.5"
+    panel = saved(tmp_path, as_xlsx(table(text), merging("A2:A3", "B2:B3")))
+
+    study = cream(method={"cpcs": {"rows": levels}}, context={"others": "unknown"}, experts=panel)
+
+    assert (points(study)["step"], study.warnings) == (pytest.approx(0.01 * 10**0.5), ())
+
+
 def formatted(folder, value, code):
     def edit(sheet):
         sheet["B2"], sheet["B2"].number_format = value, code

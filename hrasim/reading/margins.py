@@ -1,5 +1,6 @@
 """Tell a table's rows from the notes, headings and totals that stand among and under them."""
 
+import itertools
 import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -86,25 +87,23 @@ class _Table:
         return "" if isinstance(text, Spoilt) else text[:200]
 
     def _summaries(self, never_summed: list[int]) -> list[bool]:
-        texts = [
-            "" if any(k in written for k in never_summed) else text
-            for text, written in zip(self.openings, self._written, strict=True)
-        ]
-        kinds = {
-            text: (
-                bool(_TOTAL.fullmatch(text) or _AVERAGE.fullmatch(text)),
-                bool(_MINOR.fullmatch(text)),
-            )
-            for text in set(texts)
-        }
+        labels = [self._label(place, never_summed) for place in range(len(self._rows))]
+        major = {text for text in set(labels) if _TOTAL.fullmatch(text) or _AVERAGE.fullmatch(text)}
+        minor = {text for text in set(labels) if _MINOR.fullmatch(text)}
         found = [False]  # The first row has nothing to sum up.
-        for place, text in enumerate(texts[1:], 1):
-            is_major, is_minor = kinds[text]
-            before_minor = any(
-                kinds[later][1] for later in texts[place + 1 : place + 2] if later != text
-            )
-            found.append(is_major or (is_minor and (found[-1] or before_minor)))
+        for text, following in itertools.pairwise([*labels[1:], ""]):
+            has_company = found[-1] or (following in minor and following != text)
+            found.append(text in major or (text in minor and has_company))
         return found
+
+    def _label(self, place: int, never_summed: list[int]) -> str:
+        """The text that could call a row a summary."""
+        text = self.openings[place]
+        if any(column in self._written[place] for column in never_summed):
+            return ""
+        if self._key in self._rows[place].from_above and not _TOTAL.fullmatch(text):
+            return ""  # Beside a merged name, "average" may be a level.
+        return text
 
     def _is_solid(self, place: int) -> bool:
         if self.is_summary[place] or _LABEL.fullmatch(self.openings[place]):
