@@ -26,7 +26,7 @@ from hrasim.symbolic.program import Program, assemble
 
 DEFAULT_SAMPLES = 16_384
 _UNCONVERGED = 0.05
-_MUCH_UNSEEN = 0.01  # of the variance
+_MUCH_UNSEEN = 0.025  # of the variance
 _OUTPUT_NUMBERS = 2**23  # how many a task holds at a time
 
 
