@@ -32,7 +32,10 @@ class ProgressBars(Watcher):
     @contextmanager
     def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:
         console = Console(stderr=True)
-        with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
+        if not console.is_terminal:
+            yield lambda amount: None
+            return
+        with Progress(console=console, transient=True) as progress:
             task = progress.add_task(name, total=size)
             yield lambda amount: progress.advance(task, amount)
 
