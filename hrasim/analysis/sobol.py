@@ -26,7 +26,7 @@ from hrasim.symbolic.program import Program, assemble
 
 DEFAULT_SAMPLES = 16_384
 _UNCONVERGED = 0.05
-_MUCH_UNSEEN = 0.025  # of the variance
+_NOTICEABLE = 0.01  # of the variance
 _OUTPUT_NUMBERS = 2**23  # how many a task holds at a time
 
 
@@ -149,15 +149,16 @@ def _record(
         sd = sds.max() * np.sqrt(np.mean((sds / sds.max()) ** 2))
         seen = Spread(extent, float(np.nanmean([scramble.mean for scramble in scrambles])), sd)
         missed = unseen(frame, value, seen, samples)
-        if missed.variance > max(_MUCH_UNSEEN, found["ST_conf"].max()):
+        if missed.variance > _UNCONVERGED:
             yield f"the Sobol indices of {frame.where(design.cells[value])}", Doubt(*missed)
 
         # Scrambles that never saw a factor act agree perfectly, and so show no error.
         furthest = np.abs(seen.scores(np.array(extent[:2]), frame.scale)).max()
         could_hold = min(missed.variance + BEYOND / samples * furthest**2, 1)
         seldom = np.sum([scramble.moves for scramble in scrambles], axis=0) < FEW
+        least = min(missed.variance, 1) if missed.variance > _NOTICEABLE else 0.0
         for name in ("S1_conf", "ST_conf"):
-            found[name][seldom] = np.maximum(found[name][seldom], could_hold)
+            found[name] = np.maximum(found[name], np.where(seldom, could_hold, least))
     frame.record(design, value, found, indices)
 
 
