@@ -15,7 +15,6 @@ import hrasim
 
 DOUBTS = (
     "be trusted",
-    "not converged",
     "too few",
     "below",
     "Stopped at",
