@@ -134,3 +134,31 @@ def test_a_rare_level_is_not_said_to_be_certain():
     text, _ = summary(fault("rare-level"))
 
     assert "in every sample" in text and "nothing uncertain" not in text
+
+
+def test_several_top_tasks_are_told_apart():
+    belief = {"training": {"adequate_low_experience": 0.5, "inadequate": 0.5}}
+    tasks = [{"id": "moor", "hep": 0.5}, {"id": "steer", "failure": "E1", "context": belief}]
+    study = cream(tasks, scenarios={"course": {"context": {"training": "neutral"}}})
+    text, _ = summary(study)
+    median, least, most = map(
+        float, re.search(r"median is (\S+) .* is (\S+) to (\S+)\. ", text).groups()
+    )
+
+    assert least <= median <= most
+    assert "This is about moor, the highest of 2 top-level tasks" in text
+    assert re.search(
+        "course does not change moor. It takes the mean of steer from .* to 3e-3", text
+    )
+
+
+def test_a_condition_that_only_some_steps_have_assessed_says_so():
+    steps = [
+        {"id": "a", "failure": "I1"},
+        {"id": "b", "failure": "E3", "context": {"mmi": "adequate"}},
+    ]
+    levers = hrasim.levers(
+        cream([{"id": "top", "relation": "serial", "dependence": "low", "steps": steps}])
+    )
+
+    assert levers["caveat"].sel(lever="mmi").item() == "nobody assessed it for some steps"

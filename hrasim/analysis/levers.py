@@ -76,9 +76,7 @@ def levers(
     }
     notes = [] if titles else ["There are no levers, since no step has a CPC, an EPC or a rating."]
     assessed = [baseline.assessed_conditions(name) for name in names]
-    caveats = [
-        [_caveat(lever, lever not in cpcs or lever in own) for lever in titles] for own in assessed
-    ]
+    caveats = [[_caveat(lever, own.get(lever, {True})) for lever in titles] for own in assessed]
     variables["caveat"] = (("output", "lever"), np.array(caveats, dtype=object))
     notes += doubt_notes(doubted)
     return xr.Dataset(
@@ -86,8 +84,10 @@ def levers(
     )
 
 
-def _caveat(lever: str, is_assessed: bool) -> str:
-    caveats = [] if is_assessed else ["nobody assessed it"]
+def _caveat(lever: str, is_assessed: set[bool]) -> str:
+    caveats = []
+    if False in is_assessed:
+        caveats.append("nobody assessed it" + (" for some steps" if True in is_assessed else ""))
     if lever in _GIVEN_BY_NATURE:
         caveats.append("it can seldom be chosen")
     return ", and ".join(caveats)

@@ -1,6 +1,7 @@
 """Write numbers with no more digits than their Monte Carlo error supports."""
 
 import math
+from collections.abc import Sequence
 
 UNDEFINED = "n/a"
 Z = 1.96
@@ -37,6 +38,13 @@ def with_error(value: float, standard_error: float) -> str:
 def quantile(value: float, error: float) -> str:
     """A histogram holds a quantile within 0.2%, which leaves three digits at most."""
     return number(value, error, most=3)
+
+
+def quantiles(values: Sequence[float], errors: Sequence[float]) -> list[str]:
+    """Rising quantiles. One on a jump has a large error, and must not be rounded past another."""
+    texts = list(map(quantile, values, errors))
+    shown = [float(text.replace(UNDEFINED, "nan")) for text in texts]
+    return texts if shown == sorted(shown) else [quantile(value, 0) for value in values]
 
 
 def index(value: float, half_width: float, small_counts: bool = False) -> str:

@@ -102,14 +102,14 @@ class Scenario:
         contexts = set(self.contexts.values())
         return any(isinstance(a.assessment, Share) for c in contexts for a in c.assessed.values())
 
-    def assessed_conditions(self, output: str) -> set[str]:
-        """Those that something other than `others` assesses for a step under an output."""
+    def assessed_conditions(self, output: str) -> dict[str, set[bool]]:
+        """For the steps under an output, whether something other than `others` assesses each."""
         layers = [self.layer, self.override, *self.task_overrides.values()]
         layers += [task.layer for task in self.tasks.values()]
         by_name = {assessed for layer in layers for assessed in layer.assessed.values()}
         task = self.collision.own_ship if self.collision and output in COLLISION_TITLES else output
         contexts = {self.contexts[leaf] for leaf in self.leaves(task) if leaf in self.contexts}
-        return {name for c in contexts for name, own in c.assessed.items() if own in by_name}
+        return {n: {c.assessed[n] in by_name for c in contexts} for n in self.method.conditions}
 
     def leaves(self, task: str) -> Iterator[str]:
         if not self.tasks[task].steps:

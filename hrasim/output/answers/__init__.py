@@ -9,7 +9,7 @@ from collections.abc import Mapping
 import xarray as xr
 
 from hrasim.output.answers import actions, drivers, uncertainty
-from hrasim.output.labels import headline
+from hrasim.output.labels import headline, titles
 from hrasim.study.structure import BASELINE
 
 Parts = Mapping[str, xr.Dataset]
@@ -18,9 +18,14 @@ Parts = Mapping[str, xr.Dataset]
 def answers(parts: Parts) -> dict[str, list[str]]:
     """The sentences under each question."""
     bands, output = parts["bands"], main_output(parts)
+    focus = []
+    if len(headline(bands)) > 1:
+        name, count = titles(bands, "output")[output], len(headline(bands))
+        focus.append(f"This is about {name}, the highest of {count:,} top-level tasks.")
     return {
         "How uncertain is it?": list(uncertainty.bands(bands)),
         "Which conditions drive it?": [
+            *focus,
             *drivers.factors(parts["sobol"].sel(scenario=BASELINE, output=output)),
             *actions.levers(parts["levers"].sel(output=output)),
             *actions.first_step(parts["steps"].sel(scenario=BASELINE)),

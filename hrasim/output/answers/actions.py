@@ -86,6 +86,13 @@ def joint_worst(rows: xr.Dataset) -> Iterator[str]:
     """Equal steps under a maximum cover for each other, so no fall shows that they matter."""
     worst = rows.isel(step=np.isclose(rows["p_worst"].values, rows["p_worst"].values.max()))
     gains_nothing = (worst["fall_fraction"] < TIE).all() and worst["top_mean"].any()
-    if worst.sizes["step"] > 1 and gains_nothing:
+    in_their_trees = rows.isel(step=np.isin(rows["top"].values, worst["top"].values))
+    bear_on_headline = (
+        "headline" not in rows.coords
+        or in_their_trees.sizes["step"] == rows.sizes["step"]
+        or rows["headline"].item() in worst["top"].values
+        or in_their_trees["headline_fall"].any()
+    )
+    if worst.sizes["step"] > 1 and gains_nothing and bear_on_headline:
         names = listed(titles(worst, "step").values())
         yield f"{names} tie as the likeliest worst step. Fixing only one of them gains nothing."

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
 from hrasim.output.tabulate.cells import Cells
@@ -12,6 +13,7 @@ from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12
+_MOST_OTHERS = 3
 
 
 def bands(result: xr.Dataset) -> Iterator[str]:
@@ -29,11 +31,11 @@ def bands(result: xr.Dataset) -> Iterator[str]:
         if cells("sd", BASELINE, output) == 0:
             yield f"{labels[output]}: {mean} in every sample. The point value is {point}."
             continue
-        ends = " to ".join(cells.quantile(BASELINE, output, end) for end in (low, high))
+        least, median, most = cells.quantiles(BASELINE, output, (low, 0.5, high))
         yield (
             f"{labels[output]}: the mean is {mean}, the median is "
-            f"{cells.quantile(BASELINE, output, 0.5)} and the {percent(low)} to {percent(high)} "
-            f"band is {ends}. The point value is {point}."
+            f"{median} and the {percent(low)} to {percent(high)} "
+            f"band is {least} to {most}. The point value is {point}."
         )
         for limit in result["limit"].values if "limit" in result.dims else ():
             cell = result.sel(scenario=BASELINE, output=output, limit=limit)
@@ -45,12 +47,25 @@ def bands(result: xr.Dataset) -> Iterator[str]:
 
 
 def changes(result: xr.Dataset, output: str) -> Iterator[str]:
-    cells, name = Cells(result), titles(result, "output")[output]
+    cells, labels = Cells(result), titles(result, "output")
+    name = labels[output]
     scenarios = list(titles(result, "scenario").items())[1:]
     if not scenarios:
         yield "The study has no scenarios. Add one to compare a technology with the baseline."
     for scenario, label in scenarios[:_MOST_SCENARIOS]:
         yield f"{label} {_change(cells, scenario, output, name, result.attrs['samples'])}"
+        if changed := [
+            f"{labels[other]} from {cells.mean(BASELINE, other)} to {cells.mean(scenario, other)}"
+            for other in headline(result)
+            if other != output
+            and cells("p_better", scenario, other) + cells("p_worse", scenario, other)
+        ]:
+            more = (
+                f", and changes {len(changed) - _MOST_OTHERS:,} more"
+                if changed[_MOST_OTHERS:]
+                else ""
+            )
+            yield f"It takes the mean of {listed(changed[:_MOST_OTHERS])}{more}."
     if len(scenarios) > _MOST_SCENARIOS:
         yield f"The summary has the other {len(scenarios) - _MOST_SCENARIOS} scenarios."
 

@@ -22,7 +22,7 @@ def band_table(result: xr.Dataset, scenario: str) -> Table:
             labels[output],
             digits.number(cells("point", scenario, output)),
             cells.mean(scenario, output),
-            *(cells.quantile(scenario, output, level) for level in levels),
+            *cells.quantiles(scenario, output, levels),
             digits.percentage(cells("capped_within", scenario, output), result.attrs["samples"]),
         ]
         for output in labels
@@ -43,7 +43,7 @@ def comparison_table(result: xr.Dataset, output: str) -> Table:
     span = " to ".join(map(percent, ends))
     rows: list[list[str]] = []
     for scenario, label in titles(result, "scenario").items():
-        band = " to ".join(cells.quantile(scenario, output, end) for end in ends)
+        band = " to ".join(cells.quantiles(scenario, output, ends))
         against = [
             digits.quantile(
                 *(cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))

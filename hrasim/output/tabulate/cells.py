@@ -1,6 +1,6 @@
 """Pieces from which the tables are made."""
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 
 import xarray as xr
 
@@ -31,9 +31,9 @@ class Cells:
     def mean(self, scenario: str, output: str) -> str:
         return digits.number(self("mean", scenario, output), self("mean_se", scenario, output))
 
-    def quantile(self, scenario: str, output: str, level: float) -> str:
-        where = (scenario, output, level)
-        return digits.quantile(self("band", *where), self("band_se", *where))
+    def quantiles(self, scenario: str, output: str, levels: Sequence[float]) -> list[str]:
+        band, errors = ([self(n, scenario, output, q) for q in levels] for n in ("band", "band_se"))
+        return digits.quantiles(band, errors)
 
     def reduction(self, scenario: str, output: str, level: float) -> str:
         where = (scenario, output, level)
