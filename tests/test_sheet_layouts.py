@@ -30,7 +30,10 @@ def heart(tasks, **sections):
         "Total,2",
         "MEAN,night",
         ",\nWeighted average (n = 2),night\nSD,0\nMax,night",
-        "Min,night\nMax,night",
+        ",\nMin,night\nMax,night",
+        ",\nConsensus,day",
+        ",\nMost common,night",
+        "Mode,night",
         "Mittelwert:,night\n,\nChecked by the mate,",
     ],
 )
@@ -368,3 +371,134 @@ def test_the_schema_knows_where_a_sheet_may_stand():
     }
 
     jsonschema.validate(study, study_schema())
+
+
+def merged(text, *ranges):
+    return as_xlsx(table(text), lambda sheet: [sheet.merge_cells(cells) for cells in ranges])
+
+
+@pytest.mark.parametrize(
+    ("unit", "hep"), [("(%)", 0.02), ("(x 1E-3)", 0.002), ("(x10-3)", 0.002), ("×10⁻⁴", 0.0002)]
+)
+def test_a_unit_is_applied_wherever_the_header_has_it(tmp_path, unit, hep):
+    mapped = saved(tmp_path, f"id,HEP {unit}\na,2", "mapped") | {"columns": {f"HEP {unit}": "hep"}}
+    text = f"id,hep\n,{unit}\na,2"
+
+    for sheet in (mapped, saved(tmp_path, text), saved(tmp_path, merged(text, "A1:A2"))):
+        study = cream(sheet)
+        assert (points(study), study.warnings) == ({"a": pytest.approx(hep)}, ())
+
+
+def test_small_percentages_bring_a_warning_and_are_scaled_once(tmp_path):
+    study = cream(saved(tmp_path, "Step,HEP (%)\n1,0.5\n2,3%"))
+
+    assert points(study) == pytest.approx({"1": 0.005, "2": 0.03})
+    assert "0.5 is 0.5%" in study.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [("HEP x 1000", "0.5"), ("HEP (ppm)", "0.5"), ("HEP (%)", '"{uniform: [0.1, 0.2]}"')],
+)
+def test_an_unclear_unit_is_refused(tmp_path, header, cell):
+    sheet = saved(tmp_path, f"id,{header}\na,{cell}") | {"columns": {header: "hep"}}
+
+    assert "Write the column's numbers in full" in refusal(cream, sheet)
+
+
+def test_a_row_counter_is_no_id(tmp_path):
+    text = "No.,Step,GTT,EPC,APOA\n1,1.1,E,2,0.5\n2,1.1,E,17,0.5"
+
+    for content in (text, merged(text, "B2:B3", "C2:C3")):
+        assert points(heart(saved(tmp_path, content))) == pytest.approx({"1.1": 0.02 * 6 * 2})
+    other = saved(tmp_path, "No.,Step,GTT,EPC,APOA\n1,Look,E,2,0.5\n2,Look,F,17,0.5")
+    assert points(heart(other)) == pytest.approx({"1": 0.12, "2": 0.006})
+
+
+OUTLINE = "Step,Description,Relation,Dependence,HEP\n1,,serial,low,\n1.1,,-,-,0.01\n"
+
+
+@pytest.mark.parametrize("name", ["1.2(a)", "1.2*", "1.2: Steer", "1.2-Steer", "1(b)"])
+def test_an_outline_number_may_have_a_suffix(tmp_path, name):
+    study = cream(saved(tmp_path, f"{OUTLINE}{name},,,,0.02"))
+
+    assert (points(study)["1"], study.warnings) == (pytest.approx(0.03), ())
+
+
+@pytest.mark.parametrize("name", ["1-2", "1a", "Step 1.2", "*1.2"])
+def test_a_stray_number_brings_a_warning(tmp_path, name):
+    study = cream(saved(tmp_path, f"{OUTLINE}{name},,,,0.02\n12,,,,0.5"))
+
+    assert ["numbered like a step of '1'" in text for text in study.warnings] == [True]
+
+
+@pytest.mark.parametrize(
+    ("hep", "total", "fate"), [(0.03, 0.03, "ignored"), (0.04, 0.07, "counted")]
+)
+def test_a_title_may_call_a_row_a_total(tmp_path, hep, total, fate):
+    study = cream(saved(tmp_path, f"{OUTLINE}1.2,,,,0.02\n1.3,Total,,,{hep}"))
+
+    assert points(study)["1"] == pytest.approx(total)
+    assert fate in study.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("under", "index", "fate"),
+    [
+        *((f",\n{label},0.3", 0.5, "ignored") for label in ("SD", "S.D.", "σ", "CV", "Mode")),
+        ("SD,0.42", 0.5, "ignored"),
+        ("CV,85%", 0.5, "ignored"),
+        ("Min,0.2\nMax,0.8", 0.5, "ignored"),
+        ("SD,0.8", 0.6, "counted"),
+        ("Min,0.9\nMax,0.5", 0.6, "counted"),
+    ],
+)
+def test_only_a_sure_summary_is_skipped(tmp_path, under, index, fate):
+    anchors = [{"sli": 0, "hep": 0.1}, {"sli": 1, "hep": 1e-4}]
+    method = {"name": "slim", "factors": {"time": 1}, "anchors": anchors}
+    experts = saved(tmp_path, f"Expert,time\nA,0.2\nB,0.8\n{under}")
+
+    study = hrasim.load_study({"method": method, "experts": experts, "tasks": [{"id": "a"}]})
+
+    assert points(study)["a"] == pytest.approx(10 ** (-1 - 3 * index))
+    assert study.warnings and all(fate in text for text in study.warnings)
+
+
+def test_rows_that_only_sound_like_summaries_count(tmp_path):
+    tasks = cream(saved(tmp_path, "id,hep\nsteer,0.001\nSum of errors in log,0.01"))
+    experts = saved(tmp_path, f"{SURVEY}Min,day\nMax,night")
+    panel = cream(experts=experts, method={"pooling": "linear"})
+
+    assert points(tasks) == pytest.approx({"steer": 0.001, "Sum of errors in log": 0.01})
+    assert points(panel)["step"] == pytest.approx(0.01 * NIGHT**0.75)
+    assert "was counted" in tasks.warnings[0] and "was counted" in panel.warnings[0]
+
+
+def test_another_sheet_that_fits_is_named(tmp_path):
+    def add(sheet):
+        other = sheet.parent.create_sheet("Analysis")
+        other.append(["Step", "HEP"])
+        other.append(["a", 0.5])
+
+    study = cream(saved(tmp_path, as_xlsx(table("id,hep\na,0.001"), add)))
+
+    assert points(study) == pytest.approx({"a": 0.001})
+    assert "'Analysis' could be meant" in study.warnings[0]
+
+
+def test_a_dash_or_none_is_no_epc(tmp_path):
+    text = "Step,GTT,EPC 1,APOA 1,EPC 2,APOA 2\n1,F,2,0.5,-,-\n2,F,None,,–,0"
+
+    study = heart(saved(tmp_path, text))
+
+    assert (points(study), study.warnings) == (pytest.approx({"1": 0.018, "2": 0.003}), ())
+
+
+@pytest.mark.parametrize("name", ["SD", "Max"])
+def test_an_empty_row_may_start_the_beliefs_of_another_expert(tmp_path, name):
+    text = "expert,cpc,level,belief\nJB,time_of_day,night,1\n\n{0},time_of_day,day,0.5\n"
+    text += "{0},time_of_day,night,0.5"
+
+    study = cream(experts=saved(tmp_path, text.format(name)), method={"pooling": "linear"})
+
+    assert points(study)["step"] == pytest.approx(0.01 * NIGHT**0.75)

@@ -56,8 +56,8 @@ def test_a_printed_cpc(printed, name):
         ("lee", "time_of_day", "day", "very_efficient"),
         ("lee", "time_of_day", "Night-time (unadjusted)", "deficient"),
         ("he", "training", "Inadequate (new crew)", "inadequate"),
-        ("he", "training", "Inadequate (a little)", None),
-        ("he", "organisation", "Efficient (very)", None),
+        ("he", "training", "Inadequate (a little)", "a_little_inadequate"),
+        ("he", "organisation", "Efficient (very)", "very_efficient"),
         ("he", "organisation", "Efficient (70%)", None),
         ("he", "organisation", "Not efficient", None),
     ],
@@ -80,6 +80,30 @@ def test_a_printed_level(catalogue, cpc, printed, level):
 )
 def test_a_printed_epc(printed, number):
     assert epc_names().find(printed) == number
+
+
+@pytest.mark.parametrize(
+    ("step", "reading"),
+    [
+        ({"failure": "I1 - Information not communicated"}, "'I1', which is 'faulty diagnosis'"),
+        ({"failure": "O1 (operation too long)"}, "'O1', which is 'wrong object observed'"),
+        ({"failure": "I1 - Wrong diagnosis"}, None),
+        ({"failure": "Wrong object observed (O1)"}, None),
+        ({"generic_task": "F", "epcs": {"EPC 3 - Lack of time": 0.5}}, "the EPC '3', which is"),
+        ({"generic_task": "F", "epcs": {"EPC 2 - Lack of time": 0.5}}, None),
+        ({"context": {"available_time": "Adequate (inadequate at peaks)"}}, "level 'adequate'"),
+        ({"context": {"available_time": {"Adequate (not)": 1}}}, "level 'adequate'"),
+        ({"context": {"time_of_day": "Day (00:00-04:00)"}}, "level 'day'"),
+        ({"context": {"Time of day (TOD)": "Day (adjusted)"}}, None),
+    ],
+)
+def test_words_that_are_passed_over_bring_a_warning(step, reading):
+    if "epcs" in step:
+        study = hrasim.load_study({"method": "heart", "tasks": [{"id": "a", **step}]})
+    else:
+        study = cream([{"id": "a", "failure": "O1", **step}])
+
+    assert [reading in text for text in study.warnings] == ([True] if reading else [])
 
 
 def test_beliefs_may_sum_to_a_little_over_1():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -17,6 +18,12 @@ F = TypeVar("F", bound="Fields")
 EMPTY = "this is empty. Give a value, or remove the key."
 # An empty key counts as absent, unless a number would quietly take its place.
 _NEVER_EMPTY = ("by", "error_factor", "weight_concentration")
+_DOUBTS: ContextVar[list[str]] = ContextVar("doubts")
+
+
+def doubt(message: str) -> None:
+    """Warn from inside a parser. The entry that is being parsed says where."""
+    _DOUBTS.get([]).append(message)
 
 
 class Placed(dict[str, Any]):
@@ -115,11 +122,16 @@ class Entry:
 
     def parse(self, parser: Callable[[Any], T]) -> T | None:
         """The parsed value, or None once its problem is noted."""
+        doubts: list[str] = []
+        token = _DOUBTS.set(doubts)
         try:
             return parser(self.value)
         except Invalid as invalid:
             (self if invalid.key is None else self[invalid.key]).fail(str(invalid))
             return None
+        finally:
+            _DOUBTS.reset(token)
+            self.warnings.extend(str(Problem(self.place, self.path, text)) for text in doubts)
 
     def read(self, fields: type[F]) -> F | None:
         """Validate a mapping. Bad optional keys are noted and dropped, so that checks go on."""

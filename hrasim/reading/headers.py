@@ -3,12 +3,13 @@
 import difflib
 import re
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
 from hrasim import limits
 from hrasim.reading.grids import Row, Spoilt
 from hrasim.reading.names import Names, squashed
+from hrasim.reading.units import unit_in
 
 NOTES = "notes"
 """The name of any column that is not to be read."""
@@ -44,6 +45,8 @@ class Layout(NamedTuple):
     """Whether rows with nothing but their first required cell are usual."""
     defaults: Mapping[str, str] = {}
     """What is used in place of each column, if the sheet lacks it."""
+    revise: Callable[["Header", list[Row]], None] | None = None
+    """Renames a header's columns in the light of the first rows under it."""
 
 
 class Header(NamedTuple):
@@ -52,6 +55,8 @@ class Header(NamedTuple):
     """What each column is."""
     customary: set[str]
     """The names that come from analysts' own headers."""
+    below: Mapping[int, str] = {}
+    """What stands under a column's name, in a header of several rows."""
 
     @property
     def found(self) -> set[str]:
@@ -72,20 +77,56 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
     """The first of the rows that names the most columns. `renamed` has squashed keys."""
     headers = [_named(row, layout, renamed) for row in top] or [Header(Row(0, []), [], set())]
     header = max(headers, key=lambda header: header.rank(layout))
-    for row in top:  # Cells that are merged down make a header of several rows.
+    for row in top:  # Cells that are merged down, or units, make a header of several rows.
         named = [k for k, name in enumerate(header.names) if name]
-        if row.number == header.row.number + 1 and row.from_above.intersection(named):
+        if row.number == header.row.number + 1 and (
+            row.from_above.intersection(named) or _holds_units(row)
+        ):
             width = max(len(row.cells), len(header.names))
             cells = [header.row[k] if k in named else row[k] or header.row[k] for k in range(width)]
+            below = dict(header.below)
+            for k in row.written:  # The name, or else its unit, may be in the lower row.
+                other = row[k] if k in named else header.row[k] * bool(unit_in(header.row[k]))
+                if k not in named and header.row[k] and _is_unit(row[k]):
+                    cells[k], other = header.row[k], row[k]
+                if other.strip():
+                    below[k] = f"{below.get(k, '')} {other}".strip()
             header = _named(Row(row.number, cells, row.remarks, header.row.spans), layout, renamed)
+            header = header._replace(below=below)
+    if layout.revise:
+        layout.revise(header, [row for row in top if row.number > header.row.number])
     if layout.corner and layout.corner not in header.found:
         _name_corner(header, top, layout)
     return header
 
 
+def _is_unit(text: str) -> bool:
+    unit = unit_in(text)
+    return unit is not None and not unit.rest and not text.strip()[0].isdigit()
+
+
+def _holds_units(row: Row) -> bool:
+    """Whether a row has units, and else only such marks as `(-)`."""
+    texts = [text for cell in row.cells if (text := cell.strip(" -–—"))]
+    return any(map(_is_unit, texts)) and all(
+        _is_unit(t) or t[0] + t[-1] in ("()", "[]") for t in texts
+    )
+
+
+def _without_unit(text: str, layout: Layout) -> str:
+    """`HEP (%)` is the column hep. A header that is further from ours must be mapped."""
+    unit = None if not text or layout.columns.find(text) else unit_in(text)
+    if unit and unit.rest and (near := nearly(text, layout)):
+        numbered = _NUMBERED.fullmatch(unit.rest) if near in layout.repeatable else None
+        if near == layout.columns.find(numbered[1] if numbered else unit.rest):
+            return unit.rest
+    return text
+
+
 def _named(row: Row, layout: Layout, renamed: Mapping[str, str]) -> Header:
     texts = ["" if isinstance(cell, Spoilt) else cell.strip()[:200] for cell in row.cells]
     keys = [squashed(text) if text else "" for text in texts]
+    texts = [_without_unit(text, layout) for text in texts]
     names = [
         renamed.get(key) or layout.columns.find(text) if text else None
         for key, text in zip(keys, texts, strict=True)

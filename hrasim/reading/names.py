@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from pydantic import PlainValidator, WithJsonSchema
 
 from hrasim.errors import quoted, unknown
-from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.entries import Entry, Invalid, doubt
 
 _SEPARATORS = re.compile(r"[\s_,/()]+|(?<=.)[-‐‑–]")
 _POINT_ZERO = re.compile(r"[0-9]+\.0+")
@@ -80,7 +80,13 @@ class Names:
         name = None if isinstance(value, dict | list | None) else self.find(str(value))
         if name is None:
             raise Invalid(unknown(self.what, value, self._names))
+        if message := self.doubt_about(str(value), name):
+            doubt(message)
         return name
+
+    def doubt_about(self, text: str, name: str) -> str | None:
+        """What to warn of, if a part of the text was passed over to find the name."""
+        return None
 
     def keyed(self, entry: Entry, example: str) -> dict[str, Entry]:
         """A mapping's entries under their proper names."""

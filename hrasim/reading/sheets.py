@@ -14,6 +14,8 @@ from hrasim.reading.headers import NOTES, REMARKS, Layout, nearly
 from hrasim.reading.margins import asides
 from hrasim.reading.names import Names, squashed
 from hrasim.reading.sources import SheetReference, Source, open_sheet
+from hrasim.reading.summaries import number_in
+from hrasim.reading.units import Unit, unit_in
 
 
 class Record(Placed):
@@ -53,6 +55,12 @@ def read_sheet(
             entry["columns"][theirs].fail(
                 f"{source.name} has no such column. Name one of its headers, which are {found}."
             )
+        if source.rivals:
+            entry.warn(
+                f"{source.name} was read, since it has hrasim's own headers, but "
+                f"{listed(map(quoted, source.rivals), 'or')} could be meant. "
+                "Say which to read, as in sheet: NAME."
+            )
         sheet = _Reader(entry, source, layout).read()
     except Invalid as fault:
         message = str(fault)
@@ -72,6 +80,7 @@ class _Reader:
             cell if isinstance(cell, Spoilt) else cell.strip() for cell in self._header.cells
         ]
         self._columns: dict[str, int] = {}
+        self._units: dict[str, Unit] = {}
         self._remarks: dict[str, list[str]] = {}  # the places of each
 
     def _place(self, row: Row, column: int | None = None) -> str:
@@ -100,6 +109,7 @@ class _Reader:
         for row in rows:
             self._follow_merges(row)
         self._check_unnamed(rows)
+        self._find_units(rows)
         numeric = [k for name, k in self._columns.items() if name not in self._layout.labels]
         values = Values((row[k] for row in rows for k in numeric), self._source.has_semicolons)
         records = [self._record(row, values) for row in rows]
@@ -122,10 +132,13 @@ class _Reader:
             elif isinstance(text, Spoilt):
                 self._entry.warn(f"{place}: ignored this column, since in its header {text}")
             elif near := nearly(text, layout):
+                advice = "Correct it"
+                if unit_in(text):
+                    advice = f"Map it to {near} under columns, which keeps its unit"
                 self._fail(
                     place,
                     f"the column {quoted(text)} is nearly '{near}'. "
-                    "Correct it, or call it 'notes' if it is not to be read.",
+                    f"{advice}, or call it 'notes' if it is not to be read.",
                 )
             elif text and squashed(text) not in REMARKS:
                 instead = f"Without it, {listed(used)}." if used else "Nothing takes its place."
@@ -139,6 +152,32 @@ class _Reader:
                 f"the header lacks {listed(missing)}. Add a column for each, or name yours beside "
                 f"file, as in columns: {{THEIRS: {missing[0]}}}.",
             )
+
+    def _find_units(self, rows: list[Row]) -> None:
+        for name, column in self._columns.items():
+            if name in self._layout.labels:
+                continue
+            text, below = self._header[column], self._source.header.below.get(column, "")
+            is_ours = self._layout.columns.find(text) == name
+            unit = unit_in(below if is_ours else f"{text} {below}".strip())
+            numbers = [
+                n for row in rows if "%" not in row[column] and (n := number_in(row[column]))
+            ]
+            if unit:
+                self._units[name] = unit
+                if unit.is_percent and numbers and max(numbers) <= 1:
+                    message = (
+                        f"the numbers under {quoted(unit.header)} were read as percentages, though "
+                        f"none is over 1: {numbers[0]} is {numbers[0]}%. If they are fractions, "
+                        "take the unit out of the header. If not, give each its % sign."
+                    )
+                    self._remark(self._header, column, message)
+            elif numbers and below.strip("()[]-–— "):
+                message = (
+                    f"ignored {quoted(below)} under the header {quoted(text)}, and read the numbers "
+                    "as they are. If it is a unit, write the numbers in full. Then delete it."
+                )
+                self._remark(self._header, column, message)
 
     def _filled(self) -> Iterator[Row]:
         """The rows under the header that hold anything of their own."""
@@ -169,6 +208,16 @@ class _Reader:
         filled = [k for k in self._columns.values() if row[k].strip() not in ("", self._header[k])]
         if len(set(filled) - set(row.spans)) >= max(2, min(3, len(self._columns))):
             self._entry.warn(f"{self._place(row)}: ignored a row above the header.")
+        for name, column in self._columns.items():
+            text = row[column].strip()
+            is_apart = text not in (self._header[column], self._source.header.below.get(column))
+            is_title = column == 0 or name in self._layout.labels
+            if text and is_apart and not is_title and unit_in(text):
+                message = (
+                    f"ignored {quoted(text)} above the header. If it is the column's unit, move "
+                    "it into the header, as in HEP (%)."
+                )
+                self._remark(row, column, message)
 
     def _without_asides(self, rows: list[Row]) -> list[Row]:
         skipped = set()
@@ -230,6 +279,8 @@ class _Reader:
             try:
                 if text := self._text(row[column], name):
                     record[name] = str(text) if name in self._layout.labels else values.parse(text)
+                    if name in self._units:
+                        record[name] = self._units[name].apply(record[name])
                     if isinstance(text, Exact) and text.doubt and name not in self._layout.labels:
                         self._remark(row, column, text.doubt)
             except Invalid as fault:

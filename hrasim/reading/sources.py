@@ -38,6 +38,8 @@ class Source(NamedTuple):
     """All of them, those above the header too."""
     has_semicolons: bool = False
     decoded: Decoded = Decoded("")
+    rivals: tuple[str, ...] = ()
+    """The workbook's other sheets that could have been meant."""
 
 
 def open_sheet(
@@ -80,4 +82,11 @@ def _from_workbook(
     fitting = [name for name, fit in fits.items() if fit == max(fits.values())]
     if len(fitting) != 1:
         raise Invalid(f"say which sheet to read, as in sheet: NAME. It has {listed(fitting)}.")
-    return sources[fitting[0]]
+    chosen = sources.pop(fitting[0])
+    rivals = tuple(
+        name
+        for name, source in sources.items()
+        if fits[name]
+        and (source.header.found - set(layout.labels) or source.header.found >= chosen.header.found)
+    )
+    return chosen._replace(rivals=rivals)

@@ -8,9 +8,10 @@ from hrasim.errors import quoted
 from hrasim.reading.entries import Placed, PlacedList
 from hrasim.reading.names import parse_text
 from hrasim.reading.sheets import Record, Sheet
-from hrasim.study.sheets.rows import Rows
+from hrasim.study.sheets.rows import DASHES, Rows
 
 COLUMNS = ("epcs", "apoa")
+_NOTHING = (*DASHES, "none", "nil", "n/a", "na", "no epc", "no epcs")
 
 
 def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
@@ -29,12 +30,23 @@ def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
         if any("id" in row and "id" not in row.from_above for row in others):
             _check_tenth_step(rows, first, ids)
         cells = [(row, *pair) for row in (first, *others) for pair in pairs]
+        for cell in cells:
+            _drop_unused(*cell)
         epcs = _epcs(rows, cells, is_compared=bool(name) and parse_text(name) in compared)
         for column in own:
             first.pop(column, None)
         if epcs is not None:
             first.put("epcs", epcs, first.places[pairs[0][0]])
     return [first for first, *_ in steps]
+
+
+def _drop_unused(row: Record, epc: str, apoa: str) -> None:
+    """A dash or `None` is an empty cell, and so is an APOA of 0 beside one."""
+    for column in (epc, apoa):
+        if str(row.get(column, "")).casefold() in _NOTHING:
+            del row[column]
+            if column == epc and row.get(apoa) in (0, "0%"):
+                del row[apoa]
 
 
 def _column_pairs(rows: Rows, sheet: Sheet) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from hrasim.errors import Problem, listed
-from hrasim.reading.entries import Entry, Invalid, Placed
+from hrasim.reading.entries import Entry, Placed
 from hrasim.reading.names import Names
 from hrasim.reading.sheets import Record, Sheet
 
@@ -37,11 +37,9 @@ class Rows:
         mapping.put(key, value, row.places[column])
 
     def name(self, names: Names, row: Placed, column: str) -> str | None:
-        try:
-            return names.parse(row[column])
-        except Invalid as fault:
-            self.fail(row, column, str(fault))
-            return None
+        cell = self._entry.holding(row[column])
+        cell.place = row.places.get(column) or row.places[""]
+        return cell.parse(names.parse)
 
 
 def child(mapping: Placed, key: str, row: Placed) -> Placed:

@@ -1,17 +1,18 @@
 """A task sheet: a row for each task, which names its parent or has an outline number."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
 from hrasim.methods.base import Method
 from hrasim.reading.entries import Entry, Placed, PlacedList
-from hrasim.reading.headers import Layout
-from hrasim.reading.names import Names, parse_text, without_point_zero
+from hrasim.reading.grids import Row
+from hrasim.reading.headers import NOTES, Header, Layout
+from hrasim.reading.names import Names, parse_text, squashed, without_point_zero
 from hrasim.reading.sheets import Record, Sheet
 from hrasim.study.sheets import epcs
-from hrasim.study.sheets.rows import Rows
+from hrasim.study.sheets.rows import DASHES, Rows
 from hrasim.study.tasks import REPEATED_EVENT, STEP_KEYS, duplicate_id
 
 _STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
@@ -21,8 +22,9 @@ _ALIASES = {"failure type": "failure", "epc": "epcs", "parent id": "parent", "ta
 _ALIASES |= {"apoas": "apoa"}
 _NUMBERS = ("step no", "step number", "step id", "task no", "task number", "sub-task no")
 _NAMES = ("step", "sub-task", "task step", "task")
+_COUNTERS = ("no", "nr", "#", "№", "number")
 _CUSTOMARY = {
-    "id": (*_NUMBERS, "no", "nr", "#", "№", "number", "ref", *_NAMES),
+    "id": (*_NUMBERS, *_COUNTERS, "ref", *_NAMES),
     "title": ("description", "task description", "step description", "activity", "name", *_NAMES),
     "failure": ("error mode", "failure mode", "error type", "cognitive failure type", "cff"),
     "generic_task": ("gtt", "generic task type", "task type"),
@@ -35,7 +37,11 @@ _CUSTOMARY = {
     ),
 }
 _APOA_HEADERS = ("assessed proportion of affect", "assessed proportion of effect", "proportion")
-_OUTLINE_NUMBER = re.compile(r"\d\w*([.,]\w+)*(?=[.)]?(\s|$))|\w+(\.\w+)*(?=\.?$)")
+_AFTER_A_NUMBER = r"(?=[.)]?(\s|$|[*†‡#'′’(\[]|[-–—:_](?!\d)))"
+_OUTLINE_NUMBER = re.compile(rf"(\d\w*([.,]\w+)*|\w+(\.\w+)+){_AFTER_A_NUMBER}|\w+(?=\.?$)")
+_LETTERED = re.compile(r"\((\w{1,3})\)")
+_BEFORE_A_NUMBER = re.compile(r"^(\W+|(step|task)\W*(?=\d))", re.IGNORECASE)
+_RUN = re.compile(r"\d+|[^\W\d_]+")
 
 
 def layout(method: Method) -> Layout:
@@ -63,11 +69,62 @@ def layout(method: Method) -> Layout:
         series=conditions.among("CPC", [*conditions, "others"]),
         customary=customary,
         repeatable=epcs.COLUMNS if has_epcs else (),
-        never_summed=("parent", "relation", *_STEP_COLUMNS),
+        never_summed=("relation", *_STEP_COLUMNS),
         has_results=True,
         key_suffices=not needed,
         defaults=defaults,
+        revise=_pass_over_a_counter,
     )
+
+
+def _pass_over_a_counter(header: Header, below: list[Row]) -> None:
+    """`No.` only counts rows if `Step` beside it has outline numbers, or steps of several rows."""
+    names, texts = header.names, [squashed(text).rstrip(".:") for text in header.row.cells]
+    if "id" not in header.customary or texts[names.index("id")] not in map(squashed, _COUNTERS):
+        return
+    counter = names.index("id")
+    rows = [row for row in below if row[counter].strip()[:1].isdigit()]
+    counts = {without_point_zero(row[counter].strip().rstrip(".")) for row in rows}
+    if len(counts) < len(rows) or not all(map(str.isdigit, counts)):
+        return
+    parents = {row[k].strip() for k, name in enumerate(names) if name == "parent" for row in rows}
+    for column in (texts.index(t) for t in map(squashed, ("ref", *_NAMES)) if t in texts):
+        is_free = names[column] is None or (
+            names[column] == "title" and "title" in header.customary
+        )
+        ids = _step_ids(rows, column, names) if is_free else []
+        if not ids or not parents <= {"", *ids}:
+            continue
+        is_numbered = all(name[0].isdigit() for name in ids)
+        if len(ids) < len(rows) or (is_numbered and any(len(_parts(name)) > 1 for name in ids)):
+            names[counter], names[column] = NOTES, "id"
+            if not is_numbered:
+                header.row.remarks.setdefault(column, []).append(
+                    f"rows with the same {quoted(header.row[column])} were read as one step, with "
+                    f"several EPCs. If each is a step, map {quoted(header.row[counter])} to id "
+                    "under columns."
+                )
+            return
+
+
+def _step_ids(rows: list[Row], column: int, names: list[str | None]) -> list[str]:
+    """The steps that a column names, or none if it does not tell them apart."""
+    kinds = {k: name.partition(" ")[0] for k, name in enumerate(names) if name}
+    listing = [k for k, kind in kinds.items() if kind == "epcs"]
+    others = [k for k, kind in kinds.items() if kind not in ("id", NOTES, *epcs.COLUMNS)]
+    firsts: dict[str, Row] = {}
+    for row in rows:
+        name, last = row[column].strip(), next(reversed(firsts), None)
+        if name and name not in firsts:
+            firsts[name] = row
+        elif (
+            last is None
+            or name not in ("", last)
+            or all(row[k] in ("", firsts[last][k]) for k in listing)
+            or any(row[k] not in ("", firsts[last][k]) for k in others)
+        ):
+            return []
+    return list(firsts)
 
 
 def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str]) -> PlacedList:
@@ -75,6 +132,7 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
     cells = Rows(entry, sheet)
     fail = cells.fail
     has_epcs = "epcs" in method.needed_step_keys
+    _drop_dashes(sheet)
     rows: dict[str, Record] = {}
     for row in epcs.gather(cells, sheet, compared) if has_epcs else sheet.rows:
         name = parse_text(row["id"]) if "id" in row else None
@@ -129,6 +187,16 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
     return roots
 
 
+def _drop_dashes(sheet: Sheet) -> None:
+    """A dash marks a cell that does not apply. For a CPC it could mean unknown, or as above."""
+    ids = {row.get("id") for row in sheet.rows}
+    columns = {"parent", *_GATE_COLUMNS, "hep", *_STEP_COLUMNS} - {"epcs"}
+    for row in sheet.rows:
+        for column in columns.intersection(row):
+            if row[column] in DASHES and not (column == "parent" and row[column] in ids):
+                del row[column]
+
+
 def _named_parents(rows: dict[str, Record]) -> dict[str, str]:
     parents = {name: parse_text(row["parent"]) for name, row in rows.items() if "parent" in row}
     for name, parent in parents.items():
@@ -143,7 +211,7 @@ def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
     numbers = {name: number for number, name in by_number.items()}
     numbers |= {name: _parts(name) for name in rows if name not in numbers}
     has_trees = any("relation" in row for row in rows.values())
-    parents = {}
+    parents, unexplained = {}, dict(rows)
     for name, number in numbers.items():
         sizes = reversed(range(min(len(number), limits.TREE_DEPTH + 1)))
         above = next((by_number[number[:k]] for k in sizes if number[:k] in by_number), None)
@@ -153,6 +221,7 @@ def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
         if "relation" in rows[above]:
             parents[name] = above
         elif numbers[above] and (has_trees or not is_leaf):
+            del unexplained[name]
             cells.warn(
                 rows[above].places[""],
                 f"{quoted(above)} has no relation, so the rows that are numbered under it were "
@@ -167,13 +236,48 @@ def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
                 f"{quoted(name)} has a relation, but no steps. Number its steps under it, as 1.1 "
                 "and 1.2 are under 1, or name it in a column called parent.",
             )
+    _warn_of_strays(cells, unexplained, parents, {numbers[name]: name for name in branches})
     return parents
 
 
+def _warn_of_strays(
+    cells: Rows,
+    rows: dict[str, Record],
+    parents: dict[str, str],
+    branches: dict[tuple[str, ...], str],
+) -> None:
+    """An id such as 1-2 or 1a starts with the number of a task that it is not a step of."""
+    for name, row in rows.items() if branches else ():
+        runs = tuple(_RUN.findall(_BEFORE_A_NUMBER.sub("", name)))[: limits.TREE_DEPTH]
+        starts = (
+            runs[:size]
+            for size in range(len(runs), -1, -1)
+            if size or (runs[:1] and runs[0].isdigit())
+        )
+        branch = next((branches[s] for s in starts if branches.get(s, name) != name), None)
+        if branch is None or branch in _ancestors(name, parents):
+            continue
+        if name not in _ancestors(branch, parents):
+            cells.warn(
+                row.places["id"],
+                f"{quoted(name)} is numbered like a step of {quoted(branch)}, but was not read as "
+                "one. Number it as 1.2 is under 1, or name each parent in a column called parent.",
+            )
+
+
+def _ancestors(name: str, parents: dict[str, str]) -> Iterator[str]:
+    while name in parents:
+        name = parents[name]
+        yield name
+
+
 def _parts(name: str) -> tuple[str, ...]:
-    """A spreadsheet with decimal commas writes 1.2 as 1,2."""
+    """A spreadsheet with decimal commas writes 1.2 as 1,2. 1.2(a) is under 1.2."""
     number = _OUTLINE_NUMBER.match(name)
-    return tuple(re.split("[.,]", number[0])) if number else ()
+    if number is None:
+        return ()
+    letter = _LETTERED.match(name, number.end())
+    return (*re.split("[.,]", number[0]), *(letter.groups() if letter else ()))
 
 
 def _by_outline_number(names: Collection[str]) -> dict[tuple[str, ...], str]:
