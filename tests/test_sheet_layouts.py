@@ -445,7 +445,10 @@ def test_a_title_may_call_a_row_a_total(tmp_path, hep, total, fate):
 @pytest.mark.parametrize(
     ("under", "index", "fate"),
     [
-        *((f",\n{label},0.3", 0.5, "ignored") for label in ("SD", "S.D.", "σ", "CV", "Mode")),
+        *(
+            (f",\n{label},0.3", 0.5, "ignored")
+            for label in ("SD", "S.D.", "σ", "CV", "Mode", "Weight")
+        ),
         ("SD,0.42", 0.5, "ignored"),
         ("CV,85%", 0.5, "ignored"),
         ("Min,0.2\nMax,0.8", 0.5, "ignored"),

@@ -85,6 +85,7 @@ _STATISTICS = (
     _statistic("max(imum)?|highest", max),
     _statistic("range|spread", lambda numbers: max(numbers) - min(numbers)),
     _statistic("n|count", len),
+    _statistic("weights?|weighting|importance"),  # No sum of the rows, but no expert either.
 )
 
 
