@@ -7,7 +7,14 @@ from typing import NamedTuple
 from hrasim.errors import quoted
 from hrasim.reading.grids import Row, Spoilt
 from hrasim.reading.headers import Layout
-from hrasim.reading.summaries import AVERAGE, TOTAL, may_be_a_name, number_in, statistic_called
+from hrasim.reading.summaries import (
+    AVERAGE,
+    TOTAL,
+    WEIGHTS,
+    may_be_a_name,
+    number_in,
+    statistic_called,
+)
 
 _MARKED = re.compile(
     r"[*†‡#※¹²³]|//|[(\[]?\w[)\]]\s|(notes?|sources?|nb|n\.b\.|legend)(\W|$)", re.IGNORECASE
@@ -88,7 +95,9 @@ class _Table:
         return "" if isinstance(text, Spoilt) else text[:200]
 
     def _labels(self) -> list[str]:
-        labels = ["", *map(self._label, range(1, len(self._rows)))]  # The first has none to sum up.
+        labels = list(map(self._label, range(len(self._rows))))
+        if labels and statistic_called(labels[0]) is not WEIGHTS:
+            labels[0] = ""  # The first has none to sum up.
         padded = ["", *labels, ""]
         for place, label in enumerate(labels):
             is_alone = {padded[place], padded[place + 2]} <= {"", label}

@@ -65,6 +65,7 @@ AVERAGE = _statistic(
     statistics.geometric_mean,
     statistics.mode,
 )
+WEIGHTS = _statistic("weights?|weighting|importance")  # No sum of the rows, but no expert either.
 _STATISTICS = (
     TOTAL,
     AVERAGE,
@@ -85,7 +86,7 @@ _STATISTICS = (
     _statistic("max(imum)?|highest", max),
     _statistic("range|spread", lambda numbers: max(numbers) - min(numbers)),
     _statistic("n|count", len),
-    _statistic("weights?|weighting|importance"),  # No sum of the rows, but no expert either.
+    WEIGHTS,
 )
 
 
