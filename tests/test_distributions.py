@@ -5,7 +5,7 @@ from support import Z95, through_kernels
 
 from hrasim.reading.entries import Invalid
 from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.numbers import PROBABILITY, Quantity
+from hrasim.reading.numbers import PROBABILITY, Domain
 from hrasim.uncertainty.special import log_gamma_quantile
 
 TAIL = np.geomspace(1e-6, 0.01, 200)
@@ -103,6 +103,6 @@ def test_every_written_value_is_checked(form, message):
 
 
 def test_a_normal_needs_only_the_bounds_that_its_quantity_has():
-    normal = parse_uncertain({"normal": {"mean": 10, "sd": 5, "min": 0}}, Quantity("a count"))
+    normal = parse_uncertain({"normal": {"mean": 10, "sd": 5, "min": 0}}, Domain("a count"))
 
     assert normal.point == pytest.approx(stats.truncnorm(-2, np.inf, 10, 5).mean())

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hrasim.errors import Problem, StudyError, unknown
 from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.study.fields import SAMPLES, SEED
 from hrasim.study.structure import Study
 
@@ -14,24 +14,24 @@ if TYPE_CHECKING:
 
 Selection: TypeAlias = str | Iterable[str] | None
 
-_THREADS = Quantity("a number of threads", 1, 1024, whole=True)
+_THREADS = Domain("a number of threads", 1, 1024, whole=True)
 
 
 def bad_argument(name: str, message: str) -> StudyError:
     return StudyError([Problem("", name, message)])
 
 
-def checked(name: str, value: Any, quantity: Quantity) -> Any:
+def checked(name: str, value: Any, domain: Domain) -> Any:
     try:
-        return quantity.parse(value)
+        return domain.parse(value)
     except Invalid as fault:
         raise bad_argument(name, str(fault)) from None
 
 
-def checked_list(name: str, values: Any, quantity: Quantity) -> list[float]:
+def checked_list(name: str, values: Any, domain: Domain) -> list[float]:
     """One number or several, without repeats."""
     many = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(dict.fromkeys(checked(name, v, quantity) for v in (values if many else [values])))
+    return list(dict.fromkeys(checked(name, v, domain) for v in (values if many else [values])))
 
 
 def require_study(study: Any) -> None:

@@ -20,7 +20,7 @@ from hrasim.engine.nans import nan_error
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.traced import TracedModel
 from hrasim.study.structure import Study
-from hrasim.symbolic.graph import Value, bounds
+from hrasim.symbolic.graph import Value, bounds, same
 from hrasim.symbolic.program import columns_read
 from hrasim.uncertainty.inputs import Factor, SampledInputs
 
@@ -139,7 +139,7 @@ class Sensitivity:
             if not columns:
                 self.reasons[s, o] = (
                     _AT_CAP
-                    if value == 1 and self.factors
+                    if same(value, 1) and self.factors
                     else "no uncertain factor acts on the output"
                 )
                 continue

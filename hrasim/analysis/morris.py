@@ -20,14 +20,14 @@ from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND
 from hrasim.errors import listed
 from hrasim.model.outputs import ScenarioModel
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.study.structure import Study
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import Program, assemble
 from hrasim.uncertainty.inputs import Inputs
 
 DEFAULT_TRAJECTORIES = 200
-_TRAJECTORIES = Quantity("a number of trajectories", 4, 10**6, whole=True)
+_TRAJECTORIES = Domain("a number of trajectories", 4, 10**6, whole=True)
 _GRID = 20
 _FEW_MOVES = 10
 _WEAK = 0.1  # of the strongest factor's effect

@@ -29,7 +29,7 @@ from hrasim.model.traced import TracedModel
 from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.structure import Study
 from hrasim.symbolic.functions import is_constant
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.graph import Value, same
 
 QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 
@@ -229,7 +229,7 @@ def _doubted_means(
 def _can_differ(value: Value, baseline: Value) -> bool:
     if is_constant(value) and is_constant(baseline):
         return not math.isclose(value, baseline, rel_tol=TIE)
-    return value != baseline
+    return not same(value, baseline)
 
 
 def ratio_of_means(

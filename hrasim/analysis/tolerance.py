@@ -9,10 +9,10 @@ from hrasim.engine.machine import Floats
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.tally import CHUNK
 from hrasim.engine.workers import Workers
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.symbolic.graph import Value
 
-RTOL = Quantity("a relative tolerance", 0, 1, above_low=True)
+RTOL = Domain("a relative tolerance", 0, 1, above_low=True)
 MOST_SAMPLES_FOR_RTOL = 100_000_000
 
 

@@ -1,4 +1,4 @@
-"""Log-scale histograms over every float, which hold bins only for the octaves that occur."""
+"""Log-scale histograms over every float, of either sign, which hold bins only for the octaves that occur."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.engine.machine import Floats
-from hrasim.kernels.layout import BIN_BITS, BINS, OCTAVES
+from hrasim.kernels.layout import BIN_BITS, BINS, EXPONENTS, OCTAVES
 
 _PAGES_AT_ONCE = 4096
 _LOPSIDED = 0.75
@@ -51,10 +51,14 @@ class Histograms:
         octaves = np.flatnonzero(self.pages[number])
         counts = self.bins[self.pages[number, octaves]].ravel()
         filled = np.flatnonzero(counts)
-        keys = octaves[filled // BINS] * BINS + filled % BINS
-        counts = counts[filled].astype(np.float64)
-        lows, highs = _edge(keys), _edge(keys + 1)
-        highs[keys == 0] = 0.0
+        is_negative, keys = np.divmod(
+            octaves[filled // BINS] * BINS + filled % BINS, EXPONENTS * BINS
+        )
+        inner, outer = _edge(keys), np.where(keys == 0, 0.0, _edge(keys + 1))
+        lows, highs = np.where(is_negative, [-outer, -inner], [inner, outer]) + 0.0
+        order = np.argsort(np.where(is_negative, -1 - keys, keys))
+        lows, highs, counts = lows[order], highs[order], counts[filled[order]].astype(np.float64)
+
         if ones:
             place = int(np.searchsorted(lows, 1.0))
             counts[place] -= ones
@@ -66,7 +70,7 @@ class Histograms:
 
 
 def _edge(keys: NDArray[np.intp]) -> Floats:
-    infinity = (OCTAVES - 1) * BINS
+    infinity = (EXPONENTS - 1) * BINS
     return (np.minimum(keys, infinity).astype(np.int64) << (52 - BIN_BITS)).view(np.float64)
 
 
@@ -127,11 +131,17 @@ class Cdf:
         return (widths * roughness / 1.95)[self._bins(probabilities)]
 
     def coarse(self, bins: int) -> tuple[Floats, Floats]:
-        """Log-spaced edges, and the fraction of samples between them. Zeros join the first bin."""
+        """Log-spaced edges, and the fraction of samples between them. Zeros join the first bin.
+
+        With a value below 0, the edges are evenly spaced.
+        """
         positive = self.lows[self.lows > 0]
-        if len(positive) == 0:
+        if self.lows[0] < 0:
+            edges = np.linspace(self.lows[0], self.highs[-1], bins + 1)
+        elif len(positive):
+            edges = np.geomspace(positive[0], self.highs[-1], bins + 1)
+        else:
             return np.zeros(bins + 1), np.eye(1, bins)[0]
-        edges = np.geomspace(positive[0], self.highs[-1], bins + 1)
         corners = np.column_stack([self.lows, self.highs]).ravel()
         below = np.interp(edges, corners, np.repeat(self.below, 2)[1:-1])
         below[0], below[-1] = 0, self.below[-1]

@@ -26,7 +26,7 @@ from hrasim.kernels.layout import (
 )
 from hrasim.model.traced import TracedModel
 from hrasim.symbolic.functions import is_constant, is_indicator
-from hrasim.symbolic.graph import Value, bounds
+from hrasim.symbolic.graph import Value, bounds, same
 from hrasim.symbolic.opcodes import STRIDE
 from hrasim.symbolic.program import assemble
 
@@ -71,7 +71,7 @@ class MonteCarlo:
             self._wanted[value, None] = True
 
     def keep_comparison(self, value: Value, baseline: Value) -> None:
-        if value != baseline and not (is_constant(value) and is_constant(baseline)):
+        if not same(value, baseline) and not (is_constant(value) and is_constant(baseline)):
             self._wanted[value, baseline] = True
 
     def keep_count_above(self, value: Value, threshold: float) -> None:
@@ -167,7 +167,7 @@ class MonteCarlo:
             difference = self.moments(value, baseline)
             return Comparison(ratio, difference, better / self.samples, worse / self.samples)
         factor = 1.0
-        if value != baseline and not math.isclose(value, baseline, rel_tol=TIE):
+        if not same(value, baseline) and not math.isclose(value, baseline, rel_tol=TIE):
             factor = baseline / value if value else math.inf
         difference = Moments(baseline - value, 0.0, 0.0)
         return Comparison(Cdf.of_constant(factor, self.samples), difference, factor > 1, factor < 1)

@@ -1,5 +1,6 @@
 """Instructions that combine rows. Each fills `out`, which may be one of the rows that it reads."""
 
+import math
 from collections.abc import Callable
 
 from hrasim.kernels import maths
@@ -7,6 +8,7 @@ from hrasim.kernels.lanes import (
     LANES,
     Lanes,
     Pointer,
+    absolute,
     at_least,
     at_most,
     broadcast,
@@ -14,12 +16,13 @@ from hrasim.kernels.lanes import (
     inline,
     kernel,
     load,
+    sqrt,
     store,
     sum_lanes,
     where,
 )
 from hrasim.kernels.operands import Operands, operand, read
-from hrasim.symbolic.opcodes import BLOCK
+from hrasim.symbolic.opcodes import BLOCK, EQUAL
 
 _Instruction = Callable[[Pointer, Operands], None]
 
@@ -57,6 +60,11 @@ def _same(x: Lanes) -> Lanes:
 
 
 @inline
+def _root(x: Lanes) -> Lanes:
+    return sqrt(x)
+
+
+@inline
 def _times(a: Lanes, b: Lanes) -> Lanes:
     return a * b
 
@@ -87,6 +95,7 @@ def _capped_plus(a: Lanes, b: Lanes) -> Lanes:
 
 
 copy = _mapping(_same)
+root = _mapping(_root)
 exp = _mapping(maths.exp)
 expm1 = _mapping(maths.expm1)
 log = _mapping(maths.log)
@@ -137,6 +146,20 @@ def select(out: Pointer, operands: Operands) -> None:
     then, otherwise = operand(operands, 2), operand(operands, 3)
     for i in range(0, BLOCK, LANES):
         store(out, i, where(read(a, i) < read(b, i), read(then, i), read(otherwise, i)))
+
+
+@kernel
+def compare(out: Pointer, operands: Operands) -> None:
+    left, right = operand(operands, 0), operand(operands, 1)
+    below, equal, above = operand(operands, 2), operand(operands, 3), operand(operands, 4)
+    # Adding a shift rounds too, as in x / 3 - 1.
+    shifts = abs(left[2]) * (left[1] != 0) + abs(right[2]) * (right[1] != 0)
+    for i in range(0, BLOCK, LANES):
+        a, b = read(left, i), read(right, i)
+        slack = at_most((absolute(a) + absolute(b) + shifts) * EQUAL, 1e300)
+        level = where((a == a) & (b == b), read(equal, i), math.nan)
+        result = where(a > b + slack, read(above, i), level)
+        store(out, i, where(a < b - slack, read(below, i), result))
 
 
 @kernel

@@ -50,6 +50,10 @@ def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> Non
         quantiles.ndtri(out, operands)
     elif op == Op.STORE:
         arithmetic.copy(out, operands)
+    elif op == Op.COMPARE:
+        arithmetic.compare(out, operands)
+    elif op == Op.SQRT:
+        arithmetic.root(out, operands)
 
 
 def run_program(

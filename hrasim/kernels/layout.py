@@ -3,7 +3,8 @@
 COUNT, MEAN, SPREAD, LEAST, GREATEST, LEAST_BINNED, GREATEST_BINNED = range(7)
 MOMENTS = 7
 
-OCTAVES = 2048  # one for each exponent of a float
+EXPONENTS = 2048
+OCTAVES = 2 * EXPONENTS  # one for each exponent of a float, and again for those below 0
 BIN_BITS = 9  # No bin is wider than 2**-9 of its value, so quantiles hold within 0.2%.
 BINS = 2**BIN_BITS
 

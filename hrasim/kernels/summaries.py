@@ -27,6 +27,7 @@ from hrasim.kernels.layout import (
     BIN_BITS,
     BINS,
     COUNT,
+    EXPONENTS,
     GREATEST,
     GREATEST_BINNED,
     LEAST,
@@ -91,12 +92,14 @@ def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -
 @kernel
 def _octaves_between(low: float, high: float) -> int:
     """At least as many pages as values in this range can open, with one for NaN."""
-    return int(math.log2(high) - math.log2(low)) + 4 if 0 < low <= high < math.inf else OCTAVES
+    if 0 < low <= high < math.inf or -math.inf < low <= high < 0:
+        return int(abs(math.log2(abs(high)) - math.log2(abs(low)))) + 4
+    return EXPONENTS + 2 if low >= 0 else OCTAVES
 
 
 @kernel
 def _add_to_histogram(row: Pointer, n: int, pages: Pointer, bins: Pointer, used: int) -> int:
-    """A value's exponent names a page of bins, and its top mantissa bits the bin in it."""
+    """A value's sign and exponent name a page of bins, and its top mantissa bits the bin in it."""
     bits = as_integers(row)
     for i in range(n):
         page = pages[(bits[i] >> 52) & (OCTAVES - 1)]
@@ -111,23 +114,25 @@ def _add_to_histogram(row: Pointer, n: int, pages: Pointer, bins: Pointer, used:
 def _compare(baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer) -> None:
     for i in range(0, n, LANES):
         a, b = load(baseline, i), load(scenario, i)
-        differ = absolute(a - b) > at_least(a, b) * TIE
+        differ = absolute(a - b) > at_least(absolute(a), absolute(b)) * TIE
         store(ratios, i, where(differ, a / b, 1.0))
         store(gaps, i, a - b)
 
 
 @kernel
-def _count_sides(ratios: Pointer, n: int, sides: Pointer) -> None:
+def _count_sides(ratios: Pointer, gaps: Pointer, n: int, sides: Pointer) -> None:
+    """How often the scenario is below the baseline, and above it. A ratio of 1 marks a tie."""
     whole = n - n % LANES
-    above = below = broadcast(0.0)
+    lower = higher = broadcast(0.0)
     for i in range(0, whole, LANES):
-        above = above + where(load(ratios, i) > 1.0, 1.0, 0.0)
-        below = below + where(load(ratios, i) < 1.0, 1.0, 0.0)
-    sides[0] += int(sum_lanes(above))
-    sides[1] += int(sum_lanes(below))
+        gap = where(load(ratios, i) == 1.0, 0.0, load(gaps, i))
+        lower = lower + where(gap > 0.0, 1.0, 0.0)
+        higher = higher + where(gap < 0.0, 1.0, 0.0)
+    sides[0] += int(sum_lanes(lower))
+    sides[1] += int(sum_lanes(higher))
     for i in range(whole, n):
-        sides[0] += ratios[i] > 1.0
-        sides[1] += ratios[i] < 1.0
+        sides[0] += ratios[i] != 1.0 and gaps[i] > 0.0
+        sides[1] += ratios[i] != 1.0 and gaps[i] < 0.0
 
 
 def summarise(
@@ -165,7 +170,7 @@ def summarise(
         if series[s, 1] < 0:
             _add_moments(into, row, n, low, high)
         else:
-            _count_sides(ratios, n, advance(address(sides), 2 * s))
+            _count_sides(ratios, gaps, n, advance(address(sides), 2 * s))
             _add_moments(into, gaps, n, *_extremes(gaps, n))
         if series[s, 2] >= 0:
             own_pages = advance(address(pages), series[s, 2] * OCTAVES)

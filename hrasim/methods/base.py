@@ -14,12 +14,12 @@ from hrasim.methods.conditions import Assessed, Assessment, Condition, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Names, Text
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.inputs import Factor, Inputs
 
 _EXPERT_WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
-_CONCENTRATION = Quantity("a usable concentration", 1e-9, 1e9)
+_CONCENTRATION = Domain("a usable concentration", 1e-9, 1e9)
 
 
 class Options(Fields):

@@ -8,7 +8,7 @@ from hrasim.errors import listed, quoted
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import parse_uncertain, parse_weighted_values
 from hrasim.reading.names import Names, parse_id, squashed
-from hrasim.reading.numbers import PROBABILITY, Quantity, normalised
+from hrasim.reading.numbers import PROBABILITY, Domain, normalised
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.inputs import Belief, Factor
 
@@ -141,7 +141,7 @@ class Graded(Condition):
 class Scaled(Condition):
     """A condition that is scored or rated from 0, the worst, up to `scale.high`."""
 
-    scale: Quantity
+    scale: Domain
 
     def read(self, entry: Entry) -> Assessment | None:
         assessment = super().read(entry)
@@ -166,7 +166,7 @@ class Scaled(Condition):
         return Score(parse_uncertain(value, self.scale))
 
 
-def warn_of_tail(entry: Entry, number: Number | None, scale: Quantity) -> None:
+def warn_of_tail(entry: Entry, number: Number | None, scale: Domain) -> None:
     if isinstance(number, LogNormal):
         entry.warn(f"a lognormal has no upper end, so draws above {scale.high:g} stop there.")
 

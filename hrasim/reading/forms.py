@@ -13,7 +13,7 @@ from hrasim.reading.numbers import (
     NUMBER_SCHEMA,
     POSITIVE,
     PROBABILITY,
-    Quantity,
+    Domain,
     normalised,
     parse_number,
 )
@@ -28,52 +28,52 @@ _ROLES = {
 _LOGNORMAL_KEYS = [{"median", "error_factor"}, {"mean", "error_factor"}, {"p05", "median", "p95"}]
 
 
-def parse_uncertain(value: Any, quantity: Quantity) -> Number:
-    """A plain number or a distribution. Every value that is written must suit the quantity."""
+def parse_uncertain(value: Any, domain: Domain) -> Number:
+    """A plain number or a distribution. Every value that is written must lie in the domain."""
     if not isinstance(value, dict | list):
-        return quantity.parse(value)
+        return domain.parse(value)
     if not isinstance(value, dict) or len(value) != 1:
         raise Invalid("give a number or one distribution, such as {uniform: [low, high]}.")
     [(form, parameters)] = value.items()
     if form not in FORMS:
         raise Invalid(unknown("distribution", form, FORMS))
-    return FORMS[form](parameters, quantity)
+    return FORMS[form](parameters, domain)
 
 
-def uncertain(quantity: Quantity) -> tuple[PlainValidator, WithJsonSchema]:
+def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema]:
     """Annotations for a field that takes a number or a distribution."""
-    return PlainValidator(lambda value: parse_uncertain(value, quantity)), WithJsonSchema(SCHEMA)
+    return PlainValidator(lambda value: parse_uncertain(value, domain)), WithJsonSchema(SCHEMA)
 
 
-def _check_all(checks: list[tuple[Quantity, float, str]]) -> None:
+def _check_all(checks: list[tuple[Domain, float, str]]) -> None:
     faults = []
-    for quantity, number, role in checks:
+    for domain, number, role in checks:
         try:
-            quantity.check(number, role)
+            domain.check(number, role)
         except Invalid as fault:
             faults.append(str(fault))
     if faults:
         raise Invalid(*faults)
 
 
-def _rising(numbers: list[float], roles: tuple[str, ...], quantity: Quantity) -> None:
-    _check_all([(quantity, number, role) for number, role in zip(numbers, roles, strict=True)])
+def _rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) -> None:
+    _check_all([(domain, number, role) for number, role in zip(numbers, roles, strict=True)])
     if numbers != sorted(numbers):
         raise Invalid(f"the values are out of order. Give {listed(roles)}, from least to greatest.")
 
 
 def _from_corners(
     make: Callable[..., Number], *sizes: int, positive: bool = False
-) -> Callable[[Any, Quantity], Number]:
-    def parse(parameters: Any, quantity: Quantity) -> Number:
+) -> Callable[[Any, Domain], Number]:
+    def parse(parameters: Any, domain: Domain) -> Number:
         if not isinstance(parameters, list) or len(parameters) not in sizes:
             too_many = isinstance(parameters, list) and len(parameters) > max(sizes)
             raise Invalid(
                 f"give a list of {listed(sizes, 'or')} numbers: {listed(_ROLES[sizes[0]])}."
                 + too_many * " A decimal comma splits a number in two: write 0.5, not 0,5."
             )
-        corners = [_parse_on_scale(corner, quantity) for corner in parameters]
-        _rising(corners, _ROLES[len(corners)], quantity)
+        corners = [_parse_on_scale(corner, domain) for corner in parameters]
+        _rising(corners, _ROLES[len(corners)], domain)
         if positive:
             POSITIVE.check(corners[0], "the lower end")
         return make(*corners) if corners[0] < corners[-1] else corners[0]
@@ -81,8 +81,8 @@ def _from_corners(
     return parse
 
 
-def _parse_on_scale(value: Any, quantity: Quantity) -> float:
-    return quantity.parse(value) if str(value).endswith("%") else parse_number(value)
+def _parse_on_scale(value: Any, domain: Domain) -> float:
+    return domain.parse(value) if str(value).endswith("%") else parse_number(value)
 
 
 def _trapezoid(*corners: float) -> Number:
@@ -100,17 +100,17 @@ def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
     return {key: parse_number(value) for key, value in parameters.items()}
 
 
-def _normal(parameters: Any, quantity: Quantity) -> Number:
+def _normal(parameters: Any, domain: Domain) -> Number:
     given = _named(parameters, "mean", "sd", "min", "max")
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
-    ends = {"min": quantity.low, "max": quantity.high}
+    ends = {"min": domain.low, "max": domain.high}
     if needed := [
         f"{k}: {end:g}" for k, end in ends.items() if k not in given and math.isfinite(end)
     ]:
         raise Invalid(f"a normal distribution could leave the legal range. Add {listed(needed)}.")
     _check_all(
-        [(quantity, given[key], f"the {key}") for key in ("mean", "min", "max") if key in given]
-        + [(Quantity("a standard deviation"), given["sd"], "the sd")]
+        [(domain, given[key], f"the {key}") for key in ("mean", "min", "max") if key in given]
+        + [(Domain("a standard deviation"), given["sd"], "the sd")]
     )
     if low >= high:
         raise Invalid(f"the min, {low:g}, is not below the max. Give a range.")
@@ -122,7 +122,7 @@ def _normal(parameters: Any, quantity: Quantity) -> Number:
     return normal
 
 
-def _lognormal(parameters: Any, quantity: Quantity) -> Number:
+def _lognormal(parameters: Any, domain: Domain) -> Number:
     given = _named(parameters, "median", "error_factor", "mean", "p05", "p95", required=0)
     if set(given) not in _LOGNORMAL_KEYS:
         raise Invalid(
@@ -130,42 +130,42 @@ def _lognormal(parameters: Any, quantity: Quantity) -> Number:
         )
     if "p05" in given:
         percentiles = [given["p05"], given["median"], given["p95"]]
-        _rising(percentiles, ("p05", "the median", "p95"), quantity)
+        _rising(percentiles, ("p05", "the median", "p95"), domain)
         POSITIVE.check(given["p05"], "p05")
         return d.LogNormal.from_percentiles(*percentiles)
     key = "median" if "median" in given else "mean"
     centre, error_factor = given[key], given["error_factor"]
-    _check_all([(quantity, centre, f"the {key}"), (ERROR_FACTOR, error_factor, "error_factor")])
+    _check_all([(domain, centre, f"the {key}"), (ERROR_FACTOR, error_factor, "error_factor")])
     if key == "mean":
         centre *= math.exp(-((math.log(error_factor) / d.Z95) ** 2) / 2)
     return d.LogNormal.from_error_factor(POSITIVE.check(centre, "the median"), error_factor)
 
 
-def _beta(parameters: Any, quantity: Quantity) -> Number:
+def _beta(parameters: Any, domain: Domain) -> Number:
     given = _named(parameters, "alpha", "beta")
     _check_all([(POSITIVE, number, key) for key, number in given.items()])
-    if quantity.low > 0 or quantity.high == 100:
-        raise Invalid(f"a beta distribution runs from 0 to 1, unlike {quantity.noun}. Use pert.")
+    if domain.low > 0 or domain.high == 100:
+        raise Invalid(f"a beta distribution runs from 0 to 1, unlike {domain.noun}. Use pert.")
     return d.Beta(given["alpha"], given["beta"])
 
 
-def _discrete(parameters: Any, quantity: Quantity) -> Number:
-    chances = parse_weighted_values(parameters, quantity, "probabilities")
+def _discrete(parameters: Any, domain: Domain) -> Number:
+    chances = parse_weighted_values(parameters, domain, "probabilities")
     return d.Discrete(tuple(chances), tuple(chances.values())) if len(chances) > 1 else min(chances)
 
 
-def parse_weighted_values(value: Any, quantity: Quantity, what: str) -> dict[float, float]:
+def parse_weighted_values(value: Any, domain: Domain, what: str) -> dict[float, float]:
     """Rising values with their parts of a whole. Those with no part are left out."""
     if not isinstance(value, dict):
         raise Invalid(f"found {quoted(value)}. Map values to {what}, as in {{0.1: 0.7, 0.5: 0.3}}.")
-    parts = {quantity.parse(key): PROBABILITY.parse(part) for key, part in value.items()}
+    parts = {domain.parse(key): PROBABILITY.parse(part) for key, part in value.items()}
     if len(parts) < len(value):
         raise Invalid("a value is given twice. Keep one.")
     values = sorted(key for key, part in parts.items() if part > 0)
     return dict(zip(values, normalised([parts[key] for key in values], what), strict=True))
 
 
-FORMS: dict[str, Callable[[Any, Quantity], Number]] = {
+FORMS: dict[str, Callable[[Any, Domain], Number]] = {
     "uniform": _from_corners(d.Uniform, 2),
     "loguniform": _from_corners(d.LogUniform, 2, positive=True),
     "triangular": _from_corners(_trapezoid, 3),

@@ -43,7 +43,7 @@ def parse_number(value: Any) -> float:
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Domain:
     """What a number stands for, and so which values are legal."""
 
     noun: str
@@ -90,11 +90,11 @@ class Quantity:
         )
 
 
-PROBABILITY = Quantity("a probability", 0, 1)
-ANY_NUMBER = Quantity("a number", -math.inf)
-POSITIVE = Quantity("positive", above_low=True)
-WEIGHT = Quantity("a weight")
-ERROR_FACTOR = Quantity("an error factor", 1)
+PROBABILITY = Domain("a probability", 0, 1)
+ANY_NUMBER = Domain("a number", -math.inf)
+POSITIVE = Domain("positive", above_low=True)
+WEIGHT = Domain("a weight")
+ERROR_FACTOR = Domain("an error factor", 1)
 
 
 def normalised(parts: Sequence[float], what: str, slack: float = _ROUNDED_SUM) -> tuple[float, ...]:

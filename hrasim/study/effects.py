@@ -7,12 +7,12 @@ from hrasim.methods.base import Method
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
 from hrasim.reading.entries import Entry
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.study.fields import EffectFields
 
 _VERBS = ("improve", "worsen", "mitigate")
-_LEVELS = Quantity("a number of levels", whole=True)
-_FRACTION = Quantity("a fraction", 0, 1)
+_LEVELS = Domain("a number of levels", whole=True)
+_FRACTION = Domain("a fraction", 0, 1)
 
 
 def read_effects(entry: Entry, method: Method, steps: list[Any]) -> tuple[Effect, ...]:

@@ -5,13 +5,13 @@ from hrasim.errors import quoted
 from hrasim.methods.base import Expert, Method
 from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Share
 from hrasim.reading.entries import Entry
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.study.contexts import read_assessments
 from hrasim.study.fields import ExpertFields
 from hrasim.study.structure import Layer
 from hrasim.study.tasks import unique_id
 
-_INFLUENCE = Quantity("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
+_INFLUENCE = Domain("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
 _COMMON_TOP_SCORE = 5
 
 

@@ -9,12 +9,12 @@ from hrasim.errors import quoted
 from hrasim.reading.entries import Fields, Invalid
 from hrasim.reading.forms import uncertain
 from hrasim.reading.names import Id, Text, one_of
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Quantity
+from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain
 
 FORMAT = 1
-SAMPLES = Quantity("a usable sample count", 1, limits.SAMPLES, whole=True)
-SEED = Quantity("a seed", 0, limits.SEED, whole=True)
-ENCOUNTERS = Quantity("a number of encounters")
+SAMPLES = Domain("a usable sample count", 1, limits.SAMPLES, whole=True)
+SEED = Domain("a seed", 0, limits.SEED, whole=True)
+ENCOUNTERS = Domain("a number of encounters")
 
 Section = Any
 """A part that has a reader of its own. `schema` says what it may hold."""
@@ -87,7 +87,7 @@ class EffectFields(Fields):
     improve: Text | None = None
     worsen: Text | None = None
     mitigate: Text | None = None
-    by: Annotated[float | None, *Quantity("a size of change").field] = None
+    by: Annotated[float | None, *Domain("a size of change").field] = None
     probability: Annotated[float, *PROBABILITY.field] = 1.0
 
 

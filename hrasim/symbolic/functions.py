@@ -12,11 +12,14 @@ from hrasim.symbolic.graph import (
     Value,
     bounds,
     record_clip,
+    record_comparison,
     record_extreme,
     record_product,
     record_sum,
+    record_where,
+    same,
 )
-from hrasim.symbolic.opcodes import Op
+from hrasim.symbolic.opcodes import EQUAL, Op
 
 _FAN_IN = 8  # Rows that one instruction reads. More would not stay in the fastest cache.
 
@@ -81,12 +84,35 @@ def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Valu
     graph = _graph_of([left, right])
     if graph is None:
         return np.where(left < right, then, otherwise)
-    if then == otherwise or bounds(left)[1] < bounds(right)[0]:
+    if same(then, otherwise) or bounds(left)[1] < bounds(right)[0]:
         return then
     if bounds(left)[0] >= bounds(right)[1]:
         return otherwise
     ends = (*bounds(then), *bounds(otherwise))
     return graph.record(Op.SELECT, [left, right, then, otherwise], (min(ends), max(ends)))
+
+
+def compare(left: Value, right: Value, below: Value, equal: Value, above: Value) -> Value:
+    """One of three values, as `left` is below, equal to or above `right`. NaN if either is.
+
+    Numbers that differ only by round-off are equal, as in a spreadsheet.
+    """
+    if _graph_of([left, right]):
+        return record_comparison(left, right, below, equal, above)
+    with np.errstate(invalid="ignore"):
+        slack = np.minimum(EQUAL * (np.abs(left) + np.abs(right)), 1e300)
+        outcomes = [left < right - slack, left > right + slack, (left <= right) | (left > right)]
+    if is_constant(left) and is_constant(right):
+        cases = zip(outcomes, (below, above, equal), strict=True)
+        return next((value for holds, value in cases if holds), math.nan)
+    return np.select(outcomes, [below, above, equal], np.nan)
+
+
+def where(test: Value, then: Value, otherwise: Value) -> Value:
+    """`then` where the test is not 0, and `otherwise` where it is."""
+    if isinstance(test, Symbol):
+        return record_where(test, then, otherwise)
+    return compare(test, 0.0, then, otherwise, then)
 
 
 def pick(x: Value, cuts: Sequence[Value], values: Sequence[float]) -> Value:
@@ -119,7 +145,7 @@ def trapezoid_quantile(u: Value, a: float, b: float, c: float, d: float) -> Valu
 
 def mix(chance: Value, without: Value, changed: Value) -> Value:
     """Go the fraction `chance` of the way to `changed`. Exact where the chance is 0 or 1."""
-    if not any(isinstance(v, np.ndarray) for v in (without, changed)) and without == changed:
+    if same(without, changed):
         return without
     return dot([1 - chance, chance], [without, changed])
 

@@ -8,12 +8,17 @@ why adding a scenario or an output cannot change a bit of any other result.
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+import numbers
+import operator
+import struct
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
 
 from hrasim import limits
 from hrasim.errors import StudyError
-from hrasim.symbolic.opcodes import Op
+from hrasim.symbolic.opcodes import EQUAL, Op
 
 Value: TypeAlias = Any
 """A float, an array of samples or a `Symbol`: formulas cannot tell which."""
@@ -25,6 +30,8 @@ Bounds: TypeAlias = tuple[float, float]
 UNBOUNDED: Bounds = (-math.inf, math.inf)
 
 _ROUND_OFF = 1e-12
+_PACK = struct.Struct("qdd").pack
+_MOST_WHOLE_POWER = 2**16
 _UNARY = {
     "expm1": (Op.EXPM1, (-1.0, math.inf)),
     "log": (Op.LOG, UNBOUNDED),
@@ -79,14 +86,54 @@ class Symbol:
     def is_bare(self) -> bool:
         return self.scale == 1 and self.shift == 0
 
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Symbol) and operand(self) == operand(other)
-
     def __hash__(self) -> int:
-        return hash(operand(self))
+        # A dict asks == of keys with one hash, so different symbols must not share one, as the
+        # floats -1 and -2 do.
+        return hash(_PACK(self.node, self.scale + 0.0, self.shift + 0.0))
+
+    def __eq__(self, other: object) -> Value:
+        """1 in the samples where the two are equal. Ask `same` whether they are one expression."""
+        if not isinstance(other, Symbol | numbers.Real):
+            return NotImplemented
+        return same(self, other) or record_comparison(self, other, 0.0, 1.0, 0.0)
+
+    def __ne__(self, other: object) -> Value:
+        if not isinstance(other, Symbol | numbers.Real):
+            return NotImplemented
+        return record_comparison(self, other, 1.0, 0.0, 1.0)
+
+    def __lt__(self, other: Value) -> Value:
+        return record_comparison(self, other, 1.0, 0.0, 0.0)
+
+    def __le__(self, other: Value) -> Value:
+        return record_comparison(self, other, 1.0, 1.0, 0.0)
+
+    def __gt__(self, other: Value) -> Value:
+        return record_comparison(self, other, 0.0, 0.0, 1.0)
+
+    def __ge__(self, other: Value) -> Value:
+        return record_comparison(self, other, 0.0, 1.0, 1.0)
 
     def __bool__(self) -> bool:
-        raise TypeError("A formula cannot branch on a sampled value. Use where_less or pick.")
+        raise TypeError(
+            "A formula cannot branch on a sampled value, as if, max and min do. "
+            "Use where, largest or smallest."
+        )
+
+    def __abs__(self) -> Value:
+        least, most = bounds(self)
+        if least >= 0 or most <= 0:
+            return self if least >= 0 else -self
+        return self.graph.record(Op.MAXIMUM, [self, -self], (0.0, max(most, -least)))
+
+    def __pow__(self, exponent: Value) -> Value:
+        return record_power(self, exponent)
+
+    def __rpow__(self, base: Value) -> Value:
+        return record_power(base, self)
+
+    def __pos__(self) -> Value:
+        return self
 
     def __add__(self, other: Value) -> Value:
         if not isinstance(other, Symbol):
@@ -99,16 +146,17 @@ class Symbol:
                 return 0.0
             factor = float(other)
             shift = self.shift * factor if self.shift else 0.0
-            return Symbol(self.graph, self.node, self.scale * factor, shift)
+            scale = self.scale * factor
+            return Symbol(self.graph, self.node, scale, shift) if scale else shift
         return record_product([self, other])
 
     def __truediv__(self, other: Value) -> Value:
         if not isinstance(other, Symbol):
-            return self * (1 / other)
+            return self * (1 / other) if other else self.graph.record(Op.DIVIDE, [self, other])
         return self.graph.record(Op.DIVIDE, [self, other])
 
     def __rtruediv__(self, other: Value) -> Value:
-        return 0.0 if other == 0 else self.graph.record(Op.DIVIDE, [other, self])
+        return 0.0 if not other else self.graph.record(Op.DIVIDE, [other, self])
 
     def __neg__(self) -> Value:
         return self * -1.0
@@ -122,30 +170,23 @@ class Symbol:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *values: Value) -> Value:
+    def __array_ufunc__(self, ufunc: Any, method: str, *values: Value, **options: Any) -> Value:
         name = ufunc.__name__
-        if name == "exp":
-            return record_exp(self)
+        if method != "__call__" or options:
+            return NotImplemented
         if name in _UNARY:
             op, limits_of_op = _UNARY[name]
             return self.graph.record(op, values, limits_of_op)
-        left, right = (value if isinstance(value, Symbol) else float(value) for value in values)
-        match name:
-            case "add":
-                return left + right
-            case "subtract":
-                return left - right
-            case "multiply":
-                return left * right
-            case "divide":
-                return left / right
-            case "equal" | "not_equal":
-                return (left == right) == (name == "equal")
-            case "minimum":
-                return record_extreme(Op.MINIMUM, [left, right])
-            case "maximum":
-                return record_extreme(Op.MAXIMUM, [left, right])
-        return NotImplemented
+        if name not in _UFUNCS:
+            return NotImplemented
+        return _UFUNCS[name](*(v if isinstance(v, Symbol) else float(v) for v in values))
+
+
+def same(left: Value, right: Value) -> bool:
+    """Whether two values are one expression, and so equal in every sample."""
+    if isinstance(left, Symbol) or isinstance(right, Symbol):
+        return type(left) is type(right) and operand(left) == operand(right)
+    return left is right or (np.ndim(left) == np.ndim(right) == 0 and bool(left == right))
 
 
 def operand(value: Value) -> Operand:
@@ -230,6 +271,8 @@ def record_exp(exponent: Symbol) -> Value:
 
 def record_extreme(op: Op, values: Sequence[Value]) -> Value:
     """The least or greatest value, leaving out those that can never be it."""
+    if any(not isinstance(value, Symbol) and math.isnan(value) for value in values):
+        return math.nan
     pick = min if op is Op.MINIMUM else max
     multiples: dict[Hashable, Value] = {}
     for value in values:
@@ -270,3 +313,80 @@ def record_extreme(op: Op, values: Sequence[Value]) -> Value:
         lows, highs = zip(*map(bounds, bare), strict=True)
         return graph.record(op, bare, (pick(lows), pick(highs))) * lead
     return graph.record(op, rivals, (low, high))
+
+
+def record_comparison(left: Value, right: Value, below: Value, equal: Value, above: Value) -> Value:
+    """One of three values, as `left` is below, equal to or above `right`."""
+    if same(left, right):
+        return equal
+    (least, most), (low, high) = bounds(left), bounds(right)
+    slack = 4 * EQUAL * (abs(operand(left)[2]) + abs(operand(right)[2]))
+    if most + slack + 4 * EQUAL * abs(most) < low - 4 * EQUAL * abs(low):
+        return below
+    if high + slack + 4 * EQUAL * abs(high) < least - 4 * EQUAL * abs(least):
+        return above
+
+    graph = (left if isinstance(left, Symbol) else right).graph
+    ends = [end for case in (below, equal, above) for end in bounds(case) if not math.isnan(end)]
+    known = (min(ends), max(ends)) if ends else UNBOUNDED
+    return graph.record(Op.COMPARE, [left, right, below, equal, above], known)
+
+
+def record_where(test: Symbol, then: Value, otherwise: Value) -> Value:
+    """A test that is itself a comparison takes no instruction of its own."""
+    op, operands, _ = test.graph.nodes[test.node]
+    if op is Op.COMPARE and test.is_bare:
+        outcomes = [shift for row, _, shift in operands[2:] if row == 0 and shift in (0, 1)]
+        if len(outcomes) == 3:
+            left, right = (Symbol(test.graph, *o) if o[0] else o[2] for o in operands[:2])
+            return record_comparison(left, right, *(then if o else otherwise for o in outcomes))
+    return record_comparison(test, 0.0, then, otherwise, then)
+
+
+def record_sqrt(value: Symbol) -> Symbol:
+    least, most = (math.sqrt(max(end, 0)) for end in bounds(value))
+    return value.graph.record(Op.SQRT, [value], (least * (1 - _ROUND_OFF), most * (1 + _ROUND_OFF)))
+
+
+def record_power(base: Value, exponent: Value) -> Value:
+    """A base below 0 gives NaN, unless the exponent is a fixed whole number."""
+    if not isinstance(exponent, Symbol):
+        if exponent == 0.5:
+            return record_sqrt(base)
+        if exponent % 1 == 0 and abs(exponent) <= _MOST_WHOLE_POWER:
+            return _whole_power(base, int(exponent))
+    with np.errstate(all="ignore"):
+        # The floor makes 0 ** 0 come out as 1.
+        logarithm = np.maximum(np.log(base), -1e300)
+        return np.exp(exponent * logarithm)
+
+
+def _whole_power(base: Symbol, exponent: int) -> Value:
+    if exponent < 0:
+        return 1 / _whole_power(base, -exponent)
+    if exponent < 2:
+        return base if exponent else 1.0
+    root = _whole_power(base, exponent // 2)
+    return root * root * base if exponent % 2 else root * root
+
+
+_UFUNCS: dict[str, Callable[..., Value]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "negative": operator.neg,
+    "absolute": abs,
+    "less": operator.lt,
+    "less_equal": operator.le,
+    "greater": operator.gt,
+    "greater_equal": operator.ge,
+    "equal": operator.eq,
+    "not_equal": operator.ne,
+    "exp": record_exp,
+    "sqrt": record_sqrt,
+    "log10": lambda value: np.log(value) / math.log(10),
+    "minimum": lambda *values: record_extreme(Op.MINIMUM, values),
+    "maximum": lambda *values: record_extreme(Op.MAXIMUM, values),
+}

@@ -9,6 +9,10 @@ STRIDE = BLOCK + 8
 """Distance between rows. The extra cache line keeps rows out of each other's cache sets."""
 
 
+EQUAL = 2.0**-48
+"""Numbers that differ by this much of their size are equal, as 0.1 + 0.2 is to 0.3."""
+
+
 class Op(IntEnum):
     """What an instruction does with its operands, each of which is `row * scale + shift`."""
 
@@ -33,3 +37,5 @@ class Op(IntEnum):
     COUNT = 18  # count the samples above a constant
     CAPPED_PRODUCT = 19  # min(a, 1) * min(b, 1)
     CAPPED_SUM = 20  # min(a + b, 1)
+    SQRT = 21
+    COMPARE = 22  # c, d or e, as a is below, equal to or above b. NaN if a or b is.

@@ -3,36 +3,50 @@
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from hrasim import limits
+from hrasim.errors import StudyError
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
 
+T = TypeVar("T")
+
 
 @dataclass(frozen=True, eq=False)
-class Varying:
+class Varying(Generic[T]):
     """A value for each combination of some shares' levels. Equal values are held once."""
 
     shares: dict[str, tuple[float, ...]]
     """The fractions of each share, by its name. These are the axes of `which`."""
     which: NDArray[np.intp]
-    cases: list[Any]
+    cases: list[T]
 
 
-def share(name: str, fractions: Sequence[float], values: Sequence[Value]) -> Any:
+PerEncounter: TypeAlias = T | Varying[T]
+"""A value that may differ between encounters."""
+
+
+def share(name: str, fractions: Sequence[float], values: Sequence[T]) -> PerEncounter[T]:
     return _distinct({name: tuple(fractions)}, np.arange(len(values)), values)
 
 
-def lift(function: Callable[..., Any], *arguments: Any) -> Any:
+def lift(function: Callable[..., T], *arguments: Any) -> PerEncounter[T]:
     """Apply a function in every encounter, once for each distinct set of arguments."""
     varying = [argument for argument in arguments if isinstance(argument, Varying)]
     if not varying:
         return function(*arguments)
     shares = dict(sorted({name: f for v in varying for name, f in v.shares.items()}.items()))
     shape = [len(fractions) for fractions in shares.values()]
+
+    if math.prod(shape) > limits.SHARE_COMBINATIONS:
+        raise StudyError(
+            f"{len(shares)} shares meet in one formula, and pass the limit of "
+            f"{limits.SHARE_COMBINATIONS:,} combinations. Use average() on some of its terms."
+        )
 
     def spread(v: Varying) -> NDArray[np.intp]:
         own = [size if name in v.shares else 1 for name, size in zip(shares, shape, strict=True)]
@@ -50,7 +64,7 @@ def lift(function: Callable[..., Any], *arguments: Any) -> Any:
     return _distinct(shares, which.reshape(shape), list(map(function, *columns)))
 
 
-def average(value: Any) -> Value:
+def average(value: PerEncounter[Value]) -> Value:
     """The mean over all encounters. Separate shares are independent."""
     if not isinstance(value, Varying):
         return value
@@ -58,19 +72,19 @@ def average(value: Any) -> Value:
     return dot(np.bincount(value.which.ravel(), np.ravel(fractions)).tolist(), value.cases)
 
 
-def cases(value: Any) -> list[Any]:
+def cases(value: PerEncounter[T]) -> list[T]:
     """Every value that some encounter has."""
     return value.cases if isinstance(value, Varying) else [value]
 
 
 def _distinct(
-    shares: dict[str, tuple[float, ...]], which: NDArray[np.intp], values: Sequence[Any]
-) -> Any:
+    shares: dict[str, tuple[float, ...]], which: NDArray[np.intp], values: Sequence[T]
+) -> PerEncounter[T]:
     numbers: dict[Hashable, int] = {}
-    kept: list[Any] = []
+    kept: list[T] = []
     renumbered = []
     for value in values:
-        key = (id(value),) if isinstance(value, np.ndarray) else value
+        key: Any = (id(value),) if isinstance(value, np.ndarray) else value
         if key not in numbers:
             numbers[key] = len(kept)
             kept.append(value)

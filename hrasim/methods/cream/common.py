@@ -27,7 +27,7 @@ from hrasim.methods.pooling import POOLS
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import uncertain
 from hrasim.reading.names import Text, one_of
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.symbolic.functions import is_constant, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import Varying, average, lift
@@ -36,10 +36,10 @@ from hrasim.uncertainty.shares import Varying, average, lift
 class CreamOptions(NominalOptions):
     cpcs: Annotated[Any, own_tables.table_option(*catalogue.CATALOGUE_SOURCES)] = None
     failure_types: Annotated[Any, own_tables.table_option(*catalogue.FAILURE_TYPE_SOURCES)] = None
-    slope: Annotated[Any, *uncertain(Quantity("a slope"))] = 0.25
+    slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
     influence: Annotated[str, *one_of("influence", "pii", "dematel")] = "pii"
     pooling: Annotated[str, *one_of("pooling", *POOLS)] = "evidential"
-    hep_min: Annotated[float, *Quantity("a least HEP", 0, 1, above_low=True).field] = 5e-5
+    hep_min: Annotated[float, *Domain("a least HEP", 0, 1, above_low=True).field] = 5e-5
 
 
 class CreamStep(Fields):

@@ -12,9 +12,9 @@ from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Id, Names, Text, one_of, squashed, without_point_zero
-from hrasim.reading.numbers import PROBABILITY, Quantity
+from hrasim.reading.numbers import PROBABILITY, Domain
 
-_INDEX = Annotated[float | None, *Quantity("an index", -100, 100).field]
+_INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
 _PROBABILITY = Annotated[float | None, *PROBABILITY.field]
 _MARKS = {
     "yes": True,

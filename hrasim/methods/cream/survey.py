@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 from hrasim.errors import StudyError, unknown
 from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 
 _EXTREME_INDICES = {"harmful": 2.4, "helpful": -1.4}
-_SCORE = Quantity("a survey score", 0, 10)
+_SCORE = Domain("a survey score", 0, 10)
 
 
 def pii_from_survey(scores: Iterable[float], effect: str) -> float:

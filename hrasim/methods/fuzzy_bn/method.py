@@ -26,14 +26,14 @@ from hrasim.methods.fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Ta
 from hrasim.methods.judgement import scaled_value
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, parse_id
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Quantity, normalised
+from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.inputs import Factor
 from hrasim.uncertainty.shares import average, lift
 
-SCORE = Quantity("a score", 0, 100)
+SCORE = Domain("a score", 0, 100)
 _ROUNDED_ROW = 0.0101  # Tables are printed to two or three decimals.
 _GROUP_WEIGHTS = Factor("weights/groups", "weights", "Weights of the groups")
 
@@ -76,7 +76,7 @@ class NetworkOptions(Options):
     mode_table: Annotated[Any, *_table(GROUP_STATES, list(MODE_ENDS))] = Field(
         description="A 3 by 4 table of the control modes' chances."
     )
-    score_spread: Annotated[float, *Quantity("a spread", 0, 100).field] = 0.0
+    score_spread: Annotated[float, *Domain("a spread", 0, 100).field] = 0.0
 
 
 class FuzzyNetwork(Method):

@@ -15,11 +15,11 @@ from hrasim.methods.heart import ahp
 from hrasim.methods.heart.ahp import Grade
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, Text
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 
 _TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
 _INCONSISTENT = 0.10
-_SIZE = Quantity("a grade", 0.01, 99)
+_SIZE = Domain("a grade", 0.01, 99)
 _MIXED_FRACTION = re.compile(r"\d\s+\d")  # 1 1/2 is not 11/2.
 
 

@@ -28,13 +28,13 @@ from hrasim.methods.tables import packaged_rows
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
 from hrasim.reading.names import Names, Text
-from hrasim.reading.numbers import Quantity
+from hrasim.reading.numbers import Domain
 from hrasim.symbolic.functions import clip, mix, product
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid
 from hrasim.uncertainty.inputs import Factor
 
-_APOA = Quantity("an APOA", 0, 1)
+_APOA = Domain("an APOA", 0, 1)
 _TASK_SOURCE = "HEART (Williams, 1988), from secondary sources"
 _MULTIPLIER_SOURCES = {
     "heart": _TASK_SOURCE,
@@ -48,7 +48,7 @@ def task_hep(nominal: Value, apoas: Sequence[Value], multipliers: Sequence[Value
 
 
 class HeartOptions(NominalOptions):
-    multipliers: dict[str, Annotated[Any, *uncertain(Quantity("a multiplier"))]] = Field(
+    multipliers: dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]] = Field(
         {}, description="Replaces or supplies the multipliers of single EPCs."
     )
 

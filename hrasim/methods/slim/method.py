@@ -12,7 +12,7 @@ from hrasim.methods.conditions import Scaled, parse_condition_name
 from hrasim.methods.judgement import scaled_value
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import parse_uncertain, uncertain
-from hrasim.reading.numbers import WEIGHT, Quantity
+from hrasim.reading.numbers import WEIGHT, Domain
 from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.functions import dot, total
 from hrasim.symbolic.graph import Value
@@ -20,14 +20,12 @@ from hrasim.uncertainty.distributions import Number, point_of
 from hrasim.uncertainty.inputs import Factor
 from hrasim.uncertainty.shares import average, lift
 
-_RATING = Quantity("a rating", 0, 1)
+_RATING = Domain("a rating", 0, 1)
 
 
 class Anchor(Fields):
-    sli: Annotated[float, *Quantity("an SLI", 0, 1).field] = Field(
-        description="An SLI from 0 to 1."
-    )
-    hep: Annotated[Any, *uncertain(Quantity("an anchor's HEP", 0, 1, above_low=True))] = Field(
+    sli: Annotated[float, *Domain("an SLI", 0, 1).field] = Field(description="An SLI from 0 to 1.")
+    hep: Annotated[Any, *uncertain(Domain("an anchor's HEP", 0, 1, above_low=True))] = Field(
         description="The HEP at that SLI."
     )
 
