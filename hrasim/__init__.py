@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from hrasim.analysis.sweep import sweep
     from hrasim.analysis.unit_model import UnitModel
     from hrasim.loading import load_study
-    from hrasim.methods.cream.survey import pii_from_survey
+    from hrasim.methods.cream_extended.survey import pii_from_survey
     from hrasim.output.storage import open_result, save_result
-    from hrasim.study.structure import Study
+    from hrasim.study.study import Study
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
-    "Study": "study.structure",
+    "Study": "study.study",
     "evaluate": "analysis.evaluate",
     "UnitModel": "analysis.unit_model",
     "levers": "analysis.levers",
@@ -36,7 +36,7 @@ _HOMES = {
     "sweep": "analysis.sweep",
     "load_study": "loading",
     "open_result": "output.storage",
-    "pii_from_survey": "methods.cream.survey",
+    "pii_from_survey": "methods.cream_extended.survey",
     "rank_steps": "analysis.steps",
     "run": "analysis.run",
     "save_result": "output.storage",

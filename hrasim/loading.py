@@ -9,7 +9,7 @@ from typing import Any
 
 from hrasim.errors import StudyError
 from hrasim.study.load import Overrides, study_from_file, study_from_mapping
-from hrasim.study.structure import Study
+from hrasim.study.study import Study, model_of
 
 
 def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
@@ -29,7 +29,9 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     if hasattr(source, "attrs"):
         document = _study_in(source.attrs)
         study = study_from_mapping(document, overrides)
-        return dataclasses.replace(study, _saved_arguments=_arguments_in(source, document))
+        return Study(
+            dataclasses.replace(model_of(study), saved_arguments=_arguments_in(source, document))
+        )
     if not isinstance(source, Mapping):
         raise StudyError(
             f"A study is a file name, a mapping or a result, not {type(source).__name__}."

@@ -15,8 +15,8 @@ import yaml
 import hrasim
 from hrasim.cli import main
 from hrasim.engine.machine import Machine
-from hrasim.model.outputs import ScenarioModel
-from hrasim.model.traced import TracedModel
+from hrasim.model.evaluation import Evaluation
+from hrasim.study.study import model_of
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.program import assemble
 from hrasim.uncertainty.inputs import SampledInputs
@@ -78,9 +78,8 @@ def through_kernels(formula, *columns):
 
 def assert_kernels_match_formulas(study, points=300):
     """Every output of every scenario, at the same points of the unit cube."""
-    scenarios = list(study._scenarios.values())
-    traced = TracedModel(scenarios)
-    values = [model.value(name) for model in traced.models for name in study.outputs]
+    scenarios, traced = model_of(study).scenarios.values(), model_of(study).record()
+    values = [model.value(name) for model in traced.scenarios for name in study.outputs]
     program = assemble(traced.graph, values)
     columns = sorted(traced.factors)
     cube = np.random.default_rng(0).random((len(columns) + 1, points))
@@ -91,7 +90,7 @@ def assert_kernels_match_formulas(study, points=300):
         """The spare last row serves any column that recording showed to have no effect."""
         return cube[columns.index(column) if column in columns else -1]
 
-    models = [ScenarioModel(scenario, SampledInputs(unit)) for scenario in scenarios]
+    models = [Evaluation(scenario, SampledInputs(unit)) for scenario in scenarios]
     with np.errstate(all="ignore"):
         plain = [model.value(name) + np.zeros(points) for model in models for name in study.outputs]
     np.testing.assert_allclose(compiled, plain, rtol=1e-8, atol=1e-290, equal_nan=False)

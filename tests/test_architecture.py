@@ -6,8 +6,9 @@ from support import ROOT
 import hrasim
 
 LAYERS = [
-    "_version", "limits", "errors", "symbolic", "kernels", "uncertainty", "reading", "methods", "study",
-    "model", "engine", "analysis", "output", "loading", "examples", "plots", "__init__", "cli", "__main__",
+    "_version", "limits", "errors", "symbolic", "kernels", "uncertainty", "model", "reading",
+    "methods", "parts", "study", "engine", "results", "analysis", "output",
+    "loading", "examples", "plots", "__init__", "cli", "__main__",
 ]  # fmt: skip
 SOURCES = sorted((ROOT / "hrasim").rglob("*.py"))
 FAMILIES = [

@@ -10,7 +10,7 @@ from printed_tables import LEE_TABLE_19
 from support import assert_kernels_match_formulas, at, example_data, refusal
 
 import hrasim
-from hrasim.methods.fuzzy_bn.formulas import crisp_value
+from hrasim.methods.cream_fuzzy_bn.formulas import crisp_value
 
 CPCS = list(catalogue("lee"))
 

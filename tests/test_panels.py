@@ -10,7 +10,7 @@ from support import assert_kernels_match_formulas, at, cream, refusal
 from validation import evaluated
 
 import hrasim
-from hrasim.methods.cream.dematel import total_influence
+from hrasim.methods.cream_extended.dematel import total_influence
 
 CPCS = catalogue("hollnagel")
 LEVELS = {cpc: [row["level"] for row in rows] for cpc, rows in CPCS.items()}

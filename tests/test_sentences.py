@@ -10,8 +10,8 @@ from intervals import fault, misuse
 from support import cream, gate, lognormal
 
 import hrasim
-from hrasim.analysis.results import parts_of
 from hrasim.output.answers import answers
+from hrasim.results.about import parts_of
 
 
 def summary(study, samples=2000):

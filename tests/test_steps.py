@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from support import EXAMPLES, at, cream, example, gate
 
 import hrasim
-from hrasim.analysis.results import parts_of
 from hrasim.output.answers import answers
+from hrasim.results.about import parts_of
 
 
 def test_the_ranking_of_two_uniform_steps_has_a_closed_form():

@@ -1,13 +1,12 @@
 """Check the arguments that analyses have in common."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hrasim.errors import Problem, StudyError, unknown
+from hrasim.model.model import Model
 from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import Domain
-from hrasim.study.fields import SAMPLES, SEED
-from hrasim.study.structure import Study
+from hrasim.reading.numbers import SAMPLES, SEED, Domain
 
 if TYPE_CHECKING:
     from hrasim.engine.workers import Workers
@@ -21,34 +20,29 @@ def bad_argument(name: str, message: str) -> StudyError:
     return StudyError([Problem("", name, message)])
 
 
-def checked(name: str, value: Any, domain: Domain) -> Any:
+def checked(name: str, value: object, domain: Domain) -> Any:
     try:
         return domain.parse(value)
     except Invalid as fault:
         raise bad_argument(name, str(fault)) from None
 
 
-def checked_list(name: str, values: Any, domain: Domain) -> list[float]:
+def checked_list(name: str, values: object, domain: Domain) -> list[float]:
     """One number or several, without repeats."""
-    many = isinstance(values, Iterable) and not isinstance(values, str)
-    return list(dict.fromkeys(checked(name, v, domain) for v in (values if many else [values])))
+    many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return list(dict.fromkeys(checked(name, value, domain) for value in many))
 
 
-def require_study(study: Any) -> None:
-    if not isinstance(study, Study):
-        raise TypeError(f"Expected a study from hrasim.load_study, not {type(study).__name__}.")
-
-
-def chosen_samples(samples: Any, default: int) -> int:
+def chosen_samples(samples: object, default: int) -> int:
     return default if samples is None else checked("samples", samples, SAMPLES)
 
 
-def chosen_seed(study: Study, seed: Any) -> int:
-    return study._run.seed if seed is None else checked("seed", seed, SEED)
+def chosen_seed(model: Model, seed: object) -> int:
+    return model.defaults.seed if seed is None else checked("seed", seed, SEED)
 
 
 def chosen(
-    what: str, names: Selection, known: tuple[str, ...], default: tuple[str, ...]
+    what: str, names: Selection, known: Collection[str], default: Iterable[str]
 ) -> list[str]:
     if names is None:
         return list(default)
@@ -63,7 +57,7 @@ def chosen(
     return picked
 
 
-def chosen_workers(threads: Any, client: Any) -> "Workers":
+def chosen_workers(threads: object, client: object) -> "Workers":
     from hrasim.engine.workers import Threads, usable_cores
 
     if client is not None:

@@ -21,9 +21,9 @@ from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
-from hrasim.model.traced import TracedModel
+from hrasim.model.scenario import BASELINE
 from hrasim.reading.numbers import ANY_NUMBER
-from hrasim.study.structure import BASELINE, Study
+from hrasim.study.study import Study, model_of
 
 _SCAN = 9
 _USUAL_EVALUATIONS = 35
@@ -50,34 +50,34 @@ def break_even(
 
     `break_even` is the lowest such value, or NaN, and then `reason` says why there is none.
     """
-    [scenario] = arguments.chosen("scenario", [scenario], study.scenarios[1:], ())
-    output, *others = arguments.chosen("output", output, study.outputs, study.headline)
-    if others:
+    model = model_of(study)
+    [scenario] = arguments.chosen("scenario", [scenario], list(model.scenarios)[1:], ())
+    is_given = output is not None
+    output, *others = arguments.chosen("output", output, model.quantities, model.headline.outputs)
+    if others and (is_given or not model.headline.main):
         raise bad_argument("output", f"say which to compare: {listed([output, *others], 'or')}.")
     low, high = (arguments.checked(*end, ANY_NUMBER) for end in [("low", low), ("high", high)])
     if low >= high:
         raise bad_argument("high", f"{high:g} is not above low, {low:g}. Give a range.")
-    samples = arguments.chosen_samples(samples, study._run.samples)
-    seed = arguments.chosen_seed(study, seed)
+    samples = arguments.chosen_samples(samples, model.defaults.samples)
+    seed = arguments.chosen_seed(model, seed)
     workers = arguments.chosen_workers(threads, client)
     for end in (low, high):
-        with_value(study, path, end)
+        with_value(model, path, end)
 
     doubts: dict[float, Doubt] = {}
 
     @functools.cache
     def gain(value: float) -> Moments:
-        scenarios = with_value(study, path, value)._scenarios
-        model = TracedModel([scenarios[BASELINE], scenarios[scenario]])
-        with np.errstate(all="ignore"):
-            baseline, changed = (case.value(output) for case in model.models)
-        sampler = MonteCarlo(model, seed, samples)
+        recording = with_value(model, path, value).record([BASELINE, scenario])
+        baseline, changed = (case.value(output) for case in recording.scenarios)
+        sampler = MonteCarlo(recording, seed, samples, model.are_probabilities([output]))
         sampler.keep_mean(baseline)
         sampler.keep_mean(baseline - changed)
         sampler.sample(samples, workers, stage=None)
         advance(1)
         found = sampler.mean(baseline - changed)
-        is_round_off = abs(found.mean) + found.sd <= TIE * sampler.mean(baseline).mean
+        is_round_off = abs(found.mean) + found.sd <= TIE * abs(sampler.mean(baseline).mean)
         doubt = sampler.doubts().get((baseline - changed, None))
         if doubt and doubt.counts_beside(sampler.mean(baseline).mean):
             doubts[value] = doubt
@@ -105,7 +105,7 @@ def break_even(
         "scenario": np.array(scenario, object),
         "output": np.array(output, object),
     }
-    settings = attributes(study, "break_even", notes, seed=seed, samples=samples, path=path)
+    settings = attributes(model, "break_even", notes, seed=seed, samples=samples, path=path)
     return xr.Dataset(variables, coords, settings)
 
 
@@ -122,8 +122,8 @@ def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[str]
         close = [f"{x:g}" for x in grid if abs(gain(x).mean) < 2 * gain(x).mean_se]
         notes = [f"At {listed(close)} the two means cannot be told apart. Use more samples."]
         reason = f"the scenario's mean is {side} than the baseline's at all {len(grid)} values tried {span}"
-        return math.nan, math.nan, reason, notes * bool(close)
-    notes = [f"The means meet more than once {span}. This is the lowest."] * (len(meetings) > 1)
+        return math.nan, math.nan, reason, notes if close else []
+    notes = [f"The means meet more than once {span}. This is the lowest."] if meetings[1:] else []
     a, b = meetings[0]
     if a == b:
         return a, 0.0, "", notes

@@ -1,6 +1,6 @@
 """How much of a mean rests on probabilities that passed 1 and were capped."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,9 @@ import xarray as xr
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
-from hrasim.model.traced import TracedModel
+from hrasim.kernels.layout import TIE
+from hrasim.model.evaluation import CappedPart, Evaluation
+from hrasim.model.recording import Recording
 
 _OFTEN = 0.01  # of the encounters
 _MUCH = 0.05  # of the mean
@@ -21,14 +23,15 @@ _MOST_CELLS = 8
 class _Capping(NamedTuple):
     scenario: str
     output: str
-    samples: float
-    encounters: float
+    fraction: float
+    """Of the encounters if there are shares, and otherwise of the samples."""
+    has_shares: bool
     share_of_mean: float
 
 
 def cap_notes(
     result: xr.Dataset,
-    model: TracedModel,
+    recording: Recording,
     headline: Sequence[str],
     seed: int,
     samples: int,
@@ -36,29 +39,26 @@ def cap_notes(
 ) -> list[str]:
     """A note if caps are common, or give much of some mean."""
     cells = _suspects(result, headline)
-    if not cells:
-        return []
-    found = _measure(result, model, cells, seed, samples, workers)
-    serious = [c for c in found if c.encounters >= _OFTEN or c.share_of_mean >= _MUCH]
+    found = _measure(result, recording, cells, seed, samples, workers) if cells else []
+    serious = [c for c in found if c.fraction >= _OFTEN or c.share_of_mean >= _MUCH]
     if not serious:
         return []
 
     worst = serious[0]
-    has_shares = model.models[
-        list(result["scenario"].values).index(worst.scenario)
-    ].scenario.has_shares
-    what = "encounters" if has_shares else "samples"
-    often = _percentage(worst.encounters) if has_shares else _percentage(worst.samples)
+    what = "encounters" if worst.has_shares else "samples"
     parts = [f"about {worst.share_of_mean:.0%} of its mean"]
     parts += [
         f"{c.share_of_mean:.0%} of the mean of {quoted(c.output)}"
         for c in found
-        if c.scenario == worst.scenario and c.output != worst.output and c.output in headline
+        if c.scenario == worst.scenario
+        and c.output != worst.output
+        and c.output in headline
+        and c.share_of_mean >= 0
     ][:1]
+    weight = f" Those {what} give {', and '.join(parts)}." if worst.share_of_mean >= 0 else ""
     return [
-        f"A probability passed 1 and was capped in {often} of {what}, at or under "
-        f"{quoted(worst.output)} ({worst.scenario}). Those {what} give {', and '.join(parts)}. "
-        "The method is beyond its range there."
+        f"A probability passed 1 and was capped in {_percentage(worst.fraction)} of {what}, at or "
+        f"under {quoted(worst.output)} ({worst.scenario}).{weight} The method is beyond its range there."
     ]
 
 
@@ -77,7 +77,7 @@ def _suspects(result: xr.Dataset, headline: Sequence[str]) -> list[tuple[int, in
 @np.errstate(all="ignore")
 def _measure(
     result: xr.Dataset,
-    model: TracedModel,
+    recording: Recording,
     cells: list[tuple[int, int]],
     seed: int,
     samples: int,
@@ -86,22 +86,41 @@ def _measure(
     """Goes over the first samples again, so that the main run pays nothing for this."""
     scenarios, outputs, within = (result[n].values for n in ("scenario", "output", "capped_within"))
     size = min(samples, int(np.clip(_CAPPED_SAMPLES / within[cells[0]], *_SAMPLES)))
-    sampler = MonteCarlo(model, seed, size)
+    sampler = MonteCarlo(recording, seed, size)
     rows = [
-        (*model.models[s].capped_part(outputs[o]), model.models[s].value(outputs[o]))
+        (s, o, name, part, recording.scenarios[s].value(name))
         for s, o in cells
+        for name, part in _capped_parts(recording.scenarios[s], outputs[o])
     ]
-    for row in rows:
-        for value in row:
+    for *_, part, whole in rows:
+        for value in (part.fraction, part.of_value, whole):
             sampler.keep_mean(value)
     sampler.sample(size, workers, stage=None)
 
     found = []
-    for (s, o), row in zip(cells, rows, strict=True):
-        encounters, part, whole = (sampler.mean(value).mean for value in row)
-        share = part / whole if whole else 0.0
-        found.append(_Capping(scenarios[s], outputs[o], within[s, o], encounters, share))
+    for s, o, name, part, whole in rows:
+        fraction, capped, mean = (
+            sampler.mean(v).mean for v in (part.fraction, part.of_value, whole)
+        )
+        if not part.has_shares and name == outputs[o]:
+            fraction = within[s, o]
+        # An output of both signs has no share to give.
+        share = capped / mean if mean and 0 <= capped / mean <= 1 + TIE else np.nan
+        found.append(_Capping(scenarios[s], name, fraction, part.has_shares, share))
     return found
+
+
+def _capped_parts(values: Evaluation, output: str) -> Iterator[tuple[str, CappedPart]]:
+    """The output's own, or those of the nearest quantities under it that have one."""
+    waiting, seen = [output], {output}
+    while waiting:
+        name = waiting.pop()
+        if (part := values.capped_part(name)) is not None:
+            yield name, part
+        else:
+            new = [n for n in values.scenario.quantities[name].made_from if n not in seen]
+            seen.update(new)
+            waiting += new
 
 
 def _percentage(fraction: float) -> str:

@@ -12,16 +12,17 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
-from hrasim.analysis.ranking import ranking
-from hrasim.analysis.results import BY_OUTPUT, labels, output_coords, scenario_coords
-from hrasim.engine.machine import Floats
+from hrasim.analysis.results import labels, output_coords, scenario_coords
+from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
+from hrasim.engine.tails import probe
 from hrasim.errors import listed, quoted, unknown
-from hrasim.model.traced import TracedModel
-from hrasim.study.structure import Study
+from hrasim.model.model import Model
+from hrasim.results.about import BY_OUTPUT
+from hrasim.results.ranking import ranking
 from hrasim.symbolic.graph import Value, bounds, same
-from hrasim.symbolic.program import columns_read
+from hrasim.symbolic.program import assemble, column_cuts, columns_read
 from hrasim.uncertainty.inputs import Factor, SampledInputs
 
 SCALES = ("log10", "linear")
@@ -61,7 +62,8 @@ class Extent(NamedTuple):
             seen = "was at its cap of 1" if self.at_cap else "had one value"
             return f"the output {seen} at every point tried, though rare draws may move it"
         if scale == "log10" and self.least <= 0:
-            return "the output is sometimes exactly 0, which has no logarithm: use the linear scale"
+            seen = "negative" if self.least < 0 else "exactly 0"
+            return f"the output is sometimes {seen}, which has no logarithm: use the linear scale"
         return ""
 
 
@@ -75,6 +77,7 @@ class Design:
     cells: dict[Value, list[tuple[int, int]]]
     """For each distinct value, the scenarios and outputs that have it."""
     cuts: tuple[tuple[float, ...], ...] = ()
+    scale: str = "linear"
 
     def without_cells(self) -> "Design":
         """Light enough to send to a worker, since the cells' symbols hold the whole graph."""
@@ -101,29 +104,30 @@ class Sensitivity:
 
     def __init__(
         self,
-        study: Study,
+        model: Model,
         outputs: Selection,
         scenarios: Selection,
         scale: str,
         groups: Groups,
         inputs: type[SampledInputs] = SampledInputs,
     ) -> None:
-        arguments.require_study(study)
         if scale not in SCALES:
             raise bad_argument("scale", unknown("scale", scale, SCALES))
-        self.study, self.scale = study, scale
-        self.outputs = arguments.chosen("output", outputs, study.outputs, study.headline)
-        self.scenarios = arguments.chosen("scenario", scenarios, study.scenarios, study.scenarios)
-        self.model = TracedModel((study._scenarios[name] for name in self.scenarios), inputs)
-        with np.errstate(all="ignore"):
-            self.values = [[m.value(name) for name in self.outputs] for m in self.model.models]
-        self.owners = _grouped(self.model.factors, groups or {})
+        self.model, self.scale = model, scale
+        self.outputs = arguments.chosen("output", outputs, model.quantities, model.headline.outputs)
+        self.scenarios = arguments.chosen("scenario", scenarios, model.scenarios, model.scenarios)
+        self.recording = model.record(self.scenarios, inputs)
+        self.values = [
+            [own.value(name) for name in self.outputs] for own in self.recording.scenarios
+        ]
+        self.owners = _grouped(self.recording.factors, groups or {})
         by_name = {factor.name: factor for factor in reversed(self.owners.values())}
         self.factors = sorted(
-            by_name.values(), key=lambda factor: (factor.kind != "cpc", factor.name)
+            by_name.values(), key=lambda factor: (not factor.is_condition, factor.name)
         )
         self._places = {factor.name: place for place, factor in enumerate(self.factors)}
         self.reasons = np.full((len(self.scenarios), len(self.outputs)), "", dtype=object)
+        self.scales = np.full(self.reasons.shape, scale, dtype=object)
         self.acts = self.zeros()
         """1 where the model's graph leads from a factor to an output."""
         self._groups = groups
@@ -134,12 +138,12 @@ class Sensitivity:
         designs: dict[Any, Design] = {}
         for s, o in np.ndindex(self.reasons.shape):
             value = self.values[s][o]
-            columns = columns_read(self.model.graph, [value])
+            columns = columns_read(self.recording.graph, [value])
             self.acts[s, o, [self._places[self.owners[column].name] for column in columns]] = 1
             if not columns:
                 self.reasons[s, o] = (
                     _AT_CAP
-                    if same(value, 1) and self.factors
+                    if same(value, 1) and self.factors and self._is_probability(o)
                     else "no uncertain factor acts on the output"
                 )
                 continue
@@ -147,10 +151,25 @@ class Sensitivity:
                 self.reasons[s, o] = "the output is constant, but for round-off"
                 continue
             own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
-            if (columns, own_cuts) not in designs:
-                designs[columns, own_cuts] = replace(self.design_over(columns), cuts=own_cuts)
-            designs[columns, own_cuts].cells.setdefault(value, []).append((s, o))
+            if self.scale == "log10" and not self._is_probability(o) and self._reaches_zero(value):
+                self.scales[s, o] = "linear"
+            key = (columns, own_cuts, scale := str(self.scales[s, o]))
+            if key not in designs:
+                designs[key] = replace(self.design_over(columns), cuts=own_cuts, scale=scale)
+            designs[key].cells.setdefault(value, []).append((s, o))
         return list(designs.values())
+
+    def _is_probability(self, output: int) -> bool:
+        return self.model.quantities[self.outputs[output]].is_probability
+
+    def _reaches_zero(self, value: Value) -> bool:
+        """The graph's bounds are loose, so where they allow it a probe of the far corners decides."""
+        if bounds(value)[0] > 0:
+            return False
+        prepare_kernels()
+        program = assemble(self.recording.graph, [value])
+        found = probe(program, column_cuts(self.recording.graph, [value]), len(program.columns) + 1)
+        return bool((found.values <= 0).any())
 
     def design_over(self, columns: tuple[str, ...]) -> Design:
         factors: dict[str, list[int]] = {}
@@ -175,18 +194,21 @@ class Sensitivity:
     def is_defined(self, design: Design, value: Value, extent: Extent) -> bool:
         """Note why not, if it is not."""
         if not np.isfinite(extent.greatest - extent.least):
-            raise nan_error(self.model, [value], 0, range(2**20))
+            raise nan_error(self.recording, [value], 0, range(2**20))
         for cell in design.cells[value]:
-            self.reasons[cell] = extent.flaw(self.scale)
-            if extent.at_cap > 0.5 and not self.reasons[cell]:
+            own = extent if self._is_probability(cell[1]) else extent._replace(at_cap=0.0)
+            self.reasons[cell] = own.flaw(design.scale)
+            if own.at_cap > 0.5 and not self.reasons[cell]:
                 self._mostly_capped.append(cell)
-        return not extent.flaw(self.scale)
+        return not extent.flaw(design.scale)
 
     def dataset(self, indices: Mapping[str, Floats], ranked_by: str) -> xr.Dataset:
-        coords = scenario_coords(self.study, self.scenarios) | output_coords(
-            self.study, self.outputs
+        coords = scenario_coords(self.model, self.scenarios) | output_coords(
+            self.model, self.outputs
         )
-        names, kinds, titles = (labels(factor[k] for factor in self.factors) for k in range(3))
+        names, kinds, titles = (
+            labels(getattr(f, fact) for f in self.factors) for fact in ("name", "kind", "title")
+        )
         coords |= {"factor": names, "kind": ("factor", kinds), "factor_title": ("factor", titles)}
         result = xr.Dataset(coords=coords)
         for name, values in indices.items():
@@ -200,6 +222,7 @@ class Sensitivity:
             tied_with_next=(BY_FACTOR, tied),
             acts=(BY_FACTOR, self.acts),
             reason=(BY_OUTPUT, self.reasons),
+            index_scale=(BY_OUTPUT, self.scales),
         )
 
     @property
@@ -219,6 +242,11 @@ class Sensitivity:
             cells = self.reasons == reason
             where = "every output" if cells.all() else self.where(np.argwhere(cells))
             yield f"{indices} are undefined for {where}, because {reason}."
+        if (on_linear := self.scales != self.scale).any():
+            yield (
+                f"{indices} are on the linear scale for {self.where(np.argwhere(on_linear))}, "
+                "which can be 0 or negative, and so has no logarithm."
+            )
         if self._mostly_capped:
             yield (
                 f"{self.where(sorted(self._mostly_capped))}: mostly at the cap of 1, so {indices} "

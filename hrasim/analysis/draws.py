@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.results import BY_OUTPUT, labels
+from hrasim.analysis.results import labels
 from hrasim.engine.machine import Machine, prepare_kernels
-from hrasim.model.traced import TracedModel
+from hrasim.model.recording import Recording
+from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import assemble
@@ -17,20 +18,20 @@ DRAW_BYTES = 50_000_000
 
 
 def first_draws(
-    model: TracedModel, values: Sequence[Sequence[Value]], seed: int, samples: int, budget: int
+    recording: Recording, values: Sequence[Sequence[Value]], seed: int, samples: int, budget: int
 ) -> xr.Dataset:
     """An input that a scenario does not draw is NaN there."""
-    columns = sorted(model.factors)
+    columns = sorted(recording.factors)
     table = [
         [*outputs, *(inputs.drawn.get(column, np.nan) for column in columns)]
-        for outputs, inputs in zip(values, model.inputs, strict=True)
+        for outputs, inputs in zip(values, recording.inputs, strict=True)
     ]
     count = min(MOST_DRAWS, samples, budget // (8 * len(table) * len(table[0]) + 8))
     symbols = dict.fromkeys(value for row in table for value in row if not is_constant(value))
     drawn = {}
     if symbols and count:
         prepare_kernels()
-        rows = Machine(assemble(model.graph, list(symbols)), count).sample(seed, 0, count)
+        rows = Machine(assemble(recording.graph, list(symbols)), count).sample(seed, 0, count)
         drawn = dict(zip(symbols, rows, strict=True))
     draws = np.empty((len(table), len(table[0]), count))
     for s, row in enumerate(table if count else ()):

@@ -7,12 +7,11 @@ import xarray as xr
 
 from hrasim.analysis.arguments import Selection, chosen
 from hrasim.analysis.public import public
-from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
+from hrasim.analysis.results import Details, attributes, output_coords, scenario_coords
 from hrasim.errors import StudyError, listed, quoted
-from hrasim.model.formulas import CAP_THRESHOLD
-from hrasim.model.outputs import ScenarioModel
-from hrasim.study.structure import Study
-from hrasim.uncertainty.inputs import IgnoranceOn, Inputs
+from hrasim.model.evaluation import CAP_THRESHOLD, Evaluation
+from hrasim.results.about import BY_OUTPUT
+from hrasim.study.study import Study, model_of
 
 
 @public
@@ -21,42 +20,37 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
 
     `point_best` and `point_worst` put all ignorance on the best level and on the worst.
     """
-    names = chosen("output", outputs, study.outputs, study.outputs)
-    models = point_models(study)
-    variables = {"point": point_values(models, names)}
-    if any(scenario.method.has_ignorance_bounds for scenario in study._scenarios.values()):
-        variables["point_best"] = point_values(point_models(study, "best"), names)
-        variables["point_worst"] = point_values(point_models(study, "worst"), names)
+    model = model_of(study)
+    names = chosen("output", outputs, model.quantities, model.quantities)
+    scenarios = model.at_the_point()
+    variables = {"point": point_values(scenarios, names)}
+    if any(account.has_ignorance for account in model.accounts):
+        variables["point_best"] = point_values(model.at_the_point("best"), names)
+        variables["point_worst"] = point_values(model.at_the_point("worst"), names)
 
-    details = Details(len(models), len(names))
+    details = Details(len(scenarios), len(names))
     with np.errstate(all="ignore"):
-        peaks = np.array([[model.peaks(name) for name in names] for model in models])
-        for s, model in enumerate(models):
-            details.add(model.scenario.method.study_details(model.setting), s)
+        peaks = np.array([[values.peaks(name) for name in names] for values in scenarios])
+        for s, values in enumerate(scenarios):
+            for part in values.scenario.parts:
+                details.add(part.intermediates(None, values).at_the_point(), s)
             for o, name in enumerate(names):
-                details.add(model.step_details(name), s, o)
+                details.add(values.intermediates(name).at_the_point(), s, o)
     variables["capped"], variables["capped_within"] = np.moveaxis(peaks > CAP_THRESHOLD, 2, 0) * 1.0
 
     result = details.dataset().assign({name: (BY_OUTPUT, v) for name, v in variables.items()})
     result = result[[*variables, *(name for name in result.data_vars if name not in variables)]]
     result = result.assign_coords(
-        scenario_coords(study, study.scenarios) | output_coords(study, names)
+        scenario_coords(model, model.scenarios) | output_coords(model, names)
     )
-    return result.assign_attrs(attributes(study, "evaluate", _cap_notes(result)))
+    return result.assign_attrs(attributes(model, "evaluate", _cap_notes(result)))
 
 
-def point_models(study: Study, ignorance_on: IgnoranceOn = "all") -> list[ScenarioModel]:
-    return [ScenarioModel(scenario, Inputs(ignorance_on)) for scenario in study._scenarios.values()]
-
-
-def point_values(models: Sequence[ScenarioModel], outputs: Sequence[str]) -> np.ndarray:
-    with np.errstate(all="ignore"):
-        values = np.array(
-            [[model.value(name) for name in outputs] for model in models], dtype=float
-        )
+def point_values(scenarios: Sequence[Evaluation], outputs: Sequence[str]) -> np.ndarray:
+    values = np.array([[own.value(name) for name in outputs] for own in scenarios], dtype=float)
     for s, o in np.argwhere(np.isnan(values)):
         raise StudyError(
-            f"The point value of {quoted(outputs[o])} in {quoted(models[s].scenario.name)} is NaN, "
+            f"The point value of {quoted(outputs[o])} in {quoted(scenarios[s].scenario.name)} is NaN, "
             "since a multiplier overflows. Check the largest of the method's numbers."
         )
     return values
@@ -68,4 +62,6 @@ def _cap_notes(result: xr.Dataset) -> list[str]:
         f"{quoted(result['output'].values[o])} ({result['scenario'].values[s]})"
         for s, o in np.argwhere(capped.values)
     ]
-    return [f"A point value passed 1 and was capped, at or under {listed(places)}."] * bool(places)
+    return (
+        [f"A point value passed 1 and was capped, at or under {listed(places)}."] if places else []
+    )

@@ -1,6 +1,5 @@
 """Levers: what the mean becomes if one condition is made better or worse."""
 
-import dataclasses
 from typing import Any
 
 import numpy as np
@@ -17,20 +16,22 @@ from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
-from hrasim.methods.effects import Effect
-from hrasim.model.traced import TracedModel
-from hrasim.study.structure import BASELINE, Scenario, Study
+from hrasim.model.model import Model
+from hrasim.model.part import Lever
+from hrasim.model.recording import Recording
+from hrasim.study.study import Study, model_of
+from hrasim.symbolic.graph import Value
 
 DEFAULT_SAMPLES = 100_000
-_MOVES = {
-    "best": ("improve", 1.0),
-    "better": ("improve", 0.5),
-    "as_is": None,
-    "worse": ("worsen", 0.5),
-    "worst": ("worsen", 1.0),
-}
-_GIVEN_BY_NATURE = ("time_of_day", "environmental_condition")
-_VARIABLES = ("mean", "mean_se", "ratio_of_means", "ratio_of_means_se")
+_MOVES = {"best": 1.0, "better": 0.5, "as_is": 0.0, "worse": -0.5, "worst": -1.0}
+_VARIABLES = (
+    "mean",
+    "mean_se",
+    "ratio_of_means",
+    "ratio_of_means_se",
+    "mean_difference",
+    "mean_difference_se",
+)
 
 
 @public
@@ -42,80 +43,60 @@ def levers(
     threads: int | None = None,
     client: Any = None,
 ) -> xr.Dataset:
-    """The baseline's mean with each CPC, EPC or SLIM factor moved, on common random numbers.
-
-    `better` and `worse` move one level, or halfway to the end of a scale. `ratio_of_means` is the
-    mean as it is, divided by the mean with the lever moved.
-    """
-    names = arguments.chosen("output", outputs, study.outputs, study.headline)
+    """DOC"""
+    model = model_of(study)
+    names = arguments.chosen("output", outputs, model.quantities, model.headline.outputs)
     samples = arguments.chosen_samples(samples, DEFAULT_SAMPLES)
-    seed = arguments.chosen_seed(study, seed)
+    seed = arguments.chosen_seed(model, seed)
     workers = arguments.chosen_workers(threads, client)
-    baseline = study._scenarios[BASELINE]
-    cpcs = {
-        name: cpc.title for name, cpc in baseline.method.conditions.items() if baseline.contexts
-    }
-    titles = cpcs | baseline.method.epcs(baseline.method_steps)
 
-    found = np.zeros((len(_VARIABLES), len(names), len(titles), len(_MOVES)))
+    known = model.levers
+    found = np.zeros((len(_VARIABLES), len(names), len(known), len(_MOVES)))
     doubted: list[tuple[str, Doubt]] = []
-    with watcher.get().stage("Levers", len(titles)) as advance:
-        for k, lever in enumerate(titles):
-            found[:, :, k], doubts = _pull(baseline, lever, names, samples, seed, workers)
-            doubted += [(f"the lever {quoted(lever)}", doubt) for doubt in doubts]
+    with watcher.get().stage("Levers", len(known)) as advance:
+        for k, lever in enumerate(known):
+            found[:, :, k], doubts = _pull(model, lever, names, samples, seed, workers)
+            doubted += [(f"the lever {quoted(lever.name)}", doubt) for doubt in doubts]
             advance(1)
 
-    coords = output_coords(study, names) | {
-        "lever": labels(titles),
-        "lever_title": ("lever", labels(titles.values())),
-        "kind": ("lever", labels("cpc" if lever in cpcs else "epc" for lever in titles)),
+    coords = output_coords(model, names) | {
+        "lever": labels(lever.name for lever in known),
+        "lever_title": ("lever", labels(lever.title for lever in known)),
+        "kind": ("lever", labels(lever.kind for lever in known)),
         "setting": labels(_MOVES),
     }
-    variables: dict[str, Any] = {
-        name: (("output", "lever", "setting"), v) for name, v in zip(_VARIABLES, found, strict=True)
-    }
-    notes = [] if titles else ["There are no levers, since no step has a CPC, an EPC or a rating."]
-    assessed = [baseline.assessed_conditions(name) for name in names]
-    caveats = [[_caveat(lever, own.get(lever, {True})) for lever in titles] for own in assessed]
-    variables["caveat"] = (("output", "lever"), np.array(caveats, dtype=object))
-    notes += doubt_notes(doubted)
-    return xr.Dataset(
-        variables, coords, attributes(study, "levers", notes, seed=seed, samples=samples)
+    dims = ("output", "lever", "setting")
+    result = xr.Dataset(
+        {name: (dims, v) for name, v in zip(_VARIABLES, found, strict=True)}, coords
     )
+    beneath = (model.baseline.beneath([name]) for name in names)
+    caveats = [[lever.caveat(own) for lever in known] for own in beneath]
+    result["caveat"] = (dims[:2], np.array(caveats, dtype=object))
 
-
-def _caveat(lever: str, is_assessed: set[bool]) -> str:
-    caveats = []
-    if False in is_assessed:
-        caveats.append("nobody assessed it" + (" for some steps" if True in is_assessed else ""))
-    if lever in _GIVEN_BY_NATURE:
-        caveats.append("it can seldom be chosen")
-    return ", and ".join(caveats)
+    notes = doubt_notes(doubted)
+    if model.steps and not known:
+        notes.append("There are no levers, since no step has a condition that could be improved.")
+    return result.assign_attrs(attributes(model, "levers", notes, seed=seed, samples=samples))
 
 
 def _pull(
-    baseline: Scenario, lever: str, outputs: list[str], samples: int, seed: int, workers: Workers
+    model: Model, lever: Lever, outputs: list[str], samples: int, seed: int, workers: Workers
 ) -> tuple[np.ndarray, list[Doubt]]:
     """The variables, by output and setting, and any doubts about their errors."""
-    effects = [
-        (Effect(move[0], lever, move[1], relative=True),) if move else ()
-        for move in _MOVES.values()
-    ]
-    model = TracedModel(dataclasses.replace(baseline, effects=moved) for moved in effects)
-    as_is = effects.index(())
-    sampler = MonteCarlo(model, seed, samples)
-    with np.errstate(all="ignore"):
-        table = [[setting.value(name) for setting in model.models] for name in outputs]
+    baseline, as_is = model.baseline, list(_MOVES).index("as_is")
+    recording = Recording(lever.moved(baseline, by) if by else baseline for by in _MOVES.values())
+    sampler = MonteCarlo(recording, seed, samples, model.are_probabilities(outputs))
+    table = [[setting.value(name) for setting in recording.scenarios] for name in outputs]
     for row in table:
         for value in row:
             sampler.keep_mean(value)
             sampler.keep_mean(row[as_is] - value)
     sampler.sample(samples, workers, stage=None)
 
-    def read(value: Any, unmoved: Any) -> tuple[float, ...]:
-        moments = sampler.mean(value)
-        ratio = ratio_of_means(sampler.mean(unmoved), moments, sampler.mean(unmoved - value))
-        return moments.mean, moments.mean_se, *ratio
+    def read(value: Value, unmoved: Value) -> tuple[float, ...]:
+        moments, difference = sampler.mean(value), sampler.mean(unmoved - value)
+        ratio = ratio_of_means(sampler.mean(unmoved), moments, difference)
+        return moments.mean, moments.mean_se, *ratio, difference.mean, difference.mean_se
 
     doubts = sampler.doubts()
     serious = [

@@ -19,9 +19,9 @@ from hrasim.engine.memory import require_memory
 from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND
 from hrasim.errors import listed
-from hrasim.model.outputs import ScenarioModel
+from hrasim.model.evaluation import Evaluation
 from hrasim.reading.numbers import Domain
-from hrasim.study.structure import Study
+from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import Program, assemble
 from hrasim.uncertainty.inputs import Inputs
@@ -43,7 +43,6 @@ class _Task(NamedTuple):
 class _Job(NamedTuple):
     trajectories: int
     seed: int
-    scale: str
 
 
 class _Screening(NamedTuple):
@@ -70,9 +69,10 @@ def morris(
     A factor with several columns moves them all at once, in random directions. Its effects have
     no sign, so it has a `mu_star` but no `mu` or `sigma`.
     """
-    frame = Sensitivity(study, outputs, scenarios, scale, groups)
+    model = model_of(study)
+    frame = Sensitivity(model, outputs, scenarios, scale, groups)
     trajectories = arguments.checked("trajectories", trajectories, _TRAJECTORIES)
-    job = _Job(trajectories, arguments.chosen_seed(study, seed), scale)
+    job = _Job(trajectories, arguments.chosen_seed(model, seed))
     workers = arguments.chosen_workers(threads, client)
     indices = {name: frame.zeros() for name in _INDICES}
     designs = frame.designs([_cuts(frame, name) for name in frame.scenarios])
@@ -80,7 +80,9 @@ def morris(
     size = 8 * trajectories * max(sizes, default=0)
     require_memory(size, "Morris's design", "Use fewer trajectories, or group factors.")
 
-    tasks = (_Task(assemble(frame.model.graph, list(d.cells)), d.without_cells()) for d in designs)
+    tasks = (
+        _Task(assemble(frame.recording.graph, list(d.cells)), d.without_cells()) for d in designs
+    )
     unreached: set[str] = set()
     in_tails: set[str] = set()
     with watcher.get().stage("Morris screening", len(designs)) as advance:
@@ -110,8 +112,8 @@ def morris(
         result[name].attrs["comment"] = (
             "NaN for a factor with several columns: its steps have no sign."
         )
-    settings = {"seed": job.seed, "trajectories": trajectories} | frame.settings
-    return result.assign_attrs(attributes(study, "morris", notes, **settings))
+    settings: dict[str, Any] = {"seed": job.seed, "trajectories": trajectories} | frame.settings
+    return result.assign_attrs(attributes(model, "morris", notes, **settings))
 
 
 def _acting_in_tails(
@@ -130,10 +132,9 @@ def _acting_in_tails(
 def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
     """Where each column passes from one level to the next, at the point values of the weights."""
     inputs = Inputs()
-    model = ScenarioModel(frame.study._scenarios[scenario], inputs)
-    with np.errstate(all="ignore"):
-        for output in frame.outputs:
-            model.value(output)
+    values = Evaluation(frame.model.scenarios[scenario], inputs)
+    for output in frame.outputs:
+        values.value(output)
     return {
         column: tuple(sorted({round(cut, 12) for cut in cuts} - {0, 1}))
         for column, cuts in inputs.cuts.items()
@@ -185,10 +186,10 @@ def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
 
     def analyse(values: Floats) -> tuple[Spread, dict[str, Floats]]:
         extent = Extent.of(values)
-        if extent.flaw(job.scale):
-            return Spread(extent, np.nan, np.nan), {}
-        unit = 1.0 if job.scale == "log10" else extent.greatest
-        values = np.log10(values) if job.scale == "log10" else values / unit
+        if extent.flaw(design.scale):
+            return Spread(extent, np.nan, np.nan, design.scale), {}
+        unit = 1.0 if design.scale == "log10" else max(-extent.least, extent.greatest)
+        values = np.log10(values) if design.scale == "log10" else values / unit
         rng = np.random.default_rng(job.seed)
         found = salib_analysis.analyze(problem, steps, values, num_levels=size, seed=rng)
         kept = {
@@ -202,7 +203,7 @@ def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
         could_have = BEYOND / job.trajectories * unit * 2 * changes.max()
         least = np.where(moves < min(_FEW_MOVES, job.trajectories / 4), could_have, 0)
         kept |= {"mu": kept["mu"] * signed, "mu_star_conf": np.maximum(kept["mu_star_conf"], least)}
-        return Spread(extent, unit * values.mean(), unit * values.std()), kept
+        return Spread(extent, unit * values.mean(), unit * values.std(), design.scale), kept
 
     spreads, indices = zip(*map(analyse, outputs), strict=True)
     return _Screening(list(spreads), list(indices), unreached)

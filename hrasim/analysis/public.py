@@ -8,9 +8,9 @@ from typing import ParamSpec, TypeVar
 
 import xarray as xr
 
-from hrasim.analysis.arguments import require_study
-from hrasim.analysis.results import notes_of
 from hrasim.errors import StudyWarning
+from hrasim.results.about import notes_of
+from hrasim.study.study import model_of
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result", xr.Dataset, xr.DataTree)
@@ -28,10 +28,10 @@ def public(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     @functools.wraps(work)
     def analysis(*positional: Arguments.args, **named: Arguments.kwargs) -> Result:
         given = signature.bind(*positional, **named).arguments
-        require_study(study := given["study"])
+        model = model_of(given["study"])
         optional = {n for n, p in signature.parameters.items() if p.default is not p.empty}
         given = {n: value for n, value in given.items() if value is not None or n not in optional}
-        saved = study._saved_arguments.get(work.__name__, {})
+        saved = model.saved_arguments.get(work.__name__, {})
         result = work(**{n: saved[n] for n in optional & set(saved)} | given)  # type: ignore[call-arg]
         for note in notes_of(result):
             warnings.warn(note, StudyWarning, stacklevel=2)

@@ -1,4 +1,4 @@
-"""What every result has: labelled axes, and attributes from which it can be run again."""
+"""Label a result's axes, and say in its attributes how it was made."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -7,72 +7,68 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hrasim._version import __version__
 from hrasim.errors import printable
-from hrasim.methods.base import Detail
-from hrasim.study.structure import BASELINE, COLLISION_TITLES, Study
+from hrasim.model.model import Model
+from hrasim.model.part import Detail
+from hrasim.results.about import BY_OUTPUT, About, Setting
 
-RESULT_FORMAT = 1
-BY_OUTPUT = ("scenario", "output")
+Coords = dict[str, Any]
 
 
 def labels(names: Iterable[str]) -> np.ndarray:
     return np.array(list(names), dtype=object)
 
 
-def output_coords(study: Study, outputs: Sequence[str]) -> dict[str, Any]:
-    tasks = study._scenarios[BASELINE].tasks
-    titles = (COLLISION_TITLES.get(name) or tasks[name].title for name in outputs)
-    return {"output": labels(outputs), "output_title": ("output", labels(titles))}
-
-
-def scenario_coords(study: Study, scenarios: Sequence[str]) -> dict[str, Any]:
-    titles = (study._scenarios[name].title for name in scenarios)
-    return {"scenario": labels(scenarios), "scenario_title": ("scenario", labels(titles))}
-
-
-def attributes(
-    study: Study, analysis: str, notes: Iterable[str], **settings: Any
-) -> dict[str, Any]:
-    """netCDF takes only text and numbers, so lists become JSON."""
-    notes = list(dict.fromkeys(map(printable, [*study.warnings, *notes])))
-    settings = {name: value for name, value in settings.items() if value is not None}
-    scenarios = study._scenarios.values()
-    collision = study._scenarios[BASELINE].collision
-    published = (row for s in scenarios for row in s.method.published(s.method_steps))
-    return {
-        "format": RESULT_FORMAT,
-        "hrasim_version": __version__,
-        "analysis": analysis,
-        "title": study.title,
-        "method": "; ".join(dict.fromkeys(scenario.method.description for scenario in scenarios)),
-        **{name: value for name, value in settings.items() if name != "limits"},
-        "warnings": "\n".join(notes),
-        "headline": json.dumps(study.headline),
-        **({"own_ship": collision.own_ship} if collision else {}),
-        "published_inputs": json.dumps(list(dict.fromkeys(published))),
-        "study": _as_run(study, analysis, settings),
+def output_coords(model: Model, outputs: Sequence[str]) -> Coords:
+    quantities = [model.quantities[name] for name in outputs]
+    return {"output": labels(outputs)} | {
+        f"output_{fact}": ("output", labels(getattr(quantity, fact) for quantity in quantities))
+        for fact in ("title", "unit", "kind", "better")
     }
 
 
-def _as_run(study: Study, analysis: str, settings: dict[str, Any]) -> str:
-    """The study, with the arguments that won over its `run` written into it."""
-    document = json.loads(study._document)
-    keys = ("samples", "seed", "limits") if analysis in ("run", "simulate", "sweep") else ("seed",)
-    used = {key: settings[key] for key in keys if key in settings}
+def scenario_coords(model: Model, scenarios: Iterable[str]) -> Coords:
+    names = list(scenarios)
+    titles = (model.scenarios[name].title for name in names)
+    return {"scenario": labels(names), "scenario_title": ("scenario", labels(titles))}
+
+
+def attributes(
+    model: Model,
+    analysis: str,
+    notes: Iterable[str],
+    limits: Sequence[float] = (),
+    **settings: Setting | None,
+) -> dict[str, Setting]:
+    used = {name: value for name, value in settings.items() if value is not None}
+    descriptions = filter(None, (account.description for account in model.accounts))
+    published = (row for account in model.accounts for row in account.published)
+    return About(
+        analysis=analysis,
+        title=model.title,
+        method="; ".join(dict.fromkeys(descriptions)),
+        study=_as_run(model, analysis, used, limits),
+        headline=model.headline.outputs,
+        main_output=model.headline.main,
+        beside_headline=model.headline.beside,
+        warnings=tuple(dict.fromkeys(map(printable, [*model.warnings, *notes]))),
+        published=tuple(dict.fromkeys(published)),
+        settings=used,
+        from_parts={
+            k: v for part in model.baseline.parts for k, v in part.account.attributes.items()
+        },
+    ).attributes()
+
+
+def _as_run(
+    model: Model, analysis: str, settings: dict[str, Setting], limits: Sequence[float]
+) -> str:
+    document = json.loads(model.document)
+    keys = ("samples", "seed") if analysis in ("run", "simulate", "sweep") else ("seed",)
+    used: dict[str, Any] = {key: settings[key] for key in keys if key in settings}
+    if limits:
+        used["limits"] = list(limits)
     return json.dumps(document | {"run": (document.get("run") or {}) | used})
-
-
-def notes_of(result: xr.Dataset | xr.DataTree) -> list[str]:
-    return list(filter(None, str(result.attrs.get("warnings", "")).split("\n")))
-
-
-def parts_of(result: xr.Dataset | xr.DataTree) -> dict[str, xr.Dataset]:
-    """The datasets in a result, under the names that `run` gives them."""
-    if isinstance(result, xr.DataTree):
-        return {name: child.to_dataset() for name, child in result.children.items()}
-    analysis = str(result.attrs.get("analysis"))
-    return {{"evaluate": "point", "simulate": "bands"}.get(analysis, analysis): result}
 
 
 class Details:

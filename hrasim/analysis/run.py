@@ -10,11 +10,14 @@ from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
 from hrasim.analysis.public import public, quietly
-from hrasim.analysis.results import attributes, notes_of
+from hrasim.analysis.results import attributes
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
 from hrasim.analysis.steps import rank_steps
-from hrasim.study.structure import BASELINE, Study
+from hrasim.model.model import Model
+from hrasim.model.scenario import BASELINE
+from hrasim.results.about import notes_of
+from hrasim.study.study import Study, model_of
 
 _MOST_RANKED_OUTPUTS = 20
 _MOST_RANKED_CASES = 60
@@ -32,9 +35,10 @@ def run(
     rtol: float | None = None,
 ) -> xr.DataTree:
     """Every analysis, each as a child of the tree. `samples` sets only `simulate`'s count."""
+    model = model_of(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, **shared)
-    outputs, scenarios, notes = _ranked_cases(study, bands)
+    outputs, scenarios, notes = _ranked_cases(model, bands)
     parts = {
         "point": quietly(evaluate)(study),
         "bands": bands,
@@ -46,22 +50,26 @@ def run(
     notes += [note for part in parts.values() for note in notes_of(part)]
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(
-        attrs=attributes(study, "run", notes, **settings) | {"study": bands.attrs["study"]}
+        attrs=attributes(model, "run", notes, **settings) | {"study": bands.attrs["study"]}
     )
     for part in parts.values():
         part.attrs["study"] = root.attrs["study"]
     return xr.DataTree.from_dict({"/": root, **parts})
 
 
-def _ranked_cases(study: Study, bands: xr.Dataset) -> tuple[list[str], list[str], list[str]]:
+def _ranked_cases(model: Model, bands: xr.Dataset) -> tuple[list[str], list[str], list[str]]:
     """The outputs and scenarios to rank, and a note on any that are left out to save time."""
-    outputs, scenarios, notes = list(study.headline), list(study.scenarios), []
+    outputs, scenarios, notes = list(model.headline.outputs), list(model.scenarios), []
     if len(outputs) > _MOST_RANKED_OUTPUTS:
         means = bands["mean"].sel(scenario=BASELINE, output=outputs).values
-        highest = np.argsort(-means, kind="stable")[:_MOST_RANKED_OUTPUTS]
+        order = (
+            np.arange(len(outputs)) if model.headline.main else np.argsort(-means, kind="stable")
+        )
+        highest = order[:_MOST_RANKED_OUTPUTS]
+        which = f"first {len(highest)}" if model.headline.main else f"{len(highest)} highest"
         notes.append(
-            f"Factors and levers are ranked for the {len(highest)} highest of {len(outputs):,} "
-            "top-level tasks. Ask sobol, morris or levers for the others."
+            f"Factors and levers are ranked for the {which} of {len(outputs):,} "
+            "headline outputs. Ask sobol, morris or levers for the others."
         )
         outputs = [outputs[k] for k in sorted(highest)]
     if len(outputs) * len(scenarios) > _MOST_RANKED_CASES:

@@ -12,8 +12,8 @@ import numpy as np
 from scipy import stats
 
 from hrasim.analysis.designs import Extent
-from hrasim.analysis.ranking import least_scrambles
 from hrasim.engine.machine import Floats
+from hrasim.results.ranking import least_scrambles
 
 MOST_COLUMNS = stats.qmc.Sobol.MAXDIM // 2
 LEAST_SAMPLES = 64

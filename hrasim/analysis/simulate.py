@@ -11,9 +11,9 @@ from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection
 from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
-from hrasim.analysis.evaluate import point_models, point_values
+from hrasim.analysis.evaluate import point_values
 from hrasim.analysis.public import public
-from hrasim.analysis.results import BY_OUTPUT, Details, attributes, output_coords, scenario_coords
+from hrasim.analysis.results import Details, attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
 from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
 from hrasim.engine.doubts import Doubt
@@ -22,12 +22,14 @@ from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
-from hrasim.methods.base import Detail
-from hrasim.model.formulas import CAP_THRESHOLD
-from hrasim.model.outputs import Peaks
-from hrasim.model.traced import TracedModel
-from hrasim.reading.numbers import PROBABILITY
-from hrasim.study.structure import Study
+from hrasim.model.evaluation import CAP_THRESHOLD, Peaks
+from hrasim.model.model import Model
+from hrasim.model.part import Detail
+from hrasim.model.quantity import Quantity
+from hrasim.model.recording import Recording
+from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
+from hrasim.results.about import BY_OUTPUT
+from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value, same
 
@@ -50,6 +52,7 @@ _EXTRA_DIMS = {
 
 
 class _Output(NamedTuple):
+    quantity: Quantity
     value: Value
     baseline: Value
     peaks: Peaks
@@ -68,18 +71,26 @@ class Request(NamedTuple):
 
     @classmethod
     def of(
-        cls, study: Study, samples: Any, seed: Any, outputs: Selection, quantiles: Any, limits: Any
+        cls,
+        model: Model,
+        samples: object,
+        seed: object,
+        outputs: Selection,
+        quantiles: object,
+        limits: object,
     ) -> "Request":
         levels = sorted(arguments.checked_list("quantiles", quantiles, PROBABILITY))
         if not levels:
             raise arguments.bad_argument("quantiles", "the list is empty. Give at least one.")
         return cls(
-            arguments.chosen_samples(samples, study._run.samples),
-            arguments.chosen_seed(study, seed),
-            arguments.chosen("output", outputs, study.outputs, study.outputs),
+            arguments.chosen_samples(samples, model.defaults.samples),
+            arguments.chosen_seed(model, seed),
+            arguments.chosen("output", outputs, model.quantities, model.quantities),
             np.array(levels),
             arguments.checked_list(
-                "limits", study._run.limits if limits is None else limits, PROBABILITY
+                "limits",
+                model.defaults.limits if limits is None else limits,
+                PROBABILITY if model.are_probabilities(model.quantities) else ANY_NUMBER,
             ),
         )
 
@@ -102,27 +113,28 @@ def simulate(
     `limits` adds the probability of exceeding each. With `rtol`, sampling stops once the standard
     error of every mean and quantile is that fraction of it, and `samples` is the most to take.
     """
-    request = Request.of(study, samples, seed, outputs, quantiles, limits)
+    model = model_of(study)
+    request = Request.of(model, samples, seed, outputs, quantiles, limits)
     if rtol is not None:
         most = arguments.chosen_samples(samples, MOST_SAMPLES_FOR_RTOL)
         request = request._replace(samples=most, rtol=arguments.checked("rtol", rtol, RTOL))
-    return simulate_request(study, request, arguments.chosen_workers(threads, client), DRAW_BYTES)
+    return simulate_request(model, request, arguments.chosen_workers(threads, client), DRAW_BYTES)
 
 
 def simulate_request(
-    study: Study, request: Request, workers: Workers, draw_bytes: int
+    model: Model, request: Request, workers: Workers, draw_bytes: int
 ) -> xr.Dataset:
     names = request.outputs
     require_memory(
-        len(names) * len(study.scenarios) * _BYTES_FOR_AN_OUTPUT,
-        f"A result of {len(names):,} outputs in {len(study.scenarios)} scenarios",
+        len(names) * len(model.scenarios) * _BYTES_FOR_AN_OUTPUT,
+        f"A result of {len(names):,} outputs in {len(model.scenarios)} scenarios",
         "Ask for fewer outputs, or cut scenarios.",
     )
-    point = point_values(point_models(study), names)
-    model = TracedModel(study._scenarios.values())
-    table = _trace(model, names)
+    point = point_values(model.at_the_point(), names)
+    recording = model.record()
+    table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
-    sampler = MonteCarlo(model, request.seed, request.samples)
+    sampler = MonteCarlo(recording, request.seed, request.samples, model.are_probabilities(names))
     for column in zip(*table, strict=True):
         for output in column:
             _keep(sampler, output, request.limits)
@@ -135,34 +147,46 @@ def simulate_request(
             sampler, every, request.quantiles, request.rtol, request.samples, workers
         )
 
-    coords = scenario_coords(study, study.scenarios) | output_coords(study, names)
+    coords = scenario_coords(model, model.scenarios) | output_coords(model, names)
     coords |= {"quantile": request.quantiles, "chance": _CHANCES} | (
         {"limit": request.limits} if request.limits else {}
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(_averages(sampler, table))
-    result.update(first_draws(model, values, request.seed, sampler.samples, draw_bytes))
-    notes += cap_notes(result, model, study.headline, request.seed, sampler.samples, workers)
-    notes += doubt_notes(_doubted_means(sampler, table, study, names))
+    result.update(first_draws(recording, values, request.seed, sampler.samples, draw_bytes))
+    notes += cap_notes(
+        result, recording, model.headline.outputs, request.seed, sampler.samples, workers
+    )
+    notes += doubt_notes(_doubted_means(sampler, table, model.scenarios))
     notes += simulation_notes(result, sampler.samples)
-    settings = {"seed": request.seed, "samples": sampler.samples, "limits": request.limits or None}
-    return result.assign_attrs(attributes(study, "simulate", notes, **settings, rtol=request.rtol))
+    return result.assign_attrs(
+        attributes(
+            model,
+            "simulate",
+            notes,
+            request.limits,
+            seed=request.seed,
+            samples=sampler.samples,
+            rtol=request.rtol,
+        )
+    )
 
 
 @np.errstate(all="ignore")
-def _trace(model: TracedModel, names: Sequence[str]) -> list[list[_Output]]:
+def _trace(recording: Recording, names: Sequence[str]) -> list[list[_Output]]:
     """A scenario at a time, which is then the kernels' order too, and keeps few rows alive."""
     return [
         [
             _Output(
+                scenario.scenario.quantities[name],
                 scenario.value(name),
-                model.models[0].value(name),
+                recording.scenarios[0].value(name),
                 scenario.peaks(name),
-                list(scenario.step_averages(name)),
+                list(scenario.intermediates(name).to_average()),
             )
             for name in names
         ]
-        for scenario in model.models
+        for scenario in recording.scenarios
     ]
 
 
@@ -185,6 +209,7 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
     exceedance = {"p_exceed": above, "p_exceed_se": errors}
     moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
+    is_lower_better = output.quantity.better == "lower"
     edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
     ratio, ratio_se = ratio_of_means(
         sampler.moments(output.baseline), moments, comparison.difference
@@ -197,8 +222,8 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
         "band_se": cdf.quantile_errors(levels),
         "capped": sampler.fraction_above(output.peaks.own, CAP_THRESHOLD),
         "capped_within": sampler.fraction_above(output.peaks.within, CAP_THRESHOLD),
-        "p_better": comparison.p_better,
-        "p_worse": comparison.p_worse,
+        "p_better": comparison.p_lower if is_lower_better else comparison.p_higher,
+        "p_worse": comparison.p_higher if is_lower_better else comparison.p_lower,
         "reduction_factor": comparison.ratio.quantiles(levels),
         "reduction_factor_se": comparison.ratio.quantile_errors(levels),
         "ratio_of_means": ratio,
@@ -214,11 +239,12 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
 
 
 def _doubted_means(
-    sampler: MonteCarlo, table: list[list[_Output]], study: Study, names: Sequence[str]
+    sampler: MonteCarlo, table: list[list[_Output]], scenarios: Iterable[str]
 ) -> Iterator[tuple[str, Doubt]]:
     doubts = sampler.doubts()
-    for scenario, row in zip(study.scenarios, table, strict=True):
-        for name, output in zip(names, row, strict=True):
+    for scenario, row in zip(scenarios, table, strict=True):
+        for output in row:
+            name = output.quantity.name
             own, change = (doubts.get((output.value, b)) for b in (None, output.baseline))
             if own and own.counts_beside(sampler.moments(output.value).mean):
                 yield f"the mean of {quoted(name)} ({scenario})", own
@@ -235,7 +261,12 @@ def _can_differ(value: Value, baseline: Value) -> bool:
 def ratio_of_means(
     baseline: Moments, scenario: Moments, difference: Moments
 ) -> tuple[float, float]:
-    """With its standard error, by the delta method. The difference gives the covariance."""
+    """With its standard error, by the delta method. The difference gives the covariance.
+
+    NaN if either mean is below 0, where a ratio would mislead.
+    """
+    if min(baseline.mean, scenario.mean) < 0:
+        return np.nan, np.nan
     if baseline.mean == 0 or scenario.mean == 0:
         return (1.0 if baseline.mean == scenario.mean else np.inf if baseline.mean else 0.0), 0.0
     ratio = baseline.mean / scenario.mean

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.results import BY_OUTPUT
 from hrasim.engine.doubts import Doubt
 from hrasim.errors import listed, quoted
+from hrasim.results.about import BY_OUTPUT
 
 _LOOSE_MEAN = 0.05
 _MOST_NAMED = 3
@@ -38,7 +38,10 @@ def doubt_notes(doubted: Iterable[tuple[str, Doubt]]) -> list[str]:
 
 
 def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[str]:
-    error, where = _worst_cell(result["mean_se"] / result["mean"].where(result["mean"] > 0))
+    # An output of both signs may have a mean of 0, which no error is small beside.
+    least, greatest = (result["histogram_edges"].isel(edge=k) for k in (0, -1))
+    size = abs(result["mean"]).where((result["mean"] != 0) & ((least >= 0) | (greatest <= 0)))
+    error, where = _worst_cell(result["mean_se"] / size)
     if error > _LOOSE_MEAN:
         yield f"The mean of {where} has a standard error of {error:.0%}. Use more samples."
     if result["uncertain"].any():

@@ -20,7 +20,7 @@ from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND, FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
-from hrasim.study.structure import Study
+from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import Program, assemble
 
@@ -58,10 +58,11 @@ def sobol(
     `groups` joins factors under a new name, as in `{"nominal values": "nominal/*"}`.
     An undefined index is NaN, and `reason` says why.
     """
-    frame = Sensitivity(study, outputs, scenarios, scale, groups)
+    model = model_of(study)
+    frame = Sensitivity(model, outputs, scenarios, scale, groups)
     asked = arguments.chosen_samples(samples, DEFAULT_SAMPLES)
     samples = max(saltelli.LEAST_SAMPLES, 1 << (asked - 1).bit_length())
-    seed = arguments.chosen_seed(study, seed)
+    seed = arguments.chosen_seed(model, seed)
     workers = arguments.chosen_workers(threads, client)
     names = ["S1", "ST", "S2"][: 2 + bool(second_order)]
     indices = {n + end: frame.zeros(1 + (n == "S2")) for n in names for end in ("", "_conf")}
@@ -70,9 +71,9 @@ def sobol(
     doubted: list[tuple[str, Doubt]] = []
     with watcher.get().stage("Sobol indices", len(parts)) as advance:
         for design, values, size in parts:
-            program = assemble(frame.model.graph, values)
+            program = assemble(frame.recording.graph, values)
             job = _Job(
-                program, list(design.factors.values()), size, seed, scale, bool(second_order)
+                program, list(design.factors.values()), size, seed, design.scale, bool(second_order)
             )
             scrambles = []
             for found in _run(job, samples // size, workers):
@@ -92,7 +93,7 @@ def sobol(
     if samples != asked:
         notes.append(f"Sobol's {asked:,} samples were rounded up to {samples:,}, a power of two.")
     return result.assign_attrs(
-        attributes(study, "sobol", notes, seed=seed, samples=samples, **frame.settings)
+        attributes(model, "sobol", notes, seed=seed, samples=samples, **frame.settings)
     )
 
 
@@ -147,13 +148,15 @@ def _record(
     if len(design.factors) > 1:
         sds = np.array([scramble.sd for scramble in scrambles])
         sd = sds.max() * np.sqrt(np.mean((sds / sds.max()) ** 2))
-        seen = Spread(extent, float(np.nanmean([scramble.mean for scramble in scrambles])), sd)
+        seen = Spread(
+            extent, float(np.nanmean([scramble.mean for scramble in scrambles])), sd, design.scale
+        )
         missed = unseen(frame, value, seen, samples)
         if missed.variance > _UNCONVERGED:
             yield f"the Sobol indices of {frame.where(design.cells[value])}", Doubt(*missed)
 
         # Scrambles that never saw a factor act agree perfectly, and so show no error.
-        furthest = np.abs(seen.scores(np.array(extent[:2]), frame.scale)).max()
+        furthest = np.abs(seen.scores(np.array(extent[:2]))).max()
         could_hold = min(missed.variance + BEYOND / samples * furthest**2, 1)
         seldom = np.sum([scramble.moves for scramble in scrambles], axis=0) < FEW
         least = min(missed.variance, 1) if missed.variance > _NOTICEABLE else 0.0

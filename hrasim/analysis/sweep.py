@@ -9,13 +9,14 @@ from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
 from hrasim.analysis.draws import DRAW_BYTES
 from hrasim.analysis.public import public
-from hrasim.analysis.results import attributes, notes_of
+from hrasim.analysis.results import attributes
 from hrasim.analysis.simulate import QUANTILES, Request, simulate_request
 from hrasim.engine.progress import watcher
 from hrasim.errors import Problem, StudyError
+from hrasim.model.model import Model
 from hrasim.reading.numbers import ANY_NUMBER
-from hrasim.study.load import revised
-from hrasim.study.structure import Study
+from hrasim.results.about import notes_of
+from hrasim.study.study import Study, model_of
 
 
 @public
@@ -33,23 +34,29 @@ def sweep(
     limits: float | Iterable[float] | None = None,
 ) -> xr.Dataset:
     """As `simulate`, with the dimension `value`. Every value uses the same random numbers."""
+    model = model_of(study)
     numbers = arguments.checked_list("values", values, ANY_NUMBER)
     if not numbers:
         raise bad_argument("values", "the list is empty. Give at least one number.")
-    studies = [with_value(study, path, number) for number in numbers]
+    models = [with_value(model, path, number) for number in numbers]
     request = Request.of(
-        study, samples, seed, study.headline if outputs is None else outputs, quantiles, limits
+        model,
+        samples,
+        seed,
+        model.headline.outputs if outputs is None else outputs,
+        quantiles,
+        limits,
     )
     workers = arguments.chosen_workers(threads, client)
     results = []
-    with watcher.get().stage("Sweeping", len(studies)) as advance:
-        for changed in studies:
-            results.append(simulate_request(changed, request, workers, DRAW_BYTES // len(studies)))
+    with watcher.get().stage("Sweeping", len(models)) as advance:
+        for changed in models:
+            results.append(simulate_request(changed, request, workers, DRAW_BYTES // len(models)))
             advance(1)
 
     first_at: dict[str, str] = {}
     for number, result in zip(numbers, results, strict=True):
-        for note in (note for note in notes_of(result) if note not in study.warnings):
+        for note in (note for note in notes_of(result) if note not in model.warnings):
             first_at.setdefault(note, f"At {number:g}: {note}")
     if len(results) > 1 and all(result["mean"].equals(results[0]["mean"]) for result in results):
         first_at[""] = f"No mean changes with {path}. Check that these outputs use it."
@@ -58,20 +65,25 @@ def sweep(
     joined = xr.concat(
         [result.isel(draw=draws) for result in results], axis, join="outer", combine_attrs="drop"
     )
-    settings: dict[str, Any] = {"seed": request.seed, "samples": request.samples, "path": path}
-    settings["limits"] = request.limits or None
-    return joined.transpose(..., "value").assign_attrs(
-        attributes(study, "sweep", first_at.values(), **settings)
+    settings = attributes(
+        model,
+        "sweep",
+        first_at.values(),
+        request.limits,
+        seed=request.seed,
+        samples=request.samples,
+        path=path,
     )
+    return joined.transpose(..., "value").assign_attrs(settings)
 
 
-def with_value(study: Study, path: str, number: float) -> Study:
+def with_value(model: Model, path: str, number: float) -> Model:
     keys = str(path).strip("/").split("/")
-    if keys[0] in ("run", "title", "format") or keys[-1] in ("id", "title"):
+    if keys[0] in ("run", "title", "format", "headline") or keys[-1] in ("id", "title", "unit"):
         raise bad_argument(path, "this is no input of the model. Give a path such as method/slope.")
     try:
-        return revised(
-            study, {path: int(number) if number % 1 == 0 and abs(number) < 1e15 else number}
+        return model.revised(
+            {path: int(number) if number % 1 == 0 and abs(number) < 1e15 else number}
         )
     except StudyError as error:
         problems = [Problem("", problem.path, problem.message) for problem in error.problems]

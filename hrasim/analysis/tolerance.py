@@ -56,7 +56,10 @@ def _relative_error(
     moments, cdf = sampler.moments(value), sampler.cdf(value)
     mean_error = moments.mean_se + (doubt.missed if doubt else 0.0)
     errors = np.append(cdf.sampling_errors(levels), mean_error)
-    return _greatest_ratio(errors, np.append(cdf.quantiles(levels), moments.mean))
+    sizes = np.abs(np.append(cdf.quantiles(levels), moments.mean))
+    if cdf.lows[0] < 0 < cdf.highs[-1]:  # Any of them may be 0, which no error is small beside.
+        sizes = np.maximum(sizes, moments.sd)
+    return _greatest_ratio(errors, sizes)
 
 
 def _bin_notes(

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Groups, Sensitivity
 from hrasim.engine.machine import Floats, Machine, prepare_kernels
-from hrasim.engine.nans import nan_error
+from hrasim.engine.nans import formula_error, nan_error
 from hrasim.engine.tally import BATCH
 from hrasim.errors import StudyError, StudyWarning, listed
-from hrasim.study.structure import BASELINE, Study
+from hrasim.model.scenario import BASELINE
+from hrasim.study.study import Study, model_of
 from hrasim.symbolic.program import assemble
 from hrasim.uncertainty.inputs import InputsWithEnds
 
@@ -33,9 +34,9 @@ class UnitModel:
         *,
         groups: Groups = None,
     ) -> None:
-        frame = Sensitivity(study, outputs, [scenario], "linear", groups, InputsWithEnds)
-        self._model, self._values = frame.model, frame.values[0]
-        self._program = assemble(frame.model.graph, self._values)
+        frame = Sensitivity(model_of(study), outputs, [scenario], "linear", groups, InputsWithEnds)
+        self._recording, self._values = frame.recording, frame.values[0]
+        self._program = assemble(frame.recording.graph, self._values)
         self._design = frame.design_over(tuple(sorted(frame.owners)))
         self.columns: tuple[str, ...] = self._design.columns
         self.outputs: tuple[str, ...] = tuple(frame.outputs)
@@ -63,12 +64,15 @@ class UnitModel:
         for start in range(0, len(cube), BATCH):
             batch = cube[start : start + BATCH].T
             outputs[start : start + BATCH] = machine.evaluate(batch, self._rows).T
-        if np.isnan(outputs).any():
-            raise nan_error(self._model, self._values, 0, range(2**20))
+        for row in np.flatnonzero(~np.isfinite(outputs).all(axis=1))[:1]:
+            point = dict(zip(self.columns, cube[row], strict=True))
+            raise formula_error(self._recording, point) or nan_error(
+                self._recording, self._values, 0, range(2**20)
+            )
         return outputs
 
     def _warn_of_endless_faces(self, cube: Floats) -> None:
-        [inputs] = self._model.inputs
+        [inputs] = self._recording.inputs
         assert isinstance(inputs, InputsWithEnds)
         reached = [
             name

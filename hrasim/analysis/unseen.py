@@ -12,15 +12,16 @@ from hrasim.symbolic.program import assemble, column_cuts
 
 
 class Spread(NamedTuple):
-    """What a design saw of an output. The mean and sd are on the scale of the analysis."""
+    """What a design saw of an output. The mean and sd are on `scale`."""
 
     extent: Extent
     mean: float
     sd: float
+    scale: str
 
-    def scores(self, values: Floats, scale: str) -> Floats:
+    def scores(self, values: Floats) -> Floats:
         """How many standard deviations each value is from the mean."""
-        scaled = np.log10(np.maximum(values, 1e-300)) if scale == "log10" else values
+        scaled = np.log10(np.maximum(values, 1e-300)) if self.scale == "log10" else values
         return np.nan_to_num(np.clip((scaled - self.mean) / self.sd, -1e100, 1e100))
 
 
@@ -34,9 +35,9 @@ class Unseen(NamedTuple):
 @np.errstate(all="ignore")
 def unseen(frame: Sensitivity, value: Value, seen: Spread, samples: int) -> Unseen:
     """Each output has a probe of its own, so that no other output can change the answer."""
-    program = assemble(frame.model.graph, [value])
-    found = probe(program, column_cuts(frame.model.graph, [value]), len(program.columns) + 1)
+    program = assemble(frame.recording.graph, [value])
+    found = probe(program, column_cuts(frame.recording.graph, [value]), len(program.columns) + 1)
     [values] = found.values
     is_beyond = (values < seen.extent.least) | (values > seen.extent.greatest)
-    parts = found.limited(is_beyond, samples, BEYOND) * seen.scores(values, frame.scale) ** 2
+    parts = found.limited(is_beyond, samples, BEYOND) * seen.scores(values) ** 2
     return Unseen(parts.sum(), frame.owners[program.columns[found.rarest_column(parts)]].name)

@@ -86,10 +86,10 @@ def announce(written: Path, as_json: bool) -> None:
 
 
 def show(result: Any, as_json: bool, save: Path | None = None) -> None:
-    from hrasim.analysis.results import parts_of
     from hrasim.output.answers import answers
     from hrasim.output.exports import result_json
     from hrasim.output.tabulate import TABLES
+    from hrasim.results.about import parts_of
 
     if save is not None:
         hrasim.save_result(result, save)

@@ -8,7 +8,7 @@ import numpy as np
 
 from hrasim.engine.tails import BEYOND, FEW, probe
 from hrasim.kernels.layout import TIE
-from hrasim.model.traced import TracedModel
+from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import assemble, column_cuts
 
@@ -46,17 +46,19 @@ class Doubt(NamedTuple):
         return self.missed > TIE * abs(mean)
 
 
-def doubts(model: TracedModel, seen: Sequence[Seen], samples: int) -> dict[int, Doubt]:
+def doubts(recording: Recording, seen: Sequence[Seen], samples: int) -> dict[int, Doubt]:
     """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
     at_most = [(BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes for s in seen]
     suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k], samples)]
     series = [seen[k].value for k in suspects]
-    program = assemble(model.graph, series)
+    program = assemble(recording.graph, series)
     if not program.columns:
         return {}
 
-    found = probe(program, column_cuts(model.graph, series), len(program.columns) + len(suspects))
-    factors, result = model.factors, {}
+    found = probe(
+        program, column_cuts(recording.graph, series), len(program.columns) + len(suspects)
+    )
+    factors, result = recording.factors, {}
     for k, values in zip(suspects, found.values, strict=True):
         reach = seen[k].reach
         distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)

@@ -24,7 +24,7 @@ from hrasim.kernels.layout import (
     SPREAD,
     TIE,
 )
-from hrasim.model.traced import TracedModel
+from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import is_constant, is_indicator
 from hrasim.symbolic.graph import Value, bounds, same
 from hrasim.symbolic.opcodes import STRIDE
@@ -45,16 +45,21 @@ class Comparison(NamedTuple):
     """A scenario against the baseline, sample by sample."""
 
     ratio: Cdf
+    """The baseline over the scenario. NaN if either is ever below 0."""
     difference: Moments
-    p_better: float
-    p_worse: float
+    p_lower: float
+    p_higher: float
 
 
 class MonteCarlo:
     """Call the `keep` methods, then `sample`, then read. Constants cost nothing."""
 
-    def __init__(self, model: TracedModel, seed: int, most_samples: int) -> None:
-        self._model, self._seed, self._most_samples = model, seed, most_samples
+    def __init__(
+        self, recording: Recording, seed: int, most_samples: int, of_probabilities: bool = True
+    ) -> None:
+        """`of_probabilities` promises that every value is from -1 to 1."""
+        self._of_probabilities = of_probabilities
+        self._recording, self._seed, self._most_samples = recording, seed, most_samples
         self._wanted: dict[tuple[Value, Value], bool] = {}
         self._slots: dict[tuple[Value, float], int] = {}
         self._job: Job | None = None
@@ -113,7 +118,7 @@ class MonteCarlo:
                 self._wanted.items(), histograms, strict=True
             )
         ]
-        program = assemble(self._model.graph, list(rows), list(self._slots))
+        program = assemble(self._recording.graph, list(rows), list(self._slots))
         self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed)
         kept = self._job.histograms * _HISTOGRAM_BYTES
         self._task_bytes = kept + 8 * (len(rows) * BATCH + program.rows * STRIDE)
@@ -134,7 +139,7 @@ class MonteCarlo:
         if len(bad := np.flatnonzero(~np.isfinite(self._moments[:, MEAN]))):
             values = [value for value in list(self._wanted)[bad[0]] if value is not None]
             raise nan_error(
-                self._model, values, self._seed, range(self.samples - latest, self.samples)
+                self._recording, values, self._seed, range(self.samples - latest, self.samples)
             )
 
     def mean(self, value: Value) -> Moments:
@@ -162,15 +167,23 @@ class MonteCarlo:
     def comparison(self, value: Value, baseline: Value) -> Comparison:
         if (value, baseline) in self._numbers:
             number = self._numbers[value, baseline]
-            better, worse = self._sides[number]
-            ratio = self._cdf(number, self.samples - better - worse)
+            lower, higher = self._sides[number]
+            ratio = self._cdf(number, self.samples - lower - higher)
             difference = self.moments(value, baseline)
-            return Comparison(ratio, difference, better / self.samples, worse / self.samples)
-        factor = 1.0
-        if not same(value, baseline) and not math.isclose(value, baseline, rel_tol=TIE):
-            factor = baseline / value if value else math.inf
-        difference = Moments(baseline - value, 0.0, 0.0)
-        return Comparison(Cdf.of_constant(factor, self.samples), difference, factor > 1, factor < 1)
+            p_lower, p_higher = lower / self.samples, higher / self.samples
+        else:
+            is_equal = same(value, baseline) or math.isclose(value, baseline, rel_tol=TIE)
+            factor = 1.0 if is_equal else baseline / value if value else math.inf
+            ratio = Cdf.of_constant(factor, self.samples)
+            difference = Moments(baseline - value, 0.0, 0.0)
+            p_lower, p_higher = (not is_equal and sign * difference.mean > 0 for sign in (1, -1))
+
+        if self._least(value) < 0 or self._least(baseline) < 0:
+            ratio = Cdf.of_constant(math.nan, self.samples)
+        return Comparison(ratio, difference, p_lower, p_higher)
+
+    def _least(self, value: Value) -> float:
+        return value if is_constant(value) else self._moments[self._numbers[value, None], LEAST]
 
     def fraction_above(self, value: Value, threshold: float) -> float:
         if (value, threshold) in self._slots:
@@ -193,9 +206,10 @@ class MonteCarlo:
             least, greatest = self._moments[number, [LEAST, GREATEST]]
             reach = max(greatest - mean, mean - least)
             series = value if baseline is None else baseline - value
-            seen.append(Seen(series, mean, sd, reach, 1 + abs(mean)))
+            low, high = (-1, 1) if self._of_probabilities else bounds(series)
+            seen.append(Seen(series, mean, sd, reach, max(high - mean, mean - low)))
         pairs = list(self._numbers)
-        return {pairs[k]: doubt for k, doubt in doubts(self._model, seen, self.samples).items()}
+        return {pairs[k]: doubt for k, doubt in doubts(self._recording, seen, self.samples).items()}
 
     def _cdf(self, number: int, ones: int = 0) -> Cdf:
         assert self._job

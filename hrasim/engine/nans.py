@@ -1,34 +1,60 @@
-"""Find out which factor made an output NaN."""
+"""Find out which formula or factor made an output NaN."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from hrasim.engine.machine import Machine
 from hrasim.engine.tally import BATCH
-from hrasim.errors import StudyError, listed
-from hrasim.model.traced import TracedModel
+from hrasim.errors import Problem, StudyError, listed, quoted
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.recording import Recording
+from hrasim.model.scenario import BASELINE
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import assemble, columns_read
+from hrasim.uncertainty.formula import FormulaError
 
 
-def nan_error(model: TracedModel, values: Sequence[Value], seed: int, span: range) -> StudyError:
-    """Replay the span to its first NaN, and blame the inputs that overflowed or underflowed there."""
-    columns = set(columns_read(model.graph, values))
-    drawn = [(c, v) for inputs in model.inputs for c, v in inputs.drawn.items() if c in columns]
-    machine = Machine(assemble(model.graph, [*values, *(value for _, value in drawn)]), BATCH)
+def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyError | None:
+    """Work the recorded quantities out in plain numbers at one point, where a formula at fault says so."""
+
+    def unit(column: str) -> np.ndarray:
+        return np.array([point.get(column, 0.5)])
+
+    for recorded in recording.scenarios:
+        scenario = recorded.scenario
+        values = Evaluation(scenario, type(recording.inputs[0])(unit))
+        try:
+            for name in recorded.known_names:
+                values.uncapped(name)
+        except FormulaError as error:
+            where = "" if scenario.name == BASELINE else f" of scenario {quoted(scenario.name)}"
+            return StudyError([Problem("", error.owner, f"in a sample{where}, {error.fault}")])
+    return None
+
+
+def nan_error(recording: Recording, values: Sequence[Value], seed: int, span: range) -> StudyError:
+    """Replay the span to its first NaN. Blame a formula, or else the inputs that are extreme there."""
+    columns = set(columns_read(recording.graph, values))
+    drawn = [(c, v) for inputs in recording.inputs for c, v in inputs.drawn.items() if c in columns]
+    units = {column: recording.graph.unit(column) for column in recording.factors}
+    stores = [*values, *(value for _, value in drawn), *units.values()]
+    machine = Machine(assemble(recording.graph, stores), BATCH)
     suspects = columns
     for first in span[::BATCH]:
-        rows = machine.sample(seed, first, BATCH)
+        rows, points = np.split(machine.sample(seed, first, BATCH), [len(values) + len(drawn)])
         bad = ~np.isfinite(rows[: len(values)]).all(axis=0)
         if bad.any():
+            point = dict(zip(units, points[:, bad.argmax()], strict=True))
+            if error := formula_error(recording, point):
+                return error
             draws = rows[len(values) :]
             sample = draws[:, bad.argmax()]
             usually_zero = (draws == 0).mean(axis=1) > 0.9
             odd = ~(np.abs(sample) < 1e100) | ((sample == 0) & ~usually_zero & _continuous(draws))
             suspects = {column for (column, _), is_odd in zip(drawn, odd, strict=True) if is_odd}
             break
-    factors = sorted({model.factors[column].name for column in suspects or columns})
+    factors = sorted({recording.factors[column].name for column in suspects or columns})
     return StudyError(
         f"Sampling gave NaN, from an extreme draw of {listed(factors, 'or')}. "
         "Narrow that distribution, so that it neither overflows nor reaches exactly 0."

@@ -4,20 +4,24 @@ from __future__ import annotations
 
 import functools
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Annotated, Any, ClassVar, NamedTuple, Self, TypeAlias
+from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, TypeAlias, TypeVar, cast
 
 from pydantic import Field
 
 from hrasim.methods.conditions import Assessed, Assessment, Condition, Pooled
 from hrasim.methods.effects import Effect
+from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Names, Text
 from hrasim.reading.numbers import Domain
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.inputs import Factor, Inputs
+from hrasim.uncertainty.shares import PerEncounter
 
+Remembered = TypeVar("Remembered", bound=Callable[..., object])
 _EXPERT_WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
 _CONCENTRATION = Domain("a usable concentration", 1e-9, 1e9)
 
@@ -71,21 +75,26 @@ class Usage(NamedTuple):
     def has_several_experts(self) -> bool:
         return sum(expert.weight > 0 for expert in self.experts) > 1
 
-
-class Detail(NamedTuple):
-    """An intermediate value for a result: its name, its values and the labels of their axes."""
-
-    name: str
-    values: Any
-    labels: Mapping[str, Sequence[str]] = {}
+    def idle_weights(self, are_read: bool) -> dict[OptionPath, str]:
+        """For `Review.idle`, unless the experts' weights are read and there are several."""
+        if are_read and self.has_several_experts:
+            return {}
+        return {("weight_concentration",): "the study has no weights to draw"}
 
 
-class Published(NamedTuple):
-    """A table value that a study uses."""
+class ByEntry:
+    """Marks an option that maps names to values. A scenario replaces its entries one by one."""
 
-    name: str
-    value: str
-    source: str
+
+@dataclass(frozen=True)
+class OwnTable:
+    """Marks an option that may name a sheet, whose rows have these fields."""
+
+    rows: type[Fields]
+
+
+class GivesHep:
+    """Marks a step's key from which its HEP comes."""
 
 
 class ReferenceTable(NamedTuple):
@@ -96,127 +105,138 @@ class ReferenceTable(NamedTuple):
     rows: Sequence[Mapping[str, str]]
 
 
+class NumberReader(Protocol):
+    def __call__(
+        self, number: Number, factor: Factor, column: str | None = None
+    ) -> PerEncounter[Value]: ...
+
+
 @dataclass(frozen=True)
-class Setting:
+class ScenarioInputs:
     """What one scenario gives a method to work from."""
 
-    inputs: Inputs
+    source: Inputs
+    """Gives levels and weights: their point values, or draws."""
+    number: NumberReader
+    """Gives a number that the study wrote plainly, as a distribution or as a formula."""
     experts: Sequence[Expert]
-    concentration: float | None
+    options: Options
     effects: Sequence[Effect]
-    cache: dict[Any, Any] = field(default_factory=dict)
+    cache: dict[Hashable, Any] = field(default_factory=dict)
+
+    def weights(self, weights: Mapping[str, float], factor: Factor) -> dict[str, Value]:
+        return self.source.weights(weights, self.options.weight_concentration, factor)
 
     @functools.cached_property
     def expert_weights(self) -> dict[str, Value]:
-        weights = {expert.id: expert.weight for expert in self.experts}
-        return self.inputs.weights(weights, self.concentration, _EXPERT_WEIGHTS)
+        return self.weights({expert.id: expert.weight for expert in self.experts}, _EXPERT_WEIGHTS)
 
     def effects_on(self, target: str) -> list[tuple[Effect, Value]]:
         """The effects in order, each with whether it appears."""
         return [
-            (effect, self.inputs.appears(effect.probability, effect.factor))
+            (effect, self.source.appears(effect.probability, effect.factor))
             for effect in self.effects
             if effect.target == target and effect.probability > 0
         ]
 
 
-def per_setting(function: Any) -> Any:
-    """Remember the results of a function whose second argument is a setting."""
+def per_scenario(function: Remembered) -> Remembered:
+    """Remember the results of a function whose second argument is a scenario's inputs."""
 
     @functools.wraps(function)
-    def remembered(owner: Any, setting: Setting, *arguments: Any) -> Any:
+    def remembered(owner: Hashable, inputs: ScenarioInputs, *arguments: Hashable) -> object:
         key = (function, owner, *arguments)
-        if key not in setting.cache:
-            setting.cache[key] = function(owner, setting, *arguments)
-        return setting.cache[key]
+        if key not in inputs.cache:
+            inputs.cache[key] = function(owner, inputs, *arguments)
+        return inputs.cache[key]
 
-    return remembered
+    return cast(Remembered, remembered)
+
+
+class Outcome(NamedTuple):
+    """A step's HEP before the cap, and how to get its intermediate values."""
+
+    hep: PerEncounter[Value]
+    details: Callable[[], Iterable[Detail]] = tuple
+    """For `evaluate`, and so called only on point values."""
+    averages: Callable[[], Iterable[Detail]] = tuple
+    """Rows of values whose means `simulate` reports."""
+
+
+class Levers(NamedTuple):
+    """What an effect can mitigate, beside the conditions that it can improve."""
+
+    titles: Mapping[str, str] = {}
+    names: Names = Names("EPC", ())
+
+
+class Review(NamedTuple):
+    """What a method says of a whole study."""
+
+    description: str
+    """The method and its tables, for the head of a result."""
+    published: Sequence[Published] = ()
+    idle: Mapping[OptionPath, str] = {}
+    """The options that would change nothing, written or not, each with the reason."""
+    details: Callable[[ScenarioInputs], Iterable[Detail]] = lambda inputs: ()
+    """Intermediate point values that belong to no one step."""
 
 
 class Method(ABC):
-    """A method with its options checked and its tables loaded.
+    """The binding of a method's formulas to a study. Only `assess` must be written.
 
     Formulas take and give `Value`s, so the same lines work out point values with NumPy and record
-    the kernels' instructions. Where a context may hold shares, they go through `shares.lift`.
+    the kernels' instructions. They know nothing of shares: `shares.lift` applies one in each
+    encounter.
     """
 
-    option_fields: ClassVar[type[Options]]
+    option_fields: ClassVar[type[Options]] = Options
     step_fields: ClassVar[type[Fields]] = Fields
     """The keys that describe a step, beside those that every task has."""
-    needed_step_keys: ClassVar[tuple[str, ...]] = ()
-    """Those of them from which the HEP comes."""
-    table_options: ClassVar[tuple[str, ...]] = ()
-    """Options that map names to values. A scenario replaces their entries one by one."""
-    sheet_options: ClassVar[Mapping[str, type[Fields]]] = {}
-    """Options that may name a sheet, and the fields of its rows."""
-
-    options: Options
+    reference_tables: ClassVar[Callable[[], Iterable[ReferenceTable]]] = tuple
     conditions: Mapping[str, Condition] = {}
-    condition_names = Names("CPC", ())
-    has_ignorance_bounds = False
+
+    def __init__(self, options: Options) -> None:
+        self.options = options
+
+    @functools.cached_property
+    def condition_names(self) -> Names:
+        return Names("CPC", self.conditions)
 
     @classmethod
-    @abstractmethod
     def read(cls, entry: Entry, options: Any) -> Self | None:
         """The method, or None if its problems leave nothing to check the tasks against."""
+        return cls(options)
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Any:
-        """Whatever `hep` needs to know about a leaf, beside its context."""
-        return None
+        """Whatever `assess` needs to know about a leaf. By default, its checked keys."""
+        return fields
 
-    def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
         """Note what is wrong with the options, given the panel and all the steps."""
         return
 
-    def idle_options(self, usage: Usage) -> dict[OptionPath, str]:
-        """The options that would change nothing, written or not, each with the reason."""
-        if not usage.contexts:
-            fields = type(self.options).model_fields
-            optional = [key for key in fields if not fields[key].is_required() and key != "cpcs"]
-            return {(key,): "every step has a given hep" for key in optional}
-        idle = self.unread_options(usage)
-        if not self.uses_weights(usage):
-            idle["weight_concentration",] = "the study has no weights to draw"
-        return idle
-
-    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
-        """Those of the method's own options that these steps do not read."""
-        return {}
-
-    def uses_weights(self, usage: Usage) -> bool:
-        return usage.has_several_experts and usage.pools
-
-    def epcs(self, steps: Iterable[Any]) -> dict[str, str]:
-        """The titles of the EPCs that these steps have, by name."""
-        return {}
-
-    def epc_names(self, steps: Iterable[Any]) -> Names:
-        return Names("EPC", self.epcs(steps))
-
     @abstractmethod
-    def hep(self, setting: Setting, step: Any, context: Context) -> Any:
-        """A leaf's HEP before the cap."""
+    def assess(self, inputs: ScenarioInputs, step: Any, context: Context) -> Outcome: ...
 
-    def step_details(self, setting: Setting, step: Any, context: Context) -> Iterable[Detail]:
-        """A leaf's intermediate point values."""
-        return ()
+    def levers(self, steps: Sequence[Any]) -> Levers:
+        return Levers()
 
-    def study_details(self, setting: Setting) -> Iterable[Detail]:
-        """Intermediate point values that belong to no one step."""
-        return ()
+    def review(self, usage: Usage) -> Review:
+        return Review(self.options.name, idle=usage.idle_weights(usage.pools))
 
-    def step_averages(self, setting: Setting, step: Any, context: Context) -> Iterable[Detail]:
-        """Rows of values of a leaf whose means `simulate` reports."""
-        return ()
 
-    def published(self, steps: Sequence[Any]) -> Iterable[Published]:
-        return ()
+class NoMethod(Method):
+    """Stands in where a study names none, since every step has a given HEP."""
 
-    @classmethod
-    def reference_tables(cls) -> Iterable[ReferenceTable]:
-        return ()
+    def __init__(self) -> None:
+        super().__init__(Options(name="a study with no method"))
 
-    @property
-    def description(self) -> str:
-        """The method and its tables, for the head of a result."""
-        return self.options.name
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> None:
+        entry.fail("give this step a hep, or give the study a method.")
+
+    def assess(self, inputs: ScenarioInputs, step: None, context: Context) -> Outcome:
+        raise AssertionError("A step with no hep is refused when it is read.")
+
+    def review(self, usage: Usage) -> Review:
+        return Review("the study's own numbers")

@@ -6,12 +6,17 @@ from typing import Any, NamedTuple, TypeAlias
 
 from hrasim.errors import listed, quoted
 from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.forms import parse_uncertain, parse_weighted_values
+from hrasim.reading.forms import SCHEMA, parse_uncertain, parse_weighted_values
 from hrasim.reading.names import Names, parse_id, squashed
-from hrasim.reading.numbers import PROBABILITY, Domain, normalised
+from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
+from hrasim.reading.shapes import TEXT, OneOf
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.inputs import Belief, Factor
 
+_BELIEF = {"type": "object", "additionalProperties": NUMBER_SCHEMA}
+_MIXTURE = {"properties": {"share": _BELIEF, "blend": _BELIEF}, "additionalProperties": False}
+ASSESSMENT = OneOf(TEXT, _BELIEF, {"type": "object", **_MIXTURE}, SCHEMA)
+_GIVEN_BY_NATURE = ("time_of_day", "environmental_condition")
 _ROUND_OFF = 1e-9
 _MOST_ROUNDED_SUM = 1.02  # Four beliefs, each rounded up to two decimals.
 
@@ -58,7 +63,11 @@ class Condition:
 
     @property
     def factor(self) -> Factor:
-        return Factor(self.name, "cpc", self.title)
+        return Factor(self.name, "cpc", self.title, is_condition=True)
+
+    @property
+    def can_be_chosen(self) -> bool:
+        return self.name not in _GIVEN_BY_NATURE
 
     def parse(self, value: Any) -> Assessment:
         raise NotImplementedError

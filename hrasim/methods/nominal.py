@@ -6,15 +6,17 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
-from hrasim.methods.base import OptionPath, Options, Published, Setting, per_setting
+from hrasim.methods.base import ByEntry, OptionPath, Options, ScenarioInputs, per_scenario
+from hrasim.model.part import Published
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import uncertain
 from hrasim.reading.names import Names, squashed
 from hrasim.reading.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
 from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.distributions import Distribution, LogNormal, Number
+from hrasim.uncertainty.distributions import LogNormal, Number, is_plain
 from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.shares import PerEncounter
 
 
 def _parse_error_factor(value: Any) -> float | str:
@@ -27,7 +29,7 @@ def _parse_error_factor(value: Any) -> float | str:
 
 
 class NominalOptions(Options):
-    nominal: dict[str, Annotated[Any, *uncertain(PROBABILITY)]] = Field(
+    nominal: Annotated[dict[str, Annotated[Any, *uncertain(PROBABILITY)]], ByEntry()] = Field(
         {}, description="Replaces single values of the table."
     )
     error_factor: Annotated[
@@ -70,7 +72,7 @@ class Nominals:
     def number(self, code: str) -> Number:
         row = self.table[code]
         number = self.replaced.get(code, row.nominal)
-        if isinstance(number, Distribution) or self.error_factor is None:
+        if not is_plain(number) or self.error_factor is None:
             return number
         if not isinstance(self.error_factor, str):
             return LogNormal.from_error_factor(number, self.error_factor)
@@ -78,11 +80,11 @@ class Nominals:
             return number
         return LogNormal.from_percentiles(row.percentiles[0], number, row.percentiles[1])
 
-    @per_setting
-    def value(self, setting: Setting, code: str) -> Value:
+    @per_scenario
+    def value(self, inputs: ScenarioInputs, code: str) -> PerEncounter[Value]:
         """Steps with the same code share one draw."""
         title = f"Nominal value {code}: {self.table[code].title}".removesuffix(": ")
-        return setting.inputs.number(self.number(code), Factor(f"nominal/{code}", "nominal", title))
+        return inputs.number(self.number(code), Factor(f"nominal/{code}", "nominal", title))
 
     def check(self, entry: Entry, codes: Iterable[str]) -> None:
         """Warn where a spread was asked for and there is none to give."""
@@ -102,8 +104,8 @@ class Nominals:
             for key in options.nominal
             if self.names.find(key) not in used
         }
-        if all(isinstance(self.replaced.get(code), Distribution) for code in used):
-            idle["error_factor",] = "every nominal value in use has its own distribution"
+        if not any(is_plain(self.replaced.get(code, 0.0)) for code in used):
+            idle["error_factor",] = "every nominal value in use has its own distribution or formula"
         return idle
 
     def published(self, codes: Iterable[str]) -> Iterable[Published]:
@@ -116,5 +118,5 @@ class Nominals:
 
     def _lacks_percentiles(self, code: str) -> bool:
         if code in self.replaced:
-            return not isinstance(self.replaced[code], Distribution)
+            return is_plain(self.replaced[code])
         return self.table[code].percentiles is None

@@ -1,20 +1,20 @@
 """Every method, by the name that a study gives it."""
 
+import pkgutil
+
 from hrasim.errors import StudyError, unknown
 from hrasim.methods.base import Method, ReferenceTable
-from hrasim.methods.cream.basic import BasicCream
-from hrasim.methods.cream.extended import ExtendedCream
-from hrasim.methods.fuzzy_bn.method import FuzzyNetwork
-from hrasim.methods.heart.method import Heart
-from hrasim.methods.slim.method import Slim
 
+_HOMES = {
+    "cream-extended": "cream_extended.method:ExtendedCream",
+    "cream-basic": "cream_basic.method:BasicCream",
+    "cream-fuzzy-bn": "cream_fuzzy_bn.method:FuzzyNetwork",
+    "sohra": "heart.method:Heart",
+    "heart": "heart.method:Heart",
+    "slim": "slim.method:Slim",
+}
 METHODS: dict[str, type[Method]] = {
-    "cream-extended": ExtendedCream,
-    "cream-basic": BasicCream,
-    "cream-fuzzy-bn": FuzzyNetwork,
-    "sohra": Heart,
-    "heart": Heart,
-    "slim": Slim,
+    name: pkgutil.resolve_name(f"hrasim.methods.{home}") for name, home in _HOMES.items()
 }
 
 

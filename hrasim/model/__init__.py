@@ -1,1 +1,1 @@
-"""Join a method, the task trees and the collision step into outputs."""
+"""What a study compiles to: named quantities over named factors. It knows no method and no part."""

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.results import BY_OUTPUT, notes_of, parts_of
 from hrasim.errors import printable
+from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, notes_of, parts_of
 
 _BULKY = {"draw", "bin", "edge", "chance"}
-_JSON_TEXT = ("study", "headline", "published_inputs")
 
 
 def summary_csv(bands: xr.Dataset) -> bytes:
@@ -48,14 +47,14 @@ def result_json(result: xr.Dataset | xr.DataTree) -> str:
     if isinstance(result, xr.DataTree):
         data = {"attrs": data["attrs"]}
         for name, part in parts_of(result).items():
-            data[name] = _dataset(part.copy().assign_attrs(dict.fromkeys(_JSON_TEXT)))
+            data[name] = _dataset(part.copy().assign_attrs(dict.fromkeys(JSON_ATTRIBUTES)))
     return to_json(data)
 
 
 def _dataset(dataset: xr.Dataset) -> dict[str, Any]:
     data = dataset.drop_dims([*_BULKY, "input"], errors="ignore").to_dict()
     attributes = {k: v for k, v in dataset.attrs.items() if v is not None}
-    parsed = {name: json.loads(attributes[name]) for name in _JSON_TEXT if name in attributes}
+    parsed = {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
     return data | {"attrs": attributes | parsed | {"warnings": notes_of(dataset)}}
 
 

@@ -4,12 +4,12 @@ from pathlib import Path
 
 import xarray as xr
 
-from hrasim.analysis.results import parts_of
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
 from hrasim.output.plots.gallery import render_plots
 from hrasim.output.report.page import report_html
 from hrasim.output.storage import netcdf_bytes
+from hrasim.results.about import parts_of
 
 
 def write_folder(result: xr.DataTree, folder: Path) -> None:

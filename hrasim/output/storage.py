@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.results import RESULT_FORMAT
 from hrasim.errors import StudyError, quoted
 from hrasim.output.checksum import fails_checksum, with_checksum
 from hrasim.output.files import write_files
 from hrasim.output.swap import finish_swap
 from hrasim.reading.files import missing_file
+from hrasim.results.about import RESULT_FORMAT
 
 Result = xr.Dataset | xr.DataTree
 

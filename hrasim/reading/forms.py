@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import PlainValidator, WithJsonSchema
 
 from hrasim.errors import listed, quoted, unknown
 from hrasim.reading.entries import Invalid
+from hrasim.reading.formulas import parse_terms
 from hrasim.reading.numbers import (
     ERROR_FACTOR,
     NUMBER_SCHEMA,
@@ -19,25 +20,34 @@ from hrasim.reading.numbers import (
 )
 from hrasim.uncertainty import distributions as d
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.formula import Formula
 
 _ROLES = {
     2: ("the lower end", "the upper end"),
     3: ("the lower end", "the mode", "the upper end"),
     4: ("the lower end", "the second corner", "the third corner", "the upper end"),
 }
+QUOTE_A_FORMULA = (
+    'Inside braces, put quotes around one that holds a comma, as in {formula: "min(a, b)"}.'
+)
+_NORMAL = ("mean", "sd", "min", "max")
+_LOGNORMAL = ("median", "error_factor", "mean", "p05", "p95")
+_BETA = ("alpha", "beta")
 _LOGNORMAL_KEYS = [{"median", "error_factor"}, {"mean", "error_factor"}, {"p05", "median", "p95"}]
 
 
 def parse_uncertain(value: Any, domain: Domain) -> Number:
-    """A plain number or a distribution. Every value that is written must lie in the domain."""
+    """A plain number, a distribution or a formula. Every value that is written must lie in the domain."""
     if not isinstance(value, dict | list):
         return domain.parse(value)
+    if isinstance(value, dict) and "formula" in value and len(value) > 1:
+        raise Invalid(f"a formula stands alone here. {QUOTE_A_FORMULA}")
     if not isinstance(value, dict) or len(value) != 1:
         raise Invalid("give a number or one distribution, such as {uniform: [low, high]}.")
     [(form, parameters)] = value.items()
     if form not in FORMS:
         raise Invalid(unknown("distribution", form, FORMS))
-    return FORMS[form](parameters, domain)
+    return FORMS[form].parse(parameters, domain)
 
 
 def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema]:
@@ -62,9 +72,12 @@ def _rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) -> Non
         raise Invalid(f"the values are out of order. Give {listed(roles)}, from least to greatest.")
 
 
-def _from_corners(
-    make: Callable[..., Number], *sizes: int, positive: bool = False
-) -> Callable[[Any, Domain], Number]:
+class Form(NamedTuple):
+    parse: Callable[[Any, Domain], Number]
+    schema: dict[str, Any]
+
+
+def _from_corners(make: Callable[..., Number], *sizes: int, positive: bool = False) -> Form:
     def parse(parameters: Any, domain: Domain) -> Number:
         if not isinstance(parameters, list) or len(parameters) not in sizes:
             too_many = isinstance(parameters, list) and len(parameters) > max(sizes)
@@ -78,7 +91,8 @@ def _from_corners(
             POSITIVE.check(corners[0], "the lower end")
         return make(*corners) if corners[0] < corners[-1] else corners[0]
 
-    return parse
+    items = {"items": NUMBER_SCHEMA, "minItems": min(sizes), "maxItems": max(sizes)}
+    return Form(parse, {"type": "array", **items})
 
 
 def _parse_on_scale(value: Any, domain: Domain) -> float:
@@ -101,7 +115,7 @@ def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
 
 
 def _normal(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, "mean", "sd", "min", "max")
+    given = _named(parameters, *_NORMAL)
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
     ends = {"min": domain.low, "max": domain.high}
     if needed := [
@@ -123,7 +137,7 @@ def _normal(parameters: Any, domain: Domain) -> Number:
 
 
 def _lognormal(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, "median", "error_factor", "mean", "p05", "p95", required=0)
+    given = _named(parameters, *_LOGNORMAL, required=0)
     if set(given) not in _LOGNORMAL_KEYS:
         raise Invalid(
             "give median and error_factor, mean and error_factor, or p05, median and p95."
@@ -142,7 +156,7 @@ def _lognormal(parameters: Any, domain: Domain) -> Number:
 
 
 def _beta(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, "alpha", "beta")
+    given = _named(parameters, *_BETA)
     _check_all([(POSITIVE, number, key) for key, number in given.items()])
     if domain.low > 0 or domain.high == 100:
         raise Invalid(f"a beta distribution runs from 0 to 1, unlike {domain.noun}. Use pert.")
@@ -165,42 +179,32 @@ def parse_weighted_values(value: Any, domain: Domain, what: str) -> dict[float, 
     return dict(zip(values, normalised([parts[key] for key in values], what), strict=True))
 
 
-FORMS: dict[str, Callable[[Any, Domain], Number]] = {
+def _formula(text: Any, domain: Domain) -> Formula:
+    high = math.inf if domain.is_capped else domain.high
+    return Formula(*parse_terms(text), domain.noun, domain.low, high)
+
+
+def _with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> Form:
+    properties = dict.fromkeys(keys, NUMBER_SCHEMA)
+    return Form(parse, {"type": "object", "properties": properties, "additionalProperties": False})
+
+
+FORMS = {
     "uniform": _from_corners(d.Uniform, 2),
     "loguniform": _from_corners(d.LogUniform, 2, positive=True),
     "triangular": _from_corners(_trapezoid, 3),
     "pert": _from_corners(d.Beta.pert, 3),
     "fuzzy": _from_corners(_trapezoid, 3, 4),
-    "normal": _normal,
-    "lognormal": _lognormal,
-    "beta": _beta,
-    "discrete": _discrete,
+    "normal": _with_keys(_normal, _NORMAL),
+    "lognormal": _with_keys(_lognormal, _LOGNORMAL),
+    "beta": _with_keys(_beta, _BETA),
+    "discrete": Form(_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
+    "formula": Form(_formula, {"type": ["string", "number"]}),
 }
-
-
-def _list_schema(least: int, most: int) -> dict[str, Any]:
-    return {"type": "array", "items": NUMBER_SCHEMA, "minItems": least, "maxItems": most}
-
-
-def _keys_schema(*keys: str) -> dict[str, Any]:
-    properties = dict.fromkeys(keys, NUMBER_SCHEMA)
-    return {"type": "object", "properties": properties, "additionalProperties": False}
-
-
 SCHEMA: dict[str, Any] = NUMBER_SCHEMA | {
     "type": ["number", "string", "object"],
     "minProperties": 1,
     "maxProperties": 1,
     "additionalProperties": False,
-    "properties": {
-        "uniform": _list_schema(2, 2),
-        "loguniform": _list_schema(2, 2),
-        "triangular": _list_schema(3, 3),
-        "pert": _list_schema(3, 3),
-        "fuzzy": _list_schema(3, 4),
-        "normal": _keys_schema("mean", "sd", "min", "max"),
-        "lognormal": _keys_schema("median", "error_factor", "mean", "p05", "p95"),
-        "beta": _keys_schema("alpha", "beta"),
-        "discrete": {"type": "object", "additionalProperties": NUMBER_SCHEMA},
-    },
+    "properties": {name: form.schema for name, form in FORMS.items()},
 }

@@ -3,11 +3,12 @@
 import ast
 import itertools
 import re
+from collections.abc import Iterator
 from typing import Any
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
-from hrasim.reading.entries import Invalid
+from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.numbers import parse_number
 from hrasim.uncertainty.formula import NAME, NUMBER, Term
 from hrasim.uncertainty.operations import FUNCTIONS
@@ -45,11 +46,32 @@ def pointing(text: str, start: int, message: str) -> str:
     return f'at character {start + 1} of "{before}»{after}": {message}'
 
 
+def tidied(value: object) -> str:
+    """On one line, and without the equals sign that a spreadsheet's formula starts with."""
+    return re.sub(r"\s", " ", str(value)).strip().removeprefix("=").strip()
+
+
+def written_formulas(entry: Entry) -> Iterator[tuple[str, Entry]]:
+    """The text of all that looks like a formula in a study, and where each is written."""
+    if isinstance(entry.value, dict):
+        if isinstance(entry.value.get("formula"), str | int | float):
+            yield tidied(entry.value["formula"]), entry["formula"]
+        for key, value in entry.value.items():
+            if isinstance(value, dict | list):
+                yield from written_formulas(entry[key])
+    elif isinstance(entry.value, list):
+        # A task is named by its id alone, however deep it is.
+        above = "tasks" if entry.path.endswith("/steps") else entry.path
+        for place, item in enumerate(entry.value):
+            if isinstance(item, dict):
+                yield from written_formulas(entry[place].at(f"{above}/{item.get('id', place)}"))
+
+
 def parse_terms(value: Any) -> tuple[str, Term]:
     """The formula's text, and its terms."""
     if isinstance(value, dict | list | bool | None) or not str(value).strip():
         raise Invalid(f'found {quoted(value or None)}. Give a formula, such as "2 * a + b".')
-    text = re.sub(r"\s", " ", str(value)).strip().removeprefix("=").strip()
+    text = tidied(value)
     if len(text) > limits.FORMULA_LENGTH:
         raise Invalid(
             f"this passes the limit of {limits.FORMULA_LENGTH:,} characters. Name its parts as quantities."
@@ -86,7 +108,8 @@ class _Parser:
         Python then sees only operators and brackets, in their places, so that a name may be in any
         script or be one of its keywords.
         """
-        text, pieces, start, depth = self._text.translate(_PASTED), [], 0, 0
+        text, start, depth = self._text.translate(_PASTED), 0, 0
+        pieces: list[str] = []
         while start < len(text):
             token = _TOKEN.match(text, start)
             if token is None:

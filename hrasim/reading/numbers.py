@@ -10,6 +10,7 @@ from typing import Any
 
 from pydantic import PlainValidator, WithJsonSchema
 
+from hrasim import limits
 from hrasim.errors import quoted
 from hrasim.reading.entries import Invalid
 
@@ -51,6 +52,8 @@ class Domain:
     high: float = math.inf
     above_low: bool = False
     whole: bool = False
+    is_capped: bool = False
+    """Whether the model caps a draw that passes `high`, and counts it."""
 
     def check(self, number: float, role: str = "") -> float:
         legal = self.low < number <= self.high or (number == self.low and not self.above_low)
@@ -90,10 +93,12 @@ class Domain:
         )
 
 
-PROBABILITY = Domain("a probability", 0, 1)
+PROBABILITY = Domain("a probability", 0, 1, is_capped=True)
 ANY_NUMBER = Domain("a number", -math.inf)
 POSITIVE = Domain("positive", above_low=True)
 WEIGHT = Domain("a weight")
+SAMPLES = Domain("a usable sample count", 1, limits.SAMPLES, whole=True)
+SEED = Domain("a seed", 0, limits.SEED, whole=True)
 ERROR_FACTOR = Domain("an error factor", 1)
 
 

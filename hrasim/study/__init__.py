@@ -1,1 +1,1 @@
-"""Read and validate a study. A frozen study or a list of problems comes out."""
+"""Read and check a study, and compile it. A model or a list of problems comes out."""

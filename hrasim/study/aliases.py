@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hrasim.errors import listed
+from hrasim.model.scenario import BASELINE
 from hrasim.reading.entries import Entry
 from hrasim.reading.forms import FORMS
-from hrasim.study.structure import BASELINE
 
 ADVICE = (
-    "If they are one quantity, write it once. For steps, give them one failure type or generic "
-    "task, and put the distribution under method/nominal, where they share a draw and their "
-    "context still applies. For a CPC, assess it on a task above them all."
+    "If they are one number, name it under quantities, and write {formula: NAME} in each place. "
+    "If they are one CPC's level, assess it on a task above them all."
 )
 
 

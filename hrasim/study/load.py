@@ -7,19 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import Problem, StudyError
+from hrasim.model.model import Model
 from hrasim.reading.encodings import decode
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.files import read_bytes
 from hrasim.reading.plain import from_python
 from hrasim.reading.yaml_text import parse_yaml
-from hrasim.study.aliases import warn_of_aliases
-from hrasim.study.comparisons import hand_out_comparisons
-from hrasim.study.fields import RunFields, StudyFields
+from hrasim.study.compile import compile_model
+from hrasim.study.keys import StudyFields
 from hrasim.study.overrides import PLACE, overridden
-from hrasim.study.scenarios import read_scenarios
 from hrasim.study.sheets.expand import leads_into_a_sheet, read_sheets
-from hrasim.study.structure import Study
-from hrasim.study.tasks import read_outline
+from hrasim.study.study import Study, model_of
 
 Overrides = Mapping[str, Any] | None
 
@@ -45,12 +43,12 @@ def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) 
     return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
 
 
-def revised(study: Study, overrides: Overrides) -> Study:
-    return study_from_mapping(json.loads(study._document), overrides)
+def _reload(document: str, overrides: Overrides) -> Model:
+    return model_of(study_from_mapping(json.loads(document), overrides))
 
 
 def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
-    study = None
+    model = None
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
         for path, value in (overrides or {}).items():
@@ -58,14 +56,14 @@ def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
                 break
             _override(entry, str(path), from_python(value, PLACE))
         if read_sheets(entry, folder):
-            study = _read(entry, file.stem if file else "Study")
+            model = compile_model(entry, file.stem if file else "Study", _reload)
         else:
             entry.read(StudyFields)
     else:
         entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
-    if study is None or entry.problems:
+    if model is None or entry.problems:
         raise StudyError(sorted(entry.problems, key=_in_file_order), str(file or "The study"))
-    return study
+    return Study(model)
 
 
 def _override(entry: Entry, path: str, value: Any) -> None:
@@ -73,25 +71,6 @@ def _override(entry: Entry, path: str, value: Any) -> None:
         entry.value = overridden(entry.value, path, value)
     except Invalid as fault:
         entry.problems.append(Problem(PLACE, path, str(fault)))
-
-
-def _read(entry: Entry, default_title: str) -> Study | None:
-    fields = entry.read(StudyFields)
-    if any(problem.path == "format" for problem in entry.problems):
-        entry.problems[:] = [problem for problem in entry.problems if problem.path == "format"]
-        return None  # Another format has other rules.
-    run = entry["run"].read(RunFields) if entry["run"].given else RunFields()
-    outline = read_outline(entry["tasks"])
-    if outline is None:
-        return None
-    hand_out_comparisons(entry["comparisons"], outline)
-    scenarios = read_scenarios(entry, outline)
-    if fields is None or run is None or entry.problems:
-        return None
-    warn_of_aliases(entry)
-    title = fields.title or default_title
-    document = json.dumps({**entry.value, "format": fields.format, "title": title})
-    return Study(title, tuple(dict.fromkeys(entry.warnings)), scenarios, run, document)
 
 
 def _in_file_order(problem: Problem) -> float:

@@ -1,9 +1,12 @@
 """Set one value of a study by its path."""
 
+import difflib
 from typing import Any
 
 from hrasim.errors import quoted, unknown
+from hrasim.parts.quantities import in_full, redefined
 from hrasim.reading.entries import Invalid, Placed, PlacedList
+from hrasim.reading.forms import FORMS
 from hrasim.reading.names import squashed
 
 PLACE = "override"
@@ -16,7 +19,28 @@ def overridden(document: Placed, path: str, value: Any) -> Placed:
         raise Invalid("a path is keys joined by /, as in collision/encounters_per_year.")
     if keys[0] == "tasks" and isinstance(document.get("tasks"), list) and keys[1:]:
         keys = ["tasks", *_route_to_task(document["tasks"], keys[1:])]
+    if keys[0] == "quantities" and keys[1:] and value is not None:
+        keys, value = keys[:2], _new_quantity(document.get("quantities"), keys[1:], value)
     return _set(document, keys, value, "")
+
+
+def _new_quantity(quantities: Any, keys: list[str], value: Any) -> Any:
+    """A path may lead into a quantity's short form or its full one, whichever is written."""
+    name, *rest = keys
+    known = quantities if isinstance(quantities, dict) else {}
+    if name not in known:
+        # A slip would otherwise add a quantity that nothing reads.
+        if rest or difflib.get_close_matches(name.lower(), known, cutoff=0.8):
+            raise Invalid(
+                f"{unknown('quantity', name, known)} To add one, set it whole, by a new name."
+            )
+        return value
+    if rest and rest[0] in FORMS and rest[0] != "formula":
+        rest = ["value", *rest]
+    if rest:
+        full = _set(in_full(known[name]), rest, value, name)
+        value = Placed({rest[0]: full[rest[0]]})
+    return redefined(known[name], value)
 
 
 def _route_to_task(tasks: list[Any], keys: list[str]) -> list[str]:

@@ -2,95 +2,58 @@
 
 from typing import Any
 
-from pydantic import BaseModel
-from pydantic.json_schema import models_json_schema
-
-from hrasim.methods.heart.comparisons import Comparison
-from hrasim.methods.registry import METHODS
-from hrasim.reading import forms
-from hrasim.reading.numbers import NUMBER_SCHEMA
-from hrasim.reading.sources import SheetReference
-from hrasim.study import fields
-from hrasim.study.sheets.references import PanelReference
-from hrasim.study.tasks import STEP_FIELDS, task_fields
+from hrasim.reading.entries import Fields
+from hrasim.reading.shapes import Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape, marked
+from hrasim.study.keys import FORMAT, StudyFields
 
 Schema = dict[str, Any]
-_TEXT = {"type": ["string", "number"]}
-
-
-def _ref(name: str) -> Schema:
-    return {"$ref": f"#/$defs/{name}"}
-
-
-def _list_of(items: Schema) -> Schema:
-    return {"type": "array", "items": items}
-
-
-def _map_of(values: Schema) -> Schema:
-    return {"type": "object", "additionalProperties": values}
-
-
-def _any_of(*choices: Schema) -> Schema:
-    return {"anyOf": list(choices)}
-
-
-def _partial(schema: Schema) -> Schema:
-    """The same keys, none of them required, as a scenario's changes have."""
-    return {key: value for key, value in schema.items() if key != "required"}
 
 
 def study_schema() -> Schema:
-    options = list(dict.fromkeys(method.option_fields for method in METHODS.values()))
-    models: list[type[BaseModel]] = [fields.StudyFields, fields.RunFields, fields.CollisionFields]
-    models += [fields.ExpertFields, fields.ScenarioFields, task_fields(*STEP_FIELDS), Comparison]
-    models += [SheetReference, PanelReference, *options]
-    known: dict[str, Schema] = models_json_schema([(m, "validation") for m in models])[1]["$defs"]
-
-    def describe(model: str, /, **sections: Schema) -> None:
-        for key, schema in sections.items():
-            known[model]["properties"][key] = schema
-
-    for model in options:
-        describe(
-            model.__name__,
-            name={"enum": [n for n, m in METHODS.items() if m.option_fields is model]},
-        )
-    name = {"enum": list(METHODS)}
-    belief = _map_of(NUMBER_SCHEMA)
-    mixture = {
-        "type": "object",
-        "properties": {"share": belief, "blend": belief},
-        "additionalProperties": False,
-    }
-    known["Context"] = _map_of(_any_of(_TEXT, belief, mixture, forms.SCHEMA))
-    context, sheet = _ref("Context"), _ref("SheetReference")
-    comparisons = _any_of(_list_of(_ref("Comparison")), sheet)
-    describe("Task", context=context, steps=_list_of(_ref("Task")), comparisons=comparisons)
-    describe("ExpertFields", context=context, influence=_any_of(_map_of(belief), sheet))
-    describe("PanelReference", influence=sheet)
-    describe(
-        "ScenarioFields",
-        context=context,
-        method=_any_of(name, *(_partial(known[model.__name__]) for model in options)),
-        collision=_partial(known["CollisionFields"]),
-        tasks=_any_of(_map_of(_partial(known["Task"])), _list_of(_ref("Task"))),
-    )
-    of_a_task = known["Comparison"] | {
-        "properties": known["Comparison"]["properties"] | {"task": _TEXT}
-    }
-    describe(
-        "StudyFields",
-        method=_any_of(name, *(_ref(model.__name__) for model in options)),
-        experts=_any_of(_list_of(_ref("ExpertFields")), _ref("PanelReference")),
-        context=context,
-        tasks=_any_of(_list_of(_ref("Task")), sheet),
-        comparisons=_any_of(_list_of(of_a_task), sheet),
-        collision=_ref("CollisionFields"),
-        scenarios=_map_of(_any_of(_ref("ScenarioFields"), {"type": "null"})),
-        run=_ref("RunFields"),
-    )
-    head = {
+    writer = _Writer()
+    return writer.keys(StudyFields) | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": "hrasim study, format 1",
+        "title": f"hrasim study, format {FORMAT}",
+        "$defs": writer.definitions,
     }
-    return known.pop("StudyFields") | head | {"$defs": known}
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.definitions: dict[str, Schema] = {}
+
+    def schema(self, shape: Shape) -> Schema:
+        match shape:
+            case dict():
+                return shape
+            case ListOf():
+                return {"type": "array", "items": self.schema(shape.items)}
+            case MapOf():
+                return {"type": "object", "additionalProperties": self.schema(shape.values)}
+            case OneOf():
+                return {"anyOf": [self.schema(choice) for choice in shape.choices]}
+            case Later():
+                return self.schema(shape.shape())
+            case KeysOf():
+                return self._altered(shape)
+        if shape.__name__ not in self.definitions:
+            self.definitions[shape.__name__] = {}  # so that it can hold itself
+            self.definitions[shape.__name__] = self.keys(shape)
+        return {"$ref": f"#/$defs/{shape.__name__}"}
+
+    def keys(self, fields: type[Fields]) -> Schema:
+        schema = fields.model_json_schema()
+        for key, holds in marked(fields, Holds).items():
+            description = fields.model_fields[key].description
+            described = {"description": description} if description else {}
+            schema["properties"][key] = self.schema(holds.shape) | described
+        return schema
+
+    def _altered(self, shape: KeysOf) -> Schema:
+        fields = shape.fields.shape() if isinstance(shape.fields, Later) else shape.fields
+        assert isinstance(fields, type)
+        schema = self.keys(fields)
+        schema["properties"] |= {k: self.schema(own) for k, own in (shape.shapes or {}).items()}
+        if shape.changes:
+            schema.pop("required", None)
+        return schema

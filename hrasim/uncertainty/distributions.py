@@ -6,12 +6,13 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from statistics import NormalDist
-from typing import TypeAlias
+from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
 from hrasim.symbolic.functions import clip, pick, trapezoid_quantile, where_less
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.formula import Formula
 from hrasim.uncertainty.special import beta_quantile, normal_quantile
 
 Z95 = NormalDist().inv_cdf(0.95)
@@ -38,10 +39,18 @@ class Distribution(ABC):
         return -math.inf, math.inf
 
 
-Number: TypeAlias = float | Distribution
+Number: TypeAlias = float | Distribution | Formula
+"""A number as a study may write it."""
+
+
+def is_plain(number: Number) -> TypeGuard[float]:
+    return not isinstance(number, Distribution | Formula)
 
 
 def point_of(number: Number) -> float:
+    """NaN for a formula, whose value depends on the rest of the study."""
+    if isinstance(number, Formula):
+        return math.nan
     return number.point if isinstance(number, Distribution) else number
 
 

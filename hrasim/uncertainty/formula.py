@@ -2,13 +2,13 @@
 
 import functools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.errors import StudyError, listed
+from hrasim.errors import Problem, StudyError, listed
 from hrasim.symbolic.functions import clip, compare
 from hrasim.symbolic.graph import Symbol, Value, bounds
 from hrasim.uncertainty.operations import OPERATIONS
@@ -51,8 +51,8 @@ class FormulaError(StudyError):
     """A formula gave no legal number."""
 
     def __init__(self, formula: "Formula", owner: str, fault: str) -> None:
-        super().__init__(f"{owner}: {fault}")
-        self.formula, self.fault = formula, fault
+        super().__init__([Problem("", owner, fault)])
+        self.formula, self.owner, self.fault = formula, owner, fault
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +113,10 @@ class Formula:
         )
 
 
+def formulas_among(numbers: Iterable[object]) -> tuple[Formula, ...]:
+    return tuple(dict.fromkeys(number for number in numbers if isinstance(number, Formula)))
+
+
 def _plain(value: Value) -> float | None:
     return None if isinstance(value, Symbol) else float(np.ravel(value)[0])
 
@@ -156,7 +160,7 @@ def _nan_outside(value: Value, low: float, high: float) -> Value:
 
 def _first_without_value(term: Term, look_up: LookUp) -> Term | None:
     """The innermost term that is NaN or infinite, and passes that on."""
-    values = [c for c in cases(_work_out(term, look_up)) if not isinstance(c, Symbol)]
+    values: list[Value] = [c for c in cases(_work_out(term, look_up)) if not isinstance(c, Symbol)]
     if all(np.isfinite(value).all() for value in values):
         return None
     arguments = term.arguments

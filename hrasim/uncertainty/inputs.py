@@ -8,7 +8,7 @@ import numpy as np
 
 from hrasim.symbolic.functions import clip, dot, is_constant, largest, pick, total, where_less
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.distributions import Distribution, Number
+from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.special import log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
@@ -22,6 +22,8 @@ class Factor(NamedTuple):
     name: str
     kind: str
     title: str
+    is_condition: bool = False
+    """Conditions come first in a result."""
 
 
 class Belief(NamedTuple):
@@ -41,7 +43,9 @@ class Inputs:
         self.cuts: dict[str, set[float]] = {}
         """For each column that picks from a few values, where it goes from one to the next."""
 
-    def number(self, number: Number, factor: Factor, column: str | None = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: str | None = None
+    ) -> Value:
         if not isinstance(number, Distribution):
             return number
         self.cuts.setdefault(column or factor.name, set()).update(number.cuts)
@@ -86,7 +90,9 @@ class SampledInputs(Inputs):
         self.drawn: dict[str, Value] = {}
         """What each column became: a number, a weight, a level's place from the best, or 0 or 1."""
 
-    def number(self, number: Number, factor: Factor, column: str | None = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: str | None = None
+    ) -> Value:
         if not isinstance(number, Distribution):
             return number
         column = column or factor.name
@@ -143,7 +149,9 @@ class InputsWithEnds(SampledInputs):
         self.endless: dict[str, set[float]] = {}
         """For each column whose number has no end on some side, those faces: 0, 1 or both."""
 
-    def number(self, number: Number, factor: Factor, column: str | None = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: str | None = None
+    ) -> Value:
         value = super().number(number, factor, column)
         if not isinstance(number, Distribution):
             return value

@@ -1,1 +1,1 @@
-"""CREAM, the Cognitive Reliability and Error Analysis Method, and its variants."""
+"""What the CREAM methods share: the CPCs, the failure types and the control modes."""

@@ -1,7 +1,6 @@
 """What basic and extended CREAM share: options, catalogues, pooling and control modes."""
 
-import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field
@@ -9,33 +8,31 @@ from pydantic import Field
 from hrasim.errors import listed
 from hrasim.methods.base import (
     Context,
-    Detail,
     Expert,
     Method,
     OptionPath,
-    Published,
-    ReferenceTable,
-    Setting,
+    ScenarioInputs,
     Usage,
-    per_setting,
+    per_scenario,
 )
 from hrasim.methods.conditions import Blend
-from hrasim.methods.cream import catalogue, formulas, own_tables
+from hrasim.methods.cream import catalogue, control_modes, own_tables
 from hrasim.methods.judgement import graded_index, pooled_belief
 from hrasim.methods.nominal import NominalOptions, Nominals
 from hrasim.methods.pooling import POOLS
+from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import uncertain
 from hrasim.reading.names import Text, one_of
 from hrasim.reading.numbers import Domain
 from hrasim.symbolic.functions import is_constant, total
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.shares import Varying, average, lift
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 
 class CreamOptions(NominalOptions):
-    cpcs: Annotated[Any, own_tables.table_option(*catalogue.CATALOGUE_SOURCES)] = None
-    failure_types: Annotated[Any, own_tables.table_option(*catalogue.FAILURE_TYPE_SOURCES)] = None
+    cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
+    failure_types: Annotated[Any, *own_tables.FAILURE_TYPES_OPTION] = None
     slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
     influence: Annotated[str, *one_of("influence", "pii", "dematel")] = "pii"
     pooling: Annotated[str, *one_of("pooling", *POOLS)] = "evidential"
@@ -49,9 +46,7 @@ class CreamStep(Fields):
 class Cream(Method):
     option_fields = CreamOptions
     step_fields = CreamStep
-    table_options = ("nominal",)
-    sheet_options = {"cpcs": own_tables.LevelRow, "failure_types": own_tables.FailureRow}
-    has_ignorance_bounds = True
+    reference_tables = catalogue.reference_tables
     default_catalogue: str
     options: CreamOptions
 
@@ -97,12 +92,12 @@ class Cream(Method):
     def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
         return entry["failure"].parse(self.nominals.names.parse) if entry["failure"].given else None
 
-    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+    def _idle_pooling(self, usage: Usage) -> dict[OptionPath, str]:
         return {} if usage.pools else {("pooling",): "no step takes a CPC from the experts"}
 
     def _look_up(
-        self, setting: Setting, context: Context, column: str, only: float = 0
-    ) -> list[Any]:
+        self, inputs: ScenarioInputs, context: Context, column: str, only: float = 0
+    ) -> list[PerEncounter[Value]]:
         """Each CPC's entry in a column, or, with `only`, whether it has that entry."""
         tables = self.catalogue.columns[column]
         if only:
@@ -110,26 +105,24 @@ class Cream(Method):
                 name: tuple(float(v == only) for v in table) for name, table in tables.items()
             }
         return [
-            graded_index(cpc, setting, context.assessed[name], tables[name], self.options.pooling)
+            graded_index(cpc, inputs, context.assessed[name], tables[name], self.options.pooling)
             for name, cpc in self.catalogue.cpcs.items()
         ]
 
-    @per_setting
-    def _count(self, setting: Setting, context: Context) -> Any:
+    @per_scenario
+    def _count(self, inputs: ScenarioInputs, context: Context) -> PerEncounter[Value]:
         """CPCs that reduce reliability, less those that improve it."""
-        steady, changing = sum_apart(self._look_up(setting, context, "effect"))
-        return lift(lambda part: steady + part, changing)
+        steady, changing = apart(self._look_up(inputs, context, "effect"))
+        all_year = total(steady)
+        return lift(lambda part: all_year + part, changing)
 
-    def _contributions(self, setting: Setting, context: Context) -> list[Any]:
+    def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
         """What each CPC adds to beta."""
-        return self._look_up(setting, context, self.column)
+        return self._look_up(inputs, context, self.column)
 
-    def step_details(self, setting: Setting, step: str, context: Context) -> Iterable[Detail]:
-        return self._context_details(setting, context)
-
-    @per_setting
-    def _context_details(self, setting: Setting, context: Context) -> list[Detail]:
-        parts = [average(part) for part in self._contributions(setting, context)]
+    @per_scenario
+    def _context_details(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+        parts = [average(part) for part in self._contributions(inputs, context)]
         details = [
             Detail("beta", sum(parts)),
             Detail("cpc_beta", parts, {"cpc": [*self.conditions]}),
@@ -137,10 +130,10 @@ class Cream(Method):
         if "effect" not in self.catalogue.columns:
             return details
         improved, reduced = (
-            sum(map(average, self._look_up(setting, context, "effect", e))) for e in (-1, 1)
+            sum(map(average, self._look_up(inputs, context, "effect", e))) for e in (-1, 1)
         )
-        mode = formulas.control_mode(reduced - improved)
-        low, high = formulas.MODE_INTERVALS[mode]
+        mode = control_modes.control_mode(reduced - improved)
+        low, high = control_modes.MODE_INTERVALS[mode]
         found = {
             "improved": improved,
             "reduced": reduced,
@@ -150,45 +143,43 @@ class Cream(Method):
         }
         return details + [Detail(*pair) for pair in found.items()]
 
-    def study_details(self, setting: Setting) -> Iterator[Detail]:
+    def _pooled_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
         for name, cpc in self.catalogue.cpcs.items():
-            if any(name in expert.context for expert in setting.experts):
-                belief = pooled_belief(cpc, setting, self.options.pooling)
+            if any(name in expert.context for expert in inputs.experts):
+                belief = pooled_belief(cpc, inputs, self.options.pooling)
                 yield Detail("pooled_belief", [belief.masses], {"cpc": [name], "level": cpc.levels})
                 yield Detail("pooled_ignorance", [belief.ignorance], {"cpc": [name]})
 
-    def step_averages(self, setting: Setting, step: str, context: Context) -> Iterable[Detail]:
-        return self._mode_chances(setting, context) if "effect" in self.catalogue.columns else ()
-
-    @per_setting
-    def _mode_chances(self, setting: Setting, context: Context) -> list[Detail]:
-        count = self._count(setting, context)
+    @per_scenario
+    def _mode_chances(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+        if "effect" not in self.catalogue.columns:
+            return []
+        count = self._count(inputs, context)
         # Only a blend makes a sample's count fractional, and so puts it in a boundary mode.
         blended = any(isinstance(a.assessment, Blend) for a in context.assessed.values())
         chances = [
-            average(lift(formulas.is_in_mode, count, mode)) if blended or "/" not in mode else 0.0
-            for mode in formulas.MODES
+            average(lift(control_modes.is_in_mode, count, mode))
+            if blended or "/" not in mode
+            else 0.0
+            for mode in control_modes.MODES
         ]
-        return [Detail("mode_probability", chances, {"mode": formulas.MODES})]
+        return [Detail("mode_probability", chances, {"mode": control_modes.MODES})]
 
-    def published(self, steps: Sequence[str]) -> Iterator[Published]:
+    def _published_levels(self) -> Iterator[Published]:
         for name, cpc in self.catalogue.cpcs.items() if self.catalogue.source else ():
             pairs = zip(cpc.levels, self.catalogue.columns[self.column][name], strict=True)
             values = ", ".join(f"{level} {value:g}" for level, value in pairs)
             yield Published(f"{cpc.title}: {self.column}", values, str(self.catalogue.source))
 
-    @classmethod
-    def reference_tables(cls) -> Iterable[ReferenceTable]:
-        return catalogue.reference_tables()
 
-
-def sum_apart(terms: Sequence[Any]) -> tuple[Value, Any]:
-    """The sum of the terms that hold all year, and of those that change between encounters."""
+def apart(terms: Sequence[PerEncounter[Value]]) -> tuple[list[Value], PerEncounter[Value]]:
+    """The terms that hold all year, and the sum of those that change between encounters."""
 
     def add(a: Value, b: Value) -> Value:
         # Rounding merges the many combinations of levels that have the same sum.
         return round(a + b, 12) if is_constant(a) and is_constant(b) else a + b
 
-    changing = [term for term in terms if isinstance(term, Varying)]
-    steady = total(term for term in terms if not isinstance(term, Varying))
-    return steady, functools.reduce(functools.partial(lift, add), changing, 0.0)
+    changing: PerEncounter[Value] = 0.0
+    for term in (term for term in terms if isinstance(term, Varying)):
+        changing = lift(add, changing, term)
+    return [term for term in terms if not isinstance(term, Varying)], changing

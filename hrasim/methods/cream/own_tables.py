@@ -1,11 +1,13 @@
 """Read `cpcs` and `failure_types`: the name of a published table, or the user's own rows."""
 
 import math
+from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple
 
-from pydantic import Field, SkipValidation, WithJsonSchema
+from pydantic import Field
 
 from hrasim.errors import listed, quoted
+from hrasim.methods.base import OwnTable
 from hrasim.methods.conditions import parse_condition_name
 from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
@@ -13,6 +15,8 @@ from hrasim.methods.nominal import NominalRow
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Id, Names, Text, one_of, squashed, without_point_zero
 from hrasim.reading.numbers import PROBABILITY, Domain
+from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
+from hrasim.reading.sources import SheetReference
 
 _INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
 _PROBABILITY = Annotated[float | None, *PROBABILITY.field]
@@ -29,16 +33,6 @@ _MARKS = {
 _RESERVED = {"unknown", "share", "blend"}
 _VALUE_COLUMNS = ("nominal", *tables.FAILURE_TYPE_SOURCES)
 _MOST_LEVELS = 1000
-
-
-def table_option(*names: str) -> WithJsonSchema:
-    keys = ("file", "sheet", "encoding", "name", "catalogue", "column")
-    own = {key: {"type": "string"} for key in keys} | {
-        "rows": {"type": "array"},
-        "columns": {"type": "object"},
-    }
-    mapping = {"type": "object", "properties": own, "additionalProperties": False}
-    return WithJsonSchema({"anyOf": [{"enum": list(names)}, mapping]})
 
 
 class LevelRow(Fields):
@@ -64,7 +58,7 @@ class FailureRow(Fields):
 
 class _OwnTable(Fields):
     name: Text = "in the study"
-    rows: SkipValidation[list[Any]] = Field(
+    rows: Annotated[Any, Holds({"type": "array"})] = Field(
         description="A file, as in {file: table.csv}, or its rows."
     )
 
@@ -75,6 +69,20 @@ class _OwnCatalogue(_OwnTable):
 
 class _OwnFailureTypes(_OwnTable):
     column: Annotated[str | None, *one_of("column", *_VALUE_COLUMNS)] = None
+
+
+def _option(
+    published: Iterable[str], own: type[_OwnTable], rows: type[Fields]
+) -> tuple[Holds, OwnTable]:
+    """The name of a published table, or the user's rows, or the sheet that holds them."""
+    in_a_sheet = dict.fromkeys(SheetReference.model_fields, TEXT) | {"columns": MapOf(TEXT)}
+    return Holds(OneOf({"enum": list(published)}, KeysOf(own, in_a_sheet, changes=True))), OwnTable(
+        rows
+    )
+
+
+CATALOGUE_OPTION = _option(tables.CATALOGUE_SOURCES, _OwnCatalogue, LevelRow)
+FAILURE_TYPES_OPTION = _option(tables.FAILURE_TYPE_SOURCES, _OwnFailureTypes, FailureRow)
 
 
 class FailureTypes(NamedTuple):

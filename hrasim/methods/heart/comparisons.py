@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
-from pydantic import Field, WithJsonSchema
+from pydantic import Field
 
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Expert
@@ -16,6 +16,7 @@ from hrasim.methods.heart.ahp import Grade
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, Text
 from hrasim.reading.numbers import Domain
+from hrasim.reading.shapes import Holds
 
 _TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
 _INCONSISTENT = 0.10
@@ -26,7 +27,7 @@ _MIXED_FRACTION = re.compile(r"\d\s+\d")  # 1 1/2 is not 11/2.
 class Comparison(Fields):
     more: Text = Field(description="The EPC that matters more.")
     less: Text = Field(description="The EPC that matters less.")
-    grades: Annotated[Any, WithJsonSchema({"type": ["array", "object"]})] = Field(
+    grades: Annotated[Any, Holds({"type": ["array", "object"]})] = Field(
         description="A grade for each expert: 1 to 9, a reciprocal such as 1/3, or a term."
     )
 

@@ -1,35 +1,40 @@
 """A generic task's nominal value, scaled by its error-producing conditions."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Self
 
-from pydantic import Field, SkipValidation, WithJsonSchema
+from pydantic import Field
 
 from hrasim.errors import listed
 from hrasim.methods.base import (
+    ByEntry,
     Context,
-    Detail,
     Expert,
+    GivesHep,
+    Levers,
     Method,
-    OptionPath,
-    Published,
+    Outcome,
     ReferenceTable,
-    Setting,
+    Review,
+    ScenarioInputs,
     Usage,
-    per_setting,
+    per_scenario,
 )
 from hrasim.methods.conditions import warn_of_tail
-from hrasim.methods.heart import ahp
+from hrasim.methods.heart import ahp, formulas
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.tables import packaged_rows
+from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
-from hrasim.reading.names import Names, Text
+from hrasim.reading.names import Text
 from hrasim.reading.numbers import Domain
-from hrasim.symbolic.functions import clip, mix, product
+from hrasim.reading.shapes import Holds, ListOf, OneOf
+from hrasim.reading.sources import SheetReference
+from hrasim.symbolic.functions import clip, mix
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid
 from hrasim.uncertainty.inputs import Factor
@@ -42,24 +47,22 @@ _MULTIPLIER_SOURCES = {
 }
 
 
-def task_hep(nominal: Value, apoas: Sequence[Value], multipliers: Sequence[Value]) -> Value:
-    pairs = zip(apoas, multipliers, strict=True)
-    return product(1 + apoa * (multiplier - 1) for apoa, multiplier in pairs) * nominal
-
-
 class HeartOptions(NominalOptions):
-    multipliers: dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]] = Field(
-        {}, description="Replaces or supplies the multipliers of single EPCs."
-    )
+    multipliers: Annotated[
+        dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]], ByEntry()
+    ] = Field({}, description="Replaces or supplies the multipliers of single EPCs.")
 
 
 class HeartStep(Fields):
-    generic_task: Text | None = Field(None, description="The generic task type, such as E.")
+    generic_task: Annotated[Text | None, GivesHep()] = Field(
+        None, description="The generic task type, such as E."
+    )
     epcs: Annotated[
         Any,
-        WithJsonSchema({"type": ["object", "array", "integer"], "additionalProperties": SCHEMA}),
+        Holds({"type": ["object", "array", "integer"], "additionalProperties": SCHEMA}),
+        GivesHep(),
     ] = Field(None, description="Each EPC's APOA, or a list of EPCs beside comparisons.")
-    comparisons: SkipValidation[list[Comparison]] = []
+    comparisons: Annotated[Any, Holds(OneOf(ListOf(Comparison), SheetReference))] = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +73,24 @@ class Step:
     apoas: Sequence[Number] | Comparisons
 
 
+def _reference_tables() -> Iterator[ReferenceTable]:
+    yield ReferenceTable(
+        "generic-tasks", _TASK_SOURCE, packaged_rows(__package__, "generic-tasks.csv")
+    )
+    for name, source in _MULTIPLIER_SOURCES.items():
+        rows = [
+            {"number": n, "name": row["name"], "multiplier": row[name]}
+            for n, row in epc_rows().items()
+        ]
+        yield ReferenceTable(f"epcs/{name}", source, rows)
+
+
 class Heart(Method):
     """Its name, `heart` or `sohra`, picks the column of multipliers."""
 
     option_fields = HeartOptions
     step_fields = HeartStep
-    needed_step_keys = ("generic_task", "epcs")
-    table_options = ("nominal", "multipliers")
+    reference_tables = _reference_tables
     options: HeartOptions
 
     def __init__(
@@ -114,64 +128,58 @@ class Heart(Method):
             )
         return Step(fields.id, code, epcs, apoas) if code and apoas is not None else None
 
-    def check_study(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
         self._nominals.check(entry, (step.generic_task for step in steps))
 
-    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+    def levers(self, steps: Sequence[Step]) -> Levers:
+        numbers = sorted({number for step in steps for number in step.epcs}, key=int)
+        titles = {number: f"EPC {number}: {epc_rows()[number]['name']}" for number in numbers}
+        return Levers(titles, epc_names().among("EPC of this study's steps", titles))
+
+    def review(self, usage: Usage) -> Review:
         idle = self._nominals.unread_options(self.options, (s.generic_task for s in usage.steps))
-        used = self.epcs(usage.steps)
+        used = self.levers(usage.steps).titles
         for key in self.options.multipliers:
             if epc_names().find(key) not in used:
                 idle["multipliers", key] = "no step has that EPC"
-        return idle
+        idle |= usage.idle_weights(any(isinstance(s.apoas, Comparisons) for s in usage.steps))
+        return Review(self.options.name, list(self._published(usage.steps)), idle)
 
-    def uses_weights(self, usage: Usage) -> bool:
-        compares = any(isinstance(step.apoas, Comparisons) for step in usage.steps)
-        return usage.has_several_experts and compares
+    def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
+        multipliers = [self._multiplier(inputs, number) for number in step.epcs]
+        nominal = self._nominals.value(inputs, step.generic_task)
+        hep = formulas.hep(nominal, self._apoas(inputs, step), multipliers)
+        return Outcome(hep, lambda: self._details(inputs, step))
 
-    def epcs(self, steps: Iterable[Step]) -> dict[str, str]:
-        numbers = sorted({number for step in steps for number in step.epcs}, key=int)
-        return {number: f"EPC {number}: {epc_rows()[number]['name']}" for number in numbers}
-
-    def epc_names(self, steps: Iterable[Step]) -> Names:
-        return epc_names().among("EPC of this study's steps", self.epcs(steps))
-
-    def hep(self, setting: Setting, step: Step, context: Context) -> Value:
-        multipliers = [self._multiplier(setting, number) for number in step.epcs]
-        nominal = self._nominals.value(setting, step.generic_task)
-        return task_hep(nominal, self._apoas(setting, step), multipliers)
-
-    @per_setting
-    def _multiplier(self, setting: Setting, number: str) -> Value:
+    @per_scenario
+    def _multiplier(self, inputs: ScenarioInputs, number: str) -> Value:
         title = f"Multiplier of EPC {number}: {epc_rows()[number]['name']}"
-        return setting.inputs.number(
+        return inputs.number(
             self._multipliers[number], Factor(f"multipliers/{number}", "multiplier", title)
         )
 
-    def _apoas(self, setting: Setting, step: Step) -> list[Value]:
+    def _apoas(self, inputs: ScenarioInputs, step: Step) -> list[Value]:
         if isinstance(step.apoas, Comparisons):
-            apoas = _weigh(setting, step.id, step.apoas)
+            apoas = _weigh(inputs, step.id, step.apoas)
         else:
             factors = (
                 Factor(f"apoa/{step.id}/{n}", "apoa", f"APOA of EPC {n} in {step.id}")
                 for n in step.epcs
             )
-            apoas = [
-                clip(apoa, 0.0, 1.0) for apoa in map(setting.inputs.number, step.apoas, factors)
-            ]
+            apoas = [clip(apoa, 0.0, 1.0) for apoa in map(inputs.number, step.apoas, factors)]
         for k, number in enumerate(step.epcs):
-            for effect, appears in setting.effects_on(number):
+            for effect, appears in inputs.effects_on(number):
                 apoas[k] = mix(
                     appears, apoas[k], effect.moved_number(apoas[k], best=0.0, worst=1.0)
                 )
         return apoas
 
-    def step_details(self, setting: Setting, step: Step, context: Context) -> Iterator[Detail]:
-        yield Detail("nominal", self._nominals.value(setting, step.generic_task))
+    def _details(self, inputs: ScenarioInputs, step: Step) -> Iterator[Detail]:
+        yield Detail("nominal", self._nominals.value(inputs, step.generic_task))
         by_epc = {"epc": step.epcs}
         if step.epcs:
-            yield Detail("apoa", self._apoas(setting, step), by_epc)
-            yield Detail("multiplier", [self._multiplier(setting, n) for n in step.epcs], by_epc)
+            yield Detail("apoa", self._apoas(inputs, step), by_epc)
+            yield Detail("multiplier", [self._multiplier(inputs, n) for n in step.epcs], by_epc)
         if isinstance(step.apoas, Comparisons):
             matrix = step.apoas.fuzzy_matrix
             yield Detail(
@@ -182,26 +190,14 @@ class Heart(Method):
             yield Detail("consistency_ratio", ahp.consistency_ratio(matrix.mean(axis=2)))
             yield Detail("crisp_consistency_ratio", ahp.consistency_ratio(step.apoas.crisp_matrix))
 
-    def published(self, steps: Sequence[Step]) -> Iterator[Published]:
+    def _published(self, steps: Sequence[Step]) -> Iterator[Published]:
         yield from self._nominals.published(step.generic_task for step in steps)
-        for number, title in self.epcs(steps).items():
+        for number, title in self.levers(steps).titles.items():
             if number not in self._supplied:
                 value = epc_rows()[number][self.options.name]
                 yield Published(
                     f"Multiplier of {title}", value, _MULTIPLIER_SOURCES[self.options.name]
                 )
-
-    @classmethod
-    def reference_tables(cls) -> Iterator[ReferenceTable]:
-        yield ReferenceTable(
-            "generic-tasks", _TASK_SOURCE, packaged_rows(__package__, "generic-tasks.csv")
-        )
-        for name, source in _MULTIPLIER_SOURCES.items():
-            rows = [
-                {"number": n, "name": row["name"], "multiplier": row[name]}
-                for n, row in epc_rows().items()
-            ]
-            yield ReferenceTable(f"epcs/{name}", source, rows)
 
 
 def _read_epcs(
@@ -235,9 +231,9 @@ def _read_epcs(
     return epcs, None
 
 
-def _weigh(setting: Setting, task: str, comparisons: Comparisons) -> list[Value]:
+def _weigh(inputs: ScenarioInputs, task: str, comparisons: Comparisons) -> list[Value]:
     """Buckley's weights at the point. In a sample, every grade is drawn from its triangle."""
-    if not setting.inputs.is_sampled:
+    if not inputs.source.is_sampled:
         return ahp.buckley_weights(comparisons.fuzzy_matrix)
     factor = Factor(f"comparisons/{task}", "comparisons", f"Comparisons in {task}")
 
@@ -245,11 +241,11 @@ def _weigh(setting: Setting, task: str, comparisons: Comparisons) -> list[Value]
         low, size, high = grade.triangle
         number = Trapezoid(low, size, size, high) if low < high else size
         column = "/".join([factor.name, *(comparisons.epcs[k] for k in pair), judge])
-        return setting.inputs.number(number, factor, column), grade.inverse
+        return inputs.number(number, factor, column), grade.inverse
 
     draws = {
         pair: [draw(pair, *given) for given in zip(comparisons.judges, row, strict=True)]
         for pair, row in comparisons.grades.items()
     }
-    weights = setting.expert_weights if setting.experts else comparisons.judges
+    weights = inputs.expert_weights if inputs.experts else comparisons.judges
     return ahp.sampled_weights(len(comparisons.epcs), draws, list(weights.values()))

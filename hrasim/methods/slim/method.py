@@ -1,20 +1,30 @@
-"""A weighted mean of ratings, turned into a HEP by two anchors."""
+"""SLIM's binding to a study."""
 
-from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
 
-import numpy as np
-from pydantic import Field, SkipValidation
+from pydantic import Field
 
 from hrasim.errors import quoted
-from hrasim.methods.base import Context, Detail, Method, Options, Setting, per_setting
+from hrasim.methods.base import (
+    ByEntry,
+    Context,
+    Method,
+    Options,
+    Outcome,
+    Review,
+    ScenarioInputs,
+    Usage,
+    per_scenario,
+)
 from hrasim.methods.conditions import Scaled, parse_condition_name
 from hrasim.methods.judgement import scaled_value
+from hrasim.methods.slim import formulas
+from hrasim.model.part import Detail
 from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.forms import parse_uncertain, uncertain
+from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
 from hrasim.reading.numbers import WEIGHT, Domain
 from hrasim.reading.printed import PrintedNames
-from hrasim.symbolic.functions import dot, total
+from hrasim.reading.shapes import Holds, ListOf, MapOf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
 from hrasim.uncertainty.inputs import Factor
@@ -25,33 +35,28 @@ _RATING = Domain("a rating", 0, 1)
 
 class Anchor(Fields):
     sli: Annotated[float, *Domain("an SLI", 0, 1).field] = Field(description="An SLI from 0 to 1.")
-    hep: Annotated[Any, *uncertain(Domain("an anchor's HEP", 0, 1, above_low=True))] = Field(
-        description="The HEP at that SLI."
-    )
+    hep: Annotated[
+        Any, *uncertain(Domain("an anchor's HEP", 0, 1, above_low=True, is_capped=True))
+    ] = Field(description="The HEP at that SLI.")
 
 
 class SlimOptions(Options):
-    factors: SkipValidation[dict[str, Annotated[Any, *uncertain(WEIGHT)]]] = Field(
+    factors: Annotated[Any, Holds(MapOf(SCHEMA)), ByEntry()] = Field(
         description="The weight of each performance shaping factor."
     )
-    anchors: SkipValidation[list[Anchor]] = Field(description="Two anchors, each with sli and hep.")
-
-
-def calibrated_hep(sli: Value, slis: Sequence[float], heps: Sequence[Value]) -> Value:
-    """log HEP is the straight line through the two anchors."""
-    first, second = np.log(heps[0]), np.log(heps[1])
-    return np.exp(first + (second - first) * ((sli - slis[0]) / (slis[1] - slis[0])))
+    anchors: Annotated[Any, Holds(ListOf(Anchor))] = Field(
+        description="Two anchors, each with sli and hep."
+    )
 
 
 class Slim(Method):
     option_fields = SlimOptions
-    table_options = ("factors",)
 
     def __init__(
         self, options: SlimOptions, weights: dict[str, Number], anchors: list[Anchor]
     ) -> None:
         self.options, self._written_weights, self._anchors = options, weights, anchors
-        self.conditions = {name: Scaled(name, name, _RATING) for name in weights}
+        self.conditions: dict[str, Scaled] = {name: Scaled(name, name, _RATING) for name in weights}
         self.condition_names = PrintedNames("factor", weights)
 
     @classmethod
@@ -68,39 +73,34 @@ class Slim(Method):
         anchors = _read_anchors(entry["anchors"])
         return cls(options, dict(sorted(weights.items())), anchors) if weights else None
 
-    @per_setting
-    def _weights(self, setting: Setting) -> list[Value]:
+    @per_scenario
+    def _weights(self, inputs: ScenarioInputs) -> list[Value]:
         weights = [
-            setting.inputs.number(
-                weight, Factor(f"weights/factors/{name}", "weights", f"Weight of {name}")
-            )
+            inputs.number(weight, Factor(f"weights/factors/{name}", "weights", f"Weight of {name}"))
             for name, weight in self._written_weights.items()
         ]
-        scale = np.divide(1.0, total(weights))
-        return [weight * scale for weight in weights]
+        return formulas.normalised_weights(weights)
 
-    def _sli(self, setting: Setting, context: Context) -> Any:
-        ratings = [
-            scaled_value(c, setting, context.assessed[n], 0.0) for n, c in self.conditions.items()
-        ]
-        return lift(lambda *values: dot(self._weights(setting), values), *ratings)
-
-    def hep(self, setting: Setting, step: None, context: Context) -> Any:
+    def assess(self, inputs: ScenarioInputs, step: object, context: Context) -> Outcome:
         heps = [
-            setting.inputs.number(
+            inputs.number(
                 anchor.hep, Factor(f"anchors/{k}", "anchor", f"HEP at SLI {anchor.sli:g}")
             )
             for k, anchor in enumerate(self._anchors)
         ]
-        return lift(
-            calibrated_hep, self._sli(setting, context), [a.sli for a in self._anchors], heps
-        )
+        ratings = [
+            scaled_value(c, inputs, context.assessed[n], 0.0) for n, c in self.conditions.items()
+        ]
+        weights = self._weights(inputs)
+        sli = lift(lambda *each: formulas.success_likelihood_index(weights, each), *ratings)
+        hep = lift(formulas.hep, sli, [anchor.sli for anchor in self._anchors], heps)
+        return Outcome(hep, lambda: [Detail("sli", average(sli))])
 
-    def step_details(self, setting: Setting, step: None, context: Context) -> Iterator[Detail]:
-        yield Detail("sli", average(self._sli(setting, context)))
+    def review(self, usage: Usage) -> Review:
+        def details(inputs: ScenarioInputs) -> list[Detail]:
+            return [Detail("cpc_weight", self._weights(inputs), {"cpc": list(self.conditions)})]
 
-    def study_details(self, setting: Setting) -> Iterator[Detail]:
-        yield Detail("cpc_weight", self._weights(setting), {"cpc": list(self.conditions)})
+        return super().review(usage)._replace(details=details)
 
 
 def _read_anchors(entry: Entry) -> list[Anchor]:

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 
 import xarray as xr
 
+from hrasim.model.scenario import BASELINE
 from hrasim.output.answers import actions, drivers, uncertainty
 from hrasim.output.labels import headline, titles
-from hrasim.study.structure import BASELINE
 
 Parts = Mapping[str, xr.Dataset]
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.ranking import ranking
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.output import digits
 from hrasim.output.labels import titles
 from hrasim.output.tabulate.rankings import acting, ranked
+from hrasim.results.ranking import ranking
 
 _MOST_FACTORS = 3
 

@@ -6,10 +6,10 @@ import numpy as np
 import xarray as xr
 
 from hrasim.errors import listed
+from hrasim.model.scenario import BASELINE
 from hrasim.output import digits
 from hrasim.output.labels import band_ends, headline, percent, titles
 from hrasim.output.tabulate.cells import Cells
-from hrasim.study.structure import BASELINE
 
 _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12

@@ -6,12 +6,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from hrasim.analysis.ranking import clear_pairs
 from hrasim.errors import StudyError
 from hrasim.output.labels import titles
 from hrasim.output.plots import style
 from hrasim.output.plots.style import Result
 from hrasim.output.tabulate.rankings import acting, ranked
+from hrasim.results.ranking import clear_pairs
 
 _MOST_FACTORS = 30
 _MOST_IN_A_MAP = 15

@@ -12,9 +12,9 @@ from matplotlib import font_manager, rcParams, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from hrasim.analysis.results import parts_of
 from hrasim.errors import StudyError, printable, unknown
 from hrasim.output.labels import headline
+from hrasim.results.about import parts_of
 
 Result = xr.Dataset | xr.DataTree
 

@@ -8,7 +8,6 @@ from typing import NamedTuple
 import jinja2
 import xarray as xr
 
-from hrasim.analysis.results import notes_of, parts_of
 from hrasim.errors import printable
 from hrasim.output import digits
 from hrasim.output.answers import Parts, answers, main_output
@@ -17,6 +16,7 @@ from hrasim.output.report.inputs import input_tables, tree_rows
 from hrasim.output.table import Table
 from hrasim.output.tabulate import TABLES
 from hrasim.output.tabulate.bands import baseline_tables, scenario_tables
+from hrasim.results.about import notes_of, parts_of
 
 _MOST_ROWS = 200
 _MOST_TABLES = 20

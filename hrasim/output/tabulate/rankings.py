@@ -6,12 +6,12 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import xarray as xr
 
-from hrasim.analysis.ranking import clear_pairs
 from hrasim.errors import listed
 from hrasim.output import digits
 from hrasim.output.labels import titles
 from hrasim.output.table import Table
 from hrasim.output.tabulate.cells import heading
+from hrasim.results.ranking import clear_pairs
 
 _MOST_PAIRS = 10
 

@@ -6,19 +6,25 @@ from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
-from hrasim.methods.base import Method
+from hrasim.methods.base import Method, OwnTable
 from hrasim.methods.registry import METHODS
+from hrasim.parts.tasks.keys import PanelReference
+from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
 from hrasim.reading.headers import Layout
 from hrasim.reading.names import Names
+from hrasim.reading.shapes import marked
 from hrasim.reading.sources import SheetReference
-from hrasim.study.method import as_options, read_method
 from hrasim.study.sheets import comparisons, influence, panels, tasks
 from hrasim.study.sheets.matrices import read_matrices
-from hrasim.study.sheets.references import PanelReference, is_reference, open_reference
+from hrasim.study.sheets.references import is_reference, open_reference
 
 _SECTIONS = ("experts", "comparisons", "tasks")
-_TABLE_ROWS = {key: rows for m in METHODS.values() for key, rows in m.sheet_options.items()}
+_TABLE_ROWS = {
+    key: table.rows
+    for m in METHODS.values()
+    for key, table in marked(m.option_fields, OwnTable).items()
+}
 _TABLE_LABELS = ("catalogue", "cpc", "level", "code", "name", "function")
 _KEY_OF_A_REFERENCE = re.compile(
     "(/(file|sheet)|(^/?(tasks|experts)|comparisons|influence)/(encoding|columns(/.*)?))$"

@@ -9,10 +9,6 @@ from hrasim.reading.sheets import Sheet, read_sheet
 from hrasim.reading.sources import SheetReference
 
 
-class PanelReference(SheetReference):
-    influence: Any = None
-
-
 def is_reference(value: Any) -> bool:
     """A CPC of the user's own may be called file, but then it holds scores and not a name."""
     return isinstance(value, dict) and "file" in value and not isinstance(value["file"], dict)

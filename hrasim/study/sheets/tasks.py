@@ -5,7 +5,9 @@ from collections.abc import Collection, Iterator
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
-from hrasim.methods.base import Method
+from hrasim.methods.base import GivesHep, Method
+from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.parts.tasks.outline import REPEATED_EVENT, duplicate_id
 from hrasim.reading.entries import Entry, Placed, PlacedList
 from hrasim.reading.grids import Row
 from hrasim.reading.headers import NOTES, Header, Layout
@@ -13,7 +15,7 @@ from hrasim.reading.names import Names, parse_text, squashed, without_point_zero
 from hrasim.reading.sheets import Record, Sheet
 from hrasim.study.sheets import epcs
 from hrasim.study.sheets.rows import DASHES, Rows
-from hrasim.study.tasks import REPEATED_EVENT, STEP_KEYS, duplicate_id
+from hrasim.reading.shapes import marked
 
 _STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
 _GATE_COLUMNS = ("relation", "dependence")
@@ -45,7 +47,7 @@ _RUN = re.compile(r"\d+|[^\W\d_]+")
 
 
 def layout(method: Method) -> Layout:
-    conditions, needed = method.condition_names, method.needed_step_keys
+    conditions, needed = method.condition_names, marked(method.step_fields, GivesHep)
     columns = [*COLUMNS, "others", *conditions]
     customary = {c: h for c, h in _CUSTOMARY.items() if c in needed or c not in _STEP_COLUMNS}
     defaults = {}
@@ -131,7 +133,7 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
     """Rows may come in any order. Steps keep the order of their rows."""
     cells = Rows(entry, sheet)
     fail = cells.fail
-    has_epcs = "epcs" in method.needed_step_keys
+    has_epcs = "epcs" in method.step_fields.model_fields
     _drop_dashes(sheet)
     rows: dict[str, Record] = {}
     for row in epcs.gather(cells, sheet, compared) if has_epcs else sheet.rows:

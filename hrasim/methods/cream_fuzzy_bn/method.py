@@ -4,34 +4,37 @@ from collections.abc import Iterator, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, PlainValidator, SkipValidation, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import listed
 from hrasim.methods.base import (
+    ByEntry,
     Context,
-    Detail,
     Method,
     OptionPath,
     Options,
-    Published,
-    Setting,
+    Outcome,
+    Review,
+    ScenarioInputs,
     Usage,
-    per_setting,
+    per_scenario,
 )
 from hrasim.methods.conditions import Scaled, Score, Share
 from hrasim.methods.cream import own_tables
-from hrasim.methods.cream.catalogue import CATALOGUE_SOURCES, Catalogue
-from hrasim.methods.fuzzy_bn import formulas
-from hrasim.methods.fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
+from hrasim.methods.cream.catalogue import Catalogue
+from hrasim.methods.cream_fuzzy_bn import formulas
+from hrasim.methods.cream_fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
 from hrasim.methods.judgement import scaled_value
+from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, parse_id
 from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
+from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.distributions import Distribution
+from hrasim.uncertainty.distributions import is_plain
 from hrasim.uncertainty.inputs import Factor
-from hrasim.uncertainty.shares import average, lift
+from hrasim.uncertainty.shares import PerEncounter, average, lift
 
 SCORE = Domain("a score", 0, 100)
 _ROUNDED_ROW = 0.0101  # Tables are printed to two or three decimals.
@@ -68,11 +71,13 @@ class Group(Fields):
 
 
 class NetworkOptions(Options):
-    cpcs: Annotated[Any, own_tables.table_option(*CATALOGUE_SOURCES)] = None
-    groups: SkipValidation[dict[str, Group]] = Field(description="Each group's weight and CPCs.")
-    condition_tables: dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]] = Field(
-        description="A 3 by 3 table for each CPC, or one for the others."
+    cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
+    groups: Annotated[Any, Holds(MapOf(Group)), ByEntry()] = Field(
+        description="Each group's weight and CPCs."
     )
+    condition_tables: Annotated[
+        dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]], ByEntry()
+    ] = Field(description="A 3 by 3 table for each CPC, or one for the others.")
     mode_table: Annotated[Any, *_table(GROUP_STATES, list(MODE_ENDS))] = Field(
         description="A 3 by 4 table of the control modes' chances."
     )
@@ -81,8 +86,6 @@ class NetworkOptions(Options):
 
 class FuzzyNetwork(Method):
     option_fields = NetworkOptions
-    table_options = ("groups", "condition_tables")
-    sheet_options = {"cpcs": own_tables.LevelRow}
     options: NetworkOptions
 
     def __init__(
@@ -124,14 +127,24 @@ class FuzzyNetwork(Method):
             options, catalogue, groups, {n: tables[n if n in tables else "others"] for n in cpcs}
         )
 
-    @property
-    def description(self) -> str:
-        return f"{self.options.name} with CPCs '{self._catalogue.name}'"
+    def review(self, usage: Usage) -> Review:
+        published = [
+            Published("Knots of the memberships", "10, 50, 90", "Lee et al. (2024), Table 18")
+        ]
+        published += [
+            Published(f"log10 HEP of {mode}", f"{low:g} to {high:g}", "Lee et al. (2024), Table 9")
+            for mode, (low, high) in MODE_ENDS.items()
+        ]
+        return Review(
+            f"{self.options.name} with CPCs '{self._catalogue.name}'",
+            published,
+            self._idle_options(usage),
+            lambda inputs: [
+                Detail("cpc_weight", self._weights(inputs), {"cpc": list(self.conditions)})
+            ],
+        )
 
-    def uses_weights(self, usage: Usage) -> bool:
-        return len(self.conditions) > 1 or super().uses_weights(usage)
-
-    def unread_options(self, usage: Usage) -> dict[OptionPath, str]:
+    def _idle_options(self, usage: Usage) -> dict[OptionPath, str]:
         cpcs = {key: self._catalogue.names.find(key) for key in self.options.condition_tables}
         read = (
             {*self.conditions, None}
@@ -143,40 +156,35 @@ class FuzzyNetwork(Method):
             for key, cpc in cpcs.items()  # The table for others has no CPC.
             if cpc not in read
         }
-        if not any(
-            score.written and not isinstance(score.number, Distribution)
-            for score in _scores_in(usage)
-        ):
+        if not any(score.written and is_plain(score.number) for score in _scores_in(usage)):
             idle["score_spread",] = "no score is a plain number"
-        return idle
+        return idle if len(self.conditions) > 1 else idle | usage.idle_weights(usage.pools)
 
-    @per_setting
-    def _within_group(self, setting: Setting, name: str) -> dict[str, Value]:
+    @per_scenario
+    def _within_group(self, inputs: ScenarioInputs, name: str) -> dict[str, Value]:
         factor = Factor(f"weights/groups/{name}", "weights", f"Weights within group {name}")
-        return setting.inputs.weights(self._groups[name].cpcs, setting.concentration, factor)
+        return inputs.weights(self._groups[name].cpcs, factor)
 
-    @per_setting
-    def _weights(self, setting: Setting) -> list[Value]:
+    @per_scenario
+    def _weights(self, inputs: ScenarioInputs) -> list[Value]:
         """Each CPC's weight in the control-mode node."""
         written = {name: group.weight for name, group in self._groups.items()}
         weights = {
             cpc: weight * part
-            for name, weight in setting.inputs.weights(
-                written, setting.concentration, _GROUP_WEIGHTS
-            ).items()
-            for cpc, part in self._within_group(setting, name).items()
+            for name, weight in inputs.weights(written, _GROUP_WEIGHTS).items()
+            for cpc, part in self._within_group(inputs, name).items()
         }
         return [weights[name] for name in self.conditions]
 
-    def _scores(self, setting: Setting, context: Context) -> list[Any]:
+    def _scores(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
         return [
-            scaled_value(cpc, setting, context.assessed[name], self.options.score_spread)
+            scaled_value(cpc, inputs, context.assessed[name], self.options.score_spread)
             for name, cpc in self.conditions.items()
         ]
 
-    @per_setting
-    def _modes(self, setting: Setting, context: Context) -> list[Any]:
-        scores, weights = self._scores(setting, context), self._weights(setting)
+    @per_scenario
+    def _modes(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
+        scores, weights = self._scores(inputs, context), self._weights(inputs)
 
         def chance(mode: int, *scores: Value) -> Value:
             columns = [table[:, [mode]] for table in self._mode_tables]
@@ -184,16 +192,20 @@ class FuzzyNetwork(Method):
 
         return [lift(chance, mode, *scores) for mode in range(len(MODE_ENDS))]
 
-    def hep(self, setting: Setting, step: None, context: Context) -> Any:
-        return lift(lambda *modes: formulas.hep(modes), *self._modes(setting, context))
+    def assess(self, inputs: ScenarioInputs, step: object, context: Context) -> Outcome:
+        return Outcome(
+            lift(lambda *modes: formulas.hep(modes), *self._modes(inputs, context)),
+            lambda: self._details(inputs, context),
+            lambda: self._mode_chances(inputs, context),
+        )
 
-    def step_averages(self, setting: Setting, step: None, context: Context) -> Iterator[Detail]:
-        chances = [average(mode) for mode in self._modes(setting, context)]
+    def _mode_chances(self, inputs: ScenarioInputs, context: Context) -> Iterator[Detail]:
+        chances = [average(mode) for mode in self._modes(inputs, context)]
         yield Detail("mode_probability", chances, {"mode": list(MODE_ENDS)})
 
-    def step_details(self, setting: Setting, step: None, context: Context) -> Iterator[Detail]:
-        modes, cpcs = self._modes(setting, context), list(self.conditions)
-        [chances] = self.step_averages(setting, step, context)
+    def _details(self, inputs: ScenarioInputs, context: Context) -> Iterator[Detail]:
+        modes, cpcs = self._modes(inputs, context), list(self.conditions)
+        [chances] = self._mode_chances(inputs, context)
         likeliest = list(MODE_ENDS)[np.argmax(chances.values)]
         yield chances
         yield Detail("control_mode", likeliest)
@@ -205,28 +217,18 @@ class FuzzyNetwork(Method):
             good, bad = formulas.memberships(score)
             return np.array([good, 1 - good - bad, bad])
 
-        priors = np.array([average(lift(states, s)) for s in self._scores(setting, context)])
+        priors = np.array([average(lift(states, s)) for s in self._scores(inputs, context)])
         yield Detail("membership", priors, {"cpc": cpcs, "state": STATES})
         rows = {name: prior @ self._tables[name] for name, prior in zip(cpcs, priors, strict=True)}
-        weights = [self._within_group(setting, name) for name in self._groups]
+        weights = [self._within_group(inputs, name) for name in self._groups]
         groups = [dot(within.values(), map(rows.get, within)) for within in weights]
         yield Detail(
             "group_probability", groups, {"group": [*self._groups], "group_state": GROUP_STATES}
         )
-        posteriors = formulas.posteriors(self._weights(setting), priors, self._mode_tables)
+        posteriors = formulas.posteriors(self._weights(inputs), priors, self._mode_tables)
         yield Detail(
             "posterior", posteriors, {"mode": list(MODE_ENDS), "cpc": cpcs, "state": STATES}
         )
-
-    def study_details(self, setting: Setting) -> Iterator[Detail]:
-        yield Detail("cpc_weight", self._weights(setting), {"cpc": list(self.conditions)})
-
-    def published(self, steps: Sequence[Any]) -> Iterator[Published]:
-        yield Published("Knots of the memberships", "10, 50, 90", "Lee et al. (2024), Table 18")
-        for mode, (low, high) in MODE_ENDS.items():
-            yield Published(
-                f"log10 HEP of {mode}", f"{low:g} to {high:g}", "Lee et al. (2024), Table 9"
-            )
 
 
 def _scores_in(usage: Usage) -> Iterator[Score]:

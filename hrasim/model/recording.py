@@ -2,22 +2,22 @@
 
 from collections.abc import Iterable, Mapping
 
-from hrasim.model.outputs import ScenarioModel
-from hrasim.study.structure import Scenario
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.scenario import Scenario
 from hrasim.symbolic.graph import Graph
 from hrasim.uncertainty.inputs import Factor, SampledInputs
 
 
-class TracedModel:
+class Recording:
     def __init__(
         self, scenarios: Iterable[Scenario], inputs: type[SampledInputs] = SampledInputs
     ) -> None:
         self.graph = Graph()
         self.inputs: list[SampledInputs] = []
-        self.models: list[ScenarioModel] = []
+        self.scenarios: list[Evaluation] = []
         for scenario in scenarios:
             self.inputs.append(inputs(self.graph.unit))
-            self.models.append(ScenarioModel(scenario, self.inputs[-1]))
+            self.scenarios.append(Evaluation(scenario, self.inputs[-1]))
 
     @property
     def factors(self) -> Mapping[str, Factor]:

@@ -27,7 +27,11 @@ Table = NDArray[np.float64]
 
 
 def memberships(score: Value) -> tuple[Value, Value]:
-    """Of appropriate and of inappropriate, with knots at 10, 50 and 90. The rest is neutral."""
+    """Of appropriate and of inappropriate, with knots at 10, 50 and 90. The rest is neutral.
+
+    >>> [float(membership) for membership in memberships(score=70)]
+    [0.5, 0.0]
+    """
     return clip((score - 50) / 40, 0.0, 1.0), clip((50 - score) / 40, 0.0, 1.0)
 
 
@@ -58,7 +62,11 @@ def crisp_value(modes: Sequence[Value]) -> Value:
 
 
 def hep(modes: Sequence[Value]) -> Value:
-    """Equation 18."""
+    """Ten to the crisp value (equation 18), from the four control modes' probabilities.
+
+    >>> round(float(hep([0, 1, 0, 0])), 4)  # surely tactical
+    0.01
+    """
     return exp10(crisp_value(modes))
 
 

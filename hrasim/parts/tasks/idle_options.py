@@ -4,14 +4,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrasim.errors import listed
-from hrasim.methods.base import OptionPath, Usage
+from hrasim.methods.base import OptionPath
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.tasks.method import as_options
+from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
-from hrasim.study.method import as_options
-from hrasim.study.structure import BASELINE, Scenario
 
 
 def warn_of_idle_options(
-    study: Entry, scenarios: Mapping[str, Scenario], changes: Mapping[str, Entry]
+    study: Entry, scenarios: Mapping[str, Trees], changes: Mapping[str, Entry]
 ) -> None:
     """An option of the study's is of use if the baseline, or any scenario that inherits it, reads it."""
     idle = {name: _idle(scenario) for name, scenario in scenarios.items()}
@@ -26,9 +27,12 @@ def warn_of_idle_options(
         _warn(options, idle[name], scenarios[name])
 
 
-def _idle(scenario: Scenario) -> dict[OptionPath, str]:
-    contexts = set(scenario.contexts.values())
-    return scenario.method.idle_options(Usage(scenario.experts, scenario.method_steps, contexts))
+def _idle(trees: Trees) -> Mapping[OptionPath, str]:
+    if trees.contexts:
+        return trees.review.idle
+    fields = type(trees.method.options).model_fields
+    optional = [key for key in fields if not fields[key].is_required() and key != "cpcs"]
+    return {(key,): "every step has a given hep" for key in optional}
 
 
 def _is_idle(path: OptionPath, idle: Mapping[OptionPath, str]) -> bool:
@@ -41,7 +45,7 @@ def _holds(options: Any, path: OptionPath) -> bool:
     return options not in (None, {})
 
 
-def _warn(options: Entry, idle: Mapping[OptionPath, str], scenario: Scenario) -> None:
+def _warn(options: Entry, idle: Mapping[OptionPath, str], scenario: Trees) -> None:
     by_reason: dict[str, list[str]] = {}
     for path, reason in idle.items():
         if _holds(options.value, path) and (len(path) == 1 or path[:1] not in idle):

@@ -1,27 +1,19 @@
-"""Read the task trees."""
+"""Read the shape of the task trees, and each task in them."""
 
-import functools
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
-
-from pydantic import create_model
 
 from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Expert, Method
-from hrasim.methods.registry import METHODS
-from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.parts import collision
+from hrasim.parts.tasks.contexts import read_layer
+from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, task_fields
+from hrasim.parts.tasks.task import Layer, Task
+from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.names import parse_id
-from hrasim.study.contexts import read_layer
-from hrasim.study.fields import TaskFields
-from hrasim.study.structure import COLLISION_TITLES, Layer, Task
 
-STEP_FIELDS = tuple(
-    dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields)
-)
-STEP_KEYS = tuple(key for fields in STEP_FIELDS for key in fields.model_fields)
 _EXAMPLE = "[{id: lookout, failure: O3}]"
 REPEATED_EVENT = (
     "If these are different events, give each its own id. If they are one event, a copy under a "
@@ -53,7 +45,7 @@ def read_outline(entry: Entry) -> Outline | None:
             if len(outline.entries) == limits.TASKS:
                 raise Invalid(f"the study passes the limit of {limits.TASKS:,} tasks. Split it.")
             name = unique_id(task, outline.entries, REPEATED_EVENT)
-            if name in COLLISION_TITLES:
+            if name in collision.OUTPUTS:
                 task["id"].fail(f"'{name}' is the name of a collision output. Choose another id.")
             outline.entries[name] = task if name == task.path else task.at(f"tasks/{name}")
             outline.steps[name] = visit(outline.entries[name]["steps"], depth + 1)
@@ -85,12 +77,6 @@ def duplicate_id(name: str, first_place: str, advice: str) -> str:
     if re.fullmatch(r"\d+\.\d+", name):
         message += f" If this was typed as {name}0, it has been stored as a number: make it text."
     return message
-
-
-@functools.cache
-def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
-    bases: Any = (*(fields for fields in step_fields if fields is not Fields), TaskFields)
-    return create_model("Task", __base__=bases)
 
 
 def read_task(

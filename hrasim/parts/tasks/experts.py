@@ -4,12 +4,12 @@ from hrasim import limits
 from hrasim.errors import quoted
 from hrasim.methods.base import Expert, Method
 from hrasim.methods.conditions import Assessed, Assessment, Blend, Pooled, Share
+from hrasim.parts.tasks.contexts import read_assessments
+from hrasim.parts.tasks.keys import ExpertFields
+from hrasim.parts.tasks.outline import unique_id
+from hrasim.parts.tasks.task import Layer
 from hrasim.reading.entries import Entry
 from hrasim.reading.numbers import Domain
-from hrasim.study.contexts import read_assessments
-from hrasim.study.fields import ExpertFields
-from hrasim.study.structure import Layer
-from hrasim.study.tasks import unique_id
 
 _INFLUENCE = Domain("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
 _COMMON_TOP_SCORE = 5

@@ -1,8 +1,6 @@
-"""Basic and extended CREAM, and the control modes."""
+"""CREAM's control modes."""
 
-import math
-
-from hrasim.symbolic.functions import exp10, pick
+from hrasim.symbolic.functions import pick
 from hrasim.symbolic.graph import Value
 
 # Xi et al., Table 2. A boundary mode's interval is the overlap of its neighbours'.
@@ -19,16 +17,6 @@ MODES = tuple(MODE_INTERVALS)
 
 # Lee et al., Table 5: up to -4, -3 to 1, 2 to 5, and from 6. Each end is widened by round-off.
 _MODE_CUTS = (-4 + 1e-9, -3 - 1e-9, 1 + 1e-9, 2 - 1e-9, 5 + 1e-9, 6 - 1e-9)
-
-
-def context_multiplier(slope: Value, beta: Value) -> Value:
-    """What extended CREAM multiplies a nominal value by (Lee et al., equations 7 and 8)."""
-    return exp10(slope * beta)
-
-
-def basic_hep(beta: Value, can_reduce: int, can_improve: int, hep_min: float) -> Value:
-    """From `hep_min` in the best context to 1 in the worst (Lee et al., equations 2 to 7)."""
-    return exp10(math.log10(hep_min) * (can_reduce - beta) / (can_reduce + can_improve))
 
 
 def control_mode(beta: float) -> str:

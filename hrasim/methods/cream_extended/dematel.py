@@ -31,6 +31,18 @@ class Influence(NamedTuple):
         return [prominence * scale for prominence in self.prominence]
 
 
+def average_matrix(matrices: Sequence[Matrix], weights: Sequence[Value]) -> Matrix:
+    """M = Σ w A: the experts' scores, averaged by weight (Xi et al., equation 16).
+
+    >>> average_matrix([[[0, 2], [1, 0]], [[0, 1.5], [1, 0]]], weights=[0.6, 0.4])[0]
+    [0.0, 1.8]
+    """
+    return [
+        [dot(weights, scores) for scores in zip(*rows, strict=True)]
+        for rows in zip(*matrices, strict=True)
+    ]
+
+
 def is_singular(scores: Matrix) -> bool:
     matrix = np.array(scores, dtype=float)
     system = matrix.sum(axis=1).max() * np.eye(len(matrix)) - matrix

@@ -6,9 +6,9 @@ from hrasim.errors import listed
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
+from hrasim.parts.tasks.keys import EffectFields
 from hrasim.reading.entries import Entry
 from hrasim.reading.numbers import Domain
-from hrasim.study.fields import EffectFields
 
 _VERBS = ("improve", "worsen", "mitigate")
 _LEVELS = Domain("a number of levels", whole=True)
@@ -36,7 +36,7 @@ def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | Non
         entry.fail(f"give exactly one of {listed(_VERBS, 'or')}, as in {{improve: training}}.")
         return None
     [verb] = verbs
-    names = method.epc_names(steps) if verb == "mitigate" else method.condition_names
+    names = method.levers(steps).names if verb == "mitigate" else method.condition_names
     if not any(names):
         what = "EPCs" if verb == "mitigate" else "CPCs"
         entry[verb].fail(f"this study has no {what} to {verb}. Use another effect.")

@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from hrasim.methods.base import Method
+from hrasim.methods.base import ByEntry, Method, NoMethod
 from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Entry, Placed
 from hrasim.reading.names import Names
+from hrasim.reading.shapes import marked
 
 
 def as_options(method: Entry) -> Entry:
@@ -18,7 +19,9 @@ def as_options(method: Entry) -> Entry:
 
 
 def read_method(entry: Entry) -> Method | None:
-    name = entry["name"].parse(Names("method", METHODS).parse) if entry.given else None
+    if not entry.given:
+        return NoMethod()
+    name = entry["name"].parse(Names("method", METHODS).parse)
     if name is None:
         return None
     options = entry.holding(Placed(entry.value, {"name": name})).read(METHODS[name].option_fields)
@@ -28,7 +31,9 @@ def read_method(entry: Entry) -> Method | None:
 def merged_options(base: dict[str, Any], changes: dict[str, Any]) -> Placed:
     """Options that are tables of named values keep the values that the scenario leaves alone."""
     merged = Placed(base, changes)
-    for key in {key for method in METHODS.values() for key in method.table_options}:
+    for key in {
+        key for method in METHODS.values() for key in marked(method.option_fields, ByEntry)
+    }:
         if isinstance(base.get(key), dict) and isinstance(changes.get(key), dict):
             merged[key] = Placed(base[key], changes[key])
     return merged

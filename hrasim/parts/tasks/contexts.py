@@ -6,9 +6,11 @@ from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Assessment, Pooled, Share
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.tasks.task import Layer
+from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import Names, squashed
-from hrasim.study.structure import BASELINE, Layer, Scenario
 
 _OTHERS = Names("choice", ["neutral", "unknown"])
 _FAULTY = Pooled()  # Stands in for a refused assessment, so that it is not also called missing.
@@ -63,13 +65,13 @@ def read_layer(entry: Entry, method: Method, task: str | None = None) -> Layer:
     )
 
 
-def check_contexts(entry: Entry, scenario: Scenario, known: set[tuple[str, ...]]) -> None:
+def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, ...]]) -> None:
     """`known` holds the gaps already reported for other scenarios."""
     gaps: dict[tuple[str, ...], list[str]] = {}
-    for task, context in scenario.contexts.items():
-        if missing := tuple(n for n in scenario.method.conditions if n not in context.assessed):
+    for task, context in trees.contexts.items():
+        if missing := tuple(n for n in trees.method.conditions if n not in context.assessed):
             gaps.setdefault(missing, []).append(task)
-    where = "" if scenario.name == BASELINE else f" in scenario {quoted(scenario.name)}"
+    where = "" if name == BASELINE else f" in scenario {quoted(name)}"
     for missing in (gap for gap in gaps if gap not in known):
         entry["context"].fail(
             f"nothing assesses {listed(missing)} for {listed(map(quoted, gaps[missing][:3]))}"
@@ -77,8 +79,8 @@ def check_contexts(entry: Entry, scenario: Scenario, known: set[tuple[str, ...]]
             "Assess each one, or add others: neutral or others: unknown."
         )
     known.update(gaps)
-    for root in scenario.roots:
-        contexts = {scenario.contexts.get(leaf) for leaf in scenario.leaves(root)}
+    for root in trees.roots:
+        contexts = {trees.contexts.get(leaf) for leaf in trees.leaves(root)}
         sizes = {
             assessed.column: len(assessed.assessment.parts)
             for context in filter(None, contexts)

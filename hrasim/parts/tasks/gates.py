@@ -1,19 +1,11 @@
-"""Task trees and the collision step."""
+"""How a task's HEP comes from its steps'."""
 
 import functools
 from collections.abc import Callable, Sequence
 
-import numpy as np
-
+from hrasim.model.evaluation import cap
 from hrasim.symbolic.functions import largest, product, smallest, total
 from hrasim.symbolic.graph import Value
-
-CAP_THRESHOLD = 1 + 1e-12
-"""A value above this counts as capped. One that passes 1 by round-off alone does not."""
-
-
-def cap(probability: Value) -> Value:
-    return np.minimum(probability, 1.0)
 
 
 def any_of(heps: Sequence[Value]) -> Value:
@@ -38,14 +30,3 @@ GATES: dict[tuple[str, str], Callable[[Sequence[Value]], Value]] = {
 }
 SUM_GATE = ("serial", "low")
 """The only gate that can pass 1 when none of its steps does."""
-
-
-def collision_per_encounter(own_ship: Value, target_ship: Value) -> Value:
-    """Both ships fail to evade. The own ship's failure includes its technical failure."""
-    return cap(own_ship) * cap(target_ship)
-
-
-def annual_probability(per_encounter: Value, encounters: Value) -> Value:
-    """Probability of at least one collision in a year (Montewka et al., equation 5)."""
-    # Not 1 - (1 - p)**n, which rounds a rare event to zero. The floor keeps 0 * log(0) at 0.
-    return 0.0 - np.expm1(encounters * np.maximum(np.log1p(-per_encounter), -1e300))

@@ -1,0 +1,46 @@
+"""Basic CREAM's binding to a study."""
+
+import functools
+from collections.abc import Sequence
+
+from hrasim.methods.base import Context, Expert, Outcome, Review, ScenarioInputs, Usage
+from hrasim.methods.cream.common import Cream
+from hrasim.methods.cream_basic import formulas
+from hrasim.reading.entries import Entry
+from hrasim.uncertainty.shares import lift
+
+
+class BasicCream(Cream):
+    default_catalogue = "hollnagel"
+
+    @functools.cached_property
+    def _reach(self) -> tuple[int, int]:
+        """How many CPCs can reduce reliability, and how many can improve it."""
+        effects = self.catalogue.columns["effect"].values()
+        return sum(1 in levels for levels in effects), sum(-1 in levels for levels in effects)
+
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[str]) -> None:
+        if "effect" in self.catalogue.columns and not sum(self._reach):
+            entry["cpcs"].fail(
+                "no level improves or reduces reliability. Fill in the column effect."
+            )
+
+    def assess(self, inputs: ScenarioInputs, step: str | None, context: Context) -> Outcome:
+        return Outcome(
+            lift(formulas.hep, self._count(inputs, context), *self._reach, self.options.hep_min),
+            lambda: self._context_details(inputs, context),
+            lambda: self._mode_chances(inputs, context),
+        )
+
+    def review(self, usage: Usage) -> Review:
+        unread = ["influence", "slope", "nominal", "error_factor"]
+        if not usage.steps:  # Steps that name failure types need the table that holds them.
+            unread.append("failure_types")
+        reason = "its HEP comes from the count of CPCs that reduce and improve reliability"
+        idle = self._idle_pooling(usage) | {(key,): reason for key in unread}
+        return Review(
+            f"{self.options.name} with CPCs '{self.catalogue.name}'",
+            list(self._published_levels()),
+            idle | usage.idle_weights(usage.pools),
+            self._pooled_details,
+        )

@@ -1,0 +1,180 @@
+"""The quantities of one scenario, worked out on demand from whatever inputs it is given."""
+
+from __future__ import annotations
+
+from collections import ChainMap
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, MutableMapping
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from hrasim.model.part import Intermediates
+from hrasim.model.scenario import Scenario
+from hrasim.symbolic.functions import largest, where_less
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.formula import Formula, Named
+from hrasim.uncertainty.inputs import Factor, Inputs
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, cases, lift
+
+T = TypeVar("T")
+
+CAP_THRESHOLD = 1 + 1e-12
+"""A value above this counts as capped. One that passes 1 by round-off alone does not."""
+
+
+def cap(probability: Value) -> Value:
+    return np.minimum(probability, 1.0)
+
+
+class Peaks(NamedTuple):
+    """The greatest value that met a cap: at an output, and at it or anywhere beneath it."""
+
+    own: Value
+    within: Value
+
+
+class CappedPart(NamedTuple):
+    """The encounters in which a cap acts at or under an output."""
+
+    fraction: Value
+    of_value: Value
+    """Their part of the output's value."""
+    has_shares: bool
+
+
+class Evaluation:
+    """With point inputs it gives floats. With sampled ones it gives arrays, or records symbols."""
+
+    def __init__(self, scenario: Scenario, inputs: Inputs) -> None:
+        self.scenario, self.inputs = scenario, inputs
+        self.kept: dict[Hashable, Any] = {}
+        """For parts to keep what several of their quantities share."""
+        self._uncapped: MutableMapping[str, PerEncounter[Value]] = {}
+        self._values: dict[str, Value] = {}
+        self._peaks: dict[str, Peaks] = {}
+        self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
+
+    def number(
+        self, number: Number, factor: Factor, column: str | None = None
+    ) -> PerEncounter[Value]:
+        """A number as the study gives it: plain, a distribution or a formula."""
+        if isinstance(number, Formula):
+            return number.value(self._named, factor.name)
+        return self.inputs.number(number, factor, column)
+
+    def _named(self, name: str) -> Named:
+        return Named(self.per_encounter(name), self.scenario.quantities[name].is_probability)
+
+    def uncapped(self, name: str) -> PerEncounter[Value]:
+        return _in_order(name, self._uncapped, self._made_from, self._formula)
+
+    @property
+    def known_names(self) -> list[str]:
+        """The quantities worked out so far, each after all that it is made from."""
+        return list(self._uncapped)
+
+    def _made_from(self, name: str) -> Iterable[str]:
+        return self.scenario.quantities[name].made_from
+
+    @np.errstate(all="ignore")
+    def _formula(self, name: str) -> PerEncounter[Value]:
+        return self.scenario.part_of[name].formula(name, self)
+
+    def per_encounter(self, name: str) -> PerEncounter[Value]:
+        uncapped = self.uncapped(name)
+        return lift(cap, uncapped) if self.scenario.quantities[name].is_probability else uncapped
+
+    def average_over_encounters(self, name: str) -> Value:
+        """A probability is capped in each encounter, and once more against round-off."""
+        mean = average(self.per_encounter(name))
+        return cap(mean) if self.scenario.quantities[name].is_probability else mean
+
+    def value(self, name: str) -> Value:
+        """What a result reports for an output."""
+        if name not in self._values:
+            with np.errstate(all="ignore"):
+                self._values[name] = self.scenario.part_of[name].mean(name, self)
+        return self._values[name]
+
+    def intermediates(self, name: str) -> Intermediates:
+        return self.scenario.part_of[name].intermediates(name, self)
+
+    def peaks(self, name: str) -> Peaks:
+        def find(name: str) -> Peaks:
+            own = self.scenario.part_of[name].peak(name, self, lambda v: largest(cases(v)))
+            return Peaks(own, largest([own, *(self._peaks[n].within for n in self._beneath(name))]))
+
+        return _in_order(name, self._peaks, self._beneath, find)
+
+    def _beneath(self, name: str) -> Iterable[str]:
+        return self.scenario.part_of[name].capped_beneath(name)
+
+    def capped_part(self, name: str) -> CappedPart | None:
+        """None for an output that has averaged over the encounters inside its own formula."""
+
+        def find(name: str) -> PerEncounter[Value]:
+            own = self.scenario.part_of[name].peak(name, self, lambda value: value)
+            below = (self._encounter_peaks[n] for n in self._beneath(name))
+            return lift(lambda *peaks: largest(peaks), own, *below)
+
+        peak = _in_order(name, self._encounter_peaks, self._beneath, find)
+        if isinstance(peak, Varying) and not isinstance(self.uncapped(name), Varying):
+            return None
+        is_capped = lift(lambda value: where_less(CAP_THRESHOLD, value, 1.0, 0.0), peak)
+        part = lift(np.multiply, self.per_encounter(name), is_capped)
+        return CappedPart(average(is_capped), average(part), isinstance(peak, Varying))
+
+    def without_each_step(self) -> Iterator[tuple[str, Evaluation]]:
+        """Each step, and this scenario if that step never failed."""
+        for part in self.scenario.parts:
+            for step, known in part.without_each_step(self):
+                yield step, self._changed(step, known)
+
+    def _changed(self, name: str, known: Mapping[str, PerEncounter[Value]]) -> Evaluation:
+        """Shares all that the change cannot reach.
+
+        What its part knows of the others holds unless a formula carries the change to another of
+        that part's quantities.
+        """
+        reached = self.scenario.above([name])
+        if not reached & self.scenario.part_of[name].quantities.keys() <= known.keys():
+            known = {name: known[name]}
+        changed = Evaluation(self.scenario, self.inputs)
+        changed._uncapped = ChainMap(dict(known), _Without(self._uncapped, reached))  # type: ignore[arg-type]
+        return changed
+
+
+class _Without(Mapping[str, T]):
+    def __init__(self, mapping: Mapping[str, T], keys: set[str]) -> None:
+        self._mapping, self._keys = mapping, keys
+
+    def __getitem__(self, key: str) -> T:
+        if key in self._keys:
+            raise KeyError(key)
+        return self._mapping[key]
+
+    def __iter__(self) -> Iterator[str]:
+        return (key for key in self._mapping if key not in self._keys)
+
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+
+def _in_order(
+    name: str,
+    found: MutableMapping[str, T],
+    needs: Callable[[str], Iterable[str]],
+    find: Callable[[str], T],
+) -> T:
+    """Find what a name needs before the name itself, with no limit on the length of a chain."""
+    waiting = [(name, False)]
+    while waiting:
+        current, is_ready = waiting.pop()
+        if current in found:
+            continue
+        if is_ready:
+            found[current] = find(current)
+        else:
+            waiting += [(current, True), *((need, False) for need in reversed([*needs(current)]))]
+    return found[name]

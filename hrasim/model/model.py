@@ -1,0 +1,84 @@
+"""All that an analysis knows of a study."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.part import Account, Lever
+from hrasim.model.quantity import Quantity
+from hrasim.model.recording import Recording
+from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
+
+
+class Defaults(NamedTuple):
+    """What the study asks for, where an argument does not."""
+
+    samples: int
+    seed: int
+    limits: tuple[float, ...]
+
+
+class Headline(NamedTuple):
+    outputs: tuple[str, ...]
+    main: str | None
+    """The one that advice is about. None means whichever has the highest mean."""
+    beside: tuple[str, ...] = ()
+    """Outputs that a summary gives before them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Named, typed quantities over named factors, in each of some scenarios."""
+
+    title: str
+    warnings: tuple[str, ...]
+    scenarios: Mapping[str, Scenario]
+    """The baseline comes first. All have the same quantities."""
+    headline: Headline
+    defaults: Defaults
+    document: str
+    """The study as JSON, with overrides applied and sheets read in."""
+    revised: Callable[[Mapping[str, Any]], Model]
+    """The model with new values at some paths of the study."""
+    saved_arguments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """For a study from a saved result: its analysis, and the arguments that this had."""
+
+    @property
+    def baseline(self) -> Scenario:
+        return self.scenarios[BASELINE]
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]:
+        return self.baseline.quantities
+
+    def are_probabilities(self, outputs: Iterable[str]) -> bool:
+        return all(self.quantities[name].is_probability for name in outputs)
+
+    @cached_property
+    def accounts(self) -> list[Account]:
+        """Those of every part in every scenario, the baseline's first."""
+        parts = dict.fromkeys(p for scenario in self.scenarios.values() for p in scenario.parts)
+        return [part.account for part in parts]
+
+    @property
+    def steps(self) -> dict[str, str]:
+        return {step: top for part in self.baseline.parts for step, top in part.steps.items()}
+
+    @property
+    def levers(self) -> list[Lever]:
+        return [lever for part in self.baseline.parts for lever in part.levers]
+
+    def at_the_point(self, ignorance_on: IgnoranceOn = "all") -> list[Evaluation]:
+        """Every scenario, with each input at its point value."""
+        return [Evaluation(scenario, Inputs(ignorance_on)) for scenario in self.scenarios.values()]
+
+    def record(
+        self, scenarios: Iterable[str] | None = None, inputs: type[SampledInputs] = SampledInputs
+    ) -> Recording:
+        """These scenarios, or all, as functions of the unit cube."""
+        return Recording((self.scenarios[name] for name in scenarios or self.scenarios), inputs)

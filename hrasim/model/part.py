@@ -1,0 +1,114 @@
+"""What a part of a study, such as its tasks or its collision step, gives to the model."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from hrasim.model.quantity import Quantity
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.shares import PerEncounter
+
+if TYPE_CHECKING:
+    from hrasim.model.evaluation import Evaluation
+    from hrasim.model.scenario import Scenario
+
+Merge = Callable[[PerEncounter[Value]], PerEncounter[Value]]
+"""Leaves a value as it is in each encounter, or gives the greatest that any encounter has."""
+
+
+class Detail(NamedTuple):
+    """An intermediate value for a result: its name, its values and the labels of their axes."""
+
+    name: str
+    values: Any
+    labels: Mapping[str, Sequence[str]] = {}
+
+
+class Intermediates(NamedTuple):
+    """How to get the values behind a quantity. They are worked out only if a result wants them."""
+
+    at_the_point: Callable[[], Iterable[Detail]] = tuple
+    to_average: Callable[[], Iterable[Detail]] = tuple
+    """Rows of values whose means `simulate` reports."""
+
+
+class Published(NamedTuple):
+    """A table value that a study uses."""
+
+    name: str
+    value: str
+    source: str
+
+
+class Account(NamedTuple):
+    """What a part says of itself, for the head of a result."""
+
+    description: str = ""
+    published: Sequence[Published] = ()
+    headline: tuple[str, ...] = ()
+    """The outputs to lead with, if the study names none and no later part has any."""
+    beside_headline: tuple[str, ...] = ()
+    attributes: Mapping[str, str] = {}
+    has_ignorance: bool = False
+    """Whether point values depend on where ignorance is put."""
+
+
+class Lever(NamedTuple):
+    """Something that could be made better or worse."""
+
+    name: str
+    title: str
+    kind: str
+    moved: Callable[[Scenario, float], Scenario]
+    """A scenario with the lever moved this fraction of the way to its best, or below 0 its worst."""
+    caveat: Callable[[Collection[str]], str]
+    """Why to take it with care as advice, given the quantities that an output is made from."""
+
+
+class Part(ABC):
+    """It adds quantities to one scenario. Only `quantities` and `formula` must be given."""
+
+    @property
+    @abstractmethod
+    def quantities(self) -> Mapping[str, Quantity]: ...
+
+    @abstractmethod
+    def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
+        """A quantity in each encounter, before any cap."""
+
+    def mean(self, name: str, values: Evaluation) -> Value:
+        """A quantity over all encounters."""
+        return values.average_over_encounters(name)
+
+    def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
+        """The greatest value that meets a cap in the quantity's own formula."""
+        return merge(values.uncapped(name)) if self.quantities[name].is_probability else 0.0
+
+    def capped_beneath(self, name: str) -> Iterable[str]:
+        """The quantities whose caps could bear on this one without showing in its `peak`."""
+        return self.quantities[name].made_from
+
+    def intermediates(self, name: str | None, values: Evaluation) -> Intermediates:
+        """Those of one quantity, or, with no name, those that belong to no one."""
+        return Intermediates()
+
+    @property
+    def account(self) -> Account:
+        return Account()
+
+    @property
+    def levers(self) -> Sequence[Lever]:
+        return ()
+
+    @property
+    def steps(self) -> Mapping[str, str]:
+        """The quantities that could be made never to fail, each with the top of its tree."""
+        return {}
+
+    def without_each_step(
+        self, values: Evaluation
+    ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
+        """Each step, and what some quantities are before their caps if it never fails."""
+        return iter(())

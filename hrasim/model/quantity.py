@@ -1,0 +1,34 @@
+"""A named number that the model works out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from hrasim.uncertainty.formula import Formula
+
+Kind = Literal["probability", "number"]
+Better = Literal["lower", "higher"]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    name: str
+    title: str
+    unit: str = ""
+    kind: Kind = "probability"
+    """A probability is capped at 1, and each time that it is, that is counted."""
+    better: Better = "lower"
+    reads: tuple[str, ...] = ()
+    """The quantities that its part reads by itself, such as a task's steps."""
+    formulas: tuple[Formula, ...] = ()
+    """The user's formulas among its numbers."""
+
+    @property
+    def is_probability(self) -> bool:
+        return self.kind == "probability"
+
+    @property
+    def made_from(self) -> tuple[str, ...]:
+        if not self.formulas:
+            return self.reads
+        named = (name for formula in self.formulas for name in formula.names)
+        return tuple(dict.fromkeys([*self.reads, *named]))

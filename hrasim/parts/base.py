@@ -1,0 +1,36 @@
+"""How a part is read from a study file."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Mapping
+from typing import ClassVar
+
+from hrasim.model.part import Part
+from hrasim.reading.entries import Entry, Fields
+
+
+class Reader(ABC):
+    """Reads one part of the study as written, and then each scenario's changes to it.
+
+    It notes problems on the entries. It gives None where the study has no such part, or where
+    problems leave none to give.
+    """
+
+    study_keys: ClassVar[type[Fields]]
+    scenario_keys: ClassVar[type[Fields]]
+
+    baseline: Part | None
+    names: Collection[str]
+    """The quantities that it adds, whatever its problems."""
+
+    @abstractmethod
+    def __init__(self, study: Entry, earlier: Collection[str]) -> None:
+        """`earlier` holds the names that the parts before it have taken."""
+
+    @abstractmethod
+    def changed(self, name: str, scenario: Entry) -> Part | None: ...
+
+    def finish(self, scenarios: Mapping[str, Entry]) -> None:
+        """Make the checks that need every scenario."""
+        return

@@ -1,0 +1,8 @@
+"""Every part, in the order of its outputs."""
+
+from hrasim.parts.base import Reader
+from hrasim.parts.collision import CollisionReader
+from hrasim.parts.quantities import QuantitiesReader
+from hrasim.parts.tasks.reader import TasksReader
+
+READERS: tuple[type[Reader], ...] = (TasksReader, CollisionReader, QuantitiesReader)

@@ -1,0 +1,1 @@
+"""Task trees: their steps, the method and contexts that assess them, and the gates that join them."""

@@ -1,0 +1,105 @@
+"""The keys of a study file that describe its tasks."""
+
+import functools
+from typing import Annotated, Any
+
+from pydantic import Field, create_model
+
+from hrasim.methods.conditions import ASSESSMENT
+from hrasim.methods.heart.comparisons import Comparison
+from hrasim.methods.registry import METHODS
+from hrasim.reading.entries import Fields
+from hrasim.reading.forms import uncertain
+from hrasim.reading.names import Id, Text, one_of
+from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain
+from hrasim.reading.shapes import TEXT, Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape
+from hrasim.reading.sources import SheetReference
+
+STEP_FIELDS = tuple(
+    dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields)
+)
+STEP_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in fields.model_fields))
+
+_Context = Annotated[Any, Holds(MapOf(ASSESSMENT))]
+
+
+def _any_task() -> Shape:
+    return task_fields(*STEP_FIELDS)
+
+
+_TASK = Later(_any_task)
+
+
+def _method(changes: bool) -> Shape:
+    """A name, or a name with its options."""
+    options = (
+        KeysOf(
+            fields,
+            {"name": {"enum": [n for n, m in METHODS.items() if m.option_fields is fields]}},
+            changes,
+        )
+        for fields in dict.fromkeys(method.option_fields for method in METHODS.values())
+    )
+    return OneOf({"enum": list(METHODS)}, *options)
+
+
+class TaskFields(Fields):
+    id: Id = Field(description="A unique id.")
+    title: Text | None = None
+    context: _Context = None
+    relation: Annotated[str | None, *one_of("relation", "serial", "parallel")] = Field(
+        None, description="serial if any step fails the task, parallel if all must fail."
+    )
+    dependence: Annotated[str | None, *one_of("dependence", "high", "low", "none")] = None
+    steps: Annotated[Any, Holds(ListOf(_TASK))] = None
+    hep: Annotated[Any, *uncertain(PROBABILITY)] = Field(
+        None, description="A given HEP, which no context changes."
+    )
+
+
+@functools.cache
+def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
+    """The keys of a task under some methods."""
+    own = (f for f in step_fields if not any(o is not f and issubclass(o, f) for o in step_fields))
+    bases: Any = (*(fields for fields in own if fields is not Fields), TaskFields)
+    return create_model("Task", __base__=bases)
+
+
+class ExpertFields(Fields):
+    id: Id = Field(description="A unique id.")
+    weight: Annotated[float, *WEIGHT.field] = 1.0
+    context: _Context = None
+    influence: Annotated[Any, Holds(OneOf(MapOf(MapOf(NUMBER_SCHEMA)), SheetReference))] = None
+
+
+class EffectFields(Fields):
+    improve: Text | None = None
+    worsen: Text | None = None
+    mitigate: Text | None = None
+    by: Annotated[float | None, *Domain("a size of change").field] = None
+    probability: Annotated[float, *PROBABILITY.field] = 1.0
+
+
+class PanelReference(SheetReference):
+    influence: Annotated[Any, Holds(SheetReference)] = None
+
+
+class StudyKeys(Fields):
+    method: Annotated[Any, Holds(_method(changes=False))] = Field(
+        None, description="A method, such as cream-extended. Steps that all have a hep need none."
+    )
+    experts: Annotated[Any, Holds(OneOf(ListOf(ExpertFields), PanelReference))] = None
+    context: _Context = None
+    tasks: Annotated[Any, Holds(OneOf(ListOf(_TASK), SheetReference))] = Field(
+        None, description="A list of tasks."
+    )
+    comparisons: Annotated[
+        Any, Holds(OneOf(ListOf(KeysOf(Comparison, {"task": TEXT})), SheetReference))
+    ] = None
+
+
+class ScenarioKeys(Fields):
+    context: _Context = None
+    method: Annotated[Any, Holds(_method(changes=True))] = None
+    tasks: Annotated[Any, Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK)))] = None
+    effects: Annotated[Any, Holds(ListOf(EffectFields))] = None

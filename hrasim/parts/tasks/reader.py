@@ -1,0 +1,149 @@
+"""Read the tasks as written, and each scenario as a set of changes to them."""
+
+import dataclasses
+from collections.abc import Collection, Mapping
+
+from hrasim.errors import quoted, unknown
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.base import Reader
+from hrasim.parts.tasks.comparisons import hand_out_comparisons
+from hrasim.parts.tasks.contexts import check_contexts, read_layer
+from hrasim.parts.tasks.effects import read_effects
+from hrasim.parts.tasks.experts import read_experts
+from hrasim.parts.tasks.idle_options import warn_of_idle_options
+from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
+from hrasim.parts.tasks.method import as_options, merged_options, read_method
+from hrasim.parts.tasks.outline import Outline, read_outline, read_task
+from hrasim.parts.tasks.trees import Trees
+from hrasim.reading.entries import EMPTY, Entry, Placed
+from hrasim.reading.formulas import written_formulas
+from hrasim.reading.names import parse_id
+
+
+class TasksReader(Reader):
+    study_keys, scenario_keys = StudyKeys, ScenarioKeys
+    baseline: Trees | None
+
+    def __init__(self, study: Entry, earlier: Collection[str]) -> None:
+        self._study = study
+        self._has_formulas = any(True for _ in written_formulas(study))
+        self._scenarios: dict[str, Trees] = {}
+        self.baseline, self.names = None, ()
+        if (outline := read_outline(study["tasks"])) is None:
+            return
+        self._outline, self.names = outline, outline.entries
+        hand_out_comparisons(study["comparisons"], outline)
+        self.baseline = self._read_whole(as_options(study["method"]), outline)
+        if self.baseline:
+            self._scenarios[BASELINE] = self.baseline
+
+    def _read_whole(self, method_entry: Entry, outline: Outline) -> Trees | None:
+        """The panel, context and tasks as one method understands them."""
+        method = read_method(method_entry)
+        leaves = (entry for name, entry in outline.entries.items() if not outline.steps[name])
+        if not method_entry.given and not all(leaf["hep"].given for leaf in leaves):
+            method_entry.fail(
+                "this is missing. Give a method, such as cream-extended, or give every step a hep."
+            )
+            method = None
+        experts, pooled = read_experts(self._study["experts"], method)
+        layer = pooled.under(read_layer(self._study["context"], method)) if method else pooled
+        tasks = {
+            name: read_task(name, entry, outline.steps[name], method, experts)
+            for name, entry in outline.entries.items()
+        }
+        if method is None:
+            return None
+        trees = Trees(
+            method, experts, layer, tasks, outline.roots, may_read_formulas=self._has_formulas
+        )
+        method.check(method_entry, experts, trees.method_steps)
+        return trees
+
+    def changed(self, name: str, scenario: Entry) -> Trees | None:
+        if self.baseline is None:
+            return None
+        edits = _task_edits(scenario["tasks"], self._outline)
+        base = self._with_edits(self.baseline, as_options(scenario["method"]), edits)
+        if base is None:
+            return None
+        _warn_if_idle(scenario, edits, base)
+        self._scenarios[name] = dataclasses.replace(
+            base,
+            override=read_layer(scenario["context"], base.method),
+            task_overrides={t: read_layer(e["context"], base.method, t) for t, e in edits.items()},
+            effects=read_effects(scenario["effects"], base.method, base.method_steps),
+        )
+        return self._scenarios[name]
+
+    def _with_edits(
+        self, baseline: Trees, method: Entry, edits: Mapping[str, Entry]
+    ) -> Trees | None:
+        outline = self._outline
+        changed = {task: _edited(outline.entries[task], edit) for task, edit in edits.items()}
+        if method.given:
+            merged = merged_options(as_options(self._study["method"]).value or {}, method.value)
+            edited = dataclasses.replace(outline, entries=outline.entries | changed)
+            return self._read_whole(method.holding(merged), edited)
+        reread = {
+            task: read_task(task, edit, outline.steps[task], baseline.method, baseline.experts)
+            for task, edit in changed.items()
+        }
+        return dataclasses.replace(baseline, tasks={**baseline.tasks, **reread})
+
+    def finish(self, scenarios: Mapping[str, Entry]) -> None:
+        gaps: set[tuple[str, ...]] = set()
+        for name, trees in self._scenarios.items():
+            check_contexts(self._study, name, trees, gaps)
+        if not self._study.problems:
+            warn_of_idle_options(self._study, self._scenarios, scenarios)
+
+
+def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:
+    """No context or effect changes a given HEP."""
+    changes = [(edit["context"], [task]) for task, edit in edits.items()]
+    changes += [(entry[key], list(trees.roots)) for key in ("context", "effects")]
+    for change, tasks in changes:
+        leaves = (trees.tasks[leaf] for task in tasks for leaf in trees.leaves(task))
+        if change.value and not any(leaf.uses_method for leaf in leaves):
+            change.warn("ignored, since every step that it reaches has a given hep.")
+
+
+def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:
+    """The changes by task id, from a mapping or from a list of tasks with ids."""
+    if isinstance(entry.value, list):
+        pairs = [(edit["id"].value, edit) for edit in entry.elements("")]
+    else:
+        pairs = list(entry.items("{lookout: {failure: O1}}"))
+    edits: dict[str, Entry] = {}
+    for key, edit in pairs:
+        name = edit.holding(key).parse(parse_id)
+        if name is None:
+            continue
+        if name not in outline.entries:
+            edit.fail(unknown("task", name, outline.entries))
+        elif name in edits:
+            edit.fail(f"task {quoted(name)} is changed twice. Merge the two.")
+        elif edit["steps"].given or str(edit["id"].value or name) != name:
+            edit.fail("a scenario cannot change ids or steps. To remove a step, give it hep: 0.")
+        elif edit.items("{failure: O1}") and isinstance(outline.entries[name].value, dict):
+            edits[name] = edit
+    return edits
+
+
+def _edited(task: Entry, edit: Entry) -> Entry:
+    """A given hep and a method's description of a step replace each other."""
+    merged = Placed(task.value)
+    replaced = ["comparisons"] if isinstance(edit["epcs"].value, dict) else []
+    if edit["hep"].given:
+        replaced += STEP_KEYS
+    elif any(edit[key].given for key in STEP_KEYS):
+        replaced += ["hep"]
+    for key in replaced:
+        merged.pop(key, None)
+    for key in edit.value:
+        if edit.value[key] is None and key not in ("context", "title"):
+            edit[key].fail(EMPTY)
+        elif key != "context":
+            merged.put(key, edit.value[key], edit[key].place)
+    return edit.holding(merged)

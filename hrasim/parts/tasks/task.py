@@ -1,0 +1,38 @@
+"""A task once it has been checked, and the contexts that are laid over it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from hrasim.methods.conditions import Assessed
+from hrasim.uncertainty.distributions import Number
+
+
+class Layer(NamedTuple):
+    """One `context`: what it assesses, and what its `others` would make of each CPC."""
+
+    assessed: Mapping[str, Assessed] = {}
+    others: Mapping[str, Assessed] = {}
+
+    def under(self, later: Layer) -> Layer:
+        if not later.assessed and not later.others:
+            return self
+        return Layer({**self.assessed, **later.assessed}, later.others or self.others)
+
+
+@dataclass(frozen=True)
+class Task:
+    id: str
+    title: str
+    layer: Layer
+    steps: tuple[str, ...] = ()
+    gate: tuple[str, str] | None = None
+    hep: Number | None = None
+    step: Any = None
+    """What the method read from this leaf."""
+
+    @property
+    def uses_method(self) -> bool:
+        return not self.steps and self.hep is None

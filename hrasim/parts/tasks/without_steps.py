@@ -1,0 +1,52 @@
+"""What each task above a step becomes if that step never fails."""
+
+import itertools
+from collections.abc import Callable, Iterator, Mapping
+from typing import NamedTuple
+
+from hrasim.parts.tasks.gates import GATES
+from hrasim.parts.tasks.task import Task
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.shares import PerEncounter, lift
+
+Hep = PerEncounter[Value]
+
+
+class _Ancestor(NamedTuple):
+    name: str
+    join: Callable[..., Hep]
+    others: list[Hep]
+    """Its other steps, joined: those before the one in hand, and those after it."""
+
+
+def without_each_leaf(
+    tasks: Mapping[str, Task], top: str, uncapped: Callable[[str], Hep]
+) -> Iterator[tuple[str, dict[str, Hep]]]:
+    """Each leaf, with its own HEP and its ancestors' before their caps.
+
+    Gates are associative, so a step's siblings are joined once, from running totals in both
+    directions. The cost grows with the number of leaves, not with its square.
+    """
+
+    def visit(name: str, ancestors: list[_Ancestor]) -> Iterator[tuple[str, dict[str, Hep]]]:
+        task = tasks[name]
+        if task.gate is None:
+            hep: Hep = 0.0
+            heps = {name: hep}
+            for ancestor in reversed(ancestors):
+                hep = heps[ancestor.name] = ancestor.join(*ancestor.others, hep)
+            yield name, heps
+            return
+
+        gate = GATES[task.gate]
+
+        def join(*heps: Hep) -> Hep:
+            return lift(lambda *values: gate(values), *heps)
+
+        steps = [uncapped(step) for step in task.steps]
+        before = [[], *([hep] for hep in itertools.accumulate(steps[:-1], join))]
+        after = [[], *([hep] for hep in itertools.accumulate(steps[:0:-1], join))][::-1]
+        for step, earlier, later in zip(task.steps, before, after, strict=True):
+            yield from visit(step, [*ancestors, _Ancestor(name, join, earlier + later)])
+
+    return visit(top, [])

@@ -1,0 +1,79 @@
+"""From a study's plain data to its model."""
+
+import functools
+import json
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+
+from hrasim.errors import quoted, unknown
+from hrasim.model.model import Defaults, Headline, Model
+from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.reading.entries import Entry
+from hrasim.reading.names import parse_id
+from hrasim.reading.numbers import PROBABILITY
+from hrasim.study.aliases import warn_of_aliases
+from hrasim.study.formulas import check_formulas
+from hrasim.study.keys import RunFields, StudyFields
+from hrasim.study.scenarios import read_scenarios
+
+Reload = Callable[[str, Mapping[str, Any]], Model]
+"""Compiles a study again, from its JSON and some overrides."""
+
+
+def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | None:
+    """None if there are problems, which are then on the entry."""
+    fields = study.read(StudyFields)
+    if any(problem.path == "format" for problem in study.problems):
+        study.problems[:] = [problem for problem in study.problems if problem.path == "format"]
+        return None  # Another format has other rules.
+
+    run = study["run"].read(RunFields) if study["run"].given else RunFields()
+    scenarios, names = read_scenarios(study)
+    check_formulas(study, scenarios, names)
+    chosen = _read_headline(study["headline"], names)
+    baseline = scenarios[BASELINE]
+    if run and not study.problems and all(q.is_probability for q in baseline.quantities.values()):
+        for limit in study["run"]["limits"].elements("") if run.limits else ():
+            limit.parse(PROBABILITY.parse)
+    if fields is None or run is None or study.problems:
+        return None
+
+    warn_of_aliases(study)
+    title = fields.title or default_title
+    document = json.dumps({**study.value, "format": fields.format, "title": title})
+    return Model(
+        title,
+        tuple(dict.fromkeys(study.warnings)),
+        scenarios,
+        Headline(chosen, chosen[0]) if chosen else _default_headline(baseline),
+        Defaults(run.samples, run.seed, tuple(run.limits)),
+        document,
+        functools.partial(reload, document),
+    )
+
+
+def _read_headline(entry: Entry, names: Collection[str]) -> tuple[str, ...]:
+    if entry.value == []:
+        entry.fail("the list is empty. Name at least one output, or remove the key.")
+    chosen: list[str] = []
+    for element in entry.elements("") if isinstance(entry.value, list | None) else [entry]:
+        name = element.parse(parse_id)
+        if name in chosen:
+            element.fail(f"{quoted(name)} is listed twice. Keep one.")
+        elif name is not None and name not in names:
+            element.fail(unknown("output", name, names))
+        elif name is not None:
+            chosen.append(name)
+    return tuple(chosen)
+
+
+def _default_headline(baseline: Scenario) -> Headline:
+    """That of the last part to offer one, or else the quantities that no other is made from."""
+    for part in reversed(baseline.parts):
+        if outputs := part.account.headline:
+            main = outputs[0] if len(outputs) == 1 else None
+            return Headline(outputs, main, part.account.beside_headline)
+    used = {name for quantity in baseline.quantities.values() for name in quantity.made_from}
+    last = [name for name in baseline.quantities if name not in used]
+    worked_out = [name for name in last if baseline.quantities[name].made_from]
+    return Headline(tuple(worked_out or last), (worked_out or last)[0])

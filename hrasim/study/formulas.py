@@ -1,0 +1,109 @@
+"""Check a study's formulas against its outputs: their names, their loops and their point values."""
+
+import graphlib
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
+
+from hrasim.errors import StudyError, quoted, unknown
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.formulas import parse_terms, pointing, written_formulas
+from hrasim.uncertainty.formula import NAME, NUMBER, Formula, FormulaError, Term
+from hrasim.uncertainty.inputs import Inputs
+
+_MOST_IN_A_LOOP = 12
+
+
+def check_formulas(study: Entry, scenarios: Mapping[str, Scenario], names: Collection[str]) -> None:
+    written: dict[str, list[Entry]] = {}
+    for text, entry in written_formulas(study):
+        written.setdefault(text, []).append(entry)
+    if not written:
+        return
+
+    def entry_of(formula: Formula, owner: str) -> Entry:
+        entries = written.get(formula.text, [study])
+        return next((e for e in entries if f"/{owner}/" in e.path), entries[0])
+
+    if study.problems:  # The parts cannot be asked what they read, so go by what is written.
+        for text, entries in written.items():
+            with suppress(Invalid):
+                _check_names(Formula(*parse_terms(text)), entries[0], names)
+        return
+    for formula, owner in {f: n for s in scenarios.values() for f, n in _formulas(s)}.items():
+        _check_names(formula, entry_of(formula, owner), names)
+
+    for scenario in scenarios.values():
+        if study.problems:
+            return
+        where = "" if scenario.name == BASELINE else f" in scenario {quoted(scenario.name)}"
+        if loop := _loop(scenario):
+            formula, owner = next(
+                (f, name)
+                for name in loop
+                for f in scenario.quantities[name].formulas
+                if set(f.names) & set(loop)
+            )
+            entry_of(formula, owner).fail(f"these form a loop{where}: {_chain(loop)}. Break it.")
+            return
+        values = Evaluation(scenario, Inputs())
+        for _, owner in _formulas(scenario):
+            try:
+                values.uncapped(owner)
+            except FormulaError as error:
+                entry_of(error.formula, owner).fail(f"at the point values{where}, {error.fault}")
+                return
+            except StudyError as error:
+                study.fail(f"{owner}{where}: {error}")
+                return
+
+
+def _formulas(scenario: Scenario) -> Iterator[tuple[Formula, str]]:
+    """Each formula, with the quantity that reads it."""
+    for name, quantity in scenario.quantities.items():
+        yield from ((formula, name) for formula in quantity.formulas)
+
+
+def _check_names(formula: Formula, entry: Entry, names: Collection[str]) -> None:
+    for term in formula.term.walk():
+        if term.operation == NAME and term.name not in names:
+            advice = (
+                _advice_on_name(formula.text, term, names)
+                if len(entry.problems) < 50
+                else "unknown name."
+            )
+            entry.fail(pointing(formula.text, term.start, advice))
+        elif term.operation == NUMBER and term.text in names:
+            plainly = f"{term.text}e0"
+            entry.warn(
+                f"{term.text} was read as a number, though it is also an id. Write `{term.text}` in "
+                f"backticks for the output, or {plainly} for the number."
+            )
+
+
+def _advice_on_name(text: str, term: Term, names: Collection[str]) -> str:
+    meant = [
+        n for n in names if term.name in n and n != term.name and n in text and "`" not in term.text
+    ]
+    if meant:
+        return f"unknown name {quoted(term.name)}. Put `{max(meant, key=len)}` in backticks."
+    return unknown("name", term.name, names)
+
+
+def _loop(scenario: Scenario) -> list[str]:
+    """Quantities that are each made from the next, with the first again at the end."""
+    try:
+        graphlib.TopologicalSorter(
+            {n: q.made_from for n, q in scenario.quantities.items()}
+        ).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1][::-1]
+    return []
+
+
+def _chain(loop: list[str]) -> str:
+    shown = list(map(quoted, loop))
+    if len(shown) > _MOST_IN_A_LOOP:
+        shown[_MOST_IN_A_LOOP - 2 : -1] = ["others"]
+    return f"{shown[0]} is made from {', which is made from '.join(shown[1:])}"

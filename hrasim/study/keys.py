@@ -1,0 +1,57 @@
+"""The keys of a study file: its own, and those that each part declares."""
+
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator, WithJsonSchema, create_model
+
+from hrasim.errors import quoted
+from hrasim.parts.registry import READERS
+from hrasim.reading.entries import Fields, Invalid
+from hrasim.reading.names import Text
+from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
+from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
+
+FORMAT = 1
+
+
+def _parse_format(value: Any) -> int:
+    if str(value) != str(FORMAT):
+        raise Invalid(
+            f"this hrasim reads format {FORMAT}, not {quoted(value)}. "
+            "If a newer hrasim wrote the study, upgrade."
+        )
+    return FORMAT
+
+
+class RunFields(Fields):
+    samples: Annotated[int, *SAMPLES.field] = 1_000_000
+    seed: Annotated[int, *SEED.field] = 0
+    limits: list[Annotated[float, *ANY_NUMBER.field]] = Field(
+        [], description="Report the probability that each output exceeds each of these."
+    )
+
+
+class _Titled(Fields):
+    title: Text | None = None
+
+
+class _Head(Fields):
+    format: Annotated[int, PlainValidator(_parse_format), WithJsonSchema({"const": FORMAT})] = (
+        FORMAT
+    )
+
+
+class _Tail(Fields):
+    headline: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
+        None, description="The outputs to lead with. Advice is about the first."
+    )
+    scenarios: Annotated[Any, Holds(MapOf(OneOf(Later(lambda: ScenarioFields), NOTHING)))] = None
+    run: Annotated[Any, Holds(RunFields)] = None
+
+
+def _joined(name: str, *keys: type[Fields]) -> Any:
+    return create_model(name, __base__=tuple(reversed(keys)))  # pydantic lists the last base first.
+
+
+StudyFields = _joined("StudyFields", _Head, _Titled, *(r.study_keys for r in READERS), _Tail)
+ScenarioFields = _joined("ScenarioFields", _Titled, *(r.scenario_keys for r in READERS))
