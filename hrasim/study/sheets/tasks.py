@@ -12,10 +12,10 @@ from hrasim.reading.entries import Entry, Placed, PlacedList
 from hrasim.reading.grids import Row
 from hrasim.reading.headers import NOTES, Header, Layout
 from hrasim.reading.names import Names, parse_text, squashed, without_point_zero
+from hrasim.reading.shapes import marked
 from hrasim.reading.sheets import Record, Sheet
 from hrasim.study.sheets import epcs
 from hrasim.study.sheets.rows import DASHES, Rows
-from hrasim.reading.shapes import marked
 
 _STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
 _GATE_COLUMNS = ("relation", "dependence")
