@@ -5,12 +5,16 @@ from pathlib import Path
 
 from benchmarks.coverage import coverage
 from benchmarks.limits import limits
+from benchmarks.release import formulas, release
 from benchmarks.scale import scale
 from benchmarks.speed import speed
 from benchmarks.startup import startup
 from benchmarks.vectors import vectors
 
-PARTS = {part.__name__: part for part in (speed, startup, scale, limits, coverage, vectors)}
+PARTS = {
+    part.__name__: part
+    for part in (speed, startup, scale, limits, coverage, vectors, release, formulas)
+}
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the closed forms

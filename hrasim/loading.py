@@ -13,11 +13,32 @@ from hrasim.study.study import Study, model_of
 
 
 def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
-    """Read and check a study, or raise a `StudyError` that lists all its problems.
+    """Read and check a study.
 
-    The source is a YAML or JSON file, a mapping, or a result (open, or its `.nc` file). A result
-    gives back its study, and its own analysis then defaults to the settings that it had.
-    `overrides` maps paths, such as `collision/encounters_per_year`, to new values.
+    Parameters
+    ----------
+    path_or_dict : str, path, dict or result
+        A YAML or JSON file, a mapping, or a result (open, or its ``.nc`` file). A result gives
+        back its study, and its own analysis then defaults to the settings that it had.
+    overrides : dict, optional
+        Maps paths, such as ``collision/encounters_per_year``, to new values.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    StudyError
+        It lists all of the study's problems.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> data = {"tasks": [{"id": "moor", "hep": 0.01}]}
+    >>> study = hrasim.load_study(data, overrides={"tasks/moor/hep": 0.02})
+    >>> hrasim.evaluate(study)["point"].item()
+    0.02
     """
     source = path_or_dict
     if isinstance(source, str | os.PathLike):

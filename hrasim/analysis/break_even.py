@@ -46,9 +46,44 @@ def break_even(
     threads: int | None = None,
     client: Any = None,
 ) -> xr.Dataset:
-    """Search from `low` to `high`, with the same random numbers at every value.
+    """Find the value of one number at which a scenario's mean equals the baseline's.
 
-    `break_even` is the lowest such value, or NaN, and then `reason` says why there is none.
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    path : str
+        A number in the study, such as ``method/slope`` or ``quantities/crossings``.
+    scenario : str
+        The scenario to compare with the baseline.
+    low, high : float
+        The ends of the search.
+    samples : int, optional
+        The default is the study's own.
+    seed : int, optional
+        The default is the study's own.
+    output : str, optional
+        The default is the main headline output.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``break_even``, the lowest such value, and ``break_even_se``. Where there is none, it is NaN
+        and ``reason`` says why.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> quantities = {"price": 0, "loss": 10, "cost": {"formula": "price + loss"}}
+    >>> aid = {"quantities": {"price": 1, "loss": 4}}
+    >>> study = hrasim.load_study({"quantities": quantities, "scenarios": {"aid": aid}})
+    >>> found = hrasim.break_even(study, "scenarios/aid/quantities/price", "aid", 0, 10)
+    >>> round(found["break_even"].item(), 6)
+    6.0
     """
     model = model_of(study)
     [scenario] = arguments.chosen("scenario", [scenario], list(model.scenarios)[1:], ())

@@ -16,9 +16,27 @@ from hrasim.study.study import Study, model_of
 
 @public
 def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
-    """The point value of each output in each scenario, and the method's intermediate values.
+    """Work out point values, with no sampling.
 
-    `point_best` and `point_worst` put all ignorance on the best level and on the worst.
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    outputs : str or list of str, optional
+        The default is every output.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``point`` by scenario and output, and the method's intermediate values. Where a belief can
+        hold ignorance, ``point_best`` and ``point_worst`` put it all on one end.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> study = hrasim.load_study({"tasks": [{"id": "moor", "hep": {"uniform": [0, 0.2]}}]})
+    >>> hrasim.evaluate(study)["point"].item()
+    0.1
     """
     model = model_of(study)
     names = chosen("output", outputs, model.quantities, model.quantities)

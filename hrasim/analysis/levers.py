@@ -43,7 +43,40 @@ def levers(
     threads: int | None = None,
     client: Any = None,
 ) -> xr.Dataset:
-    """DOC"""
+    """Find the baseline's mean with each condition made better or worse.
+
+    `better` and `worse` move one level, or halfway to the end of a scale. All settings use the same
+    random numbers.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, default 100,000
+    seed : int, optional
+        The default is the study's own.
+    outputs : str or list of str, optional
+        The default is the study's headline.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``mean`` by output, lever and setting. ``ratio_of_means`` is the mean as it is over the mean
+        with the lever moved, and ``mean_difference`` the one less the other.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> task = {"id": "moor", "failure": "E2", "context": {"others": "neutral"}}
+    >>> study = hrasim.load_study({"method": "cream-extended", "tasks": [task]})
+    >>> ratios = hrasim.levers(study)["ratio_of_means"]
+    >>> round(ratios.sel(lever="training", setting="better").item(), 2)
+    2.24
+    """
     model = model_of(study)
     names = arguments.chosen("output", outputs, model.quantities, model.headline.outputs)
     samples = arguments.chosen_samples(samples, DEFAULT_SAMPLES)

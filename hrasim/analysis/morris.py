@@ -64,10 +64,44 @@ def morris(
     scenarios: Selection = None,
     groups: Groups = None,
 ) -> xr.Dataset:
-    """Elementary effects: the change in the output for each unit of a factor's probability.
+    """Screen the uncertain factors by their elementary effects.
 
-    A factor with several columns moves them all at once, in random directions. Its effects have
-    no sign, so it has a `mu_star` but no `mu` or `sigma`.
+    An effect is the change in the output for each unit of a factor's probability. A factor with
+    several columns moves them all at once, in random directions, so its effects have no sign.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    trajectories : int, default 200
+    seed : int, optional
+        The default is the study's own.
+    outputs : str or list of str, optional
+        The default is the study's headline.
+    scale : {"log10", "linear"}
+        The scale of the output. A number that can be 0 or negative is always on the linear one.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    scenarios : str or list of str, optional
+        The default is every scenario.
+    groups : dict, optional
+        Joins factors under new names, as in ``{"nominal values": "nominal/*"}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``mu_star``, the mean size of the effects, with ``mu_star_conf``, ``mu`` and ``sigma``, by
+        scenario, output and factor.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> quantities = {"a": {"uniform": [0, 1]}, "b": {"uniform": [0, 3]}, "y": {"formula": "a + b"}}
+    >>> study = hrasim.load_study({"quantities": quantities})
+    >>> hrasim.morris(study, scale="linear")["mu_star"].values.ravel().round(2)
+    array([1., 3.])
     """
     model = model_of(study)
     frame = Sensitivity(model, outputs, scenarios, scale, groups)

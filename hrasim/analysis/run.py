@@ -34,7 +34,40 @@ def run(
     limits: float | Iterable[float] | None = None,
     rtol: float | None = None,
 ) -> xr.DataTree:
-    """Every analysis, each as a child of the tree. `samples` sets only `simulate`'s count."""
+    """Do every analysis.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, optional
+        For `simulate` alone; the others take their defaults. The default is the study's own.
+    seed : int, optional
+        The default is the study's own.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    limits : float or list of float, optional
+        Adds the probability of exceeding each. The default is the study's own.
+    rtol : float, optional
+        Stop once the standard error of every mean and quantile is this fraction of it.
+        `samples` is then the most to take, 1e8 by default.
+
+    Returns
+    -------
+    xarray.DataTree
+        With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers`` and ``steps``.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> quantities = {"a": {"uniform": [0, 1]}, "b": {"uniform": [0, 3]}, "y": {"formula": "a + b"}}
+    >>> study = hrasim.load_study({"quantities": quantities})
+    >>> result = hrasim.run(study, samples=100_000)
+    >>> round(result["bands"]["mean"].sel(output="y").item(), 1)
+    2.0
+    """
     model = model_of(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, **shared)

@@ -110,8 +110,42 @@ def simulate(
 ) -> xr.Dataset:
     """Sample the outputs in every scenario, with common random numbers.
 
-    `limits` adds the probability of exceeding each. With `rtol`, sampling stops once the standard
-    error of every mean and quantile is that fraction of it, and `samples` is the most to take.
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, optional
+        The default is the study's own.
+    seed : int, optional
+        The default is the study's own.
+    outputs : str or list of str, optional
+        The default is every output.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    quantiles : list of float, optional
+        The default is seven, from 0.025 to 0.975.
+    limits : float or list of float, optional
+        Adds the probability of exceeding each. The default is the study's own.
+    rtol : float, optional
+        Stop once the standard error of every mean and quantile is this fraction of it.
+        `samples` is then the most to take, 1e8 by default.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``mean``, ``sd`` and ``band`` by scenario and output, and each scenario against the
+        baseline: ``ratio_of_means``, ``mean_difference`` and ``p_better``. A name that ends in
+        ``_se`` is a standard error.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> study = hrasim.load_study({"tasks": [{"id": "moor", "hep": {"uniform": [0, 0.2]}}]})
+    >>> bands = hrasim.simulate(study, samples=100_000)
+    >>> round(bands["band"].sel(quantile=0.95).item(), 2)
+    0.19
     """
     model = model_of(study)
     request = Request.of(model, samples, seed, outputs, quantiles, limits)

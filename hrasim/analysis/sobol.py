@@ -53,10 +53,44 @@ def sobol(
     scenarios: Selection = None,
     groups: Groups = None,
 ) -> xr.Dataset:
-    """First-order, total and, on request, second-order indices, with 95% intervals.
+    """Rank the uncertain factors by the variance that they cause.
 
-    `groups` joins factors under a new name, as in `{"nominal values": "nominal/*"}`.
-    An undefined index is NaN, and `reason` says why.
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, default 16,384
+        Rounded up to a power of two.
+    seed : int, optional
+        The default is the study's own.
+    outputs : str or list of str, optional
+        The default is the study's headline.
+    scale : {"log10", "linear"}
+        The scale of the output. A number that can be 0 or negative is always on the linear one.
+    second_order : bool
+        Whether to rank pairs too.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    scenarios : str or list of str, optional
+        The default is every scenario.
+    groups : dict, optional
+        Joins factors under new names, as in ``{"nominal values": "nominal/*"}``.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``S1`` and ``ST`` by scenario, output and factor, each with ``_conf``, the half-width of its
+        95% interval. An undefined index is NaN, and ``reason`` says why.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> quantities = {"a": {"uniform": [0, 1]}, "b": {"uniform": [0, 3]}, "y": {"formula": "a + b"}}
+    >>> study = hrasim.load_study({"quantities": quantities})
+    >>> hrasim.sobol(study, scale="linear")["ST"].values.ravel().round(2)
+    array([0.1, 0.9])
     """
     model = model_of(study)
     frame = Sensitivity(model, outputs, scenarios, scale, groups)

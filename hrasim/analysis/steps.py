@@ -45,7 +45,37 @@ def rank_steps(
     *,
     scenarios: Selection = None,
 ) -> xr.Dataset:
-    """DOC"""
+    """Find what is gained if each step never fails.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, default 100,000
+    seed : int, optional
+        The default is the study's own.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    scenarios : str or list of str, optional
+        The default is every scenario.
+
+    Returns
+    -------
+    xarray.Dataset
+        By scenario and step: ``headline_fall``, how far the mean of the main headline output falls;
+        ``fall``, the same for the step's top task; and ``p_worst``, its chance of having the
+        highest HEP.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> steps = [{"id": "look", "hep": 0.03}, {"id": "turn", "hep": 0.01}]
+    >>> top = {"id": "evade", "relation": "serial", "dependence": "low", "steps": steps}
+    >>> hrasim.rank_steps(hrasim.load_study({"tasks": [top]}))["fall_fraction"].values
+    array([[0.75, 0.25]])
+    """
     model = model_of(study)
     names = arguments.chosen("scenario", scenarios, model.scenarios, model.scenarios)
     samples = arguments.chosen_samples(samples, DEFAULT_SAMPLES)

@@ -33,7 +33,44 @@ def sweep(
     quantiles: Iterable[float] = QUANTILES,
     limits: float | Iterable[float] | None = None,
 ) -> xr.Dataset:
-    """As `simulate`, with the dimension `value`. Every value uses the same random numbers."""
+    """Simulate at each of several values of one number, with the same random numbers.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    path : str
+        A number in the study, such as ``method/slope`` or ``quantities/crossings``.
+    values : list of float
+    samples : int, optional
+        The default is the study's own.
+    seed : int, optional
+        The default is the study's own.
+    outputs : str or list of str, optional
+        The default is the study's headline.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    quantiles : list of float, optional
+        The default is seven, from 0.025 to 0.975.
+    limits : float or list of float, optional
+        Adds the probability of exceeding each. The default is the study's own.
+
+    Returns
+    -------
+    xarray.Dataset
+        As from `simulate`, with the dimension ``value``.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> quantities = {"a": {"uniform": [0, 1]}, "b": {"uniform": [0, 3]}, "y": {"formula": "a + b"}}
+    >>> study = hrasim.load_study({"quantities": quantities})
+    >>> swept = hrasim.sweep(study, "quantities/a", [0, 10], samples=100_000)
+    >>> swept["mean"].values.ravel().round(1)
+    array([ 1.5, 11.5])
+    """
     model = model_of(study)
     numbers = arguments.checked_list("values", values, ANY_NUMBER)
     if not numbers:

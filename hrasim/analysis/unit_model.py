@@ -19,11 +19,34 @@ from hrasim.uncertainty.inputs import InputsWithEnds
 
 
 class UnitModel:
-    """Call it with points in the unit cube, a row each, to get a row of outputs for each.
+    """A study as a function on the unit cube, for SALib or any other tool.
 
-    `columns` names the points' columns, `outputs` the results', and `problem` describes the cube
-    as SALib wants it, with a group for each factor. At exactly 0 and 1, a bounded number is at its
-    end. A lognormal has none: it stops 8.2 standard deviations out, with a warning.
+    Call it with points, a row each, to get a row of outputs for each. At exactly 0 and 1, a bounded
+    number is at its end. A lognormal has none: it stops 8.2 standard deviations out, with a warning.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    outputs : str or list of str, optional
+        The default is the study's headline.
+    scenario : str, default "baseline"
+    groups : dict, optional
+        Joins factors under new names, as in ``{"nominal values": "nominal/*"}``.
+
+    Attributes
+    ----------
+    columns, outputs : tuple of str
+        The names of the points' columns, and of the results'.
+    problem : dict
+        The cube as SALib describes it, with a group for each factor.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> study = hrasim.load_study({"tasks": [{"id": "moor", "hep": {"uniform": [0, 0.2]}}]})
+    >>> hrasim.UnitModel(study)([[0.25], [1.0]]).ravel()
+    array([0.05, 0.2 ])
     """
 
     def __init__(

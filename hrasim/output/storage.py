@@ -19,7 +19,28 @@ Result = xr.Dataset | xr.DataTree
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result as netCDF, with a checksum. If that fails, a file already there stays whole."""
+    """Write a result as netCDF, with a checksum. If that fails, a file already there stays whole.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From any analysis, with its attributes.
+    path : str or path
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> import pathlib, tempfile
+    >>> study = hrasim.load_study({"tasks": [{"id": "moor", "hep": {"uniform": [0, 0.2]}}]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hrasim.save_result(hrasim.evaluate(study), pathlib.Path(folder, "moor.nc"))
+    ...     hrasim.open_result(pathlib.Path(folder, "moor.nc"))["point"].item()
+    0.1
+    """
     if not isinstance(result, Result) or "hrasim_version" not in result.attrs:
         raise StudyError("This is not a hrasim result, or its attributes were dropped. Keep them.")
     write_files({Path(path): netcdf_bytes(result)})
@@ -41,9 +62,26 @@ def _for_writing(dataset: xr.Dataset) -> xr.Dataset:
 
 
 def open_result(path: str | os.PathLike[str]) -> Any:
-    """Read a saved result whole: a DataTree from `run`, and otherwise a Dataset.
+    """Read a saved result whole. A damaged file is refused.
 
-    A file that does not match its checksum is refused with a `StudyError`.
+    Parameters
+    ----------
+    path : str or path
+
+    Returns
+    -------
+    xarray.Dataset or xarray.DataTree
+        A tree if `run` made it.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> import pathlib, tempfile
+    >>> study = hrasim.load_study({"tasks": [{"id": "moor", "hep": {"uniform": [0, 0.2]}}]})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     hrasim.save_result(hrasim.evaluate(study), pathlib.Path(folder, "moor.nc"))
+    ...     hrasim.open_result(pathlib.Path(folder, "moor.nc"))["point"].item()
+    0.1
     """
     _check_whole(Path(path))
     foreign = f"'{path}' is not a hrasim result, or it is damaged. Give a file that hrasim wrote."

@@ -56,7 +56,11 @@ def in_full(written: Any) -> Placed:
     if not isinstance(written, dict):
         return Placed({"value": written})
     full = Placed(written)
-    distributions = [key for key in written if key in forms.FORMS and key != "formula"]
+    distributions = [
+        key
+        for key, parameters in written.items()
+        if key not in QuantityFields.model_fields and isinstance(parameters, dict | list)
+    ]
     if len(distributions) == 1 and "value" not in written:
         [form] = distributions
         full.put("value", {form: full.pop(form)}, full.places.get(form, ""))

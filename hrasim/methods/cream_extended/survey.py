@@ -12,9 +12,24 @@ _SCORE = Domain("a survey score", 0, 10)
 
 
 def pii_from_survey(scores: Iterable[float], effect: str) -> float:
-    """The PII of a `harmful` or `helpful` level, from scores of 0 to 10 (Lee et al., Table 7).
+    """Find a level's performance influence index from a survey (Lee et al., Table 7).
 
-    The highest and lowest scores are dropped. Lee et al. round the result to one decimal.
+    Parameters
+    ----------
+    scores : list of float
+        At least three, from 0 to 10. The highest and the lowest are dropped.
+    effect : {"harmful", "helpful"}
+
+    Returns
+    -------
+    float
+        Lee et al. round it to one decimal.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> round(hrasim.pii_from_survey([2, 8, 8, 10], "harmful"), 1)
+    1.9
     """
     if effect not in _EXTREME_INDICES:
         raise StudyError(f"effect: {unknown('effect', effect, _EXTREME_INDICES)}")

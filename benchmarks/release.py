@@ -1,0 +1,73 @@
+"""This checkout beside an earlier commit, and a user's formula beside the built-in arithmetic."""
+
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+import yaml
+
+import hrasim
+from benchmarks.contenders import CONFIGS, OUTPUTS
+from benchmarks.timing import alternately
+
+COMMIT = os.environ.get("HRASIM_BASE", "d6f17b8")
+SAMPLES, ROUNDS = 10**7, 5
+ROOT = Path(__file__).parents[1]
+_TIME_ONE = """
+import sys, time, warnings
+import hrasim
+warnings.simplefilter("ignore")
+def work(samples):
+    hrasim.simulate(hrasim.load_study(sys.argv[1]), samples, outputs=sys.argv[3:] or None)
+work(70_000)
+start = time.perf_counter()
+work(int(sys.argv[2]))
+print(time.perf_counter() - start)
+"""
+
+
+def _seconds(source: Path, study: Path, outputs: list[str]) -> float:
+    arguments = [sys.executable, "-c", _TIME_ONE, str(study), str(SAMPLES), *outputs]
+    return float(subprocess.run(arguments, cwd=source, capture_output=True, check=True).stdout)
+
+
+def release() -> Iterator[list[str]]:
+    yield ["Example", f"Seconds at {COMMIT}", "Seconds now", "Ratio"]
+    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar,
+    ):
+        tar.extractall(folder, filter="data")
+        for study in sorted(Path(folder, "configs").glob("*.yaml")):
+            outputs = OUTPUTS.get(study.stem, [])
+            turns = [
+                [_seconds(s, study, outputs) for s in (Path(folder), ROOT)] for _ in range(ROUNDS)
+            ]
+            before, now = map(min, zip(*turns, strict=True))
+            yield [study.stem, f"{before:.3f}", f"{now:.3f}", f"{now / before:.2f}"]
+
+
+def _collisions(example: str, as_formula: bool, samples: int) -> None:
+    data = yaml.load((CONFIGS / f"{example}.yaml").read_text(), yaml.BaseLoader)
+    data["scenarios"].pop("quieter_route", None)
+    if as_formula:
+        numbers = {"technical_failure": 0} | data.pop("collision")
+        each = f"min(1, {numbers.pop('own_ship')} + technical_failure) * min(1, target_ship)"
+        yearly = {"formula": f"at_least_once({each}, encounters_per_year)", "kind": "probability"}
+        data["quantities"] = numbers | {"collision_per_year": yearly}
+    hrasim.simulate(hrasim.load_study(data), samples, outputs="collision_per_year")
+
+
+def formulas() -> Iterator[list[str]]:
+    yield ["Collision step of", "Seconds, built in", "Seconds, as a formula", "Ratio"]
+    for example in ("en-collision", "en-operations"):
+        ways = {str(way): partial(_collisions, example, way) for way in (False, True)}
+        built_in, written = (t.seconds for t in alternately(ways, SAMPLES, ROUNDS).values())
+        yield [example, f"{built_in:.3f}", f"{written:.3f}", f"{written / built_in:.2f}"]
