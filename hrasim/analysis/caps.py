@@ -17,7 +17,7 @@ _OFTEN = 0.01  # of the encounters
 _MUCH = 0.05  # of the mean
 _CAPPED_SAMPLES = 400  # Enough to give a share of the mean to one digit.
 _SAMPLES = (2**14, 2**18)
-_MOST_CELLS = 8
+_MOST_CELLS = 3  # by each measure, in a scenario
 
 
 class _Capping(NamedTuple):
@@ -38,40 +38,41 @@ def cap_notes(
     workers: Workers,
 ) -> list[str]:
     """A note if caps are common, or give much of some mean."""
-    cells = _suspects(result, headline)
-    found = _measure(result, recording, cells, seed, samples, workers) if cells else []
-    serious = [c for c in found if c.fraction >= _OFTEN or c.share_of_mean >= _MUCH]
-    if not serious:
-        return []
+    for cells in _suspects(result, headline):
+        found = _measure(result, recording, cells, seed, samples, workers)
+        for capping in found:
+            if capping.fraction >= _OFTEN or capping.share_of_mean >= _MUCH:
+                return [_note(capping, [c for c in found if c.output in headline])]
+    return []
 
-    worst = serious[0]
+
+def _note(worst: _Capping, of_headline: list[_Capping]) -> str:
     what = "encounters" if worst.has_shares else "samples"
     parts = [f"about {worst.share_of_mean:.0%} of its mean"]
-    parts += [
-        f"{c.share_of_mean:.0%} of the mean of {quoted(c.output)}"
-        for c in found
-        if c.scenario == worst.scenario
-        and c.output != worst.output
-        and c.output in headline
-        and c.share_of_mean >= 0
-    ][:1]
+    others = [c for c in of_headline if c.output != worst.output and c.share_of_mean >= 0]
+    parts += [f"{c.share_of_mean:.0%} of the mean of {quoted(c.output)}" for c in others[:1]]
     weight = f" Those {what} give {', and '.join(parts)}." if worst.share_of_mean >= 0 else ""
-    return [
+    return (
         f"A probability passed 1 and was capped in {_percentage(worst.fraction)} of {what}, at or "
         f"under {quoted(worst.output)} ({worst.scenario}).{weight} The method is beyond its range there."
-    ]
+    )
 
 
-def _suspects(result: xr.Dataset, headline: Sequence[str]) -> list[tuple[int, int]]:
-    """The cells where caps could matter: the most often capped first, then the headline's."""
+def _suspects(result: xr.Dataset, headline: Sequence[str]) -> Iterator[list[tuple[int, int]]]:
+    """The cells where caps could matter, a scenario at a time, with the most often capped first."""
     own, within, means = (result[name].values for name in ("capped", "capped_within", "mean"))
     could_matter = (within > 0) & ((within >= _OFTEN) | (within >= _MUCH * means))
     cells = [(int(s), int(o)) for s, o in np.argwhere(could_matter)]
     by_frequency = sorted(cells, key=lambda c: (-own[c] * (own[c] >= _OFTEN), -within[c], -own[c]))
     by_weight = sorted(cells, key=lambda c: -own[c] / max(means[c], 1e-300))
-    in_headline = [c for c in by_frequency if result["output"].values[c[1]] in headline]
-    chosen = (order[:_MOST_CELLS] for order in (by_frequency, by_weight, in_headline))
-    return list(dict.fromkeys(cell for order in chosen for cell in order))
+    outputs = result["output"].values
+    in_headline = [c for c in by_frequency if outputs[c[1]] in headline]
+    for scenario in dict.fromkeys(s for s, _ in by_frequency):
+        orders = (
+            [c for c in order if c[0] == scenario]
+            for order in (by_frequency, by_weight, in_headline)
+        )
+        yield list(dict.fromkeys(cell for order in orders for cell in order[:_MOST_CELLS]))
 
 
 @np.errstate(all="ignore")

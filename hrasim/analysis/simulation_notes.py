@@ -7,18 +7,10 @@ import xarray as xr
 
 from hrasim.engine.doubts import Doubt
 from hrasim.errors import listed, quoted
-from hrasim.results.about import BY_OUTPUT
 
 _LOOSE_MEAN = 0.05
 _MOST_NAMED = 3
 _LEAST_BEYOND = 10  # samples beyond a quantile
-
-
-def _worst_cell(values: xr.DataArray) -> tuple[float, str]:
-    """The greatest value over scenarios and outputs, and where it is, in words."""
-    array = np.nan_to_num(values.transpose(*BY_OUTPUT).values)
-    s, o = np.unravel_index(array.argmax(), array.shape)
-    return array[s, o], f"{quoted(values['output'].values[o])} ({values['scenario'].values[s]})"
 
 
 def doubt_notes(doubted: Iterable[tuple[str, Doubt]]) -> list[str]:
@@ -38,13 +30,15 @@ def doubt_notes(doubted: Iterable[tuple[str, Doubt]]) -> list[str]:
 
 
 def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[str]:
+    means, edges = result["mean"].values, result["histogram_edges"].values
     # An output of both signs may have a mean of 0, which no error is small beside.
-    least, greatest = (result["histogram_edges"].isel(edge=k) for k in (0, -1))
-    size = abs(result["mean"]).where((result["mean"] != 0) & ((least >= 0) | (greatest <= 0)))
-    error, where = _worst_cell(result["mean_se"] / size)
-    if error > _LOOSE_MEAN:
-        yield f"The mean of {where} has a standard error of {error:.0%}. Use more samples."
-    if result["uncertain"].any():
+    has_size = (means != 0) & ((edges[..., 0] >= 0) | (edges[..., -1] <= 0))
+    errors = np.nan_to_num(result["mean_se"].values / np.where(has_size, np.abs(means), np.inf))
+    s, o = np.unravel_index(errors.argmax(), errors.shape)
+    if errors[s, o] > _LOOSE_MEAN:
+        where = f"{quoted(result['output'].values[o])} ({result['scenario'].values[s]})"
+        yield f"The mean of {where} has a standard error of {errors[s, o]:.0%}. Use more samples."
+    if result["uncertain"].values.any():
         yield from _quantile_notes(result["quantile"].values, samples)
     if "p_exceed" in result and ((result["p_exceed"] == 0) & (result["p_exceed_se"] > 0)).any():
         yield (

@@ -88,12 +88,15 @@ class Cdf:
     def of_constant(cls, value: float, samples: int) -> "Cdf":
         return cls(np.array([value]), np.array([value]), np.array([0.0, samples]), True)
 
-    def _bins(self, probabilities: Floats) -> NDArray[np.intp]:
-        ranks = np.clip(probabilities, 0, 1) * self.below[-1]
-        return np.clip(np.searchsorted(self.below, ranks) - 1, 0, len(self.lows) - 1)
+    def _places(self, probabilities: Floats) -> tuple[Floats, NDArray[np.intp]]:
+        """The rank of each quantile, and the bin that holds it."""
+        ranks = np.minimum(np.maximum(probabilities, 0), 1) * self.below[-1]
+        return ranks, np.searchsorted(self.below[1:-1], ranks)
 
     def quantiles(self, probabilities: Floats) -> Floats:
-        ranks, bins = np.clip(probabilities, 0, 1) * self.below[-1], self._bins(probabilities)
+        if self.is_exact:
+            return np.full(len(probabilities), self.lows[0])
+        ranks, bins = self._places(probabilities)
         within = (ranks - self.below[bins]) / (self.below[bins + 1] - self.below[bins])
         lows, highs = self.lows[bins], self.highs[bins]
         with np.errstate(invalid="ignore"):
@@ -101,6 +104,8 @@ class Cdf:
 
     def quantile_errors(self, probabilities: Floats) -> Floats:
         """Standard errors, from sampling or from the width of a bin, whichever is greater."""
+        if self.is_exact:
+            return np.zeros(len(probabilities))
         return np.maximum(self.sampling_errors(probabilities), self.bin_errors(probabilities))
 
     def sampling_errors(self, probabilities: Floats) -> Floats:
@@ -111,7 +116,8 @@ class Cdf:
         if self.is_exact:
             return np.zeros(len(probabilities))
         reach = 2 * np.sqrt(probabilities * (1 - probabilities) / self.below[-1])
-        low, middle, high = (self.quantiles(probabilities + k * reach) for k in (-1, 0, 1))
+        around = probabilities + np.outer((-1, 0, 1), reach)
+        low, middle, high = self.quantiles(around)
         with np.errstate(invalid="ignore"):
             span = np.where(high == low, 0.0, high - low)
             longer = np.fmax(high - middle, middle - low)
@@ -122,13 +128,17 @@ class Cdf:
 
     def bin_errors(self, probabilities: Floats) -> Floats:
         """Half a bin where many samples share one value, and far less where the density is smooth."""
+        bins = self._places(probabilities)[1] + np.array([[-1], [0], [1]])
+        bins = np.minimum(np.maximum(bins, 0), len(self.lows) - 1)
+        lows, highs = self.lows[bins], self.highs[bins]
         with np.errstate(all="ignore"):
-            widths = np.nan_to_num(self.highs - self.lows, posinf=0.0)
-            densities = np.diff(self.below) / (widths / widths.max())
-            steps = np.abs(np.diff(densities)) / np.maximum(densities[1:], densities[:-1])
-        steps = np.where(self.lows[1:] == self.highs[:-1], np.nan_to_num(steps, nan=1.0), 1.0)
-        roughness = np.maximum(np.append(steps, 0), np.append(0, steps)) if len(steps) else 1.0
-        return (widths * roughness / 1.95)[self._bins(probabilities)]
+            widths = np.where(highs < np.inf, highs - lows, 0.0)
+            densities = (self.below[bins + 1] - self.below[bins]) / (widths / widths[1])
+            steps = np.abs(densities[::2] - densities[1]) / np.maximum(densities[::2], densities[1])
+        steps = np.where(lows[1:] == highs[:-1], np.fmin(steps, 1.0), 1.0)
+        if len(self.lows) > 1:
+            steps[bins[::2] == bins[1]] = 0.0  # The first and last bins have one neighbour.
+        return widths[1] * steps.max(axis=0) / 1.95
 
     def coarse(self, bins: int) -> tuple[Floats, Floats]:
         """Log-spaced edges, and the fraction of samples between them. Zeros join the first bin.

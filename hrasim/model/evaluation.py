@@ -10,8 +10,8 @@ import numpy as np
 
 from hrasim.model.part import Intermediates
 from hrasim.model.scenario import Scenario
-from hrasim.symbolic.functions import largest, where_less
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.functions import clip, largest, where_less
+from hrasim.symbolic.graph import Value, bounds
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.formula import Formula, Named
 from hrasim.uncertainty.inputs import Factor, Inputs
@@ -24,7 +24,13 @@ CAP_THRESHOLD = 1 + 1e-12
 
 
 def cap(probability: Value) -> Value:
-    return np.minimum(probability, 1.0)
+    return clip(probability, -np.inf, 1.0)
+
+
+def _highest_peak(*peaks: Value) -> Value:
+    """Leaves out those that can never pass a cap, which would only cost instructions."""
+    able = [p for p in peaks if isinstance(p, np.ndarray) or bounds(p)[1] > CAP_THRESHOLD]
+    return largest(able) if able else 0.0
 
 
 class Peaks(NamedTuple):
@@ -51,6 +57,7 @@ class Evaluation:
         self.kept: dict[Hashable, Any] = {}
         """For parts to keep what several of their quantities share."""
         self._uncapped: MutableMapping[str, PerEncounter[Value]] = {}
+        self._capped: dict[str, PerEncounter[Value]] = {}
         self._values: dict[str, Value] = {}
         self._peaks: dict[str, Peaks] = {}
         self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
@@ -82,8 +89,11 @@ class Evaluation:
         return self.scenario.part_of[name].formula(name, self)
 
     def per_encounter(self, name: str) -> PerEncounter[Value]:
-        uncapped = self.uncapped(name)
-        return lift(cap, uncapped) if self.scenario.quantities[name].is_probability else uncapped
+        if not self.scenario.quantities[name].is_probability:
+            return self.uncapped(name)
+        if name not in self._capped:
+            self._capped[name] = lift(cap, self.uncapped(name))
+        return self._capped[name]
 
     def average_over_encounters(self, name: str) -> Value:
         """A probability is capped in each encounter, and once more against round-off."""
@@ -103,7 +113,8 @@ class Evaluation:
     def peaks(self, name: str) -> Peaks:
         def find(name: str) -> Peaks:
             own = self.scenario.part_of[name].peak(name, self, lambda v: largest(cases(v)))
-            return Peaks(own, largest([own, *(self._peaks[n].within for n in self._beneath(name))]))
+            below = (self._peaks[other].within for other in self._beneath(name))
+            return Peaks(own, _highest_peak(own, *below))
 
         return _in_order(name, self._peaks, self._beneath, find)
 
@@ -116,7 +127,7 @@ class Evaluation:
         def find(name: str) -> PerEncounter[Value]:
             own = self.scenario.part_of[name].peak(name, self, lambda value: value)
             below = (self._encounter_peaks[n] for n in self._beneath(name))
-            return lift(lambda *peaks: largest(peaks), own, *below)
+            return lift(_highest_peak, own, *below)
 
         peak = _in_order(name, self._encounter_peaks, self._beneath, find)
         if isinstance(peak, Varying) and not isinstance(self.uncapped(name), Varying):

@@ -105,8 +105,10 @@ class Collision(Part):
         return lift(lambda *ships: largest(ships), lift(own_ship_fails, hep, technical), target)
 
     def _own_ship(self, values: Evaluation) -> PerEncounter[Value]:
-        hep = values.per_encounter(self.fields.own_ship)
-        return lift(own_ship_fails, hep, self._number("technical_failure", values))
+        if self not in values.kept:
+            hep = values.per_encounter(self.fields.own_ship)
+            values.kept[self] = lift(own_ship_fails, hep, self._number("technical_failure", values))
+        return values.kept[self]
 
     def _number(self, key: str, values: Evaluation) -> PerEncounter[Value]:
         factor = Factor(f"collision/{key}", "collision", _TITLES[key])

@@ -202,13 +202,15 @@ def bounds(value: Value) -> Bounds:
     low, high = value.graph.bounds[value.node]
     if value.is_bare:
         return low, high
-    low, high = sorted((low * value.scale, high * value.scale))
-    return _add_bounds([(low, high), (value.shift, value.shift)])
+    low, high = (low, high) if value.scale > 0 else (high, low)
+    return _add_bounds([(low * value.scale, high * value.scale), (value.shift, value.shift)])
 
 
 def _add_bounds(terms: Sequence[Bounds]) -> Bounds:
-    low = sum(low - _ROUND_OFF * abs(low) for low, _ in terms)
-    high = sum(high + _ROUND_OFF * abs(high) for _, high in terms)
+    low = high = 0.0
+    for least, most in terms:
+        low += least - _ROUND_OFF * abs(least)
+        high += most + _ROUND_OFF * abs(most)
     return (low, high) if low <= high else UNBOUNDED
 
 
