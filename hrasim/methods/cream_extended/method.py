@@ -1,5 +1,6 @@
 """Extended CREAM's binding to a study."""
 
+import operator
 from collections.abc import Iterator, Sequence
 from typing import Annotated
 
@@ -84,13 +85,10 @@ class ExtendedCream(Cream):
         return [lift(lambda fraction, weight: -weight * fraction, *pair) for pair in pairs]
 
     def assess(self, inputs: ScenarioInputs, step: str, context: Context) -> Outcome:
-        nominal, slope = (
-            self.nominals.value(inputs, step),
-            inputs.number(self.options.slope, _SLOPE),
-        )
+        nominal, slope = self.nominals.value(inputs, step), self._slope(inputs)
         steady, changing = self._beta(inputs, context)
         if isinstance(changing, Varying):
-            multiplier = self._multiplier(inputs, context, slope)
+            multiplier = self._multiplier(inputs, context)
             hep = lift(lambda own, of_context: own * of_context, nominal, multiplier)
         else:
             hep = lift(formulas.hep, nominal, steady, slope)
@@ -101,19 +99,22 @@ class ExtendedCream(Cream):
         )
 
     @per_scenario
+    def _slope(self, inputs: ScenarioInputs) -> PerEncounter[Value]:
+        return inputs.number(self.options.slope, _SLOPE)
+
+    @per_scenario
     def _beta(self, inputs: ScenarioInputs, context: Context) -> tuple[Value, PerEncounter[Value]]:
         """The part that holds all year, and the part that changes between encounters."""
         steady, changing = apart(self._contributions(inputs, context))
         return formulas.context_index(steady), changing
 
     @per_scenario
-    def _multiplier(
-        self, inputs: ScenarioInputs, context: Context, slope: Value
-    ) -> PerEncounter[Value]:
+    def _multiplier(self, inputs: ScenarioInputs, context: Context) -> PerEncounter[Value]:
         """As a product of its two parts, so that a sample needs one power of ten, not one a case."""
         steady, changing = self._beta(inputs, context)
-        all_year = formulas.context_multiplier(steady, slope)
-        return lift(lambda beta: all_year * formulas.context_multiplier(beta, slope), changing)
+        slope = self._slope(inputs)
+        all_year = lift(formulas.context_multiplier, steady, slope)
+        return lift(operator.mul, all_year, lift(formulas.context_multiplier, changing, slope))
 
     def review(self, usage: Usage) -> Review:
         tables = f"CPCs '{self.catalogue.name}' and failure types '{self.failure_types}'"
