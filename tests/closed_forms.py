@@ -1,7 +1,7 @@
 """Studies whose Sobol indices are known exactly."""
 
 import numpy as np
-from generated import catalogue
+from oracle.tables import catalogue
 from support import cream, gate, lognormal
 
 SIGMAS = np.array([0.5, 0.35, 0.2])

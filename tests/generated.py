@@ -1,24 +1,14 @@
 """Hypothesis strategies for whole studies."""
 
-import csv
+import functools
 import itertools
+from collections.abc import Callable
+from typing import NamedTuple
 
+import numpy as np
 from hypothesis import strategies as st
-from support import ROOT
+from oracle.tables import FAILURES, GENERIC_TASKS, catalogue
 
-
-def table(name):
-    [path] = (ROOT / "hrasim").rglob(name)
-    return list(csv.DictReader(path.read_text().splitlines()))
-
-
-def catalogue(name):
-    """The rows of each CPC."""
-    rows = [row for row in table("cpcs.csv") if row["catalogue"] == name]
-    return {cpc: list(group) for cpc, group in itertools.groupby(rows, lambda row: row["cpc"])}
-
-
-FAILURES = {row["code"]: row for row in table("failure-types.csv")}
 GATES = list(itertools.product(["serial", "parallel"], ["high", "low", "none"]))
 
 
@@ -95,6 +85,7 @@ def effects(targets, verbs=("improve", "worsen"), by=(1, 2)):
 
 @st.composite
 def cream_studies(draw):
+    """Extended CREAM and a collision, with no panel and no formula."""
     name = draw(st.sampled_from(["he", "lee"]))
     cpcs = dict(list(catalogue(name).items())[:4])  # Few, so that contexts and effects meet.
     failures = st.sampled_from(list(FAILURES)).map(lambda code: {"failure": code})
@@ -118,4 +109,290 @@ def cream_studies(draw):
         "scenarios": {
             "changed": {"context": draw(contexts(cpcs, 1)), "effects": draw(effects(list(cpcs)))}
         },
+    }
+
+
+def spelt(name):
+    return name if name.isidentifier() else f"`{name}`"
+
+
+TEMPLATES = [
+    "{} + {}",
+    "{} - {} * {}",
+    "{} - ({} - {})",
+    "({}) * ({})",
+    "-({}) ** 2",
+    "2 ** -abs({})",
+    "{} / (1 + abs({})) / 4",
+    "min({}, {})",
+    "max({}, {}, {})",
+    "exp(-abs({}))",
+    "log(1 + abs({}))",
+    "log10(2 + ({}) ** 2)",
+    "sqrt(0.5 + abs({}))",
+    "where({} < 0.01371, {}, {})",
+    "({} >= 0.3173) + ({} > -0.7193)",
+    "({} <= 1.2347) * {}",
+    "({} == 7.1371) - ({} != 7.1371)",
+    "average({})",
+    "average({}) * {}",
+    "at_least_once(1 / (2 + ({}) ** 2), 1 + abs({}))",
+]
+"""Each has a value for any arguments. A comparison's threshold is one that round-off cannot meet."""
+
+
+@st.composite
+def formulas(draw, names, depth=2):
+    if depth == 0 or (depth == 1 and draw(st.booleans())):
+        # Later names twice as often, since they are the ones that carry shares.
+        return draw(st.sampled_from([*map(spelt, [*reversed(names), *names[-2:]]), "0.25", "3"]))
+    template = draw(st.sampled_from(TEMPLATES))
+    return template.format(*(draw(formulas(names, depth - 1)) for _ in range(template.count("{}"))))
+
+
+def bounded_formulas(low, high, names):
+    return formulas(names).map(
+        lambda text: {"formula": f"{low} + {high - low} / (1.25 + ({text}) ** 2)"}
+    )
+
+
+def numbers_or_formulas(low, high, names):
+    """A formula may read any of `names`."""
+    return st.booleans().flatmap(
+        lambda is_formula: bounded_formulas(low, high, names) if is_formula else numbers(low, high)
+    )
+
+
+@st.composite
+def definitions(draw, kind, names):
+    """A quantity's value or formula. A probability's may pass 1, to meet its cap."""
+    if names and draw(st.integers(0, 3)) < 3:
+        if kind == "probability":
+            return draw(bounded_formulas(0, 1.5, names))
+        return {"formula": draw(formulas(names))}
+    if kind == "number" and draw(st.booleans()):
+        return {"value": {"normal": {"mean": draw(st.sampled_from([-2, 0, 3])), "sd": 1.5}}}
+    return {"value": draw(numbers(0, 1 if kind == "probability" else 5))}
+
+
+@st.composite
+def scores(draw, top, names):
+    share = {"share": {0.2 * top: 0.4, 0.95 * top: 0.6}}
+    if draw(st.booleans()):
+        return draw(st.sampled_from([share, "neutral", "unknown"]))
+    return draw(numbers_or_formulas(0, top, names))
+
+
+@st.composite
+def panels(draw, keys):
+    """The first expert has weight, and any other may have none."""
+    weights = [draw(st.integers(1, 3)), *draw(st.lists(st.integers(0, 3), max_size=2))]
+    return [{"id": f"e{k}", "weight": w, **draw(keys)} for k, w in enumerate(weights)]
+
+
+class Ingredients(NamedTuple):
+    """What a method brings to a study. The callables take the names that a formula may read."""
+
+    sections: dict
+    leaves: Callable
+    contexts: Callable | None = None
+    effects: st.SearchStrategy | None = None
+    first_leaf: dict | None = None
+    """The leaf `first`, where it cannot be just any."""
+
+
+def concentration(draw):
+    return draw(st.sampled_from([{"weight_concentration": 8}, {}]))
+
+
+def cream_ingredients(draw, known, name, influence="pii"):
+    tables = ["hollnagel", "lee"] if name == "cream-basic" else ["he", "lee"]
+    table = "hollnagel" if influence == "dematel" else draw(st.sampled_from(tables))
+    cpcs = dict(list(catalogue(table).items())[:3])  # Few, so that contexts and effects meet.
+    first, second, third = cpcs
+    pooling = draw(st.sampled_from(["evidential", "linear", "majority"]))
+    method = {"name": name, "cpcs": table, "pooling": pooling, **concentration(draw)}
+    expert = {"context": st.fixed_dictionaries({}, optional=_beliefs_in(cpcs))}
+    if influence == "dematel":
+        score = st.sampled_from([0.5, 1, 3])
+        expert["influence"] = st.fixed_dictionaries(
+            {
+                first: st.fixed_dictionaries({second: score}, optional={third: score}),
+                second: st.fixed_dictionaries({first: st.just(0.25)}),
+                third: st.fixed_dictionaries({"training": score}),
+            }
+        )
+    sections = {"method": method, "experts": draw(panels(st.fixed_dictionaries(expert)))}
+    shared = (lambda names: contexts(cpcs, 1), effects(list(cpcs)))
+    if name == "cream-basic":
+        method["hep_min"] = draw(st.sampled_from([5e-5, 1e-4]))
+        return Ingredients(sections, lambda names: st.just({}), *shared)
+
+    method |= {
+        "influence": influence,
+        "failure_types": draw(st.sampled_from(["he", "hollnagel"])),
+        "slope": draw(numbers_or_formulas(0.1, 0.5, known)),
+        "error_factor": draw(st.sampled_from([1, 5])),
+        "nominal": {"O2": draw(numbers_or_formulas(0, 0.5, [*known, "first"]))},
+    }
+    leaves = st.fixed_dictionaries({"failure": st.sampled_from(["O2", "O2", "I1", "P1", "E5"])})
+    return Ingredients(sections, lambda names: leaves, *shared, {"failure": "I2"})
+
+
+def _beliefs_in(cpcs):
+    return {cpc: beliefs([row["level"] for row in rows]) for cpc, rows in cpcs.items()}
+
+
+def scaled_ingredients(draw, known, method, conditions, top):
+    def scored(names):
+        return st.dictionaries(st.sampled_from(conditions), scores(top, names), max_size=2)
+
+    rated = st.dictionaries(
+        st.sampled_from(conditions), numbers_or_formulas(0, top, known), max_size=2
+    )
+    experts = draw(panels(st.fixed_dictionaries({"context": rated})))
+    return Ingredients(
+        {"method": method | concentration(draw), "experts": experts},
+        lambda names: st.just({}),
+        scored,
+        effects(conditions, by=[0.1 * top, 0.6 * top]),
+    )
+
+
+def network_ingredients(draw, known):
+    def table(columns):
+        rows = np.random.default_rng(draw(st.integers(0, 99))).dirichlet(np.ones(columns), 3)
+        return rows.tolist()
+
+    cpcs, weight = list(catalogue("lee"))[:4], st.integers(1, 4)
+    cut = draw(st.integers(1, 3))
+    method = {
+        "name": "cream-fuzzy-bn",
+        "groups": {
+            name: {"weight": draw(weight), "cpcs": {cpc: draw(weight) for cpc in members}}
+            for name, members in {"human": cpcs[:cut], "job": cpcs[cut:]}.items()
+        },
+        "condition_tables": {cpc: table(3) for cpc in cpcs},
+        "mode_table": table(4),
+        "score_spread": draw(st.sampled_from([0, 15])),
+    }
+    return scaled_ingredients(draw, known, method, cpcs, 100)
+
+
+def slim_ingredients(draw, known):
+    factors = ["skill", "weather", "time"]
+    method = {
+        "name": "slim",
+        "factors": {name: draw(numbers_or_formulas(0.1, 1, known)) for name in factors},
+        "anchors": [
+            {"sli": 0.2, "hep": draw(numbers_or_formulas(0.1, 1, known))},
+            {"sli": 0.9, "hep": draw(numbers_or_formulas(1e-5, 0.01, known))},
+        ],
+    }
+    return scaled_ingredients(draw, known, method, factors, 1)
+
+
+def heart_ingredients(draw, known, name):
+    experts = draw(panels(st.just({})))
+    grade = st.sampled_from([2, 1, 5, 9, "1/3", "1/9"])
+    grades = st.fixed_dictionaries({expert["id"]: grade for expert in experts})
+    pairs = [
+        st.fixed_dictionaries({"more": st.just(more), "less": st.just(less), "grades": grades})
+        for more, less in [(2, 9), (17, 2), (9, 17)]
+    ]
+    compared = st.tuples(*pairs).map(lambda given: {"epcs": [9, 2, 17], "comparisons": [*given]})
+
+    def leaves(names):
+        apoa = numbers_or_formulas(0, 1, names)
+        given = st.fixed_dictionaries({"epcs": st.fixed_dictionaries({2: apoa, 9: apoa})})
+        task = st.sampled_from(list(GENERIC_TASKS)[3:])
+        return st.builds(lambda code, epcs: {"generic_task": code, **epcs}, task, given | compared)
+
+    method = {
+        "name": name,
+        "multipliers": {9: draw(numbers_or_formulas(0.2, 9, known))},
+        "nominal": {"D": draw(numbers_or_formulas(0, 0.01, known))},
+        "error_factor": draw(st.sampled_from([1, 3])),
+        **concentration(draw),
+    }
+    mitigation = effects([2, 9], ["mitigate"], [0.5, 1])
+    return Ingredients({"method": method, "experts": experts}, leaves, effects=mitigation)
+
+
+def no_method(draw, known):
+    return Ingredients(
+        {}, lambda names: st.fixed_dictionaries({"hep": numbers_or_formulas(0, 1, names)})
+    )
+
+
+KINDS = {
+    "cream-basic": functools.partial(cream_ingredients, name="cream-basic"),
+    "cream-extended": functools.partial(cream_ingredients, name="cream-extended"),
+    "dematel": functools.partial(cream_ingredients, name="cream-extended", influence="dematel"),
+    "cream-fuzzy-bn": network_ingredients,
+    "heart": functools.partial(heart_ingredients, name="heart"),
+    "sohra": functools.partial(heart_ingredients, name="sohra"),
+    "slim": slim_ingredients,
+    "no method": no_method,
+}
+
+
+@st.composite
+def studies(draw, kind):
+    """A study of one of the `KINDS`, with quantities, formulas, a collision and a scenario.
+
+    A formula reads only what was made before it, so there is no loop. That includes earlier steps
+    of its own tree.
+    """
+    known, quantities, replaced = [], {}, {}
+
+    def add_quantity(name):
+        kind = draw(st.sampled_from(["number", "probability"]))
+        quantities[name] = draw(definitions(kind, tuple(known))) | {"kind": kind}
+        if draw(st.integers(0, 2)) == 2:
+            replaced[name] = draw(definitions(kind, tuple(known)))
+        known.append(name)
+
+    def node(name, depth):
+        task = {"id": name}
+        if method.contexts and (name == "first" or draw(st.integers(0, 3)) == 3):
+            task["context"] = draw(method.contexts(tuple(known)))
+        if depth and draw(st.integers(0, 3)) < 3:
+            task["relation"], task["dependence"] = draw(st.sampled_from(GATES))
+            task["steps"] = [node(f"{name}.{k}", depth - 1) for k in range(draw(st.integers(1, 2)))]
+        elif name != "first" and draw(st.integers(0, 2)) == 2:
+            task = {"id": name, "hep": draw(numbers_or_formulas(0, 1, tuple(known)))}
+        elif name == "first" and method.first_leaf:
+            task |= method.first_leaf
+        else:
+            task |= draw(method.leaves(tuple(known)))
+        known.append(name)
+        return task
+
+    add_quantity("a")
+    add_quantity("b")
+    method = KINDS[kind](draw, tuple(known))
+    data, changes = dict(method.sections), {"quantities": replaced}
+    if method.contexts:
+        data["context"] = draw(method.contexts(tuple(known))) | {"others": "neutral"}
+        changes["context"] = draw(method.contexts(tuple(known)))
+    if method.effects is not None:
+        changes["effects"] = draw(method.effects)
+
+    first = node("first", 0)
+    add_quantity("sea state")
+    data["tasks"] = [first, node("top", 2)]
+    data["collision"] = {
+        "own_ship": "top",
+        "target_ship": draw(numbers_or_formulas(0, 0.1, tuple(known))),
+        "technical_failure": draw(numbers_or_formulas(0, 0.01, tuple(known))),
+        "encounters_per_year": draw(numbers_or_formulas(0, 100, tuple(known))),
+    }
+    known += ["collision_per_year", "collision_per_encounter"]
+    add_quantity("loss")
+    headline = draw(st.sampled_from(["loss", "collision_per_year", "top"]))
+    return data | {
+        "quantities": quantities,
+        "headline": [headline],
+        "scenarios": {"changed": changes},
     }

@@ -1,33 +1,87 @@
+"""Generated studies of every method, against the plain reference, numpy and the JSON Schema."""
+
+import functools
+import json
+
+import jsonschema
 import numpy as np
 import oracle
 import pytest
-from generated import cream_studies
-from hypothesis import given
-from support import EXAMPLES, assert_kernels_match_formulas, at, example
+from generated import KINDS, cream_studies, studies
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from oracle.tables import table
+from support import EXAMPLES, assert_kernels_match_formulas, example
 
 import hrasim
+from hrasim.methods.registry import METHODS
+from hrasim.study.schema import study_schema
+
+SAMPLES = 3
+SCHEMA = jsonschema.Draft202012Validator(study_schema())
+
+
+@functools.cache
+def random_numbers(seed):
+    """What picks each CPC's level, for each draw.
+
+    An input's random number depends on its name alone, so an unknown SLIM rating shows it as it is.
+    """
+    cpcs = sorted({row["cpc"] for row in table("cpcs.csv")})
+    anchors = [{"sli": 0, "hep": 0.1}, {"sli": 1, "hep": 0.01}]
+    method = {"name": "slim", "factors": dict.fromkeys(cpcs, 1), "anchors": anchors}
+    study = {"method": method, "context": {"others": "unknown"}, "tasks": [{"id": "step"}]}
+    drawn = hrasim.simulate(hrasim.load_study(study), SAMPLES, seed)["input_draws"][0]
+    columns = drawn.sel(input=[f"context/{cpc}" for cpc in cpcs]).values
+    return [dict(zip(cpcs, row, strict=True)) for row in columns.T]
+
+
+def assert_draws_match_the_reference(data, study, seed):
+    result = hrasim.simulate(study, SAMPLES, seed, threads=1)
+    quantities = data.get("quantities", {})
+    signed = {name for name in quantities if quantities[name]["kind"] == "number"}
+
+    for scenario in result["scenario"].values:
+        for draw, units in enumerate(random_numbers(seed)):
+            inputs = result["input_draws"].sel(scenario=scenario, draw=draw).to_series().dropna()
+            found = result["draws"].sel(scenario=scenario, draw=draw).to_series().to_dict()
+            expected = oracle.outputs(data, scenario, inputs.to_dict(), units)
+            # Terms may cancel in a number, but a probability keeps its digits however small it is.
+            assert found == {
+                name: pytest.approx(value, rel=1e-9, abs=1e-11 if name in signed else 0)
+                for name, value in expected.items()
+            }
+
+
+def test_the_reference_knows_every_method():
+    assert set(oracle.METHODS) == set(METHODS) <= set(KINDS)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=settings().max_examples // 2)
+@given(source=st.data(), seed=st.integers(0, 9))
+def test_a_study_fits_the_schema_the_reference_and_the_plain_formulas(kind, source, seed):
+    """One test for the three, since making a study takes as long as checking it."""
+    data = source.draw(studies(kind))
+    study = hrasim.load_study(data)
+
+    SCHEMA.validate(json.loads(json.dumps(data)))
+    assert_draws_match_the_reference(data, study, seed)
+    assert_kernels_match_formulas(study)
 
 
 @given(cream_studies())
-def test_kernels_agree_with_the_plain_formulas(data):
-    assert_kernels_match_formulas(hrasim.load_study(data))
+def test_so_does_a_study_with_wider_trees_and_more_shares(data):
+    study = hrasim.load_study(data)
+
+    SCHEMA.validate(json.loads(json.dumps(data)))
+    assert_draws_match_the_reference(data, study, seed=0)
+    assert_kernels_match_formulas(study)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_kernels_agree_with_the_plain_formulas_on_the_examples(name):
     assert_kernels_match_formulas(example(name))
-
-
-@given(cream_studies())
-def test_draws_agree_with_an_independent_calculation(data):
-    result = hrasim.simulate(hrasim.load_study(data), samples=4)
-
-    for scenario in result["scenario"].values:
-        for draw in range(4):
-            inputs = result["input_draws"].sel(scenario=scenario, draw=draw).to_series().dropna()
-            for output, expected in oracle.outputs(data, scenario, inputs.to_dict()).items():
-                found = at(result, "draws", output, scenario, draw=draw)
-                assert found == pytest.approx(expected, rel=1e-9, abs=0)
 
 
 @given(cream_studies())

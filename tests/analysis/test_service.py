@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from generated import catalogue
+from oracle.tables import catalogue
 from scipy import stats
 from support import CONFIGS, at, command, cream, example, example_data, gate, lognormal, refusal
 

@@ -1,6 +1,7 @@
 import pytest
-from generated import cream_studies
+from generated import KINDS, cream_studies, studies
 from hypothesis import given, settings
+from hypothesis import strategies as st
 from support import EXAMPLES, at, cream, example, gate
 
 import hrasim
@@ -34,6 +35,24 @@ def test_the_fall_is_what_setting_the_step_to_zero_gives(data):
 
     falls = [at(by_hand, "mean_difference", "t0", step) for step in result["step"].values]
     assert result["fall"].values == pytest.approx(falls, rel=1e-6, abs=1e-13)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@settings(max_examples=settings().max_examples // 5)
+@given(source=st.data())
+def test_both_falls_follow_a_step_through_every_formula_that_reads_it(kind, source):
+    data = source.draw(studies(kind))
+    result = hrasim.rank_steps(hrasim.load_study(data), 200, threads=1, scenarios="baseline")
+    steps, [headline] = result["step"].values, data["headline"]
+    data["scenarios"] = {f"no {step}": {"tasks": {step: {"hep": 0}}} for step in steps}
+    outputs = {"first", "top", headline}
+    by_hand = hrasim.simulate(hrasim.load_study(data), 200, threads=1, outputs=sorted(outputs))
+
+    for step in steps:
+        found = result.sel(scenario="baseline", step=step)
+        for name, output in {"fall": step.split(".")[0], "headline_fall": headline}.items():
+            expected = at(by_hand, "mean_difference", output, f"no {step}")
+            assert found[name].item() == pytest.approx(expected, rel=1e-6, abs=1e-11), (name, step)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from generated import catalogue
+from oracle.tables import catalogue
 from support import ROOT, at, command, cream, example_data, refusal
 from validation import evaluated
 

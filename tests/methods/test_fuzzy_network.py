@@ -3,9 +3,10 @@ import itertools
 import numpy as np
 import pyagrum
 import pytest
-from generated import catalogue, effects, numbers
+from generated import effects, numbers
 from hypothesis import given
 from hypothesis import strategies as st
+from oracle.tables import catalogue
 from printed_tables import LEE_TABLE_19
 from support import assert_kernels_match_formulas, at, example_data, refusal
 

@@ -4,9 +4,10 @@ import itertools
 
 import numpy as np
 import pytest
-from generated import effects, numbers, table, trees
+from generated import effects, numbers, trees
 from hypothesis import given
 from hypothesis import strategies as st
+from oracle.tables import table
 from support import assert_kernels_match_formulas, at, example, refusal
 from validation import evaluated
 

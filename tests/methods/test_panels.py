@@ -2,9 +2,11 @@
 
 import numpy as np
 import pytest
-from generated import beliefs, catalogue, contexts
+from generated import beliefs, contexts
 from hypothesis import given
 from hypothesis import strategies as st
+from oracle.panels import evidential
+from oracle.tables import catalogue
 from scipy import stats
 from support import assert_kernels_match_formulas, at, cream, refusal
 from validation import evaluated
@@ -46,17 +48,9 @@ def pooled(study):
 
 
 def xi_recursion(experts):
-    """Equations 2 to 12 as printed, one expert at a time."""
     whole = sum(weight for weight, _ in experts)
-    masses, by_weight, by_ignorance = np.zeros(3), 1.0, 0.0
-    for weight, belief in experts:
-        w, degrees = weight / whole, np.array([belief[level] for level in LEVELS["procedures"]])
-        m, bar, tilde = w * degrees, 1 - w, w * (1 - degrees.sum())
-        k = 1 / (1 - (masses.sum() * m.sum() - masses @ m))
-        masses = k * (masses * m + masses * (bar + tilde) + (by_weight + by_ignorance) * m)
-        by_ignorance = k * (by_ignorance * tilde + by_ignorance * bar + by_weight * tilde)
-        by_weight = k * by_weight * bar
-    return [*masses / (1 - by_weight), by_ignorance / (1 - by_weight)]
+    beliefs = [[belief[level] for level in LEVELS["procedures"]] for _, belief in experts]
+    return evidential([weight / whole for weight, _ in experts], beliefs)
 
 
 panels = st.lists(

@@ -1,0 +1,28 @@
+"""The plain reference: one sample, worked literally from a study's data with none of hrasim.
+
+It follows docs/methods.md and the papers. It shares only the published tables with hrasim, and
+reads only the spellings that generated.py writes.
+"""
+
+from oracle import cream, fuzzy_network, heart, slim
+from oracle.sample import Sample
+
+METHODS = {
+    "cream-basic": cream.basic_hep,
+    "cream-extended": cream.extended_hep,
+    "cream-fuzzy-bn": fuzzy_network.hep,
+    "heart": heart.hep,
+    "sohra": heart.hep,
+    "slim": slim.hep,
+}
+
+
+def outputs(data, scenario, drawn, random_numbers=None):
+    """Every output in one sample.
+
+    `drawn` maps the names of inputs to their values. `random_numbers` gives, for each CPC that a
+    panel assesses, the number from 0 to 1 that picks its level.
+    """
+    leaf_hep = METHODS[data["method"]["name"]] if "method" in data else None
+    sample = Sample(data, scenario, drawn, random_numbers, leaf_hep)
+    return {name: sample.mean(name) for name in sample.names}

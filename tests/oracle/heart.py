@@ -1,0 +1,43 @@
+"""HEART and SOHRA, with APOAs that are given or compared (Uflaz et al.)."""
+
+import numpy as np
+
+from oracle.tables import EPCS, GENERIC_TASKS
+
+
+def hep(encounter, task):
+    sample, method, code = encounter.sample, encounter.sample.method, task["generic_task"]
+    if "comparisons" in task:
+        apoas = _compared(sample, task)
+    else:
+        apoas = {
+            epc: min(encounter.number(f"apoa/{task['id']}/{epc}", written), 1)
+            for epc, written in task["epcs"].items()
+        }
+    hep = encounter.nominal(code, GENERIC_TASKS[code]["nominal"])
+    for epc, apoa in apoas.items():
+        for _, by in sample.effects_on(epc):
+            apoa *= 1 - by
+        written = method["multipliers"].get(epc) or float(EPCS[epc][method["name"]])
+        hep *= (encounter.number(f"multipliers/{epc}", written) - 1) * apoa + 1
+    return hep
+
+
+def _compared(sample, task):
+    """The normalised geometric means of the rows of the experts' mean matrix."""
+    epcs = task["epcs"]
+    matrix = np.eye(len(epcs))
+    for pair in task["comparisons"]:
+        more, less = epcs.index(pair["more"]), epcs.index(pair["less"])
+        low, high = sorted([pair["more"], pair["less"]])
+        for expert, weight in sample.expert_weights.items():
+            grade = str(pair["grades"][expert])
+            size = int(grade.removeprefix("1/"))
+            if 1 < size < 9:
+                size, middle = sample.drawn[f"comparisons/{task['id']}/{low}/{high}/{expert}"], size
+                assert abs(size - middle) <= 1
+            ratio = 1 / size if "/" in grade else size
+            matrix[more, less] += weight * ratio
+            matrix[less, more] += weight / ratio
+    means = matrix.prod(axis=1) ** (1 / len(epcs))
+    return dict(zip(epcs, means / means.sum(), strict=True))
