@@ -9,8 +9,11 @@ from hrasim.reading.entries import Invalid
 from hrasim.reading.numbers import SAMPLES, SEED, Domain
 
 if TYPE_CHECKING:
+    import distributed
+
     from hrasim.engine.workers import Workers
 
+Client: TypeAlias = "distributed.Client | None"
 Selection: TypeAlias = str | Iterable[str] | None
 
 _THREADS = Domain("a number of threads", 1, 1024, whole=True)

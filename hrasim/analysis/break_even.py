@@ -4,14 +4,13 @@ import functools
 import itertools
 import math
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 import xarray as xr
 from scipy import optimize
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import bad_argument
+from hrasim.analysis.arguments import Client, bad_argument
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
@@ -44,7 +43,7 @@ def break_even(
     seed: int | None = None,
     output: str | None = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
 ) -> xr.Dataset:
     """Find the value of one number at which a scenario's mean equals the baseline's.
 

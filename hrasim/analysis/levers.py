@@ -1,12 +1,10 @@
 """Levers: what the mean becomes if one condition is made better or worse."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import Selection
+from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords
 from hrasim.analysis.simulate import ratio_of_means
@@ -41,7 +39,7 @@ def levers(
     seed: int | None = None,
     outputs: Selection = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
 ) -> xr.Dataset:
     """Find the baseline's mean with each condition made better or worse.
 

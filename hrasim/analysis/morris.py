@@ -9,7 +9,7 @@ from SALib.analyze import morris as salib_analysis
 from SALib.sample import morris as salib_sampling
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import Selection
+from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
@@ -59,7 +59,7 @@ def morris(
     outputs: Selection = None,
     scale: str = "log10",
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     scenarios: Selection = None,
     groups: Groups = None,

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hrasim.analysis.arguments import Client
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
@@ -29,7 +30,7 @@ def run(
     samples: int | None = None,
     seed: int | None = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     limits: float | Iterable[float] | None = None,
     rtol: float | None = None,

@@ -1,14 +1,14 @@
 """Uncertainty bands, and each scenario against the baseline."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import Selection
+from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_values
@@ -102,7 +102,7 @@ def simulate(
     seed: int | None = None,
     outputs: Selection = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     quantiles: Iterable[float] = QUANTILES,
     limits: float | Iterable[float] | None = None,
@@ -311,7 +311,15 @@ def ratio_of_means(
 
 @np.errstate(all="ignore")
 def _variables(sampler: MonteCarlo, table: list[list[_Output]], request: Request) -> dict[str, Any]:
-    read = [[_read(sampler, output, request) for output in row] for row in table]
+    known: dict[Hashable, dict[str, Any]] = {}  # Steps and scenarios often have the same values.
+
+    def read_once(output: _Output) -> dict[str, Any]:
+        key = (output.value, output.baseline, output.peaks, output.quantity.better)
+        if key not in known:
+            known[key] = _read(sampler, output, request)
+        return known[key]
+
+    read = [list(map(read_once, row)) for row in table]
     return {
         name: (
             (*BY_OUTPUT, _EXTRA_DIMS[name]) if name in _EXTRA_DIMS else BY_OUTPUT,

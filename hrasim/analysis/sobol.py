@@ -1,13 +1,13 @@
 """Sobol indices: how much of an output's variance each factor causes."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from hrasim.analysis import arguments, saltelli
-from hrasim.analysis.arguments import Selection
+from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
@@ -48,7 +48,7 @@ def sobol(
     scale: str = "log10",
     second_order: bool = False,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     scenarios: Selection = None,
     groups: Groups = None,

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import Selection
+from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes
@@ -41,7 +41,7 @@ def rank_steps(
     samples: int | None = DEFAULT_SAMPLES,
     seed: int | None = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     scenarios: Selection = None,
 ) -> xr.Dataset:

@@ -1,12 +1,11 @@
 """Simulate at each of several values of one number in the study."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import xarray as xr
 
 from hrasim.analysis import arguments
-from hrasim.analysis.arguments import Selection, bad_argument
+from hrasim.analysis.arguments import Client, Selection, bad_argument
 from hrasim.analysis.draws import DRAW_BYTES
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
@@ -28,7 +27,7 @@ def sweep(
     seed: int | None = None,
     outputs: Selection = None,
     threads: int | None = None,
-    client: Any = None,
+    client: Client = None,
     *,
     quantiles: Iterable[float] = QUANTILES,
     limits: float | Iterable[float] | None = None,

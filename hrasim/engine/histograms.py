@@ -48,25 +48,32 @@ class Histograms:
 
     def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":
         """`ones` says how many samples are known to be exactly 1."""
-        octaves = np.flatnonzero(self.pages[number])
-        counts = self.bins[self.pages[number, octaves]].ravel()
-        filled = np.flatnonzero(counts)
-        is_negative, keys = np.divmod(
-            octaves[filled // BINS] * BINS + filled % BINS, EXPONENTS * BINS
-        )
-        inner, outer = _edge(keys), np.where(keys == 0, 0.0, _edge(keys + 1))
-        lows, highs = np.where(is_negative, [-outer, -inner], [inner, outer]) + 0.0
-        order = np.argsort(np.where(is_negative, -1 - keys, keys))
-        lows, highs, counts = lows[order], highs[order], counts[filled[order]].astype(np.float64)
+        lows, highs, counts = self._filled(self.pages[number, :EXPONENTS])
+        if self.pages[number, EXPONENTS:].any():
+            inner, outer, below_zero = self._filled(self.pages[number, EXPONENTS:])
+            lows, highs = np.append(0.0 - outer[::-1], lows), np.append(0.0 - inner[::-1], highs)
+            counts = np.append(below_zero[::-1], counts)
 
         if ones:
             place = int(np.searchsorted(lows, 1.0))
             counts[place] -= ones
             lows, highs = np.insert(lows, place, 1.0), np.insert(highs, place, 1.0)
             counts = np.insert(counts, place, ones)
-        kept = counts > 0
-        lows, highs = (np.clip(edges[kept], least, greatest) for edges in (lows, highs))
-        return Cdf(lows, highs, np.concatenate([[0.0], np.cumsum(counts[kept])]))
+            kept = counts > 0
+            lows, highs, counts = lows[kept], highs[kept], counts[kept]
+        for edges in (lows, highs):  # Only the outermost bins can pass the extremes.
+            edges[:2], edges[-2:] = (end.clip(least, greatest) for end in (edges[:2], edges[-2:]))
+        return Cdf(lows, highs, np.cumsum(np.append(0.0, counts)))
+
+    def _filled(self, pages: NDArray[np.int32]) -> tuple[Floats, Floats, NDArray[np.integer]]:
+        """The inner and outer edges, and the counts, of the bins of one sign that hold samples."""
+        octaves = np.flatnonzero(pages)
+        counts = self.bins[pages[octaves]]
+        is_filled = counts > 0
+        keys = (octaves[:, None] * BINS + np.arange(BINS))[is_filled]
+        outer = _edge(keys + 1)
+        outer[:1][keys[:1] == 0] = 0.0
+        return _edge(keys), outer, counts[is_filled]
 
 
 def _edge(keys: NDArray[np.intp]) -> Floats:
@@ -145,14 +152,16 @@ class Cdf:
 
         With a value below 0, the edges are evenly spaced.
         """
-        positive = self.lows[self.lows > 0]
+        positive = self.lows[np.searchsorted(self.lows, 0, side="right") :]
         if self.lows[0] < 0:
             edges = np.linspace(self.lows[0], self.highs[-1], bins + 1)
         elif len(positive):
             edges = np.geomspace(positive[0], self.highs[-1], bins + 1)
         else:
             return np.zeros(bins + 1), np.eye(1, bins)[0]
-        corners = np.column_stack([self.lows, self.highs]).ravel()
-        below = np.interp(edges, corners, np.repeat(self.below, 2)[1:-1])
+        near = np.searchsorted(self.lows, edges, side="right") + np.array([[-1], [0]])
+        near = np.unique(near.clip(0, len(self.lows) - 1))
+        corners = np.column_stack([self.lows[near], self.highs[near]]).ravel()
+        below = np.interp(edges, corners, self.below[near[:, None] + (0, 1)].ravel())
         below[0], below[-1] = 0, self.below[-1]
         return edges, np.diff(below) / self.below[-1]
