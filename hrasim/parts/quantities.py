@@ -73,6 +73,7 @@ def redefined(old: Any, new: Any) -> Placed:
     if any(key in changes for key in _DEFINITIONS):
         for key in _DEFINITIONS:
             kept.pop(key, None)
+            kept.places.pop(key, None)
     return Placed(kept, changes)
 
 
