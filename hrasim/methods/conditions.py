@@ -104,9 +104,9 @@ class Graded(Condition):
                 return Belief((0.0,) * len(self.levels), 1.0)
             return self._certain(self._place(value))
         if list(value) == ["blend"]:
-            return Blend(normalised(self._parts(value["blend"]), "parts of the blend"))
+            return Blend(normalised(self._parts(value["blend"], "blend"), "parts of the blend"))
         if list(value) == ["share"]:
-            fractions = normalised(self._parts(value["share"]), "shares")
+            fractions = normalised(self._parts(value["share"], "share"), "shares")
             return _share({self._certain(k): part for k, part in enumerate(fractions) if part})
         masses = self._parts(value)
         whole = math.fsum(masses)
@@ -128,7 +128,8 @@ class Graded(Condition):
     def _certain(self, place: int) -> Belief:
         return Belief(tuple(float(k == place) for k in range(len(self.levels))))
 
-    def _parts(self, value: Any) -> tuple[float, ...]:
+    def _parts(self, value: Any, *within: str) -> tuple[float, ...]:
+        """`within` is the key that the value stands under, if any."""
         if not isinstance(value, dict):
             example = f"{{{self.levels[0]}: 0.3, {self.levels[-1]}: 0.7}}"
             raise Invalid(f"found {quoted(value)}. Map levels to fractions, as in {example}.")
@@ -142,7 +143,7 @@ class Graded(Condition):
             except Invalid as fault:
                 faults[level] = str(fault)
         if faults:
-            raise Invalid(*faults.values(), key=next(iter(faults)))
+            raise Invalid(*faults.values(), key=(*within, next(iter(faults))))
         return tuple(parts.get(k, 0.0) for k in range(len(self.levels)))
 
 

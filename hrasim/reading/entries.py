@@ -55,11 +55,14 @@ class PlacedList(list[Any]):
 
 
 class Invalid(ValueError):
-    """What is wrong with a value, and what would work. `key` points at a part of the value."""
+    """What is wrong with a value, and what would work. `key` points at a part of the value.
 
-    def __init__(self, *messages: str, key: str | None = None) -> None:
+    For a part further in, it is the keys that lead there.
+    """
+
+    def __init__(self, *messages: str, key: str | tuple[str, ...] = ()) -> None:
         super().__init__(" Also, ".join(messages))
-        self.key = key
+        self.keys = key if isinstance(key, tuple) else (key,)
 
 
 class Fields(BaseModel):
@@ -127,7 +130,7 @@ class Entry:
         try:
             return parser(self.value)
         except Invalid as invalid:
-            (self if invalid.key is None else self[invalid.key]).fail(str(invalid))
+            functools.reduce(Entry.__getitem__, invalid.keys, self).fail(str(invalid))
             return None
         finally:
             _DOUBTS.reset(token)
