@@ -31,6 +31,15 @@ class Outline:
     entries: dict[str, Entry] = field(default_factory=dict)
     steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
+    @property
+    def ids(self) -> dict[str, Entry]:
+        """The entries, but for those that go by their path for want of an id of their own."""
+        return {
+            name: entry
+            for name, entry in self.entries.items()
+            if name != entry.path or entry["id"].value == name
+        }
+
 
 def read_outline(entry: Entry) -> Outline | None:
     outline = Outline()

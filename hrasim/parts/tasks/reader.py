@@ -31,7 +31,7 @@ class TasksReader(Reader):
         self.baseline, self.names = None, ()
         if (outline := read_outline(study["tasks"])) is None:
             return
-        self._outline, self.names = outline, outline.entries
+        self._outline, self.names = outline, outline.ids
         hand_out_comparisons(study["comparisons"], outline)
         self.baseline = self._read_whole(as_options(study["method"]), outline)
         if self.baseline:
