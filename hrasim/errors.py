@@ -79,5 +79,6 @@ def unknown(what: str, name: object, choices: Iterable[str]) -> str:
     close = difflib.get_close_matches(str(name)[:200].lower(), known[:2000], n=1, cutoff=0.7)
     if close:
         return f"unknown {what} {quoted(name)}. Did you mean '{close[0]}'?"
-    advice = f"Use {listed(known, 'or')}." if known else "There is none to choose from here."
-    return f"unknown {what} {quoted(name)}. {advice}"
+    if known:
+        return f"unknown {what} {quoted(name)}. Use {listed(known, 'or')}."
+    return f"unknown {what} {quoted(name)}. There is none to choose from here. Add one first."

@@ -97,7 +97,7 @@ class _Parser:
                     touching.end(), f"an operator is missing here. {_ADVICE['.']}"
                 ) from None
             raise self._fault(
-                min(start, len(shape)), "a value or a bracket is missing here."
+                min(start, len(shape)), "a value or a bracket is missing here. Add it."
             ) from None
         except (RecursionError, MemoryError):
             raise self._too_deep(0) from None

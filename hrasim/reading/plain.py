@@ -22,7 +22,7 @@ def from_python(data: Any, place: str = "") -> Any:
         budget -= 1
         if depth > limits.NESTING:
             raise StudyError(
-                f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
+                f"The study is nested too deep. A tree may be {limits.TREE_DEPTH} deep. Flatten it."
             )
         if budget < 0:
             raise StudyError(f"The study passes the limit of {_NODES:,} nodes. Split it.")

@@ -10,7 +10,7 @@ import yaml
 from hrasim import limits
 from hrasim.errors import Problem, StudyError
 
-TOO_DEEP = f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep."
+TOO_DEEP = f"this is nested too deep. A tree may be {limits.TREE_DEPTH} deep. Flatten it."
 _MOST = {"tasks": limits.TASKS, "experts": limits.EXPERTS, "scenarios": limits.SCENARIOS}
 
 
