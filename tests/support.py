@@ -3,6 +3,8 @@
 import contextlib
 import functools
 import io
+import os
+import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -116,3 +118,10 @@ def command(*arguments):
     ):
         main()
     return Ran(stop.value.code, out.getvalue(), err.getvalue())
+
+
+def start(*arguments, cwd=None, **environment):
+    """Python, in a process of its own."""
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    environment = os.environ | {name: str(value) for name, value in environment.items()}
+    return subprocess.Popen([sys.executable, *arguments], cwd=cwd, env=environment, **pipes)
