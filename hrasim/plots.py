@@ -1,8 +1,9 @@
 """Plots. Each takes a result and an optional matplotlib `ax`, and returns the axes."""
 
 from hrasim.output.plots.actions import levers, steps
+from hrasim.output.plots.curves import exceedance, sweep
 from hrasim.output.plots.sensitivity import morris, second_order, sobol
-from hrasim.output.plots.uncertainty import bands, exceedance, scenarios, sweep
+from hrasim.output.plots.uncertainty import bands, scenarios
 
 __all__ = [
     "bands",

@@ -5,13 +5,16 @@ import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import hrasim
 from hrasim.engine.progress import watcher
 from hrasim.errors import Problem, StudyError, StudyWarning, printable, quoted
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
+
+if TYPE_CHECKING:
+    from hrasim.results.about import Result
 
 
 def load(path: Path, sets: list[str] | None) -> "hrasim.Study":
@@ -85,23 +88,25 @@ def announce(written: Path, as_json: bool) -> None:
     print(json.dumps({"written": str(written)}) if as_json else printable(f"Wrote {written}"))
 
 
-def show(result: Any, as_json: bool, save: Path | None = None) -> None:
+def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
     from hrasim.output.answers import answers
     from hrasim.output.exports import result_json
-    from hrasim.output.tabulate import TABLES
-    from hrasim.results.about import parts_of
+    from hrasim.output.tabulate import tables_of
+    from hrasim.results.views import Views
 
     if save is not None:
         hrasim.save_result(result, save)
     if as_json:
         print(result_json(result))
         return
-    facts = [result.attrs["method"]]
-    facts += [f"{result.attrs[n]:,} {n}" for n in ("samples", "trajectories") if n in result.attrs]
-    facts += [f"seed {result.attrs['seed']}"] if "seed" in result.attrs else []
-    terminal.show_heading(result.attrs["title"], "; ".join(facts))
-    parts = parts_of(result)
-    if result.attrs["analysis"] == "run":
-        terminal.show_answers(answers(parts))
+    views = Views(result)
+    about, settings = views.about, views.about.settings
+    facts = [about.method] if about.method else []
+    facts += [f"{settings[n]:,} {n}" for n in ("samples", "trajectories") if n in settings]
+    if "seed" in settings:
+        facts.append(f"seed {settings['seed']}")
+    terminal.show_heading(about.title, "; ".join(facts))
+    if about.is_whole_run:
+        terminal.show_answers(answers(views))
     else:
-        terminal.show_tables(table for name, part in parts.items() for table in TABLES[name](part))
+        terminal.show_tables(table for view in views.all() for table in tables_of(view))

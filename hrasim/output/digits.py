@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 
+from hrasim.results.values import Z
+
 UNDEFINED = "n/a"
-Z = 1.96
-"""Standard errors to either side in a 95% interval."""
+_LONGEST = 1e13
+"""From here up, an exponent is easier to read than a row of zeros."""
 
 
 def number(value: float, error: float = 0.0, most: int = 4) -> str:
@@ -24,13 +26,45 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
     return f"{_trimmed(mantissa) if error == 0 else mantissa}e{int(exponent)}"
 
 
+def amount(value: float, error: float = 0.0) -> str:
+    """An output's value, which may be large: 1,400 and not 1.40e3. An exact one keeps its units."""
+    if error == 0 and 1000 <= abs(value) < _LONGEST:
+        return f"{value:,.0f}"
+    return written_out(number(value, error))
+
+
+def written_out(text: str) -> str:
+    """A number's text, with no exponent and with its thousands marked if it is large."""
+    if text == UNDEFINED:
+        return text
+    size = abs(float(text))
+    if 1000 <= size < _LONGEST or (10 <= size < 1000 and "e" in text):
+        return f"{float(text):,.0f}"
+    return text
+
+
+def given(value: float) -> str:
+    """A number that the user chose."""
+    return f"{value:,.13g}" if abs(value) >= 10_000 else f"{value:g}"
+
+
+def with_unit(text: str, unit: str) -> str:
+    """After a value: 3 m."""
+    return f"{text} {unit}" if unit else text
+
+
+def in_unit(heading: str, unit: str) -> str:
+    """After a heading: Depth (m)."""
+    return f"{heading} ({unit})" if unit else heading
+
+
 def with_error(value: float, standard_error: float) -> str:
     """A value with its 95% interval, which is what ± means wherever it is printed."""
-    text, error = number(value, standard_error), Z * standard_error
+    text, error = amount(value, standard_error), Z * standard_error
     if not error:
         return text
     if "e" in text or "." not in text or math.isnan(error):
-        return f"{text} ± {number(error, most=1)}"
+        return f"{text} ± {written_out(number(error, most=1))}"
     places = len(text.partition(".")[2])
     return f"{text} ± {math.ceil(error * 10**places) / 10**places:.{places}f}"
 
@@ -44,7 +78,9 @@ def quantiles(values: Sequence[float], errors: Sequence[float]) -> list[str]:
     """Rising quantiles. One on a jump has a large error, and must not be rounded past another."""
     texts = list(map(quantile, values, errors))
     shown = [float(text.replace(UNDEFINED, "nan")) for text in texts]
-    return texts if shown == sorted(shown) else [quantile(value, 0) for value in values]
+    if shown != sorted(shown):
+        texts = [quantile(value, 0) for value in values]
+    return list(map(written_out, texts))
 
 
 def index(value: float, half_width: float, small_counts: bool = False) -> str:
@@ -52,7 +88,9 @@ def index(value: float, half_width: float, small_counts: bool = False) -> str:
     if math.isnan(value):
         return UNDEFINED
     if half_width == 0:
-        return number(value, most=3)
+        return written_out(number(value, most=3))
+    if half_width >= 10:
+        return with_error(value, half_width / Z)
     if max(abs(value), half_width) < 1e-3 and small_counts:
         return f"{number(value, half_width / 2, most=3)} ± {number(half_width, most=1)}"
     places = int(min(max(-_last_place(half_width / 2), 1), 3))
@@ -63,7 +101,7 @@ def index(value: float, half_width: float, small_counts: bool = False) -> str:
 def percentage(fraction: float, samples: float) -> str:
     """A fraction of samples. Only an exact 0 or 1 is shown as one."""
     fraction = float(fraction)
-    if fraction in (0, 1) or math.isnan(fraction):
+    if not 0 < fraction < 1:
         return UNDEFINED if math.isnan(fraction) else f"{fraction:.0%}"
     error = 100 * math.sqrt(fraction * (1 - fraction) / samples)
     places = int(min(max(-_last_place(error), 0), 1))
@@ -71,6 +109,11 @@ def percentage(fraction: float, samples: float) -> str:
     if not step <= 100 * fraction <= 100 - step:
         return f"<{step:g}%" if fraction < 0.5 else f">{100 - step:g}%"
     return f"{fraction:.{places}%}"
+
+
+def percent(level: float) -> str:
+    """A quantile's level."""
+    return f"{100 * level:g}%"
 
 
 def _last_place(error: float) -> float:

@@ -10,7 +10,8 @@ import numpy as np
 import xarray as xr
 
 from hrasim.errors import printable
-from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, notes_of, parts_of
+from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, Result, parsed_attributes, parts_of
+from hrasim.results.bands import Bands
 
 _BULKY = {"draw", "bin", "edge", "chance"}
 
@@ -26,11 +27,13 @@ def summary_csv(bands: xr.Dataset) -> bytes:
                 columns[f"{name}_{label}"] = variable.values[:, :, k]
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerow(["scenario", "output", "title", *columns])
-    scenarios, outputs, titles = (bands[name].values for name in (*BY_OUTPUT, "output_title"))
-    for s, o in np.ndindex(len(scenarios), len(outputs)):
-        numbers = ("" if math.isnan(values[s, o]) else values[s, o] for values in columns.values())
-        writer.writerow([*map(_inert, (scenarios[s], outputs[o], titles[o])), *numbers])
+    writer.writerow(["scenario", "output", "title", *columns, "unit"])
+    view = Bands(bands)
+    for s, scenario in enumerate(view.scenarios):
+        for o, output in enumerate(view.outputs.values()):
+            names = map(_inert, (scenario, output.name, output.title))
+            numbers = ("" if math.isnan(v[s, o]) else v[s, o] for v in columns.values())
+            writer.writerow([*names, *numbers, _inert(output.unit)])
     # Without a byte-order mark, Excel takes UTF-8 for the local code page.
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
@@ -41,7 +44,7 @@ def _inert(text: str) -> str:
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 
 
-def result_json(result: xr.Dataset | xr.DataTree) -> str:
+def result_json(result: Result) -> str:
     """xarray's layout, without draws and histograms. NaN and infinity are null."""
     data = _dataset(result if isinstance(result, xr.Dataset) else result.to_dataset())
     if isinstance(result, xr.DataTree):
@@ -53,9 +56,7 @@ def result_json(result: xr.Dataset | xr.DataTree) -> str:
 
 def _dataset(dataset: xr.Dataset) -> dict[str, Any]:
     data = dataset.drop_dims([*_BULKY, "input"], errors="ignore").to_dict()
-    attributes = {k: v for k, v in dataset.attrs.items() if v is not None}
-    parsed = {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
-    return data | {"attrs": attributes | parsed | {"warnings": notes_of(dataset)}}
+    return data | {"attrs": parsed_attributes(dataset)}
 
 
 def to_json(data: Any) -> str:

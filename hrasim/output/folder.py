@@ -9,14 +9,15 @@ from hrasim.output.files import write_files
 from hrasim.output.plots.gallery import render_plots
 from hrasim.output.report.page import report_html
 from hrasim.output.storage import netcdf_bytes
-from hrasim.results.about import parts_of
+from hrasim.results.about import Result, parts_of
+from hrasim.results.views import Views
 
 
 def write_folder(result: xr.DataTree, folder: Path) -> None:
-    parts = parts_of(result)
-    contents = {"result.nc": netcdf_bytes(result), "summary.csv": summary_csv(parts["bands"])}
-    plots = render_plots(parts)
-    contents["report.html"] = report_html(result, plots)
+    views, bands = Views(result), parts_of(result)["bands"]
+    contents = {"result.nc": netcdf_bytes(result), "summary.csv": summary_csv(bands)}
+    plots = render_plots(views)
+    contents["report.html"] = report_html(views, plots)
     for plot in plots:
         contents |= {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}
     write_files({folder / name: content for name, content in contents.items()})
@@ -24,9 +25,10 @@ def write_folder(result: xr.DataTree, folder: Path) -> None:
 
 def write_picture(result: xr.Dataset, path: Path) -> None:
     """The first plot of a result, in the format that the path's ending names."""
-    plot = render_plots(parts_of(result))[0]
+    plot = render_plots(Views(result))[0]
     write_files({path: plot.svg if path.suffix.lower() == ".svg" else plot.png})
 
 
-def write_report(result: xr.Dataset | xr.DataTree, path: Path) -> None:
-    write_files({path: report_html(result, render_plots(parts_of(result)))})
+def write_report(result: Result, path: Path) -> None:
+    views = Views(result)
+    write_files({path: report_html(views, render_plots(views))})

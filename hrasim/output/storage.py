@@ -13,9 +13,7 @@ from hrasim.output.checksum import fails_checksum, with_checksum
 from hrasim.output.files import write_files
 from hrasim.output.swap import finish_swap
 from hrasim.reading.files import missing_file
-from hrasim.results.about import RESULT_FORMAT
-
-Result = xr.Dataset | xr.DataTree
+from hrasim.results.about import RESULT_FORMAT, Result
 
 
 def save_result(result: Result, path: str | os.PathLike[str]) -> None:

@@ -52,7 +52,7 @@ def _text(text: str, style: str = "") -> Text:
 def show_heading(title: str, *lines: str) -> None:
     console = Console(soft_wrap=True)
     console.print(_text(title, "bold"))
-    for line in lines:
+    for line in filter(None, lines):
         console.print(_text(line))
 
 

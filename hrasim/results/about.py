@@ -9,6 +9,7 @@ import xarray as xr
 
 from hrasim._version import __version__
 from hrasim.model.part import Published
+from hrasim.results.older import filled_attributes
 
 RESULT_FORMAT = 1
 BY_OUTPUT = ("scenario", "output")
@@ -41,6 +42,10 @@ class About:
     def samples(self) -> int:
         return self.settings["samples"]
 
+    @property
+    def is_whole_run(self) -> bool:
+        return self.analysis == "run"
+
     def attributes(self) -> dict[str, Setting]:
         return {
             "format": RESULT_FORMAT,
@@ -60,9 +65,7 @@ class About:
 
     @classmethod
     def of(cls, result: Result) -> Self:
-        attributes = result.attrs
-        # A result that does not list them has at most the own ship beside its headline.
-        own_ship = [attributes["own_ship"]] if "own_ship" in attributes else []
+        attributes = filled_attributes(result.attrs)
         return cls(
             analysis=attributes["analysis"],
             title=attributes["title"],
@@ -70,9 +73,7 @@ class About:
             study=attributes["study"],
             headline=tuple(json.loads(attributes["headline"])),
             main_output=attributes.get("main_output"),
-            beside_headline=tuple(
-                json.loads(attributes.get("beside_headline", json.dumps(own_ship)))
-            ),
+            beside_headline=tuple(json.loads(attributes["beside_headline"])),
             warnings=tuple(notes_of(result)),
             published=tuple(Published(*row) for row in json.loads(attributes["published_inputs"])),
             settings={name: attributes[name] for name in SETTINGS if name in attributes},
@@ -84,9 +85,18 @@ def notes_of(result: Result) -> list[str]:
     return list(filter(None, str(result.attrs.get("warnings", "")).split("\n")))
 
 
+def parsed_attributes(result: Result) -> dict[Any, Any]:
+    """For JSON: the attributes, with what netCDF holds as text turned back into data."""
+    attributes = {name: value for name, value in result.attrs.items() if value is not None}
+    parsed = {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
+    return attributes | parsed | {"warnings": notes_of(result)}
+
+
 def parts_of(result: Result) -> dict[str, xr.Dataset]:
     """The datasets in a result, under the names that `run` gives them."""
     if isinstance(result, xr.DataTree):
+        if not result.children:
+            return parts_of(result.to_dataset())
         return {name: child.to_dataset() for name, child in result.children.items()}
     analysis = str(result.attrs.get("analysis"))
     return {{"evaluate": "point", "simulate": "bands"}.get(analysis, analysis): result}

@@ -1,7 +1,6 @@
 """Which indices stand clear of each other, and of 0."""
 
 import numpy as np
-import xarray as xr
 
 from hrasim.engine.machine import Floats
 from hrasim.kernels.layout import TIE
@@ -25,7 +24,7 @@ def least_scrambles(samples: int) -> int:
     return 16 if samples >= 1024 else 8
 
 
-def clear_pairs(cell: xr.Dataset) -> np.ndarray:
+def clear_pairs(indices: Floats, conf: Floats, factors: int, samples: int) -> np.ndarray:
     """Where a second-order index is surely above 0, for one scenario and output.
 
     Among hundreds of pairs, some 95% intervals exclude 0 by chance alone. Bonferroni's rule widens
@@ -33,8 +32,7 @@ def clear_pairs(cell: xr.Dataset) -> np.ndarray:
     """
     from scipy.special import stdtrit
 
-    values, factors = cell["S2"].values, int(np.count_nonzero(cell["ST"].values))
     pairs = max(factors * (factors - 1) // 2, 1)
-    freedom = least_scrambles(cell.attrs["samples"]) - 1
+    freedom = least_scrambles(samples) - 1
     widening = stdtrit(freedom, 1 - 0.01 / pairs) / stdtrit(freedom, 0.975)
-    return values > np.maximum(widening * cell["S2_conf"].values, _LEAST_PAIR)
+    return indices > np.maximum(widening * conf, _LEAST_PAIR)

@@ -4,39 +4,44 @@ A sentence is a claim. Each is given only under a condition that makes it true, 
 error leaves open is said to be open.
 """
 
-from collections.abc import Mapping
-
-import xarray as xr
+from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
 from hrasim.output.answers import actions, drivers, uncertainty
-from hrasim.output.labels import headline, titles
+from hrasim.results.bands import Bands
+from hrasim.results.indices import Sobol
+from hrasim.results.levers import Levers
+from hrasim.results.steps import Steps
+from hrasim.results.views import Views
 
-Parts = Mapping[str, xr.Dataset]
 
-
-def answers(parts: Parts) -> dict[str, list[str]]:
+def answers(run: Views) -> dict[str, list[str]]:
     """The sentences under each question."""
-    bands, output = parts["bands"], main_output(parts)
-    focus = []
-    if len(headline(bands)) > 1:
-        name, count = titles(bands, "output")[output], len(headline(bands))
-        focus.append(f"This is about {name}, the highest of {count:,} top-level tasks.")
+    has_conditions = run.study.has_conditions
+    what_drives = "Which conditions drive it?" if has_conditions else "What drives it?"
     return {
-        "How uncertain is it?": list(uncertainty.bands(bands)),
-        "Which conditions drive it?": [
-            *focus,
-            *drivers.factors(parts["sobol"].sel(scenario=BASELINE, output=output)),
-            *actions.levers(parts["levers"].sel(output=output)),
-            *actions.first_step(parts["steps"].sel(scenario=BASELINE)),
-            *actions.joint_worst(parts["steps"].sel(scenario=BASELINE)),
-        ],
-        "What do the scenarios change?": list(uncertainty.changes(bands, output)),
+        "How uncertain is it?": list(uncertainty.bands(run[Bands])),
+        what_drives: list(_advice(run, has_conditions)),
+        "What do the scenarios change?": list(uncertainty.changes(run[Bands])),
     }
 
 
-def main_output(parts: Parts) -> str:
-    """The headline output, or the one with the highest mean if there are several."""
-    bands = parts["bands"]
-    means = bands["mean"].sel(scenario=BASELINE, output=headline(bands))
-    return str(means["output"].values[means.values.argmax()])
+def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
+    bands, sobol = run[Bands], run[Sobol]
+    output, count = bands.main_output, len(bands.headline)
+    if count > 1 and bands.is_led_by_highest:
+        yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
+    elif count > 1:
+        yield f"This is about {output.label}, the first of {count:,} headline outputs."
+
+    ranking, levers = sobol.ranking(BASELINE, output), run[Levers].ranking(output)
+    if ranking.why_undefined:
+        instead = " Levers rank the conditions." if levers.levers else ""
+        yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
+    else:
+        yield from drivers.factors(sobol, ranking, has_conditions)
+    if has_conditions:
+        yield from actions.levers(levers)
+    steps = run[Steps].ranking(BASELINE)
+    yield from actions.first_step(steps, run[Steps].about.samples, bands.is_led_by_highest)
+    yield from actions.joint_worst(steps)

@@ -1,98 +1,129 @@
 """Sentences on what to improve, and on which step to fix."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.output import digits
-from hrasim.output.labels import titles
-from hrasim.output.tabulate.rankings import caveats, ranked_levers, ranked_steps
+from hrasim.output.amounts import in_words
+from hrasim.results.levers import LeverRanking, Move, RankedLever
+from hrasim.results.steps import RankedStep, StepRanking
+from hrasim.results.values import Estimate, Z
 
 _MOST_NAMED = 3
 
 
-def levers(rows: xr.Dataset) -> Iterator[str]:
-    """From the levers of one output."""
-    if not rows.sizes["lever"]:
+class _Help(NamedTuple):
+    """A move that clearly helps."""
+
+    lever: RankedLever
+    size: Estimate
+    text: str
+
+
+def levers(ranking: LeverRanking) -> Iterator[str]:
+    if not ranking.levers:
         yield "The study has no condition to improve, so there is no lever."
         return
-    for setting, action in [
-        ("better", "Improving one condition by one step"),
-        ("best", "No single step clearly helps, but taking one condition to its best"),
-    ]:
-        moved = ranked_levers(rows).sel(setting=setting)
-        moved = moved.isel(
-            lever=np.argsort(-moved["ratio_of_means"].values.round(9), kind="stable")
-        )
-        ratios, errors = moved["ratio_of_means"].values, moved["ratio_of_means_se"].values
-        helping = moved.isel(lever=ratios - digits.Z * errors > 1 + TIE)
-        if helping.sizes["lever"]:
-            yield from _best_levers(helping, action)
-            return
-    yield "Improving any one condition alone does not measurably lower the mean."
+    direction = "raise" if ranking.output.higher_is_better else "lower"
+    effect = f"would {'divide' if ranking.has_ratios else direction} the mean most"
+    if helps := _helps(ranking, [lever.moves.better for lever in ranking.levers]):
+        yield from _best_levers(helps, f"Improving one condition by one step {effect}")
+    elif helps := _helps(ranking, [lever.moves.best for lever in ranking.levers]):
+        action = "No single step clearly helps, but taking one condition to its best"
+        yield from _best_levers(helps, f"{action} {effect}")
+    else:
+        yield f"Improving any one condition alone does not measurably {direction} the mean."
 
 
-def _best_levers(rows: xr.Dataset, action: str) -> Iterator[str]:
-    ratios, errors = rows["ratio_of_means"].values, rows["ratio_of_means_se"].values
-    labels, notes = list(titles(rows, "lever").values()), caveats(rows)
+def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
+    """From one move of each lever, the greatest first."""
+    helps, has_ratios = [], ranking.has_ratios
+    for lever, move in zip(ranking.levers, moves, strict=True):
+        if has_ratios:
+            size, least, text = move.ratio, 1 + TIE, digits.quantile(*move.ratio)
+        else:
+            size, least = move.gain, TIE * abs(move.mean.value)
+            text = f"by {in_words(move.gain, ranking.output)}"
+        if size.value - Z * size.error > least:
+            helps.append(_Help(lever, size, f"{lever.label} ({text})"))
+    # Rounded, so that round-off breaks no tie.
+    return sorted(helps, key=lambda found: -float(f"{found.size.value:.9e}"))
 
-    def with_ratio(k: int) -> str:
-        return f"{labels[k]} ({digits.quantile(ratios[k], errors[k])})"
 
-    last = min(_MOST_NAMED, len(labels)) - 1  # Whatever ties with the last one named is named too.
-    least = ratios[last] * (1 - TIE) - digits.Z * np.hypot(errors[last], errors)
-    named = [int(k) for k in np.flatnonzero(ratios >= least)]
-    yield f"{action} would divide the mean most for {listed(map(with_ratio, named))}."
+def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
+    last = helps[:_MOST_NAMED][-1].size  # Whatever ties with the last one named is named too.
+    named = [
+        found
+        for found in helps
+        if found.size.value >= last.value * (1 - TIE) - Z * math.hypot(last.error, found.size.error)
+    ]
+    yield f"{claim} for {listed(found.text for found in named)}."
 
-    for caveat in filter(None, dict.fromkeys(notes[k] for k in named)):
-        names = [labels[k] for k in named if notes[k] == caveat]
+    caveats = [found.lever.caveat for found in named]
+    for caveat in filter(None, dict.fromkeys(caveats)):
+        names = [found.lever.label for found in named if found.lever.caveat == caveat]
         yield f"Take {'each of ' if len(names) > 1 else ''}{listed(names)} with care: {caveat}."
-    if all(notes[k] for k in named) and "" in notes:
-        yield f"The first lever with no such caveat is {with_ratio(notes.index(''))}."
+    free = [found for found in helps if not found.lever.caveat]
+    if all(caveats) and free:
+        yield f"The first lever with no such caveat is {free[0].text}."
 
 
-def first_step(steps: xr.Dataset) -> Iterator[str]:
-    """From the ranking of steps in the baseline."""
-    if steps.sizes["step"] < 2 or "headline_fall" not in steps:
+def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> Iterator[str]:
+    steps, headline = ranking.steps, ranking.headline
+    if len(steps) < 2 or headline is None:
         return
-    rows, headline = ranked_steps(steps), steps["headline_title"].item()
-    labels, mean = list(titles(rows, "step").values()), rows["headline_mean"].item()
-    if (rows["top"] == rows["step"]).all() and rows["step"].values[0] == rows["headline"].item():
-        if mean > 0:
-            yield f"The step with the highest mean HEP is {_first(labels, rows, 'fall')}."
+    first = steps[0]
+    if is_led_by_highest and ranking.has_only_lone_steps and first.name == headline.name:
+        if ranking.headline_mean > 0:
+            names = _first(steps, [step.fall for step in steps])
+            yield f"The step with the highest mean HEP is {names}."
         return
 
-    fall, error = rows["headline_fall"].values[0], rows["headline_fall_se"].values[0]
-    if fall > max(digits.Z * error, TIE * mean):
-        share = digits.percentage(min(fall / mean, 1), rows.attrs["samples"] / 10)
+    if first.gain.value > Z * first.gain.error and ranking.moves_headline(first):
+        if ranking.has_fractions:
+            size = digits.percentage(ranking.fraction(first), samples / 10)
+        else:
+            size = in_words(first.gain, headline)
         yield (
-            f"The step to fix first is {_first(labels, rows, 'headline_fall')}: without it, the "
-            f"mean of {headline} falls by {share}."
+            f"The step to fix first is {_first(steps, [step.gain for step in steps])}: without it, "
+            f"the mean of {headline.label} {'rises' if headline.higher_is_better else 'falls'} "
+            f"by {size}."
         )
 
 
-def _first(labels: list[str], rows: xr.Dataset, name: str) -> str:
+def _first(steps: list[RankedStep], sizes: list[Estimate]) -> str:
     """The first step, and those that cannot be told apart from it."""
-    fall, error = rows[name].values, rows[f"{name}_se"].values
-    tied = np.flatnonzero(fall[0] - fall <= digits.Z * np.hypot(error[0], error) + TIE * fall[0])
-    first = listed((labels[k] for k in tied[:_MOST_NAMED]), "or")
-    return f"{first} (or others)" if len(tied) > _MOST_NAMED else first
+    most, its_error = sizes[0]
+    tied = [
+        step.label
+        for step, size in zip(steps, sizes, strict=True)
+        if most - size.value <= Z * math.hypot(its_error, size.error) + TIE * most
+    ]
+    names = listed(tied[:_MOST_NAMED], "or")
+    return f"{names} (or others)" if len(tied) > _MOST_NAMED else names
 
 
-def joint_worst(rows: xr.Dataset) -> Iterator[str]:
+def joint_worst(ranking: StepRanking) -> Iterator[str]:
     """Equal steps under a maximum cover for each other, so no fall shows that they matter."""
-    worst = rows.isel(step=np.isclose(rows["p_worst"].values, rows["p_worst"].values.max()))
-    gains_nothing = (worst["fall_fraction"] < TIE).all() and worst["top_mean"].any()
-    in_their_trees = rows.isel(step=np.isin(rows["top"].values, worst["top"].values))
+    highest = max((step.p_worst for step in ranking.steps), default=0)
+    worst = [step for step in ranking.steps if np.isclose(step.p_worst, highest)]
+    if len(worst) < 2 or not any(step.top_mean for step in worst):
+        return
+    if any(step.fall_fraction >= TIE or ranking.moves_headline(step) for step in worst):
+        return
+    tops = {step.top for step in worst}
+    in_their_trees = [step for step in ranking.steps if step.top in tops]
     bear_on_headline = (
-        "headline" not in rows.coords
-        or in_their_trees.sizes["step"] == rows.sizes["step"]
-        or rows["headline"].item() in worst["top"].values
-        or in_their_trees["headline_fall"].any()
+        ranking.headline is None
+        or len(in_their_trees) == len(ranking.steps)
+        or ranking.headline.name in tops
+        or any(step.gain.value for step in in_their_trees)
     )
-    if worst.sizes["step"] > 1 and gains_nothing and bear_on_headline:
-        names = listed(titles(worst, "step").values())
+    if bear_on_headline:
+        names = listed(step.label for step in worst)
         yield f"{names} tie as the likeliest worst step. Fixing only one of them gains nothing."

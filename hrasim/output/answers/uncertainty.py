@@ -1,102 +1,107 @@
 """Sentences on the bands, and on what the scenarios change."""
 
+import math
 from collections.abc import Iterator
-
-import numpy as np
-import xarray as xr
 
 from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
-from hrasim.output import digits
-from hrasim.output.labels import band_ends, headline, percent, titles
-from hrasim.output.tabulate.cells import Cells
+from hrasim.output import amounts, digits
+from hrasim.output.amounts import in_words
+from hrasim.output.digits import percent, with_unit
+from hrasim.results.bands import Bands, Change
+from hrasim.results.values import Estimate, Output
 
 _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12
 _MOST_OTHERS = 3
 
 
-def bands(result: xr.Dataset) -> Iterator[str]:
-    cells, labels = Cells(result), titles(result, "output")
-    low, high = band_ends(result)
-    outputs = sorted(headline(result), key=lambda output: -cells("mean", BASELINE, output))
-    if "collision_per_year" in outputs:
-        outputs.insert(0, result.attrs["own_ship"])
-
+def bands(result: Bands) -> Iterator[str]:
+    outputs = [*result.beside_headline, *result.ranked_headline]
     for output in outputs[:_MOST_OUTPUTS]:
-        point, mean = digits.number(cells("point", BASELINE, output)), cells.mean(BASELINE, output)
-        if cells.rules_out("uncertain", BASELINE, output):
-            yield f"{labels[output]}: {mean}, with no band, since nothing uncertain acts on it."
-            continue
-        if cells("sd", BASELINE, output) == 0:
-            yield f"{labels[output]}: {mean} in every sample. The point value is {point}."
-            continue
-        least, median, most = cells.quantiles(BASELINE, output, (low, 0.5, high))
-        yield (
-            f"{labels[output]}: the mean is {mean}, the median is "
-            f"{median} and the {percent(low)} to {percent(high)} "
-            f"band is {least} to {most}. The point value is {point}."
-        )
-        for limit in result["limit"].values if "limit" in result.dims else ():
-            cell = result.sel(scenario=BASELINE, output=output, limit=limit)
-            chance = digits.with_error(cell["p_exceed"].item(), cell["p_exceed_se"].item())
-            interval = " (95% interval)" if "±" in chance else ""
-            yield f"It exceeds {digits.number(limit)} with probability {chance}{interval}."
-    if len(outputs) > _MOST_OUTPUTS:
+        yield from _band(result, output)
+    if len(outputs) > _MOST_OUTPUTS and result.is_led_by_highest:
         yield f"These are the highest of {len(outputs):,} top-level tasks."
+    elif len(outputs) > _MOST_OUTPUTS:
+        yield f"These are the first of {len(outputs):,} headline outputs."
 
 
-def changes(result: xr.Dataset, output: str) -> Iterator[str]:
-    cells, labels = Cells(result), titles(result, "output")
-    name = labels[output]
-    scenarios = list(titles(result, "scenario").items())[1:]
+def _band(result: Bands, output: Output) -> Iterator[str]:
+    band, unit = result.band(BASELINE, output), output.unit
+    point, mean = with_unit(digits.amount(band.point), unit), in_words(band.mean, output)
+    if not band.is_uncertain:
+        yield f"{output.label}: {mean}, with no band, since nothing uncertain acts on it."
+        return
+    if band.sd == 0:
+        yield f"{output.label}: {mean} in every sample. The point value is {point}."
+        return
+    low, high = result.ends
+    least, median, most = amounts.quantiles(band, output, (low, 0.5, high))
+    yield (
+        f"{output.label}: the mean is {mean}, the median is {with_unit(median, unit)} and the "
+        f"{percent(low)} to {percent(high)} band is {least} to {with_unit(most, unit)}. "
+        f"The point value is {point}."
+    )
+    for limit in result.limits(output):
+        chance = digits.with_error(*result.p_exceed(BASELINE, output, limit))
+        interval = " (95% interval)" if "±" in chance else ""
+        value = with_unit(digits.amount(limit), unit)
+        yield f"It exceeds {value} with probability {chance}{interval}."
+
+
+def changes(result: Bands) -> Iterator[str]:
+    main, scenarios = result.main_output, list(result.alternatives.items())
     if not scenarios:
         yield "The study has no scenarios. Add one to compare a technology with the baseline."
     for scenario, label in scenarios[:_MOST_SCENARIOS]:
-        yield f"{label} {_change(cells, scenario, output, name, result.attrs['samples'])}"
-        if changed := [
-            f"{labels[other]} from {cells.mean(BASELINE, other)} to {cells.mean(scenario, other)}"
-            for other in headline(result)
-            if other != output
-            and cells("p_better", scenario, other) + cells("p_worse", scenario, other)
-        ]:
-            more = (
-                f", and changes {len(changed) - _MOST_OTHERS:,} more"
-                if changed[_MOST_OTHERS:]
-                else ""
-            )
+        yield f"{label} {_change(result, scenario, main)}"
+        changed = [
+            f"{other.label} {_from_to(result, scenario, other)}"
+            for other in result.headline
+            if other != main and result.change(scenario, other).was_seen
+        ]
+        if changed:
+            unnamed = len(changed) - _MOST_OTHERS
+            more = f", and changes {unnamed:,} more" if unnamed > 0 else ""
             yield f"It takes the mean of {listed(changed[:_MOST_OTHERS])}{more}."
     if len(scenarios) > _MOST_SCENARIOS:
         yield f"The summary has the other {len(scenarios) - _MOST_SCENARIOS} scenarios."
 
 
-def _change(cells: Cells, scenario: str, output: str, name: str, samples: int) -> str:
-    better, worse = (cells(p, scenario, output) for p in ("p_better", "p_worse"))
-    if cells.rules_out("differs", scenario, output):
+def _from_to(result: Bands, scenario: str, output: Output) -> str:
+    before, after = result.mean(BASELINE, output), result.mean(scenario, output)
+    return f"from {digits.amount(*before)} to {in_words(after, output)}"
+
+
+def _change(result: Bands, scenario: str, output: Output) -> str:
+    change, name, samples = result.change(scenario, output), output.label, result.about.samples
+    if not change.can_differ:
         return f"does not change {name}."
-    if better == worse == 0:
+    if not change.was_seen:
         return f"changed {name} in none of the {samples:,} samples."
 
-    means = f"from {cells.mean(BASELINE, output)} to {cells.mean(scenario, output)}"
-    means += _size_of_change(cells, scenario, output)
-    if all(cells.rules_out("uncertain", case, output) for case in (BASELINE, scenario)):
-        return f"takes {name} {means}."
+    means = _from_to(result, scenario, output) + _size_of_change(change, output)
+    if not any(result.band(case, output).is_uncertain for case in (BASELINE, scenario)):
+        if output.is_risk:
+            return f"takes {name} {means}."
+        return f"takes {name} {means}, which is {'better' if change.p_better else 'worse'}."
     return (
         f"takes the mean of {name} {means}. It is better than the baseline in "
-        f"{digits.percentage(better, samples)} of samples, and worse in "
-        f"{digits.percentage(worse, samples)}."
+        f"{digits.percentage(change.p_better, samples)} of samples, and worse in "
+        f"{digits.percentage(change.p_worse, samples)}."
     )
 
 
-def _size_of_change(cells: Cells, scenario: str, output: str) -> str:
-    gain, gain_error = (
-        cells(n, scenario, output) for n in ("mean_difference", "mean_difference_se")
-    )
-    if not abs(gain) > digits.Z * gain_error:
+def _size_of_change(change: Change, output: Output) -> str:
+    if not change.fall.is_clear_of_zero:
         return ", which this sample cannot tell apart"
-    ratio, error = (cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))
-    if not 0 < ratio < np.inf:
+    direction = "down" if change.fall.value > 0 else "up"
+    if not output.is_risk:
+        size = Estimate(abs(change.fall.value), change.fall.error)
+        return f", {direction} by {in_words(size, output)}"
+    ratio, error = change.ratio
+    if not 0 < ratio < math.inf:
         return ""
-    change = max(ratio, 1 / ratio)
-    factor = digits.number(change, error * change / ratio, 4 if change < 1.1 else 3)
-    return f", {'down' if ratio > 1 else 'up'} by a factor of {factor}"
+    factor = max(ratio, 1 / ratio)
+    text = digits.number(factor, error * factor / ratio, 4 if factor < 1.1 else 3)
+    return f", {direction} by a factor of {text}"

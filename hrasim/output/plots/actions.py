@@ -1,73 +1,161 @@
-"""Plots of what to do about a HEP."""
+"""Plots of what to improve, and of which step to fix."""
+
+from typing import NamedTuple
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from hrasim.output.labels import titles
+from hrasim.output.digits import in_unit
 from hrasim.output.plots import style
-from hrasim.output.plots.style import Result
-from hrasim.output.tabulate.rankings import headline_fractions, ranked_levers, ranked_steps
+from hrasim.results.about import Result
+from hrasim.results.levers import Levers
+from hrasim.results.steps import RankedStep, StepRanking, Steps
+from hrasim.results.values import Output
+from hrasim.results.views import Views
+
+
+class _Bars(NamedTuple):
+    label: str
+    colour: str
+    values: list[float]
 
 
 def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
-    """The leaves, by how far the headline's mean falls if they never fail."""
-    data = style.part(result, "steps")
-    scenario = style.selected(data, "scenario", scenario)
-    rows = ranked_steps(data.sel(scenario=scenario))
-    lines = [f"Which step to fix first: {titles(data, 'scenario')[scenario]}"]
-    if rows.sizes["step"] > style.MOST_ROWS:
-        lines.append(f"The first {style.MOST_ROWS} of {rows.sizes['step']:,} steps")
-        rows = rows.isel(step=slice(style.MOST_ROWS))
-    ax = style.axes(ax, rows.sizes["step"])
-    y = np.arange(rows.sizes["step"])
-    bars = [("p_worst", style.ORANGE, "Chance of being the worst")]
-    if (rows["top"] != rows["step"]).any():  # Otherwise every fall is the whole HEP.
-        bars.insert(0, ("fall_fraction", style.BLUE, "Fall in the top task if it never fails"))
-    if (fractions := headline_fractions(rows)) is not None and np.count_nonzero(fractions) > 1:
-        rows = rows.assign(fall_fraction=("step", fractions))
-        label = f"Fall in {style.short(rows['headline_title'].item(), 20)} without it"
-        bars = [("fall_fraction", style.BLUE, label), bars[-1]]
-    height, entries = 0.76 / len(bars), []
-    for k, (name, colour, label) in enumerate(bars):
-        drawn = ax.barh(
-            y - 0.38 + k * height, rows[name].values, height, color=colour, align="edge"
-        )
-        entries.append((drawn[0], label))
-    style.label_rows(ax, titles(rows, "step").values())
-    style.legend(ax, entries)
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
-    ax.set_xlabel("Relative fall, and probability" if len(bars) > 1 else "Probability")
+    """Plot the steps, by how much better the headline's mean is if they never fail.
+
+    For a probability the gain is relative, beside each step's chance of being the worst. For any
+    other headline it is in the headline's unit.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `rank_steps` or `run`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    scenario : str, optional
+        The default is the result's first, usually the baseline.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> tasks = [{"id": "look", "hep": 0.01}, {"id": "turn", "hep": 0.02}]
+    >>> ax = plots.steps(hrasim.rank_steps(hrasim.load_study({"tasks": tasks}), 1000))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['turn', 'look']
+    """
+    view = Views(result)[Steps]
+    ranking = view.ranking(style.chosen_scenario(view.scenarios, scenario))
+    if not ranking.steps:
+        return style.explain(style.axes(ax, height=1.5), "The study has no steps.")
+    shown = ranking.steps[: style.MOST_ROWS]
+    lines = [f"Which step to fix first: {ranking.scenario_label}"]
+    if len(shown) < len(ranking.steps):
+        lines.append(f"The first {len(shown)} of {len(ranking.steps):,} steps")
+    ax = style.axes(ax, len(shown))
+    headline = ranking.separate_headline
+    if headline and not ranking.has_fractions and any(map(ranking.moves_headline, shown)):
+        _draw_gains(ax, shown, headline)
+    else:
+        _draw_fractions(ax, shown, ranking)
+    style.label_rows(ax, (step.label for step in shown))
     style.set_title(ax, *lines)
     return ax
 
 
+def _draw_gains(ax: Axes, shown: list[RankedStep], headline: Output) -> None:
+    change = "Rise" if headline.higher_is_better else "Fall"
+    gains = [step.gain.value for step in shown]
+    _draw_bars(ax, [_Bars(f"{change} in the mean if it never fails", style.BLUE, gains)])
+    style.linear_ticks(ax.xaxis)
+    style.label_axis(ax, f"{change} in {style.short(headline.label)}", headline.unit)
+
+
+def _draw_fractions(ax: Axes, shown: list[RankedStep], ranking: StepRanking) -> None:
+    bars = []
+    headline = ranking.separate_headline
+    if headline and ranking.has_fractions and sum(step.gain.value != 0 for step in shown) > 1:
+        label = f"Fall in {style.short(headline.label, 20)} without it"
+        bars.append(_Bars(label, style.BLUE, [ranking.fraction(step) for step in shown]))
+    elif not ranking.has_only_lone_steps:
+        falls = [step.fall_fraction for step in shown]
+        bars.append(_Bars("Fall in the top task if it never fails", style.BLUE, falls))
+    bars.append(_Bars("Chance of being the worst", style.ORANGE, [step.p_worst for step in shown]))
+    _draw_bars(ax, bars)
+    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.set_xlabel("Relative fall, and probability" if len(bars) > 1 else "Probability")
+
+
+def _draw_bars(ax: Axes, bars: list[_Bars]) -> None:
+    height = 0.76 / len(bars)
+    entries: list[tuple[Artist, str]] = []
+    for k, (label, colour, values) in enumerate(bars):
+        y = np.arange(len(values)) - 0.38 + k * height
+        entries.append((ax.barh(y, values, height, color=colour, align="edge")[0], label))
+    style.legend(ax, entries)
+
+
 def levers(result: Result, ax: Axes | None = None, *, output: str | None = None) -> Axes:
-    """A tornado: the mean with each lever moved, the one that helps most at the top."""
-    data = style.part(result, "levers")
-    output = style.selected(data, "output", output)
-    if not data.sizes["lever"]:
+    """Plot a tornado: the mean with each lever moved, the one that helps most at the top.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `levers` or `run`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    output : str, optional
+        The default is the first headline output.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> study = hrasim.load_study({
+    ...     "method": "cream-extended",
+    ...     "context": {"training": "inadequate", "others": "neutral"},
+    ...     "tasks": [{"id": "steer", "failure": "E1"}],
+    ... })
+    >>> plots.levers(hrasim.levers(study, 1000)).figure.get_suptitle()
+    'What to improve: steer'
+    """
+    view = Views(result)[Levers]
+    chosen = style.chosen_output(view, output)
+    shown = view.ranking(chosen).levers[: style.MOST_ROWS]
+    if not shown:
         return style.explain(style.axes(ax, height=1.5), "The study has no levers.")
-    rows = ranked_levers(data.sel(output=output)).isel(lever=slice(style.MOST_ROWS))
-    ax = style.axes(ax, rows.sizes["lever"])
-    y, means = np.arange(rows.sizes["lever"]), rows["mean"]
-    as_is = means.sel(setting="as_is").values
+    ax = style.axes(ax, len(shown))
+    means = np.array([[move.mean.value for move in lever.moves] for lever in shown])
+    best, better, as_is, worse, worst = means.T
     bars = {}
-    for setting, colour, height in [
-        ("best", style.SKY, 0.35),
-        ("better", style.BLUE, 0.7),
-        ("worst", style.ORANGE, 0.35),
-        ("worse", style.VERMILION, 0.7),
+    for label, moved, colour, height in [
+        ("Best", best, style.SKY, 0.35),
+        ("Better", better, style.BLUE, 0.7),
+        ("Worst", worst, style.ORANGE, 0.35),
+        ("Worse", worse, style.VERMILION, 0.7),
     ]:
-        widths = means.sel(setting=setting).values - as_is
-        bars[setting] = ax.barh(y, widths, height, as_is, color=colour)[0]
+        bars[label] = ax.barh(np.arange(len(shown)), moved - as_is, height, as_is, color=colour)[0]
     ax.axvline(as_is[0], color="black", linewidth=0.8)
     ax.use_sticky_edges = False
-    style.probability_axis(ax, means.values)
-    style.label_rows(ax, titles(rows, "lever").values())
-    style.legend(
-        ax, [(bars[name], name.capitalize()) for name in ("best", "better", "worse", "worst")]
-    )
-    ax.set_xlabel("Mean probability. The line is the study as it is")
-    style.set_title(ax, f"What to improve: {titles(data, 'output')[output]}")
+    style.value_axis(ax, means, chosen)
+    style.label_rows(ax, (lever.label for lever in shown))
+    order = ["Best", "Better", "Worse", "Worst"]
+    if chosen.higher_is_better:
+        order.reverse()
+    style.legend(ax, [(bars[label], label) for label in order])
+    mean = in_unit("Mean probability" if chosen.is_probability else "Mean", chosen.unit)
+    style.label_axis(ax, f"{mean}. The line is the study as it is")
+    style.set_title(ax, f"What to improve: {chosen.label}", *style.direction(chosen))
     return ax

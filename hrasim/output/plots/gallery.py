@@ -13,10 +13,16 @@ from matplotlib.text import Text
 
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
-from hrasim.output.answers import Parts, main_output
-from hrasim.output.labels import headline
-from hrasim.output.plots import actions, sensitivity, uncertainty
+from hrasim.model.scenario import BASELINE
+from hrasim.output.plots import actions, curves, sensitivity, uncertainty
 from hrasim.output.plots.style import font_for
+from hrasim.results.bands import Bands
+from hrasim.results.indices import Morris, Sobol
+from hrasim.results.levers import Levers
+from hrasim.results.steps import Steps
+from hrasim.results.sweeps import Sweep
+from hrasim.results.view import View
+from hrasim.results.views import Views
 
 _DOTS_PER_INCH = 200
 
@@ -29,32 +35,33 @@ class Plot(NamedTuple):
     """It only says why there is nothing to show."""
 
 
-def _drawings(parts: Parts) -> Iterator[tuple[str, Callable[[], Axes]]]:
+def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
     """A plot for each part that the result has."""
-    drawn = [part for part in parts.values() if "output" in part.dims]
-    output = main_output(parts) if "bands" in parts else headline(drawn[0])[0] if drawn else None
-    plots: dict[str, tuple[str, Callable[..., Axes]]] = {
-        "bands": ("bands", uncertainty.bands),
-        "ranking": ("sobol", partial(sensitivity.sobol, output=output)),
-        "morris": ("morris", partial(sensitivity.morris, output=output)),
-        "levers": ("levers", partial(actions.levers, output=output)),
-        "steps": ("steps", actions.steps),
-        "scenarios": ("bands", partial(uncertainty.scenarios, output=output)),
-        "exceedance": ("bands", partial(uncertainty.exceedance, output=output)),
-        "sweep": ("sweep", partial(uncertainty.sweep, output=output)),
+    main = views.main_output
+    output = main.name if main else None
+    plots: dict[str, tuple[type[View], Callable[..., Axes]]] = {
+        "bands": (Bands, uncertainty.bands),
+        "ranking": (Sobol, partial(sensitivity.sobol, output=output)),
+        "morris": (Morris, partial(sensitivity.morris, output=output)),
+        "levers": (Levers, partial(actions.levers, output=output)),
+        "steps": (Steps, actions.steps),
+        "scenarios": (Bands, partial(uncertainty.scenarios, output=output)),
+        "exceedance": (Bands, partial(curves.exceedance, output=output)),
+        "sweep": (Sweep, partial(curves.sweep, output=output)),
     }
-    if {"levers", "sobol"} <= set(parts) and parts["sobol"]["reason"].sel(output=output).values[0]:
+    has_both = Sobol in views and Levers in views and views[Levers].labels
+    if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
         plots["ranking"] = plots["levers"]
-    for name, (part, draw) in plots.items():
-        if part in parts:
-            yield name, partial(draw, parts[part])
+    for name, (kind, draw) in plots.items():
+        if kind in views:
+            yield name, partial(draw, views.result)
 
 
-def render_plots(parts: Parts) -> list[Plot]:
+def render_plots(views: Views) -> list[Plot]:
     mpl.use("agg")
     from matplotlib import pyplot
 
-    drawings, plots = list(_drawings(parts)), []
+    drawings, plots = list(_drawings(views)), []
     missing: set[str] = set()
     with watcher.get().stage("Plotting", len(drawings)) as advance, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")

@@ -2,21 +2,21 @@
 
 import functools
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from matplotlib import font_manager, rcParams, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from numpy.typing import ArrayLike
 
 from hrasim.errors import StudyError, printable, unknown
-from hrasim.output.labels import headline
-from hrasim.results.about import parts_of
-
-Result = xr.Dataset | xr.DataTree
+from hrasim.output.digits import in_unit
+from hrasim.results.values import Output
+from hrasim.results.view import View
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 BLUE, SKY, ORANGE, VERMILION = "#0072B2", "#56B4E9", "#E69F00", "#D55E00"
@@ -27,25 +27,21 @@ _DASHES = ("-", "--", "-.", ":")
 MOST_ROWS = 100
 _WIDTH, _ROW_HEIGHT, _MARGINS = 7.5, 0.24, 1.9  # inches
 _LABEL_LENGTH = 46
+ROWS_BETWEEN_PANELS = 3
 
 
-def part(result: Result, name: str) -> xr.Dataset:
-    parts = parts_of(result)
-    if name not in parts:
-        raise StudyError(
-            f"This plot needs a result with '{name}', and this one has {', '.join(parts)}."
-        )
-    return parts[name]
+def chosen_scenario(known: Collection[str], name: str | None) -> str:
+    """By default the first."""
+    if name is not None and name not in known:
+        raise StudyError(unknown("scenario", name, known))
+    return next(iter(known)) if name is None else name
 
 
-def selected(data: xr.Dataset, dim: str, name: str | None) -> str:
-    """The name, or by default the first scenario or the first headline output."""
-    known = [str(label) for label in data[dim].values]
-    if name is None:
-        return headline(data)[0] if dim == "output" else known[0]
-    if name not in known:
-        raise StudyError(unknown(dim, name, known))
-    return name
+def chosen_output(view: View, name: str | None) -> Output:
+    """By default the first headline output."""
+    if name is not None and name not in view.outputs:
+        raise StudyError(unknown("output", name, view.outputs))
+    return view.headline[0] if name is None else view.outputs[name]
 
 
 def axes(ax: Axes | None, rows: int | None = None, height: float = 4.4) -> Axes:
@@ -59,6 +55,25 @@ def axes(ax: Axes | None, rows: int | None = None, height: float = 4.4) -> Axes:
     ax.spines[["top", "right"]].set_visible(False)
     ax.set_axisbelow(True)
     return ax
+
+
+def panels(ax: Axes, rows: Sequence[int]) -> list[Axes]:
+    """Divide the axes' place into panels with so many rows each. The axes become the top one."""
+    if len(rows) == 1:
+        return [ax]
+    figure, place = ax.figure, ax.get_subplotspec()
+    if place is None:
+        left, bottom, right, top = ax.get_position().extents
+        place = figure.add_gridspec(left=left, bottom=bottom, right=right, top=top)[0]
+    is_laid_out = figure.figure.get_constrained_layout()
+    grid = place.subgridspec(
+        len(rows),
+        1,
+        height_ratios=[count + 0.2 for count in rows],
+        hspace=0.02 if is_laid_out else ROWS_BETWEEN_PANELS * len(rows) / sum(rows),
+    )
+    ax.set_subplotspec(grid[0])
+    return [ax, *(axes(figure.add_subplot(grid[k])) for k in range(1, len(rows)))]
 
 
 def series(number: int) -> dict[str, Any]:
@@ -79,7 +94,7 @@ def font_for(character: str) -> str | None:
 
 
 @functools.cache
-def _fonts() -> list[tuple[str, Any]]:
+def _fonts() -> list[tuple[str, Callable[[], frozenset[int]]]]:
     """Upright fonts with a way to get their characters, sans-serif ones first."""
     manager = font_manager.fontManager
     known = {font.fname for font in manager.ttflist}
@@ -121,7 +136,12 @@ def set_title(ax: Axes, *lines: str) -> None:
     if len([other for other in ax.figure.axes if other.get_label() != "<colorbar>"]) == 1:
         ax.figure.suptitle(title, fontsize=11, **plain(title))
     else:
-        ax.set_title(title, fontsize=11, **plain(title))
+        ax.set_title(title, fontsize=11, pad=24, **plain(title))  # above a legend
+
+
+def direction(output: Output) -> list[str]:
+    """A line for a title, where a reader used to risks would guess wrong."""
+    return ["Higher is better"] if output.higher_is_better else []
 
 
 def label_rows(ax: Axes, labels: Iterable[str]) -> None:
@@ -154,13 +174,22 @@ def _legend(ax: Axes, entries: Sequence[tuple[Artist, str]], **place: Any) -> No
         text.set(**plain(text.get_text()))
 
 
-def probability_axis(ax: Axes, values: Any, which: str = "x") -> None:
-    """Logarithmic, unless the values span too little for that. Zeros run off the low end."""
-    positive = np.ravel(values)[np.ravel(values) > 0]
+def label_axis(ax: Axes, label: str, unit: str = "", which: str = "x") -> None:
+    text = textwrap.fill(in_unit(label, unit), 70)
+    (ax.xaxis if which == "x" else ax.yaxis).set_label_text(text, **plain(text))
+
+
+def value_axis(ax: Axes, values: ArrayLike, output: Output, which: str = "x") -> None:
+    """Logarithmic, unless the values span too little for that, or a number is 0 or negative.
+
+    A probability's zeros run off the low end.
+    """
+    shown = np.ravel(values)[np.isfinite(np.ravel(values))]
+    positive = shown[shown > 0]
     axis = ax.xaxis if which == "x" else ax.yaxis
-    if len(positive) == 0 or positive.max() < 10 * positive.min():
-        axis.set_major_locator(ticker.MaxNLocator(5))
-        axis.set_major_formatter(ticker.StrMethodFormatter("{x:.6g}"))
+    has_logarithm = len(positive) > 0 and (output.is_probability or len(positive) == len(shown))
+    if not has_logarithm or positive.max() < 10 * positive.min():
+        linear_ticks(axis)
         return
     margin = (positive.max() / max(positive.min(), 1e-300)) ** 0.04
     ax.set(
@@ -171,8 +200,20 @@ def probability_axis(ax: Axes, values: Any, which: str = "x") -> None:
     )
     if positive.max() < 300 * positive.min():  # Whole powers of ten would be too few to read.
         axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
-        axis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+        axis.set_major_formatter(_tick)
     axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def linear_ticks(axis: Axis) -> None:
+    """Each tick is its whole value: an offset or a power in a corner is easily missed."""
+    axis.set_major_locator(ticker.MaxNLocator(5))
+    axis.set_major_formatter(_tick)
+
+
+def _tick(value: float, position: int | None = None) -> str:
+    if abs(value) < 1e6:
+        return f"{value + 0.0:,.9g}"
+    return np.format_float_scientific(value, 9, trim="-", exp_digits=1).replace("+", "")
 
 
 def explain(ax: Axes, reason: str) -> Axes:

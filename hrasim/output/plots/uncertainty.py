@@ -1,18 +1,25 @@
-"""Plots of simulations."""
+"""Plots of bands."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
-from hrasim.output.labels import band_ends, percent, titles
+from hrasim.errors import StudyError
+from hrasim.model.scenario import BASELINE
+from hrasim.output.digits import percent
 from hrasim.output.plots import style
-from hrasim.output.plots.style import Result
+from hrasim.results.about import Result
+from hrasim.results.bands import Band, Bands
+from hrasim.results.values import Output
+from hrasim.results.views import Views
 
-_MOST_CURVES = 14
+
+class _Row(NamedTuple):
+    label: str
+    band: Band
 
 
 def bands(
@@ -22,142 +29,135 @@ def bands(
     scenario: str | None = None,
     outputs: Sequence[str] | None = None,
 ) -> Axes:
-    """The band, mean and point value of each output. Beyond 100 outputs, the highest are shown."""
-    data = style.part(result, "bands")
-    scenario = style.selected(data, "scenario", scenario)
-    if outputs is not None:
-        data = data.sel(output=[style.selected(data, "output", name) for name in outputs])
-    rows = data.sel(scenario=scenario)
-    lines = [f"Uncertainty of each output: {titles(data, 'scenario')[scenario]}"]
-    if rows.sizes["output"] > style.MOST_ROWS:
-        lines.append(f"The {style.MOST_ROWS} highest means of {rows.sizes['output']:,}")
-        rows = rows.isel(output=np.sort(np.argsort(-rows["mean"].values)[: style.MOST_ROWS]))
-    ax = _band_rows(ax, rows, "output")
+    """Plot the band, mean and point value of each output.
+
+    Outputs that differ in kind or unit get a panel each, and the panels share the place of `ax`.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `simulate` or `run`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    scenario : str, optional
+        The default is the result's first, usually the baseline.
+    outputs : sequence of str, optional
+        The default is all of them. At most 100 are shown: the highest, or if their units differ,
+        the headline and the first of the rest.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on, or the top panel if there are several.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> study = hrasim.load_study({"quantities": {"depth": {"uniform": [8, 12], "unit": "m"}}})
+    >>> plots.bands(hrasim.simulate(study, 1000)).get_xlabel()
+    'Value (m)'
+    """
+    view = Views(result)[Bands]
+    scenario = style.chosen_scenario(view.scenarios, scenario)
+    names = view.outputs if outputs is None else outputs
+    shown = [style.chosen_output(view, name) for name in names]
+    if not shown:
+        raise StudyError("outputs: the list is empty. Name at least one.")
+    lines = [f"Uncertainty of each output: {view.scenarios[scenario]}"]
+    if len(shown) > style.MOST_ROWS:
+        shown, note = _foremost(view, scenario, shown)
+        lines.append(note)
+    groups: dict[tuple[bool, str], list[Output]] = {}
+    for output in shown:
+        groups.setdefault(output.measure, []).append(output)
+
+    ax = style.axes(ax, len(shown) + style.ROWS_BETWEEN_PANELS * (len(groups) - 1))
     style.set_title(ax, *lines)
+    panels = style.panels(ax, [len(group) for group in groups.values()])
+    for panel, group in zip(panels, groups.values(), strict=True):
+        rows = [_Row(output.label, view.band(scenario, output)) for output in group]
+        entries = _draw_rows(panel, rows, group[0], view.ends)
+    style.legend(ax, entries)
     return ax
+
+
+def _foremost(view: Bands, scenario: str, outputs: list[Output]) -> tuple[list[Output], str]:
+    """As many as fit, in their order, and a line to say which they are."""
+    most, count = style.MOST_ROWS, len(outputs)
+    if len({output.measure for output in outputs}) == 1:
+        ranked = sorted(outputs, key=lambda output: -view.mean(scenario, output).value)
+        note = f"The {most} highest means of {count:,}"
+    else:
+        headline = set(view.headline)
+        ranked = sorted(outputs, key=lambda output: output not in headline)
+        note = f"{most} of {count:,} outputs"
+    kept = set(ranked[:most])
+    return [output for output in outputs if output in kept], note
 
 
 def scenarios(result: Result, ax: Axes | None = None, *, output: str | None = None) -> Axes:
-    """One output's band in each scenario, side by side."""
-    data = style.part(result, "bands")
-    output = style.selected(data, "output", output)
-    rows = data.sel(output=output)
-    ax = _band_rows(ax, rows, "scenario")
-    ax.axvline(
-        rows["mean"].values[0], color=style.VERMILION, linewidth=0.8, linestyle=":", zorder=1
-    )
-    style.set_title(ax, f"{titles(data, 'output')[output]}, by scenario")
+    """Plot one output's band in each scenario. A dotted line marks the baseline's mean.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `simulate` or `run`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    output : str, optional
+        The default is the first headline output.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> quantities = {"depth": {"uniform": [8, 12], "unit": "m"}}
+    >>> dredged = {"quantities": {"depth": 14}}
+    >>> study = hrasim.load_study({"quantities": quantities, "scenarios": {"dredged": dredged}})
+    >>> ax = plots.scenarios(hrasim.simulate(study, 1000))
+    >>> ax.get_yticklabels()[1].get_text()
+    'dredged'
+    """
+    view = Views(result)[Bands]
+    chosen = style.chosen_output(view, output)
+    rows = [_Row(label, view.band(name, chosen)) for name, label in view.scenarios.items()]
+    ax = style.axes(ax, len(rows))
+    style.legend(ax, _draw_rows(ax, rows, chosen, view.ends))
+    if BASELINE in view.scenarios:
+        mean = view.mean(BASELINE, chosen).value
+        ax.axvline(mean, color=style.VERMILION, linewidth=0.8, linestyle=":", zorder=1)
+    style.set_title(ax, f"{chosen.label}, by scenario", *style.direction(chosen))
     return ax
 
 
-def _band_rows(ax: Axes | None, rows: xr.Dataset, dim: str) -> Axes:
-    ax = style.axes(ax, rows.sizes[dim])
-    y = np.arange(rows.sizes[dim])
-    band = dict(
-        zip(rows["quantile"].values, rows["band"].transpose("quantile", dim).values, strict=True)
-    )
-    low, high = band_ends(rows)
+def _draw_rows(
+    ax: Axes, rows: list[_Row], like: Output, ends: tuple[float, float]
+) -> list[tuple[Artist, str]]:
+    """Rows with the kind and unit of `like`. Gives the entries of their legend."""
+    y = np.arange(len(rows))
+    at = {q: [row.band.quantiles[q].value for row in rows] for q in rows[0].band.quantiles}
+    means, points = [row.band.mean.value for row in rows], [row.band.point for row in rows]
     entries: list[tuple[Artist, str]] = []
-    for (start, end), colour, width in [((low, high), style.SKY, 3), ((0.25, 0.75), style.BLUE, 7)]:
-        if start in band and end in band:
-            lines = ax.hlines(y, band[start], band[end], color=colour, linewidth=width)
+    for (start, end), colour, width in [(ends, style.SKY, 3), ((0.25, 0.75), style.BLUE, 7)]:
+        if start in at and end in at:
+            lines = ax.hlines(y, at[start], at[end], color=colour, linewidth=width)
             entries.append((lines, f"{percent(start)}–{percent(end)}"))
-    marks: list[tuple[str, Any, dict[str, Any]]] = [
-        ("Median", band.get(0.5), {"marker": "|", "color": "black", "markersize": 11}),
-        ("Mean", rows["mean"].values, {"marker": "D", "color": style.VERMILION, "markersize": 5}),
-        ("Point", rows["point"].values, {"marker": "o", "color": "black", "mfc": "white", "ms": 4}),
-    ]
-    for label, values, look in marks:
-        if values is not None:
-            entries.append((ax.plot(values, y, linestyle="", **look)[0], label))
-    style.probability_axis(ax, [band[low], band[high], rows["mean"].values, rows["point"].values])
-    zeros = rows["mean"].values == 0
-    labels = titles(rows, dim).values()
-    style.label_rows(
-        ax,
-        (
-            f"{label} (always 0)" if zero else label
-            for label, zero in zip(labels, zeros, strict=True)
-        ),
-    )
-    style.legend(ax, entries)
-    ax.set_xlabel("Probability")
-    return ax
+    if 0.5 in at:
+        entries.append((ax.plot(at[0.5], y, "|", color="black", ms=11)[0], "Median"))
+    entries.append((ax.plot(means, y, "D", color=style.VERMILION, ms=5)[0], "Mean"))
+    entries.append((ax.plot(points, y, "o", color="black", mfc="white", ms=4)[0], "Point"))
+    style.value_axis(ax, [at[ends[0]], at[ends[1]], means, points], like)
+    style.label_rows(ax, map(_label, rows))
+    style.label_axis(ax, "Probability" if like.is_probability else "Value", like.unit)
+    return entries
 
 
-def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = None) -> Axes:
-    """The probability that an output exceeds each value, with a curve for each scenario."""
-    data = style.part(result, "bands")
-    output = style.selected(data, "output", output)
-    rows, note = _first_scenarios(data.sel(output=output))
-    ax = style.axes(ax)
-    values, chances = _exceedance_curves(rows)
-    entries: list[tuple[Artist, str]] = []
-    for k, label in enumerate(titles(rows, "scenario").values()):
-        entries.append((ax.plot(values[k], chances[k], **style.series(k))[0], label))
-    limits = rows["limit"].values if "limit" in rows.dims else np.zeros(0)
-    for limit in limits:
-        line = ax.axvline(limit, color=style.GREY, linewidth=0.8)
-        entries.append((line, f"Limit {limit:g}"))
-    least = min(max(10 / rows.attrs["samples"], 1e-4), 0.1)  # Ten samples, at the fewest.
-    shown = values[(chances >= least) & (chances <= 1 - least)]
-    style.probability_axis(ax, np.concatenate([shown, rows["band"].values.ravel(), limits]))
-    ax.set(yscale="log", ylim=(least, 1.2), xlabel="Value", ylabel="Probability of exceeding it")
-    ax.grid(color=style.GRID)
-    style.legend_beside(ax, entries)
-    style.set_title(ax, f"Exceedance: {titles(data, 'output')[output]}", *note)
-    return ax
-
-
-def _exceedance_curves(rows: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """Values and the chances of exceeding them, a row for each scenario."""
-    if "exceeded" in rows:
-        values = rows["exceeded"].values
-        return values, np.broadcast_to(rows["chance"].values, values.shape)
-    # A result without that has only its histogram, whose last bin may be a pile at the cap.
-    values = rows["histogram_edges"].values[:, 1:]
-    above = np.cumsum(rows["histogram"].values[:, :0:-1], axis=1)[:, ::-1]
-    return values, np.column_stack([above, np.maximum(rows["capped"].values, 1e-300)])
-
-
-def sweep(
-    result: Result,
-    ax: Axes | None = None,
-    *,
-    output: str | None = None,
-    scenarios: Sequence[str] | None = None,
-) -> Axes:
-    """The mean and band against the swept value, for the baseline and the scenarios that move."""
-    data = style.part(result, "sweep").sortby("value")
-    output = style.selected(data, "output", output)
-    rows = data.sel(output=output)
-    if scenarios is None:
-        moves = np.ptp(rows["mean"].values, axis=1) > 0
-        rows = rows.isel(scenario=[0, *np.flatnonzero(moves[1:]) + 1])
-    else:
-        rows = rows.sel(scenario=[style.selected(data, "scenario", name) for name in scenarios])
-    rows, note = _first_scenarios(rows)
-    ax = style.axes(ax)
-    x, ends = rows["value"].values, band_ends(rows)
-    band = rows["band"].sel(quantile=list(ends)).transpose("scenario", "quantile", "value").values
-    entries: list[tuple[Artist, str]] = []
-    for k, label in enumerate(titles(rows, "scenario").values()):
-        look = style.series(k)
-        ax.fill_between(x, band[k, 0], band[k, 1], color=look["color"], alpha=0.12, linewidth=0)
-        entries.append((ax.plot(x, rows["mean"].values[k], marker="o", ms=4, **look)[0], label))
-    style.probability_axis(ax, np.append(band, rows["mean"].values), "y")
-    if 0 < 100 * x[0] <= x[-1]:
-        ax.set_xscale("log")
-    path = style.short(data.attrs["path"], 70)
-    ax.set_xlabel(path, **style.plain(path))
-    ax.set_ylabel(f"Mean, and {percent(ends[0])} to {percent(ends[1])} band")
-    ax.grid(color=style.GRID)
-    style.legend_beside(ax, entries)
-    style.set_title(ax, f"Sweep: {titles(data, 'output')[output]}", *note)
-    return ax
-
-
-def _first_scenarios(rows: xr.Dataset) -> tuple[xr.Dataset, list[str]]:
-    count = rows.sizes["scenario"]
-    note = [f"The first {_MOST_CURVES} of {count} scenarios"] * (count > _MOST_CURVES)
-    return rows.isel(scenario=slice(_MOST_CURVES)), note
+def _label(row: _Row) -> str:
+    is_zero = row.band.mean.value == 0 and row.band.sd == 0
+    return f"{row.label} (always 0)" if is_zero else row.label

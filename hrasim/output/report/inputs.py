@@ -1,10 +1,11 @@
 """The study inside a result, laid out for a reader."""
 
-import json
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hrasim.output.table import Table
+from hrasim.results.about import About
+from hrasim.results.inputs import WrittenStudy
 
 _GATES = {
     ("serial", "high"): "the worst step",
@@ -55,19 +56,32 @@ def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
         yield from tree_rows(task.get("steps") or [], depth + 1)
 
 
-def input_tables(attributes: Mapping[Any, Any]) -> Iterator[Table]:
-    study = json.loads(attributes["study"])
-    sections = {
-        key: study.get(key)
-        for key in ("method", "experts", "context", "comparisons", "collision", "scenarios")
-    }
-    rows = [[path, inline(value)] for path, value in _leaves("", sections)]
-    note = "The analyst's own values. Those of single tasks are in the task tree, and are the analyst's too."
-    yield Table("From the study", ["Input", "Value"], rows, note, text_columns=2)
-    if published := json.loads(attributes["published_inputs"]):
-        yield Table(
-            "From published tables", ["Input", "Value", "Source"], published, text_columns=3
-        )
+def input_tables(about: About) -> Iterator[Table]:
+    study = WrittenStudy(about)
+    if study.quantities:
+        yield _quantity_table(study)
+    rows = [[path, inline(value)] for path, value in _leaves("", study.sections)]
+    if study.declares_headline or study.quantities:
+        rows.insert(0, ["headline", ", ".join(about.headline)])
+    note = "The analyst's own values."
+    if study.tasks:
+        note += " Those of single tasks are in the task tree, and are the analyst's too."
+    if study.quantities and not study.declares_headline:
+        note += " The study names no headline, so this one is the default."
+    if rows:
+        yield Table("From the study", ["Input", "Value"], rows, note, text_columns=2)
+    if about.published:
+        header = ["Input", "Value", "Source"]
+        yield Table("From published tables", header, about.published, text_columns=3)
+
+
+def _quantity_table(study: WrittenStudy) -> Table:
+    header = ["Quantity", "Title", "Value or formula", "Unit", "Kind", "Better"]
+    rows = [
+        [name, own.title, inline(own.definition), own.unit, own.kind, own.better]
+        for name, own in study.quantities.items()
+    ]
+    return Table("Quantities", header, rows, text_columns=len(header))
 
 
 def _leaves(path: str, value: Any) -> Iterator[tuple[str, Any]]:

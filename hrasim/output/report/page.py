@@ -1,22 +1,29 @@
 """Fill the report's template."""
 
 import base64
-import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import jinja2
-import xarray as xr
 
 from hrasim.errors import printable
+from hrasim.model.scenario import BASELINE
 from hrasim.output import digits
-from hrasim.output.answers import Parts, answers, main_output
+from hrasim.output.answers import answers
 from hrasim.output.plots.gallery import Plot
 from hrasim.output.report.inputs import input_tables, tree_rows
 from hrasim.output.table import Table
-from hrasim.output.tabulate import TABLES
+from hrasim.output.tabulate import tables_of
+from hrasim.output.tabulate.actions import lever_table, step_table
 from hrasim.output.tabulate.bands import baseline_tables, scenario_tables
-from hrasim.results.about import notes_of, parts_of
+from hrasim.output.tabulate.rankings import sobol_table
+from hrasim.results.about import RESULT_FORMAT
+from hrasim.results.bands import Bands
+from hrasim.results.indices import Sobol
+from hrasim.results.levers import Levers
+from hrasim.results.points import Points
+from hrasim.results.steps import Steps
+from hrasim.results.views import Views
 
 _MOST_ROWS = 200
 _MOST_TABLES = 20
@@ -38,9 +45,9 @@ class Section(NamedTuple):
     tables: Sequence[Table]
 
 
-def report_html(result: xr.Dataset | xr.DataTree, plots: Sequence[Plot]) -> bytes:
-    parts = parts_of(result)
-    is_whole = result.attrs["analysis"] == "run"
+def report_html(views: Views, plots: Sequence[Plot]) -> bytes:
+    about = views.about
+    sections = _run_sections(views) if about.is_whole_run else _plain_sections(views, plots)
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__, "."),
         autoescape=True,
@@ -50,26 +57,27 @@ def report_html(result: xr.Dataset | xr.DataTree, plots: Sequence[Plot]) -> byte
         lstrip_blocks=True,
     )
     page = environment.get_template("report.html").render(
-        attributes=result.attrs,
-        answers=answers(parts) if is_whole else {},
-        warnings=notes_of(result),
-        sections=list(_run_sections(parts) if is_whole else _plain_sections(parts, plots)),
+        about=about,
+        result_format=RESULT_FORMAT,
+        answers=answers(views) if about.is_whole_run else {},
+        warnings=about.warnings,
+        sections=list(sections),
         # As images, so that nothing in a plot can act on the page.
         pictures={
             plot.name: base64.b64encode(plot.svg).decode() for plot in plots if not plot.is_empty
         },
         captions=_CAPTIONS,
-        tree=list(tree_rows(json.loads(result.attrs["study"])["tasks"])),
-        points=_points(parts),
-        inputs=list(input_tables(result.attrs)),
-        settings=_settings(parts),
+        tree=list(tree_rows(views.study.tasks)),
+        points=_points(views),
+        inputs=list(input_tables(about)),
+        settings=_settings(views),
     )
     return page.encode()
 
 
-def _tables(name: str, part: xr.Dataset) -> list[Table]:
-    tables = [table for table in TABLES[name](part) if table.rows or table.note]
-    return [_shortened(table) for table in tables]
+def _section(title: str, plots: Sequence[str], tables: Iterable[Table]) -> Section:
+    kept = [_shortened(table) for table in tables if table.rows or table.note]
+    return Section(title, plots, kept)
 
 
 def _shortened(table: Table) -> Table:
@@ -79,52 +87,52 @@ def _shortened(table: Table) -> Table:
     return table._replace(rows=table.rows[:_MOST_ROWS], note=note)
 
 
-def _run_sections(parts: Parts) -> Iterator[Section]:
-    bands = parts["bands"]
-    main = {"scenario": ["baseline"], "output": [main_output(parts)]}
-    ranked = [str(output) for output in parts["sobol"]["output"].values][:_MOST_TABLES]
-    has_sobol = not parts["sobol"]["reason"].sel(main).item()
-    sobol = _tables("sobol", parts["sobol"].sel(main | ({"output": ranked} if has_sobol else {})))
-    yield Section("Bands", ["bands"], [_shortened(table) for table in baseline_tables(bands)])
-    yield Section(
+def _run_sections(run: Views) -> Iterator[Section]:
+    bands, sobol, steps = run[Bands], run[Sobol], run[Steps]
+    main, ranked = bands.main_output, [bands.outputs[name] for name in sobol.outputs][:_MOST_TABLES]
+    yield _section("Bands", ["bands"], baseline_tables(bands))
+
+    has_sobol = not sobol.ranking(BASELINE, main).why_undefined
+    rankings = [sobol.ranking(BASELINE, output) for output in (ranked if has_sobol else [main])]
+    yield _section(
         "What drives the uncertainty",
-        ["ranking", "morris"] * has_sobol,
-        sobol,
+        ["ranking", "morris"] if has_sobol else [],
+        (sobol_table(sobol, ranking) for ranking in rankings),
     )
-    yield Section(
-        "What to improve", ["levers"], _tables("levers", parts["levers"].sel(output=main["output"]))
-    )
-    yield Section(
-        "Which step to fix", ["steps"], _tables("steps", parts["steps"].sel(scenario=["baseline"]))
-    )
-    several = bands.sizes["scenario"] > 1
-    compared = [table for output in ranked for table in scenario_tables(bands, output)]
-    varies = bool(bands["sd"].sel(output=main["output"]).any())
-    if several or varies:
-        title = "Scenarios" if several else "Exceedance"
-        yield Section(title, ["scenarios"] * several + ["exceedance"] * varies, compared)
+    if run[Levers].labels:
+        yield _section("What to improve", ["levers"], [lever_table(run[Levers].ranking(main))])
+    if steps.labels:
+        table = step_table(steps.ranking(BASELINE), steps.about.samples)
+        yield _section("Which step to fix", ["steps"], [table])
+
+    plots = ["scenarios"] if bands.alternatives else []
+    if any(bands.band(scenario, main).sd for scenario in bands.scenarios):
+        plots.append("exceedance")
+    if plots:
+        compared = (table for output in ranked for table in scenario_tables(bands, output))
+        yield _section("Scenarios" if bands.alternatives else "Exceedance", plots, compared)
 
 
-def _plain_sections(parts: Parts, plots: Sequence[Plot]) -> Iterator[Section]:
-    for name, part in parts.items():
-        yield Section("Results", [plot.name for plot in plots], _tables(name, part))
+def _plain_sections(views: Views, plots: Sequence[Plot]) -> Iterator[Section]:
+    for view in views.all():
+        yield _section("Results", [plot.name for plot in plots], tables_of(view))
 
 
-def _points(parts: Parts) -> dict[str, str]:
-    if "point" not in parts:
+def _points(views: Views) -> dict[str, str]:
+    """In the baseline, by output."""
+    if Points not in views:
         return {}
-    point = parts["point"]["point"].isel(scenario=0)
-    return dict(zip(point["output"].values, map(digits.number, point.values), strict=True))
+    points = views[Points]
+    return {
+        name: digits.amount(points.point(BASELINE, output))
+        for name, output in points.outputs.items()
+    }
 
 
-def _settings(parts: Parts) -> Table:
-    keys = ("samples", "trajectories", "scale", "rtol", "path")
-    rows = [
-        [
-            str(part.attrs["analysis"]),
-            ", ".join(f"{key} {part.attrs[key]}" for key in ("seed", *keys) if key in part.attrs)
-            or "no sampling",
-        ]
-        for part in parts.values()
-    ]
+def _settings(views: Views) -> Table:
+    shown = ("seed", "samples", "trajectories", "scale", "rtol", "path")
+    rows = []
+    for about in (view.about for view in views.all()):
+        used = [f"{name} {about.settings[name]}" for name in shown if name in about.settings]
+        rows.append([about.analysis, ", ".join(used) or "no sampling"])
     return Table("Settings", ["Analysis", "Settings"], rows, text_columns=2)

@@ -1,17 +1,33 @@
 """Results as tables of text, for the terminal and the report alike."""
 
-from hrasim.output.tabulate.bands import break_even_tables, simulation_tables, sweep_tables
-from hrasim.output.tabulate.points import point_tables
-from hrasim.output.tabulate.rankings import lever_tables, morris_tables, sobol_tables, step_tables
+from collections.abc import Callable, Iterator
+from typing import Any
 
-TABLES = {
-    "sweep": sweep_tables,
-    "break_even": break_even_tables,
-    "morris": morris_tables,
-    "levers": lever_tables,
-    "steps": step_tables,
-    "point": point_tables,
-    "bands": simulation_tables,
-    "sobol": sobol_tables,
+from hrasim.output.table import Table
+from hrasim.output.tabulate.actions import lever_tables, step_tables
+from hrasim.output.tabulate.bands import simulation_tables
+from hrasim.output.tabulate.points import point_tables
+from hrasim.output.tabulate.rankings import morris_tables, sobol_tables
+from hrasim.output.tabulate.sweeps import break_even_tables, sweep_tables
+from hrasim.results.bands import Bands
+from hrasim.results.indices import Morris, Sobol
+from hrasim.results.levers import Levers
+from hrasim.results.points import Points
+from hrasim.results.steps import Steps
+from hrasim.results.sweeps import BreakEven, Sweep
+from hrasim.results.view import View
+
+_TABLES: dict[type[View], Callable[[Any], Iterator[Table]]] = {
+    Sweep: sweep_tables,
+    BreakEven: break_even_tables,
+    Morris: morris_tables,
+    Levers: lever_tables,
+    Steps: step_tables,
+    Points: point_tables,
+    Bands: simulation_tables,
+    Sobol: sobol_tables,
 }
-"""The tables for each part of a result."""
+
+
+def tables_of(view: View) -> Iterator[Table]:
+    return _TABLES[type(view)](view)

@@ -1,139 +1,109 @@
-"""Tables of simulations, sweeps and break-evens."""
+"""Tables of simulations."""
 
 import functools
 from collections.abc import Iterator
 
-import xarray as xr
-
-from hrasim.output import digits
-from hrasim.output.labels import band_ends, headline, percent, titles
+from hrasim.model.scenario import BASELINE
+from hrasim.output import amounts, digits
+from hrasim.output.amounts import titled
+from hrasim.output.digits import percent
 from hrasim.output.table import Table
-from hrasim.output.tabulate.cells import Cells, grid_table
+from hrasim.output.tabulate.details import grid_table
+from hrasim.results.bands import Bands
+from hrasim.results.values import Output
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
+_CAPPED_AMONG_NUMBERS = (
+    "Capped: the samples in which a probability passed 1 and was capped, in this output or in "
+    "what it is made from."
+)
 
 
-def band_table(result: xr.Dataset, scenario: str) -> Table:
-    cells, labels = Cells(result), titles(result, "output")
-    low, high = band_ends(result)
-    levels = sorted({low, high} | ({0.5} & set(result["quantile"].values.tolist())))
+def band_table(result: Bands, scenario: str) -> Table:
+    levels = sorted({*result.ends} | ({0.5} & set(result.levels)))
+    bands = {output: result.band(scenario, output) for output in result.outputs.values()}
+    has_caps = any(output.is_probability or band.capped for output, band in bands.items())
+    header = ["Output", "Point", "Mean", *("Median" if q == 0.5 else percent(q) for q in levels)]
+    note = ""
+    if has_caps:
+        header.append("Capped")
+        note = _CAPPED if all(output.is_probability for output in bands) else _CAPPED_AMONG_NUMBERS
+    rows = []
+    for output, band in bands.items():
+        row = [titled(output), digits.amount(band.point), digits.amount(*band.mean)]
+        row += amounts.quantiles(band, output, levels)
+        if has_caps:
+            row.append(digits.percentage(band.capped, result.about.samples))
+        rows.append(row)
+    return Table(f"Uncertainty: {result.scenarios[scenario]}", header, rows, note)
+
+
+def comparison_table(result: Bands, output: Output, with_ratios: bool) -> Table:
+    span = " to ".join(map(percent, result.ends))
+    header, notes = ["Scenario", "Mean", span], []
+    if not output.is_risk:
+        header.append("Change in mean")
+        notes.append(
+            "Change in mean: the scenario's minus the baseline's, with its 95% interval. "
+            f"{'Above' if output.higher_is_better else 'Below'} 0 is an improvement."
+        )
+    if with_ratios:
+        header += ["Ratio of means", "Paired reduction"]
+        notes.append(
+            "Ratio of means: the baseline's mean divided by the scenario's. Paired reduction: "
+            f"baseline divided by scenario in each sample, {span}. Above 1 is an improvement."
+        )
+    header += ["Better", "Worse"]
+    notes.append("Better and Worse are probabilities against the baseline.")
+
+    rows = []
+    for scenario, label in result.scenarios.items():
+        band = result.band(scenario, output)
+        ends = amounts.quantiles(band, output, result.ends)
+        row = [label, digits.amount(*band.mean), " to ".join(ends)]
+        if scenario != BASELINE:
+            row += _against_baseline(result, scenario, output, with_ratios)
+        rows.append(row + [""] * (len(header) - len(row)))
+    return Table(f"Scenarios: {titled(output)}", header, rows, " ".join(notes))
+
+
+def _against_baseline(result: Bands, scenario: str, output: Output, with_ratios: bool) -> list[str]:
+    change, cells = result.change(scenario, output), []
+    if not output.is_risk:
+        cells.append(digits.with_error(*change.fall.negated()))
+    if with_ratios:
+        paired = (digits.quantile(*change.paired_ratios[end]) for end in result.ends)
+        cells += [digits.quantile(*change.ratio), " to ".join(paired)]
+    chances = (change.p_better, change.p_worse)
+    return cells + [digits.percentage(chance, result.about.samples) for chance in chances]
+
+
+def exceedance_table(result: Bands, output: Output) -> Table:
+    limits = result.limits(output)
     rows = [
-        [
-            labels[output],
-            digits.number(cells("point", scenario, output)),
-            cells.mean(scenario, output),
-            *cells.quantiles(scenario, output, levels),
-            digits.percentage(cells("capped_within", scenario, output), result.attrs["samples"]),
-        ]
-        for output in labels
+        [label, *(digits.with_error(*result.p_exceed(name, output, limit)) for limit in limits)]
+        for name, label in result.scenarios.items()
     ]
-    header = [
-        "Output",
-        "Point",
-        "Mean",
-        *("Median" if q == 0.5 else percent(q) for q in levels),
-        "Capped",
-    ]
-    return Table(f"Uncertainty: {titles(result, 'scenario')[scenario]}", header, rows, _CAPPED)
+    above = (f"Above {digits.with_unit(digits.amount(limit), output.unit)}" for limit in limits)
+    title = f"Probability of exceeding a limit: {output.label}"
+    return Table(title, ["Scenario", *above], rows, "With 95% intervals.")
 
 
-def comparison_table(result: xr.Dataset, output: str) -> Table:
-    cells, samples = Cells(result), result.attrs["samples"]
-    ends = band_ends(result)
-    span = " to ".join(map(percent, ends))
-    rows: list[list[str]] = []
-    for scenario, label in titles(result, "scenario").items():
-        band = " to ".join(cells.quantiles(scenario, output, ends))
-        against = [
-            digits.quantile(
-                *(cells(n, scenario, output) for n in ("ratio_of_means", "ratio_of_means_se"))
-            ),
-            " to ".join(cells.reduction(scenario, output, end) for end in ends),
-            *(
-                digits.percentage(cells(p, scenario, output), samples)
-                for p in ("p_better", "p_worse")
-            ),
-        ]
-        rows.append([label, cells.mean(scenario, output), band, *(against if rows else [""] * 4)])
-    return Table(
-        f"Scenarios: {titles(result, 'output')[output]}",
-        [
-            "Scenario",
-            "Mean",
-            span,
-            "Ratio of means",
-            "Paired reduction",
-            "Better",
-            "Worse",
-        ],
-        rows,
-        "Ratio of means: the baseline's mean divided by the scenario's. Paired reduction: baseline "
-        f"divided by scenario in each sample, {span}. Above 1 is an improvement. Better and Worse "
-        "are probabilities against the baseline.",
-    )
+def baseline_tables(result: Bands) -> Iterator[Table]:
+    yield band_table(result, BASELINE)
+    if modes := result.control_modes(BASELINE):
+        text = functools.partial(digits.percentage, samples=result.about.samples)
+        yield grid_table("Probability of each control mode: baseline", modes, text)
 
 
-def baseline_tables(result: xr.Dataset) -> Iterator[Table]:
-    yield band_table(result, "baseline")
-    if "mode_probability" in result:
-        chances = result["mode_probability"].isel(scenario=0)
-        text = functools.partial(digits.percentage, samples=result.attrs["samples"])
-        yield grid_table("Probability of each control mode: baseline", result, chances, text)
-
-
-def scenario_tables(result: xr.Dataset, output: str) -> Iterator[Table]:
-    if result.sizes["scenario"] > 1:
-        yield comparison_table(result, output)
-    if "limit" in result.dims:
+def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
+    if result.alternatives:
+        yield comparison_table(result, output, result.has_ratios(output))
+    if result.limits(output):
         yield exceedance_table(result, output)
 
 
-def simulation_tables(result: xr.Dataset) -> Iterator[Table]:
+def simulation_tables(result: Bands) -> Iterator[Table]:
     yield from baseline_tables(result)
-    for output in headline(result):
+    for output in result.headline:
         yield from scenario_tables(result, output)
-
-
-def exceedance_table(result: xr.Dataset, output: str) -> Table:
-    columns = (result[name].sel(output=output).values for name in ("p_exceed", "p_exceed_se"))
-    rows = [
-        [label, *map(digits.with_error, chances, errors)]
-        for label, chances, errors in zip(
-            titles(result, "scenario").values(), *columns, strict=True
-        )
-    ]
-    header = ["Scenario", *(f"Above {digits.number(limit)}" for limit in result["limit"].values)]
-    title = f"Probability of exceeding a limit: {titles(result, 'output')[output]}"
-    return Table(title, header, rows, "With 95% intervals.")
-
-
-def sweep_tables(result: xr.Dataset) -> Iterator[Table]:
-    values = result["value"].values
-    for output, title in titles(result, "output").items():
-        tables = [comparison_table(result.sel(value=value), output) for value in values]
-        rows = [
-            [f"{value:g}", *row]
-            for value, table in zip(values, tables, strict=True)
-            for row in table.rows
-        ]
-        heading = f"{title}, as {result.attrs['path']} changes"
-        yield Table(heading, ["Value", *tables[0].header], rows, tables[0].note, text_columns=2)
-        for value in values if "limit" in result.dims else ():
-            table = exceedance_table(result.sel(value=value), output)
-            yield table._replace(title=f"{table.title}, at {value:g}")
-
-
-def break_even_tables(result: xr.Dataset) -> Iterator[Table]:
-    subject = f"{result['scenario'].item()} on {result['output'].item()}"
-    if reason := result["reason"].item():
-        answer = f"There is no break-even for {subject} in this range: {reason}."
-    else:
-        value = digits.with_error(result["break_even"].item(), result["break_even_se"].item())
-        answer = f"The break-even for {subject} is at {result.attrs['path']} = {value}"
-        answer += ", with its 95% interval." if "±" in value else "."
-    columns = (result[name].values for name in ("value", "mean_difference", "mean_difference_se"))
-    rows = [
-        [f"{x:.4g}", digits.with_error(gain, error)]
-        for x, gain, error in zip(*columns, strict=True)
-    ]
-    yield Table("Break-even", ["Value", "Baseline minus scenario, with 95% interval"], rows, answer)

@@ -1,0 +1,24 @@
+"""An output's values as text, for sentences and tables alike."""
+
+from collections.abc import Sequence
+
+from hrasim.output import digits
+from hrasim.results.bands import Band
+from hrasim.results.values import Estimate, Output
+
+
+def in_words(estimate: Estimate, output: Output) -> str:
+    """With its unit."""
+    return digits.with_unit(digits.amount(*estimate), output.unit)
+
+
+def titled(output: Output) -> str:
+    """Its label and unit, to stand over or beside values that have none."""
+    return digits.in_unit(output.label, output.unit)
+
+
+def quantiles(band: Band, output: Output, levels: Sequence[float]) -> list[str]:
+    if not band.is_uncertain and not output.is_probability:
+        return [digits.amount(*band.mean) for _ in levels]
+    chosen = [band.quantiles[level] for level in levels]
+    return digits.quantiles([q.value for q in chosen], [q.error for q in chosen])

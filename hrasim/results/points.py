@@ -1,0 +1,57 @@
+"""The result of `evaluate`: point values, and the method's intermediate values."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import xarray as xr
+
+from hrasim.model.scenario import BASELINE
+from hrasim.results.details import Columns, Grid, columns_of, grid_of
+from hrasim.results.values import Output
+from hrasim.results.view import View
+
+_OF_ALL_METHODS = ("point", "point_best", "point_worst", "capped", "capped_within")
+_FACTS = ("output_unit", "output_kind", "output_better")
+_TOO_LONG_TO_LIST = ("cpc_beta",)
+
+
+class Ignorance(NamedTuple):
+    """A point value with all ignorance on the best level, spread evenly, and on the worst."""
+
+    best: float
+    point: float
+    worst: float
+
+
+class Points(View):
+    def point(self, scenario: str, output: Output) -> float:
+        return self._number("point", scenario, output.name)
+
+    def ignorance(self) -> dict[Output, Ignorance]:
+        """In the baseline. Empty if ignorance moves no output."""
+        if "point_best" not in self._data:
+            return {}
+        names = ("point_best", "point", "point_worst")
+        found = {
+            output: Ignorance(*(self._number(name, BASELINE, output.name) for name in names))
+            for output in self.outputs.values()
+        }
+        return found if any(own.best != own.worst for own in found.values()) else {}
+
+    def columns(self) -> list[Columns]:
+        """The baseline's intermediate values that have one axis."""
+        by_axis: dict[str, list[str]] = {"output": []}
+        for name, variable in self._details.data_vars.items():
+            if variable.ndim == 1:
+                by_axis.setdefault(str(variable.dims[0]), []).append(str(name))
+        return [columns_of(self._details, names) for names in by_axis.values() if names]
+
+    def grids(self) -> list[Grid]:
+        """Those that have two."""
+        variables = self._details.data_vars.items()
+        return [grid_of(self._details, str(name)) for name, v in variables if v.ndim == 2]
+
+    @cached_property
+    def _details(self) -> xr.Dataset:
+        others = [*_OF_ALL_METHODS, *_FACTS, *_TOO_LONG_TO_LIST]
+        return self._data.sel(scenario=BASELINE).drop_vars(others, errors="ignore")

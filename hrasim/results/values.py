@@ -1,0 +1,56 @@
+"""The small types that every kind of result is made of."""
+
+from typing import NamedTuple
+
+import xarray as xr
+
+from hrasim.errors import printable
+from hrasim.results.labels import texts
+
+Z = 1.96
+"""Standard errors to either side in a 95% interval."""
+
+
+class Estimate(NamedTuple):
+    value: float
+    error: float
+    """One standard error."""
+
+    @property
+    def is_clear_of_zero(self) -> bool:
+        return abs(self.value) > Z * self.error
+
+    def negated(self) -> "Estimate":
+        return Estimate(0.0 - self.value, self.error)
+
+
+class Output(NamedTuple):
+    name: str
+    title: str
+    label: str
+    """Its title, made distinct and safe to print."""
+    unit: str
+    is_probability: bool
+    higher_is_better: bool
+
+    @property
+    def is_risk(self) -> bool:
+        """A probability of something bad, whose changes are always told as ratios."""
+        return self.is_probability and not self.higher_is_better
+
+    @property
+    def measure(self) -> tuple[bool, str]:
+        """Outputs can be compared, or share an axis, only if this is the same."""
+        return self.is_probability, self.unit
+
+    def gain(self, fall: Estimate) -> Estimate:
+        """A fall in this output, signed so that above 0 is good."""
+        return fall.negated() if self.higher_is_better else fall
+
+
+def outputs_of(data: xr.Dataset, labels: dict[str, str], dim: str = "output") -> dict[str, Output]:
+    facts = (texts(data, f"{dim}_{fact}") for fact in ("title", "unit", "kind", "better"))
+    return {
+        name: Output(name, title, label, printable(unit), kind == "probability", better == "higher")
+        for (name, label), title, unit, kind, better in zip(labels.items(), *facts, strict=True)
+    }

@@ -1,0 +1,63 @@
+"""What the views of all kinds of result share."""
+
+from collections.abc import Hashable
+from functools import cached_property
+
+import numpy as np
+import xarray as xr
+
+from hrasim.results.about import About
+from hrasim.results.labels import titles
+from hrasim.results.older import filled
+from hrasim.results.values import Estimate, Output, outputs_of
+
+_FIRST_AXES = ("scenario", "output", "lever", "step", "factor")
+
+
+class View:
+    """Reads one analysis's dataset, and never changes it."""
+
+    def __init__(self, data: xr.Dataset) -> None:
+        self.about = About.of(data)
+        self._data = filled(data).transpose(*_FIRST_AXES, ..., missing_dims="ignore")
+        self._places: dict[Hashable, dict[object, int]] = {}
+
+    @cached_property
+    def scenarios(self) -> dict[str, str]:
+        """The label of each."""
+        return titles(self._data, "scenario")
+
+    @cached_property
+    def outputs(self) -> dict[str, Output]:
+        return outputs_of(self._data, titles(self._data, "output"))
+
+    @cached_property
+    def headline(self) -> list[Output]:
+        """The study's headline outputs, or all that the result has if it has none of those."""
+        present = [self.outputs[name] for name in self.about.headline if name in self.outputs]
+        return present or list(self.outputs.values())
+
+    @property
+    def main_output(self) -> Output:
+        """The one that advice is about."""
+        return self.headline[0]
+
+    def _array(self, name: str, *labels: object) -> np.ndarray:
+        """A variable at these labels of its first axes. Much faster than `sel` for many rows."""
+        variable = self._data.variables[name]
+        places = (self._place(dim, x) for dim, x in zip(variable.dims, labels, strict=False))
+        return variable.values[(*places, ...)]
+
+    def _place(self, dim: Hashable, label: object) -> int:
+        if dim not in self._places:
+            self._places[dim] = {x: k for k, x in enumerate(self._data[dim].values.tolist())}
+        return self._places[dim][label]
+
+    def _number(self, name: str, *labels: object) -> float:
+        return float(self._array(name, *labels))
+
+    def _text(self, name: str, *labels: object) -> str:
+        return str(self._array(name, *labels).item())
+
+    def _estimate(self, name: str, *labels: object) -> Estimate:
+        return Estimate(self._number(name, *labels), self._number(f"{name}_se", *labels))

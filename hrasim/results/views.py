@@ -1,0 +1,70 @@
+"""From a result of any analysis to its typed views."""
+
+from typing import TypeVar
+
+from hrasim.errors import StudyError
+from hrasim.results.about import About, Result, parts_of
+from hrasim.results.bands import Bands
+from hrasim.results.indices import Morris, Sobol
+from hrasim.results.inputs import WrittenStudy
+from hrasim.results.levers import Levers
+from hrasim.results.points import Points
+from hrasim.results.steps import Steps
+from hrasim.results.sweeps import BreakEven, Sweep
+from hrasim.results.values import Output
+from hrasim.results.view import View
+
+V = TypeVar("V", bound=View)
+
+_PARTS: dict[type[View], str] = {
+    Points: "point",
+    Bands: "bands",
+    Sobol: "sobol",
+    Morris: "morris",
+    Levers: "levers",
+    Steps: "steps",
+    Sweep: "sweep",
+    BreakEven: "break_even",
+}
+
+
+class Views:
+    """`Views(result)[Bands]` is the view of a result's bands. Each is made when first asked for."""
+
+    def __init__(self, result: Result) -> None:
+        self.result, self._parts = result, parts_of(result)
+        self._made: dict[type[View], View] = {}
+
+    def __contains__(self, kind: type[View]) -> bool:
+        return _PARTS[kind] in self._parts
+
+    def __getitem__(self, kind: type[V]) -> V:
+        if kind not in self:
+            raise StudyError(
+                f"This plot needs a result with '{_PARTS[kind]}', and this one has "
+                f"{', '.join(self._parts)}."
+            )
+        if kind not in self._made:
+            self._made[kind] = kind(self._parts[_PARTS[kind]])
+        view = self._made[kind]
+        assert isinstance(view, kind)
+        return view
+
+    def all(self) -> list[View]:
+        return [self[kind] for kind in _PARTS if kind in self]
+
+    @property
+    def about(self) -> About:
+        return About.of(self.result)
+
+    @property
+    def study(self) -> WrittenStudy:
+        return WrittenStudy(self.about)
+
+    @property
+    def main_output(self) -> Output | None:
+        """The one that advice is about. None for a result that is not by output."""
+        for kind in (Bands, Sobol, Morris, Levers, Sweep, Points):
+            if kind in self:
+                return self[kind].main_output
+        return None
