@@ -1,5 +1,6 @@
 """An output's values as text, for sentences and tables alike."""
 
+import math
 from collections.abc import Sequence
 
 from hrasim.output import digits
@@ -7,9 +8,16 @@ from hrasim.results.bands import Band
 from hrasim.results.values import Estimate, Output
 
 
+def bare(estimate: Estimate, output: Output) -> str:
+    """A number whose sign is in doubt comes with its interval, as even one digit says too much."""
+    if output.is_probability or estimate.is_clear_of_zero or math.isnan(estimate.error):
+        return digits.amount(*estimate)
+    return digits.with_error(*estimate)
+
+
 def in_words(estimate: Estimate, output: Output) -> str:
     """With its unit."""
-    return digits.with_unit(digits.amount(*estimate), output.unit)
+    return digits.with_unit(bare(estimate, output), output.unit)
 
 
 def titled(output: Output) -> str:

@@ -12,7 +12,7 @@ _LONGEST = 1e13
 
 def number(value: float, error: float = 0.0, most: int = 4) -> str:
     """The last digit is in the place nearest to `error`, a standard error."""
-    value, error = float(value), float(error)
+    value, error = float(value) + 0.0, float(error)  # Adding 0 turns -0 into 0.
     if not math.isfinite(value) or value == 0:
         return UNDEFINED if math.isnan(value) else f"{value:g}"
     digits = most

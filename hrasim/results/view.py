@@ -45,8 +45,8 @@ class View:
     def _array(self, name: str, *labels: object) -> np.ndarray:
         """A variable at these labels of its first axes. Much faster than `sel` for many rows."""
         variable = self._data.variables[name]
-        places = (self._place(dim, x) for dim, x in zip(variable.dims, labels, strict=False))
-        return variable.values[(*places, ...)]
+        places = [self._place(dim, x) for dim, x in zip(variable.dims, labels, strict=False)]
+        return np.asarray(variable.values[tuple(places)])
 
     def _place(self, dim: Hashable, label: object) -> int:
         if dim not in self._places:

@@ -15,6 +15,7 @@ import hrasim
 from hrasim import plots
 from hrasim.output import digits
 from hrasim.output.tabulate.rankings import morris_tables, sobol_tables
+from hrasim.results.indices import Morris, Sobol
 
 
 @pytest.mark.parametrize("interval", intervals(), ids=lambda i: f"{i.name}: {i.study}")
@@ -72,7 +73,7 @@ def test_a_limit_that_cannot_be_passed_is_exact_and_brings_no_warning():
 def test_a_factor_that_acts_only_in_its_tail_is_never_said_not_to_act():
     with pytest.warns(hrasim.StudyWarning, match="Morris understates hep/tail"):
         result = hrasim.morris(fault("tail-acts"))
-    [table] = morris_tables(result)
+    [table] = morris_tables(Morris(result))
 
     assert at(result, "acts", "top", factor="hep/tail") == 1
     assert at(result, "mu_star_conf", "top", factor="hep/tail") > 0
@@ -84,7 +85,7 @@ def test_a_factor_of_another_tree_does_not_act():
     result = hrasim.sobol(cream(tasks), 64)
 
     assert result["acts"].values[0].tolist() == [[1, 0], [0, 1]]
-    assert "do not act here: 1 more" in next(sobol_tables(result)).note
+    assert "do not act here: 1 more" in next(sobol_tables(Sobol(result))).note
 
 
 def test_morris_effects_are_for_each_unit_of_probability():
@@ -99,7 +100,9 @@ def test_no_pair_is_listed_where_nothing_interacts(seed):
         context={"others": "unknown"}, method={"error_factor": 3, "nominal": {"I2": 1e-7}}
     )
 
-    assert list(sobol_tables(hrasim.sobol(study, 1024, seed, second_order=True)))[1].rows == []
+    assert (
+        list(sobol_tables(Sobol(hrasim.sobol(study, 1024, seed, second_order=True))))[1].rows == []
+    )
 
 
 @pytest.mark.parametrize(("nominal", "slope", "warns"), [(0.1, 0.25, False), (0.01, 0.5, True)])

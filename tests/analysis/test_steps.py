@@ -6,7 +6,7 @@ from support import EXAMPLES, at, cream, example, gate
 
 import hrasim
 from hrasim.output.answers import answers
-from hrasim.results.about import parts_of
+from hrasim.results.views import Views
 
 
 def test_the_ranking_of_two_uniform_steps_has_a_closed_form():
@@ -61,9 +61,7 @@ def test_some_step_is_always_the_worst(name):
 
 
 def test_the_summary_names_worst_steps_that_cover_for_each_other():
-    sentences = answers(parts_of(hrasim.run(example("lifeboat"), 1000)))[
-        "Which conditions drive it?"
-    ]
+    sentences = answers(Views(hrasim.run(example("lifeboat"), 1000)))["Which conditions drive it?"]
 
     assert all(
         step in sentences[-1] for step in ("AS2.4", "AS3.2", "AS3.3", "AS4.2")

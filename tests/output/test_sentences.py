@@ -12,11 +12,13 @@ from support import cream, gate, lognormal
 import hrasim
 from hrasim.output.answers import answers
 from hrasim.results.about import parts_of
+from hrasim.results.views import Views
 
 
 def summary(study, samples=2000):
-    parts = parts_of(hrasim.run(study, samples))
-    return " ".join(sentence for group in answers(parts).values() for sentence in group), parts
+    result = hrasim.run(study, samples)
+    groups = answers(Views(result)).values()
+    return " ".join(sentence for group in groups for sentence in group), parts_of(result)
 
 
 @settings(max_examples=settings().max_examples // 3)

@@ -70,7 +70,7 @@ def changes(result: Bands) -> Iterator[str]:
 
 def _from_to(result: Bands, scenario: str, output: Output) -> str:
     before, after = result.mean(BASELINE, output), result.mean(scenario, output)
-    return f"from {digits.amount(*before)} to {in_words(after, output)}"
+    return f"from {amounts.bare(before, output)} to {in_words(after, output)}"
 
 
 def _change(result: Bands, scenario: str, output: Output) -> str:

@@ -1,5 +1,6 @@
 """Plots with a curve for each scenario."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -60,6 +61,10 @@ def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = N
         entries.append((line, f"Limit {digits.with_unit(digits.given(limit), chosen.unit)}"))
         shown.append(limit)
     style.value_axis(ax, shown, chosen)
+    finite = [value for value in shown if math.isfinite(value)]
+    if ax.get_xscale() == "linear" and (margin := 0.04 * np.ptp(finite or [0])):
+        # A long lower tail is a flat line at 1, and would squeeze the rest.
+        ax.set_xlim(min(finite) - margin, max(finite) + margin)
     style.label_axis(ax, "Value", chosen.unit)
     ax.set(yscale="log", ylim=(least, 1.2), ylabel="Probability of exceeding it")
     ax.grid(color=style.GRID)

@@ -200,20 +200,26 @@ def value_axis(ax: Axes, values: ArrayLike, output: Output, which: str = "x") ->
     )
     if positive.max() < 300 * positive.min():  # Whole powers of ten would be too few to read.
         axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
-        axis.set_major_formatter(_tick)
+        _write_ticks(axis)
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def linear_ticks(axis: Axis) -> None:
     """Each tick is its whole value: an offset or a power in a corner is easily missed."""
-    axis.set_major_locator(ticker.MaxNLocator(5))
-    axis.set_major_formatter(_tick)
+    axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    _write_ticks(axis)
 
 
-def _tick(value: float, position: int | None = None) -> str:
-    if abs(value) < 1e6:
-        return f"{value + 0.0:,.9g}"
-    return np.format_float_scientific(value, 9, trim="-", exp_digits=1).replace("+", "")
+def _write_ticks(axis: Axis) -> None:
+    """With exponents if the axis reaches a million, and otherwise in full."""
+
+    def text(value: float, position: float) -> str:
+        if value == 0 or np.abs(axis.get_view_interval()).max() < 1e6:
+            return f"{value + 0.0:,.9g}"
+        mantissa, exponent = f"{value:.9e}".split("e")
+        return f"{float(mantissa):.10g}e{int(exponent)}"
+
+    axis.set_major_formatter(text)
 
 
 def explain(ax: Axes, reason: str) -> Axes:

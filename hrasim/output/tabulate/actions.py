@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hrasim.errors import listed
 from hrasim.output import digits
-from hrasim.output.amounts import titled
+from hrasim.output.amounts import bare, titled
 from hrasim.output.table import Table
 from hrasim.results.levers import LeverRanking, Levers
 from hrasim.results.steps import StepRanking, Steps
@@ -22,9 +22,9 @@ def lever_table(ranking: LeverRanking) -> Table:
         verb, helps = "divides", [digits.quantile(*move.ratio) for move in steps]
     else:
         verb = "raises" if output.higher_is_better else "lowers"
-        helps = [digits.amount(*move.gain) for move in steps]
+        helps = [bare(move.gain, output) for move in steps]
     rows = [
-        [lever.label, *(digits.amount(*move.mean) for move in lever.moves), text]
+        [lever.label, *(bare(move.mean, output) for move in lever.moves), text]
         for lever, text in zip(ranking.levers, helps, strict=True)
     ]
     header = ["Lever", "Best", "Better", "As is", "Worse", "Worst", f"Better {verb} by"]
@@ -61,7 +61,7 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
             columns["Fall in headline"] = [percentage(ranking.fraction(step)) for step in steps]
         else:
             heading = f"{'Rise' if headline.higher_is_better else 'Fall'} in headline"
-            gains = [digits.amount(*step.gain) for step in steps]
+            gains = [bare(step.gain, headline) for step in steps]
             columns[digits.in_unit(heading, headline.unit)] = gains
         note += f" The headline is {headline.label}, and sets the order."
     rows = list(zip(*columns.values(), strict=True))

@@ -30,7 +30,7 @@ def band_table(result: Bands, scenario: str) -> Table:
         note = _CAPPED if all(output.is_probability for output in bands) else _CAPPED_AMONG_NUMBERS
     rows = []
     for output, band in bands.items():
-        row = [titled(output), digits.amount(band.point), digits.amount(*band.mean)]
+        row = [titled(output), digits.amount(band.point), amounts.bare(band.mean, output)]
         row += amounts.quantiles(band, output, levels)
         if has_caps:
             row.append(digits.percentage(band.capped, result.about.samples))
@@ -60,7 +60,7 @@ def comparison_table(result: Bands, output: Output, with_ratios: bool) -> Table:
     for scenario, label in result.scenarios.items():
         band = result.band(scenario, output)
         ends = amounts.quantiles(band, output, result.ends)
-        row = [label, digits.amount(*band.mean), " to ".join(ends)]
+        row = [label, amounts.bare(band.mean, output), " to ".join(ends)]
         if scenario != BASELINE:
             row += _against_baseline(result, scenario, output, with_ratios)
         rows.append(row + [""] * (len(header) - len(row)))
