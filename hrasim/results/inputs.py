@@ -9,7 +9,7 @@ from hrasim.parts.quantities import QuantityFields, in_full
 from hrasim.results.about import About
 
 _FIRST_SECTIONS = ("method", "experts", "context", "comparisons")
-_NOT_SECTIONS = ("$schema", "format", "title", "run", "tasks", "quantities", "headline")
+_NOT_SECTIONS = ("format", "title", "run", "tasks", "quantities", "headline")
 
 
 class WrittenQuantity(NamedTuple):
