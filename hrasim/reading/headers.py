@@ -86,7 +86,8 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
             cells = [header.row[k] if k in named else row[k] or header.row[k] for k in range(width)]
             below = dict(header.below)
             for k in row.written:  # The name, or else its unit, may be in the lower row.
-                other = row[k] if k in named else header.row[k] * bool(unit_in(header.row[k]))
+                unit = header.row[k] if unit_in(header.row[k]) else ""
+                other = row[k] if k in named else unit
                 if k not in named and header.row[k] and _is_unit(row[k]):
                     cells[k], other = header.row[k], row[k]
                 if other.strip():

@@ -126,7 +126,7 @@ def _warn_if_inconsistent(entry: Entry, comparisons: Comparisons) -> None:
     matrix = comparisons.crisp_matrix
     if (ratio := ahp.consistency_ratio(matrix)) > _INCONSISTENT:
         first, second = (comparisons.epcs[k] for k in ahp.least_consistent_pair(matrix))
-        tie = " With three EPCs, the other two pairs fit just as badly." * (len(matrix) == 3)
+        tie = " With three EPCs, the other two pairs fit just as badly." if len(matrix) == 3 else ""
         entry.warn(
             f"the grades are inconsistent: their crisp consistency ratio is {ratio:.3f}, above "
             f"{_INCONSISTENT:.2f}. The least consistent pair is {first} and {second}.{tie}"
