@@ -7,22 +7,21 @@ import jsonschema
 import numpy as np
 import oracle
 import pytest
-from generated import KINDS, cream_studies, studies
+from generated import KINDS, TEMPLATES, cream_studies, studies
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle.tables import table
+from oracle.tables import catalogue, table
 from support import EXAMPLES, assert_kernels_match_formulas, example
 
 import hrasim
 from hrasim.methods.registry import METHODS
 from hrasim.study.schema import study_schema
 
-SAMPLES = 3
 SCHEMA = jsonschema.Draft202012Validator(study_schema())
 
 
 @functools.cache
-def random_numbers(seed):
+def random_numbers(samples, seed):
     """What picks each CPC's level, for each draw.
 
     An input's random number depends on its name alone, so an unknown SLIM rating shows it as it is.
@@ -31,18 +30,18 @@ def random_numbers(seed):
     anchors = [{"sli": 0, "hep": 0.1}, {"sli": 1, "hep": 0.01}]
     method = {"name": "slim", "factors": dict.fromkeys(cpcs, 1), "anchors": anchors}
     study = {"method": method, "context": {"others": "unknown"}, "tasks": [{"id": "step"}]}
-    drawn = hrasim.simulate(hrasim.load_study(study), SAMPLES, seed)["input_draws"][0]
+    drawn = hrasim.simulate(hrasim.load_study(study), samples, seed)["input_draws"][0]
     columns = drawn.sel(input=[f"context/{cpc}" for cpc in cpcs]).values
     return [dict(zip(cpcs, row, strict=True)) for row in columns.T]
 
 
-def assert_draws_match_the_reference(data, study, seed):
-    result = hrasim.simulate(study, SAMPLES, seed, threads=1)
+def assert_draws_match_the_reference(data, study, seed, samples=3):
+    result = hrasim.simulate(study, samples, seed, threads=1)
     quantities = data.get("quantities", {})
     signed = {name for name in quantities if quantities[name]["kind"] == "number"}
 
     for scenario in result["scenario"].values:
-        for draw, units in enumerate(random_numbers(seed)):
+        for draw, units in enumerate(random_numbers(samples, seed)):
             inputs = result["input_draws"].sel(scenario=scenario, draw=draw).to_series().dropna()
             found = result["draws"].sel(scenario=scenario, draw=draw).to_series().to_dict()
             expected = oracle.outputs(data, scenario, inputs.to_dict(), units)
@@ -77,6 +76,50 @@ def test_so_does_a_study_with_wider_trees_and_more_shares(data):
     SCHEMA.validate(json.loads(json.dumps(data)))
     assert_draws_match_the_reference(data, study, seed=0)
     assert_kernels_match_formulas(study)
+
+
+@pytest.mark.parametrize("template", TEMPLATES)
+def test_every_operation_on_values_that_change_between_encounters(template):
+    """Two shares meet, and one is read twice."""
+    share = {"available_time": {"share": {"adequate": 0.3, "continuously_inadequate": 0.7}}}
+    formula = template.format("(9 * `1.1`)", "(margin * `1.2`)", "(`1.1` - 0.1)")
+    data = {
+        "method": {"name": "cream-extended", "cpcs": "he", "failure_types": "he", "slope": 0.25},
+        "context": {"others": "neutral"},
+        "tasks": [{"id": name, "failure": "I1", "context": share} for name in ("1.1", "1.2")],
+        "quantities": {
+            "margin": {"value": {"normal": {"mean": -2, "sd": 20}}, "kind": "number"},
+            "result": {"formula": formula, "kind": "number"},
+            "reread": {"formula": "result * `1.1`", "kind": "number"},
+        },
+        "scenarios": {},
+    }
+
+    assert_draws_match_the_reference(data, hrasim.load_study(data), seed=0)
+
+
+@pytest.mark.parametrize("pooling", ["evidential", "linear", "majority"])
+def test_a_sample_pools_the_panel_at_its_own_weights(pooling):
+    """Many draws, since two rules that differ a little pick the same level in most."""
+    rng = np.random.default_rng(0)
+
+    def belief(rows):
+        degrees = rng.dirichlet(np.full(len(rows) + 1, 0.5))  # The last is ignorance.
+        return {row["level"]: degree for row, degree in zip(rows, degrees, strict=False)}
+
+    cpcs = catalogue("hollnagel")
+    method = {"name": "cream-basic", "cpcs": "hollnagel", "hep_min": 1e-4, "pooling": pooling}
+    data = {
+        "method": method | {"weight_concentration": 4},
+        "experts": [
+            {"id": f"e{k}", "weight": k, "context": {c: belief(rows) for c, rows in cpcs.items()}}
+            for k in range(4)
+        ],
+        "tasks": [{"id": "step"}],
+        "scenarios": {},
+    }
+
+    assert_draws_match_the_reference(data, hrasim.load_study(data), seed=0, samples=60)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
