@@ -39,7 +39,8 @@ def written_out(text: str) -> str:
         return text
     size = abs(float(text))
     if 1000 <= size < _LONGEST or (10 <= size < 1000 and "e" in text):
-        return f"{float(text):,.0f}"
+        places = 0 if "e" in text else len(text.partition(".")[2])
+        return f"{float(text):,.{places}f}"
     return text
 
 
@@ -63,6 +64,8 @@ def with_error(value: float, standard_error: float) -> str:
     text, error = amount(value, standard_error), Z * standard_error
     if not error:
         return text
+    if abs(value) >= 1000 and error > 0:  # Four digits could round it out of its own interval.
+        text = written_out(number(value, standard_error, most=12))
     if "e" in text or "." not in text or math.isnan(error):
         return f"{text} ± {written_out(number(error, most=1))}"
     places = len(text.partition(".")[2])

@@ -101,6 +101,23 @@ def test_a_mean_whose_sign_is_in_doubt_has_its_interval():
     assert amounts.in_words(Estimate(-2000, 300), depth) == "-2,000 m"
 
 
+def test_a_large_value_is_not_rounded_out_of_its_interval():
+    assert digits.with_error(-2_495_312_345, 35_000) == "-2,495,300,000 ± 70,000"
+    assert digits.with_error(1400.256, 0.01) == "1,400.26 ± 0.02"
+
+
+def test_a_band_too_narrow_for_its_digits_has_its_standard_deviation():
+    text = said({"quantities": {"x": {"normal": {"mean": 1e9, "sd": 300}, "unit": "t"}}}, 100_000)
+
+    assert "The standard deviation is 300 t" in text
+
+
+def test_a_band_of_400_decades_can_be_drawn():
+    study = hrasim.load_study({"quantities": {"x": {"loguniform": [1e-200, 1e200]}}})
+
+    assert plots.bands(hrasim.simulate(study, 1000)).get_xscale() == "log"
+
+
 def test_a_declared_headline_leads_whatever_its_size():
     text = said({"quantities": {"small": 1, "large": 9}, "headline": ["small", "large"]})
 

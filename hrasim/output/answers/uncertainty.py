@@ -42,6 +42,9 @@ def _band(result: Bands, output: Output) -> Iterator[str]:
         f"{percent(low)} to {percent(high)} band is {least} to {with_unit(most, unit)}. "
         f"The point value is {point}."
     )
+    if least == most and not output.is_probability:
+        spread = with_unit(digits.written_out(digits.number(band.sd, most=2)), unit)
+        yield f"The band's ends agree to these digits. The standard deviation is {spread}."
     for limit in result.limits(output):
         chance = digits.with_error(*result.p_exceed(BASELINE, output, limit))
         interval = " (95% interval)" if "±" in chance else ""

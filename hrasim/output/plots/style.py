@@ -191,7 +191,7 @@ def value_axis(ax: Axes, values: ArrayLike, output: Output, which: str = "x") ->
     if not has_logarithm or positive.max() < 10 * positive.min():
         linear_ticks(axis)
         return
-    margin = (positive.max() / max(positive.min(), 1e-300)) ** 0.04
+    margin = positive.max() ** 0.04 / max(positive.min(), 1e-300) ** 0.04
     ax.set(
         **{
             f"{which}scale": "log",
