@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
 from benchmarks.limits import limits
 from benchmarks.release import formulas, release
@@ -13,7 +14,7 @@ from benchmarks.vectors import vectors
 
 PARTS = {
     part.__name__: part
-    for part in (speed, startup, scale, limits, coverage, vectors, release, formulas)
+    for part in (speed, startup, scale, limits, coverage, vectors, release, formulas, correlations)
 }
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """How often each kind of 95% interval holds the truth, or the run warns that it may not."""
 
+import os
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,7 +14,9 @@ def coverage() -> Iterator[list[str]]:
 
     yield ["Interval", "Study", "Covers", "Warns", "Covers or warns"]
     failures = []
-    for interval in intervals():
+    for interval in (
+        own for own in intervals() if os.environ.get("HRASIM_INTERVALS", "") in own.name
+    ):
         covered, warned = np.transpose([interval.trial(seed) for seed in range(SEEDS)])
         either = np.maximum(covered, warned).mean()
         study = interval.study + (" (well behaved)" if interval.is_well_behaved else "")

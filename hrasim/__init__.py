@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.levers import levers
     from hrasim.analysis.morris import morris
     from hrasim.analysis.run import run
+    from hrasim.analysis.shapley import shapley
     from hrasim.analysis.simulate import simulate
     from hrasim.analysis.sobol import sobol
     from hrasim.analysis.steps import rank_steps
@@ -40,6 +41,7 @@ _HOMES = {
     "rank_steps": "analysis.steps",
     "run": "analysis.run",
     "save_result": "output.storage",
+    "shapley": "analysis.shapley",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -60,6 +62,7 @@ __all__ = [
     "rank_steps",
     "run",
     "save_result",
+    "shapley",
     "simulate",
     "sobol",
     "sweep",

@@ -2,7 +2,8 @@
 
 from hrasim.output.plots.actions import levers, steps
 from hrasim.output.plots.curves import exceedance, sweep
-from hrasim.output.plots.sensitivity import morris, second_order, sobol
+from hrasim.output.plots.sensitivity import morris, second_order, shapley, sobol
+from hrasim.output.plots.situations import situations
 from hrasim.output.plots.uncertainty import bands, scenarios
 
 __all__ = [
@@ -12,6 +13,8 @@ __all__ = [
     "morris",
     "scenarios",
     "second_order",
+    "shapley",
+    "situations",
     "sobol",
     "steps",
     "sweep",

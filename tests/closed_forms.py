@@ -4,6 +4,8 @@ import numpy as np
 from oracle.tables import catalogue
 from support import cream, gate, lognormal
 
+import hrasim
+
 SIGMAS = np.array([0.5, 0.35, 0.2])
 BELIEFS = {
     "available_time": [0.2, 0.5, 0.2, 0.1],
@@ -38,3 +40,16 @@ def categorical_sum(scale):
 
 
 CASES = [(lognormal_product, "log10"), (lognormal_product, "linear"), (categorical_sum, "log10")]
+
+
+def correlated_normals(formula, sds, pair, correlation):
+    quantities = {f"x{k}": {"normal": {"mean": 0, "sd": sd}} for k, sd in enumerate(sds, 1)}
+    linked = {"between": [f"quantities/x{k}" for k in pair], "correlation": correlation}
+    data = {"quantities": quantities | {"y": {"formula": formula}}, "correlations": [linked]}
+    return hrasim.load_study(data)
+
+
+SHAPLEY_CASES = {
+    "correlated sum": (("x1 + x2 + x3", [1, 1, 2], [2, 3], 0.9), [0.104167, 0.418229, 0.477604]),
+    "correlated product": (("x1 + x2 * x3", [1, 1, 1], [1, 3], 0.3), [0.485, 0.2575, 0.2575]),
+}

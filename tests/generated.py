@@ -106,6 +106,9 @@ def cream_studies(draw):
             "technical_failure": draw(numbers(0, 0.01)),
             "encounters_per_year": draw(numbers(0, 100)),
         },
+        "correlations": [
+            {"between": ["cpcs", "collision/*"], "correlation": draw(st.sampled_from([0, 0.5]))}
+        ],
         "scenarios": {
             "changed": {"context": draw(contexts(cpcs, 1)), "effects": draw(effects(list(cpcs)))}
         },
@@ -338,6 +341,29 @@ KINDS = {
 
 
 @st.composite
+def aimed(draw, effects, tasks, situations):
+    """The effects and a multiplier, some of them held to tasks, situations or a share."""
+    some_tasks = st.lists(st.sampled_from(tasks), min_size=1, max_size=2, unique=True)
+    when = {"when": st.just(situations[:1])} if situations else {}
+    narrowing = st.fixed_dictionaries(
+        {}, optional={"tasks": some_tasks, "share": st.just(0.7), **when}
+    )
+    multiplier = {
+        "multiply": draw(numbers_or_formulas(0, 3, ("a", "b"))),
+        "id": "alarm",
+        "tasks": draw(some_tasks),
+        "probability": draw(st.sampled_from([0.5, 1])),
+    }
+    return [effect | draw(narrowing) for effect in [*effects, multiplier]]
+
+
+def linkable(data):
+    """The reference reads a pooled level's random number as it is, so those stay unlinked."""
+    has_scores = "context" in data and "pooling" not in data["method"]
+    return ["quantities/*", "effects/*", *["cpcs"] * has_scores]
+
+
+@st.composite
 def studies(draw, kind):
     """A study of one of the `KINDS`, with quantities, formulas, a collision and a scenario.
 
@@ -382,6 +408,12 @@ def studies(draw, kind):
     first = node("first", 0)
     add_quantity("sea state")
     data["tasks"] = [first, node("top", 2)]
+    situations = ["calm", "fog"] if draw(st.booleans()) else []
+    for name in situations:
+        context = {"context": draw(method.contexts(("a", "b")))} if method.contexts else {}
+        data.setdefault("situations", {})[name] = {"share": draw(numbers(0, 2)), **context}
+    tasks = [name for name in known if name.startswith(("first", "top"))]
+    changes["effects"] = draw(aimed(changes.get("effects", []), tasks, situations))
     data["collision"] = {
         "own_ship": "top",
         "target_ship": draw(numbers_or_formulas(0, 0.1, tuple(known))),
@@ -391,6 +423,10 @@ def studies(draw, kind):
     known += ["collision_per_year", "collision_per_encounter"]
     add_quantity("loss")
     headline = draw(st.sampled_from(["loss", "collision_per_year", "top"]))
+    if draw(st.booleans()):
+        data["correlations"] = [
+            {"between": linkable(data), "correlation": draw(st.sampled_from([0.4, 1]))}
+        ]
     return data | {
         "quantities": quantities,
         "headline": [headline],

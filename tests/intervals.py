@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from closed_forms import categorical_sum, lognormal_product
+from closed_forms import SHAPLEY_CASES, categorical_sum, correlated_normals, lognormal_product
 from scipy import stats
 from support import DATA, cream, gate, lognormal
 
@@ -212,6 +212,9 @@ def indices():
         yield Interval("Sobol, first order", name, analyse, "S1", first, is_well_behaved=True)
         yield Interval("Sobol, total", name, analyse, "ST", total, is_well_behaved=True)
 
+    for name, (case, effects) in SHAPLEY_CASES.items():
+        analyse = partial(hrasim.shapley, correlated_normals(*case), scale="linear", threads=1)
+        yield Interval("Shapley", name, analyse, "shapley", effects, is_well_behaved=True)
     rare = cream(
         gate("serial", "low", {"discrete": {0: 0.99999, 0.9: 1e-5}}, {"uniform": [0, 0.01]})
     )

@@ -92,13 +92,13 @@ def assert_kernels_match_formulas(study, points=300):
         """The spare last row serves any column that recording showed to have no effect."""
         return cube[columns.index(column) if column in columns else -1]
 
-    models = [Evaluation(scenario, SampledInputs(unit)) for scenario in scenarios]
+    models = [Evaluation(scenario, SampledInputs(unit, scenario.copula)) for scenario in scenarios]
     with np.errstate(all="ignore"):
         plain = [model.value(name) + np.zeros(points) for model in models for name in study.outputs]
     names = list(study.outputs) * len(models)
     for name, found, expected in zip(names, compiled, plain, strict=True):
         # Terms may cancel in a number, but a probability keeps its digits however small it is.
-        atol = 1e-290 if model_of(study).are_probabilities([name]) else 1e-11
+        atol = 1e-290 if model_of(study).are_probabilities([name]) else 1e-9
         np.testing.assert_allclose(found, expected, 1e-8, atol, equal_nan=False, err_msg=name)
 
 

@@ -1,4 +1,4 @@
-"""What Sobol and Morris share: which factors act on which outputs, and when indices are defined."""
+"""What Sobol, Morris and Shapley share: which factors act on which outputs, and when indices are defined."""
 
 import fnmatch
 import itertools
@@ -16,14 +16,18 @@ from hrasim.analysis.results import labels, output_coords, scenario_coords
 from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
-from hrasim.engine.tails import probe
+from hrasim.engine.tails import Probe, probe
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.model import Model
+from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
 from hrasim.results.ranking import ranking
+from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value, bounds, same
 from hrasim.symbolic.program import assemble, column_cuts, columns_read
-from hrasim.uncertainty.inputs import Factor, SampledInputs
+from hrasim.uncertainty.copula import INDEPENDENT
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.inputs import SampledInputs
 
 SCALES = ("log10", "linear")
 BY_FACTOR = (*BY_OUTPUT, "factor")
@@ -78,6 +82,8 @@ class Design:
     """For each distinct value, the scenarios and outputs that have it."""
     cuts: tuple[tuple[float, ...], ...] = ()
     scale: str = "linear"
+    links: tuple[tuple[list[int], Floats], ...] = ()
+    """Columns whose normal scores the design itself must correlate, with their matrix."""
 
     def without_cells(self) -> "Design":
         """Light enough to send to a worker, since the cells' symbols hold the whole graph."""
@@ -110,13 +116,19 @@ class Sensitivity:
         scale: str,
         groups: Groups,
         inputs: type[SampledInputs] = SampledInputs,
+        unlinked: bool = False,
     ) -> None:
+        """If `unlinked`, linked factors keep their own columns, and each design has their `links`."""
         if scale not in SCALES:
             raise bad_argument("scale", unknown("scale", scale, SCALES))
         self.model, self.scale = model, scale
         self.outputs = arguments.chosen("output", outputs, model.quantities, model.headline.outputs)
         self.scenarios = arguments.chosen("scenario", scenarios, model.scenarios, model.scenarios)
-        self.recording = model.record(self.scenarios, inputs)
+        self.recording = self.as_sampled = model.record(self.scenarios, inputs)
+        self._is_unlinked = unlinked and model.has_correlations
+        if self._is_unlinked:
+            apart = (replace(model.scenarios[name], copula=INDEPENDENT) for name in self.scenarios)
+            self.recording = Recording(apart, inputs)
         self.values = [
             [own.value(name) for name in self.outputs] for own in self.recording.scenarios
         ]
@@ -151,25 +163,52 @@ class Sensitivity:
                 self.reasons[s, o] = "the output is constant, but for round-off"
                 continue
             own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
-            if self.scale == "log10" and not self._is_probability(o) and self._reaches_zero(value):
+            if self.scale == "log10" and not self._is_probability(o) and self._reaches_zero((s, o)):
                 self.scales[s, o] = "linear"
-            key = (columns, own_cuts, scale := str(self.scales[s, o]))
+            links, scale = self._links(s, columns), str(self.scales[s, o])
+            key = (columns, own_cuts, scale, *(matrix.tobytes() for _, matrix in links))
             if key not in designs:
-                designs[key] = replace(self.design_over(columns), cuts=own_cuts, scale=scale)
+                designs[key] = replace(
+                    self.design_over(columns), cuts=own_cuts, scale=scale, links=links
+                )
             designs[key].cells.setdefault(value, []).append((s, o))
         return list(designs.values())
 
     def _is_probability(self, output: int) -> bool:
         return self.model.quantities[self.outputs[output]].is_probability
 
-    def _reaches_zero(self, value: Value) -> bool:
-        """The graph's bounds are loose, so where they allow it a probe of the far corners decides."""
-        if bounds(value)[0] > 0:
-            return False
+    def _links(self, scenario: int, columns: Sequence[str]) -> tuple[tuple[list[int], Floats], ...]:
+        if not self._is_unlinked:
+            return ()
+        owners, places = (
+            self.recording.inputs[scenario].factors,
+            {c: k for k, c in enumerate(columns)},
+        )
+        blocks = self.model.scenarios[self.scenarios[scenario]].copula.blocks(
+            {c: owners[c] for c in columns}
+        )
+        return tuple(
+            ([places[column] for column in block], link.set.signed_matrix[np.ix_(rows, rows)])
+            for block, link, rows in blocks
+        )
+
+    def sampled_value(self, cell: tuple[int, int]) -> Value:
+        """An output as a simulation has it, in the graph of `as_sampled`."""
+        return self.as_sampled.scenarios[cell[0]].value(self.outputs[cell[1]])
+
+    def probed(self, cell: tuple[int, int]) -> tuple[Probe, tuple[str, ...]]:
+        """Each output has a probe of its own, so that no other output can change the answer."""
+        graph, values = self.as_sampled.graph, [self.sampled_value(cell)]
         prepare_kernels()
-        program = assemble(self.recording.graph, [value])
-        found = probe(program, column_cuts(self.recording.graph, [value]), len(program.columns) + 1)
-        return bool((found.values <= 0).any())
+        program = assemble(graph, values)
+        return probe(program, column_cuts(graph, values), len(program.columns) + 1), program.columns
+
+    def _reaches_zero(self, cell: tuple[int, int]) -> bool:
+        """The graph's bounds are loose, so where they allow it a probe of the far corners decides."""
+        value = self.sampled_value(cell)
+        if is_constant(value) or bounds(value)[0] > 0:
+            return bounds(value)[0] <= 0
+        return bool((self.probed(cell)[0].values <= 0).any())
 
     def design_over(self, columns: tuple[str, ...]) -> Design:
         factors: dict[str, list[int]] = {}
@@ -194,7 +233,9 @@ class Sensitivity:
     def is_defined(self, design: Design, value: Value, extent: Extent) -> bool:
         """Note why not, if it is not."""
         if not np.isfinite(extent.greatest - extent.least):
-            raise nan_error(self.recording, [value], 0, range(2**20))
+            raise nan_error(
+                self.as_sampled, [self.sampled_value(design.cells[value][0])], 0, range(2**20)
+            )
         for cell in design.cells[value]:
             own = extent if self._is_probability(cell[1]) else extent._replace(at_cap=0.0)
             self.reasons[cell] = own.flaw(design.scale)
@@ -257,14 +298,23 @@ class Sensitivity:
 def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:
     """The owner of each column, once the user's groups stand in for their members."""
     factors = {factor.name: factor for factor in owners.values()}
+    whole_of = {own: name for name, factor in factors.items() for own in factor.members or [name]}
     joined: dict[str, Factor] = {}
     for name, patterns in groups.items():
         members: dict[str, None] = {}
+        named: set[str] = set()
         for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
-            found = [pattern] if pattern in factors else fnmatch.filter(factors, pattern)
+            found = [pattern] if pattern in factors else fnmatch.filter(whole_of, pattern)
             if not found:
                 raise bad_argument(f"groups/{name}", unknown("factor", pattern, sorted(factors)))
-            members.update(dict.fromkeys(found))
+            named.update(found)
+            members.update(dict.fromkeys(whole_of.get(own, own) for own in found))
+        for whole in (factors[member] for member in members if member not in named):
+            if left_out := sorted(set(whole.members) - named):
+                raise bad_argument(
+                    f"groups/{name}",
+                    f"this parts factors that are linked. Add {listed(left_out)}, or use shapley.",
+                )
         if twice := [member for member in members if member in joined]:
             raise bad_argument(f"groups/{name}", f"{listed(twice)} can be in only one group.")
         if not members or (name in factors and name not in members):

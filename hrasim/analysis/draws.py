@@ -21,7 +21,7 @@ def first_draws(
     recording: Recording, values: Sequence[Sequence[Value]], seed: int, samples: int, budget: int
 ) -> xr.Dataset:
     """An input that a scenario does not draw is NaN there."""
-    columns = sorted(recording.factors)
+    columns = sorted({name for inputs in recording.inputs for name in inputs.drawn})
     table = [
         [*outputs, *(inputs.drawn.get(column, np.nan) for column in columns)]
         for outputs, inputs in zip(values, recording.inputs, strict=True)

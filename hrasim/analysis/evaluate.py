@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis.arguments import Selection, chosen
+from hrasim.analysis.joint_levels import joint_levels
 from hrasim.analysis.public import public
 from hrasim.analysis.results import Details, attributes, output_coords, scenario_coords
 from hrasim.errors import StudyError, listed, quoted
@@ -56,11 +57,12 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
                 details.add(values.intermediates(name).at_the_point(), s, o)
     variables["capped"], variables["capped_within"] = np.moveaxis(peaks > CAP_THRESHOLD, 2, 0) * 1.0
 
-    result = details.dataset().assign({name: (BY_OUTPUT, v) for name, v in variables.items()})
+    result = details.dataset(model).assign({name: (BY_OUTPUT, v) for name, v in variables.items()})
     result = result[[*variables, *(name for name in result.data_vars if name not in variables)]]
     result = result.assign_coords(
         scenario_coords(model, model.scenarios) | output_coords(model, names)
     )
+    result.update(joint_levels(model))
     return result.assign_attrs(attributes(model, "evaluate", _cap_notes(result)))
 
 

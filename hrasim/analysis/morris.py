@@ -159,19 +159,21 @@ def _acting_in_tails(
     ]
     if not weak:
         return []
-    missed = unseen(frame, value, seen, round(BEYOND * _GRID))
+    missed = unseen(frame, design.cells[value][0], seen, round(BEYOND * _GRID))
     return [missed.factor] if missed.variance > _MUCH_UNSEEN and missed.factor in weak else []
 
 
 def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
     """Where each column passes from one level to the next, at the point values of the weights."""
-    inputs = Inputs()
+    inputs, owners = Inputs(), frame.recording.factors
     values = Evaluation(frame.model.scenarios[scenario], inputs)
     for output in frame.outputs:
         values.value(output)
     return {
         column: tuple(sorted({round(cut, 12) for cut in cuts} - {0, 1}))
         for column, cuts in inputs.cuts.items()
+        if column in owners
+        and not owners[column].members  # A linked level has no place in one column.
     }
 
 

@@ -88,7 +88,7 @@ class Details:
                 for name in names:
                     known.setdefault(name, len(known))
 
-    def dataset(self) -> xr.Dataset:
+    def dataset(self, model: Model) -> xr.Dataset:
         variables = {}
         for name, found in self._found.items():
             place, first = found[0]
@@ -100,4 +100,9 @@ class Details:
                 axes = [[self._labels[d][n] for n in names] for d, names in detail.labels.items()]
                 values[(*place, *np.ix_(*axes))] = detail.values
             variables[name] = (dims, values)
-        return xr.Dataset(variables, {dim: labels(known) for dim, known in self._labels.items()})
+        coords: Coords = {dim: labels(known) for dim, known in self._labels.items()}
+        for account in reversed(model.accounts):
+            for dim in account.titles.keys() & self._labels.keys():
+                titles = (account.titles[dim].get(name, name) for name in self._labels[dim])
+                coords[f"{dim}_title"] = (dim, labels(titles))
+        return xr.Dataset(variables, coords)

@@ -12,6 +12,7 @@ from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
 from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes
+from hrasim.analysis.shapley import shapley
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
 from hrasim.analysis.steps import rank_steps
@@ -58,7 +59,8 @@ def run(
     Returns
     -------
     xarray.DataTree
-        With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers`` and ``steps``.
+        With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers`` and ``steps``,
+        and ``shapley`` if the study has correlations.
 
     Examples
     --------
@@ -81,6 +83,8 @@ def run(
         "levers": quietly(levers)(study, outputs=outputs, **shared),
         "steps": quietly(rank_steps)(study, scenarios=scenarios, **shared),
     }
+    if model.has_correlations:
+        parts["shapley"] = quietly(shapley)(study, outputs=outputs, scenarios=scenarios, **shared)
     notes += [note for part in parts.values() for note in notes_of(part)]
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(

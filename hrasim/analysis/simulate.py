@@ -9,11 +9,12 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, Selection
+from hrasim.analysis.averages import Averages
 from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_values
 from hrasim.analysis.public import public
-from hrasim.analysis.results import Details, attributes, output_coords, scenario_coords
+from hrasim.analysis.results import attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
 from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
 from hrasim.engine.doubts import Doubt
@@ -24,7 +25,6 @@ from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import CAP_THRESHOLD, Peaks
 from hrasim.model.model import Model
-from hrasim.model.part import Detail
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
@@ -56,7 +56,6 @@ class _Output(NamedTuple):
     value: Value
     baseline: Value
     peaks: Peaks
-    averages: list[Detail]
 
 
 class Request(NamedTuple):
@@ -172,6 +171,7 @@ def simulate_request(
     for column in zip(*table, strict=True):
         for output in column:
             _keep(sampler, output, request.limits)
+    averages = Averages(recording, names, sampler)
     notes = []
     if request.rtol is None:
         sampler.sample(request.samples, workers)
@@ -186,7 +186,7 @@ def simulate_request(
         {"limit": request.limits} if request.limits else {}
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
-    result.update(_averages(sampler, table))
+    result.update(averages.dataset(model))
     result.update(first_draws(recording, values, request.seed, sampler.samples, draw_bytes))
     notes += cap_notes(
         result, recording, model.headline.outputs, request.seed, sampler.samples, workers
@@ -216,7 +216,6 @@ def _trace(recording: Recording, names: Sequence[str]) -> list[list[_Output]]:
                 scenario.value(name),
                 recording.scenarios[0].value(name),
                 scenario.peaks(name),
-                list(scenario.intermediates(name).to_average()),
             )
             for name in names
         ]
@@ -231,9 +230,6 @@ def _keep(sampler: MonteCarlo, output: _Output, limits: list[float]) -> None:
     sampler.keep_comparison(output.value, output.baseline)
     for peak in output.peaks:
         sampler.keep_count_above(peak, CAP_THRESHOLD)
-    for detail in output.averages:
-        for value in detail.values:
-            sampler.keep_mean(value)
 
 
 def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, Any]:
@@ -327,13 +323,3 @@ def _variables(sampler: MonteCarlo, table: list[list[_Output]], request: Request
         )
         for name in read[0][0]
     }
-
-
-def _averages(sampler: MonteCarlo, table: list[list[_Output]]) -> xr.Dataset:
-    details = Details(len(table), len(table[0]))
-    for s, row in enumerate(table):
-        for o, output in enumerate(row):
-            for detail in output.averages:
-                means = [sampler.mean(value).mean for value in detail.values]
-                details.add([detail._replace(values=means)], s, o)
-    return details.dataset()

@@ -100,7 +100,7 @@ class UnitModel:
         reached = [
             name
             for name, points in zip(self.columns, cube.T, strict=True)
-            if any(face in points for face in inputs.endless.get(name, ()))
+            if any(face in points for face in inputs.endless_faces(name))
         ]
         if reached:
             warnings.warn(

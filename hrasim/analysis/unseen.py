@@ -6,9 +6,7 @@ import numpy as np
 
 from hrasim.analysis.designs import Extent, Sensitivity
 from hrasim.engine.machine import Floats
-from hrasim.engine.tails import BEYOND, probe
-from hrasim.symbolic.graph import Value
-from hrasim.symbolic.program import assemble, column_cuts
+from hrasim.engine.tails import BEYOND
 
 
 class Spread(NamedTuple):
@@ -33,11 +31,10 @@ class Unseen(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def unseen(frame: Sensitivity, value: Value, seen: Spread, samples: int) -> Unseen:
-    """Each output has a probe of its own, so that no other output can change the answer."""
-    program = assemble(frame.recording.graph, [value])
-    found = probe(program, column_cuts(frame.recording.graph, [value]), len(program.columns) + 1)
+def unseen(frame: Sensitivity, cell: tuple[int, int], seen: Spread, samples: int) -> Unseen:
+    found, columns = frame.probed(cell)
     [values] = found.values
     is_beyond = (values < seen.extent.least) | (values > seen.extent.greatest)
     parts = found.limited(is_beyond, samples, BEYOND) * seen.scores(values) ** 2
-    return Unseen(parts.sum(), frame.owners[program.columns[found.rarest_column(parts)]].name)
+    owners = frame.owners if frame.as_sampled is frame.recording else frame.as_sampled.factors
+    return Unseen(parts.sum(), owners[columns[found.rarest_column(parts)]].name)

@@ -111,6 +111,32 @@ def sobol(
     show(result, as_json, save)
 
 
+def shapley(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    scenarios: o.Scenarios = None,
+    scale: o.Scale = None,
+    groups: o.Groups = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Share the variance out among the factors, correlated or not."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        settings = given(scale=scale, groups=grouped(groups))
+        result = hrasim.shapley(
+            loaded, samples, seed, outputs,
+            threads=threads, client=client, scenarios=scenarios, **settings,
+        )  # fmt: skip
+    show(result, as_json, save)
+
+
 def morris(
     study: o.StudyFile,
     outputs: o.Outputs = None,

@@ -39,6 +39,7 @@ _VERBS: list[Callable[..., None]] = [
     analyses.evaluate,
     analyses.simulate,
     analyses.sobol,
+    analyses.shapley,
     analyses.morris,
     analyses.levers,
     analyses.steps,

@@ -23,7 +23,7 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
 
     for recorded in recording.scenarios:
         scenario = recorded.scenario
-        values = Evaluation(scenario, type(recording.inputs[0])(unit))
+        values = Evaluation(scenario, type(recording.inputs[0])(unit, scenario.copula))
         try:
             for name in recorded.known_names:
                 values.uncapped(name)

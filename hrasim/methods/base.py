@@ -18,8 +18,10 @@ from hrasim.reading.names import Names, Text
 from hrasim.reading.numbers import Domain
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
-from hrasim.uncertainty.inputs import Factor, Inputs
-from hrasim.uncertainty.shares import PerEncounter
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.inputs import Inputs, Where
+from hrasim.uncertainty.shares import PerEncounter, lift, share
+from hrasim.uncertainty.situations import Situations
 
 Remembered = TypeVar("Remembered", bound=Callable[..., object])
 _EXPERT_WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
@@ -49,6 +51,11 @@ class Context:
 
     assessed: Mapping[str, Assessed]
 
+    @property
+    def assessments(self) -> list[Assessment]:
+        """Those of every condition, in every situation."""
+        return [a.assessment for own in self.assessed.values() for a in own.in_each_situation]
+
 
 OptionPath: TypeAlias = tuple[str, ...]
 """An option, or one entry of an option that is a table."""
@@ -64,7 +71,7 @@ class Usage(NamedTuple):
 
     @property
     def assessments(self) -> list[Assessment]:
-        return [a.assessment for context in self.contexts for a in context.assessed.values()]
+        return [own for context in self.contexts for own in context.assessments]
 
     @property
     def pools(self) -> bool:
@@ -107,7 +114,7 @@ class ReferenceTable(NamedTuple):
 
 class NumberReader(Protocol):
     def __call__(
-        self, number: Number, factor: Factor, column: str | None = None
+        self, number: Number, factor: Factor, column: Where = None
     ) -> PerEncounter[Value]: ...
 
 
@@ -122,6 +129,8 @@ class ScenarioInputs:
     experts: Sequence[Expert]
     options: Options
     effects: Sequence[Effect]
+    """Those that reach the step in hand."""
+    situations: Situations
     cache: dict[Hashable, Any] = field(default_factory=dict)
 
     def weights(self, weights: Mapping[str, float], factor: Factor) -> dict[str, Value]:
@@ -131,13 +140,27 @@ class ScenarioInputs:
     def expert_weights(self) -> dict[str, Value]:
         return self.weights({expert.id: expert.weight for expert in self.experts}, _EXPERT_WEIGHTS)
 
-    def effects_on(self, target: str) -> list[tuple[Effect, Value]]:
-        """The effects in order, each with whether it appears."""
-        return [
-            (effect, self.source.appears(effect.probability, effect.factor))
-            for effect in self.effects
-            if effect.target == target and effect.probability > 0
-        ]
+    @functools.cached_property
+    def situation_shares(self) -> dict[str, Value]:
+        return self.situations.fractions(self.number)
+
+    def by_situation(self, values: Sequence[PerEncounter[Value]]) -> PerEncounter[Value]:
+        return self.situations.each(self.situation_shares, values)
+
+    def effects_on(self, target: str) -> list[tuple[Effect, PerEncounter[Value]]]:
+        """The effects in order, each with whether it acts."""
+        own = (e for e in self.effects if e.target == target and e.multiplier is None)
+        return [(e, self.acts(e)) for e in own if e.probability > 0 and e.share > 0]
+
+    def acts(self, effect: Effect) -> PerEncounter[Value]:
+        """1 where it has appeared and is at work. At the point, its probability stands for 1."""
+        acts = self.source.appears(effect.probability, effect.factor)
+        if effect.share < 1:
+            acts = share(effect.factor.name, (1 - effect.share, effect.share), (0.0, acts))
+        if effect.when is not None:
+            is_in = [float(name in effect.when) for name in self.situations.ordered]
+            acts = lift(lambda own, flag: own if flag else 0.0, acts, self.by_situation(is_in))
+        return acts
 
 
 def per_scenario(function: Remembered) -> Remembered:

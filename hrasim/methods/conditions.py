@@ -11,7 +11,8 @@ from hrasim.reading.names import Names, parse_id, squashed
 from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
 from hrasim.reading.shapes import TEXT, OneOf
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
-from hrasim.uncertainty.inputs import Belief, Factor
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.inputs import Belief, Column
 
 _BELIEF = {"type": "object", "additionalProperties": NUMBER_SCHEMA}
 _MIXTURE = {"properties": {"share": _BELIEF, "blend": _BELIEF}, "additionalProperties": False}
@@ -45,7 +46,13 @@ class Pooled(NamedTuple):
     """Whatever the panel's assessments pool to."""
 
 
-Assessment: TypeAlias = Belief | Blend | Score | Share | Pooled
+class Situated(NamedTuple):
+    """Differs between situations."""
+
+    parts: tuple["Assessed", ...]
+
+
+Assessment: TypeAlias = Belief | Blend | Score | Share | Pooled | Situated
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +60,11 @@ class Assessed:
     """An assessment, and the column of the unit cube that it reads."""
 
     assessment: Assessment
-    column: str
+    column: Column
+
+    @property
+    def in_each_situation(self) -> tuple["Assessed", ...]:
+        return self.assessment.parts if isinstance(self.assessment, Situated) else (self,)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +94,10 @@ class Graded(Condition):
     levels: tuple[str, ...]
     neutral: str | None
     spellings: Names
+
+    @property
+    def factor(self) -> Factor:
+        return super().factor._replace(levels=self.levels)
 
     def read(self, entry: Entry) -> Assessment | None:
         assessment = super().read(entry)
@@ -152,6 +167,10 @@ class Scaled(Condition):
     """A condition that is scored or rated from 0, the worst, up to `scale.high`."""
 
     scale: Domain
+
+    @property
+    def factor(self) -> Factor:
+        return super().factor._replace(is_reversed=True)
 
     def read(self, entry: Entry) -> Assessment | None:
         assessment = super().read(entry)

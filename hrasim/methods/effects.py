@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factors import Factor
 
 
 @dataclass(frozen=True)
@@ -16,11 +17,21 @@ class Effect:
     by: float
     probability: float = 1.0
     relative: bool = False
+    id: str | None = None
+    tasks: frozenset[str] | None = None
+    """It acts only on these and the steps under them."""
+    when: frozenset[str] | None = None
+    """It acts only in these situations."""
+    share: float = 1.0
+    """The fraction of encounters in which it acts, once it has appeared."""
+    multiplier: tuple[Number, Factor] | None = None
 
     @property
     def factor(self) -> Factor:
-        title = f"Whether '{self.verb} {self.target}' appears"
-        return Factor(f"effects/{self.verb}/{self.target}", "effect", title)
+        name = self.id or f"{self.verb}/{self.target}"
+        words = self.id or f"{self.verb} {self.target}"
+        title = f"Whether '{words}' appears"
+        return Factor(f"effects/{name}", "effect", title, is_reversed=True)
 
     def moved_level(self, place: int, levels: int) -> int:
         """Levels count from the best. Any part of the way is one level."""

@@ -12,13 +12,14 @@ from hrasim.methods.conditions import (
     Scaled,
     Score,
     Share,
+    Situated,
 )
 from hrasim.methods.effects import Effect
 from hrasim.methods.pooling import POOLS
 from hrasim.symbolic.functions import clip, dot, mix, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Trapezoid, is_plain
-from hrasim.uncertainty.inputs import Belief
+from hrasim.uncertainty.inputs import Belief, Where
 from hrasim.uncertainty.shares import PerEncounter, lift, share
 
 
@@ -28,13 +29,18 @@ def graded_index(
 ) -> PerEncounter[Value]:
     """The entry of `table` for the CPC's level. With a share, a value for each encounter."""
 
+    if isinstance(situated := assessed.assessment, Situated):
+        return inputs.by_situation(
+            [graded_index(cpc, inputs, own, table, pooling) for own in situated.parts]
+        )
+
     def look_up(
         part: Assessment, table: Sequence[float], effects: list[tuple[Effect, Value]]
-    ) -> Value:
+    ) -> PerEncounter[Value]:
         if effects:
-            *earlier, (effect, appears) = effects
+            *earlier, (effect, acts) = effects
             moved = [table[effect.moved_level(k, len(table))] for k in range(len(table))]
-            return mix(appears, look_up(part, table, earlier), look_up(part, moved, earlier))
+            return lift(mix, acts, look_up(part, table, earlier), look_up(part, moved, earlier))
         if isinstance(part, Blend):
             return dot(part.parts, table)
         belief = part if isinstance(part, Belief) else pooled_belief(cpc, inputs, pooling)
@@ -57,9 +63,13 @@ def scaled_value(
     condition: Scaled, inputs: ScenarioInputs, assessed: Assessed, spread: float
 ) -> PerEncounter[Value]:
     """The score or rating. `spread` makes a plain one a triangle of that half-width."""
+    if isinstance(situated := assessed.assessment, Situated):
+        return inputs.by_situation(
+            [scaled_value(condition, inputs, own, spread) for own in situated.parts]
+        )
     top = condition.scale.high
 
-    def draw(score: Score, column: str) -> PerEncounter[Value]:
+    def draw(score: Score, column: Where) -> PerEncounter[Value]:
         number = score.number
         if score.written and is_plain(number) and number - spread < number + spread:
             number = Trapezoid(number - spread, number, number, number + spread)
@@ -71,23 +81,26 @@ def scaled_value(
         ]
         weights = [inputs.expert_weights[expert.id] for expert in panel]
         scores = [
-            draw(e.context[condition.name], f"experts/{e.id}/{assessed.column}") for e in panel
+            draw(e.context[condition.name], f"experts/{e.id}/{assessed.column.name}") for e in panel
         ]
         if len(panel) == 1:
             return scores[0]
         return lift(lambda *each: dot(weights, each) / total(weights), *scores)
 
-    def with_effects(value: Value) -> Value:
-        for effect, appears in inputs.effects_on(condition.name):
-            value = mix(appears, value, effect.moved_number(value, best=top, worst=0.0))
-        return value
-
     def value_of(part: Assessment) -> PerEncounter[Value]:
-        return lift(
-            with_effects, draw(part, assessed.column) if isinstance(part, Score) else panel_mean()
-        )
+        value = draw(part, assessed.column) if isinstance(part, Score) else panel_mean()
+        return with_effects(value, inputs, condition.name, best=top, worst=0.0)
 
     return _over_shares(assessed, value_of)
+
+
+def with_effects(
+    value: PerEncounter[Value], inputs: ScenarioInputs, target: str, best: float, worst: float
+) -> PerEncounter[Value]:
+    """A number on a scale, once the effects on it have moved it."""
+    for effect, acts in inputs.effects_on(target):
+        value = lift(mix, acts, value, lift(effect.moved_number, value, best, worst))
+    return value
 
 
 def _over_shares(
@@ -96,4 +109,6 @@ def _over_shares(
     assessment = assessed.assessment
     if not isinstance(assessment, Share):
         return value_of(assessment)
-    return share(assessed.column, assessment.fractions, [value_of(p) for p in assessment.parts])
+    return share(
+        assessed.column.name, assessment.fractions, [value_of(p) for p in assessment.parts]
+    )

@@ -15,7 +15,7 @@ from hrasim.reading.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
 from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import LogNormal, Number, is_plain
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter
 
 

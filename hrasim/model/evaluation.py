@@ -12,9 +12,11 @@ from hrasim.model.part import Intermediates
 from hrasim.model.scenario import Scenario
 from hrasim.symbolic.functions import clip, largest, where_less
 from hrasim.symbolic.graph import Value, bounds
+from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, Named
-from hrasim.uncertainty.inputs import Factor, Inputs
+from hrasim.uncertainty.inputs import Inputs, Where
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, cases, lift
 
 T = TypeVar("T")
@@ -62,13 +64,19 @@ class Evaluation:
         self._peaks: dict[str, Peaks] = {}
         self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
 
-    def number(
-        self, number: Number, factor: Factor, column: str | None = None
-    ) -> PerEncounter[Value]:
+    def number(self, number: Number, factor: Factor, column: Where = None) -> PerEncounter[Value]:
         """A number as the study gives it: plain, a distribution or a formula."""
         if isinstance(number, Formula):
             return number.value(self._named, factor.name)
         return self.inputs.number(number, factor, column)
+
+    @classmethod
+    def census(cls, scenario: Scenario) -> Census:
+        """Every factor that the scenario has."""
+        values = cls(scenario, found := Census())
+        for name in scenario.quantities:
+            values.uncapped(name)
+        return found
 
     def _named(self, name: str) -> Named:
         return Named(self.per_encounter(name), self.scenario.quantities[name].is_probability)

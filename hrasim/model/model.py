@@ -56,6 +56,10 @@ class Model:
     def quantities(self) -> Mapping[str, Quantity]:
         return self.baseline.quantities
 
+    @property
+    def has_correlations(self) -> bool:
+        return bool(self.baseline.copula.sets)
+
     def are_probabilities(self, outputs: Iterable[str]) -> bool:
         return all(self.quantities[name].is_probability for name in outputs)
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hrasim.model.quantity import Quantity
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter
 
 if TYPE_CHECKING:
@@ -24,6 +25,8 @@ class Detail(NamedTuple):
     name: str
     values: Any
     labels: Mapping[str, Sequence[str]] = {}
+    has_error: bool = False
+    """Whether `simulate` gives the standard errors of its means too."""
 
 
 class Intermediates(NamedTuple):
@@ -53,6 +56,8 @@ class Account(NamedTuple):
     attributes: Mapping[str, str] = {}
     has_ignorance: bool = False
     """Whether point values depend on where ignorance is put."""
+    titles: Mapping[str, Mapping[str, str]] = {}
+    """For an axis of its intermediate values, the title of each label."""
 
 
 class Lever(NamedTuple):
@@ -97,6 +102,15 @@ class Part(ABC):
     @property
     def account(self) -> Account:
         return Account()
+
+    @property
+    def conditions(self) -> Sequence[Factor]:
+        """All that it could assess, uncertain or not."""
+        return ()
+
+    def condition_named(self, text: str) -> str | None:
+        """The name of a condition, from any way to write it."""
+        return None
 
     @property
     def levers(self) -> Sequence[Lever]:

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import Scenario
 from hrasim.symbolic.graph import Graph
-from hrasim.uncertainty.inputs import Factor, SampledInputs
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.inputs import SampledInputs
 
 
 class Recording:
@@ -16,7 +17,7 @@ class Recording:
         self.inputs: list[SampledInputs] = []
         self.scenarios: list[Evaluation] = []
         for scenario in scenarios:
-            self.inputs.append(inputs(self.graph.unit))
+            self.inputs.append(inputs(self.graph.unit, scenario.copula))
             self.scenarios.append(Evaluation(scenario, self.inputs[-1]))
 
     @property

@@ -8,6 +8,7 @@ from functools import cached_property
 
 from hrasim.model.part import Part
 from hrasim.model.quantity import Quantity
+from hrasim.uncertainty.copula import INDEPENDENT, Copula
 
 BASELINE = "baseline"
 
@@ -17,6 +18,7 @@ class Scenario:
     name: str
     title: str
     parts: tuple[Part, ...]
+    copula: Copula = INDEPENDENT
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:

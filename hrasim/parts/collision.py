@@ -19,8 +19,8 @@ from hrasim.reading.numbers import PROBABILITY, Domain
 from hrasim.reading.shapes import Holds, KeysOf
 from hrasim.symbolic.functions import largest
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import formulas_among
-from hrasim.uncertainty.inputs import Factor
 from hrasim.uncertainty.operations import at_least_once
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 

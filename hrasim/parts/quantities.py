@@ -21,8 +21,8 @@ from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import formulas_among
-from hrasim.uncertainty.inputs import Factor
 from hrasim.uncertainty.shares import PerEncounter
 
 _EXAMPLE = "{crossings: {pert: [1300, 1400, 1460]}, near_misses: {formula: 0.1 * crossings}}"

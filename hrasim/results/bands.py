@@ -8,6 +8,7 @@ import numpy as np
 
 from hrasim.model.scenario import BASELINE
 from hrasim.results.details import Grid, grid_of
+from hrasim.results.labels import titles
 from hrasim.results.older import curve_from_histogram
 from hrasim.results.values import Estimate, Output
 from hrasim.results.view import View
@@ -51,6 +52,15 @@ class Curve(NamedTuple):
     values: np.ndarray
     chances: np.ndarray
     """Of exceeding each value."""
+
+
+class InSituation(NamedTuple):
+    label: str
+    share: Estimate
+    """Of the encounters."""
+    mean: Estimate
+    risk: Estimate
+    """Its part of the output's mean, as a fraction."""
 
 
 class Bands(View):
@@ -136,6 +146,32 @@ class Bands(View):
             cell = self._data.sel(scenario=scenario, output=output.name)
             return Curve(*curve_from_histogram(cell))
         return Curve(self._array("exceeded", scenario, output.name), self._array("chance"))
+
+    @cached_property
+    def split_by_situation(self) -> list[Output]:
+        """The leading outputs whose means are split among the situations, or else the first that is."""
+        if "situation_contribution" not in self._data:
+            return []
+        is_split = self._data["situation_contribution"].notnull().all(["scenario", "situation"])
+        split = [
+            own for own, flag in zip(self.outputs.values(), is_split.values, strict=True) if flag
+        ]
+        leading = [own for own in (*self.ranked_headline, *self.beside_headline) if own in split]
+        return leading or split[:1]
+
+    def situations(self, scenario: str, output: Output) -> list[InSituation]:
+        whole, found = self.mean(scenario, output).value, []
+        for name, label in titles(self._data, "situation").items():
+            part = self._estimate("situation_contribution", scenario, output.name, name)
+            found.append(
+                InSituation(
+                    label,
+                    self._estimate("situation_share", scenario, name),
+                    self._estimate("situation_mean", scenario, output.name, name),
+                    Estimate(*(x / whole if whole else math.nan for x in part)),
+                )
+            )
+        return found
 
     def control_modes(self, scenario: str) -> Grid | None:
         """The probability of each, by output, if the method has them."""

@@ -1,4 +1,4 @@
-"""The results of Sobol and Morris: factors, from the strongest down."""
+"""The results of Sobol, Morris and Shapley: factors, from the strongest down."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -31,7 +31,7 @@ class RankedFactor(NamedTuple):
     label: str
     is_cpc: bool
     strength: Index
-    """What sets the order: Sobol's total index, or Morris's mu*."""
+    """What sets the order: Sobol's total index, Morris's mu* or the Shapley effect."""
     is_tied_with_next: bool
 
 
@@ -132,6 +132,10 @@ class Sobol(_Indices):
             for i, j in np.argwhere(np.triu(clear, 1))
         ]
         return sorted(pairs, key=lambda pair: -pair.interaction.value)
+
+
+class Shapley(_Indices):
+    _STRENGTH = "shapley"
 
 
 class Morris(_Indices):

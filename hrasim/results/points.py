@@ -1,8 +1,10 @@
 """The result of `evaluate`: point values, and the method's intermediate values."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from hrasim.model.scenario import BASELINE
@@ -23,6 +25,15 @@ class Ignorance(NamedTuple):
     worst: float
 
 
+class JointLevels(NamedTuple):
+    """Two linked conditions, with their levels from best to worst."""
+
+    names: tuple[str, str]
+    correlation: float
+    levels: tuple[list[str], list[str]]
+    probabilities: np.ndarray
+
+
 class Points(View):
     def point(self, scenario: str, output: Output) -> float:
         return self._number("point", scenario, output.name)
@@ -37,6 +48,22 @@ class Points(View):
             for output in self.outputs.values()
         }
         return found if any(own.best != own.worst for own in found.values()) else {}
+
+    def joint_levels(self) -> Iterator[JointLevels]:
+        """Without the levels that cannot occur."""
+        for k in range(self._data.sizes.get("pair", 0)):
+            pair = self._data.isel(pair=k)
+            table = pair["joint_probability"].values
+            rows, columns = (np.nansum(table, axis) > 0 for axis in (1, 0))
+            yield JointLevels(
+                (pair["pair_first"].item(), pair["pair_second"].item()),
+                pair["pair_correlation"].item(),
+                (
+                    list(pair["first_level"].values[rows]),
+                    list(pair["second_level"].values[columns]),
+                ),
+                table[np.ix_(rows, columns)],
+            )
 
     def columns(self) -> list[Columns]:
         """The baseline's intermediate values that have one axis."""
@@ -54,4 +81,8 @@ class Points(View):
     @cached_property
     def _details(self) -> xr.Dataset:
         others = [*_OF_ALL_METHODS, *_FACTS, *_TOO_LONG_TO_LIST]
-        return self._data.sel(scenario=BASELINE).drop_vars(others, errors="ignore")
+        return (
+            self._data.sel(scenario=BASELINE)
+            .drop_vars(others, errors="ignore")
+            .drop_dims("pair", errors="ignore")
+        )

@@ -5,7 +5,7 @@ from typing import TypeVar
 from hrasim.errors import StudyError
 from hrasim.results.about import About, Result, parts_of
 from hrasim.results.bands import Bands
-from hrasim.results.indices import Morris, Sobol
+from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.inputs import WrittenStudy
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
@@ -20,6 +20,7 @@ _PARTS: dict[type[View], str] = {
     Points: "point",
     Bands: "bands",
     Sobol: "sobol",
+    Shapley: "shapley",
     Morris: "morris",
     Levers: "levers",
     Steps: "steps",
@@ -64,7 +65,7 @@ class Views:
     @property
     def main_output(self) -> Output | None:
         """The one that advice is about. None for a result that is not by output."""
-        for kind in (Bands, Sobol, Morris, Levers, Sweep, Points):
+        for kind in (Bands, Sobol, Shapley, Morris, Levers, Sweep, Points):
             if kind in self:
                 return self[kind].main_output
         return None

@@ -12,6 +12,7 @@ from hrasim.reading.entries import Entry
 from hrasim.reading.names import parse_id
 from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.aliases import warn_of_aliases
+from hrasim.study.correlations import with_correlations
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
 from hrasim.study.scenarios import read_scenarios
@@ -30,6 +31,8 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     run = study["run"].read(RunFields) if study["run"].given else RunFields()
     scenarios, names = read_scenarios(study)
     check_formulas(study, scenarios, names)
+    if not study.problems:
+        scenarios = with_correlations(study["correlations"], scenarios)
     chosen = _read_headline(study["headline"], names)
     baseline = scenarios[BASELINE]
     if run and not study.problems and all(q.is_probability for q in baseline.quantities.values()):

@@ -10,6 +10,7 @@ from hrasim.reading.entries import Fields, Invalid
 from hrasim.reading.names import Text
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
 from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
+from hrasim.study.correlations import CorrelationFields
 
 FORMAT = 1
 
@@ -42,6 +43,7 @@ class _Head(Fields):
 
 
 class _Tail(Fields):
+    correlations: Annotated[Any, Holds(ListOf(CorrelationFields))] = None
     headline: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
         None, description="The outputs to lead with. Advice is about the first."
     )

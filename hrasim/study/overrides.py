@@ -3,7 +3,7 @@
 import difflib
 from typing import Any
 
-from hrasim.errors import quoted, unknown
+from hrasim.errors import listed, quoted, unknown
 from hrasim.parts.quantities import in_full, redefined
 from hrasim.reading.entries import Invalid, Placed, PlacedList
 from hrasim.reading.forms import FORMS
@@ -66,7 +66,7 @@ def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
         return value
     key, *rest = keys
     if isinstance(node, list):
-        index = _index(node, key)
+        index = _index(node, key, parent)
         items = PlacedList(node)
         items[index] = _set(node[index], rest, value, key)
         if not rest:
@@ -81,6 +81,8 @@ def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
         key = next((own for own in mapping if squashed(own) == squashed(key)), key)
     if parent == "scenarios" and key not in mapping and rest:
         raise Invalid(unknown("scenario", key, mapping) + " To add one, set it whole.")
+    if key == "correlations" and key not in mapping and rest:
+        raise Invalid("the study has no correlations. Add an entry, even at 0, and then set it.")
     if value is None and not rest and key in mapping:
         del mapping[key]
         return mapping
@@ -89,12 +91,15 @@ def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
     return mapping
 
 
-def _index(items: list[Any], key: str) -> int:
+def _index(items: list[Any], key: str, parent: str) -> int:
     ids = [str(item["id"]) for item in items if isinstance(item, dict) and "id" in item]
-    if items and len(ids) == len(items):
-        if key not in ids:
-            raise Invalid(unknown("id", key, ids))
-        return ids.index(key)
+    named = [k for k, i in enumerate(items) if isinstance(i, dict) and str(i.get("id")) == key]
+    if len(named) > 1 and parent == "effects":
+        raise Invalid(f"several have the id {quoted(key)}. Give a place: {listed(named, 'or')}.")
+    if named:
+        return named[0]
+    if items and len(ids) == len(items) and not (parent == "effects" and key.isdecimal()):
+        raise Invalid(unknown("id", key, ids))
     if key not in map(str, range(len(items))):
         raise Invalid(f"the list has {len(items)} items and no item {quoted(key)}. Count from 0.")
     return int(key)

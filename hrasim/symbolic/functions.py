@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
+from statistics import NormalDist
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from hrasim.symbolic.graph import (
     Symbol,
     Value,
     bounds,
+    normal_score,
     record_clip,
     record_comparison,
     record_extreme,
@@ -88,6 +90,8 @@ def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Valu
         return then
     if bounds(left)[0] >= bounds(right)[1]:
         return otherwise
+    if (score := normal_score(left)) is not None and is_constant(right):
+        return where_less(score, _as_score(right), then, otherwise)
     ends = (*bounds(then), *bounds(otherwise))
     return graph.record(Op.SELECT, [left, right, then, otherwise], (min(ends), max(ends)))
 
@@ -121,6 +125,8 @@ def pick(x: Value, cuts: Sequence[Value], values: Sequence[float]) -> Value:
         (cut, new) for cut, old, new in zip(cuts, values, values[1:], strict=False) if new != old
     ]
     if isinstance(x, Symbol) and all(is_constant(cut) for cut, _ in steps):
+        if (score := normal_score(x)) is not None:
+            x, steps = score, [(_as_score(cut), value) for cut, value in steps]
         least, most = bounds(x)
         first = [values[0], *(value for cut, value in steps if cut <= least)][-1]
         table = [first, *(number for step in steps if least < step[0] <= most for number in step)]
@@ -154,6 +160,12 @@ def exp10(exponent: Value) -> Value:
     if isinstance(exponent, Symbol):
         return np.exp(exponent * math.log(10))
     return np.power(10.0, exponent)
+
+
+def _as_score(probability: float) -> float:
+    if not 0 < probability < 1:
+        return math.copysign(1e300, probability - 0.5)
+    return NormalDist().inv_cdf(probability)
 
 
 def _split(values: Iterable[Value]) -> tuple[list[Symbol], list[Value]]:

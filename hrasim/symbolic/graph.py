@@ -52,6 +52,8 @@ class Graph:
     def __init__(self) -> None:
         self.nodes = [Node(Op.SUM, ())]
         self.bounds: list[Bounds] = [(0.0, 0.0)]
+        self.normal_scores: dict[int, Symbol] = {}
+        """For each node that is the normal CDF of a symbol, that symbol."""
         self._numbers: dict[Node, int] = {}
 
     def unit(self, column: str) -> Symbol:
@@ -174,6 +176,8 @@ class Symbol:
         name = ufunc.__name__
         if method != "__call__" or options:
             return NotImplemented
+        if name == "ndtri" and (score := normal_score(self)) is not None:
+            return score
         if name in _UNARY:
             op, limits_of_op = _UNARY[name]
             return self.graph.record(op, values, limits_of_op)
@@ -187,6 +191,12 @@ def same(left: Value, right: Value) -> bool:
     if isinstance(left, Symbol) or isinstance(right, Symbol):
         return type(left) is type(right) and operand(left) == operand(right)
     return left is right or (np.ndim(left) == np.ndim(right) == 0 and bool(left == right))
+
+
+def normal_score(value: Value) -> Symbol | None:
+    """z, if the value is the normal CDF of z. Reading z saves going there and back."""
+    is_node = isinstance(value, Symbol) and value.is_bare
+    return value.graph.normal_scores.get(value.node) if is_node else None
 
 
 def operand(value: Value) -> Operand:

@@ -2,13 +2,15 @@
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
 from hrasim.symbolic.functions import clip, dot, is_constant, largest, pick, total, where_less
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.copula import INDEPENDENT, Copula
 from hrasim.uncertainty.distributions import Distribution
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.special import log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
@@ -16,21 +18,28 @@ IgnoranceOn = Literal["all", "best", "worst"]
 _EDGE = 2.0**-53  # as near to a face of the cube as a random number comes
 
 
-class Factor(NamedTuple):
-    """An uncertain input as sensitivity analysis names it. It owns one or more columns."""
-
-    name: str
-    kind: str
-    title: str
-    is_condition: bool = False
-    """Conditions come first in a result."""
-
-
 class Belief(NamedTuple):
     """Degrees of belief in each level, from best to worst, and what is left as ignorance."""
 
     masses: tuple[Value, ...]
     ignorance: Value = 0.0
+
+
+class Column(NamedTuple):
+    """The name of a draw, and the column of the unit cube that it reads, which others may too."""
+
+    name: str
+    reads: str
+
+    @classmethod
+    def of(cls, column: "Column | str | None", factor: Factor) -> "Column":
+        if isinstance(column, Column):
+            return column
+        return cls(column or factor.name, column or factor.name)
+
+
+Where: TypeAlias = Column | str | None
+"""A column, or just its name. By default it has the factor's."""
 
 
 class Inputs:
@@ -43,18 +52,19 @@ class Inputs:
         self.cuts: dict[str, set[float]] = {}
         """For each column that picks from a few values, where it goes from one to the next."""
 
-    def number(
-        self, number: float | Distribution, factor: Factor, column: str | None = None
-    ) -> Value:
+    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
             return number
-        self.cuts.setdefault(column or factor.name, set()).update(number.cuts)
+        self.cuts.setdefault(Column.of(column, factor).reads, set()).update(number.cuts)
         return number.point
 
-    def level(self, belief: Belief, table: Sequence[float], factor: Factor, column: str) -> Value:
+    def level(
+        self, belief: Belief, table: Sequence[float], factor: Factor, column: Where = None
+    ) -> Value:
         """The entry of `table` for the level that holds."""
         chances = self._chances(belief)
-        self.cuts.setdefault(column, set()).update(itertools.accumulate(chances[:-1]))
+        cuts = self.cuts.setdefault(Column.of(column, factor).reads, set())
+        cuts.update(itertools.accumulate(chances[:-1]))
         return dot(chances, table)
 
     def appears(self, probability: float, factor: Factor) -> Value:
@@ -82,31 +92,33 @@ class SampledInputs(Inputs):
 
     is_sampled = True
 
-    def __init__(self, unit: Callable[[str], Value]) -> None:
+    def __init__(self, unit: Callable[[str], Value], copula: Copula = INDEPENDENT) -> None:
         super().__init__()
-        self._unit = unit
+        self._unit, self._copula = unit, copula
+        self._linked: dict[str, Value] = {}
         self.factors: dict[str, Factor] = {}
-        """The owner of each column that has been read."""
+        """The owner of each column that has been read. A linked set owns all of its members'."""
         self.drawn: dict[str, Value] = {}
-        """What each column became: a number, a weight, a level's place from the best, or 0 or 1."""
+        """What each draw became: a number, a weight, a level's place from the best, or 0 or 1."""
 
-    def number(
-        self, number: float | Distribution, factor: Factor, column: str | None = None
-    ) -> Value:
+    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
             return number
-        column = column or factor.name
-        self.drawn[column] = number.quantile(self._read(column, factor))
-        return self.drawn[column]
+        name, reads = Column.of(column, factor)
+        self.drawn[name] = number.quantile(self._read(reads, factor))
+        return self.drawn[name]
 
-    def level(self, belief: Belief, table: Sequence[float], factor: Factor, column: str) -> Value:
+    def level(
+        self, belief: Belief, table: Sequence[float], factor: Factor, column: Where = None
+    ) -> Value:
         chances = self._chances(belief)
-        possible = [k for k, chance in enumerate(chances) if not is_constant(chance) or chance > 0]
+        possible = possible_cases(chances)
         if len(possible) == 1:
             return table[possible[0]]
         cuts = list(itertools.accumulate(chances[k] for k in possible[:-1]))
-        u = self._read(column, factor)
-        self.drawn[column] = pick(u, cuts, [float(k) for k in possible])
+        name, reads = Column.of(column, factor)
+        u = self._read(reads, factor)
+        self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
         return pick(u, cuts, [table[k] for k in possible])
 
     def appears(self, probability: float, factor: Factor) -> Value:
@@ -136,30 +148,46 @@ class SampledInputs(Inputs):
         return fixed | drawn
 
     def _read(self, column: str, factor: Factor) -> Value:
-        self.factors[column] = factor
-        return self._unit(column)
+        link = self._copula.link(column, factor)
+        if link is None:
+            self.factors[column] = factor
+            return self._unit(column)
+
+        def unit(own: str) -> Value:
+            self.factors[own] = link.set.joint
+            return self._unit(own)
+
+        if column not in self._linked:
+            self._linked[column] = link.draw(unit)
+        return self._linked[column]
 
 
 class InputsWithEnds(SampledInputs):
     """Draws from a cube that has its faces, where a bounded number is exactly at its end."""
 
-    def __init__(self, unit: Callable[[str], Value]) -> None:
-        super().__init__(lambda column: clip(unit(column), _EDGE, 1 - _EDGE))
+    def __init__(self, unit: Callable[[str], Value], copula: Copula = INDEPENDENT) -> None:
+        super().__init__(lambda column: clip(unit(column), _EDGE, 1 - _EDGE), copula)
         self._closed_unit = unit
-        self.endless: dict[str, set[float]] = {}
-        """For each column whose number has no end on some side, those faces: 0, 1 or both."""
+        self._endless: dict[str, set[float]] = {}
 
-    def number(
-        self, number: float | Distribution, factor: Factor, column: str | None = None
-    ) -> Value:
+    def endless_faces(self, column: str) -> set[float]:
+        """Those of 0 and 1 at which the column's number, or its normal score, has no end."""
+        return {0, 1} if self.factors[column].members else self._endless.get(column, set())
+
+    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         value = super().number(number, factor, column)
-        if not isinstance(number, Distribution):
+        reads = Column.of(column, factor).reads
+        if not isinstance(number, Distribution) or reads in self._linked:
             return value
-        column = column or factor.name
-        u, (low, high) = self._closed_unit(column), number.ends
-        self.endless[column] = {face for face, end in enumerate((low, high)) if np.isinf(end)}
+        u, (low, high) = self._closed_unit(reads), number.ends
+        faces = (face for face, end in enumerate((low, high)) if np.isinf(end))
+        self._endless.setdefault(reads, set()).update(faces)
         if np.isfinite(low):
             value = where_less(0.0, u, value, low)
         if np.isfinite(high):
             value = where_less(u, 1.0, value, high)
         return value
+
+
+def possible_cases(chances: Sequence[Value]) -> list[int]:
+    return [k for k, chance in enumerate(chances) if not is_constant(chance) or chance > 0]

@@ -1,16 +1,16 @@
 """Values that change between encounters, and their exact average within a sample."""
 
 import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hrasim import limits
 from hrasim.errors import StudyError
-from hrasim.symbolic.functions import dot
+from hrasim.symbolic.functions import dot, is_constant
 from hrasim.symbolic.graph import Value
 
 T = TypeVar("T")
@@ -20,7 +20,7 @@ T = TypeVar("T")
 class Varying(Generic[T]):
     """A value for each combination of some shares' levels. Equal values are held once."""
 
-    shares: dict[str, tuple[float, ...]]
+    shares: dict[str, tuple[Value, ...]]
     """The fractions of each share, by its name. These are the axes of `which`."""
     which: NDArray[np.intp]
     cases: list[T]
@@ -30,8 +30,24 @@ PerEncounter: TypeAlias = T | Varying[T]
 """A value that may differ between encounters."""
 
 
-def share(name: str, fractions: Sequence[float], values: Sequence[T]) -> PerEncounter[T]:
-    return _distinct({name: tuple(fractions)}, np.arange(len(values)), values)
+def share(
+    name: str, fractions: Sequence[Value], values: Sequence[PerEncounter[T]]
+) -> PerEncounter[T]:
+    """Each value in its fraction of the encounters. The fractions sum to 1, and may be drawn."""
+    axis, places = {name: tuple(fractions)}, np.arange(len(values))
+    if not any(isinstance(value, Varying) for value in values):
+        return _distinct(axis, places, cast(Sequence[T], values))
+    return lift(lambda k, *each: each[k], _distinct(axis, places, places.tolist()), *values)
+
+
+def given(value: PerEncounter[T], name: str, level: int) -> PerEncounter[T]:
+    """The value in those encounters in which a share is at one of its levels."""
+    if not isinstance(value, Varying) or name not in value.shares:
+        return value
+    which = value.which.take(level, list(value.shares).index(name))
+    used, places = np.unique(which, return_inverse=True)
+    others = {other: fractions for other, fractions in value.shares.items() if other != name}
+    return _distinct(others, places.reshape(which.shape), [value.cases[k] for k in used])
 
 
 def lift(function: Callable[..., T], *arguments: Any) -> PerEncounter[T]:
@@ -64,10 +80,18 @@ def lift(function: Callable[..., T], *arguments: Any) -> PerEncounter[T]:
     return _distinct(shares, which.reshape(shape), list(map(function, *columns)))
 
 
+def together(values: Iterable[PerEncounter[T]]) -> PerEncounter[tuple[T, ...]]:
+    """For a formula that takes a sequence."""
+    return lift(lambda *each: each, *values)
+
+
 def average(value: PerEncounter[Value]) -> Value:
     """The mean over all encounters. Separate shares are independent."""
     if not isinstance(value, Varying):
         return value
+    for name, own in value.shares.items():
+        if not all(map(is_constant, own)):
+            return dot(own, [average(given(value, name, k)) for k in range(len(own))])
     fractions = math.prod(np.ix_(*value.shares.values()))
     return dot(np.bincount(value.which.ravel(), np.ravel(fractions)).tolist(), value.cases)
 
@@ -78,15 +102,21 @@ def cases(value: PerEncounter[T]) -> list[T]:
 
 
 def _distinct(
-    shares: dict[str, tuple[float, ...]], which: NDArray[np.intp], values: Sequence[T]
+    shares: dict[str, tuple[Value, ...]], which: NDArray[np.intp], values: Sequence[T]
 ) -> PerEncounter[T]:
     numbers: dict[Hashable, int] = {}
     kept: list[T] = []
     renumbered = []
     for value in values:
-        key: Any = (id(value),) if isinstance(value, np.ndarray) else value
+        key = _key(value)
         if key not in numbers:
             numbers[key] = len(kept)
             kept.append(value)
         renumbered.append(numbers[key])
     return kept[0] if len(kept) == 1 else Varying(shares, np.array(renumbered)[which], kept)
+
+
+def _key(value: Any) -> Hashable:
+    if isinstance(value, tuple | list):
+        return tuple(map(_key, value))
+    return (np.ndarray, id(value)) if isinstance(value, np.ndarray) else value

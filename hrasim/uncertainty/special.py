@@ -1,15 +1,17 @@
-"""Inverse CDFs that come from SciPy, which is loaded only once something is sampled."""
+"""CDFs and their inverses that come from SciPy, which is loaded only once something is sampled."""
 
 import functools
 from collections.abc import Callable
 
 import numpy as np
 
+from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.spline import Spline, fit_spline
 
 _LARGE_SHAPE = 5e4  # Above this, the Cornish-Fisher expansion is more accurate than SciPy.
+_LAST_SCORE = 8.1  # Its CDF is still below 1.
 _TINY_LOG = -60.0  # Below this, the first term of a CDF's series is exact and cannot underflow.
 
 
@@ -17,6 +19,20 @@ def normal_quantile(u: Value) -> Value:
     from scipy.special import ndtri
 
     return ndtri(u)
+
+
+def normal_cdf(z: Value) -> Value:
+    """Never 0 or 1. It goes by way of the logit, so that both tails keep their digits."""
+    inside = clip(z, -_LAST_SCORE, _LAST_SCORE)
+    if not isinstance(inside, Symbol):
+        from scipy.special import ndtr
+
+        return ndtr(inside)
+    graph = inside.graph
+    logit = graph.record(Op.SPLINE, [inside], payload=_table(_normal_logit, ()))
+    u = graph.record(Op.DIVIDE, [1.0, 1 + np.exp(-logit)], (0.0, 1.0))
+    graph.normal_scores[u.node] = z
+    return u
 
 
 def beta_quantile(u: Value, alpha: float, beta: float) -> Value:
@@ -42,6 +58,12 @@ def _table(exact: Callable[..., Value], parameters: tuple[float, ...]) -> Spline
         return fit_spline(
             lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}"
         )
+
+
+def _normal_logit(z: Value) -> Value:
+    from scipy.special import log_ndtr
+
+    return log_ndtr(z) - log_ndtr(-z)
 
 
 def _log_gamma(z: Value, shape: float) -> Value:

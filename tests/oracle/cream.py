@@ -38,7 +38,7 @@ def _beta(encounter, task, index_of):
     beta = 0
     for cpc, rows in catalogue(encounter.sample.method["cpcs"]).items():
         for place, part in _places(encounter, task, cpc, rows).items():
-            for verb, by in encounter.sample.effects_on(cpc):
+            for verb, by in encounter.effects_on(task, cpc):
                 place = max(place - by, 0) if verb == "improve" else min(place + by, len(rows) - 1)
             beta += part * index_of(rows[place])
     return beta

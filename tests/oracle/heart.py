@@ -16,7 +16,7 @@ def hep(encounter, task):
         }
     hep = encounter.nominal(code, GENERIC_TASKS[code]["nominal"])
     for epc, apoa in apoas.items():
-        for _, by in sample.effects_on(epc):
+        for _, by in encounter.effects_on(task, epc):
             apoa *= 1 - by
         written = method["multipliers"].get(epc) or float(EPCS[epc][method["name"]])
         hep *= (encounter.number(f"multipliers/{epc}", written) - 1) * apoa + 1

@@ -26,6 +26,11 @@ def _placed(context, prefix="context"):
     return {cpc: (f"{prefix}/{cpc}", context[cpc]) for cpc in context if cpc != "others"}
 
 
+def _factor(effect):
+    verb, target = next(iter(effect.items()))
+    return f"effects/{effect['id']}" if "id" in effect else f"effects/{verb}/{target}"
+
+
 def _in_full(quantity):
     if isinstance(quantity, dict) and "formula" in quantity:
         return quantity | {"value": {"formula": quantity["formula"]}}
@@ -45,10 +50,15 @@ class Sample:
         for name, quantity in self.changes.get("quantities", {}).items():
             self.quantities[name] = self.quantities[name] | _in_full(quantity)
 
-        self.tasks, self.contexts = {}, {}
+        self.tasks, self.contexts, self.above = {}, {}, {}
+        self.situations = data.get("situations") or {None: {"share": 1}}
+        self.effects = self.changes.get("effects", [])
+        self.scenario = scenario
         pooled = {cpc: "pooled" for expert in self.experts for cpc in expert.get("context", {})}
-        for task in data["tasks"]:
-            self._add(task, _placed(pooled | data.get("context", {})))
+        for situation, keys in self.situations.items():
+            own = _placed(keys.get("context", {}), f"situations/{situation}/context")
+            for task in data["tasks"]:
+                self._add(task, _placed(pooled | data.get("context", {})) | own, situation, ())
         self.names = [*self.tasks, *self.quantities]
         if self.collision:
             self.names += [PER_ENCOUNTER, PER_YEAR]
@@ -57,25 +67,34 @@ class Sample:
         self.kept = {}
         """For a method to keep what it would otherwise work out again in every encounter."""
 
-    def _add(self, task, inherited):
+    def _add(self, task, inherited, situation, above):
         name = task["id"]
         self.tasks[name] = task | self.changes.get("tasks", {}).get(name, {})
+        self.above[name] = {*above, name}
         context = inherited | _placed(task.get("context", {}), f"tasks/{name}/context")
         if "steps" not in task and "hep" not in self.tasks[name]:
-            self.contexts[name] = context | _placed(self.changes.get("context", {}))
+            self.contexts[situation, name] = context | _placed(self.changes.get("context", {}))
         for step in task.get("steps", []):
-            self._add(step, context)
+            self._add(step, context, situation, self.above[name])
 
     def _encounters(self):
-        shares = {
-            column: [(level, part) for level, part in assessment["share"].items() if part]
-            for context in self.contexts.values()
-            for column, assessment in context.values()
-            if is_share(assessment)
+        sizes = {
+            name: self.drawn.get(f"situations/{name}/share", keys["share"])
+            for name, keys in self.situations.items()
         }
-        for combination in itertools.product(*shares.values()):
-            levels = dict(zip(shares, (level for level, _ in combination), strict=True))
-            yield Encounter(self, levels, math.prod(part for _, part in combination))
+        for situation, size in sizes.items():
+            shares = {
+                column: [(level, part) for level, part in assessment["share"].items() if part]
+                for (own, _), context in self.contexts.items()
+                for column, assessment in context.values()
+                if own == situation and is_share(assessment)
+            }
+            for effect in (effect for effect in self.effects if "share" in effect):
+                shares[_factor(effect)] = [(True, effect["share"]), (False, 1 - effect["share"])]
+            for combination in itertools.product(*shares.values()):
+                levels = dict(zip(shares, (level for level, _ in combination), strict=True))
+                fraction = size / sum(sizes.values()) * math.prod(part for _, part in combination)
+                yield Encounter(self, situation, levels, fraction)
 
     def mean(self, name):
         return math.fsum(each.fraction * each.output(name) for each in self.encounters)
@@ -100,20 +119,12 @@ class Sample:
     def expert_weights(self):
         return self.weights("weights/experts", {e["id"]: e["weight"] for e in self.experts})
 
-    def effects_on(self, target):
-        """The verb and size of each effect that appears in this sample, in order."""
-        for effect in self.changes.get("effects", []):
-            verb, named = next(iter(effect.items()))
-            if named != target or effect["probability"] == 0:
-                continue
-            if effect["probability"] == 1 or self.drawn[f"effects/{verb}/{target}"] == 1:
-                yield verb, effect["by"]
-
 
 class Encounter:
     """One combination of the shares' levels, and the fraction of the year that has it."""
 
-    def __init__(self, sample, levels, fraction):
+    def __init__(self, sample, situation, levels, fraction):
+        self.situation = situation
         self.sample, self.levels, self.fraction = sample, levels, fraction
         self.output = functools.cache(self._output)
 
@@ -132,10 +143,31 @@ class Encounter:
         task = sample.tasks[name]
         if "steps" in task:
             heps = [self.output(step["id"]) for step in task["steps"]]
-            return min(join(task["relation"], task["dependence"], heps), 1)
-        if "hep" in task:
-            return min(self.number(f"hep/{name}", task["hep"]), 1)
-        return min(sample.leaf_hep(self, task), 1)
+            hep = join(task["relation"], task["dependence"], heps)
+        elif "hep" in task:
+            hep = self.number(f"hep/{name}", task["hep"])
+        else:
+            hep = sample.leaf_hep(self, task)
+        for effect in sample.effects:
+            if "multiply" in effect and name in effect["tasks"] and self._acts(effect):
+                path = f"scenarios/{sample.scenario}/effects/{effect['id']}/multiply"
+                hep *= self.number(path, effect["multiply"])
+        return min(hep, 1)
+
+    def _acts(self, effect):
+        chance = effect["probability"]
+        appears = chance == 1 or (chance > 0 and self.sample.drawn[_factor(effect)] == 1)
+        is_there = self.situation in effect.get("when", [self.situation])
+        return appears and is_there and self.levels.get(_factor(effect), True)
+
+    def effects_on(self, task, target):
+        """The verb and size of each effect that acts on a step in this encounter, in order."""
+        above = self.sample.above[task["id"]]
+        for effect in self.sample.effects:
+            verb, named = next(iter(effect.items()))
+            reaches = verb != "multiply" and above & set(effect.get("tasks", above))
+            if named == target and reaches and self._acts(effect):
+                yield verb, effect["by"]
 
     def formula(self, text):
         return formulas.work_out(text, self.output, self.sample.average)
@@ -158,7 +190,7 @@ class Encounter:
 
     def assessment(self, task, cpc):
         """The input's name and the assessment. Generated studies say `others: neutral`."""
-        return self.sample.contexts[task["id"]].get(cpc, ("", "neutral"))
+        return self.sample.contexts[self.situation, task["id"]].get(cpc, ("", "neutral"))
 
     def score(self, task, cpc, top):
         """A score or rating from 0 to `top`, after the effects."""
@@ -172,7 +204,7 @@ class Encounter:
             ) / sum(sample.expert_weights[expert] for expert in panel)
         else:
             score = self._score(column, assessment, top)
-        for verb, by in sample.effects_on(cpc):
+        for verb, by in self.effects_on(task, cpc):
             score = min(score + by, top) if verb == "improve" else max(score - by, 0)
         return score
 

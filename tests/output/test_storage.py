@@ -61,7 +61,9 @@ def test_format_1_opens_whole_and_runs_again():
         0.192185, rel=1e-5
     )  # Uflaz, Table 10
     xr.testing.assert_allclose(
-        again[["mean", "draws"]], saved["bands"].to_dataset()[["mean", "draws"]], rtol=1e-8
+        again[["mean", "draws"]].reset_coords(drop=True),
+        saved["bands"].to_dataset()[["mean", "draws"]].reset_coords(drop=True),
+        rtol=1e-8,
     )
 
 

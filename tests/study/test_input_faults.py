@@ -92,11 +92,11 @@ def test_a_skipped_column_says_what_was_used():
 def test_an_aliased_distribution_is_drawn_apart_and_the_advice_makes_it_one():
     [warning] = load("aliased").warnings
     assert "tasks/port_pump/hep and tasks/starboard_pump/hep" in warning
-    assert "drawn apart" in warning and "method/nominal" in warning
+    assert "drawn apart" in warning and "under quantities" in warning
 
-    steps = [{"id": name, "failure": "E1"} for name in ("port_pump", "starboard_pump")]
+    steps = [{"id": name, "hep": {"formula": "pump"}} for name in ("port_pump", "starboard_pump")]
     pump = {"lognormal": {"mean": 1e-3, "error_factor": 5}}
-    result = hrasim.simulate(load("aliased", {"tasks/top/steps": steps, "method/nominal/E1": pump}))
+    result = hrasim.simulate(load("aliased", {"tasks/top/steps": steps, "quantities/pump": pump}))
 
     assert at(result, "mean", "top") == pytest.approx(
         2.605e-6, abs=4 * at(result, "mean_se", "top")

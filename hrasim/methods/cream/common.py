@@ -156,7 +156,7 @@ class Cream(Method):
             return []
         count = self._count(inputs, context)
         # Only a blend makes a sample's count fractional, and so puts it in a boundary mode.
-        blended = any(isinstance(a.assessment, Blend) for a in context.assessed.values())
+        blended = any(isinstance(assessment, Blend) for assessment in context.assessments)
         chances = [
             average(lift(control_modes.is_in_mode, count, mode))
             if blended or "/" not in mode

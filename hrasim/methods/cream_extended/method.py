@@ -22,7 +22,7 @@ from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import Text
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 _SLOPE = Factor("slope", "slope", "Slope")

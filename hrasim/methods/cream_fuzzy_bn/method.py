@@ -33,7 +33,7 @@ from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import is_plain
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter, average, lift
 
 SCORE = Domain("a score", 0, 100)

@@ -25,6 +25,7 @@ from hrasim.methods.conditions import warn_of_tail
 from hrasim.methods.heart import ahp, formulas
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
+from hrasim.methods.judgement import with_effects
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
@@ -34,10 +35,11 @@ from hrasim.reading.names import Text
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import Holds, ListOf, OneOf
 from hrasim.reading.sources import SheetReference
-from hrasim.symbolic.functions import clip, mix
+from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid
-from hrasim.uncertainty.inputs import Factor
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.shares import PerEncounter, average, lift, together
 
 _APOA = Domain("an APOA", 0, 1)
 _TASK_SOURCE = "HEART (Williams, 1988), from secondary sources"
@@ -148,17 +150,18 @@ class Heart(Method):
     def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
         multipliers = [self._multiplier(inputs, number) for number in step.epcs]
         nominal = self._nominals.value(inputs, step.generic_task)
-        hep = formulas.hep(nominal, self._apoas(inputs, step), multipliers)
+        apoas = together(self._apoas(inputs, step))
+        hep = lift(formulas.hep, nominal, apoas, together(multipliers))
         return Outcome(hep, lambda: self._details(inputs, step))
 
     @per_scenario
-    def _multiplier(self, inputs: ScenarioInputs, number: str) -> Value:
+    def _multiplier(self, inputs: ScenarioInputs, number: str) -> PerEncounter[Value]:
         title = f"Multiplier of EPC {number}: {epc_rows()[number]['name']}"
         return inputs.number(
             self._multipliers[number], Factor(f"multipliers/{number}", "multiplier", title)
         )
 
-    def _apoas(self, inputs: ScenarioInputs, step: Step) -> list[Value]:
+    def _apoas(self, inputs: ScenarioInputs, step: Step) -> list[PerEncounter[Value]]:
         if isinstance(step.apoas, Comparisons):
             apoas = _weigh(inputs, step.id, step.apoas)
         else:
@@ -166,20 +169,20 @@ class Heart(Method):
                 Factor(f"apoa/{step.id}/{n}", "apoa", f"APOA of EPC {n} in {step.id}")
                 for n in step.epcs
             )
-            apoas = [clip(apoa, 0.0, 1.0) for apoa in map(inputs.number, step.apoas, factors)]
-        for k, number in enumerate(step.epcs):
-            for effect, appears in inputs.effects_on(number):
-                apoas[k] = mix(
-                    appears, apoas[k], effect.moved_number(apoas[k], best=0.0, worst=1.0)
-                )
-        return apoas
+            apoas = [lift(clip, apoa, 0.0, 1.0) for apoa in map(inputs.number, step.apoas, factors)]
+        return [
+            with_effects(apoa, inputs, number, best=0.0, worst=1.0)
+            for number, apoa in zip(step.epcs, apoas, strict=True)
+        ]
 
     def _details(self, inputs: ScenarioInputs, step: Step) -> Iterator[Detail]:
-        yield Detail("nominal", self._nominals.value(inputs, step.generic_task))
+        yield Detail("nominal", average(self._nominals.value(inputs, step.generic_task)))
         by_epc = {"epc": step.epcs}
         if step.epcs:
-            yield Detail("apoa", self._apoas(inputs, step), by_epc)
-            yield Detail("multiplier", [self._multiplier(inputs, n) for n in step.epcs], by_epc)
+            yield Detail("apoa", list(map(average, self._apoas(inputs, step))), by_epc)
+            yield Detail(
+                "multiplier", [average(self._multiplier(inputs, n)) for n in step.epcs], by_epc
+            )
         if isinstance(step.apoas, Comparisons):
             matrix = step.apoas.fuzzy_matrix
             yield Detail(

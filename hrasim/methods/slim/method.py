@@ -2,6 +2,7 @@
 
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field
 
 from hrasim.errors import quoted
@@ -27,8 +28,8 @@ from hrasim.reading.printed import PrintedNames
 from hrasim.reading.shapes import Holds, ListOf, MapOf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
-from hrasim.uncertainty.inputs import Factor
-from hrasim.uncertainty.shares import average, lift
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.shares import PerEncounter, average, lift, together
 
 _RATING = Domain("a rating", 0, 1)
 
@@ -74,12 +75,12 @@ class Slim(Method):
         return cls(options, dict(sorted(weights.items())), anchors) if weights else None
 
     @per_scenario
-    def _weights(self, inputs: ScenarioInputs) -> list[Value]:
+    def _weights(self, inputs: ScenarioInputs) -> PerEncounter[list[Value]]:
         weights = [
             inputs.number(weight, Factor(f"weights/factors/{name}", "weights", f"Weight of {name}"))
             for name, weight in self._written_weights.items()
         ]
-        return formulas.normalised_weights(weights)
+        return lift(formulas.normalised_weights, together(weights))
 
     def assess(self, inputs: ScenarioInputs, step: object, context: Context) -> Outcome:
         heps = [
@@ -91,14 +92,14 @@ class Slim(Method):
         ratings = [
             scaled_value(c, inputs, context.assessed[n], 0.0) for n, c in self.conditions.items()
         ]
-        weights = self._weights(inputs)
-        sli = lift(lambda *each: formulas.success_likelihood_index(weights, each), *ratings)
-        hep = lift(formulas.hep, sli, [anchor.sli for anchor in self._anchors], heps)
+        sli = lift(formulas.success_likelihood_index, self._weights(inputs), together(ratings))
+        hep = lift(formulas.hep, sli, [anchor.sli for anchor in self._anchors], together(heps))
         return Outcome(hep, lambda: [Detail("sli", average(sli))])
 
     def review(self, usage: Usage) -> Review:
         def details(inputs: ScenarioInputs) -> list[Detail]:
-            return [Detail("cpc_weight", self._weights(inputs), {"cpc": list(self.conditions)})]
+            weights = average(lift(np.array, self._weights(inputs)))
+            return [Detail("cpc_weight", weights, {"cpc": list(self.conditions)})]
 
         return super().review(usage)._replace(details=details)
 

@@ -7,9 +7,9 @@ error leaves open is said to be open.
 from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
-from hrasim.output.answers import actions, drivers, uncertainty
+from hrasim.output.answers import actions, drivers, situations, uncertainty
 from hrasim.results.bands import Bands
-from hrasim.results.indices import Sobol
+from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.steps import Steps
 from hrasim.results.views import Views
@@ -27,19 +27,21 @@ def answers(run: Views) -> dict[str, list[str]]:
 
 
 def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
-    bands, sobol = run[Bands], run[Sobol]
+    bands = run[Bands]
+    shares = run[Shapley] if Shapley in run else run[Sobol]
     output, count = bands.main_output, len(bands.headline)
     if count > 1 and bands.is_led_by_highest:
         yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
     elif count > 1:
         yield f"This is about {output.label}, the first of {count:,} headline outputs."
 
-    ranking, levers = sobol.ranking(BASELINE, output), run[Levers].ranking(output)
+    ranking, levers = shares.ranking(BASELINE, output), run[Levers].ranking(output)
     if ranking.why_undefined:
         instead = " Levers rank the conditions." if levers.levers else ""
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
     else:
-        yield from drivers.factors(sobol, ranking, has_conditions)
+        yield from drivers.factors(shares, ranking, has_conditions)
+    yield from situations.riskiest(bands)
     if has_conditions:
         yield from actions.levers(levers)
     steps = run[Steps].ranking(BASELINE)

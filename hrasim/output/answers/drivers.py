@@ -7,13 +7,13 @@ import numpy as np
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.output import digits
-from hrasim.results.indices import RankedFactor, Ranking, Sobol
+from hrasim.results.indices import Index, RankedFactor, Ranking, Shapley, Sobol
 from hrasim.results.ranking import ranking as ranks_and_ties
 
 _MOST_FACTORS = 3
 
 
-def factors(sobol: Sobol, ranking: Ranking, has_conditions: bool) -> Iterator[str]:
+def factors(view: Sobol | Shapley, ranking: Ranking, has_conditions: bool) -> Iterator[str]:
     """From a ranking that is defined."""
     name = ranking.output.label
     clear = [factor for factor in ranking.factors if factor.strength.low > 0]
@@ -35,13 +35,19 @@ def factors(sobol: Sobol, ranking: Ranking, has_conditions: bool) -> Iterator[st
     uncertainty = "its uncertainty" if has_conditions else f"the uncertainty in {name}"
     if others and cpcs:
         yield _beside_cpcs(others, cpcs)
-    elif others and sobol.first_order(ranking, others[0]).low > 0.5 + TIE:
+    elif others and _alone(view, ranking, others[0]).low > 0.5 + TIE:
         yield f"Most of {uncertainty} comes from {_leaders(others, 1)}."
     elif others:
         yield f"What adds most to {uncertainty} is {_leaders(others)}."
-    yield f"These are total Sobol indices on the {ranking.scale} scale, with 95% intervals."
+    measure = "total Sobol indices" if isinstance(view, Sobol) else "Shapley effects"
+    yield f"These are {measure} on the {ranking.scale} scale, with 95% intervals."
     if ranking.is_scale_forced:
         yield f"The scale is linear because {name} can be 0 or negative."
+
+
+def _alone(view: Sobol | Shapley, ranking: Ranking, factor: RankedFactor) -> Index:
+    """A share that no other factor can also claim."""
+    return view.first_order(ranking, factor) if isinstance(view, Sobol) else factor.strength
 
 
 def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor]) -> str:

@@ -14,10 +14,10 @@ from matplotlib.text import Text
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
 from hrasim.model.scenario import BASELINE
-from hrasim.output.plots import actions, curves, sensitivity, uncertainty
+from hrasim.output.plots import actions, curves, sensitivity, situations, uncertainty
 from hrasim.output.plots.style import font_for
 from hrasim.results.bands import Bands
-from hrasim.results.indices import Morris, Sobol
+from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.steps import Steps
 from hrasim.results.sweeps import Sweep
@@ -42,6 +42,7 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
     plots: dict[str, tuple[type[View], Callable[..., Axes]]] = {
         "bands": (Bands, uncertainty.bands),
         "ranking": (Sobol, partial(sensitivity.sobol, output=output)),
+        "shapley": (Shapley, partial(sensitivity.shapley, output=output)),
         "morris": (Morris, partial(sensitivity.morris, output=output)),
         "levers": (Levers, partial(actions.levers, output=output)),
         "steps": (Steps, actions.steps),
@@ -49,6 +50,8 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
         "exceedance": (Bands, partial(curves.exceedance, output=output)),
         "sweep": (Sweep, partial(curves.sweep, output=output)),
     }
+    if Bands in views and views[Bands].split_by_situation:
+        plots["situations"] = (Bands, situations.situations)
     has_both = Sobol in views and Levers in views and views[Levers].labels
     if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
         plots["ranking"] = plots["levers"]

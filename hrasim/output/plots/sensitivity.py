@@ -1,4 +1,4 @@
-"""Plots of Sobol and Morris results."""
+"""Plots of Sobol, Shapley and Morris results."""
 
 import math
 
@@ -10,7 +10,7 @@ from matplotlib.patches import Patch
 from hrasim.errors import StudyError
 from hrasim.output.plots import style
 from hrasim.results.about import Result
-from hrasim.results.indices import Morris, RankedFactor, Ranking, Sobol
+from hrasim.results.indices import Morris, RankedFactor, Ranking, Shapley, Sobol
 from hrasim.results.views import Views
 
 _MOST_FACTORS = 30
@@ -19,7 +19,7 @@ _MARKERS = "osD^vP<>Xp*h"
 _MOST_IN_A_PLANE = len(_MARKERS)
 
 
-def _ranking(view: Sobol | Morris, scenario: str | None, output: str | None) -> Ranking:
+def _ranking(view: Sobol | Morris | Shapley, scenario: str | None, output: str | None) -> Ranking:
     return view.ranking(
         style.chosen_scenario(view.scenarios, scenario), style.chosen_output(view, output)
     )
@@ -105,6 +105,60 @@ def sobol(
     style.legend(ax, entries, columns=4)
     ax.set_xlabel(f"Share of the variance on the {ranking.scale} scale, with 95% interval")
     style.set_title(ax, f"What drives the uncertainty: {ranking.subject}", *note)
+    return ax
+
+
+def shapley(
+    result: Result,
+    ax: Axes | None = None,
+    *,
+    scenario: str | None = None,
+    output: str | None = None,
+) -> Axes:
+    """Plot Shapley effects with their 95% intervals, strongest first.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `shapley` or `run`.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    scenario : str, optional
+        The default is the result's first, usually the baseline.
+    output : str, optional
+        The default is the first headline output.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on. If the effects are undefined, they say why.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> quantities = {"a": {"uniform": [1, 2]}, "b": {"uniform": [1, 9]}}
+    >>> study = hrasim.load_study({"quantities": quantities | {"c": {"formula": "a * b"}}})
+    >>> ax = plots.shapley(hrasim.shapley(study, 1024))
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['b', 'a']
+    """
+    ranking = _ranking(Views(result)[Shapley], scenario, output)
+    if ranking.why_undefined:
+        return _undefined(ax, ranking, "Shapley effects")
+    factors, note = _strongest(ranking, _MOST_FACTORS)
+    ax = style.axes(ax, len(factors))
+    values, errors = np.transpose([factor.strength for factor in factors])
+    colours = [style.BLUE if factor.is_cpc else style.GREY for factor in factors]
+    ax.barh(
+        range(len(factors)), values, 0.7, color=colours, xerr=errors, error_kw={"linewidth": 0.9}
+    )
+    style.label_rows(ax, (factor.label for factor in factors))
+    _embolden_cpcs(ax, factors)
+    if len(set(colours)) > 1:
+        style.legend(ax, [(Patch(color=style.BLUE), "CPC"), (Patch(color=style.GREY), "Other")])
+    ax.set_xlabel(f"Share of the variance on the {ranking.scale} scale, with 95% interval")
+    style.set_title(ax, f"Shapley effects: {ranking.subject}", *note)
     return ax
 
 

@@ -15,11 +15,12 @@ from hrasim.output.report.inputs import input_tables, tree_rows
 from hrasim.output.table import Table
 from hrasim.output.tabulate import tables_of
 from hrasim.output.tabulate.actions import lever_table, step_table
-from hrasim.output.tabulate.bands import baseline_tables, scenario_tables
-from hrasim.output.tabulate.rankings import sobol_table
+from hrasim.output.tabulate.bands import baseline_tables, scenario_tables, situation_tables
+from hrasim.output.tabulate.points import joint_level_tables
+from hrasim.output.tabulate.rankings import shapley_table, sobol_table
 from hrasim.results.about import RESULT_FORMAT
 from hrasim.results.bands import Bands
-from hrasim.results.indices import Sobol
+from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
 from hrasim.results.steps import Steps
@@ -30,6 +31,8 @@ _MOST_TABLES = 20
 _CAPTIONS = {
     "bands": "The band of each output, with its median, mean and point value.",
     "ranking": "Sobol indices. Learning more about the first factors would narrow the band most.",
+    "shapley": "Shapley effects, which rank linked factors apart and sum to 1.",
+    "situations": "Each situation's share of the encounters, and of the mean.",
     "morris": "Morris screening, a second opinion on the ranking.",
     "levers": "The mean with one condition made better or worse.",
     "steps": "The steps, by how much is gained if they never fail.",
@@ -99,6 +102,13 @@ def _run_sections(run: Views) -> Iterator[Section]:
         ["ranking", "morris"] if has_sobol else [],
         (sobol_table(sobol, ranking) for ranking in rankings),
     )
+    if Shapley in run:
+        shares = (shapley_table(run[Shapley].ranking(BASELINE, output)) for output in ranked)
+        yield _section(
+            "Conditions that go together", ["shapley"], [*shares, *joint_level_tables(run[Points])]
+        )
+    if bands.split_by_situation:
+        yield _section("Situations", ["situations"], situation_tables(bands))
     if run[Levers].labels:
         yield _section("What to improve", ["levers"], [lever_table(run[Levers].ranking(main))])
     if steps.labels:

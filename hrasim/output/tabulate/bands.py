@@ -1,6 +1,7 @@
 """Tables of simulations."""
 
 import functools
+import math
 from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
@@ -13,6 +14,7 @@ from hrasim.results.bands import Bands
 from hrasim.results.values import Output
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
+_MOST_SPLIT = 8
 _CAPPED_AMONG_NUMBERS = (
     "Capped: the samples in which a probability passed 1 and was capped, in this output or in "
     "what it is made from."
@@ -96,6 +98,26 @@ def baseline_tables(result: Bands) -> Iterator[Table]:
         yield grid_table("Probability of each control mode: baseline", modes, text)
 
 
+def situation_table(result: Bands, output: Output) -> Table:
+    rows = []
+    for scenario, label in result.scenarios.items():
+        for k, own in enumerate(result.situations(scenario, output)):
+            fractions = (own.share.value, own.risk.value)
+            texts = [
+                "" if math.isnan(x) else digits.percentage(x, result.about.samples / 10)
+                for x in fractions
+            ]
+            mean = "" if math.isnan(own.mean.value) else amounts.bare(own.mean, output)
+            rows.append(["" if k else label, own.label, *texts, mean])
+    header = ["Scenario", "Situation", "Of the encounters", "Of the risk", "Mean in it"]
+    note = "Of the risk: the part of this output's mean that comes from the situation."
+    return Table(f"Situations: {titled(output)}", header, rows, note, text_columns=2)
+
+
+def situation_tables(result: Bands) -> Iterator[Table]:
+    return (situation_table(result, output) for output in result.split_by_situation[:_MOST_SPLIT])
+
+
 def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
     if result.alternatives:
         yield comparison_table(result, output, result.has_ratios(output))
@@ -105,5 +127,6 @@ def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
 
 def simulation_tables(result: Bands) -> Iterator[Table]:
     yield from baseline_tables(result)
+    yield from situation_tables(result)
     for output in result.headline:
         yield from scenario_tables(result, output)

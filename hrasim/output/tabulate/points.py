@@ -7,8 +7,9 @@ from hrasim.output.amounts import titled
 from hrasim.output.table import Table
 from hrasim.output.tabulate.details import columns_table, grid_table, heading
 from hrasim.results.inputs import WrittenStudy
-from hrasim.results.points import Points
+from hrasim.results.points import JointLevels, Points
 
+_MOST_JOINT_TABLES = 6
 _NOT_BOUNDS = "A formula that rises with one HEP and falls with another can lie outside these."
 
 
@@ -29,3 +30,31 @@ def point_tables(points: Points) -> Iterator[Table]:
         yield columns_table(f"Intermediate values by {columns.axis}: baseline", columns)
     for grid in points.grids():
         yield grid_table(f"{heading(grid.name)}: baseline", grid)
+    yield from joint_level_tables(points)
+
+
+def joint_level_tables(points: Points) -> Iterator[Table]:
+    pairs = sorted(points.joint_levels(), key=lambda pair: -abs(pair.correlation))
+    if not pairs:
+        return
+    rows = [
+        [*pair.names, f"{pair.correlation:g}", *map(_chance, _both_worst(pair))] for pair in pairs
+    ]
+    header = ["Condition", "With", "Correlation", "Both at their worst", "If independent"]
+    note = "A condition's worst is the worst level that its belief allows."
+    if len(pairs) > _MOST_JOINT_TABLES:
+        note += f" The first {_MOST_JOINT_TABLES} follow in full. The result holds all the tables."
+    yield Table("Linked conditions: baseline", header, rows, note, text_columns=2)
+    for (first, second), correlation, (down, across), table in pairs[:_MOST_JOINT_TABLES]:
+        rows = [[level, *map(_chance, row)] for level, row in zip(down, table, strict=True)]
+        title = f"Joint levels at {correlation:g}: {first} down, {second} across"
+        yield Table(title, ["", *(level.replace("_", " ") for level in across)], rows)
+
+
+def _both_worst(pair: JointLevels) -> tuple[float, float]:
+    table = pair.probabilities
+    return table[-1, -1], table[-1].sum() * table[:, -1].sum()
+
+
+def _chance(probability: float) -> str:
+    return f"{probability:.1%}" if probability >= 0.001 else f"{100 * probability:.1g}%"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from hrasim.output import digits
 from hrasim.output.table import Table
-from hrasim.results.indices import Morris, Pair, Ranking, Sobol
+from hrasim.results.indices import Morris, Pair, Ranking, Shapley, Sobol
 
 _MOST_PAIRS = 10
 
@@ -24,6 +24,15 @@ def sobol_table(sobol: Sobol, ranking: Ranking) -> Table:
         "First order": [digits.index(*sobol.first_order(ranking, factor)) for factor in factors],
     }
     return _ranking_table(ranking, "Sobol indices", columns)
+
+
+def shapley_tables(shapley: Shapley) -> Iterator[Table]:
+    return map(shapley_table, shapley.rankings())
+
+
+def shapley_table(ranking: Ranking) -> Table:
+    effects = [digits.index(*factor.strength) for factor in ranking.factors]
+    return _ranking_table(ranking, "Shapley effects", {"Share of the variance": effects})
 
 
 def morris_tables(morris: Morris) -> Iterator[Table]:

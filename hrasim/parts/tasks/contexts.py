@@ -5,12 +5,14 @@ import math
 from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Method
-from hrasim.methods.conditions import Assessed, Assessment, Pooled, Share
+from hrasim.methods.conditions import Assessed, Assessment, Pooled, Share, Situated
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import Names, squashed
+from hrasim.uncertainty.copula import STUDY
+from hrasim.uncertainty.inputs import Column
 
 _OTHERS = Names("choice", ["neutral", "unknown"])
 _FAULTY = Pooled()  # Stands in for a refused assessment, so that it is not also called missing.
@@ -54,12 +56,15 @@ def _or_faulty(assessment: Assessment | None) -> Assessment:
     return _FAULTY if assessment is None else assessment
 
 
-def read_layer(entry: Entry, method: Method, task: str | None = None) -> Layer:
+def read_layer(
+    entry: Entry, method: Method, task: str | None = None, situation: str | None = None
+) -> Layer:
     """A task's assessments read columns of their own. All others read one for each CPC."""
-    prefix = "context" if task is None else f"tasks/{task}/context"
+    prefix = STUDY if task is None else f"tasks/{task}/context/"
+    shown = prefix if situation is None else f"situations/{situation}/context/"
     return Layer(
         *(
-            {name: Assessed(assessment, f"{prefix}/{name}") for name, assessment in part.items()}
+            {name: Assessed(own, Column(shown + name, prefix + name)) for name, own in part.items()}
             for part in read_assessments(entry, method)
         )
     )
@@ -73,20 +78,28 @@ def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, 
             gaps.setdefault(missing, []).append(task)
     where = "" if name == BASELINE else f" in scenario {quoted(name)}"
     for missing in (gap for gap in gaps if gap not in known):
+        in_some = any(
+            n in own.assessed or own.others
+            for own in trees.layers.situations.values()
+            for n in missing
+        )
         entry["context"].fail(
             f"nothing assesses {listed(missing)} for {listed(map(quoted, gaps[missing][:3]))}"
-            f"{' and others' * (len(gaps[missing]) > 3)}{where}. "
+            f"{' and others' * (len(gaps[missing]) > 3)}{' in some situations' * in_some}{where}. "
             "Assess each one, or add others: neutral or others: unknown."
         )
     known.update(gaps)
     for root in trees.roots:
         contexts = {trees.contexts.get(leaf) for leaf in trees.leaves(root)}
         sizes = {
-            assessed.column: len(assessed.assessment.parts)
+            assessed.column.name: len(assessed.assessment.parts)
             for context in filter(None, contexts)
-            for assessed in context.assessed.values()
-            if isinstance(assessed.assessment, Share)
+            for own in context.assessed.values()
+            for assessed in (own, *own.in_each_situation)
+            if isinstance(assessed.assessment, Share | Situated)
         }
+        reaching = (e for e in trees.effects if not trees.reach(e).isdisjoint(trees.under([root])))
+        sizes |= {effect.factor.name: 2 for effect in reaching if 0 < effect.share < 1}
         if math.prod(sizes.values()) > limits.SHARE_COMBINATIONS:
             entry["tasks"].at(f"tasks/{root}").fail(
                 f"its {len(sizes)} shares{where} pass the limit of {limits.SHARE_COMBINATIONS:,} "

@@ -1,33 +1,68 @@
 """Read a scenario's effects."""
 
-from typing import Any
+import dataclasses
+from collections.abc import Collection
 
-from hrasim.errors import listed
-from hrasim.methods.base import Method
+from hrasim.errors import listed, quoted, unknown
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
 from hrasim.parts.tasks.keys import EffectFields
+from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
+from hrasim.reading.names import parse_id
 from hrasim.reading.numbers import Domain
+from hrasim.uncertainty.factors import Factor
 
-_VERBS = ("improve", "worsen", "mitigate")
+_VERBS = ("improve", "worsen", "mitigate", "multiply")
 _LEVELS = Domain("a number of levels", whole=True)
 _FRACTION = Domain("a fraction", 0, 1)
 
 
-def read_effects(entry: Entry, method: Method, steps: list[Any]) -> tuple[Effect, ...]:
-    effects: dict[tuple[str, str], Effect] = {}
-    for element in entry.elements("[{improve: training}]"):
-        effect = _read_effect(element, method, steps)
-        if effect is None:
-            continue
-        if (effect.verb, effect.target) in effects:
-            element.fail(f"'{effect.verb}: {effect.target}' is listed twice. Keep one, and use by.")
-        effects[effect.verb, effect.target] = effect
-    return tuple(effects.values())
+def read_effects(entry: Entry, trees: Trees) -> tuple[Effect, ...]:
+    elements = entry.elements("[{improve: training}]")
+    ids = [str(element["id"].value) for element in elements]
+    found: list[tuple[Entry, Effect]] = []
+    for element, name in zip(elements, ids, strict=True):
+        has_own_id = element["id"].given and ids.count(name) == 1
+        effect = _read_effect(
+            element, f"{entry.path}/{name}" if has_own_id else element.path, trees
+        )
+        if effect is not None:
+            _refuse_repeat(element, effect, [earlier for _, earlier in found], trees)
+            found.append((element, effect))
+    return tuple(_with_those_of_its_id(element, effect, found) for element, effect in found)
 
 
-def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | None:
+def _refuse_repeat(entry: Entry, effect: Effect, earlier: list[Effect], trees: Trees) -> None:
+    for other in (
+        e for e in earlier if (e.verb, e.target, e.id) == (effect.verb, effect.target, effect.id)
+    ):
+        apart = trees.reach(effect).isdisjoint(trees.reach(other)) or (
+            effect.when and other.when and effect.when.isdisjoint(other.when)
+        )
+        if effect.id is None or not apart:
+            what = f"{effect.verb}: {effect.target}"
+            entry.fail(f"'{what}' is listed twice. Keep one, and use by, or give each its own id.")
+            return
+
+
+def _with_those_of_its_id(
+    entry: Entry, effect: Effect, found: list[tuple[Entry, Effect]]
+) -> Effect:
+    """What one of them says of how often they appear and act holds for all."""
+    for key in ("probability", "share") if effect.id else ():
+        given = [getattr(e, key) for own, e in found if e.id == effect.id and own[key].given]
+        if entry[key].given and getattr(effect, key) != given[0]:
+            entry[key].fail(
+                f"effects with the id {quoted(effect.id)} go together, and an earlier one has "
+                f"{given[0]:g}. Give them one {key}, or different ids."
+            )
+        effect = dataclasses.replace(effect, **{key: given[0]}) if given else effect
+    return effect
+
+
+def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
+    known = len(entry.problems)
     fields = entry.read(EffectFields)
     if fields is None:
         return None
@@ -36,7 +71,61 @@ def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | Non
         entry.fail(f"give exactly one of {listed(_VERBS, 'or')}, as in {{improve: training}}.")
         return None
     [verb] = verbs
-    names = method.levers(steps).names if verb == "mitigate" else method.condition_names
+    tasks = _read_names(entry, "tasks", "task", trees.tasks)
+    when = _read_names(entry, "when", "situation", trees.situations.by_name)
+    multiplier = None
+    if verb == "multiply":
+        target: str | None = "+".join(sorted(tasks or ()))
+        title = f"Multiplier of {quoted(fields.id or target)}"
+        multiplier = (fields.multiply, Factor(f"{path}/multiply", "effect", title))
+        _check_multiply(entry, tasks or (), trees)
+    else:
+        target = _read_target(entry, verb, fields, trees)
+    if target is None or len(entry.problems) > known:
+        return None
+    by = 1.0 if fields.by is None else fields.by
+    effect = Effect(
+        verb, target, by, fields.probability, verb == "mitigate",
+        fields.id, tasks, when, fields.share, multiplier,
+    )  # fmt: skip
+    if multiplier is None:
+        _warn_if_idle(entry, effect, trees)
+    return effect
+
+
+def _read_names(entry: Entry, key: str, what: str, known: Collection[str]) -> frozenset[str] | None:
+    names = entry[key]
+    if key in entry.value and names.value in (None, []):
+        names.fail(f"this is empty. Name at least one {what}, or remove the key.")
+    if not names.given:
+        return None
+    found = set()
+    for element in names.elements("") if isinstance(names.value, list) else [names]:
+        name = element.parse(parse_id)
+        if name in known:
+            found.add(str(name))
+        elif name is not None:
+            element.fail(unknown(what, name, known))
+    return frozenset(found)
+
+
+def _check_multiply(entry: Entry, tasks: Collection[str], trees: Trees) -> None:
+    if "tasks" not in entry.value:
+        entry["tasks"].fail("multiply needs this. Name the tasks whose HEP it multiplies.")
+    if entry["by"].given:
+        entry["by"].fail("multiply has no use for this. Give the size as in multiply: 0.5.")
+    for task in sorted(tasks):
+        if below := sorted(trees.under([task]).intersection(tasks) - {task}):
+            entry["tasks"].warn(
+                f"{quoted(below[0])} is under {quoted(task)}, so the effect multiplies it twice."
+            )
+
+
+def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) -> str | None:
+    method = trees.method
+    names = (
+        method.levers(trees.method_steps).names if verb == "mitigate" else method.condition_names
+    )
     if not any(names):
         what = "EPCs" if verb == "mitigate" else "CPCs"
         entry[verb].fail(f"this study has no {what} to {verb}. Use another effect.")
@@ -52,5 +141,12 @@ def _read_effect(entry: Entry, method: Method, steps: list[Any]) -> Effect | Non
         entry["by"].fail(
             "an effect on a score or rating needs this. Give the points that it moves."
         )
-    by = 1.0 if fields.by is None else fields.by
-    return Effect(verb, target, by, fields.probability, relative=verb == "mitigate")
+    return target
+
+
+def _warn_if_idle(entry: Entry, effect: Effect, trees: Trees) -> None:
+    steps = [trees.tasks[name].step for name in trees.reach(effect) if name in trees.contexts]
+    if not steps:
+        entry.warn("ignored, since every step that it reaches has a given hep. Use multiply.")
+    elif effect.verb == "mitigate" and effect.target not in trees.method.levers(steps).titles:
+        entry.warn(f"ignored, since no step that it reaches has EPC {effect.target}.")

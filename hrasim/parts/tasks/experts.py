@@ -10,6 +10,8 @@ from hrasim.parts.tasks.outline import unique_id
 from hrasim.parts.tasks.task import Layer
 from hrasim.reading.entries import Entry
 from hrasim.reading.numbers import Domain
+from hrasim.uncertainty.copula import STUDY
+from hrasim.uncertainty.inputs import Column
 
 _INFLUENCE = Domain("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
 _COMMON_TOP_SCORE = 5
@@ -31,7 +33,9 @@ def read_experts(entry: Entry, method: Method | None) -> tuple[tuple[Expert, ...
     _warn_of_mixed_scales(entry, experts)
     # An expert with no weight must change nothing, not even which CPCs count as assessed.
     assessed = {name for expert in experts if expert.weight for name in expert.context}
-    return experts, Layer({name: Assessed(Pooled(), f"context/{name}") for name in assessed})
+    return experts, Layer(
+        {name: Assessed(Pooled(), Column(STUDY + name, STUDY + name)) for name in assessed}
+    )
 
 
 def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:

@@ -1,11 +1,15 @@
 """How a task's HEP comes from its steps'."""
 
 import functools
+import operator
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
+from hrasim.methods.base import ScenarioInputs
 from hrasim.model.evaluation import cap
-from hrasim.symbolic.functions import largest, product, smallest, total
+from hrasim.symbolic.functions import largest, mix, product, smallest, total
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.shares import PerEncounter, lift, together
 
 
 def any_of(heps: Sequence[Value]) -> Value:
@@ -30,3 +34,31 @@ GATES: dict[tuple[str, str], Callable[[Sequence[Value]], Value]] = {
 }
 SUM_GATE = ("serial", "low")
 """The only gate that can pass 1 when none of its steps does."""
+
+
+def multiplier_of(task: str, inputs: ScenarioInputs) -> PerEncounter[Value] | None:
+    """That of all the effects that multiply the task's HEP, if any does."""
+    factors = [
+        lift(mix, inputs.acts(effect), 1.0, inputs.number(*effect.multiplier))
+        for effect in inputs.effects
+        if effect.multiplier and task in (effect.tasks or ())
+    ]
+    return lift(product, together(factors)) if factors else None
+
+
+class Joint(NamedTuple):
+    """A task's gate, and the multiplier that comes after it."""
+
+    gate: tuple[str, str] | None
+    multiplier: PerEncounter[Value] | None
+
+    def read(self, step: PerEncounter[Value]) -> PerEncounter[Value]:
+        """A multiplier below 1 would bring back what a step had above its cap."""
+        return step if self.multiplier is None else lift(cap, step)
+
+    def join(self, *steps: PerEncounter[Value]) -> PerEncounter[Value]:
+        assert self.gate
+        return lift(GATES[self.gate], together(steps))
+
+    def finished(self, hep: PerEncounter[Value]) -> PerEncounter[Value]:
+        return hep if self.multiplier is None else lift(operator.mul, hep, self.multiplier)

@@ -72,12 +72,32 @@ class ExpertFields(Fields):
     influence: Annotated[Any, Holds(OneOf(MapOf(MapOf(NUMBER_SCHEMA)), SheetReference))] = None
 
 
+_Ids = Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))]
+
+
 class EffectFields(Fields):
     improve: Text | None = None
     worsen: Text | None = None
     mitigate: Text | None = None
+    multiply: Annotated[Any, *uncertain(Domain("a multiplier"))] = Field(
+        None, description="Multiplies the HEP of each of tasks."
+    )
     by: Annotated[float | None, *Domain("a size of change").field] = None
     probability: Annotated[float, *PROBABILITY.field] = 1.0
+    id: Id | None = Field(None, description="Effects with one id appear, and act, together.")
+    tasks: _Ids = Field(None, description="It acts only on these and the steps under them.")
+    when: _Ids = Field(None, description="It acts only in these situations.")
+    share: Annotated[float, *Domain("a share", 0, 1).field] = Field(
+        1.0, description="The fraction of encounters in which it acts, once it has appeared."
+    )
+
+
+class SituationFields(Fields):
+    share: Annotated[Any, *uncertain(Domain("a share"))] = Field(
+        description="Its share of the encounters, such as 0.1."
+    )
+    title: Text | None = None
+    context: _Context = None
 
 
 class PanelReference(SheetReference):
@@ -90,6 +110,7 @@ class StudyKeys(Fields):
     )
     experts: Annotated[Any, Holds(OneOf(ListOf(ExpertFields), PanelReference))] = None
     context: _Context = None
+    situations: Annotated[Any, Holds(MapOf(SituationFields))] = None
     tasks: Annotated[Any, Holds(OneOf(ListOf(_TASK), SheetReference))] = Field(
         None, description="A list of tasks."
     )
@@ -102,4 +123,5 @@ class ScenarioKeys(Fields):
     context: _Context = None
     method: Annotated[Any, Holds(_method(changes=True))] = None
     tasks: Annotated[Any, Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK)))] = None
+    situations: Annotated[Any, Holds(MapOf(KeysOf(SituationFields, changes=True)))] = None
     effects: Annotated[Any, Holds(ListOf(EffectFields))] = None

@@ -12,8 +12,10 @@ from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
 from hrasim.parts.tasks.idle_options import warn_of_idle_options
 from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
+from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.method import as_options, merged_options, read_method
 from hrasim.parts.tasks.outline import Outline, read_outline, read_task
+from hrasim.parts.tasks.situations import read_situations
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import EMPTY, Entry, Placed
 from hrasim.reading.formulas import written_formulas
@@ -32,6 +34,8 @@ class TasksReader(Reader):
         if (outline := read_outline(study["tasks"])) is None:
             return
         self._outline, self.names = outline, outline.ids
+        if study["situations"].value and not outline.roots:
+            study["situations"].fail("these act on tasks, and the study has none. Remove them.")
         hand_out_comparisons(study["comparisons"], outline)
         self.baseline = self._read_whole(as_options(study["method"]), outline)
         if self.baseline:
@@ -54,8 +58,10 @@ class TasksReader(Reader):
         }
         if method is None:
             return None
+        situations, in_situations = read_situations(self._study["situations"], method)
+        layers = Layers(layer, in_situations)
         trees = Trees(
-            method, experts, layer, tasks, outline.roots, may_read_formulas=self._has_formulas
+            method, experts, layers, tasks, outline.roots, situations, (), self._has_formulas
         )
         method.check(method_entry, experts, trees.method_steps)
         return trees
@@ -68,12 +74,20 @@ class TasksReader(Reader):
         if base is None:
             return None
         _warn_if_idle(scenario, edits, base)
-        self._scenarios[name] = dataclasses.replace(
-            base,
-            override=read_layer(scenario["context"], base.method),
-            task_overrides={t: read_layer(e["context"], base.method, t) for t, e in edits.items()},
-            effects=read_effects(scenario["effects"], base.method, base.method_steps),
+        situations, in_situations = base.situations, base.layers.situations
+        if scenario["situations"].given:
+            situations, in_situations = read_situations(
+                self._study["situations"], base.method, scenario["situations"]
+            )
+        layers = Layers(
+            base.layers.study,
+            in_situations,
+            read_layer(scenario["context"], base.method),
+            {task: read_layer(edit["context"], base.method, task) for task, edit in edits.items()},
         )
+        trees = dataclasses.replace(base, layers=layers, situations=situations)
+        effects = read_effects(scenario["effects"], trees)
+        self._scenarios[name] = dataclasses.replace(trees, effects=effects)
         return self._scenarios[name]
 
     def _with_edits(
@@ -100,9 +114,9 @@ class TasksReader(Reader):
 
 
 def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:
-    """No context or effect changes a given HEP."""
+    """No context changes a given HEP."""
     changes = [(edit["context"], [task]) for task, edit in edits.items()]
-    changes += [(entry[key], list(trees.roots)) for key in ("context", "effects")]
+    changes.append((entry["context"], list(trees.roots)))
     for change, tasks in changes:
         leaves = (trees.tasks[leaf] for task in tasks for leaf in trees.leaves(task))
         if change.value and not any(leaf.uses_method for leaf in leaves):

@@ -5,42 +5,51 @@ from __future__ import annotations
 import dataclasses
 import functools
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from hrasim.methods.base import Context, Expert, Method, Outcome, Review, ScenarioInputs, Usage
+from hrasim.methods.base import (
+    Context,
+    Expert,
+    Method,
+    NumberReader,
+    Outcome,
+    Review,
+    ScenarioInputs,
+    Usage,
+)
 from hrasim.methods.conditions import Assessed, Graded
 from hrasim.methods.effects import Effect
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Account, Intermediates, Lever, Merge, Part
+from hrasim.model.part import Account, Detail, Intermediates, Lever, Merge, Part
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
-from hrasim.parts.tasks.gates import GATES, SUM_GATE
-from hrasim.parts.tasks.task import Layer, Task
+from hrasim.model.situation_details import mean_details, share_details
+from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
+from hrasim.parts.tasks.layers import Layers
+from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.without_steps import without_each_leaf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
-from hrasim.uncertainty.inputs import Factor, Inputs
-from hrasim.uncertainty.shares import PerEncounter, lift
+from hrasim.uncertainty.inputs import Inputs, Where
+from hrasim.uncertainty.shares import PerEncounter
+from hrasim.uncertainty.situations import Situations
 
 
 @dataclass(frozen=True, eq=False)
 class Trees(Part):
     method: Method
     experts: tuple[Expert, ...]
-    layer: Layer
-    """The panel's and the study's context, which tasks override."""
+    layers: Layers
     tasks: Mapping[str, Task]
     """Every task comes before its steps."""
     roots: tuple[str, ...]
-    override: Layer = field(default_factory=Layer)
-    """The scenario's context, which overrides the tasks'."""
-    task_overrides: Mapping[str, Layer] = field(default_factory=dict)
-    """The contexts that the scenario gives to single tasks, which override all others."""
+    situations: Situations
     effects: tuple[Effect, ...] = ()
     may_read_formulas: bool = False
     """Whether the study has any formula, so that it is worth asking the method."""
@@ -48,29 +57,8 @@ class Trees(Part):
     @cached_property
     def contexts(self) -> dict[str, Context]:
         """The context of each leaf that the method assesses."""
-        contexts: dict[str, Context] = {}
-
-        def resolve(layer: Layer, last: Layer) -> Context:
-            whole = layer.under(self.override).under(last)
-            return Context({**whole.others, **whole.assessed})
-
-        def visit(task: Task, layer: Layer, last: Layer, context: Context) -> None:
-            own, late = (
-                layer.under(task.layer),
-                last.under(self.task_overrides.get(task.id, Layer())),
-            )
-            if own is not layer or late is not last:
-                context = resolve(own, late)
-            if task.uses_method:
-                contexts[task.id] = context
-            for step in task.steps:
-                visit(self.tasks[step], own, late, context)
-
-        nothing = Layer()
-        inherited = resolve(self.layer, nothing)
-        for root in self.roots:
-            visit(self.tasks[root], self.layer, nothing, inherited)
-        return contexts
+        contexts = self.layers.contexts(self.tasks, self.roots)
+        return {name: own for name, own in contexts.items() if self.tasks[name].uses_method}
 
     @property
     def method_steps(self) -> list[Any]:
@@ -99,62 +87,124 @@ class Trees(Part):
         """Those that a method reads for a step show when it is worked out on stand-in numbers."""
         numbers: list[Any] = [task.hep]
 
-        def noted(number: Number, factor: Factor, column: str | None = None) -> Value:
+        def noted(number: Number, factor: Factor, column: Where = None) -> Value:
             numbers.append(number)
             return 0.5
 
-        if task.uses_method and self.may_read_formulas:
-            inputs = ScenarioInputs(
-                Inputs(), noted, self.experts, self.method.options, self.effects
-            )
-            self.method.assess(inputs, task.step, self.contexts[task.id])
+        if self.may_read_formulas:
+            inputs = self._new_inputs(Inputs(), noted, self._effects_at[task.id])
+            multiplier_of(task.id, inputs)
+            if task.uses_method:
+                self.method.assess(inputs, task.step, self.contexts[task.id])
         return formulas_among(numbers)
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
-        task = self.tasks[name]
+        task, joint = self.tasks[name], self._joint(name, values)
         if task.gate:
-            gate = GATES[task.gate]
-            return lift(lambda *heps: gate(heps), *map(values.uncapped, task.steps))
+            return joint.finished(joint.join(*(joint.read(values.uncapped(s)) for s in task.steps)))
         if task.hep is not None:
-            return values.number(task.hep, Factor(f"hep/{name}", "hep", f"Given HEP: {task.title}"))
-        return self._outcome(name, values).hep
+            factor = Factor(f"hep/{name}", "hep", f"Given HEP: {task.title}")
+            return joint.finished(values.number(task.hep, factor))
+        return joint.finished(self._outcome(name, values).hep)
+
+    def _joint(self, name: str, values: Evaluation) -> Joint:
+        return Joint(self.tasks[name].gate, multiplier_of(name, self._inputs(values, name)))
 
     def _outcome(self, name: str, values: Evaluation) -> Outcome:
         if (self, name) not in values.kept:
             step, context = self.tasks[name].step, self.contexts[name]
-            values.kept[self, name] = self.method.assess(self._inputs(values), step, context)
+            values.kept[self, name] = self.method.assess(self._inputs(values, name), step, context)
         return values.kept[self, name]
 
-    def _inputs(self, values: Evaluation) -> ScenarioInputs:
-        if self not in values.kept:
-            values.kept[self] = ScenarioInputs(
-                values.inputs, values.number, self.experts, self.method.options, self.effects
-            )
-        return values.kept[self]
+    def _inputs(self, values: Evaluation, task: str | None = None) -> ScenarioInputs:
+        """Tasks that the same effects reach share theirs, and so all that a method keeps."""
+        effects = () if task is None else self._effects_at[task]
+        if (self, effects) not in values.kept:
+            values.kept[self, effects] = self._new_inputs(values.inputs, values.number, effects)
+        return values.kept[self, effects]
+
+    def _new_inputs(
+        self, source: Inputs, number: NumberReader, effects: tuple[int, ...]
+    ) -> ScenarioInputs:
+        own = [self.effects[k] for k in effects]
+        return ScenarioInputs(
+            source, number, self.experts, self.method.options, own, self.situations
+        )
+
+    @cached_property
+    def _effects_at(self) -> dict[str, tuple[int, ...]]:
+        """For each task, the places of the effects that reach it."""
+        reaches = [self.reach(effect) for effect in self.effects]
+        return {n: tuple(k for k, own in enumerate(reaches) if n in own) for n in self.tasks}
+
+    def reach(self, effect: Effect) -> set[str]:
+        if effect.multiplier:
+            return set(effect.tasks or ())
+        return self.under(effect.tasks or self.roots)
+
+    def under(self, tasks: Iterable[str]) -> set[str]:
+        """These tasks, and all the steps under them."""
+        return {own for task in tasks for own in (task, *self.under(self.tasks[task].steps))}
+
+    @cached_property
+    def _multiplied(self) -> set[str]:
+        return {task for e in self.effects if e.multiplier for task in self.reach(e)}
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
-        can_pass_one = self.tasks[name].gate in (None, SUM_GATE)
+        can_pass_one = self.tasks[name].gate in (None, SUM_GATE) or name in self._multiplied
         return super().peak(name, values, merge) if can_pass_one else 0.0
 
     def capped_beneath(self, name: str) -> Iterable[str]:
-        if self.tasks[name].gate != SUM_GATE:
+        if self.tasks[name].gate != SUM_GATE or name in self._multiplied:
             return super().capped_beneath(name)
         # A sum is at least as great as any leaf in it.
         return [step for step in self.tasks[name].steps if self.quantities[step].made_from]
 
+    def situation_shares(self, values: Evaluation) -> Mapping[str, Value]:
+        return self._inputs(values).situation_shares if self.situations.by_name else {}
+
     def intermediates(self, name: str | None, values: Evaluation) -> Intermediates:
+        shares = self.situation_shares(values)
         if name is None:
-            return Intermediates(lambda: self.review.details(self._inputs(values)))
-        if name not in self.contexts:
-            return Intermediates()
-        _, details, averages = self._outcome(name, values)
-        return Intermediates(details, averages)
+            return Intermediates(
+                lambda: [
+                    *self.review.details(self._inputs(values)),
+                    *share_details(self.situations, shares),
+                ],
+                lambda: share_details(self.situations, shares),
+            )
+        outcome = self._outcome(name, values) if name in self.contexts else Outcome(0.0)
+
+        def means() -> list[Detail]:
+            return list(mean_details(self.situations, shares, values.per_encounter(name)))
+
+        return Intermediates(
+            lambda: [
+                *outcome.details(),
+                *(d._replace(name="situation_point") for d in means()[:1]),
+            ],
+            lambda: [*outcome.averages(), *means()],
+        )
+
+    @property
+    def conditions(self) -> list[Factor]:
+        return [condition.factor for condition in self.method.conditions.values()]
+
+    def condition_named(self, text: str) -> str | None:
+        return None if set(text) & set("*?[") else self.method.condition_names.find(text)
 
     @property
     def account(self) -> Account:
         has_levels = any(isinstance(c, Graded) for c in self.method.conditions.values())
         review = self.review
-        return Account(review.description, review.published, self.roots, has_ignorance=has_levels)
+        titles = {"situation": {name: own.title for name, own in self.situations.by_name.items()}}
+        return Account(
+            review.description,
+            review.published,
+            self.roots,
+            has_ignorance=has_levels,
+            titles=titles,
+        )
 
     @cached_property
     def steps(self) -> dict[str, str]:
@@ -163,8 +213,13 @@ class Trees(Part):
     def without_each_step(
         self, values: Evaluation
     ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
+        if any(self.quantities[name].formulas for name in self._multiplied):
+            # A multiplier may then change with the step too.
+            yield from ((leaf, {leaf: 0.0}) for leaf in self.steps)
+            return
+        joint = functools.partial(self._joint, values=values)
         for root in self.roots:
-            yield from without_each_leaf(self.tasks, root, values.uncapped)
+            yield from without_each_leaf(self.tasks, root, values.uncapped, joint)
 
     @property
     def levers(self) -> list[Lever]:
@@ -192,7 +247,11 @@ class Trees(Part):
         if target not in self.method.conditions:
             return ""
         contexts = (context for leaf, context in self.contexts.items() if leaf in beneath)
-        is_assessed = {context.assessed[target] in self._assessed_by_name for context in contexts}
+        is_assessed = {
+            own in self._assessed_by_name
+            for context in contexts
+            for own in context.assessed[target].in_each_situation
+        }
         caveats = []
         if False in is_assessed:
             caveats.append(
@@ -205,6 +264,5 @@ class Trees(Part):
     @cached_property
     def _assessed_by_name(self) -> set[Assessed]:
         """All assessments but those that `others` makes."""
-        layers = [self.layer, self.override, *self.task_overrides.values()]
-        layers += [task.layer for task in self.tasks.values()]
+        layers = [*self.layers, *(task.layer for task in self.tasks.values())]
         return {assessed for layer in layers for assessed in layer.assessed.values()}

@@ -4,23 +4,26 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
-from hrasim.parts.tasks.gates import GATES
+from hrasim.parts.tasks.gates import Joint
 from hrasim.parts.tasks.task import Task
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.shares import PerEncounter, lift
+from hrasim.uncertainty.shares import PerEncounter
 
 Hep = PerEncounter[Value]
 
 
 class _Ancestor(NamedTuple):
     name: str
-    join: Callable[..., Hep]
+    joint: Joint
     others: list[Hep]
     """Its other steps, joined: those before the one in hand, and those after it."""
 
 
 def without_each_leaf(
-    tasks: Mapping[str, Task], top: str, uncapped: Callable[[str], Hep]
+    tasks: Mapping[str, Task],
+    top: str,
+    uncapped: Callable[[str], Hep],
+    joint_of: Callable[[str], Joint],
 ) -> Iterator[tuple[str, dict[str, Hep]]]:
     """Each leaf, with its own HEP and its ancestors' before their caps.
 
@@ -33,20 +36,16 @@ def without_each_leaf(
         if task.gate is None:
             hep: Hep = 0.0
             heps = {name: hep}
-            for ancestor in reversed(ancestors):
-                hep = heps[ancestor.name] = ancestor.join(*ancestor.others, hep)
+            for above, joint, others in reversed(ancestors):
+                hep = heps[above] = joint.finished(joint.join(*others, joint.read(hep)))
             yield name, heps
             return
 
-        gate = GATES[task.gate]
-
-        def join(*heps: Hep) -> Hep:
-            return lift(lambda *values: gate(values), *heps)
-
-        steps = [uncapped(step) for step in task.steps]
-        before = [[], *([hep] for hep in itertools.accumulate(steps[:-1], join))]
-        after = [[], *([hep] for hep in itertools.accumulate(steps[:0:-1], join))][::-1]
+        own = joint_of(name)
+        steps = [own.read(uncapped(step)) for step in task.steps]
+        before = [[], *([hep] for hep in itertools.accumulate(steps[:-1], own.join))]
+        after = [[], *([hep] for hep in itertools.accumulate(steps[:0:-1], own.join))][::-1]
         for step, earlier, later in zip(task.steps, before, after, strict=True):
-            yield from visit(step, [*ancestors, _Ancestor(name, join, earlier + later)])
+            yield from visit(step, [*ancestors, _Ancestor(name, own, earlier + later)])
 
     return visit(top, [])

@@ -1,0 +1,235 @@
+"""Read `correlations`, and give every scenario its copula."""
+
+import dataclasses
+import fnmatch
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from hrasim import limits
+from hrasim.errors import listed, quoted, unknown
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import parse_text, squashed
+from hrasim.reading.numbers import Domain
+from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
+from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
+from hrasim.uncertainty.factors import Factor
+
+_EXAMPLE = "[{between: cpcs, correlation: 0.3}]"
+_ALL_CONDITIONS = "cpcs"
+
+
+class CorrelationFields(Fields):
+    between: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
+        description="Factors or patterns, such as [organisation, training], or cpcs for all CPCs."
+    )
+    correlation: Annotated[float, *Domain("a correlation", -1, 1).field] = Field(
+        description="A number from -1 to 1."
+    )
+
+
+class _Correlation(NamedTuple):
+    entry: Entry
+    names: list[str]
+    size: float
+    by_name: list[str]
+    """Those that it names outright, rather than by a pattern."""
+
+
+class _Factors:
+    """All that the study and its scenarios have, uncertain or not."""
+
+    def __init__(self, scenarios: Mapping[str, Scenario]) -> None:
+        self._parts = [part for scenario in scenarios.values() for part in scenario.parts]
+        self._worked_out = {f"quantities/{name}" for name in scenarios[BASELINE].quantities}
+        self.censuses = {name: Evaluation.census(own) for name, own in scenarios.items()}
+        self.by_scenario = {
+            name: self.censuses[name].factors | {f.name: f for p in own.parts for f in p.conditions}
+            for name, own in scenarios.items()
+        }
+        self.known = {n: f for own in reversed(self.by_scenario.values()) for n, f in own.items()}
+        self.drawn = {f.name for own in self.censuses.values() for f in own.columns.values()}
+        self._unordered = {name for own in self.censuses.values() for name in own.unordered}
+
+    def named(self, text: str) -> str | None:
+        spelt = (part.condition_named(text) for part in self._parts)
+        return text if text in self.known else next(filter(None, spelt), None)
+
+    def matching(self, value: Any) -> list[str]:
+        text = parse_text(value)
+        if name := self.named(text):
+            found = [name]
+        elif squashed(text) == _ALL_CONDITIONS:
+            found = [name for name, factor in self.known.items() if factor.is_condition]
+            if not found:
+                raise Invalid("this study has no CPCs. Name the factors to link.")
+        else:
+            of_use = (n for n in self.known if n in self.by_scenario[BASELINE] or n in self.drawn)
+            found = [name for name in of_use if fnmatch.fnmatchcase(name, text)]
+        if not found:
+            raise Invalid(self._advice(text))
+        if unordered := sorted(self._unordered.intersection(found)):
+            raise Invalid(
+                f"{listed(unordered)} cannot be linked, for want of an order from low to high. "
+                "Name only conditions, numbers and effects."
+            )
+        return found
+
+    def _advice(self, text: str) -> str:
+        if meant := [name for name in self.known if name.endswith(f"/{text}")]:
+            return f"unknown factor {quoted(text)}. Write {listed(sorted(meant), 'or')}."
+        if text in self._worked_out or f"quantities/{text}" in self._worked_out:
+            return (
+                f"{quoted(text)} is worked out, not drawn. Link the factors that it is made from."
+            )
+        return unknown("factor", text, sorted(self.known))
+
+
+def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+    """`scenarios` must have no problem. They come back as they are if nothing is linked."""
+    elements = entry.elements(_EXAMPLE)
+    if not elements:
+        return scenarios
+    factors = _Factors(scenarios)
+    correlations = [found for element in elements if (found := _read(element, factors))]
+    as_written = factors.by_scenario[BASELINE]
+    names = sorted(
+        {name for correlation in correlations for name in correlation.names},
+        key=lambda name: (name not in as_written, name),
+    )
+    if len(names) > limits.LINKED_FACTORS:
+        entry.fail(
+            f"these name {len(names):,} factors, and pass the limit of {limits.LINKED_FACTORS}. "
+            "Link fewer, or make them multiples of one uncertain quantity."
+        )
+    if entry.problems:
+        return scenarios
+    matrix, setters = _matrix(names, correlations)
+    sets = list(linked_sets(matrix))
+    for rows in (rows for rows in sets if not _is_possible(matrix, rows)):
+        _refuse(matrix, rows, names, setters, correlations)
+    if entry.problems:
+        return scenarios
+
+    def copula(own: Mapping[str, Factor]) -> Copula:
+        linked: dict[str, LinkedSet] = {}
+        for rows in sets:
+            members = tuple(own.get(names[k], factors.known[names[k]]) for k in rows)
+            count = sum(member.name in as_written for member in members)
+            joint = _joint([m for m in members if m.name in factors.drawn] or members)
+            found = LinkedSet(members, matrix[np.ix_(rows, rows)], count, joint)
+            linked |= dict.fromkeys(found.rows, found)
+        return Copula(linked)
+
+    linked = {
+        name: dataclasses.replace(scenario, copula=copula(factors.by_scenario[name]))
+        for name, scenario in scenarios.items()
+    }
+    _warn_if_idle(correlations, factors, linked, names, setters)
+    return linked
+
+
+def _read(entry: Entry, factors: _Factors) -> _Correlation | None:
+    fields = entry.read(CorrelationFields)
+    if fields is None:
+        return None
+    between = entry["between"]
+    elements = between.elements("") if isinstance(between.value, list) else [between]
+    found = [element.parse(factors.matching) for element in elements]
+    if None in found:
+        return None
+    names = sorted({name for own in found for name in own or ()})
+    by_name = [name for element in elements if (name := factors.named(parse_text(element.value)))]
+    if len(names) < 2 and len(by_name) == len(elements):
+        between.fail("a correlation needs two different factors. Name another, or give a pattern.")
+    return _Correlation(entry, names, fields.correlation, by_name)
+
+
+def _matrix(names: list[str], correlations: list[_Correlation]) -> tuple[Matrix, np.ndarray]:
+    """Each pair's correlation, and the number of the entry that set it, or -1."""
+    matrix, setters = np.zeros((len(names),) * 2), np.full((len(names),) * 2, -1)
+    places = {name: place for place, name in enumerate(names)}
+    for number, correlation in enumerate(correlations):
+        rows = [places[name] for name in correlation.names]
+        matrix[np.ix_(rows, rows)], setters[np.ix_(rows, rows)] = correlation.size, number
+    np.fill_diagonal(matrix, 1)
+    np.fill_diagonal(setters, -1)
+    return matrix, setters
+
+
+def _is_possible(matrix: Matrix, rows: list[int]) -> bool:
+    return bool(np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0] >= -ROUND_OFF)
+
+
+def _refuse(
+    matrix: Matrix,
+    rows: list[int],
+    names: list[str],
+    setters: np.ndarray,
+    correlations: list[_Correlation],
+) -> None:
+    """Names a set of factors that cannot hold together, and from which none can be spared."""
+    shrink = 1 / (1 - np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0])
+    for spare in reversed(rows):
+        if not _is_possible(matrix, fewer := [row for row in rows if row != spare]):
+            rows = fewer
+    pairs = list(itertools.combinations(rows, 2))
+    guilty = [correlations[k] for k in sorted({setters[pair] for pair in pairs} - {-1})]
+    entries = listed(f"{c.entry.path} ({c.size:g})" for c in guilty)
+    unset = [f"{names[i]} with {names[j]}" for i, j in pairs if setters[i, j] < 0]
+    hint = f" No entry links {listed(unset[:3], 'or')}, which counts as 0." if unset else ""
+    guilty[-1].entry.fail(
+        f"no factors can go together as {entries} would have {listed(names[k] for k in rows)} do: "
+        f"the matrix is not positive semi-definite.{hint} "
+        f"{'Link such pairs too, or bring' if unset else 'Bring'} the correlations nearer to 0. "
+        f"They would all hold at {math.floor(shrink * 100 + 1e-6) / 100:g} times their size."
+    )
+
+
+def _joint(members: Sequence[Factor]) -> Factor:
+    ordered = sorted(members, key=lambda member: member.name)
+    names = tuple(member.name for member in ordered)
+    if len(ordered) == 1:
+        return ordered[0]._replace(members=names)
+    titles = (member.title if len(ordered) < 4 else member.name for member in ordered)
+    is_condition = any(member.is_condition for member in ordered)
+    return Factor(
+        "+".join(names), "linked", f"Linked: {listed(titles)}", is_condition, members=names
+    )
+
+
+def _warn_if_idle(
+    correlations: list[_Correlation],
+    factors: _Factors,
+    scenarios: Mapping[str, Scenario],
+    names: list[str],
+    setters: np.ndarray,
+) -> None:
+    places, acting = {name: place for place, name in enumerate(names)}, set()
+    for name, scenario in scenarios.items():
+        columns = factors.censuses[name].columns
+        for block, _, _ in scenario.copula.blocks(columns):
+            rows = [places[columns[column].name] for column in block]
+            acting.update(setters[np.ix_(rows, rows)].ravel().tolist())
+    for number, correlation in enumerate(correlations):
+        fixed = [name for name in correlation.by_name if name not in factors.drawn]
+        if not correlation.size:
+            continue
+        if len(correlation.names) > 1 and number not in setters:
+            correlation.entry.warn("this changes nothing, since later entries set all its pairs.")
+        elif fixed:
+            correlation.entry.warn(
+                f"this does not act on {listed(fixed)}: a fixed value, a blend or a share has no draw "
+                "to link. For conditions that change together between encounters, use situations."
+            )
+        elif number not in acting:
+            correlation.entry.warn(
+                "this changes nothing, since no two of its factors are uncertain in one place. CPCs "
+                "are linked within the study's context, one task's context or one expert's scores."
+            )

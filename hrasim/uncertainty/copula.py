@@ -1,0 +1,165 @@
+"""A Gaussian copula: the one step between the unit cube and factors that go together."""
+
+from __future__ import annotations
+
+import functools
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hrasim.symbolic.functions import dot
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.special import normal_cdf, normal_quantile
+
+Matrix = NDArray[np.float64]
+
+STUDY = "context/"
+"""What the columns of the study's own conditions start with. All other factors are there too."""
+ROUND_OFF = 1e-10  # of an eigenvalue
+
+
+def symmetric_root(matrix: Matrix, inverse: bool = False) -> Matrix:
+    """It does not depend on the order of the rows, and it exists for a correlation of 1."""
+    values, vectors = np.linalg.eigh(matrix)
+    kept = values > ROUND_OFF
+    return vectors[:, kept] * values[kept] ** (-0.5 if inverse else 0.5) @ vectors[:, kept].T
+
+
+def mixing_matrix(matrix: Matrix, first: int) -> Matrix:
+    """A square root whose first rows are the symmetric root of their own block.
+
+    The other rows are drawn given those, and so cannot change them.
+    """
+    own, across, rest = matrix[:first, :first], matrix[first:, :first], matrix[first:, first:]
+    root = np.zeros_like(matrix)
+    root[:first, :first] = symmetric_root(own)
+    root[first:, :first] = given = across @ symmetric_root(own, inverse=True)
+    root[first:, first:] = symmetric_root(rest - given @ given.T)
+    return root.round(13)  # Equal rows become one draw, whatever library found them.
+
+
+def linked_sets(matrix: Matrix) -> Iterator[list[int]]:
+    """The rows that correlations join, directly or through others. A lone row is in none."""
+    left = set(range(len(matrix)))
+    while left:
+        found, new = set(), {min(left)}
+        while new:
+            found |= new
+            new = set(np.flatnonzero(matrix[sorted(new)].any(axis=0)).tolist()) - found
+        left -= found
+        if len(found) > 1:
+            yield sorted(found)
+
+
+def joint_probabilities(first: Sequence[float], second: Sequence[float], rho: float) -> Matrix:
+    """The chance of each pair of cases of two factors, from those of each alone."""
+    edges = (np.cumsum([0, *chances]).clip(0, 1) for chances in (first, second))
+    u, v = np.meshgrid(*edges, indexing="ij")
+    below = _both_below(u, v, rho)
+    return np.diff(np.diff(below, axis=0), axis=1).round(12).clip(0)
+
+
+def _both_below(u: Matrix, v: Matrix, rho: float) -> Matrix:
+    """The bivariate normal CDF, by Owen's T function."""
+    from scipy.special import owens_t
+
+    if abs(rho) == 1:
+        return np.minimum(u, v) if rho > 0 else np.maximum(u + v - 1, 0)
+    h, k = (np.where(p == 0.5, 1e-100, normal_quantile(p).clip(-40, 40)) for p in (u, v))
+    tilts = (owens_t(a, (b / a - rho) / math.sqrt(1 - rho * rho)) for a, b in ((h, k), (k, h)))
+    return (u + v) / 2 - sum(tilts) - (h * k < 0) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class LinkedSet:
+    members: tuple[Factor, ...]
+    """Those of the study as written by name, and then those that only scenarios have."""
+    matrix: Matrix
+    as_written: int
+    """How many of them the study as written has."""
+    joint: Factor
+    """The one factor that they make where independence is assumed."""
+
+    @functools.cached_property
+    def signed_matrix(self) -> Matrix:
+        """The correlations between the columns, rather than between what is called high."""
+        signs = self._signs
+        return self.matrix * np.outer(signs, signs)
+
+    @functools.cached_property
+    def mixing(self) -> Matrix:
+        return mixing_matrix(self.matrix, self.as_written) * np.outer(self._signs, self._signs)
+
+    @property
+    def _signs(self) -> list[int]:
+        return [-1 if member.is_reversed else 1 for member in self.members]
+
+    @functools.cached_property
+    def of_conditions(self) -> LinkedSet:
+        """What is left of it where only conditions are assessed, as on a task."""
+        rows = [k for k, member in enumerate(self.members) if member.is_condition]
+        return LinkedSet(
+            tuple(self.members[k] for k in rows),
+            self.matrix[np.ix_(rows, rows)],
+            sum(k < self.as_written for k in rows),
+            self.joint,
+        )
+
+    @functools.cached_property
+    def rows(self) -> dict[str, int]:
+        return {member.name: row for row, member in enumerate(self.members)}
+
+
+class Link(NamedTuple):
+    """Where a column stands in a linked set."""
+
+    set: LinkedSet
+    row: int
+    place: str
+    """What the columns of the conditions that are assessed beside it start with."""
+
+    def draw(self, unit: Callable[[str], Value]) -> Value:
+        """Its uniform number, from the independent ones of the set."""
+        weights = {
+            self.place + member.name if member.is_condition else member.name: weight
+            for member, weight in zip(
+                self.set.members, self.set.mixing[self.row].tolist(), strict=True
+            )
+            if weight
+        }
+        if list(weights.values()) == [1]:
+            return unit(*weights)
+        return normal_cdf(dot(weights.values(), (normal_quantile(unit(c)) for c in weights)))
+
+
+@dataclass(frozen=True, eq=False)
+class Copula:
+    sets: Mapping[str, LinkedSet] = field(default_factory=dict)
+    """The set of each factor that is in one."""
+
+    def link(self, column: str, factor: Factor) -> Link | None:
+        linked = self.sets.get(factor.name)
+        if linked is None:
+            return None
+        place = column.removesuffix(factor.name) if factor.is_condition else STUDY
+        if place != STUDY:
+            linked = linked.of_conditions
+        return Link(linked, linked.rows[factor.name], place)
+
+    def blocks(self, factors: Mapping[str, Factor]) -> Iterator[tuple[list[str], Link, list[int]]]:
+        """Those of these columns that are drawn together, with a link and their rows in its set."""
+        together: dict[tuple[LinkedSet, str], dict[str, Link]] = {}
+        for column, factor in factors.items():
+            if link := self.link(column, factor):
+                together.setdefault((link.set, link.place), {})[column] = link
+        for links in together.values():
+            if len(links) > 1:
+                yield list(links), next(iter(links.values())), [own.row for own in links.values()]
+
+
+INDEPENDENT = Copula()

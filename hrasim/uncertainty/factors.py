@@ -1,0 +1,19 @@
+"""Uncertain inputs, as sensitivity analysis and correlations name them."""
+
+from typing import NamedTuple
+
+
+class Factor(NamedTuple):
+    """It owns one or more columns of the unit cube."""
+
+    name: str
+    kind: str
+    title: str
+    is_condition: bool = False
+    """A condition has a column in each place where it is assessed, and comes first in a result."""
+    levels: tuple[str, ...] = ()
+    """The names of its cases, if it has some, from the low end of its column."""
+    is_reversed: bool = False
+    """Whether what a correlation calls high, such as a poor score, is at its column's low end."""
+    members: tuple[str, ...] = ()
+    """The factors that it stands for, if they are linked."""
