@@ -102,10 +102,8 @@ def test_every_block_runs(page, tmp_path):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]+)(?:#([\w-]+))?\)", page.read_text()):
         assert (page.parent / target).exists()
-        assert (
-            not anchor
-            or f"# {anchor.replace('-', ' ')}" in (page.parent / target).read_text().lower()
-        )
+        headings = re.findall("^#+ (.*)", (page.parent / target).read_text().lower(), re.MULTILINE)
+        assert anchor in ["", *(re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings)]
 
 
 def test_the_manual_names_everything_public():
