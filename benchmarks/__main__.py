@@ -10,11 +10,23 @@ from benchmarks.release import formulas, release
 from benchmarks.scale import scale
 from benchmarks.speed import speed
 from benchmarks.startup import startup
+from benchmarks.surveys import surveys
 from benchmarks.vectors import vectors
 
 PARTS = {
     part.__name__: part
-    for part in (speed, startup, scale, limits, coverage, vectors, release, formulas, correlations)
+    for part in (
+        speed,
+        startup,
+        scale,
+        limits,
+        coverage,
+        vectors,
+        release,
+        formulas,
+        correlations,
+        surveys,
+    )
 }
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
     from hrasim.analysis.break_even import break_even
+    from hrasim.analysis.disagreement import disagreement
     from hrasim.analysis.evaluate import evaluate
     from hrasim.analysis.levers import levers
     from hrasim.analysis.morris import morris
@@ -42,6 +43,7 @@ _HOMES = {
     "run": "analysis.run",
     "save_result": "output.storage",
     "shapley": "analysis.shapley",
+    "disagreement": "analysis.disagreement",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -53,6 +55,7 @@ __all__ = [
     "UnitModel",
     "__version__",
     "break_even",
+    "disagreement",
     "evaluate",
     "levers",
     "load_study",

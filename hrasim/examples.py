@@ -23,6 +23,10 @@ TEMPLATES: dict[str, tuple[str, Sequence[str]]] = {
         "A row for each expert, with a level for each CPC",
         ["expert", "weight", *published_catalogue("he").cpcs],
     ),
+    "task-survey": (
+        "A row for each expert and task",
+        ["expert", "weight", "task", "hep", "failure", *published_catalogue("he").cpcs],
+    ),
     "influence": ("A row for each DEMATEL score", influence.COLUMNS),
     "comparisons": ("A row for each expert's grade of a pair of EPCs", comparisons.COLUMNS),
     "cpcs": (

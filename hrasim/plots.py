@@ -2,12 +2,14 @@
 
 from hrasim.output.plots.actions import levers, steps
 from hrasim.output.plots.curves import exceedance, sweep
+from hrasim.output.plots.panel import disagreement
 from hrasim.output.plots.sensitivity import morris, second_order, shapley, sobol
 from hrasim.output.plots.situations import situations
 from hrasim.output.plots.uncertainty import bands, scenarios
 
 __all__ = [
     "bands",
+    "disagreement",
     "exceedance",
     "levers",
     "morris",

@@ -202,10 +202,17 @@ class Ingredients(NamedTuple):
     effects: st.SearchStrategy | None = None
     first_leaf: dict | None = None
     """The leaf `first`, where it cannot be just any."""
+    judgements: st.SearchStrategy | None = None
+    """Contexts that an expert may give."""
 
 
 def concentration(draw):
-    return draw(st.sampled_from([{"weight_concentration": 8}, {}]))
+    mixture = {"pooling": "mixture"}
+    return draw(
+        st.sampled_from(
+            [{"weight_concentration": 8}, {}, mixture, mixture | {"weight_concentration": 8}]
+        )
+    )
 
 
 def cream_ingredients(draw, known, name, influence="pii"):
@@ -217,7 +224,7 @@ def cream_ingredients(draw, known, name, influence="pii"):
     method = {"name": name, "cpcs": table, "pooling": pooling, **concentration(draw)}
     expert = {"context": st.fixed_dictionaries({}, optional=_beliefs_in(cpcs))}
     if influence == "dematel":
-        score = st.sampled_from([0.5, 1, 3])
+        score = st.sampled_from([0.5, 1, 3, {"uniform": [0.5, 2]}])
         expert["influence"] = st.fixed_dictionaries(
             {
                 first: st.fixed_dictionaries({second: score}, optional={third: score}),
@@ -229,7 +236,7 @@ def cream_ingredients(draw, known, name, influence="pii"):
     shared = (lambda names: contexts(cpcs, 1), effects(list(cpcs)))
     if name == "cream-basic":
         method["hep_min"] = draw(st.sampled_from([5e-5, 1e-4]))
-        return Ingredients(sections, lambda names: st.just({}), *shared)
+        return Ingredients(sections, lambda names: st.just({}), *shared, None, expert["context"])
 
     method |= {
         "influence": influence,
@@ -238,8 +245,13 @@ def cream_ingredients(draw, known, name, influence="pii"):
         "error_factor": draw(st.sampled_from([1, 5])),
         "nominal": {"O2": draw(numbers_or_formulas(0, 0.5, [*known, "first"]))},
     }
-    leaves = st.fixed_dictionaries({"failure": st.sampled_from(["O2", "O2", "I1", "P1", "E5"])})
-    return Ingredients(sections, lambda names: leaves, *shared, {"failure": "I2"})
+    if influence == "pii":
+        method["pii"] = {first: {cpcs[first][-1]["level"]: draw(numbers_or_formulas(1, 3, known))}}
+    failures = st.sampled_from(["O2", "O2", "I1", "P1", "E5", {"E5": 0.3, "O2": 0.7}])
+    leaves = st.fixed_dictionaries({"failure": failures})
+    return Ingredients(
+        sections, lambda names: leaves, *shared, {"failure": "I2"}, expert["context"]
+    )
 
 
 def _beliefs_in(cpcs):
@@ -259,6 +271,7 @@ def scaled_ingredients(draw, known, method, conditions, top):
         lambda names: st.just({}),
         scored,
         effects(conditions, by=[0.1 * top, 0.6 * top]),
+        judgements=rated,
     )
 
 
@@ -308,7 +321,7 @@ def heart_ingredients(draw, known, name):
     def leaves(names):
         apoa = numbers_or_formulas(0, 1, names)
         given = st.fixed_dictionaries({"epcs": st.fixed_dictionaries({2: apoa, 9: apoa})})
-        task = st.sampled_from(list(GENERIC_TASKS)[3:])
+        task = st.sampled_from([*list(GENERIC_TASKS)[3:], {"D": 0.5, "F": 0.5}])
         return st.builds(lambda code, epcs: {"generic_task": code, **epcs}, task, given | compared)
 
     method = {
@@ -341,6 +354,27 @@ KINDS = {
 
 
 @st.composite
+def judge_tasks(draw, data, contexts):
+    """Has the panel judge contexts, and take over some leaves' HEPs and kinds. Changes `data`."""
+    data["terms"] = {"rare": {"loguniform": [1e-4, 1e-2]}}
+    waiting = list(data["tasks"]) if "experts" in data else []
+    while waiting:
+        task = waiting.pop()
+        waiting += task.get("steps", [])
+        said = {}
+        if contexts is not None and draw(st.integers(0, 2)) == 2:
+            said["context"] = contexts
+        for key in task.keys() & {"hep", "failure", "generic_task"}:
+            if task["id"] != "first" and draw(st.booleans()):
+                others = {"hep": [0.2, "rare"], "failure": ["I1"], "generic_task": ["E"]}[key]
+                written = task.pop(key)
+                said[key] = st.sampled_from([*others, *([written] if key != "hep" else [])])
+        for k, expert in enumerate(data["experts"]):
+            if said and (k == 0 or draw(st.booleans())):
+                expert.setdefault("tasks", {})[task["id"]] = draw(st.fixed_dictionaries(said))
+
+
+@st.composite
 def aimed(draw, effects, tasks, situations):
     """The effects and a multiplier, some of them held to tasks, situations or a share."""
     some_tasks = st.lists(st.sampled_from(tasks), min_size=1, max_size=2, unique=True)
@@ -359,7 +393,7 @@ def aimed(draw, effects, tasks, situations):
 
 def linkable(data):
     """The reference reads a pooled level's random number as it is, so those stay unlinked."""
-    has_scores = "context" in data and "pooling" not in data["method"]
+    has_scores = "context" in data and data["method"]["name"] in ("slim", "cream-fuzzy-bn")
     return ["quantities/*", "effects/*", *["cpcs"] * has_scores]
 
 
@@ -408,6 +442,7 @@ def studies(draw, kind):
     first = node("first", 0)
     add_quantity("sea state")
     data["tasks"] = [first, node("top", 2)]
+    draw(judge_tasks(data, method.judgements))
     situations = ["calm", "fog"] if draw(st.booleans()) else []
     for name in situations:
         context = {"context": draw(method.contexts(("a", "b")))} if method.contexts else {}

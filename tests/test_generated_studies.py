@@ -10,29 +10,24 @@ import pytest
 from generated import KINDS, TEMPLATES, cream_studies, studies
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracle.tables import catalogue, table
+from oracle.tables import catalogue
 from support import EXAMPLES, assert_kernels_match_formulas, example
 
 import hrasim
+from hrasim.engine.machine import Machine
 from hrasim.methods.registry import METHODS
 from hrasim.study.schema import study_schema
+from hrasim.symbolic.graph import Graph
+from hrasim.symbolic.program import assemble
 
 SCHEMA = jsonschema.Draft202012Validator(study_schema())
 
 
 @functools.cache
-def random_numbers(samples, seed):
-    """What picks each CPC's level, for each draw.
-
-    An input's random number depends on its name alone, so an unknown SLIM rating shows it as it is.
-    """
-    cpcs = sorted({row["cpc"] for row in table("cpcs.csv")})
-    anchors = [{"sli": 0, "hep": 0.1}, {"sli": 1, "hep": 0.01}]
-    method = {"name": "slim", "factors": dict.fromkeys(cpcs, 1), "anchors": anchors}
-    study = {"method": method, "context": {"others": "unknown"}, "tasks": [{"id": "step"}]}
-    drawn = hrasim.simulate(hrasim.load_study(study), samples, seed)["input_draws"][0]
-    columns = drawn.sel(input=[f"context/{cpc}" for cpc in cpcs]).values
-    return [dict(zip(cpcs, row, strict=True)) for row in columns.T]
+def random_numbers(column, samples, seed):
+    """A column of the unit cube. It depends on its name alone."""
+    graph = Graph()
+    return Machine(assemble(graph, [graph.unit(column)]), samples).sample(seed, 0, samples)[0]
 
 
 def assert_draws_match_the_reference(data, study, seed, samples=3):
@@ -41,7 +36,11 @@ def assert_draws_match_the_reference(data, study, seed, samples=3):
     signed = {name for name in quantities if quantities[name]["kind"] == "number"}
 
     for scenario in result["scenario"].values:
-        for draw, units in enumerate(random_numbers(samples, seed)):
+        for draw in range(samples):
+
+            def units(column, draw=draw):
+                return random_numbers(column, samples, seed)[draw]
+
             inputs = result["input_draws"].sel(scenario=scenario, draw=draw).to_series().dropna()
             found = result["draws"].sel(scenario=scenario, draw=draw).to_series().to_dict()
             expected = oracle.outputs(data, scenario, inputs.to_dict(), units)

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis.arguments import Client
+from hrasim.analysis.disagreement import disagreement
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
@@ -19,6 +20,7 @@ from hrasim.analysis.steps import rank_steps
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
 from hrasim.results.about import notes_of
+from hrasim.results.bands import Bands
 from hrasim.study.study import Study, model_of
 
 _MOST_RANKED_OUTPUTS = 20
@@ -60,7 +62,7 @@ def run(
     -------
     xarray.DataTree
         With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers`` and ``steps``,
-        and ``shapley`` if the study has correlations.
+        ``shapley`` if the study has correlations, and ``disagreement`` if its experts differ.
 
     Examples
     --------
@@ -85,6 +87,10 @@ def run(
     }
     if model.has_correlations:
         parts["shapley"] = quietly(shapley)(study, outputs=outputs, scenarios=scenarios, **shared)
+    if any(part.has_disagreements for part in model.baseline.parts):
+        parts["disagreement"] = quietly(disagreement)(
+            study, output=Bands(bands).main_output.name, **shared
+        )
     notes += [note for part in parts.values() for note in notes_of(part)]
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(

@@ -13,6 +13,7 @@ from hrasim.analysis.averages import Averages
 from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_values
+from hrasim.analysis.origins import origins
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
@@ -168,9 +169,14 @@ def simulate_request(
     table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
     sampler = MonteCarlo(recording, request.seed, request.samples, model.are_probabilities(names))
+    # A HEP's own spread is best seen from 0.
+    others = (
+        o for row in table for o in row if o.quantity.formulas or not o.quantity.is_probability
+    )
+    narrow = origins(recording.graph, (output.value for output in others))
     for column in zip(*table, strict=True):
         for output in column:
-            _keep(sampler, output, request.limits)
+            _keep(sampler, output, request.limits, narrow.get(output.value, 0.0))
     averages = Averages(recording, names, sampler)
     notes = []
     if request.rtol is None:
@@ -223,10 +229,10 @@ def _trace(recording: Recording, names: Sequence[str]) -> list[list[_Output]]:
     ]
 
 
-def _keep(sampler: MonteCarlo, output: _Output, limits: list[float]) -> None:
+def _keep(sampler: MonteCarlo, output: _Output, limits: list[float], origin: float) -> None:
     for limit in limits:
         sampler.keep_count_above(output.value, limit)
-    sampler.keep_distribution(output.value)
+    sampler.keep_distribution(output.value, origin)
     sampler.keep_comparison(output.value, output.baseline)
     for peak in output.peaks:
         sampler.keep_count_above(peak, CAP_THRESHOLD)

@@ -8,16 +8,15 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, Selection
+from hrasim.analysis.main_output import main_output
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.engine.monte_carlo import MonteCarlo
-from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
-from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import largest, total, where_less
 from hrasim.symbolic.graph import Value
@@ -81,7 +80,7 @@ def rank_steps(
     samples = arguments.chosen_samples(samples, DEFAULT_SAMPLES)
     seed = arguments.chosen_seed(model, seed)
     workers = arguments.chosen_workers(threads, client)
-    tops, main = model.steps, model.headline.main or _highest(model, samples, seed, workers)
+    tops, main = model.steps, main_output(model, None, samples, seed, workers)
 
     variables = [
         "p_worst",
@@ -135,17 +134,6 @@ def _coords(model: Model, main: str) -> dict[str, Any]:
         "top": ("step", labels(tops.values())),
         "headline": np.array(name, object),
     } | {key.replace("output", "headline"): np.array(v, object) for key, (_, [v]) in facts}
-
-
-def _highest(model: Model, samples: int, seed: int, workers: Workers) -> str:
-    """The headline output with the highest mean in the baseline."""
-    recording = model.record([BASELINE])
-    values = {name: recording.scenarios[0].value(name) for name in model.headline.outputs}
-    sampler = MonteCarlo(recording, seed, samples)
-    for value in values.values():
-        sampler.keep_mean(value)
-    sampler.sample(samples, workers, stage=None)
-    return max(values, key=lambda name: sampler.mean(values[name]).mean)
 
 
 def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[_Estimate]:

@@ -204,6 +204,25 @@ def steps(
     show(result, as_json, save)
 
 
+def disagreement(
+    study: o.StudyFile,
+    output: o.Output = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Rank the questions on which the experts differ."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.disagreement(loaded, samples, seed, output, threads, client)
+    show(result, as_json, save)
+
+
 def sweep(
     study: o.StudyFile,
     path: o.InputPath,

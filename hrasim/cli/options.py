@@ -56,3 +56,6 @@ Rtol = Annotated[
 InputPath = Annotated[
     str, Argument(metavar="PATH", help="A number in the study, such as method/slope.")
 ]
+Output = Annotated[
+    str | None, Option(metavar="ID", help="The output to go by. The default is the main one.")
+]

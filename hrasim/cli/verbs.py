@@ -43,10 +43,13 @@ _VERBS: list[Callable[..., None]] = [
     analyses.morris,
     analyses.levers,
     analyses.steps,
+    analyses.disagreement,
     analyses.sweep,
     analyses.break_even,
     helpers.tables,
     helpers.schema,
 ]
 for _verb in _VERBS:
-    app.command()(_verb)
+    # These take numbers as arguments, and -0.3 is then no option.
+    _takes_numbers = _verb in (analyses.sweep, analyses.break_even)
+    app.command(context_settings={"ignore_unknown_options": _takes_numbers})(_verb)

@@ -1,6 +1,7 @@
 """Say what to keep about some values, sample them, and read what was kept."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -62,6 +63,7 @@ class MonteCarlo:
         self._recording, self._seed, self._most_samples = recording, seed, most_samples
         self._wanted: dict[tuple[Value, Value], bool] = {}
         self._slots: dict[tuple[Value, float], int] = {}
+        self._origins: dict[Value, float] = {}
         self._job: Job | None = None
         self.samples = 0
 
@@ -71,9 +73,12 @@ class MonteCarlo:
         elif not is_constant(value):
             self._wanted.setdefault((value, None), False)
 
-    def keep_distribution(self, value: Value) -> None:
+    def keep_distribution(self, value: Value, origin: float = 0.0) -> None:
+        """A quantile is held within 0.2% of its distance from the origin."""
         if not is_constant(value):
-            self._wanted[value, None] = True
+            self._wanted.setdefault((value, None), False)
+            self._wanted[value - origin, None] = True
+            self._origins[value] = origin
 
     def keep_comparison(self, value: Value, baseline: Value) -> None:
         if not same(value, baseline) and not (is_constant(value) and is_constant(baseline)):
@@ -162,7 +167,9 @@ class MonteCarlo:
     def cdf(self, value: Value) -> Cdf:
         if is_constant(value):
             return Cdf.of_constant(_finite(value), self.samples)
-        return self._cdf(self._numbers[value, None])
+        origin = self._origins[value]
+        found = self._cdf(self._numbers[value - origin, None])
+        return replace(found, lows=found.lows + origin, highs=found.highs + origin)
 
     def comparison(self, value: Value, baseline: Value) -> Comparison:
         if (value, baseline) in self._numbers:

@@ -10,11 +10,12 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, TypeAli
 
 from pydantic import Field
 
-from hrasim.methods.conditions import Assessed, Assessment, Condition, Pooled
+from hrasim.methods.conditions import Assessed, Assessment, Condition
 from hrasim.methods.effects import Effect
+from hrasim.methods.panel import MIXTURE, Expert, Panel, Question
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Names, Text
+from hrasim.reading.names import Names, Text, one_of
 from hrasim.reading.numbers import Domain
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
@@ -24,7 +25,6 @@ from hrasim.uncertainty.shares import PerEncounter, lift, share
 from hrasim.uncertainty.situations import Situations
 
 Remembered = TypeVar("Remembered", bound=Callable[..., object])
-_EXPERT_WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
 _CONCENTRATION = Domain("a usable concentration", 1e-9, 1e9)
 
 
@@ -32,17 +32,12 @@ class Options(Fields):
     """The options that every method takes."""
 
     name: Text
+    pooling: Annotated[str, *one_of("pooling", "linear", MIXTURE)] = Field(
+        "linear", description="With mixture, each sample follows one expert."
+    )
     weight_concentration: Annotated[float | None, *_CONCENTRATION.field] = Field(
         None, description="Draws expert and network weights w from Dirichlet(this * w)."
     )
-
-
-@dataclass(frozen=True)
-class Expert:
-    id: str
-    weight: float
-    context: Mapping[str, Assessment]
-    influence: Mapping[tuple[str, str], float] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,29 +63,29 @@ class Usage(NamedTuple):
     steps: Sequence[Any]
     contexts: Collection[Context]
     """Those of the steps that the method assesses."""
+    questions: Collection[Question[Any]]
+    """All that it pools the experts' answers to."""
 
     @property
     def assessments(self) -> list[Assessment]:
         return [own for context in self.contexts for own in context.assessments]
 
-    @property
-    def pools(self) -> bool:
-        """Whether any step takes a CPC from the panel."""
-        return any(isinstance(assessment, Pooled) for assessment in self.assessments)
-
-    @property
-    def has_several_experts(self) -> bool:
-        return sum(expert.weight > 0 for expert in self.experts) > 1
-
-    def idle_weights(self, are_read: bool) -> dict[OptionPath, str]:
-        """For `Review.idle`, unless the experts' weights are read and there are several."""
-        if are_read and self.has_several_experts:
-            return {}
-        return {("weight_concentration",): "the study has no weights to draw"}
+    def idle_panel(self, has_other_weights: bool = False) -> dict[OptionPath, str]:
+        """For `Review.idle`: the options on pooling, where there is nothing to pool."""
+        idle: dict[OptionPath, str] = {}
+        if not self.questions:
+            idle["pooling",] = "no step takes a CPC, or anything else, from the experts"
+        is_panel = self.questions and sum(expert.weight > 0 for expert in self.experts) > 1
+        if not is_panel and not has_other_weights:
+            idle["weight_concentration",] = "the study has no weights to draw"
+        return idle
 
 
+@dataclass(frozen=True)
 class ByEntry:
     """Marks an option that maps names to values. A scenario replaces its entries one by one."""
+
+    depth: int = 1
 
 
 @dataclass(frozen=True)
@@ -98,6 +93,10 @@ class OwnTable:
     """Marks an option that may name a sheet, whose rows have these fields."""
 
     rows: type[Fields]
+
+
+class Judged:
+    """Marks a step's key that experts may give in its place."""
 
 
 class GivesHep:
@@ -126,7 +125,7 @@ class ScenarioInputs:
     """Gives levels and weights: their point values, or draws."""
     number: NumberReader
     """Gives a number that the study wrote plainly, as a distribution or as a formula."""
-    experts: Sequence[Expert]
+    panel: Panel
     options: Options
     effects: Sequence[Effect]
     """Those that reach the step in hand."""
@@ -135,10 +134,6 @@ class ScenarioInputs:
 
     def weights(self, weights: Mapping[str, float], factor: Factor) -> dict[str, Value]:
         return self.source.weights(weights, self.options.weight_concentration, factor)
-
-    @functools.cached_property
-    def expert_weights(self) -> dict[str, Value]:
-        return self.weights({expert.id: expert.weight for expert in self.experts}, _EXPERT_WEIGHTS)
 
     @functools.cached_property
     def situation_shares(self) -> dict[str, Value]:
@@ -246,14 +241,13 @@ class Method(ABC):
         return Levers()
 
     def review(self, usage: Usage) -> Review:
-        return Review(self.options.name, idle=usage.idle_weights(usage.pools))
+        return Review(self.options.name, idle=usage.idle_panel())
 
 
 class NoMethod(Method):
     """Stands in where a study names none, since every step has a given HEP."""
 
-    def __init__(self) -> None:
-        super().__init__(Options(name="a study with no method"))
+    NAME = "a study with no method"
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> None:
         entry.fail("give this step a hep, or give the study a method.")
@@ -262,4 +256,4 @@ class NoMethod(Method):
         raise AssertionError("A step with no hep is refused when it is read.")
 
     def review(self, usage: Usage) -> Review:
-        return Review("the study's own numbers")
+        return Review("the study's own numbers", idle=usage.idle_panel())

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from hrasim.errors import listed, quoted
+from hrasim.methods.panel import Question
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import SCHEMA, parse_uncertain, parse_weighted_values
 from hrasim.reading.names import Names, parse_id, squashed
 from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
 from hrasim.reading.shapes import TEXT, OneOf
+from hrasim.reading.terms import is_term, offer_of_terms
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Belief, Column
@@ -44,6 +46,8 @@ class Share(NamedTuple):
 
 class Pooled(NamedTuple):
     """Whatever the panel's assessments pool to."""
+
+    question: Question["Assessed"]
 
 
 class Situated(NamedTuple):
@@ -180,6 +184,8 @@ class Scaled(Condition):
 
     def parse(self, value: Any) -> Assessment:
         word = squashed(value) if isinstance(value, str) else ""
+        if is_term(value):
+            return Score(parse_uncertain(value, self.scale))
         if word == "neutral":
             return Score(self.scale.high / 2, written=False)
         if word == "unknown":
@@ -187,7 +193,7 @@ class Scaled(Condition):
         if word.isalpha():
             raise Invalid(
                 f"{quoted(value)} is not {self.scale.noun}. This method takes a number from "
-                f"0 (worst) to {self.scale.high:g} (best), neutral or unknown."
+                f"0 (worst) to {self.scale.high:g} (best), neutral or unknown.{offer_of_terms()}"
             )
         if isinstance(value, dict) and list(value) == ["share"]:
             fractions = parse_weighted_values(value["share"], self.scale, "shares")

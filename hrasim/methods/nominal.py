@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.methods.base import ByEntry, OptionPath, Options, ScenarioInputs, per_scenario
+from hrasim.methods.kinds import Kind
 from hrasim.model.part import Published
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.forms import uncertain
@@ -85,6 +86,9 @@ class Nominals:
         """Steps with the same code share one draw."""
         title = f"Nominal value {code}: {self.table[code].title}".removesuffix(": ")
         return inputs.number(self.number(code), Factor(f"nominal/{code}", "nominal", title))
+
+    def of_kind(self, inputs: ScenarioInputs, kind: Kind) -> PerEncounter[Value]:
+        return kind.value(inputs, lambda code: self.value(inputs, code))
 
     def check(self, entry: Entry, codes: Iterable[str]) -> None:
         """Warn where a spread was asked for and there is none to give."""

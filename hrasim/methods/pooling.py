@@ -1,9 +1,11 @@
-"""Pool experts' beliefs about one CPC. The weights are positive and sum to 1."""
+"""Pool experts' beliefs about one CPC, or their HEPs. The weights are positive and sum to 1."""
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from hrasim.symbolic.functions import dot, largest, product, total, where_less
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.graph import Value, same
 from hrasim.uncertainty.inputs import Belief
 
 _TIE = 1e-12
@@ -63,6 +65,17 @@ def majority(beliefs: Sequence[Belief], weights: Sequence[Value]) -> Belief:
         leads = where_less(masses[place], most * (1 - _TIE), 0.0, 1.0) if named else 0.0
         chosen.insert(0, leads * (1 - total(chosen)))
     return Belief(tuple(chosen))
+
+
+def geometric_mean(heps: Sequence[Value], weights: Sequence[Value]) -> Value:
+    """The weighted geometric mean.
+
+    >>> round(float(geometric_mean([0.1, 0.001], [0.5, 0.5])), 6)
+    0.01
+    """
+    if all(same(hep, heps[0]) for hep in heps):
+        return heps[0]
+    return np.exp(dot(weights, [np.log(np.maximum(hep, 1e-300)) for hep in heps]))
 
 
 POOLS: dict[str, Pool] = {"evidential": evidential, "linear": linear, "majority": majority}

@@ -159,8 +159,15 @@ class Evaluation:
         reached = self.scenario.above([name])
         if not reached & self.scenario.part_of[name].quantities.keys() <= known.keys():
             known = {name: known[name]}
+        changed = self.again([name], {})
+        changed._uncapped.update(known)
+        return changed
+
+    def again(self, names: Iterable[str], kept: Mapping[Hashable, Any]) -> Evaluation:
+        """One that works these quantities out anew from `kept`, and shares all that they cannot reach."""
         changed = Evaluation(self.scenario, self.inputs)
-        changed._uncapped = ChainMap(dict(known), _Without(self._uncapped, reached))  # type: ignore[arg-type]
+        changed.kept.update(kept)
+        changed._uncapped = ChainMap({}, _Without(self._uncapped, self.scenario.above(names)))  # type: ignore[arg-type]
         return changed
 
 

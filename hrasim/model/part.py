@@ -72,6 +72,24 @@ class Lever(NamedTuple):
     """Why to take it with care as advice, given the quantities that an output is made from."""
 
 
+class Side(NamedTuple):
+    """One answer to a question, and those who gave it."""
+
+    answer: str
+    experts: Sequence[str]
+    weight: float
+    """Their part of the weight of all who answered."""
+    if_right: Callable[[], Evaluation]
+
+
+class Disagreement(NamedTuple):
+    name: str
+    title: str
+    sides: Sequence[Side]
+    answers: int
+    """How many different ones there were, some of which may be left out."""
+
+
 class Part(ABC):
     """It adds quantities to one scenario. Only `quantities` and `formula` must be given."""
 
@@ -115,6 +133,14 @@ class Part(ABC):
     @property
     def levers(self) -> Sequence[Lever]:
         return ()
+
+    @property
+    def has_disagreements(self) -> bool:
+        return False
+
+    def disagreements(self, values: Evaluation) -> Iterator[Disagreement]:
+        """Those behind the quantities that have been worked out so far."""
+        return iter(())
 
     @property
     def steps(self) -> Mapping[str, str]:

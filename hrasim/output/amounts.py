@@ -7,9 +7,13 @@ from hrasim.output import digits
 from hrasim.results.bands import Band
 from hrasim.results.values import Estimate, Output
 
+_MOST_DIGITS = 10
+
 
 def bare(estimate: Estimate, output: Output) -> str:
     """A number whose sign is in doubt comes with its interval, as even one digit says too much."""
+    if not output.is_risk and 0 < estimate.error < 1e-4 * abs(estimate.value):
+        return digits.written_out(digits.number(*estimate, most=_MOST_DIGITS))
     if output.is_probability or estimate.is_clear_of_zero or math.isnan(estimate.error):
         return digits.amount(*estimate)
     return digits.with_error(*estimate)
@@ -29,4 +33,7 @@ def quantiles(band: Band, output: Output, levels: Sequence[float]) -> list[str]:
     if not band.is_uncertain and not output.is_probability:
         return [digits.amount(*band.mean) for _ in levels]
     chosen = [band.quantiles[level] for level in levels]
-    return digits.quantiles([q.value for q in chosen], [q.error for q in chosen])
+    values, most = [q.value for q in chosen], 3
+    if not output.is_risk and 0 < (width := values[-1] - values[0]) < 0.02 * abs(values[0]):
+        most = min(math.ceil(math.log10(abs(values[0]) / width)) + 2, _MOST_DIGITS)
+    return digits.quantiles(values, [q.error for q in chosen], most)

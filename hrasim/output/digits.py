@@ -15,6 +15,8 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
     value, error = float(value) + 0.0, float(error)  # Adding 0 turns -0 into 0.
     if not math.isfinite(value) or value == 0:
         return UNDEFINED if math.isnan(value) else f"{value:g}"
+    if 0.999 < value < 1 - 1e-12:  # A reliability's digits come after its nines.
+        most = max(most, 1 - math.floor(math.log10(1 - value)))
     digits = most
     if error != 0:
         supported = math.floor(math.log10(abs(value))) - _last_place(error) + 1
@@ -77,12 +79,12 @@ def quantile(value: float, error: float) -> str:
     return number(value, error, most=3)
 
 
-def quantiles(values: Sequence[float], errors: Sequence[float]) -> list[str]:
+def quantiles(values: Sequence[float], errors: Sequence[float], most: int = 3) -> list[str]:
     """Rising quantiles. One on a jump has a large error, and must not be rounded past another."""
-    texts = list(map(quantile, values, errors))
+    texts = [number(value, error, most) for value, error in zip(values, errors, strict=True)]
     shown = [float(text.replace(UNDEFINED, "nan")) for text in texts]
     if shown != sorted(shown):
-        texts = [quantile(value, 0) for value in values]
+        texts = [number(value, 0, most) for value in values]
     return list(map(written_out, texts))
 
 

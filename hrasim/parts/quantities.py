@@ -19,6 +19,7 @@ from hrasim.reading.entries import Entry, Fields, Placed
 from hrasim.reading.names import Text, one_of, parse_id
 from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
+from hrasim.reading.terms import is_term
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
@@ -153,7 +154,11 @@ def _read(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
     domain = PROBABILITY if fields.kind == "probability" else ANY_NUMBER
     if given == ["formula"]:
         written = written.holding({"formula": written.value})
-    elif isinstance(written.value, str) and written.value[:1].isalpha():
+    elif (
+        isinstance(written.value, str)
+        and written.value[:1].isalpha()
+        and not is_term(written.value)
+    ):
         written.fail(
             f"{quoted(written.value)} is not a number. Write a formula as {{formula: ...}}."
         )

@@ -18,6 +18,7 @@ from hrasim.reading.numbers import (
     normalised,
     parse_number,
 )
+from hrasim.reading.terms import is_term, parse_term
 from hrasim.uncertainty import distributions as d
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.formula import Formula
@@ -38,6 +39,8 @@ _LOGNORMAL_KEYS = [{"median", "error_factor"}, {"mean", "error_factor"}, {"p05",
 
 def parse_uncertain(value: Any, domain: Domain) -> Number:
     """A plain number, a distribution or a formula. Every value that is written must lie in the domain."""
+    if is_term(value):
+        return parse_term(value, lambda form: parse_uncertain(form, domain))
     if not isinstance(value, dict | list):
         return domain.parse(value)
     if isinstance(value, dict) and "formula" in value and len(value) > 1:
@@ -201,8 +204,8 @@ FORMS = {
     "discrete": Form(_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
     "formula": Form(_formula, {"type": ["string", "number"]}),
 }
-SCHEMA: dict[str, Any] = NUMBER_SCHEMA | {
-    "type": ["number", "string", "object"],
+SCHEMA: dict[str, Any] = {
+    "type": ["number", "string", "object"],  # Any text may be a term.
     "minProperties": 1,
     "maxProperties": 1,
     "additionalProperties": False,

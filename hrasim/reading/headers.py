@@ -45,6 +45,8 @@ class Layout(NamedTuple):
     """Whether rows with nothing but their first required cell are usual."""
     defaults: Mapping[str, str] = {}
     """What is used in place of each column, if the sheet lacks it."""
+    optional: Collection[str] = ()
+    """Columns whose near misses are only skipped, with the usual warning."""
     revise: Callable[["Header", list[Row]], None] | None = None
     """Renames a header's columns in the light of the first rows under it."""
 
@@ -194,4 +196,4 @@ def nearly(text: str, layout: Layout) -> str | None:
         return None
     close = difflib.get_close_matches(typed, spellings, n=1, cutoff=0.75)
     close += [name for name in spellings if len(name) > 5 and name in typed]
-    return spellings[close[0]] if close else None
+    return next((spellings[c] for c in close if spellings[c] not in layout.optional), None)

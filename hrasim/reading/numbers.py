@@ -13,6 +13,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from hrasim import limits
 from hrasim.errors import quoted
 from hrasim.reading.entries import Invalid
+from hrasim.reading.terms import is_term, offer_of_terms, parse_term
 
 NUMBER = r"[-+]?(?:[0-9]+(?:_[0-9]{3})*\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WRITTEN = re.compile(rf"({NUMBER})\s*(%?)")
@@ -36,7 +37,9 @@ def parse_number(value: Any) -> float:
                 f"{quoted(value)} has a decimal comma or a thousands separator. "
                 "Write numbers as 0.25 or 7300."
             )
-        raise Invalid(f"{quoted(value)} is not a number. Write it as 0.25 or 1e-3.")
+        raise Invalid(
+            f"{quoted(value)} is not a number. Write it as 0.25 or 1e-3.{offer_of_terms()}"
+        )
     number = float(match[1]) + 0.0
     if abs(number) > _LARGEST:
         raise Invalid(f"{quoted(value)} is too large. Stay below {_LARGEST:g}.")
@@ -64,6 +67,8 @@ class Domain:
         return number
 
     def parse(self, value: Any) -> float:
+        if is_term(value):
+            return parse_term(value, self.parse)
         if self.high == 100 and str(value).strip().endswith("%"):
             value = str(value).strip()[:-1]  # On a scale of 0 to 100, 80% is 80.
         number = parse_number(value)

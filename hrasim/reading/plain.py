@@ -45,3 +45,14 @@ def from_python(data: Any, place: str = "") -> Any:
         return float(value) if isinstance(value, numbers.Real) else str(value)
 
     return copy(data, 0)
+
+
+def inline(value: Any) -> str:
+    """A value as the study file would write it on one line."""
+    if isinstance(value, dict):
+        return "{" + inline_entries(value) + "}"
+    return "[" + ", ".join(map(inline, value)) + "]" if isinstance(value, list) else str(value)
+
+
+def inline_entries(mapping: Mapping[str, Any]) -> str:
+    return ", ".join(f"{key}: {inline(item)}" for key, item in mapping.items() if item is not None)

@@ -150,7 +150,9 @@ class _Builder:
         self._fail(
             left,
             f"{left.value},{right.value} looks like a decimal comma, which inside brackets splits "
-            f"a number in two. Write {left.value}.{right.value}, or put a space after the comma.",
+            f"a number in two. Write {left.value}.{right.value}, "
+            + f"or {left.value}{right.value} if it marks thousands, " * (len(right.value) == 3)
+            + "or put a space after the comma.",
         )
 
 

@@ -32,7 +32,8 @@ class WrittenStudy:
     @property
     def has_conditions(self) -> bool:
         """Only a method gives steps conditions."""
-        return bool(self.tasks and self._document.get("method"))
+        method = self._document.get("method")
+        return bool(self.tasks and (method.get("name") if isinstance(method, dict) else method))
 
     @property
     def declares_headline(self) -> bool:

@@ -5,6 +5,7 @@ from typing import TypeVar
 from hrasim.errors import StudyError
 from hrasim.results.about import About, Result, parts_of
 from hrasim.results.bands import Bands
+from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.inputs import WrittenStudy
 from hrasim.results.levers import Levers
@@ -24,6 +25,7 @@ _PARTS: dict[type[View], str] = {
     Morris: "morris",
     Levers: "levers",
     Steps: "steps",
+    Disagreements: "disagreement",
     Sweep: "sweep",
     BreakEven: "break_even",
 }
@@ -65,7 +67,7 @@ class Views:
     @property
     def main_output(self) -> Output | None:
         """The one that advice is about. None for a result that is not by output."""
-        for kind in (Bands, Sobol, Shapley, Morris, Levers, Sweep, Points):
+        for kind in (Bands, Sobol, Shapley, Morris, Levers, Disagreements, Sweep, Points):
             if kind in self:
                 return self[kind].main_output
         return None

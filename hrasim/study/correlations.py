@@ -4,7 +4,7 @@ import dataclasses
 import fnmatch
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -113,7 +113,7 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
     matrix, setters = _matrix(names, correlations)
     sets = list(linked_sets(matrix))
     for rows in (rows for rows in sets if not _is_possible(matrix, rows)):
-        _refuse(matrix, rows, names, setters, correlations)
+        _refuse(matrix, rows, names, setters, correlations, factors.drawn)
     if entry.problems:
         return scenarios
 
@@ -173,6 +173,7 @@ def _refuse(
     names: list[str],
     setters: np.ndarray,
     correlations: list[_Correlation],
+    drawn: Collection[str],
 ) -> None:
     """Names a set of factors that cannot hold together, and from which none can be spared."""
     shrink = 1 / (1 - np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0])
@@ -184,6 +185,8 @@ def _refuse(
     entries = listed(f"{c.entry.path} ({c.size:g})" for c in guilty)
     unset = [f"{names[i]} with {names[j]}" for i, j in pairs if setters[i, j] < 0]
     hint = f" No entry links {listed(unset[:3], 'or')}, which counts as 0." if unset else ""
+    if fixed := [names[k] for k in rows if names[k] not in drawn]:
+        hint += f" {listed(fixed)} must fit too, though not uncertain: name only those that are."
     guilty[-1].entry.fail(
         f"no factors can go together as {entries} would have {listed(names[k] for k in rows)} do: "
         f"the matrix is not positive semi-definite.{hint} "
@@ -197,11 +200,9 @@ def _joint(members: Sequence[Factor]) -> Factor:
     names = tuple(member.name for member in ordered)
     if len(ordered) == 1:
         return ordered[0]._replace(members=names)
-    titles = (member.title if len(ordered) < 4 else member.name for member in ordered)
-    is_condition = any(member.is_condition for member in ordered)
-    return Factor(
-        "+".join(names), "linked", f"Linked: {listed(titles)}", is_condition, members=names
-    )
+        is_condition = any(member.is_condition for member in ordered)
+    kind = "cpc" if all(member.kind == "cpc" for member in ordered) else "linked"
+    return Factor("+".join(names), kind, f"Linked: {listed(names)}", is_condition, members=names)
 
 
 def _warn_if_idle(
@@ -225,8 +226,9 @@ def _warn_if_idle(
             correlation.entry.warn("this changes nothing, since later entries set all its pairs.")
         elif fixed:
             correlation.entry.warn(
-                f"this does not act on {listed(fixed)}: a fixed value, a blend or a share has no draw "
-                "to link. For conditions that change together between encounters, use situations."
+                f"this does not act on {listed(fixed)}: a fixed value, a blend, a share or a formula has "
+                "no draw to link. Link a formula's own inputs. For conditions that change together "
+                "between encounters, use situations."
             )
         elif number not in acting:
             correlation.entry.warn(

@@ -6,6 +6,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema, create_model
 
 from hrasim.errors import quoted
 from hrasim.parts.registry import READERS
+from hrasim.reading import forms
 from hrasim.reading.entries import Fields, Invalid
 from hrasim.reading.names import Text
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
@@ -43,6 +44,9 @@ class _Head(Fields):
 
 
 class _Tail(Fields):
+    terms: Annotated[Any, Holds(MapOf(forms.SCHEMA))] = Field(
+        None, description="Words that stand for numbers or distributions."
+    )
     correlations: Annotated[Any, Holds(ListOf(CorrelationFields))] = None
     headline: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
         None, description="The outputs to lead with. Advice is about the first."

@@ -12,12 +12,14 @@ from hrasim.reading.encodings import decode
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.files import read_bytes
 from hrasim.reading.plain import from_python
+from hrasim.reading.terms import using_terms
 from hrasim.reading.yaml_text import parse_yaml
 from hrasim.study.compile import compile_model
 from hrasim.study.keys import StudyFields
 from hrasim.study.overrides import PLACE, overridden
 from hrasim.study.sheets.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.study import Study, model_of
+from hrasim.study.terms import check_terms
 
 Overrides = Mapping[str, Any] | None
 
@@ -52,13 +54,16 @@ def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
         for path, value in (overrides or {}).items():
-            if leads_into_a_sheet(str(path), value) and not read_sheets(entry, folder):
-                break
+            with using_terms(entry["terms"].value):
+                if leads_into_a_sheet(str(path), value) and not read_sheets(entry, folder):
+                    break
             _override(entry, str(path), from_python(value, PLACE))
-        if read_sheets(entry, folder):
-            model = compile_model(entry, file.stem if file else "Study", _reload)
-        else:
-            entry.read(StudyFields)
+        check_terms(entry["terms"])
+        with using_terms(entry["terms"].value):
+            if read_sheets(entry, folder):
+                model = compile_model(entry, file.stem if file else "Study", _reload)
+            else:
+                entry.read(StudyFields)
     else:
         entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
     if model is None or entry.problems:

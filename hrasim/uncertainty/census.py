@@ -49,7 +49,7 @@ class Census(Inputs):
 
     def _note(self, factor: Factor, column: Column, is_drawn: bool) -> None:
         self.factors[factor.name] = factor
-        if not factor.is_condition and column.reads != factor.name:
+        if not factor.has_order or (not factor.is_condition and column.reads != factor.name):
             self.unordered.add(factor.name)
         if is_drawn:
             self.columns[column.reads] = factor

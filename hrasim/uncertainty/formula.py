@@ -102,6 +102,8 @@ class Formula:
         subject = f'the formula "{self.text}"'
         if term is not self.term:
             subject = f'in {subject}, "{term.text}"'
+        if term.operation == "at_least_once" and (value is None or math.isnan(value)):
+            return f"{subject} is NaN{where}. Give a probability from 0 to 1 first, and then a count of 0 or more."
         if value is None or not math.isfinite(value):
             return (
                 f"{subject} is {'infinite' if value in (math.inf, -math.inf) else 'NaN'}{where}. Narrow "

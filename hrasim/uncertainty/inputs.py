@@ -67,6 +67,11 @@ class Inputs:
         cuts.update(itertools.accumulate(chances[:-1]))
         return dot(chances, table)
 
+    def which(self, belief: Belief, factor: Factor) -> list[Value]:
+        """For each case, 1 if it holds and 0 if not. At the point, its chance."""
+        self.level(belief, [0.0] * len(belief.masses), factor)
+        return self._chances(belief)
+
     def appears(self, probability: float, factor: Factor) -> Value:
         """Whether an effect appears, from 0 to 1."""
         self.cuts.setdefault(factor.name, set()).add(probability)
@@ -120,6 +125,16 @@ class SampledInputs(Inputs):
         u = self._read(reads, factor)
         self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
         return pick(u, cuts, [table[k] for k in possible])
+
+    def which(self, belief: Belief, factor: Factor) -> list[Value]:
+        """The case is found once, so that the cost is in proportion to their number."""
+        chances = self._chances(belief)
+        place = self.level(belief, [float(k) for k in range(len(chances))], factor)
+        possible = set(possible_cases(chances))
+        return [
+            pick(place, (k - 0.5, k + 0.5), (0.0, 1.0, 0.0)) if k in possible else 0.0
+            for k in range(len(chances))
+        ]
 
     def appears(self, probability: float, factor: Factor) -> Value:
         if probability in (0, 1):

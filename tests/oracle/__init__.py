@@ -20,9 +20,18 @@ METHODS = {
 def outputs(data, scenario, drawn, random_numbers=None):
     """Every output in one sample.
 
-    `drawn` maps the names of inputs to their values. `random_numbers` gives, for each CPC that a
-    panel assesses, the number from 0 to 1 that picks its level.
+    `drawn` maps the names of inputs to their values. `random_numbers` gives, for the name of a
+    pooled assessment, the number from 0 to 1 that picks its level.
     """
-    leaf_hep = METHODS[data["method"]["name"]] if "method" in data else None
+    data = _spelt_out(data, data.get("terms", {}))
+    leaf_hep = METHODS.get(data.get("method", {}).get("name"))
     sample = Sample(data, scenario, drawn, random_numbers, leaf_hep)
     return {name: sample.mean(name) for name in sample.names}
+
+
+def _spelt_out(value, terms):
+    if isinstance(value, dict):
+        return {key: _spelt_out(item, terms) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_spelt_out(item, terms) for item in value]
+    return terms.get(value, value)

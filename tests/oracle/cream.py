@@ -19,19 +19,27 @@ def basic_hep(encounter, task):
 
 def extended_hep(encounter, task):
     """Lee et al., equation 7, and Xi et al., equation 16."""
-    sample, code = encounter.sample, task["failure"]
+    sample, code = encounter.sample, encounter.sample.kind(task, "failure", FAILURES)
     method = sample.method
     if method.get("influence") == "dematel":
         if "dematel" not in sample.kept:
-            sample.kept["dematel"] = panels.dematel_weights(sample, list(catalogue(method["cpcs"])))
+            sample.kept["dematel"] = panels.dematel_weights(
+                encounter, list(catalogue(method["cpcs"]))
+            )
         weights = sample.kept["dematel"]
         beta = _beta(
             encounter, task, lambda row: -weights[row["cpc"]] * float(row["dematel_fraction"])
         )
     else:
-        beta = _beta(encounter, task, lambda row: float(row["pii"]))
+        beta = _beta(encounter, task, lambda row: _pii(encounter, row))
     nominal = encounter.nominal(code, FAILURES[code][method["failure_types"]])
     return nominal * 10 ** (encounter.number("slope", method["slope"]) * beta)
+
+
+def _pii(encounter, row):
+    cpc, level = row["cpc"], row["level"]
+    written = encounter.sample.method.get("pii", {}).get(cpc, {}).get(level, float(row["pii"]))
+    return encounter.number(f"pii/{cpc}/{level}", written)
 
 
 def _beta(encounter, task, index_of):
@@ -54,7 +62,7 @@ def _places(encounter, task, cpc, rows):
         return {levels.index(assessment): 1}
     if assessment == "pooled":
         if column not in sample.kept:
-            sample.kept[column] = panels.pooled_level(sample, cpc, levels)
+            sample.kept[column] = panels.pooled_level(sample, column, cpc, levels)
         return {sample.kept[column]: 1}
     if "blend" in assessment:
         return {levels.index(level): part for level, part in assessment["blend"].items()}

@@ -6,7 +6,11 @@ from oracle.tables import EPCS, GENERIC_TASKS
 
 
 def hep(encounter, task):
-    sample, method, code = encounter.sample, encounter.sample.method, task["generic_task"]
+    sample, method, code = (
+        encounter.sample,
+        encounter.sample.method,
+        encounter.sample.kind(task, "generic_task", GENERIC_TASKS),
+    )
     if "comparisons" in task:
         apoas = _compared(sample, task)
     else:
@@ -30,7 +34,7 @@ def _compared(sample, task):
     for pair in task["comparisons"]:
         more, less = epcs.index(pair["more"]), epcs.index(pair["less"])
         low, high = sorted([pair["more"], pair["less"]])
-        for expert, weight in sample.expert_weights.items():
+        for expert, weight in sample.weights_among(sample.expert_weights).items():
             grade = str(pair["grades"][expert])
             size = int(grade.removeprefix("1/"))
             if 1 < size < 9:

@@ -32,23 +32,28 @@ def majority(weights, beliefs):
 POOLS = {"evidential": evidential, "linear": linear, "majority": majority}
 
 
-def pooled_level(sample, cpc, levels):
+def pooled_level(sample, column, cpc, levels):
     """Its place from the best, with ignorance spread evenly over the levels."""
-    beliefs = [
-        [expert["context"].get(cpc, {}).get(level, 0) for level in levels]
-        for expert in sample.experts
-    ]
-    pool = POOLS[sample.method["pooling"]]
-    *masses, ignorance = pool(list(sample.expert_weights.values()), beliefs)
+    opinions, pooling = sample.opinions(column, cpc), sample.method["pooling"]
+    weights = sample.weights_among(opinions) if pooling == "mixture" else sample.expert_weights
+    beliefs = [[opinions.get(name, [{}])[0].get(level, 0) for level in levels] for name in weights]
+    *masses, ignorance = POOLS.get(pooling, linear)(list(weights.values()), beliefs)
     chances = np.array(masses) + ignorance / len(levels)
-    return int(np.searchsorted(np.cumsum(chances), sample.random_numbers[cpc]))
+    return int(np.searchsorted(np.cumsum(chances), sample.random_numbers(column)))
 
 
-def dematel_weights(sample, cpcs):
+def dematel_weights(encounter, cpcs):
     """Prominences, scaled to average 1."""
+    sample = encounter.sample
+
+    def score(expert, a, b):
+        return encounter.number(
+            f"influence/{expert['id']}/{a}/{b}", expert["influence"].get(a, {}).get(b, 0)
+        )
+
+    weights = sample.weights_among(sample.expert_weights)
     scores = sum(
-        sample.expert_weights[expert["id"]]
-        * np.array([[expert["influence"].get(a, {}).get(b, 0) for b in cpcs] for a in cpcs])
+        weights[expert["id"]] * np.array([[score(expert, a, b) for b in cpcs] for a in cpcs])
         for expert in sample.experts
     )
     x = scores / scores.sum(axis=1).max()

@@ -46,6 +46,7 @@ class Sample:
         self.method = data.get("method", {}) | self.changes.get("method", {})
         self.collision = data.get("collision", {}) | self.changes.get("collision", {})
         self.experts = [expert for expert in data.get("experts", []) if expert["weight"]]
+        self.all_experts = data.get("experts")
         self.quantities = {name: _in_full(q) for name, q in data.get("quantities", {}).items()}
         for name, quantity in self.changes.get("quantities", {}).items():
             self.quantities[name] = self.quantities[name] | _in_full(quantity)
@@ -70,9 +71,11 @@ class Sample:
     def _add(self, task, inherited, situation, above):
         name = task["id"]
         self.tasks[name] = task | self.changes.get("tasks", {}).get(name, {})
-        self.above[name] = {*above, name}
-        context = inherited | _placed(task.get("context", {}), f"tasks/{name}/context")
-        if "steps" not in task and "hep" not in self.tasks[name]:
+        self.above[name] = (*above, name)
+        said = [expert["tasks"][name] for expert in self.experts if name in expert.get("tasks", {})]
+        pooled = {cpc: "pooled" for own in said for cpc in own.get("context", {})}
+        context = inherited | _placed(pooled | task.get("context", {}), f"tasks/{name}/context")
+        if "steps" not in task and not any("hep" in own for own in [self.tasks[name], *said]):
             self.contexts[situation, name] = context | _placed(self.changes.get("context", {}))
         for step in task.get("steps", []):
             self._add(step, context, situation, self.above[name])
@@ -119,6 +122,43 @@ class Sample:
     def expert_weights(self):
         return self.weights("weights/experts", {e["id"]: e["weight"] for e in self.experts})
 
+    def opinions(self, column, cpc):
+        """For each expert who has one: the assessment that is pooled there, and its input's name."""
+        place = column.removeprefix("tasks/").removesuffix(f"/context/{cpc}")
+        found = {}
+        for expert in self.experts:
+            tasks = {
+                f"tasks/{t}/": expert.get("tasks", {}).get(t, {}) for t in self.above.get(place, ())
+            }
+            for prefix, own in ({"": expert} | tasks).items():
+                if cpc in own.get("context", {}):
+                    found[expert["id"]] = (
+                        own["context"][cpc],
+                        f"experts/{expert['id']}/{prefix}context/{cpc}",
+                    )
+        return found
+
+    def said(self, task, key):
+        own = {e["id"]: e.get("tasks", {}).get(task["id"], {}) for e in self.experts}
+        return {name: keys[key] for name, keys in own.items() if key in keys}
+
+    def weights_among(self, speakers):
+        """A mixture follows one expert, if that one spoke."""
+        if self.method.get("pooling") == "mixture" and len(self.experts) > 1:
+            picked = self.all_experts[int(self.drawn.get("expert", 0))]["id"]
+            if picked in speakers:
+                return {name: float(name == picked) for name in speakers}
+        whole = sum(self.expert_weights[name] for name in speakers)
+        return {name: self.expert_weights[name] / whole for name in speakers}
+
+    def kind(self, task, key, table):
+        """A failure type or generic task. A drawn one is given by its place in the table."""
+        name = f"{key}/{task['id']}"
+        if name in self.drawn:
+            return list(table)[int(self.drawn[name])]
+        [code] = {task[key]} if key in task else set(self.said(task, key).values())
+        return code
+
 
 class Encounter:
     """One combination of the shares' levels, and the fraction of the year that has it."""
@@ -146,6 +186,11 @@ class Encounter:
             hep = join(task["relation"], task["dependence"], heps)
         elif "hep" in task:
             hep = self.number(f"hep/{name}", task["hep"])
+        elif said := sample.said(task, "hep"):
+            hep = math.prod(
+                self.number(f"experts/{expert}/tasks/{name}/hep", said[expert]) ** weight
+                for expert, weight in sample.weights_among(said).items()
+            )
         else:
             hep = sample.leaf_hep(self, task)
         for effect in sample.effects:
@@ -162,7 +207,7 @@ class Encounter:
 
     def effects_on(self, task, target):
         """The verb and size of each effect that acts on a step in this encounter, in order."""
-        above = self.sample.above[task["id"]]
+        above = set(self.sample.above[task["id"]])
         for effect in self.sample.effects:
             verb, named = next(iter(effect.items()))
             reaches = verb != "multiply" and above & set(effect.get("tasks", above))
@@ -197,11 +242,11 @@ class Encounter:
         sample = self.sample
         column, assessment = self.assessment(task, cpc)
         if assessment == "pooled":
-            panel = {e["id"]: e["context"][cpc] for e in sample.experts if cpc in e["context"]}
+            opinions = sample.opinions(column, cpc)
             score = sum(
-                sample.expert_weights[expert] * self._score(f"experts/{expert}/{column}", own, top)
-                for expert, own in panel.items()
-            ) / sum(sample.expert_weights[expert] for expert in panel)
+                weight * self._score(opinions[expert][1], opinions[expert][0], top)
+                for expert, weight in sample.weights_among(opinions).items()
+            )
         else:
             score = self._score(column, assessment, top)
         for verb, by in self.effects_on(task, cpc):

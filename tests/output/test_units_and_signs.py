@@ -305,3 +305,18 @@ def test_the_folder_of_a_study_with_no_tasks_keeps_users_text_as_text(tmp_path):
         "Inputs",
         "How to run it again",
     ]
+
+
+def test_a_narrow_quantity_has_its_band_and_its_digits(tmp_path):
+    """A lognormal's 95th percentile is its median times its error factor."""
+    data = {
+        "tasks": [{"id": "a", "hep": {"lognormal": {"median": 1e-5, "error_factor": 10}}}],
+        "quantities": {"sure": {"formula": "1 - a", "kind": "probability", "better": "higher"}},
+        "headline": "sure",
+    }
+    result = hrasim.simulate(hrasim.load_study(data), outputs="sure")
+    hrasim.save_result(result, tmp_path / "a.nc")
+
+    failure = 1 - result["band"].sel(quantile=[0.05, 0.5, 0.95]).values.ravel()
+    assert failure == pytest.approx([1e-4, 1e-5, 1e-6], rel=0.03)
+    assert "0.99999" in command("simulate", tmp_path / "a.nc").out

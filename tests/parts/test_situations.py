@@ -211,6 +211,11 @@ def test_what_is_doubtful_about_situations_and_effects_is_said():
 
     assert "sum to 0.1" in alone and "for the rest" in alone
     assert "multiplies it twice" in twice
+    assert (
+        "on one scale" in cream(situations={"a": {"share": 90}, "b": {"share": "10%"}}).warnings[0]
+    )
+    own_time = [{"id": "step", "failure": "I2", "context": {"available_time": "normal"}}]
+    assert "available_time is ignored here" in cream(own_time, situations=SITUATIONS).warnings[0]
     assert cream(situations={"a": {"share": 9}, "b": {"share": 1}}).warnings == ()
     assert "every share is 0" in refusal(cream, situations={"fog": {"share": 0}})
     assert "in some situations" in refusal(hrasim.load_study, data)

@@ -6,7 +6,15 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import CONFIGS, assert_kernels_match_formulas, at, cream, refusal, through_kernels
+from support import (
+    CONFIGS,
+    assert_kernels_match_formulas,
+    at,
+    command,
+    cream,
+    refusal,
+    through_kernels,
+)
 
 import hrasim
 from hrasim.uncertainty.copula import joint_probabilities, mixing_matrix
@@ -286,3 +294,11 @@ def test_a_correlation_is_a_path():
 
     assert at(swept, "mean", "y") == pytest.approx([-1, 0, 0.5], abs=0.015)
     assert found["break_even"].item() == pytest.approx(0.4, abs=0.015)
+
+
+def test_the_command_line_takes_a_negative_correlation():
+    arguments = ["--set", "correlations=[{between: [mmi, training], correlation: 0}]", "-n", 1000]
+    ran = command(
+        "sweep", CONFIGS / "en-collision.yaml", "correlations/0/correlation", -0.3, 0.3, *arguments
+    )
+    assert ran.code == 0 and "-0.3" in ran.out

@@ -84,9 +84,15 @@ def test_15_point_0_is_15():
 
 
 def test_a_skipped_column_says_what_was_used():
-    [warning] = load("panel-by-task").warnings
+    [warning] = load("panel-by-task", {"tasks": [{"id": "a", "failure": "E1"}]}).warnings
 
-    assert "unknown column 'task'. Without it, every answer counts for every task" in warning
+    assert "ignored the column task" in warning and "Every answer counts for every task" in warning
+
+
+def test_a_panel_answers_for_each_task():
+    points = hrasim.evaluate(load("panel-by-task"))["point"].values.ravel()
+
+    assert points == pytest.approx([0.01194, 0.00134], abs=5e-6)
 
 
 def test_an_aliased_distribution_is_drawn_apart_and_the_advice_makes_it_one():

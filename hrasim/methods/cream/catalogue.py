@@ -28,11 +28,25 @@ COLUMNS = ("effect", "pii", "dematel_fraction")
 @dataclass(frozen=True, eq=False)
 class Catalogue:
     name: str
-    source: str | None
+    sources: Mapping[str, str]
+    """For each CPC whose values are published."""
     cpcs: Mapping[str, Graded]
     names: Names
     columns: Mapping[str, Mapping[str, tuple[float, ...]]]
     """For each complete column and each CPC, a value for each level. Effects count as -1, 0, 1."""
+
+    def extended_by(self, other: "Catalogue") -> "Catalogue":
+        """With the other's CPCs that this one lacks."""
+        added = [name for name in other.cpcs if self.names.find(name) is None]
+        cpcs = {**self.cpcs, **{name: other.cpcs[name] for name in added}}
+        columns = {
+            column: {**own, **{name: other.columns[column][name] for name in added}}
+            for column, own in self.columns.items()
+            if column in other.columns or not added
+        }
+        sources = {**self.sources, **{n: other.sources[n] for n in added if n in other.sources}}
+        names = PrintedNames("CPC", cpcs, other.names.spellings | self.names.spellings)
+        return Catalogue(f"{self.name} + {other.name}", sources, cpcs, names, columns)
 
 
 @dataclass(frozen=True)
@@ -69,7 +83,13 @@ def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catal
         for column in COLUMNS
         if all(row.values[column] is not None for row in levels)
     }
-    return Catalogue(name, source, cpcs, PrintedNames("CPC", cpcs, cpc_aliases), columns)
+    return Catalogue(
+        name,
+        dict.fromkeys(cpcs, source) if source else {},
+        cpcs,
+        PrintedNames("CPC", cpcs, cpc_aliases),
+        columns,
+    )
 
 
 @functools.cache

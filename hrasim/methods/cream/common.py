@@ -1,30 +1,33 @@
 """What basic and extended CREAM share: options, catalogues, pooling and control modes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Annotated, Any, Self
 
 from pydantic import Field
 
 from hrasim.errors import listed
 from hrasim.methods.base import (
+    ByEntry,
     Context,
-    Expert,
+    Judged,
     Method,
-    OptionPath,
     ScenarioInputs,
-    Usage,
     per_scenario,
 )
-from hrasim.methods.conditions import Blend
+from hrasim.methods.conditions import Blend, Pooled
 from hrasim.methods.cream import catalogue, control_modes, own_tables
 from hrasim.methods.judgement import graded_index, pooled_belief
+from hrasim.methods.kinds import Kind, NameOrBelief, read_kind
 from hrasim.methods.nominal import NominalOptions, Nominals
+from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
 from hrasim.model.part import Detail, Published
+from hrasim.reading import forms
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Text, one_of
+from hrasim.reading.names import one_of
 from hrasim.reading.numbers import Domain
+from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import is_constant, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
@@ -35,12 +38,17 @@ class CreamOptions(NominalOptions):
     failure_types: Annotated[Any, *own_tables.FAILURE_TYPES_OPTION] = None
     slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
     influence: Annotated[str, *one_of("influence", "pii", "dematel")] = "pii"
-    pooling: Annotated[str, *one_of("pooling", *POOLS)] = "evidential"
+    pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
+    pii: Annotated[Any, Holds(MapOf(MapOf(forms.SCHEMA))), ByEntry(depth=2)] = Field(
+        None, description="Replaces single PIIs, by CPC and level."
+    )
     hep_min: Annotated[float, *Domain("a least HEP", 0, 1, above_low=True).field] = 5e-5
 
 
 class CreamStep(Fields):
-    failure: Text | None = Field(None, description="The failure type, such as O2.")
+    failure: Annotated[NameOrBelief, Judged()] = Field(
+        None, description="The failure type, such as O2, or a belief over several."
+    )
 
 
 class Cream(Method):
@@ -89,11 +97,8 @@ class Cream(Method):
         """The column of the catalogue from which the HEP comes."""
         return "effect"
 
-    def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
-        return entry["failure"].parse(self.nominals.names.parse) if entry["failure"].given else None
-
-    def _idle_pooling(self, usage: Usage) -> dict[OptionPath, str]:
-        return {} if usage.pools else {("pooling",): "no step takes a CPC from the experts"}
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Kind | None:
+        return read_kind(entry, "failure", fields.id, self.nominals.names, experts)
 
     def _look_up(
         self, inputs: ScenarioInputs, context: Context, column: str, only: float = 0
@@ -105,7 +110,7 @@ class Cream(Method):
                 name: tuple(float(v == only) for v in table) for name, table in tables.items()
             }
         return [
-            graded_index(cpc, inputs, context.assessed[name], tables[name], self.options.pooling)
+            graded_index(cpc, inputs, context.assessed[name], tables[name])
             for name, cpc in self.catalogue.cpcs.items()
         ]
 
@@ -127,6 +132,10 @@ class Cream(Method):
             Detail("beta", sum(parts)),
             Detail("cpc_beta", parts, {"cpc": [*self.conditions]}),
         ]
+        for name in self.conditions:
+            own = context.assessed[name].assessment
+            if isinstance(own, Pooled) and own.question.task:
+                details += self._belief_details("task", name, inputs, own.question)
         if "effect" not in self.catalogue.columns:
             return details
         improved, reduced = (
@@ -144,11 +153,16 @@ class Cream(Method):
         return details + [Detail(*pair) for pair in found.items()]
 
     def _pooled_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
-        for name, cpc in self.catalogue.cpcs.items():
-            if any(name in expert.context for expert in inputs.experts):
-                belief = pooled_belief(cpc, inputs, self.options.pooling)
-                yield Detail("pooled_belief", [belief.masses], {"cpc": [name], "level": cpc.levels})
-                yield Detail("pooled_ignorance", [belief.ignorance], {"cpc": [name]})
+        """Of the experts' general beliefs."""
+        for name in (name for name in self.conditions if name in inputs.panel.general):
+            yield from self._belief_details("pooled", name, inputs, inputs.panel.general[name])
+
+    def _belief_details(
+        self, prefix: str, name: str, inputs: ScenarioInputs, question: Question[Any]
+    ) -> Iterator[Detail]:
+        belief, levels = pooled_belief(inputs.panel, question), self.catalogue.cpcs[name].levels
+        yield Detail(f"{prefix}_belief", [belief.masses], {"cpc": [name], "level": levels})
+        yield Detail(f"{prefix}_ignorance", [belief.ignorance], {"cpc": [name]})
 
     @per_scenario
     def _mode_chances(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
@@ -165,11 +179,14 @@ class Cream(Method):
         ]
         return [Detail("mode_probability", chances, {"mode": control_modes.MODES})]
 
-    def _published_levels(self) -> Iterator[Published]:
-        for name, cpc in self.catalogue.cpcs.items() if self.catalogue.source else ():
+    def _published_levels(self, replaced: Collection[tuple[str, str]] = ()) -> Iterator[Published]:
+        for name, source in self.catalogue.sources.items():
+            cpc = self.catalogue.cpcs[name]
             pairs = zip(cpc.levels, self.catalogue.columns[self.column][name], strict=True)
-            values = ", ".join(f"{level} {value:g}" for level, value in pairs)
-            yield Published(f"{cpc.title}: {self.column}", values, str(self.catalogue.source))
+            values = ", ".join(
+                f"{level} {v:g}" for level, v in pairs if (name, level) not in replaced
+            )
+            yield Published(f"{cpc.title}: {self.column}", values, source)
 
 
 def apart(terms: Sequence[PerEncounter[Value]]) -> tuple[list[Value], PerEncounter[Value]]:

@@ -1,5 +1,6 @@
 """Read `cpcs` and `failure_types`: the name of a published table, or the user's own rows."""
 
+import functools
 import math
 from collections.abc import Iterable
 from typing import Annotated, Any, NamedTuple
@@ -15,7 +16,7 @@ from hrasim.methods.nominal import NominalRow
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Id, Names, Text, one_of, squashed, without_point_zero
 from hrasim.reading.numbers import PROBABILITY, Domain
-from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
+from hrasim.reading.shapes import TEXT, Holds, KeysOf, ListOf, MapOf, OneOf
 from hrasim.reading.sources import SheetReference
 
 _INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
@@ -81,7 +82,8 @@ def _option(
     )
 
 
-CATALOGUE_OPTION = _option(tables.CATALOGUE_SOURCES, _OwnCatalogue, LevelRow)
+_ONE, _ROWS = _option(tables.CATALOGUE_SOURCES, _OwnCatalogue, LevelRow)
+CATALOGUE_OPTION = Holds(OneOf(_ONE.shape, ListOf(_ONE.shape))), _ROWS
 FAILURE_TYPES_OPTION = _option(tables.FAILURE_TYPE_SOURCES, _OwnFailureTypes, FailureRow)
 
 
@@ -92,6 +94,10 @@ class FailureTypes(NamedTuple):
 
 
 def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
+    if isinstance(entry.value, list) and entry.value:
+        parts = [read_catalogue(own, default) for own in entry.elements("")]
+        found = [part for part in parts if part]
+        return functools.reduce(Catalogue.extended_by, found) if found == parts else None
     if not isinstance(entry.value, dict):
         name = (
             entry.parse(Names("catalogue", tables.CATALOGUE_SOURCES).parse)

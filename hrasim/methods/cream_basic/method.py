@@ -3,9 +3,11 @@
 import functools
 from collections.abc import Sequence
 
-from hrasim.methods.base import Context, Expert, Outcome, Review, ScenarioInputs, Usage
+from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
 from hrasim.methods.cream.common import Cream
 from hrasim.methods.cream_basic import formulas
+from hrasim.methods.kinds import Kind
+from hrasim.methods.panel import Expert
 from hrasim.reading.entries import Entry
 from hrasim.uncertainty.shares import lift
 
@@ -19,13 +21,13 @@ class BasicCream(Cream):
         effects = self.catalogue.columns["effect"].values()
         return sum(1 in levels for levels in effects), sum(-1 in levels for levels in effects)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[str]) -> None:
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Kind]) -> None:
         if "effect" in self.catalogue.columns and not sum(self._reach):
             entry["cpcs"].fail(
                 "no level improves or reduces reliability. Fill in the column effect."
             )
 
-    def assess(self, inputs: ScenarioInputs, step: str | None, context: Context) -> Outcome:
+    def assess(self, inputs: ScenarioInputs, step: Kind | None, context: Context) -> Outcome:
         return Outcome(
             lift(formulas.hep, self._count(inputs, context), *self._reach, self.options.hep_min),
             lambda: self._context_details(inputs, context),
@@ -33,14 +35,14 @@ class BasicCream(Cream):
         )
 
     def review(self, usage: Usage) -> Review:
-        unread = ["influence", "slope", "nominal", "error_factor"]
+        unread = ["influence", "pii", "slope", "nominal", "error_factor"]
         if not usage.steps:  # Steps that name failure types need the table that holds them.
             unread.append("failure_types")
         reason = "its HEP comes from the count of CPCs that reduce and improve reliability"
-        idle = self._idle_pooling(usage) | {(key,): reason for key in unread}
+        idle = usage.idle_panel() | {(key,): reason for key in unread}
         return Review(
             f"{self.options.name} with CPCs '{self.catalogue.name}'",
             list(self._published_levels()),
-            idle | usage.idle_weights(usage.pools),
+            idle,
             self._pooled_details,
         )

@@ -1,27 +1,30 @@
 """Extended CREAM's binding to a study."""
 
 import operator
-from collections.abc import Iterator, Sequence
-from typing import Annotated
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field
 
 from hrasim.methods.base import (
     Context,
-    Expert,
     GivesHep,
+    Judged,
     Outcome,
     Review,
     ScenarioInputs,
     Usage,
     per_scenario,
 )
-from hrasim.methods.cream.common import Cream, CreamStep, apart
-from hrasim.methods.cream_extended import dematel, formulas
+from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, apart
+from hrasim.methods.cream_extended import dematel, formulas, influence, piis
+from hrasim.methods.kinds import Kind, NameOrBelief, is_given
+from hrasim.methods.panel import Expert
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry
-from hrasim.reading.names import Text
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
@@ -29,63 +32,65 @@ _SLOPE = Factor("slope", "slope", "Slope")
 
 
 class ExtendedStep(CreamStep):
-    failure: Annotated[Text | None, GivesHep()] = Field(
-        None, description="The failure type, such as O2."
+    failure: Annotated[NameOrBelief, Judged(), GivesHep()] = Field(
+        None, description="The failure type, such as O2, or a belief over several."
     )
 
 
 class ExtendedCream(Cream):
     step_fields = ExtendedStep
     default_catalogue = "he"
+    _piis: Mapping[tuple[str, str], Number]
+    """Those that the study replaces, by CPC and level."""
+
+    @classmethod
+    def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
+        if method := super().read(entry, options):
+            method._piis = piis.read_piis(entry["pii"], method.catalogue)
+        return method
 
     @property
     def column(self) -> str:
         return "pii" if self.options.influence == "pii" else "dematel_fraction"
 
-    def read_step(self, entry: Entry, fields: CreamStep, experts: Sequence[Expert]) -> str | None:
-        if not entry["failure"].given:
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Kind | None:
+        if not is_given(entry, "failure", experts):
             entry.fail("give this step a failure type, as in failure: O2, or a hep.")
         return super().read_step(entry, fields, experts)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[str]) -> None:
-        self.nominals.check(entry, steps)
-        if self.options.influence == "pii":
-            if any(expert.influence for expert in experts):
-                entry.warn("the experts' influence scores are ignored without influence: dematel.")
-        elif not any(expert.influence and expert.weight for expert in experts):
-            entry["influence"].fail(
-                "DEMATEL needs scores. Give influence to an expert who has weight."
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Kind]) -> None:
+        self.nominals.check(entry, _codes(steps))
+        if self.options.influence == "dematel":
+            influence.check(
+                entry["influence"], experts, list(self.conditions), self.options.pooling
             )
-        elif dematel.is_singular(self._scores(experts, [expert.weight for expert in experts])):
-            entry["influence"].fail(
-                "I - X is singular: some CPCs influence only each other, and each has the largest "
-                "row sum. Check the experts' influence scores."
-            )
-
-    def _scores(self, experts: Sequence[Expert], weights: Sequence[Value]) -> dematel.Matrix:
-        matrices = [
-            [
-                [(expert.influence or {}).get((i, j), 0.0) for j in self.conditions]
-                for i in self.conditions
-            ]
-            for expert in experts
-        ]
-        return dematel.average_matrix(matrices, weights)
+        elif any(expert.influence for expert in experts):
+            entry.warn("the experts' influence scores are ignored without influence: dematel.")
 
     @per_scenario
-    def _influence(self, inputs: ScenarioInputs) -> dematel.Influence:
-        weights = list(inputs.expert_weights.values())
-        return dematel.total_influence(self._scores(inputs.experts, weights))
+    def _influence(self, inputs: ScenarioInputs) -> PerEncounter[dematel.Influence]:
+        return influence.of_panel(inputs, list(self.conditions))
 
     def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
-        entries = super()._contributions(inputs, context)
         if self.options.influence == "pii":
-            return entries
-        pairs = zip(entries, self._influence(inputs).weights, strict=True)
-        return [lift(lambda fraction, weight: -weight * fraction, *pair) for pair in pairs]
+            return [
+                piis.index(
+                    cpc,
+                    inputs,
+                    context.assessed[name],
+                    self.catalogue.columns["pii"][name],
+                    self._piis,
+                )
+                for name, cpc in self.catalogue.cpcs.items()
+            ]
+        weights = lift(lambda found: found.weights, self._influence(inputs))
+        return [
+            lift(lambda fraction, each, k: -each[k] * fraction, entry, weights, k)
+            for k, entry in enumerate(super()._contributions(inputs, context))
+        ]
 
-    def assess(self, inputs: ScenarioInputs, step: str, context: Context) -> Outcome:
-        nominal, slope = self.nominals.value(inputs, step), self._slope(inputs)
+    def assess(self, inputs: ScenarioInputs, step: Kind, context: Context) -> Outcome:
+        nominal, slope = self.nominals.of_kind(inputs, step), self._slope(inputs)
         steady, changing = self._beta(inputs, context)
         if isinstance(changing, Varying):
             multiplier = self._multiplier(inputs, context)
@@ -118,27 +123,36 @@ class ExtendedCream(Cream):
 
     def review(self, usage: Usage) -> Review:
         tables = f"CPCs '{self.catalogue.name}' and failure types '{self.failure_types}'"
-        published = [*self._published_levels(), *self.nominals.published(usage.steps)]
+        published = [
+            *self._published_levels(self._piis if self.column == "pii" else ()),
+            *self.nominals.published(_codes(usage.steps)),
+        ]
         if "slope" not in self.options.model_fields_set:
             published.append(
                 Published("Slope", f"{self.options.slope:g}", "Lee et al. (2024), equation 7")
             )
-        idle = self._idle_pooling(usage) | self.nominals.unread_options(self.options, usage.steps)
+        idle = usage.idle_panel() | self.nominals.unread_options(self.options, _codes(usage.steps))
         idle["hep_min",] = "only cream-basic reads it"
-        idle |= usage.idle_weights(usage.pools or self.options.influence == "dematel")
+        if self.column != "pii":
+            idle["pii",] = "only influence: pii reads it"
         return Review(f"{self.options.name} with {tables}", published, idle, self._study_details)
 
     def _study_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
         if self.options.influence == "dematel":
-            influence, by_cpc = self._influence(inputs), {"cpc": list(self.conditions)}
-            yield Detail("cpc_weight", influence.weights, by_cpc)
-            yield Detail("prominence", influence.prominence, by_cpc)
-            yield Detail("net_influence", influence.net, by_cpc)
-            for (name, cpc), weight in zip(
-                self.catalogue.cpcs.items(), influence.weights, strict=True
-            ):
-                indices = [
-                    weight * fraction for fraction in self.catalogue.columns[self.column][name]
-                ]
+            found = lift(
+                lambda own: np.array([own.weights, own.prominence, own.net]),
+                self._influence(inputs),
+            )
+            weights, prominence, net = average(found)
+            by_cpc = {"cpc": list(self.conditions)}
+            yield Detail("cpc_weight", weights, by_cpc)
+            yield Detail("prominence", prominence, by_cpc)
+            yield Detail("net_influence", net, by_cpc)
+            for (name, cpc), weight in zip(self.catalogue.cpcs.items(), weights, strict=True):
+                indices = [weight * part for part in self.catalogue.columns[self.column][name]]
                 yield Detail("adjusting_index", [indices], {"cpc": [name], "level": cpc.levels})
         yield from self._pooled_details(inputs)
+
+
+def _codes(steps: Sequence[Kind]) -> list[str]:
+    return [code for step in steps for code in step.codes]

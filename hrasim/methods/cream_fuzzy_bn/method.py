@@ -19,7 +19,7 @@ from hrasim.methods.base import (
     Usage,
     per_scenario,
 )
-from hrasim.methods.conditions import Scaled, Score, Share
+from hrasim.methods.conditions import Pooled, Scaled, Score, Share
 from hrasim.methods.cream import own_tables
 from hrasim.methods.cream.catalogue import Catalogue
 from hrasim.methods.cream_fuzzy_bn import formulas
@@ -158,7 +158,7 @@ class FuzzyNetwork(Method):
         }
         if not any(score.written and is_plain(score.number) for score in _scores_in(usage)):
             idle["score_spread",] = "no score is a plain number"
-        return idle if len(self.conditions) > 1 else idle | usage.idle_weights(usage.pools)
+        return idle | usage.idle_panel(has_other_weights=len(self.conditions) > 1)
 
     @per_scenario
     def _within_group(self, inputs: ScenarioInputs, name: str) -> dict[str, Value]:
@@ -233,10 +233,12 @@ class FuzzyNetwork(Method):
 
 def _scores_in(usage: Usage) -> Iterator[Score]:
     for assessment in usage.assessments:
-        parts = assessment.parts if isinstance(assessment, Share) else [assessment]
+        parts: Sequence[object] = (
+            assessment.parts if isinstance(assessment, Share) else [assessment]
+        )
+        if isinstance(assessment, Pooled):
+            parts = [answer.value.assessment for answer in assessment.question.answers.values()]
         yield from (part for part in parts if isinstance(part, Score))
-    for expert in usage.experts if usage.pools else ():
-        yield from (part for part in expert.context.values() if isinstance(part, Score))
 
 
 def _read_groups(entry: Entry, names: Names) -> dict[str, Group]:

@@ -10,9 +10,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from hrasim.errors import listed, quoted
-from hrasim.methods.base import Expert
 from hrasim.methods.heart import ahp
 from hrasim.methods.heart.ahp import Grade
+from hrasim.methods.panel import Expert
 from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, Text
 from hrasim.reading.numbers import Domain

@@ -10,8 +10,8 @@ from hrasim.errors import listed
 from hrasim.methods.base import (
     ByEntry,
     Context,
-    Expert,
     GivesHep,
+    Judged,
     Levers,
     Method,
     Outcome,
@@ -26,12 +26,13 @@ from hrasim.methods.heart import ahp, formulas
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
 from hrasim.methods.judgement import with_effects
+from hrasim.methods.kinds import Kind, NameOrBelief, is_given, read_kind
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
+from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
-from hrasim.reading.names import Text
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import Holds, ListOf, OneOf
 from hrasim.reading.sources import SheetReference
@@ -56,8 +57,8 @@ class HeartOptions(NominalOptions):
 
 
 class HeartStep(Fields):
-    generic_task: Annotated[Text | None, GivesHep()] = Field(
-        None, description="The generic task type, such as E."
+    generic_task: Annotated[NameOrBelief, Judged(), GivesHep()] = Field(
+        None, description="The generic task type, such as E, or a belief over several."
     )
     epcs: Annotated[
         Any,
@@ -70,7 +71,7 @@ class HeartStep(Fields):
 @dataclass(frozen=True, eq=False)
 class Step:
     id: str
-    generic_task: str
+    generic_task: Kind
     epcs: tuple[str, ...]
     apoas: Sequence[Number] | Comparisons
 
@@ -116,10 +117,8 @@ class Heart(Method):
         return cls(options, nominals, epc_names().rekey(entry["multipliers"], options.multipliers))
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step | None:
-        code = None
-        if entry["generic_task"].given:
-            code = entry["generic_task"].parse(self._nominals.names.parse)
-        else:
+        code = read_kind(entry, "generic_task", fields.id, self._nominals.names, experts)
+        if not is_given(entry, "generic_task", experts):
             entry.fail("give this step a generic task, as in generic_task: E, or a hep.")
         epcs, apoas = _read_epcs(entry, experts)
         for number in (number for number in epcs if number not in self._multipliers):
@@ -131,7 +130,7 @@ class Heart(Method):
         return Step(fields.id, code, epcs, apoas) if code and apoas is not None else None
 
     def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
-        self._nominals.check(entry, (step.generic_task for step in steps))
+        self._nominals.check(entry, _codes(steps))
 
     def levers(self, steps: Sequence[Step]) -> Levers:
         numbers = sorted({number for step in steps for number in step.epcs}, key=int)
@@ -139,17 +138,17 @@ class Heart(Method):
         return Levers(titles, epc_names().among("EPC of this study's steps", titles))
 
     def review(self, usage: Usage) -> Review:
-        idle = self._nominals.unread_options(self.options, (s.generic_task for s in usage.steps))
+        idle = self._nominals.unread_options(self.options, _codes(usage.steps))
         used = self.levers(usage.steps).titles
         for key in self.options.multipliers:
             if epc_names().find(key) not in used:
                 idle["multipliers", key] = "no step has that EPC"
-        idle |= usage.idle_weights(any(isinstance(s.apoas, Comparisons) for s in usage.steps))
+        idle |= usage.idle_panel()
         return Review(self.options.name, list(self._published(usage.steps)), idle)
 
     def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
         multipliers = [self._multiplier(inputs, number) for number in step.epcs]
-        nominal = self._nominals.value(inputs, step.generic_task)
+        nominal = self._nominals.of_kind(inputs, step.generic_task)
         apoas = together(self._apoas(inputs, step))
         hep = lift(formulas.hep, nominal, apoas, together(multipliers))
         return Outcome(hep, lambda: self._details(inputs, step))
@@ -176,7 +175,7 @@ class Heart(Method):
         ]
 
     def _details(self, inputs: ScenarioInputs, step: Step) -> Iterator[Detail]:
-        yield Detail("nominal", average(self._nominals.value(inputs, step.generic_task)))
+        yield Detail("nominal", average(self._nominals.of_kind(inputs, step.generic_task)))
         by_epc = {"epc": step.epcs}
         if step.epcs:
             yield Detail("apoa", list(map(average, self._apoas(inputs, step))), by_epc)
@@ -194,13 +193,17 @@ class Heart(Method):
             yield Detail("crisp_consistency_ratio", ahp.consistency_ratio(step.apoas.crisp_matrix))
 
     def _published(self, steps: Sequence[Step]) -> Iterator[Published]:
-        yield from self._nominals.published(step.generic_task for step in steps)
+        yield from self._nominals.published(_codes(steps))
         for number, title in self.levers(steps).titles.items():
             if number not in self._supplied:
                 value = epc_rows()[number][self.options.name]
                 yield Published(
                     f"Multiplier of {title}", value, _MULTIPLIER_SOURCES[self.options.name]
                 )
+
+
+def _codes(steps: Sequence[Step]) -> list[str]:
+    return [code for step in steps for code in step.generic_task.codes]
 
 
 def _read_epcs(
@@ -250,5 +253,18 @@ def _weigh(inputs: ScenarioInputs, task: str, comparisons: Comparisons) -> list[
         pair: [draw(pair, *given) for given in zip(comparisons.judges, row, strict=True)]
         for pair, row in comparisons.grades.items()
     }
-    weights = inputs.expert_weights if inputs.experts else comparisons.judges
+    weights = comparisons.judges
+    if inputs.panel.experts:
+        on_it = inputs.panel.weights_on(_question(task, factor, comparisons))
+        weights = {judge: on_it.get(judge, 0.0) for judge in comparisons.judges}
     return ahp.sampled_weights(len(comparisons.epcs), draws, list(weights.values()))
+
+
+def _question(task: str, factor: Factor, comparisons: Comparisons) -> Question[object]:
+    by_grades: dict[object, Answer[object]] = {}
+    answers = {}
+    for k, (judge, weight) in enumerate(comparisons.judges.items()):
+        if weight:
+            grades = tuple(row[k] for row in comparisons.grades.values())
+            answers[judge] = by_grades.setdefault(grades, Answer(grades, f"the grades of {judge}"))
+    return Question(factor.name, factor.title, task, answers)

@@ -7,8 +7,9 @@ error leaves open is said to be open.
 from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
-from hrasim.output.answers import actions, drivers, situations, uncertainty
+from hrasim.output.answers import actions, drivers, panel, situations, uncertainty
 from hrasim.results.bands import Bands
+from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.steps import Steps
@@ -41,6 +42,8 @@ def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
     else:
         yield from drivers.factors(shares, ranking, has_conditions)
+    if Disagreements in run:
+        yield from panel.ask_again(run[Disagreements])
     yield from situations.riskiest(bands)
     if has_conditions:
         yield from actions.levers(levers)

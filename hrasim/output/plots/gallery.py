@@ -14,9 +14,10 @@ from matplotlib.text import Text
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
 from hrasim.model.scenario import BASELINE
-from hrasim.output.plots import actions, curves, sensitivity, situations, uncertainty
+from hrasim.output.plots import actions, curves, panel, sensitivity, situations, uncertainty
 from hrasim.output.plots.style import font_for
 from hrasim.results.bands import Bands
+from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.steps import Steps
@@ -46,6 +47,7 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
         "morris": (Morris, partial(sensitivity.morris, output=output)),
         "levers": (Levers, partial(actions.levers, output=output)),
         "steps": (Steps, actions.steps),
+        "disagreement": (Disagreements, panel.disagreement),
         "scenarios": (Bands, partial(uncertainty.scenarios, output=output)),
         "exceedance": (Bands, partial(curves.exceedance, output=output)),
         "sweep": (Sweep, partial(curves.sweep, output=output)),

@@ -1,9 +1,10 @@
 """The study inside a result, laid out for a reader."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hrasim.output.table import Table
+from hrasim.reading.plain import inline, inline_entries
 from hrasim.results.about import About
 from hrasim.results.inputs import WrittenStudy
 
@@ -25,20 +26,11 @@ class TreeRow(NamedTuple):
     description: str
 
 
-def inline(value: Any) -> str:
-    """A value as the study file would write it on one line."""
-    if isinstance(value, dict):
-        return "{" + _entries(value) + "}"
-    return "[" + ", ".join(map(inline, value)) + "]" if isinstance(value, list) else str(value)
-
-
-def _entries(mapping: Mapping[str, Any]) -> str:
-    return ", ".join(f"{key}: {inline(item)}" for key, item in mapping.items() if item is not None)
-
-
 def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
     for task in tasks:
-        parts = [_entries({key: value for key, value in task.items() if key not in _STRUCTURE})]
+        parts = [
+            inline_entries({key: value for key, value in task.items() if key not in _STRUCTURE})
+        ]
         if task.get("steps"):
             relation, dependence = (
                 str(task[key]).strip().lower() for key in ("relation", "dependence")

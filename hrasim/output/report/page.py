@@ -20,6 +20,7 @@ from hrasim.output.tabulate.points import joint_level_tables
 from hrasim.output.tabulate.rankings import shapley_table, sobol_table
 from hrasim.results.about import RESULT_FORMAT
 from hrasim.results.bands import Bands
+from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
@@ -33,6 +34,7 @@ _CAPTIONS = {
     "ranking": "Sobol indices. Learning more about the first factors would narrow the band most.",
     "shapley": "Shapley effects, which rank linked factors apart and sum to 1.",
     "situations": "Each situation's share of the encounters, and of the mean.",
+    "disagreement": "The mean under each answer that the experts gave. Ask the first questions again.",
     "morris": "Morris screening, a second opinion on the ranking.",
     "levers": "The mean with one condition made better or worse.",
     "steps": "The steps, by how much is gained if they never fail.",
@@ -107,6 +109,8 @@ def _run_sections(run: Views) -> Iterator[Section]:
         yield _section(
             "Conditions that go together", ["shapley"], [*shares, *joint_level_tables(run[Points])]
         )
+    if Disagreements in run:
+        yield _section("Where the panel disagrees", ["disagreement"], tables_of(run[Disagreements]))
     if bands.split_by_situation:
         yield _section("Situations", ["situations"], situation_tables(bands))
     if run[Levers].labels:

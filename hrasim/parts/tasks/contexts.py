@@ -5,7 +5,7 @@ import math
 from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Method
-from hrasim.methods.conditions import Assessed, Assessment, Pooled, Share, Situated
+from hrasim.methods.conditions import Assessed, Assessment, Blend, Share, Situated
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
@@ -15,7 +15,7 @@ from hrasim.uncertainty.copula import STUDY
 from hrasim.uncertainty.inputs import Column
 
 _OTHERS = Names("choice", ["neutral", "unknown"])
-_FAULTY = Pooled()  # Stands in for a refused assessment, so that it is not also called missing.
+_FAULTY = Blend(())  # Stands in for a refused assessment, so that it is not also called missing.
 
 
 def read_assessments(
@@ -68,6 +68,19 @@ def read_layer(
             for part in read_assessments(entry, method)
         )
     )
+
+
+def warn_of_hidden_situations(entry: Entry, trees: Trees) -> None:
+    contexts = set(trees.contexts.values())
+    read = {
+        own for c in contexts for whole in c.assessed.values() for own in whole.in_each_situation
+    }
+    for name, layer in trees.layers.situations.items():
+        if hidden := [cpc for cpc, own in layer.assessed.items() if own not in read]:
+            entry[name]["context"].warn(
+                f"{listed(hidden)} is ignored here, since every step has a given hep or its own "
+                "assessment of it, which overrides a situation's."
+            )
 
 
 def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, ...]]) -> None:

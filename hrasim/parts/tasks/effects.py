@@ -3,13 +3,13 @@
 import dataclasses
 from collections.abc import Collection
 
-from hrasim.errors import listed, quoted, unknown
+from hrasim.errors import listed, quoted
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
 from hrasim.parts.tasks.keys import EffectFields
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
-from hrasim.reading.names import parse_id
+from hrasim.reading.names import Names
 from hrasim.reading.numbers import Domain
 from hrasim.uncertainty.factors import Factor
 
@@ -99,14 +99,9 @@ def _read_names(entry: Entry, key: str, what: str, known: Collection[str]) -> fr
         names.fail(f"this is empty. Name at least one {what}, or remove the key.")
     if not names.given:
         return None
-    found = set()
-    for element in names.elements("") if isinstance(names.value, list) else [names]:
-        name = element.parse(parse_id)
-        if name in known:
-            found.add(str(name))
-        elif name is not None:
-            element.fail(unknown(what, name, known))
-    return frozenset(found)
+    elements = names.elements("") if isinstance(names.value, list) else [names]
+    parse = Names(what, known).parse
+    return frozenset(name for element in elements if (name := element.parse(parse)))
 
 
 def _check_multiply(entry: Entry, tasks: Collection[str], trees: Trees) -> None:

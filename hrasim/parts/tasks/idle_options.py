@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrasim.errors import listed
-from hrasim.methods.base import OptionPath
+from hrasim.methods.base import OptionPath, Options
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.method import as_options
 from hrasim.parts.tasks.trees import Trees
@@ -32,7 +32,12 @@ def _idle(trees: Trees) -> Mapping[OptionPath, str]:
         return trees.review.idle
     fields = type(trees.method.options).model_fields
     optional = [key for key in fields if not fields[key].is_required() and key != "cpcs"]
-    return {(key,): "every step has a given hep" for key in optional}
+    idle: dict[OptionPath, str] = {(key,): "every step has a given hep" for key in optional}
+    return {
+        path: why
+        for path, why in idle.items()
+        if path[0] not in Options.model_fields or path in trees.review.idle
+    }
 
 
 def _is_idle(path: OptionPath, idle: Mapping[OptionPath, str]) -> bool:

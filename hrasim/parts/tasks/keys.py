@@ -5,14 +5,27 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
+from hrasim.methods.base import Judged, Options
 from hrasim.methods.conditions import ASSESSMENT
 from hrasim.methods.heart.comparisons import Comparison
+from hrasim.methods.kinds import NameOrBelief
 from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Fields
-from hrasim.reading.forms import uncertain
+from hrasim.reading.forms import SCHEMA, uncertain
 from hrasim.reading.names import Id, Text, one_of
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain
-from hrasim.reading.shapes import TEXT, Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape
+from hrasim.reading.numbers import PROBABILITY, WEIGHT, Domain
+from hrasim.reading.shapes import (
+    NOTHING,
+    TEXT,
+    Holds,
+    KeysOf,
+    Later,
+    ListOf,
+    MapOf,
+    OneOf,
+    Shape,
+    marked,
+)
 from hrasim.reading.sources import SheetReference
 
 STEP_FIELDS = tuple(
@@ -40,7 +53,9 @@ def _method(changes: bool) -> Shape:
         )
         for fields in dict.fromkeys(method.option_fields for method in METHODS.values())
     )
-    return OneOf({"enum": list(METHODS)}, *options)
+    return OneOf(
+        {"enum": list(METHODS)}, *options, KeysOf(Options, {"name": NOTHING}, changes=True)
+    )
 
 
 class TaskFields(Fields):
@@ -65,11 +80,26 @@ def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
     return create_model("Task", __base__=bases)
 
 
+JUDGED_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in marked(fields, Judged)))
+
+
+class _Judgement(Fields):
+    context: _Context = None
+    hep: Annotated[Any, *uncertain(PROBABILITY)] = None
+
+
+_JUDGED: Any = dict.fromkeys(JUDGED_KEYS, (NameOrBelief, None))
+JudgementFields: type[_Judgement] = create_model("Judgement", __base__=_Judgement, **_JUDGED)
+
+
 class ExpertFields(Fields):
     id: Id = Field(description="A unique id.")
     weight: Annotated[float, *WEIGHT.field] = 1.0
     context: _Context = None
-    influence: Annotated[Any, Holds(OneOf(MapOf(MapOf(NUMBER_SCHEMA)), SheetReference))] = None
+    influence: Annotated[Any, Holds(OneOf(MapOf(MapOf(SCHEMA)), SheetReference))] = None
+    tasks: Annotated[Any, Holds(MapOf(JudgementFields))] = Field(
+        None, description="What this expert says of single tasks."
+    )
 
 
 _Ids = Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))]

@@ -1,18 +1,20 @@
 """Read the shape of the task trees, and each task in them."""
 
+import functools
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hrasim import limits
 from hrasim.errors import listed, quoted
-from hrasim.methods.base import Expert, Method
+from hrasim.methods.base import Method
 from hrasim.parts import collision
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, task_fields
-from hrasim.parts.tasks.task import Layer, Task
+from hrasim.parts.tasks.task import Judged, Layer, Task
 from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.names import parse_id
+from hrasim.reading.names import Names, parse_id, squashed
 
 _EXAMPLE = "[{id: lookout, failure: O3}]"
 REPEATED_EVENT = (
@@ -30,6 +32,17 @@ class Outline:
     roots: tuple[str, ...] = ()
     entries: dict[str, Entry] = field(default_factory=dict)
     steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
+
+    @functools.cached_property
+    def names(self) -> Names:
+        """A task may go by its title too, if no other has the same."""
+        titles = {
+            name: str(e["title"].value) for name, e in self.entries.items() if e["title"].given
+        }
+        uses = Counter(map(squashed, titles.values()))
+        return Names(
+            "task", self.entries, {t: n for n, t in titles.items() if uses[squashed(t)] == 1}
+        )
 
     @property
     def ids(self) -> dict[str, Entry]:
@@ -93,11 +106,11 @@ def read_task(
     entry: Entry,
     steps: tuple[str, ...],
     method: Method | None,
-    experts: Sequence[Expert],
+    judged: Judged,
 ) -> Task:
     """Without a method, only what all methods share is checked."""
     fields = entry.read(task_fields(*([method.step_fields] if method else STEP_FIELDS)))
-    layer = read_layer(entry["context"], method, name) if method else Layer()
+    layer = judged.layer.under(read_layer(entry["context"], method, name)) if method else Layer()
     if fields is None:
         return Task(name, name, layer, steps, hep=0.0)
     title = fields.title or name
@@ -111,13 +124,31 @@ def read_task(
                 entry[key].fail(f"a task with steps needs this. Give {choices}.")
         return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
     _refuse(entry, ["relation", "dependence"], "this task has no steps to join")
-    if entry["hep"].given:
+    written = [key for key in ("hep", *STEP_KEYS) if entry[key].given]
+    _check_judgements(entry, written, judged)
+    if entry["hep"].given or (judged.hep and not written):
         _refuse(entry, STEP_KEYS, "this step has a given hep")
         if layer.assessed or layer.others:
             entry["context"].warn("ignored, since no context changes a given hep.")
-        return Task(name, title, layer, hep=fields.hep or 0.0)
-    step = method.read_step(entry, fields, experts) if method else None
+        return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
+    step = method.read_step(entry, fields, judged.experts) if method else None
     return Task(name, title, layer, step=step)
+
+
+def _check_judgements(entry: Entry, written: list[str], judged: Judged) -> None:
+    """What is written on a step wins over what the experts say of it."""
+    keys = sorted({key for expert in judged.experts if expert.weight for key in expert.step})
+    if judged.hep and keys and not written:
+        entry.fail(
+            f"the experts give this step both a hep and a {keys[0]}, which cannot be pooled. "
+            "Keep one kind of judgement."
+        )
+    ignored = [key for key in keys if key in written or "hep" in written]
+    ignored += ["hep"] if judged.hep and written else []
+    if ignored and not entry.path.startswith("scenarios/"):
+        entry.warn(
+            f"the experts' {listed(ignored)} was ignored, since the step has its own {written[0]}."
+        )
 
 
 def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:

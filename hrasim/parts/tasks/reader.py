@@ -4,16 +4,17 @@ import dataclasses
 from collections.abc import Collection, Mapping
 
 from hrasim.errors import quoted, unknown
+from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.base import Reader
 from hrasim.parts.tasks.comparisons import hand_out_comparisons
-from hrasim.parts.tasks.contexts import check_contexts, read_layer
+from hrasim.parts.tasks.contexts import check_contexts, read_layer, warn_of_hidden_situations
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
 from hrasim.parts.tasks.idle_options import warn_of_idle_options
 from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
 from hrasim.parts.tasks.layers import Layers
-from hrasim.parts.tasks.method import as_options, merged_options, read_method
+from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
 from hrasim.parts.tasks.outline import Outline, read_outline, read_task
 from hrasim.parts.tasks.situations import read_situations
 from hrasim.parts.tasks.trees import Trees
@@ -44,26 +45,32 @@ class TasksReader(Reader):
     def _read_whole(self, method_entry: Entry, outline: Outline) -> Trees | None:
         """The panel, context and tasks as one method understands them."""
         method = read_method(method_entry)
-        leaves = (entry for name, entry in outline.entries.items() if not outline.steps[name])
-        if not method_entry.given and not all(leaf["hep"].given for leaf in leaves):
-            method_entry.fail(
+        panel = read_experts(self._study["experts"], method, outline)
+        leaves = (name for name, steps in outline.steps.items() if not steps)
+        has_heps = all(outline.entries[n]["hep"].given or panel.by_task[n].hep for n in leaves)
+        if not names_a_method(method_entry) and not has_heps:
+            (method_entry["name"] if method_entry.given else method_entry).fail(
                 "this is missing. Give a method, such as cream-extended, or give every step a hep."
             )
             method = None
-        experts, pooled = read_experts(self._study["experts"], method)
-        layer = pooled.under(read_layer(self._study["context"], method)) if method else pooled
         tasks = {
-            name: read_task(name, entry, outline.steps[name], method, experts)
+            name: read_task(name, entry, outline.steps[name], method, panel.by_task[name])
             for name, entry in outline.entries.items()
         }
         if method is None:
             return None
         situations, in_situations = read_situations(self._study["situations"], method)
-        layers = Layers(layer, in_situations)
-        trees = Trees(
-            method, experts, layers, tasks, outline.roots, situations, (), self._has_formulas
+        layers = Layers(
+            panel.layer.under(read_layer(self._study["context"], method)), in_situations
         )
-        method.check(method_entry, experts, trees.method_steps)
+        trees = Trees(
+            method, panel, layers, tasks, outline.roots, situations, (), self._has_formulas
+        )
+        if method.options.pooling == MIXTURE and EXPERT.name in method.conditions:
+            method_entry["pooling"].fail(
+                "a mixture adds the factor 'expert'. Rename the condition."
+            )
+        method.check(method_entry, panel.experts, trees.method_steps)
         return trees
 
     def changed(self, name: str, scenario: Entry) -> Trees | None:
@@ -100,7 +107,9 @@ class TasksReader(Reader):
             edited = dataclasses.replace(outline, entries=outline.entries | changed)
             return self._read_whole(method.holding(merged), edited)
         reread = {
-            task: read_task(task, edit, outline.steps[task], baseline.method, baseline.experts)
+            task: read_task(
+                task, edit, outline.steps[task], baseline.method, baseline.panel.by_task[task]
+            )
             for task, edit in changed.items()
         }
         return dataclasses.replace(baseline, tasks={**baseline.tasks, **reread})
@@ -109,7 +118,8 @@ class TasksReader(Reader):
         gaps: set[tuple[str, ...]] = set()
         for name, trees in self._scenarios.items():
             check_contexts(self._study, name, trees, gaps)
-        if not self._study.problems:
+        if not self._study.problems and self.baseline:
+            warn_of_hidden_situations(self._study["situations"], self.baseline)
             warn_of_idle_options(self._study, self._scenarios, scenarios)
 
 

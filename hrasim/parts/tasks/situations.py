@@ -58,11 +58,17 @@ def _by_name(entry: Entry) -> dict[str, Entry]:
 def _check_shares(entry: Entry, situations: Mapping[str, Situation]) -> None:
     shares = [situation.share for situation in situations.values()]
     points = [point_of(share) for share in shares]
-    whole = math.fsum(points)
+    whole, slack = math.fsum(points), _SLACK[all(map(is_plain, shares))]
     if shares and not whole:
         entry.fail("every share is 0. Give at least one situation some.")
     # Shares such as 9 and 1 are plainly meant to be normalised.
-    elif shares and max(points) <= 1 and abs(whole - 1) > _SLACK[all(map(is_plain, shares))]:
+    elif shares and max(points) > 1:
+        if any(0 < point < 1 for point in points) and abs(whole / 100 - 1) > slack:
+            entry.warn(
+                f"some shares are above 1 and some below, and all were divided by their sum, "
+                f"{whole:.4g}. Write them on one scale, as in 90% and 10%."
+            )
+    elif shares and abs(whole - 1) > slack:
         entry.warn(
             f"the shares sum to {whole:.4g}, and were rescaled to sum to 1, since one situation holds "
             "in each encounter." + " Add one for the rest of the encounters." * (whole < 1)

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hrasim.methods.conditions import Assessed
+from hrasim.methods.panel import Expert, Question
 from hrasim.uncertainty.distributions import Number
 
 
@@ -22,6 +23,15 @@ class Layer(NamedTuple):
         return Layer({**self.assessed, **later.assessed}, later.others or self.others)
 
 
+class Judged(NamedTuple):
+    """What the panel says of one task."""
+
+    experts: Sequence[Expert]
+    """Each with its own word on the step's keys."""
+    layer: Layer = Layer()
+    hep: Question[Number] | None = None
+
+
 @dataclass(frozen=True)
 class Task:
     id: str
@@ -29,7 +39,7 @@ class Task:
     layer: Layer
     steps: tuple[str, ...] = ()
     gate: tuple[str, str] | None = None
-    hep: Number | None = None
+    hep: Number | Question[Number] | None = None
     step: Any = None
     """What the method read from this leaf."""
 

@@ -13,7 +13,6 @@ import numpy as np
 
 from hrasim.methods.base import (
     Context,
-    Expert,
     Method,
     NumberReader,
     Outcome,
@@ -21,18 +20,23 @@ from hrasim.methods.base import (
     ScenarioInputs,
     Usage,
 )
-from hrasim.methods.conditions import Assessed, Graded
+from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
+from hrasim.methods.judgement import pooled_hep
+from hrasim.methods.panel import Panel, Question
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Account, Detail, Intermediates, Lever, Merge, Part
+from hrasim.model.part import Account, Detail, Disagreement, Intermediates, Lever, Merge, Part
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
+from hrasim.parts.tasks.disagreements import disagreement, is_disputed
+from hrasim.parts.tasks.experts import Judgements
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.without_steps import without_each_leaf
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
@@ -44,7 +48,7 @@ from hrasim.uncertainty.situations import Situations
 @dataclass(frozen=True, eq=False)
 class Trees(Part):
     method: Method
-    experts: tuple[Expert, ...]
+    panel: Judgements
     layers: Layers
     tasks: Mapping[str, Task]
     """Every task comes before its steps."""
@@ -73,7 +77,21 @@ class Trees(Part):
     @cached_property
     def review(self) -> Review:
         contexts = set(self.contexts.values())
-        return self.method.review(Usage(self.experts, self.method_steps, contexts))
+        return self.method.review(
+            Usage(self.panel.experts, self.method_steps, contexts, self._questions)
+        )
+
+    @cached_property
+    @np.errstate(all="ignore")
+    def _questions(self) -> list[Question[Any]]:
+        """They show when the steps are worked out on stand-in numbers."""
+        if not self.panel.experts:
+            return []
+        panel = self._new_panel(source := Census())
+        inputs = self._new_inputs(source, lambda *arguments: 0.5, panel, ())
+        for task in (task for task in self.tasks.values() if not task.steps):
+            self._own_hep(task, inputs)
+        return list(panel.asked.values())
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -85,50 +103,71 @@ class Trees(Part):
     @np.errstate(all="ignore")
     def _formulas_of(self, task: Task) -> tuple[Formula, ...]:
         """Those that a method reads for a step show when it is worked out on stand-in numbers."""
-        numbers: list[Any] = [task.hep]
+        numbers: list[Number] = []
 
         def noted(number: Number, factor: Factor, column: Where = None) -> Value:
             numbers.append(number)
             return 0.5
 
         if self.may_read_formulas:
-            inputs = self._new_inputs(Inputs(), noted, self._effects_at[task.id])
+            inputs = self._new_inputs(Inputs(), noted, self._point_panel, self._effects_at[task.id])
             multiplier_of(task.id, inputs)
-            if task.uses_method:
-                self.method.assess(inputs, task.step, self.contexts[task.id])
+            if not task.steps:
+                self._own_hep(task, inputs)
         return formulas_among(numbers)
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
         task, joint = self.tasks[name], self._joint(name, values)
         if task.gate:
             return joint.finished(joint.join(*(joint.read(values.uncapped(s)) for s in task.steps)))
-        if task.hep is not None:
-            factor = Factor(f"hep/{name}", "hep", f"Given HEP: {task.title}")
-            return joint.finished(values.number(task.hep, factor))
         return joint.finished(self._outcome(name, values).hep)
+
+    def _own_hep(self, leaf: Task, inputs: ScenarioInputs) -> Outcome:
+        if leaf.hep is None:
+            return self.method.assess(inputs, leaf.step, self.contexts[leaf.id])
+        factor = Factor(f"hep/{leaf.id}", "hep", f"Given HEP: {leaf.title}")
+        if isinstance(leaf.hep, Question):
+            return Outcome(pooled_hep(inputs, leaf.hep, factor))
+        return Outcome(inputs.number(leaf.hep, factor))
 
     def _joint(self, name: str, values: Evaluation) -> Joint:
         return Joint(self.tasks[name].gate, multiplier_of(name, self._inputs(values, name)))
 
     def _outcome(self, name: str, values: Evaluation) -> Outcome:
         if (self, name) not in values.kept:
-            step, context = self.tasks[name].step, self.contexts[name]
-            values.kept[self, name] = self.method.assess(self._inputs(values, name), step, context)
+            values.kept[self, name] = self._own_hep(self.tasks[name], self._inputs(values, name))
         return values.kept[self, name]
 
     def _inputs(self, values: Evaluation, task: str | None = None) -> ScenarioInputs:
         """Tasks that the same effects reach share theirs, and so all that a method keeps."""
         effects = () if task is None else self._effects_at[task]
         if (self, effects) not in values.kept:
-            values.kept[self, effects] = self._new_inputs(values.inputs, values.number, effects)
+            values.kept[self, effects] = self._new_inputs(
+                values.inputs, values.number, self._panel(values), effects
+            )
         return values.kept[self, effects]
 
     def _new_inputs(
-        self, source: Inputs, number: NumberReader, effects: tuple[int, ...]
+        self, source: Inputs, number: NumberReader, panel: Panel, effects: tuple[int, ...]
     ) -> ScenarioInputs:
         own = [self.effects[k] for k in effects]
-        return ScenarioInputs(
-            source, number, self.experts, self.method.options, own, self.situations
+        return ScenarioInputs(source, number, panel, self.method.options, own, self.situations)
+
+    def _panel(self, values: Evaluation) -> Panel:
+        if self not in values.kept:
+            values.kept[self] = self._new_panel(values.inputs)
+        return values.kept[self]
+
+    @cached_property
+    def _point_panel(self) -> Panel:
+        return self._new_panel(Inputs())
+
+    def _new_panel(self, source: Inputs) -> Panel:
+        pooled = ((name, own.assessment) for name, own in self.panel.layer.assessed.items())
+        general = {name: own.question for name, own in pooled if isinstance(own, Pooled)}
+        options = self.method.options
+        return Panel(
+            self.panel.experts, general, source, options.pooling, options.weight_concentration
         )
 
     @cached_property
@@ -220,6 +259,22 @@ class Trees(Part):
         joint = functools.partial(self._joint, values=values)
         for root in self.roots:
             yield from without_each_leaf(self.tasks, root, values.uncapped, joint)
+
+    @property
+    def has_disagreements(self) -> bool:
+        return any(is_disputed(question) for question in self._questions)
+
+    def disagreements(self, values: Evaluation) -> Iterator[Disagreement]:
+        panel = self._panel(values)
+        for question in filter(is_disputed, list(panel.asked.values())):
+            tasks = self.under([question.task] if question.task else self.roots)
+
+            def if_right(
+                expert: str, question: Question[Any] = question, tasks: set[str] = tasks
+            ) -> Evaluation:
+                return values.again(tasks, {self: panel.siding_with(expert, question)})
+
+            yield disagreement(question, panel.experts, if_right)
 
     @property
     def levers(self) -> list[Lever]:

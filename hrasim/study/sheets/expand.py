@@ -2,7 +2,6 @@
 
 import functools
 import re
-from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +9,7 @@ from hrasim.methods.base import Method, OwnTable
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.keys import PanelReference
 from hrasim.parts.tasks.method import as_options, read_method
+from hrasim.parts.tasks.outline import Outline, read_outline
 from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
 from hrasim.reading.headers import Layout
 from hrasim.reading.names import Names
@@ -19,7 +19,7 @@ from hrasim.study.sheets import comparisons, influence, panels, tasks
 from hrasim.study.sheets.matrices import read_matrices
 from hrasim.study.sheets.references import is_reference, open_reference
 
-_SECTIONS = ("experts", "comparisons", "tasks")
+_SECTIONS = ("comparisons", "tasks", "experts")
 _TABLE_ROWS = {
     key: table.rows
     for m in METHODS.values()
@@ -61,7 +61,7 @@ def read_sheets(study: Entry, folder: Path) -> bool:
             return False
         known = len(study.problems)
         for section in wanted:
-            rows = _read_section(study[section], folder, found, _compared_tasks(study))
+            rows = _read_section(study, section, folder, found)
             if len(study.problems) == known:
                 study.value[section] = rows
     read_matrices(study, folder, method)
@@ -74,18 +74,19 @@ def _compared_tasks(study: Entry) -> set[str]:
     return {str(item.get("task")) for item in items if isinstance(item, dict)}
 
 
-def _read_section(
-    entry: Entry, folder: Path, method: Method, compared: Collection[str]
-) -> PlacedList | None:
+def _read_section(study: Entry, section: str, folder: Path, method: Method) -> PlacedList | None:
+    entry = study[section]
     if entry.path == "tasks":
         sheet = open_reference(entry, folder, tasks.layout(method))
-        return tasks.trees(entry, sheet, method, compared) if sheet else None
+        return tasks.trees(entry, sheet, method, _compared_tasks(study)) if sheet else None
     if entry.path == "comparisons":
         sheet = open_reference(entry, folder, comparisons.LAYOUT)
         return comparisons.from_rows(entry, sheet) if sheet else None
     conditions, scores = method.condition_names, entry["influence"]
     sheet = open_reference(entry, folder, panels.layout(conditions), PanelReference)
-    experts = panels.panel(entry, sheet, conditions) if sheet else None
+    # The tasks' own problems are noted when they are read in earnest.
+    outline = read_outline(Entry(study["tasks"].value, "tasks", "", [], [])) or Outline()
+    experts = panels.panel(entry, sheet, conditions, outline.names) if sheet else None
     sheet = open_reference(scores, folder, influence.layout(conditions)) if scores.given else None
     if experts and sheet:
         influence.add_to_panel(scores, sheet, conditions, experts)
@@ -95,9 +96,15 @@ def _read_section(
 def _read_tables(owner: Entry, folder: Path) -> None:
     """The user's own tables, in the study's method and in its scenarios'."""
     for key, row_fields in _TABLE_ROWS.items():
-        if is_reference((table := owner["method"][key]).value):
+        option = owner["method"][key]
+        is_list = isinstance(option.value, list)
+        tables = option.elements("") if is_list else [option]
+        if any(is_reference(table.value) for table in tables):
+            read = [
+                _table(t, folder, row_fields) if is_reference(t.value) else t.value for t in tables
+            ]
             owner.value["method"] = Placed(
-                owner.value["method"], {key: _table(table, folder, row_fields)}
+                owner.value["method"], {key: read if is_list else read[0]}
             )
     if isinstance(owner["scenarios"].value, dict) and not owner.path:
         scenarios = owner.value["scenarios"] = Placed(owner.value["scenarios"])

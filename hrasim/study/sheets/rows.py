@@ -25,11 +25,13 @@ class Rows:
 
     def filled(self, *columns: str) -> list[Record]:
         """The rows that have all these cells. Each other row is a problem."""
-        for row in self._sheet.rows:
-            if empty := [column for column in columns if column not in row]:
-                advice = "Fill it in, or delete it if it is a note or a total."
-                self.fail(row, empty[0], f"this row has no {listed(empty, 'or')}. {advice}")
-        return [row for row in self._sheet.rows if all(column in row for column in columns)]
+        return [row for row in self._sheet.rows if self.has(row, *columns)]
+
+    def has(self, row: Placed, *columns: str) -> bool:
+        if empty := [column for column in columns if column not in row]:
+            advice = "Fill it in, or delete it if it is a note or a total."
+            self.fail(row, empty[0], f"this row has no {listed(empty, 'or')}. {advice}")
+        return not empty
 
     def put(self, mapping: Placed, key: str, value: Any, row: Placed, column: str) -> None:
         if key in mapping:
