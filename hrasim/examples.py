@@ -20,12 +20,8 @@ TEMPLATES: dict[str, tuple[str, Sequence[str]]] = {
     "tasks": ("A row for each task. Add a column for any CPC", tasks.COLUMNS),
     "panel": ("A row for each of an expert's beliefs", panels.PANEL_COLUMNS),
     "survey": (
-        "A row for each expert, with a level for each CPC",
-        ["expert", "weight", *published_catalogue("he").cpcs],
-    ),
-    "task-survey": (
-        "A row for each expert and task",
-        ["expert", "weight", "task", "hep", "failure", *published_catalogue("he").cpcs],
+        "A row for each expert, or each expert and task, with a level for each CPC",
+        ["expert", "weight", "task", *published_catalogue("he").cpcs],
     ),
     "influence": ("A row for each DEMATEL score", influence.COLUMNS),
     "comparisons": ("A row for each expert's grade of a pair of EPCs", comparisons.COLUMNS),

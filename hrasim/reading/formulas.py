@@ -160,7 +160,7 @@ class _Parser:
             case ast.Call(func=ast.Name(), keywords=[]):
                 return joined(self._function(node), *node.args)
             case ast.Tuple(elts=[first, *_]):
-                message = "a comma only parts a function's arguments. Write 0.5, not 0,5, and 1000, not 1,000."
+                message = "a comma only parts a function's arguments. Write 0.5, not 0,5, and 1000 whole."
                 raise self._fault(first.end_col_offset or start, message)
         raise self._fault(start, "this is not a value. Check the operators and brackets here.")
 
@@ -196,11 +196,7 @@ class _Parser:
             wanted = (
                 f"{least}{' or more' if most > least else ''} argument{'s' if least > 1 else ''}"
             )
-            advice = (
-                _OTHER_NAMES["mean"]
-                if name == "average"
-                else "Write 0.5, not 0,5, and 1000, not 1,000."
-            )
+            advice = _OTHER_NAMES["mean"] if name == "average" else "Write 0.5, not 0,5."
             raise self._fault(start, f"{name} takes {wanted}, and has {len(call.args)}. {advice}")
         for argument in call.args[:-1] if most > least else ():
             end = argument.end_col_offset or 0

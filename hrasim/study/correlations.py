@@ -70,10 +70,10 @@ class _Factors:
             if not found:
                 raise Invalid("this study has no CPCs. Name the factors to link.")
         else:
-            of_use = (n for n in self.known if n in self.by_scenario[BASELINE] or n in self.drawn)
-            found = [name for name in of_use if fnmatch.fnmatchcase(name, text)]
-        if not found:
-            raise Invalid(self._advice(text))
+            found = [name for name in self.known if fnmatch.fnmatchcase(name, text)]
+            if not found:
+                raise Invalid(self._advice(text))
+            found = [name for name in found if name in self.by_scenario[BASELINE] or name in self.drawn]
         if unordered := sorted(self._unordered.intersection(found)):
             raise Invalid(
                 f"{listed(unordered)} cannot be linked, for want of an order from low to high. "
@@ -200,8 +200,8 @@ def _joint(members: Sequence[Factor]) -> Factor:
     names = tuple(member.name for member in ordered)
     if len(ordered) == 1:
         return ordered[0]._replace(members=names)
-        is_condition = any(member.is_condition for member in ordered)
     kind = "cpc" if all(member.kind == "cpc" for member in ordered) else "linked"
+    is_condition = any(member.is_condition for member in ordered)
     return Factor("+".join(names), kind, f"Linked: {listed(names)}", is_condition, members=names)
 
 

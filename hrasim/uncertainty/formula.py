@@ -103,7 +103,7 @@ class Formula:
         if term is not self.term:
             subject = f'in {subject}, "{term.text}"'
         if term.operation == "at_least_once" and (value is None or math.isnan(value)):
-            return f"{subject} is NaN{where}. Give a probability from 0 to 1 first, and then a count of 0 or more."
+            return f"{subject} is NaN{where}. Give it a probability first, and then a count."
         if value is None or not math.isfinite(value):
             return (
                 f"{subject} is {'infinite' if value in (math.inf, -math.inf) else 'NaN'}{where}. Narrow "

@@ -133,7 +133,7 @@ def test_a_panel_that_gives_every_hep_needs_no_method():
     assert at(hrasim.evaluate(mixture), "point") == pytest.approx(10**-2.5)
 
 
-@pytest.mark.parametrize("name", ["fishing-panel", "shanghai", "departure", "fishing-survey"])
+@pytest.mark.parametrize("name", ["fishing-panel", "shanghai", "departure"])
 def test_a_mixtures_mean_is_the_weighted_mean_of_each_expert_alone(name):
     data = example_data(name)
     data["method"] = data["method"] | {"pooling": "mixture"}
@@ -193,9 +193,9 @@ def test_disagreements_are_ranked_by_how_far_each_moves_the_mean():
     assert result["answer_weight"].values[0].tolist() == [0.25, 0.75]
 
 
-@pytest.mark.parametrize("name", ["shanghai", "departure"])
-def test_matrices_are_questions_too(name):
-    result = hrasim.disagreement(example(name), 2000)
+@pytest.mark.parametrize(("name", "output"), [("shanghai", None), ("departure", "1.5")])
+def test_matrices_are_questions_too(name, output):
+    result = hrasim.disagreement(example(name), 2000, output=output)
     matrices = [q for q in result["question"].values if q.startswith(("influence", "comparisons"))]
     assert result["swing"].sel(question=matrices).max() > 0
 
@@ -232,5 +232,5 @@ def test_other_faults_and_doubts():
     assert "experts' failure was ignored" in overruled.warnings[0]
     assert "unknown task 'stop'" in refusal(judging, {"hep": 0.1}, task="stop")
     assert "Judge the steps" in refusal(cream, TREE, experts=on_a_branch)
-    assert "cannot be linked" in refusal(judging, {"failure": "O3"}, correlations=linked)
+    assert "cannot be linked" in refusal(judging, {"failure": "O3"}, {"failure": "O1"}, correlations=linked)
     assert "lower PII" in cream(method={"pii": {"mmi": {"inappropriate": -1}}}).warnings[0]

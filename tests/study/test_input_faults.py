@@ -83,10 +83,12 @@ def test_15_point_0_is_15():
     )
 
 
-def test_a_skipped_column_says_what_was_used():
-    [warning] = load("panel-by-task", {"tasks": [{"id": "a", "failure": "E1"}]}).warnings
+@pytest.mark.parametrize("header", ["task", "voyage"])
+def test_a_skipped_column_says_what_was_used(tmp_path, header):
+    (tmp_path / "a.csv").write_text(f"expert,{header},mmi\nmaster,navigation,adequate")
+    [warning] = load("panel-by-task", {"experts/file": str(tmp_path / "a.csv")}).warnings
 
-    assert "ignored the column task" in warning and "Every answer counts for every task" in warning
+    assert header in warning and "very answer counts for every task" in warning
 
 
 def test_a_panel_answers_for_each_task():

@@ -132,10 +132,10 @@ def test_a_panel_gives_beliefs_failure_types_and_heps(tmp_path):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        (["a,1.10,O3", "a,1.3,O3"], "B3, experts: unknown task '1.3'"),
+        (["a,1.10,O3", "a,1.3,O3"], "row 3, column B, experts: unknown task '1.3'"),
         (["a,1.10,O3", "a,1.10,E1"], "with the task '1.10' is also on"),
         (["a,1.10,O3", "b,,E1"], "this row has no task"),
-        (["a,1.10,O3", "a,1.2,O7"], "C3, experts/a/tasks/1.2/failure: unknown failure type"),
+        (["a,1.10,O3", "a,1.2,O7"], "column C, experts/a/tasks/1.2/failure: unknown failure type"),
     ],
 )
 def test_a_bad_row_is_pointed_at(tmp_path, rows, words):

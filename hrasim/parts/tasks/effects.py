@@ -143,5 +143,5 @@ def _warn_if_idle(entry: Entry, effect: Effect, trees: Trees) -> None:
     steps = [trees.tasks[name].step for name in trees.reach(effect) if name in trees.contexts]
     if not steps:
         entry.warn("ignored, since every step that it reaches has a given hep. Use multiply.")
-    elif effect.verb == "mitigate" and effect.target not in trees.method.levers(steps).titles:
+    elif effect.verb == "mitigate" and None not in steps and effect.target not in trees.method.levers(steps).titles:
         entry.warn(f"ignored, since no step that it reaches has EPC {effect.target}.")

@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 from hrasim import limits
 from hrasim.errors import quoted
@@ -14,7 +14,7 @@ from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.parts.tasks.contexts import read_assessments
 from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id
-from hrasim.parts.tasks.task import Judged, Layer
+from hrasim.parts.tasks.task import Judged, Judgements, Layer
 from hrasim.reading.entries import Entry
 from hrasim.reading.forms import parse_uncertain
 from hrasim.reading.numbers import Domain
@@ -28,13 +28,6 @@ _COMMON_TOP_SCORE = 5
 
 Answers = Mapping[str, Answer[Assessed]]
 """One expert's, by condition."""
-
-
-class Judgements(NamedTuple):
-    experts: tuple[Expert, ...]
-    layer: Layer
-    """The context that the panel gives the study."""
-    by_task: Mapping[str, Judged]
 
 
 def read_experts(entry: Entry, method: Method | None, outline: Outline) -> Judgements:

@@ -32,6 +32,13 @@ class Judged(NamedTuple):
     hep: Question[Number] | None = None
 
 
+class Judgements(NamedTuple):
+    experts: tuple[Expert, ...]
+    layer: Layer
+    """The context that the panel gives the study."""
+    by_task: Mapping[str, Judged]
+
+
 @dataclass(frozen=True)
 class Task:
     id: str

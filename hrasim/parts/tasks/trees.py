@@ -30,10 +30,9 @@ from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
-from hrasim.parts.tasks.experts import Judgements
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
-from hrasim.parts.tasks.task import Task
+from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.without_steps import without_each_leaf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.census import Census

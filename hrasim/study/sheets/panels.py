@@ -108,11 +108,9 @@ def panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> Placed
 
 def _skip_columns_of_no_task(rows: Rows, sheet: Sheet, columns: list[str], tasks: Names) -> None:
     """A column called task may hold something else, such as a respondent's job."""
-    named = [row["task"] for row in sheet.rows if "task" in row] if "task" in columns else []
-    experts = [row.get("expert") for row in sheet.rows]
-    if any(map(tasks.find, named)) or len(set(zip(experts, named, strict=False))) > len(
-        set(experts)
-    ):
+    named = {(row.get("expert"), row["task"]) for row in sheet.rows if "task" in row}
+    one_each = len(named) == len({expert for expert, _ in named})
+    if "task" in columns and (not one_each or any(tasks.find(task) for _, task in named)):
         return
     for column in columns:
         if filled := [row for row in sheet.rows if column in row]:
