@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.evaluate import evaluate
     from hrasim.analysis.levers import levers
     from hrasim.analysis.morris import morris
+    from hrasim.analysis.robustness import robustness
     from hrasim.analysis.run import run
     from hrasim.analysis.shapley import shapley
     from hrasim.analysis.simulate import simulate
@@ -44,6 +45,7 @@ _HOMES = {
     "save_result": "output.storage",
     "shapley": "analysis.shapley",
     "disagreement": "analysis.disagreement",
+    "robustness": "analysis.robustness",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -63,6 +65,7 @@ __all__ = [
     "open_result",
     "pii_from_survey",
     "rank_steps",
+    "robustness",
     "run",
     "save_result",
     "shapley",

@@ -71,7 +71,9 @@ def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[st
     """The arguments of the analysis that made a result, as far as its `run` does not hold them."""
     analysis = str(result.attrs.get("analysis"))
     arguments = {
-        name: result.attrs[name] for name in ("trajectories", "scale") if name in result.attrs
+        name: result.attrs[name]
+        for name in ("trajectories", "scale", "automatic")
+        if name in result.attrs
     }
     if analysis not in ("run", "simulate", "sweep"):
         arguments["samples"] = result.attrs.get("samples")

@@ -3,9 +3,10 @@
 from hrasim.output.plots.actions import levers, steps
 from hrasim.output.plots.curves import exceedance, sweep
 from hrasim.output.plots.panel import disagreement
+from hrasim.output.plots.profile import profile
 from hrasim.output.plots.sensitivity import morris, second_order, shapley, sobol
 from hrasim.output.plots.situations import situations
-from hrasim.output.plots.uncertainty import bands, scenarios
+from hrasim.output.plots.uncertainty import bands, robustness, scenarios
 
 __all__ = [
     "bands",
@@ -13,6 +14,8 @@ __all__ = [
     "exceedance",
     "levers",
     "morris",
+    "profile",
+    "robustness",
     "scenarios",
     "second_order",
     "shapley",

@@ -13,6 +13,7 @@ from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
 from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes
+from hrasim.analysis.robustness import robustness
 from hrasim.analysis.shapley import shapley
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
@@ -25,6 +26,8 @@ from hrasim.study.study import Study, model_of
 
 _MOST_RANKED_OUTPUTS = 20
 _MOST_RANKED_CASES = 60
+_SAMPLES_FOR_A_VARIANT = 50_000
+_MOST_AUTOMATIC_VARIANTS = 6
 
 
 @public
@@ -61,7 +64,8 @@ def run(
     Returns
     -------
     xarray.DataTree
-        With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers`` and ``steps``,
+        With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers``, ``steps`` and
+        ``robustness``,
         ``shapley`` if the study has correlations, and ``disagreement`` if its experts differ.
 
     Examples
@@ -92,6 +96,14 @@ def run(
             study, output=Bands(bands).main_output.name, **shared
         )
     notes += [note for part in parts.values() for note in notes_of(part)]
+    # A variant's doubts are not the study's, and so stay in their own part.
+    parts["robustness"] = quietly(robustness)(
+        study,
+        min(bands.attrs["samples"], _SAMPLES_FOR_A_VARIANT),
+        outputs=Bands(bands).main_output.name,
+        automatic=_MOST_AUTOMATIC_VARIANTS,
+        **shared,
+    )
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(
         attrs=attributes(model, "run", notes, **settings) | {"study": bands.attrs["study"]}

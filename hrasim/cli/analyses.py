@@ -223,6 +223,31 @@ def disagreement(
     show(result, as_json, save)
 
 
+def robustness(
+    study: o.StudyFile,
+    outputs: o.Outputs = None,
+    automatic: Annotated[
+        bool | None,
+        typer.Option("--automatic/--no-automatic", help="Add the usual variants, as by default."),
+    ] = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """See whether the answers hold under other models."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.robustness(
+            loaded, samples, seed, outputs, threads, client, **given(automatic=automatic)
+        )
+    show(result, as_json, save)
+
+
 def sweep(
     study: o.StudyFile,
     path: o.InputPath,

@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, TypeAli
 
 from pydantic import Field
 
+from hrasim.methods import therp
 from hrasim.methods.conditions import Assessed, Assessment, Condition
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE, Expert, Panel, Question
@@ -17,6 +18,7 @@ from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Names, Text, one_of
 from hrasim.reading.numbers import Domain
+from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
@@ -35,8 +37,19 @@ class Options(Fields):
     pooling: Annotated[str, *one_of("pooling", "linear", MIXTURE)] = Field(
         "linear", description="With mixture, each sample follows one expert."
     )
+    therp_levels: Annotated[Any, *therp.LEVELS_OPTION] = Field(
+        None, description="Replaces what THERP's levels of dependence are worth."
+    )
     weight_concentration: Annotated[float | None, *_CONCENTRATION.field] = Field(
         None, description="Draws expert and network weights w from Dirichlet(this * w)."
+    )
+
+
+class WholeOptions(Options):
+    """Those of a method that gives the HEP of a whole task, whatever its steps."""
+
+    whole: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
+        None, description="Branches to assess as one step each."
     )
 
 
@@ -88,15 +101,16 @@ class ByEntry:
     depth: int = 1
 
 
-@dataclass(frozen=True)
-class OwnTable:
-    """Marks an option that may name a sheet, whose rows have these fields."""
-
-    rows: type[Fields]
-
-
 class Judged:
     """Marks a step's key that experts may give in its place."""
+
+
+@dataclass(frozen=True)
+class OnlyIf:
+    """Marks a step's key whose name analysts also use for other columns. It is ours if its cells fit."""
+
+    fits: Callable[[Any, str], bool]
+    """Takes the method and a cell."""
 
 
 class GivesHep:
@@ -179,6 +193,8 @@ class Outcome(NamedTuple):
     """For `evaluate`, and so called only on point values."""
     averages: Callable[[], Iterable[Detail]] = tuple
     """Rows of values whose means `simulate` reports."""
+    totals: Callable[[Value], Iterable[Detail]] = lambda hep: ()
+    """From the step's point value, its part of some sums over all steps."""
 
 
 class Levers(NamedTuple):
@@ -198,6 +214,8 @@ class Review(NamedTuple):
     """The options that would change nothing, written or not, each with the reason."""
     details: Callable[[ScenarioInputs], Iterable[Detail]] = lambda inputs: ()
     """Intermediate point values that belong to no one step."""
+    alternatives: Mapping[str, Sequence[str]] = {}
+    """For an option, the other values that a reviewer would want tried."""
 
 
 class Method(ABC):
@@ -212,6 +230,8 @@ class Method(ABC):
     step_fields: ClassVar[type[Fields]] = Fields
     """The keys that describe a step, beside those that every task has."""
     reference_tables: ClassVar[Callable[[], Iterable[ReferenceTable]]] = tuple
+    assesses_whole_tasks: ClassVar[bool] = False
+    """Whether a HEP comes from the context alone. Its options are then `WholeOptions`."""
     conditions: Mapping[str, Condition] = {}
 
     def __init__(self, options: Options) -> None:
@@ -236,6 +256,10 @@ class Method(ABC):
 
     @abstractmethod
     def assess(self, inputs: ScenarioInputs, step: Any, context: Context) -> Outcome: ...
+
+    def describe(self, inputs: ScenarioInputs, context: Context) -> Iterable[Detail]:
+        """What `evaluate` says of a branch's context."""
+        return self.assess(inputs, None, context).details() if self.assesses_whole_tasks else ()
 
     def levers(self, steps: Sequence[Any]) -> Levers:
         return Levers()

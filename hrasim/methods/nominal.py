@@ -44,6 +44,8 @@ class NominalRow(NamedTuple):
     title: str
     nominal: float
     percentiles: tuple[float, float] | None = None
+    function: str = ""
+    """The cognitive function of a failure type."""
 
 
 @dataclass(frozen=True, eq=False)

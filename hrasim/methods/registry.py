@@ -3,6 +3,7 @@
 import pkgutil
 
 from hrasim.errors import StudyError, unknown
+from hrasim.methods import therp
 from hrasim.methods.base import Method, ReferenceTable
 
 _HOMES = {
@@ -21,6 +22,8 @@ METHODS: dict[str, type[Method]] = {
 def reference_tables(wanted: str = "") -> list[ReferenceTable]:
     """The shipped tables whose name holds `wanted`."""
     known = {table.name: table for m in METHODS.values() for table in m.reference_tables()}
+    rows = [{"level": level, "dependence": f"{own:.6g}"} for level, own in therp.LEVELS.items()]
+    known["therp"] = ReferenceTable("therp", therp.SOURCE, rows)
     chosen = [table for name, table in known.items() if wanted.lower() in name]
     if not chosen:
         raise StudyError(f"tables: {unknown('table', wanted, known)}")

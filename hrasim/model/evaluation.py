@@ -25,6 +25,10 @@ CAP_THRESHOLD = 1 + 1e-12
 """A value above this counts as capped. One that passes 1 by round-off alone does not."""
 
 
+FORCED = "forced"
+"""Under this key, `kept` has the step whose value has been set."""
+
+
 def cap(probability: Value) -> Value:
     return clip(probability, -np.inf, 1.0)
 
@@ -159,7 +163,7 @@ class Evaluation:
         reached = self.scenario.above([name])
         if not reached & self.scenario.part_of[name].quantities.keys() <= known.keys():
             known = {name: known[name]}
-        changed = self.again([name], {})
+        changed = self.again([name], {FORCED: name})
         changed._uncapped.update(known)
         return changed
 

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Account, Lever
+from hrasim.model.part import Account, Lever, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario
@@ -45,6 +45,9 @@ class Model:
     """The study as JSON, with overrides applied and sheets read in."""
     revised: Callable[[Mapping[str, Any]], Model]
     """The model with new values at some paths of the study."""
+    variants: tuple[Variant, ...] = ()
+    """The study's own."""
+    automatic_variants: Callable[[], Iterable[Variant]] = tuple
     saved_arguments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For a study from a saved result: its analysis, and the arguments that this had."""
 

@@ -72,6 +72,14 @@ class Lever(NamedTuple):
     """Why to take it with care as advice, given the quantities that an output is made from."""
 
 
+class Variant(NamedTuple):
+    """Another model of the same world."""
+
+    name: str
+    title: str
+    overrides: Mapping[str, Any]
+
+
 class Side(NamedTuple):
     """One answer to a question, and those who gave it."""
 
@@ -132,6 +140,11 @@ class Part(ABC):
 
     @property
     def levers(self) -> Sequence[Lever]:
+        return ()
+
+    @property
+    def variants(self) -> Iterable[Variant]:
+        """Those that apply without being asked for, the most telling first."""
         return ()
 
     @property

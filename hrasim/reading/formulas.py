@@ -160,7 +160,9 @@ class _Parser:
             case ast.Call(func=ast.Name(), keywords=[]):
                 return joined(self._function(node), *node.args)
             case ast.Tuple(elts=[first, *_]):
-                message = "a comma only parts a function's arguments. Write 0.5, not 0,5, and 1000 whole."
+                message = (
+                    "a comma only parts a function's arguments. Write 0.5, not 0,5, and 1000 whole."
+                )
                 raise self._fault(first.end_col_offset or start, message)
         raise self._fault(start, "this is not a value. Check the operators and brackets here.")
 

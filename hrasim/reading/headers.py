@@ -47,6 +47,8 @@ class Layout(NamedTuple):
     """What is used in place of each column, if the sheet lacks it."""
     optional: Collection[str] = ()
     """Columns whose near misses are only skipped, with the usual warning."""
+    contested: Mapping[str, Callable[[str], bool]] = {}
+    """Columns whose names analysts use for other things, each with a test that most cells must pass."""
     revise: Callable[["Header", list[Row]], None] | None = None
     """Renames a header's columns in the light of the first rows under it."""
 
@@ -96,6 +98,15 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
                     below[k] = f"{below.get(k, '')} {other}".strip()
             header = _named(Row(row.number, cells, row.remarks, header.row.spans), layout, renamed)
             header = header._replace(below=below)
+    for name, fits in layout.contested.items():
+        if name in header.names and name not in renamed.values():
+            column = header.names.index(name)
+            cells = [row[column].strip() for row in top if row.number > header.row.number]
+            if 2 * sum(map(fits, filter(None, cells))) < sum(map(bool, cells)):
+                others = layout.columns.among(
+                    "column", (own for own in layout.columns if own != name)
+                )
+                return find_header(top, layout._replace(columns=others), renamed)
     if layout.revise:
         layout.revise(header, [row for row in top if row.number > header.row.number])
     if layout.corner and layout.corner not in header.found:

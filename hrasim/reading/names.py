@@ -12,6 +12,9 @@ from hrasim.reading.entries import Entry, Invalid, doubt
 
 _SEPARATORS = re.compile(r"[\s_,/()]+|(?<=.)[-‐‑–]")
 _POINT_ZERO = re.compile(r"[0-9]+\.0+")
+_MARKS = dict.fromkeys(["yes", "y", "true", "x", "1"], True) | dict.fromkeys(
+    ["no", "false", "0"], False
+)
 _UNSAVEABLE = re.compile("[\0\ud800-\udfff]")
 
 
@@ -22,6 +25,17 @@ def squashed(name: str) -> str:
 def without_point_zero(text: str) -> str:
     """pandas writes 15 as 15.0 in any column that has an empty cell."""
     return text.partition(".")[0] if _POINT_ZERO.fullmatch(text) else text
+
+
+def find_mark(text: str) -> bool | None:
+    """Whether a cell says yes or no, if it says either."""
+    return _MARKS.get(without_point_zero(squashed(text)))
+
+
+def parse_mark(value: Any) -> bool:
+    if (mark := find_mark(str(value))) is None:
+        raise Invalid(f"found {quoted(value)}. Write yes, or leave it empty.")
+    return mark
 
 
 def parse_text(value: Any) -> str:

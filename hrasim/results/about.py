@@ -14,7 +14,7 @@ from hrasim.results.older import filled_attributes
 RESULT_FORMAT = 1
 BY_OUTPUT = ("scenario", "output")
 JSON_ATTRIBUTES = ("study", "headline", "beside_headline", "published_inputs")
-SETTINGS = ("seed", "samples", "trajectories", "scale", "groups", "rtol", "path")
+SETTINGS = ("seed", "samples", "trajectories", "scale", "groups", "rtol", "path", "automatic")
 
 Result = xr.Dataset | xr.DataTree
 Setting = str | int | float

@@ -49,6 +49,15 @@ class Points(View):
         }
         return found if any(own.best != own.worst for own in found.values()) else {}
 
+    def profiles(self, scenario: str) -> dict[str, dict[str, float]]:
+        """Those of the demand and failure profiles that the scenario has, by cognitive function."""
+        names = (name for name in ("demand_profile", "failure_profile") if name in self._data)
+        found = {
+            name: self._data[name].sel(scenario=scenario).to_series().dropna().to_dict()
+            for name in names
+        }
+        return {name: own for name, own in found.items() if own}
+
     def joint_levels(self) -> Iterator[JointLevels]:
         """Without the levels that cannot occur."""
         for k in range(self._data.sizes.get("pair", 0)):

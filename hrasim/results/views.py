@@ -10,6 +10,7 @@ from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.inputs import WrittenStudy
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
+from hrasim.results.robustness import Robustness
 from hrasim.results.steps import Steps
 from hrasim.results.sweeps import BreakEven, Sweep
 from hrasim.results.values import Output
@@ -26,6 +27,7 @@ _PARTS: dict[type[View], str] = {
     Levers: "levers",
     Steps: "steps",
     Disagreements: "disagreement",
+    Robustness: "robustness",
     Sweep: "sweep",
     BreakEven: "break_even",
 }
@@ -67,7 +69,17 @@ class Views:
     @property
     def main_output(self) -> Output | None:
         """The one that advice is about. None for a result that is not by output."""
-        for kind in (Bands, Sobol, Shapley, Morris, Levers, Disagreements, Sweep, Points):
+        for kind in (
+            Bands,
+            Sobol,
+            Shapley,
+            Morris,
+            Levers,
+            Disagreements,
+            Robustness,
+            Sweep,
+            Points,
+        ):
             if kind in self:
                 return self[kind].main_output
         return None

@@ -26,7 +26,7 @@ class _Use(NamedTuple):
 
 def warn_of_aliases(study: Entry) -> None:
     uses: dict[tuple[int, str], list[_Use]] = {}
-    for value, use in _uses(study.value, _Use(BASELINE, ())):
+    for value, use in _uses(study.value | {"variants": None}, _Use(BASELINE, ())):
         # One belief for two different CPCs only saves typing.
         cpc = "" if _is_distribution(value) else use.quantity[-1]
         uses.setdefault((id(value), cpc), []).append(use)

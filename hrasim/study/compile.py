@@ -16,6 +16,7 @@ from hrasim.study.correlations import with_correlations
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
 from hrasim.study.scenarios import read_scenarios
+from hrasim.study.variants import automatic_variants, read_variants
 
 Reload = Callable[[str, Mapping[str, Any]], Model]
 """Compiles a study again, from its JSON and some overrides."""
@@ -34,7 +35,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     if not study.problems:
         scenarios = with_correlations(study["correlations"], scenarios)
     chosen = _read_headline(study["headline"], names)
-    baseline = scenarios[BASELINE]
+    baseline, variants = scenarios[BASELINE], read_variants(study["variants"])
     if run and not study.problems and all(q.is_probability for q in baseline.quantities.values()):
         for limit in study["run"]["limits"].elements("") if run.limits else ():
             limit.parse(PROBABILITY.parse)
@@ -52,6 +53,8 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         Defaults(run.samples, run.seed, tuple(run.limits)),
         document,
         functools.partial(reload, document),
+        variants,
+        functools.partial(automatic_variants, baseline, study["correlations"].value or []),
     )
 
 

@@ -73,7 +73,9 @@ class _Factors:
             found = [name for name in self.known if fnmatch.fnmatchcase(name, text)]
             if not found:
                 raise Invalid(self._advice(text))
-            found = [name for name in found if name in self.by_scenario[BASELINE] or name in self.drawn]
+            found = [
+                name for name in found if name in self.by_scenario[BASELINE] or name in self.drawn
+            ]
         if unordered := sorted(self._unordered.intersection(found)):
             raise Invalid(
                 f"{listed(unordered)} cannot be linked, for want of an order from low to high. "

@@ -18,7 +18,8 @@ _MOST_IN_A_LOOP = 12
 def check_formulas(study: Entry, scenarios: Mapping[str, Scenario], names: Collection[str]) -> None:
     written: dict[str, list[Entry]] = {}
     for text, entry in written_formulas(study):
-        written.setdefault(text, []).append(entry)
+        if not entry.path.startswith("variants/"):  # Each is checked as a study of its own.
+            written.setdefault(text, []).append(entry)
     if not written:
         return
 
@@ -34,6 +35,11 @@ def check_formulas(study: Entry, scenarios: Mapping[str, Scenario], names: Colle
     for formula, owner in {f: n for s in scenarios.values() for f, n in _formulas(s)}.items():
         _check_names(formula, entry_of(formula, owner), names)
 
+    for text, entries in (
+        written.items() if not study.problems else ()
+    ):  # Even one that nothing reads.
+        with suppress(Invalid):
+            _check_names(Formula(*parse_terms(text)), entries[0], names)
     for scenario in scenarios.values():
         if study.problems:
             return

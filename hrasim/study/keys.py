@@ -12,6 +12,7 @@ from hrasim.reading.names import Text
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
 from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.study.correlations import CorrelationFields
+from hrasim.study.variants import VariantFields
 
 FORMAT = 1
 
@@ -52,6 +53,7 @@ class _Tail(Fields):
         None, description="The outputs to lead with. Advice is about the first."
     )
     scenarios: Annotated[Any, Holds(MapOf(OneOf(Later(lambda: ScenarioFields), NOTHING)))] = None
+    variants: Annotated[Any, Holds(MapOf(VariantFields))] = None
     run: Annotated[Any, Holds(RunFields)] = None
 
 

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from hrasim.errors import Problem, StudyError
+from hrasim.errors import Problem, StudyError, listed
 from hrasim.model.model import Model
+from hrasim.parts.tasks import families
 from hrasim.reading.encodings import decode
 from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.files import read_bytes
@@ -18,8 +19,9 @@ from hrasim.study.compile import compile_model
 from hrasim.study.keys import StudyFields
 from hrasim.study.overrides import PLACE, overridden
 from hrasim.study.sheets.expand import leads_into_a_sheet, read_sheets
-from hrasim.study.study import Study, model_of
+from hrasim.study.study import Study
 from hrasim.study.terms import check_terms
+from hrasim.study.variants import check_variants
 
 Overrides = Mapping[str, Any] | None
 
@@ -45,19 +47,28 @@ def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) 
     return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
 
 
-def _reload(document: str, overrides: Overrides) -> Model:
-    return model_of(study_from_mapping(json.loads(document), overrides))
+def _reload(document: str, overrides: Overrides, file: Path | None = None) -> Model:
+    """Its variants have been checked already."""
+    return _model(Entry(from_python(json.loads(document)), "", "", [], []), overrides, file)
 
 
 def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
+    model = _model(entry, overrides, file)
+    if model.variants:
+        written = entry.value
+        check_variants(entry, model, lambda changes: _reload(model.document, changes, file))
+        if entry.problems:
+            raise StudyError(entry.problems, str(file or "The study"))
+        if json.loads(model.document)["variants"] != written["variants"]:
+            model = _model(entry, None, file)
+    return Study(model)
+
+
+def _model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
     model = None
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
-        for path, value in (overrides or {}).items():
-            with using_terms(entry["terms"].value):
-                if leads_into_a_sheet(str(path), value) and not read_sheets(entry, folder):
-                    break
-            _override(entry, str(path), from_python(value, PLACE))
+        _apply(entry, overrides or {}, folder)
         check_terms(entry["terms"])
         with using_terms(entry["terms"].value):
             if read_sheets(entry, folder):
@@ -68,7 +79,32 @@ def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
         entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
     if model is None or entry.problems:
         raise StudyError(sorted(entry.problems, key=_in_file_order), str(file or "The study"))
-    return Study(model)
+    return model
+
+
+def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
+    def has_sheets() -> bool:
+        with using_terms(entry["terms"].value):
+            return read_sheets(entry, folder)
+
+    method = families.method_set_by(overrides)
+    if method and families.are_of_two_families(
+        families.method_named(entry["method"].value), method
+    ):
+        if not has_sheets():
+            return
+        entry.value, lost = families.for_another_family(entry.value, method)
+        paths = [str(path).strip("/") + "/" for path in overrides]
+        if lost := [
+            own for own in lost if not any(p.startswith(own) or own.startswith(p) for p in paths)
+        ]:
+            entry.warn(
+                f"the method changed family, so {listed(lost)} lost its contexts and options. Set them too."
+            )
+    for path, value in overrides.items():
+        if leads_into_a_sheet(str(path), value) and not has_sheets():
+            return
+        _override(entry, str(path), from_python(value, PLACE))
 
 
 def _override(entry: Entry, path: str, value: Any) -> None:

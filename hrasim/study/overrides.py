@@ -19,6 +19,12 @@ def overridden(document: Placed, path: str, value: Any) -> Placed:
         raise Invalid("a path is keys joined by /, as in collision/encounters_per_year.")
     if keys[0] == "tasks" and isinstance(document.get("tasks"), list) and keys[1:]:
         keys = ["tasks", *_route_to_task(document["tasks"], keys[1:])]
+    if keys[0] == "experts" and isinstance(
+        document.get("experts"), list
+    ):  # An id may hold slashes.
+        ids = {str(own.get("id")) for own in document["experts"] if isinstance(own, dict)}
+        size = next((n for n in range(len(keys), 1, -1) if "/".join(keys[1:n]) in ids), 2)
+        keys[1:size] = ["/".join(keys[1:size])] if keys[1:] else []
     if keys[0] == "quantities" and keys[1:] and value is not None:
         keys, value = keys[:2], _new_quantity(document.get("quantities"), keys[1:], value)
     return _set(document, keys, value, "")

@@ -142,6 +142,14 @@ class Copula:
     sets: Mapping[str, LinkedSet] = field(default_factory=dict)
     """The set of each factor that is in one."""
 
+    def between(self, one: str, other: str) -> float:
+        linked = self.sets.get(one)
+        return (
+            linked.matrix[linked.rows[one], linked.rows[other]]
+            if linked and other in linked.rows
+            else 0.0
+        )
+
     def link(self, column: str, factor: Factor) -> Link | None:
         linked = self.sets.get(factor.name)
         if linked is None:

@@ -15,6 +15,8 @@ class Factor(NamedTuple):
     """The names of its cases, if it has some, from the low end of its column."""
     is_reversed: bool = False
     """Whether what a correlation calls high, such as a poor score, is at its column's low end."""
+    point_is_likeliest: bool = False
+    """Whether its point value takes a belief's likeliest level, and the worse one on a tie."""
     has_order: bool = True
     """Whether it runs from low to high, as a factor must to be linked."""
     members: tuple[str, ...] = ()

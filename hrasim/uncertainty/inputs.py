@@ -15,6 +15,7 @@ from hrasim.uncertainty.special import log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
 
+_TIE = 1e-12
 _EDGE = 2.0**-53  # as near to a face of the cube as a random number comes
 
 
@@ -65,6 +66,8 @@ class Inputs:
         chances = self._chances(belief)
         cuts = self.cuts.setdefault(Column.of(column, factor).reads, set())
         cuts.update(itertools.accumulate(chances[:-1]))
+        if factor.point_is_likeliest:
+            return table[max(k for k, own in enumerate(chances) if own >= max(chances) - _TIE)]
         return dot(chances, table)
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:

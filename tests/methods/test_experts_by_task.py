@@ -232,5 +232,7 @@ def test_other_faults_and_doubts():
     assert "experts' failure was ignored" in overruled.warnings[0]
     assert "unknown task 'stop'" in refusal(judging, {"hep": 0.1}, task="stop")
     assert "Judge the steps" in refusal(cream, TREE, experts=on_a_branch)
-    assert "cannot be linked" in refusal(judging, {"failure": "O3"}, {"failure": "O1"}, correlations=linked)
+    assert "cannot be linked" in refusal(
+        judging, {"failure": "O3"}, {"failure": "O1"}, correlations=linked
+    )
     assert "lower PII" in cream(method={"pii": {"mmi": {"inappropriate": -1}}}).warnings[0]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
+from hrasim.methods.cream import functions
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.tables import packaged_rows
 from hrasim.reading.names import Names
@@ -106,7 +107,10 @@ def published_catalogue(name: str) -> Catalogue:
 @functools.cache
 def published_failure_types(name: str) -> dict[str, NominalRow]:
     rows = packaged_rows(__package__, "failure-types.csv")
-    return {row["code"]: NominalRow(row["name"], float(row[name])) for row in rows}
+    return {
+        row["code"]: NominalRow(row["name"], float(row[name]), None, row["function"])
+        for row in rows
+    }
 
 
 @functools.cache
@@ -117,6 +121,7 @@ def printed_failure_types() -> dict[str, str]:
 
 
 def reference_tables() -> Iterator[ReferenceTable]:
+    yield from functions.reference_tables()
     levels = packaged_rows(__package__, "cpcs.csv")
     for name, source in CATALOGUE_SOURCES.items():
         columns = ["cpc", "level", "neutral", *published_catalogue(name).columns]

@@ -1,7 +1,7 @@
 """What basic and extended CREAM share: options, catalogues, pooling and control modes."""
 
-from collections.abc import Collection, Iterator, Sequence
-from typing import Annotated, Any, Self
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field
 
@@ -11,11 +11,13 @@ from hrasim.methods.base import (
     Context,
     Judged,
     Method,
+    OnlyIf,
     ScenarioInputs,
+    WholeOptions,
     per_scenario,
 )
 from hrasim.methods.conditions import Blend, Pooled
-from hrasim.methods.cream import catalogue, control_modes, own_tables
+from hrasim.methods.cream import catalogue, control_modes, functions, own_tables
 from hrasim.methods.judgement import graded_index, pooled_belief
 from hrasim.methods.kinds import Kind, NameOrBelief, read_kind
 from hrasim.methods.nominal import NominalOptions, Nominals
@@ -25,7 +27,7 @@ from hrasim.model.part import Detail, Published
 from hrasim.reading import forms
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.forms import uncertain
-from hrasim.reading.names import one_of
+from hrasim.reading.names import Text, one_of
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import is_constant, total
@@ -33,11 +35,13 @@ from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 
-class CreamOptions(NominalOptions):
+class CreamOptions(NominalOptions, WholeOptions):
     cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
     failure_types: Annotated[Any, *own_tables.FAILURE_TYPES_OPTION] = None
     slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
-    influence: Annotated[str, *one_of("influence", "pii", "dematel")] = "pii"
+    influence: Annotated[str, *one_of("influence", "pii", "dematel", "weights")] = "pii"
+    weights: Annotated[Any, *functions.WEIGHTS_OPTION] = None
+    activities: Annotated[Any, *functions.ACTIVITIES_OPTION] = None
     pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
     pii: Annotated[Any, Holds(MapOf(MapOf(forms.SCHEMA))), ByEntry(depth=2)] = Field(
         None, description="Replaces single PIIs, by CPC and level."
@@ -49,6 +53,14 @@ class CreamStep(Fields):
     failure: Annotated[NameOrBelief, Judged()] = Field(
         None, description="The failure type, such as O2, or a belief over several."
     )
+    activity: Annotated[
+        Text | None, OnlyIf(lambda method, cell: bool(method.activities.names.find(cell)))
+    ] = Field(None, description="The cognitive activity, such as monitor.")
+
+
+class Step(NamedTuple):
+    failure: Kind | None = None
+    activity: str | None = None
 
 
 class Cream(Method):
@@ -57,6 +69,7 @@ class Cream(Method):
     reference_tables = catalogue.reference_tables
     default_catalogue: str
     options: CreamOptions
+    activities: functions.Activities
 
     def __init__(
         self, options: CreamOptions, cpcs: catalogue.Catalogue, types: str, nominals: Nominals
@@ -67,14 +80,17 @@ class Cream(Method):
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
-        cpcs = own_tables.read_catalogue(entry["cpcs"], cls.default_catalogue)
+        cpcs = own_tables.read_catalogue(
+            entry["cpcs"], "hollnagel" if options.influence == "weights" else cls.default_catalogue
+        )
         types = own_tables.read_failure_types(entry["failure_types"])
         if cpcs is None or types is None:
             return None
         printed = catalogue.printed_failure_types() if types.source else {}
         nominals = Nominals.read(entry, options, "failure type", types.rows, types.source, printed)
         method = cls(options, cpcs, types.name, nominals)
-        if method.column not in cpcs.columns:
+        method.activities = functions.read_activities(entry["activities"])
+        if method.column and method.column not in cpcs.columns:
             sources = catalogue.CATALOGUE_SOURCES
             able = [
                 name
@@ -94,11 +110,61 @@ class Cream(Method):
 
     @property
     def column(self) -> str:
-        """The column of the catalogue from which the HEP comes."""
+        """The column of the catalogue from which the HEP comes, if it comes from one."""
         return "effect"
 
-    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Kind | None:
-        return read_kind(entry, "failure", fields.id, self.nominals.names, experts)
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step:
+        failure = read_kind(entry, "failure", fields.id, self.nominals.names, experts)
+        activity = (
+            entry["activity"].parse(self.activities.names.parse)
+            if entry["activity"].given
+            else None
+        )
+        if failure and activity:
+            demanded = self.activities.demands[activity]
+            for code in failure.codes:
+                if (function := self.nominals.table[code].function) and function not in demanded:
+                    entry["activity"].warn(
+                        f"{activity} demands {listed(demanded) or 'no function'}, but {code} is a failure "
+                        f"of {function}. Check the failure type."
+                    )
+        return Step(failure, activity)
+
+    def describe(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+        return self._context_details(inputs, context)
+
+    def _profiles(
+        self,
+        inputs: ScenarioInputs,
+        step: Step,
+        hep: Value,
+        size: Callable[[str], PerEncounter[Value]],
+    ) -> Iterator[Detail]:
+        """A HEP is split among its failure types' functions by the `size` of each type."""
+        axis = {"function": functions.FUNCTIONS}
+        if step.activity:
+            demanded = self.activities.demands[step.activity]
+            yield Detail(
+                "demand_profile", [float(f in demanded) for f in functions.FUNCTIONS], axis
+            )
+        if failure := step.failure:
+
+            def part(function: str | None) -> Value:
+                table = self.nominals.table
+                return average(
+                    failure.value(
+                        inputs,
+                        lambda code: (
+                            size(code) if function in (None, table[code].function) else 0.0
+                        ),
+                    )
+                )
+
+            whole = part(None)
+            parts = [
+                hep * part(function) / whole if whole else 0.0 for function in functions.FUNCTIONS
+            ]
+            yield Detail("failure_profile", parts, axis)
 
     def _look_up(
         self, inputs: ScenarioInputs, context: Context, column: str, only: float = 0
@@ -123,15 +189,17 @@ class Cream(Method):
 
     def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
         """What each CPC adds to beta."""
-        return self._look_up(inputs, context, self.column)
+        column = self.column or "effect"
+        return self._look_up(inputs, context, column) if column in self.catalogue.columns else []
 
     @per_scenario
     def _context_details(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
         parts = [average(part) for part in self._contributions(inputs, context)]
-        details = [
-            Detail("beta", sum(parts)),
-            Detail("cpc_beta", parts, {"cpc": [*self.conditions]}),
-        ]
+        details = (
+            [Detail("beta", sum(parts)), Detail("cpc_beta", parts, {"cpc": [*self.conditions]})]
+            if parts
+            else []
+        )
         for name in self.conditions:
             own = context.assessed[name].assessment
             if isinstance(own, Pooled) and own.question.task:
@@ -146,6 +214,7 @@ class Cream(Method):
         found = {
             "improved": improved,
             "reduced": reduced,
+            "basic_beta": reduced - improved,
             "control_mode": mode,
             "mode_low": low,
             "mode_high": high,
@@ -180,7 +249,7 @@ class Cream(Method):
         return [Detail("mode_probability", chances, {"mode": control_modes.MODES})]
 
     def _published_levels(self, replaced: Collection[tuple[str, str]] = ()) -> Iterator[Published]:
-        for name, source in self.catalogue.sources.items():
+        for name, source in self.catalogue.sources.items() if self.column else ():
             cpc = self.catalogue.cpcs[name]
             pairs = zip(cpc.levels, self.catalogue.columns[self.column][name], strict=True)
             values = ", ".join(

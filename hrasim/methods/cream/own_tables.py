@@ -2,38 +2,25 @@
 
 import functools
 import math
-from collections.abc import Iterable
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 from pydantic import Field
 
 from hrasim.errors import listed, quoted
-from hrasim.methods.base import OwnTable
 from hrasim.methods.conditions import parse_condition_name
 from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
+from hrasim.methods.own_tables import OwnTable, TableFields, read_rows, table_option
 from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Names, Text, one_of, squashed, without_point_zero
+from hrasim.reading.names import Id, Names, Text, find_mark, one_of, squashed
 from hrasim.reading.numbers import PROBABILITY, Domain
-from hrasim.reading.shapes import TEXT, Holds, KeysOf, ListOf, MapOf, OneOf
-from hrasim.reading.sources import SheetReference
+from hrasim.reading.shapes import Holds, ListOf, OneOf
 
 _INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
 _PROBABILITY = Annotated[float | None, *PROBABILITY.field]
-_MARKS = {
-    "yes": True,
-    "y": True,
-    "true": True,
-    "x": True,
-    "1": True,
-    "no": False,
-    "false": False,
-    "0": False,
-}
 _RESERVED = {"unknown", "share", "blend"}
 _VALUE_COLUMNS = ("nominal", *tables.FAILURE_TYPE_SOURCES)
-_MOST_LEVELS = 1000
 
 
 class LevelRow(Fields):
@@ -57,34 +44,23 @@ class FailureRow(Fields):
     p95: _PROBABILITY = None
 
 
-class _OwnTable(Fields):
-    name: Text = "in the study"
-    rows: Annotated[Any, Holds({"type": "array"})] = Field(
-        description="A file, as in {file: table.csv}, or its rows."
-    )
-
-
-class _OwnCatalogue(_OwnTable):
+class _OwnCatalogue(TableFields):
     catalogue: Text | None = None
 
 
-class _OwnFailureTypes(_OwnTable):
+class _OwnFailureTypes(TableFields):
     column: Annotated[str | None, *one_of("column", *_VALUE_COLUMNS)] = None
 
 
-def _option(
-    published: Iterable[str], own: type[_OwnTable], rows: type[Fields]
-) -> tuple[Holds, OwnTable]:
-    """The name of a published table, or the user's rows, or the sheet that holds them."""
-    in_a_sheet = dict.fromkeys(SheetReference.model_fields, TEXT) | {"columns": MapOf(TEXT)}
-    return Holds(OneOf({"enum": list(published)}, KeysOf(own, in_a_sheet, changes=True))), OwnTable(
-        rows
-    )
-
-
-_ONE, _ROWS = _option(tables.CATALOGUE_SOURCES, _OwnCatalogue, LevelRow)
+_ONE, _ROWS = table_option(
+    OwnTable(LevelRow, ("catalogue", "cpc", "level")), tables.CATALOGUE_SOURCES, _OwnCatalogue
+)
 CATALOGUE_OPTION = Holds(OneOf(_ONE.shape, ListOf(_ONE.shape))), _ROWS
-FAILURE_TYPES_OPTION = _option(tables.FAILURE_TYPE_SOURCES, _OwnFailureTypes, FailureRow)
+FAILURE_TYPES_OPTION = table_option(
+    OwnTable(FailureRow, ("code", "name", "function")),
+    tables.FAILURE_TYPE_SOURCES,
+    _OwnFailureTypes,
+)
 
 
 class FailureTypes(NamedTuple):
@@ -107,7 +83,7 @@ def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
         return tables.published_catalogue(name) if name else None
     known = len(entry.problems)
     table = entry.read(_OwnCatalogue)
-    rows = _rows(entry, LevelRow) if table else []
+    rows = read_rows(entry, LevelRow) if table else []
     if table is None or len(entry.problems) > known:
         return None
     names = Names("catalogue", [row.catalogue for _, row in rows if row.catalogue])
@@ -130,21 +106,13 @@ def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
     return None if len(entry.problems) > known else tables.build_catalogue(table.name, None, levels)
 
 
-def _rows(entry: Entry, fields: type[Fields]) -> list[tuple[Entry, Any]]:
-    cells = entry["rows"].elements("[{cpc: fatigue, level: rested, pii: 0}]")
-    if not 0 < len(cells) <= _MOST_LEVELS:
-        entry.fail(f"the table has {len(cells):,} rows. Give from 1 to {_MOST_LEVELS:,}.")
-        return []
-    return [(cell, row) for cell in cells if (row := cell.read(fields))]
-
-
 def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
     """One CPC's levels. Effects, ignorance and levers all rely on their running from best to worst."""
     cpc = rows[0][1].cpc
     rows[0][0]["cpc"].parse(parse_condition_name)
     levels: list[Level] = []
     for cell, row in rows:
-        neutral = _MARKS.get(without_point_zero(squashed(row.neutral)))
+        neutral = find_mark(row.neutral)
         if neutral is None or (neutral and any(level.neutral for level in levels)):
             cell["neutral"].fail(
                 "write yes beside one level of each CPC, and leave the others empty."
@@ -175,7 +143,7 @@ def read_failure_types(entry: Entry) -> FailureTypes | None:
         )
     known = len(entry.problems)
     table = entry.read(_OwnFailureTypes)
-    rows = _rows(entry, FailureRow) if table else []
+    rows = read_rows(entry, FailureRow) if table else []
     if table is None or len(entry.problems) > known:
         return None
     filled = [c for c in _VALUE_COLUMNS if any(getattr(row, c) is not None for _, row in rows)]
@@ -201,5 +169,5 @@ def read_failure_types(entry: Entry) -> FailureTypes | None:
             )
         elif row.code in types:
             cell["code"].fail(f"{quoted(row.code)} is given twice. Keep one.")
-        types[row.code] = NominalRow(row.name, nominal, spread)
+        types[row.code] = NominalRow(row.name, nominal or 0.0, spread, squashed(row.function or ""))
     return None if len(entry.problems) > known else FailureTypes(table.name, None, types)

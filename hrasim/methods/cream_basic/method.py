@@ -4,9 +4,8 @@ import functools
 from collections.abc import Sequence
 
 from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
-from hrasim.methods.cream.common import Cream
+from hrasim.methods.cream.common import Cream, Step
 from hrasim.methods.cream_basic import formulas
-from hrasim.methods.kinds import Kind
 from hrasim.methods.panel import Expert
 from hrasim.reading.entries import Entry
 from hrasim.uncertainty.shares import lift
@@ -14,6 +13,7 @@ from hrasim.uncertainty.shares import lift
 
 class BasicCream(Cream):
     default_catalogue = "hollnagel"
+    assesses_whole_tasks = True
 
     @functools.cached_property
     def _reach(self) -> tuple[int, int]:
@@ -21,22 +21,25 @@ class BasicCream(Cream):
         effects = self.catalogue.columns["effect"].values()
         return sum(1 in levels for levels in effects), sum(-1 in levels for levels in effects)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Kind]) -> None:
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
         if "effect" in self.catalogue.columns and not sum(self._reach):
             entry["cpcs"].fail(
                 "no level improves or reduces reliability. Fill in the column effect."
             )
 
-    def assess(self, inputs: ScenarioInputs, step: Kind | None, context: Context) -> Outcome:
+    def assess(self, inputs: ScenarioInputs, step: Step | None, context: Context) -> Outcome:
         return Outcome(
             lift(formulas.hep, self._count(inputs, context), *self._reach, self.options.hep_min),
             lambda: self._context_details(inputs, context),
             lambda: self._mode_chances(inputs, context),
+            lambda hep: self._profiles(inputs, step or Step(), hep, lambda code: 1.0),
         )
 
     def review(self, usage: Usage) -> Review:
-        unread = ["influence", "pii", "slope", "nominal", "error_factor"]
-        if not usage.steps:  # Steps that name failure types need the table that holds them.
+        unread = ["influence", "pii", "weights", "slope", "nominal", "error_factor"]
+        if not any(
+            step.failure for step in usage.steps
+        ):  # Steps that name failure types need the table that holds them.
             unread.append("failure_types")
         reason = "its HEP comes from the count of CPCs that reduce and improve reliability"
         idle = usage.idle_panel() | {(key,): reason for key in unread}

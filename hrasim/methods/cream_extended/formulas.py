@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from hrasim.symbolic.functions import exp10, total
 from hrasim.symbolic.graph import Value
 
@@ -27,3 +29,14 @@ def context_index(piis: Iterable[Value]) -> Value:
     1.7
     """
     return total(piis)
+
+
+def total_weight(log_weights: Iterable[Value]) -> Value:
+    """The product of the CPCs' weighting factors, by which Hollnagel multiplies a nominal value.
+
+    It takes their logarithms, so that a blend or a point value can give the expected one.
+
+    >>> round(float(total_weight([np.log(5), np.log(0.8)])), 6)
+    4.0
+    """
+    return np.exp(total(log_weights))

@@ -1,5 +1,6 @@
 """Extended CREAM's binding to a study."""
 
+import math
 import operator
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Self
@@ -7,6 +8,7 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 
+from hrasim.errors import listed
 from hrasim.methods.base import (
     Context,
     GivesHep,
@@ -17,16 +19,19 @@ from hrasim.methods.base import (
     Usage,
     per_scenario,
 )
-from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, apart
+from hrasim.methods.cream import functions
+from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES
+from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, Step, apart
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
-from hrasim.methods.kinds import Kind, NameOrBelief, is_given
+from hrasim.methods.judgement import graded_index
+from hrasim.methods.kinds import NameOrBelief, is_given
 from hrasim.methods.panel import Expert
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift, together
 
 _SLOPE = Factor("slope", "slope", "Slope")
 
@@ -42,24 +47,37 @@ class ExtendedCream(Cream):
     default_catalogue = "he"
     _piis: Mapping[tuple[str, str], Number]
     """Those that the study replaces, by CPC and level."""
+    _weights: functions.Weights
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
         if method := super().read(entry, options):
             method._piis = piis.read_piis(entry["pii"], method.catalogue)
+            if options.influence == "weights":
+                method._weights = functions.read_weights(
+                    entry["weights"], method.catalogue.cpcs, method.condition_names
+                )
         return method
 
     @property
     def column(self) -> str:
-        return "pii" if self.options.influence == "pii" else "dematel_fraction"
+        return {"pii": "pii", "dematel": "dematel_fraction"}.get(self.options.influence, "")
 
-    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Kind | None:
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step:
         if not is_given(entry, "failure", experts):
             entry.fail("give this step a failure type, as in failure: O2, or a hep.")
         return super().read_step(entry, fields, experts)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Kind]) -> None:
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
         self.nominals.check(entry, _codes(steps))
+        unplaced = {
+            c for c in _codes(steps) if self.nominals.table[c].function not in functions.FUNCTIONS
+        }
+        if unplaced and self.options.influence == "weights":
+            entry["failure_types"].fail(
+                f"weighting factors need the function of {listed(sorted(unplaced))}. In the column "
+                f"function, give {listed(functions.FUNCTIONS, 'or')}."
+            )
         if self.options.influence == "dematel":
             influence.check(
                 entry["influence"], experts, list(self.conditions), self.options.pooling
@@ -83,24 +101,63 @@ class ExtendedCream(Cream):
                 )
                 for name, cpc in self.catalogue.cpcs.items()
             ]
+        if self.options.influence == "weights":
+            return super()._contributions(inputs, context)
         weights = lift(lambda found: found.weights, self._influence(inputs))
         return [
             lift(lambda fraction, each, k: -each[k] * fraction, entry, weights, k)
             for k, entry in enumerate(super()._contributions(inputs, context))
         ]
 
-    def assess(self, inputs: ScenarioInputs, step: Kind, context: Context) -> Outcome:
-        nominal, slope = self.nominals.of_kind(inputs, step), self._slope(inputs)
-        steady, changing = self._beta(inputs, context)
-        if isinstance(changing, Varying):
-            multiplier = self._multiplier(inputs, context)
-            hep = lift(lambda own, of_context: own * of_context, nominal, multiplier)
-        else:
-            hep = lift(formulas.hep, nominal, steady, slope)
+    def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
+        assert step.failure
+        nominal, has_weights = (
+            self.nominals.of_kind(inputs, step.failure),
+            self.options.influence == "weights",
+        )
+
+        def of_code(code: str) -> PerEncounter[Value]:
+            own = self.nominals.value(inputs, code)
+            if not has_weights:
+                return own
+            return lift(
+                operator.mul, own, self._weight(inputs, context, self.nominals.table[code].function)
+            )
+
         return Outcome(
-            hep,
+            step.failure.value(inputs, of_code)
+            if has_weights
+            else self._scaled(inputs, nominal, context),
             lambda: [Detail("nominal", average(nominal)), *self._context_details(inputs, context)],
             lambda: self._mode_chances(inputs, context),
+            lambda hep: self._profiles(inputs, step, hep, of_code),
+        )
+
+    def _scaled(
+        self, inputs: ScenarioInputs, nominal: PerEncounter[Value], context: Context
+    ) -> PerEncounter[Value]:
+        slope, (steady, changing) = self._slope(inputs), self._beta(inputs, context)
+        if isinstance(changing, Varying):
+            return lift(operator.mul, nominal, self._multiplier(inputs, context))
+        return lift(formulas.hep, nominal, steady, slope)
+
+    @per_scenario
+    def _weight(
+        self, inputs: ScenarioInputs, context: Context, function: str
+    ) -> PerEncounter[Value]:
+        tables = self._weights[function]
+        steady, changing = apart(
+            [
+                graded_index(
+                    cpc, inputs, context.assessed[name], tuple(map(math.log, tables[name]))
+                )
+                for name, cpc in self.catalogue.cpcs.items()
+            ]
+        )
+        return lift(
+            operator.mul,
+            formulas.total_weight(steady),
+            lift(formulas.total_weight, together([changing])),
         )
 
     @per_scenario
@@ -127,15 +184,39 @@ class ExtendedCream(Cream):
             *self._published_levels(self._piis if self.column == "pii" else ()),
             *self.nominals.published(_codes(usage.steps)),
         ]
-        if "slope" not in self.options.model_fields_set:
+        has_weights = self.options.influence == "weights"
+        if has_weights and self.options.weights is None:
+            published += self._published_weights()
+        if "slope" not in self.options.model_fields_set and not has_weights:
             published.append(
                 Published("Slope", f"{self.options.slope:g}", "Lee et al. (2024), equation 7")
             )
         idle = usage.idle_panel() | self.nominals.unread_options(self.options, _codes(usage.steps))
         idle["hep_min",] = "only cream-basic reads it"
+        idle["whole",] = "its HEP comes from each step's failure type"
+        if has_weights:
+            idle["slope",] = "weighting factors multiply the nominal value directly"
+        else:
+            idle["weights",] = "only influence: weights reads it"
         if self.column != "pii":
             idle["pii",] = "only influence: pii reads it"
-        return Review(f"{self.options.name} with {tables}", published, idle, self._study_details)
+        return Review(
+            f"{self.options.name} with {tables}",
+            published,
+            idle,
+            self._study_details,
+            {"failure_types": [n for n in FAILURE_TYPE_SOURCES if n != self.failure_types]},
+        )
+
+    def _published_weights(self) -> Iterator[Published]:
+        for function, tables in self._weights.items():
+            for name, cpc in self.catalogue.cpcs.items():
+                values = ", ".join(
+                    f"{level} {w:g}" for level, w in zip(cpc.levels, tables[name], strict=True)
+                )
+                yield Published(
+                    f"{cpc.title}: weight on {function}", values, functions.WEIGHTS_SOURCE
+                )
 
     def _study_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
         if self.options.influence == "dematel":
@@ -154,5 +235,5 @@ class ExtendedCream(Cream):
         yield from self._pooled_details(inputs)
 
 
-def _codes(steps: Sequence[Kind]) -> list[str]:
-    return [code for step in steps for code in step.codes]
+def _codes(steps: Sequence[Step]) -> list[str]:
+    return [code for step in steps if step.failure for code in step.failure.codes]

@@ -12,11 +12,11 @@ from hrasim.methods.base import (
     Context,
     Method,
     OptionPath,
-    Options,
     Outcome,
     Review,
     ScenarioInputs,
     Usage,
+    WholeOptions,
     per_scenario,
 )
 from hrasim.methods.conditions import Pooled, Scaled, Score, Share
@@ -70,7 +70,7 @@ class Group(Fields):
     cpcs: dict[str, Annotated[float, *WEIGHT.field]] = Field(description="The weight of each CPC.")
 
 
-class NetworkOptions(Options):
+class NetworkOptions(WholeOptions):
     cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
     groups: Annotated[Any, Holds(MapOf(Group)), ByEntry()] = Field(
         description="Each group's weight and CPCs."
@@ -86,6 +86,7 @@ class NetworkOptions(Options):
 
 class FuzzyNetwork(Method):
     option_fields = NetworkOptions
+    assesses_whole_tasks = True
     options: NetworkOptions
 
     def __init__(

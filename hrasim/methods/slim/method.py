@@ -10,11 +10,11 @@ from hrasim.methods.base import (
     ByEntry,
     Context,
     Method,
-    Options,
     Outcome,
     Review,
     ScenarioInputs,
     Usage,
+    WholeOptions,
     per_scenario,
 )
 from hrasim.methods.conditions import Scaled, parse_condition_name
@@ -41,7 +41,7 @@ class Anchor(Fields):
     ] = Field(description="The HEP at that SLI.")
 
 
-class SlimOptions(Options):
+class SlimOptions(WholeOptions):
     factors: Annotated[Any, Holds(MapOf(SCHEMA)), ByEntry()] = Field(
         description="The weight of each performance shaping factor."
     )
@@ -52,6 +52,7 @@ class SlimOptions(Options):
 
 class Slim(Method):
     option_fields = SlimOptions
+    assesses_whole_tasks = True
 
     def __init__(
         self, options: SlimOptions, weights: dict[str, Number], anchors: list[Anchor]

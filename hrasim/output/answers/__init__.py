@@ -1,4 +1,4 @@
-"""The answers to the three questions, in plain sentences.
+"""The answers to the questions, in plain sentences.
 
 A sentence is a claim. Each is given only under a condition that makes it true, and what sampling
 error leaves open is said to be open.
@@ -7,11 +7,12 @@ error leaves open is said to be open.
 from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
-from hrasim.output.answers import actions, drivers, panel, situations, uncertainty
+from hrasim.output.answers import actions, drivers, panel, situations, uncertainty, variants
 from hrasim.results.bands import Bands
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
+from hrasim.results.robustness import Robustness
 from hrasim.results.steps import Steps
 from hrasim.results.views import Views
 
@@ -20,11 +21,14 @@ def answers(run: Views) -> dict[str, list[str]]:
     """The sentences under each question."""
     has_conditions = run.study.has_conditions
     what_drives = "Which conditions drive it?" if has_conditions else "What drives it?"
-    return {
+    found = {
         "How uncertain is it?": list(uncertainty.bands(run[Bands])),
         what_drives: list(_advice(run, has_conditions)),
         "What do the scenarios change?": list(uncertainty.changes(run[Bands])),
     }
+    if Robustness in run:
+        found["Would another model say the same?"] = list(variants.what_holds(run[Robustness]))
+    return found
 
 
 def _advice(run: Views, has_conditions: bool) -> Iterator[str]:

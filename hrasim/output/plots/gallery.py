@@ -14,12 +14,22 @@ from matplotlib.text import Text
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
 from hrasim.model.scenario import BASELINE
-from hrasim.output.plots import actions, curves, panel, sensitivity, situations, uncertainty
+from hrasim.output.plots import (
+    actions,
+    curves,
+    panel,
+    profile,
+    sensitivity,
+    situations,
+    uncertainty,
+)
 from hrasim.output.plots.style import font_for
 from hrasim.results.bands import Bands
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.levers import Levers
+from hrasim.results.points import Points
+from hrasim.results.robustness import Robustness
 from hrasim.results.steps import Steps
 from hrasim.results.sweeps import Sweep
 from hrasim.results.view import View
@@ -54,6 +64,10 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
     }
     if Bands in views and views[Bands].split_by_situation:
         plots["situations"] = (Bands, situations.situations)
+    if Robustness in views and len(views[Robustness].variants) > 1:
+        plots["robustness"] = (Robustness, uncertainty.robustness)
+    if Points in views and "demand_profile" in views[Points].profiles(BASELINE):
+        plots["profile"] = (Points, profile.profile)
     has_both = Sobol in views and Levers in views and views[Levers].labels
     if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
         plots["ranking"] = plots["levers"]

@@ -24,6 +24,7 @@ from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
+from hrasim.results.robustness import Robustness
 from hrasim.results.steps import Steps
 from hrasim.results.views import Views
 
@@ -35,6 +36,8 @@ _CAPTIONS = {
     "shapley": "Shapley effects, which rank linked factors apart and sum to 1.",
     "situations": "Each situation's share of the encounters, and of the mean.",
     "disagreement": "The mean under each answer that the experts gave. Ask the first questions again.",
+    "robustness": "The baseline's band under each variant. The dotted line is the mean as written.",
+    "profile": "Where the steps' demands and their HEPs lie, by cognitive function.",
     "morris": "Morris screening, a second opinion on the ranking.",
     "levers": "The mean with one condition made better or worse.",
     "steps": "The steps, by how much is gained if they never fail.",
@@ -95,7 +98,7 @@ def _shortened(table: Table) -> Table:
 def _run_sections(run: Views) -> Iterator[Section]:
     bands, sobol, steps = run[Bands], run[Sobol], run[Steps]
     main, ranked = bands.main_output, [bands.outputs[name] for name in sobol.outputs][:_MOST_TABLES]
-    yield _section("Bands", ["bands"], baseline_tables(bands))
+    yield _section("Bands", ["bands", "profile"], baseline_tables(bands))
 
     has_sobol = not sobol.ranking(BASELINE, main).why_undefined
     rankings = [sobol.ranking(BASELINE, output) for output in (ranked if has_sobol else [main])]
@@ -125,6 +128,9 @@ def _run_sections(run: Views) -> Iterator[Section]:
     if plots:
         compared = (table for output in ranked for table in scenario_tables(bands, output))
         yield _section("Scenarios" if bands.alternatives else "Exceedance", plots, compared)
+
+    if Robustness in run and len(run[Robustness].variants) > 1:
+        yield _section("Other models", ["robustness"], tables_of(run[Robustness]))
 
 
 def _plain_sections(views: Views, plots: Sequence[Plot]) -> Iterator[Section]:

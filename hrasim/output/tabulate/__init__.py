@@ -10,11 +10,13 @@ from hrasim.output.tabulate.panel import disagreement_tables
 from hrasim.output.tabulate.points import point_tables
 from hrasim.output.tabulate.rankings import morris_tables, shapley_tables, sobol_tables
 from hrasim.output.tabulate.sweeps import break_even_tables, sweep_tables
+from hrasim.output.tabulate.variants import variant_tables
 from hrasim.results.bands import Bands
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.levers import Levers
 from hrasim.results.points import Points
+from hrasim.results.robustness import Robustness
 from hrasim.results.steps import Steps
 from hrasim.results.sweeps import BreakEven, Sweep
 from hrasim.results.view import View
@@ -28,6 +30,7 @@ _TABLES: dict[type[View], Callable[[Any], Iterator[Table]]] = {
     Points: point_tables,
     Bands: simulation_tables,
     Sobol: sobol_tables,
+    Robustness: variant_tables,
     Disagreements: disagreement_tables,
     Shapley: shapley_tables,
 }

@@ -88,6 +88,13 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
         verb, target, by, fields.probability, verb == "mitigate",
         fields.id, tasks, when, fields.share, multiplier,
     )  # fmt: skip
+    if hidden := sorted(
+        trees.under(s for t in trees.tasks.values() if t.is_whole for s in t.steps)
+        & set(tasks or ())
+    ):
+        entry["tasks"].warn(
+            f"{listed(hidden)} is under a branch that is assessed whole, and has no bearing on it."
+        )
     if multiplier is None:
         _warn_if_idle(entry, effect, trees)
     return effect
@@ -143,5 +150,9 @@ def _warn_if_idle(entry: Entry, effect: Effect, trees: Trees) -> None:
     steps = [trees.tasks[name].step for name in trees.reach(effect) if name in trees.contexts]
     if not steps:
         entry.warn("ignored, since every step that it reaches has a given hep. Use multiply.")
-    elif effect.verb == "mitigate" and None not in steps and effect.target not in trees.method.levers(steps).titles:
+    elif (
+        effect.verb == "mitigate"
+        and None not in steps
+        and effect.target not in trees.method.levers(steps).titles
+    ):
         entry.warn(f"ignored, since no step that it reaches has EPC {effect.target}.")

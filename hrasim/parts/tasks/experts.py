@@ -90,7 +90,7 @@ class _TaskReader:
 
     def _with_step_keys(self, expert: Expert, entry: Entry | None) -> Expert:
         keys = {key: entry[key] for key in JUDGED_KEYS if entry and entry[key].given}
-        for key in keys.keys() - set(self._method.step_fields.model_fields):
+        for key in keys.keys() - {k for own in self._outline.step_fields for k in own.model_fields}:
             keys[key].fail(
                 f"{self._method.options.name} has no use for this. Remove it, or change the method."
             )

@@ -2,10 +2,11 @@
 
 import functools
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 from hrasim.methods.base import ScenarioInputs
+from hrasim.methods.therp import conditional_hep
 from hrasim.model.evaluation import cap
 from hrasim.symbolic.functions import largest, mix, product, smallest, total
 from hrasim.symbolic.graph import Value
@@ -51,9 +52,14 @@ class Joint(NamedTuple):
 
     gate: tuple[str, str] | None
     multiplier: PerEncounter[Value] | None
+    dependences: Mapping[str, Value]
+    """THERP's, of those of its steps that have one."""
 
-    def read(self, step: PerEncounter[Value]) -> PerEncounter[Value]:
-        """A multiplier below 1 would bring back what a step had above its cap."""
+    def read(self, name: str, step: PerEncounter[Value]) -> PerEncounter[Value]:
+        """What the gate takes for a step."""
+        if name in self.dependences:
+            return lift(conditional_hep, lift(cap, step), self.dependences[name])
+        # A multiplier below 1 would bring back what a step had above its cap.
         return step if self.multiplier is None else lift(cap, step)
 
     def join(self, *steps: PerEncounter[Value]) -> PerEncounter[Value]:

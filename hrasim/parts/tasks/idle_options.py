@@ -20,7 +20,12 @@ def warn_of_idle_options(
     unread = {
         path: reason
         for path, reason in idle[BASELINE].items()
-        if all(_is_idle(path, idle[name]) or _holds(own[name].value, path) for name in own)
+        if all(
+            _is_idle(path, idle[name])
+            or type(scenarios[name].method.options) is not type(scenarios[BASELINE].method.options)
+            or _holds(own[name].value, path)
+            for name in own
+        )
     }
     _warn(as_options(study["method"]), unread, scenarios[BASELINE])
     for name, options in own.items():
@@ -28,6 +33,14 @@ def warn_of_idle_options(
 
 
 def _idle(trees: Trees) -> Mapping[OptionPath, str]:
+    has_dependence = any(task.dependence for task in trees.tasks.values())
+    unused: dict[OptionPath, str] = (
+        {} if has_dependence else {("therp_levels",): "no step has a therp_dependence"}
+    )
+    return {**_idle_in_method(trees), **unused}
+
+
+def _idle_in_method(trees: Trees) -> Mapping[OptionPath, str]:
     if trees.contexts:
         return trees.review.idle
     fields = type(trees.method.options).model_fields

@@ -66,6 +66,9 @@ class TaskFields(Fields):
         None, description="serial if any step fails the task, parallel if all must fail."
     )
     dependence: Annotated[str | None, *one_of("dependence", "high", "low", "none")] = None
+    therp_dependence: NameOrBelief = Field(
+        None, description="On the step before it, from zero to complete, or a belief over those."
+    )
     steps: Annotated[Any, Holds(ListOf(_TASK))] = None
     hep: Annotated[Any, *uncertain(PROBABILITY)] = Field(
         None, description="A given HEP, which no context changes."

@@ -1,19 +1,14 @@
-"""Read the shape of the task trees, and each task in them."""
+"""Read the shape of the task trees."""
 
 import functools
 import re
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from hrasim import limits
-from hrasim.errors import listed, quoted
-from hrasim.methods.base import Method
+from hrasim.errors import quoted
 from hrasim.parts import collision
-from hrasim.parts.tasks.contexts import read_layer
-from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, task_fields
-from hrasim.parts.tasks.task import Judged, Layer, Task
-from hrasim.reading.entries import Entry, Invalid
+from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import Names, parse_id, squashed
 
 _EXAMPLE = "[{id: lookout, failure: O3}]"
@@ -32,6 +27,8 @@ class Outline:
     roots: tuple[str, ...] = ()
     entries: dict[str, Entry] = field(default_factory=dict)
     steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    step_fields: tuple[type[Fields], ...] = ()
+    """Those of every method in the study."""
 
     @functools.cached_property
     def names(self) -> Names:
@@ -54,8 +51,8 @@ class Outline:
         }
 
 
-def read_outline(entry: Entry) -> Outline | None:
-    outline = Outline()
+def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Outline | None:
+    outline = Outline(step_fields=step_fields)
 
     def visit(tasks: Entry, depth: int) -> tuple[str, ...]:
         if tasks.value == []:
@@ -99,60 +96,3 @@ def duplicate_id(name: str, first_place: str, advice: str) -> str:
     if re.fullmatch(r"\d+\.\d+", name):
         message += f" If this was typed as {name}0, it has been stored as a number: make it text."
     return message
-
-
-def read_task(
-    name: str,
-    entry: Entry,
-    steps: tuple[str, ...],
-    method: Method | None,
-    judged: Judged,
-) -> Task:
-    """Without a method, only what all methods share is checked."""
-    fields = entry.read(task_fields(*([method.step_fields] if method else STEP_FIELDS)))
-    layer = judged.layer.under(read_layer(entry["context"], method, name)) if method else Layer()
-    if fields is None:
-        return Task(name, name, layer, steps, hep=0.0)
-    title = fields.title or name
-    if entry["steps"].given:
-        _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
-        for key, choices in [
-            ("relation", "serial or parallel"),
-            ("dependence", "high, low or none"),
-        ]:
-            if not entry[key].given:
-                entry[key].fail(f"a task with steps needs this. Give {choices}.")
-        return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
-    _refuse(entry, ["relation", "dependence"], "this task has no steps to join")
-    written = [key for key in ("hep", *STEP_KEYS) if entry[key].given]
-    _check_judgements(entry, written, judged)
-    if entry["hep"].given or (judged.hep and not written):
-        _refuse(entry, STEP_KEYS, "this step has a given hep")
-        if layer.assessed or layer.others:
-            entry["context"].warn("ignored, since no context changes a given hep.")
-        return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
-    step = method.read_step(entry, fields, judged.experts) if method else None
-    return Task(name, title, layer, step=step)
-
-
-def _check_judgements(entry: Entry, written: list[str], judged: Judged) -> None:
-    """What is written on a step wins over what the experts say of it."""
-    keys = sorted({key for expert in judged.experts if expert.weight for key in expert.step})
-    if judged.hep and keys and not written:
-        entry.fail(
-            f"the experts give this step both a hep and a {keys[0]}, which cannot be pooled. "
-            "Keep one kind of judgement."
-        )
-    ignored = [key for key in keys if key in written or "hep" in written]
-    ignored += ["hep"] if judged.hep and written else []
-    if ignored and not entry.path.startswith("scenarios/"):
-        entry.warn(
-            f"the experts' {listed(ignored)} was ignored, since the step has its own {written[0]}."
-        )
-
-
-def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:
-    if found := [key for key in keys if entry[key].given]:
-        entry[found[0]].fail(
-            f"{reason}, so {listed(found)} would be ignored. Keep one or the other."
-        )

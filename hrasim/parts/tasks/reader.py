@@ -4,9 +4,12 @@ import dataclasses
 from collections.abc import Collection, Mapping
 
 from hrasim.errors import quoted, unknown
+from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.base import Reader
+from hrasim.parts.tasks import families
+from hrasim.parts.tasks.checks import check_dependence, read_whole, warn_of_wholes
 from hrasim.parts.tasks.comparisons import hand_out_comparisons
 from hrasim.parts.tasks.contexts import check_contexts, read_layer, warn_of_hidden_situations
 from hrasim.parts.tasks.effects import read_effects
@@ -15,7 +18,8 @@ from hrasim.parts.tasks.idle_options import warn_of_idle_options
 from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
 from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
-from hrasim.parts.tasks.outline import Outline, read_outline, read_task
+from hrasim.parts.tasks.nodes import read_task
+from hrasim.parts.tasks.outline import Outline, read_outline
 from hrasim.parts.tasks.situations import read_situations
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import EMPTY, Entry, Placed
@@ -32,59 +36,39 @@ class TasksReader(Reader):
         self._has_formulas = any(True for _ in written_formulas(study))
         self._scenarios: dict[str, Trees] = {}
         self.baseline, self.names = None, ()
-        if (outline := read_outline(study["tasks"])) is None:
+        if (outline := read_outline(study["tasks"], families.step_fields_in(study.value))) is None:
             return
         self._outline, self.names = outline, outline.ids
         if study["situations"].value and not outline.roots:
             study["situations"].fail("these act on tasks, and the study has none. Remove them.")
         hand_out_comparisons(study["comparisons"], outline)
-        self.baseline = self._read_whole(as_options(study["method"]), outline)
+        self.baseline = _read_trees(study, as_options(study["method"]), outline, self._has_formulas)
         if self.baseline:
             self._scenarios[BASELINE] = self.baseline
-
-    def _read_whole(self, method_entry: Entry, outline: Outline) -> Trees | None:
-        """The panel, context and tasks as one method understands them."""
-        method = read_method(method_entry)
-        panel = read_experts(self._study["experts"], method, outline)
-        leaves = (name for name, steps in outline.steps.items() if not steps)
-        has_heps = all(outline.entries[n]["hep"].given or panel.by_task[n].hep for n in leaves)
-        if not names_a_method(method_entry) and not has_heps:
-            (method_entry["name"] if method_entry.given else method_entry).fail(
-                "this is missing. Give a method, such as cream-extended, or give every step a hep."
-            )
-            method = None
-        tasks = {
-            name: read_task(name, entry, outline.steps[name], method, panel.by_task[name])
-            for name, entry in outline.entries.items()
-        }
-        if method is None:
-            return None
-        situations, in_situations = read_situations(self._study["situations"], method)
-        layers = Layers(
-            panel.layer.under(read_layer(self._study["context"], method)), in_situations
-        )
-        trees = Trees(
-            method, panel, layers, tasks, outline.roots, situations, (), self._has_formulas
-        )
-        if method.options.pooling == MIXTURE and EXPERT.name in method.conditions:
-            method_entry["pooling"].fail(
-                "a mixture adds the factor 'expert'. Rename the condition."
-            )
-        method.check(method_entry, panel.experts, trees.method_steps)
-        return trees
 
     def changed(self, name: str, scenario: Entry) -> Trees | None:
         if self.baseline is None:
             return None
-        edits = _task_edits(scenario["tasks"], self._outline)
-        base = self._with_edits(self.baseline, as_options(scenario["method"]), edits)
+        edits, method = (
+            _task_edits(scenario["tasks"], self._outline),
+            as_options(scenario["method"]),
+        )
+        study, outline = self._study, self._outline
+        if families.are_of_two_families(
+            *(families.method_named(m.value) for m in (study["method"], method))
+        ):
+            study = study.holding(families.without_contexts(study.value))
+            # Its problems have been noted once already.
+            outline = read_outline(study["tasks"], outline.step_fields) or outline
+            hand_out_comparisons(study["comparisons"], outline)
+        base = self._with_edits(self.baseline, study, outline, method, edits)
         if base is None:
             return None
         _warn_if_idle(scenario, edits, base)
         situations, in_situations = base.situations, base.layers.situations
         if scenario["situations"].given:
             situations, in_situations = read_situations(
-                self._study["situations"], base.method, scenario["situations"]
+                study["situations"], base.method, scenario["situations"]
             )
         layers = Layers(
             base.layers.study,
@@ -98,17 +82,22 @@ class TasksReader(Reader):
         return self._scenarios[name]
 
     def _with_edits(
-        self, baseline: Trees, method: Entry, edits: Mapping[str, Entry]
+        self,
+        baseline: Trees,
+        study: Entry,
+        outline: Outline,
+        method: Entry,
+        edits: Mapping[str, Entry],
     ) -> Trees | None:
-        outline = self._outline
         changed = {task: _edited(outline.entries[task], edit) for task, edit in edits.items()}
         if method.given:
-            merged = merged_options(as_options(self._study["method"]).value or {}, method.value)
+            merged = merged_options(as_options(study["method"]).value or {}, method.value)
             edited = dataclasses.replace(outline, entries=outline.entries | changed)
-            return self._read_whole(method.holding(merged), edited)
+            return _read_trees(study, method.holding(merged), edited, self._has_formulas)
+        whole = {name for name, task in baseline.tasks.items() if task.is_whole}
         reread = {
             task: read_task(
-                task, edit, outline.steps[task], baseline.method, baseline.panel.by_task[task]
+                task, edit, outline, baseline.method, baseline.panel.by_task[task], whole
             )
             for task, edit in changed.items()
         }
@@ -118,9 +107,53 @@ class TasksReader(Reader):
         gaps: set[tuple[str, ...]] = set()
         for name, trees in self._scenarios.items():
             check_contexts(self._study, name, trees, gaps)
+            if not self._study.problems:
+                check_dependence(
+                    self._outline, trees, "" if name == BASELINE else f" in scenario {quoted(name)}"
+                )
+                warn_of_wholes(self._study["tasks"], trees)
         if not self._study.problems and self.baseline:
             warn_of_hidden_situations(self._study["situations"], self.baseline)
             warn_of_idle_options(self._study, self._scenarios, scenarios)
+
+
+def _read_trees(
+    study: Entry, method_entry: Entry, outline: Outline, has_formulas: bool
+) -> Trees | None:
+    """The panel, context and tasks as one method understands them."""
+    method = read_method(method_entry)
+    panel = read_experts(study["experts"], method, outline)
+    leaves = (name for name, steps in outline.steps.items() if not steps)
+    has_heps = all(outline.entries[n]["hep"].given or panel.by_task[n].hep for n in leaves)
+    if not names_a_method(method_entry) and not has_heps:
+        (method_entry["name"] if method_entry.given else method_entry).fail(
+            "this is missing. Give a method, such as cream-extended, or give every step a hep."
+        )
+        method = None
+    whole = read_whole(method_entry["whole"], method, outline)
+    tasks = {
+        name: read_task(name, entry, outline, method, panel.by_task[name], whole)
+        for name, entry in outline.entries.items()
+    }
+    if method is None:
+        return None
+    situations, in_situations = read_situations(study["situations"], method)
+    layers = Layers(panel.layer.under(read_layer(study["context"], method)), in_situations)
+    trees = Trees(
+        method,
+        panel,
+        layers,
+        tasks,
+        outline.roots,
+        situations,
+        therp.read_levels(method_entry["therp_levels"]),
+        (),
+        has_formulas,
+    )
+    if method.options.pooling == MIXTURE and EXPERT.name in method.conditions:
+        method_entry["pooling"].fail("a mixture adds the factor 'expert'. Rename the condition.")
+    method.check(method_entry, panel.experts, trees.method_steps)
+    return trees
 
 
 def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:

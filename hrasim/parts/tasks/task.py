@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hrasim.methods.conditions import Assessed
+from hrasim.methods.kinds import Chances
 from hrasim.methods.panel import Expert, Question
 from hrasim.uncertainty.distributions import Number
 
@@ -50,6 +51,16 @@ class Task:
     step: Any = None
     """What the method read from this leaf."""
 
+    dependence: Chances | None = None
+    """The belief in each level of THERP's dependence on the step before it."""
+    is_whole: bool = False
+    """Whether it is a branch that is assessed as one step."""
+
+    @property
+    def joined(self) -> tuple[str, ...]:
+        """The steps that its HEP comes from."""
+        return () if self.is_whole else self.steps
+
     @property
     def uses_method(self) -> bool:
-        return not self.steps and self.hep is None
+        return not self.joined and self.hep is None

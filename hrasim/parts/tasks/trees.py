@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from hrasim.methods import therp
 from hrasim.methods.base import (
     Context,
     Method,
@@ -25,7 +26,17 @@ from hrasim.methods.effects import Effect
 from hrasim.methods.judgement import pooled_hep
 from hrasim.methods.panel import Panel, Question
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Account, Detail, Disagreement, Intermediates, Lever, Merge, Part
+from hrasim.model.part import (
+    Account,
+    Detail,
+    Disagreement,
+    Intermediates,
+    Lever,
+    Merge,
+    Part,
+    Published,
+    Variant,
+)
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
@@ -33,13 +44,14 @@ from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.task import Judgements, Task
+from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.parts.tasks.without_steps import without_each_leaf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
-from hrasim.uncertainty.inputs import Inputs, Where
+from hrasim.uncertainty.inputs import Belief, Inputs, Where
 from hrasim.uncertainty.shares import PerEncounter
 from hrasim.uncertainty.situations import Situations
 
@@ -53,6 +65,7 @@ class Trees(Part):
     """Every task comes before its steps."""
     roots: tuple[str, ...]
     situations: Situations
+    therp_levels: Mapping[str, float]
     effects: tuple[Effect, ...] = ()
     may_read_formulas: bool = False
     """Whether the study has any formula, so that it is worth asking the method."""
@@ -60,17 +73,20 @@ class Trees(Part):
     @cached_property
     def contexts(self) -> dict[str, Context]:
         """The context of each leaf that the method assesses."""
-        contexts = self.layers.contexts(self.tasks, self.roots)
-        return {name: own for name, own in contexts.items() if self.tasks[name].uses_method}
+        return {name: own for name, own in self._contexts.items() if self.tasks[name].uses_method}
+
+    @cached_property
+    def _contexts(self) -> dict[str, Context]:
+        return self.layers.contexts(self.tasks, self.roots)
 
     @property
     def method_steps(self) -> list[Any]:
         return [task.step for task in self.tasks.values() if task.step is not None]
 
     def leaves(self, task: str) -> Iterator[str]:
-        if not self.tasks[task].steps:
+        if not self.tasks[task].joined:
             yield task
-        for step in self.tasks[task].steps:
+        for step in self.tasks[task].joined:
             yield from self.leaves(step)
 
     @cached_property
@@ -88,14 +104,14 @@ class Trees(Part):
             return []
         panel = self._new_panel(source := Census())
         inputs = self._new_inputs(source, lambda *arguments: 0.5, panel, ())
-        for task in (task for task in self.tasks.values() if not task.steps):
+        for task in (task for task in self.tasks.values() if not task.joined):
             self._own_hep(task, inputs)
         return list(panel.asked.values())
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         return {
-            name: Quantity(name, task.title, reads=task.steps, formulas=self._formulas_of(task))
+            name: Quantity(name, task.title, reads=task.joined, formulas=self._formulas_of(task))
             for name, task in self.tasks.items()
         }
 
@@ -111,7 +127,7 @@ class Trees(Part):
         if self.may_read_formulas:
             inputs = self._new_inputs(Inputs(), noted, self._point_panel, self._effects_at[task.id])
             multiplier_of(task.id, inputs)
-            if not task.steps:
+            if not task.joined:
                 self._own_hep(task, inputs)
         return formulas_among(numbers)
 
@@ -130,7 +146,17 @@ class Trees(Part):
         return Outcome(inputs.number(leaf.hep, factor))
 
     def _joint(self, name: str, values: Evaluation) -> Joint:
-        return Joint(self.tasks[name].gate, multiplier_of(name, self._inputs(values, name)))
+        task, dependences = self.tasks[name], {}
+        for step in task.joined:
+            if chances := self.tasks[step].dependence:
+                levels = self.therp_levels
+                title = f"Dependence of {self.tasks[step].title}"
+                factor = Factor(
+                    f"tasks/{step}/therp_dependence", "dependence", title, levels=tuple(levels)
+                )
+                belief = Belief(tuple(chances.get(level, 0.0) for level in levels))
+                dependences[step] = values.inputs.level(belief, list(levels.values()), factor)
+        return Joint(task.gate, multiplier_of(name, self._inputs(values, name)), dependences)
 
     def _outcome(self, name: str, values: Evaluation) -> Outcome:
         if (self, name) not in values.kept:
@@ -208,10 +234,16 @@ class Trees(Part):
                 lambda: [
                     *self.review.details(self._inputs(values)),
                     *share_details(self.situations, shares),
+                    *self._totals(values),
                 ],
                 lambda: share_details(self.situations, shares),
             )
         outcome = self._outcome(name, values) if name in self.contexts else Outcome(0.0)
+        context = self._contexts[name]
+        if self.tasks[name].joined and len(context.assessed) == len(self.method.conditions):
+            outcome = Outcome(
+                0.0, lambda: self.method.describe(self._inputs(values, name), context)
+            )
 
         def means() -> list[Detail]:
             return list(mean_details(self.situations, shares, values.per_encounter(name)))
@@ -222,6 +254,21 @@ class Trees(Part):
                 *(d._replace(name="situation_point") for d in means()[:1]),
             ],
             lambda: [*outcome.averages(), *means()],
+        )
+
+    def _totals(self, values: Evaluation) -> Iterable[Detail]:
+        totals: dict[str, Detail] = {}
+        for leaf in (leaf for leaf in self.steps if leaf in self.contexts):
+            for own in self._outcome(leaf, values).totals(values.value(leaf)):
+                so_far = totals[own.name].values if own.name in totals else 0.0
+                totals[own.name] = own._replace(values=np.add(so_far, own.values))
+        return totals.values()
+
+    @property
+    def variants(self) -> Iterator[Variant]:
+        alternatives = self.review.alternatives if self.contexts else {}
+        return automatic_variants(
+            self.method.options, alternatives, self.panel.experts, self._questions
         )
 
     @property
@@ -238,11 +285,17 @@ class Trees(Part):
         titles = {"situation": {name: own.title for name, own in self.situations.by_name.items()}}
         return Account(
             review.description,
-            review.published,
+            [*review.published, *self._published_dependence()],
             self.roots,
             has_ignorance=has_levels,
             titles=titles,
         )
+
+    def _published_dependence(self) -> Iterator[Published]:
+        used = {level for task in self.tasks.values() for level in task.dependence or ()}
+        for level, value in self.therp_levels.items():
+            if level in used and value == therp.LEVELS[level]:
+                yield Published(f"THERP dependence: {level}", f"{value:.4g}", therp.SOURCE)
 
     @cached_property
     def steps(self) -> dict[str, str]:

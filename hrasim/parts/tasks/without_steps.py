@@ -36,13 +36,16 @@ def without_each_leaf(
         if task.gate is None:
             hep: Hep = 0.0
             heps = {name: hep}
+            step = None  # The leaf's parent reads 0, whatever its dependence.
             for above, joint, others in reversed(ancestors):
-                hep = heps[above] = joint.finished(joint.join(*others, joint.read(hep)))
+                hep = joint.join(*others, hep if step is None else joint.read(step, hep))
+                hep = heps[above] = joint.finished(hep)
+                step = above
             yield name, heps
             return
 
         own = joint_of(name)
-        steps = [own.read(uncapped(step)) for step in task.steps]
+        steps = [own.read(step, uncapped(step)) for step in task.steps]
         before = [[], *([hep] for hep in itertools.accumulate(steps[:-1], own.join))]
         after = [[], *([hep] for hep in itertools.accumulate(steps[:0:-1], own.join))][::-1]
         for step, earlier, later in zip(task.steps, before, after, strict=True):

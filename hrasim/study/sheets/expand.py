@@ -5,12 +5,14 @@ import re
 from pathlib import Path
 from typing import Any
 
-from hrasim.methods.base import Method, OwnTable
+from hrasim.methods.base import Method
+from hrasim.methods.own_tables import OwnTable
 from hrasim.methods.registry import METHODS
+from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.keys import PanelReference
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.parts.tasks.outline import Outline, read_outline
-from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
+from hrasim.reading.entries import Entry, Placed, PlacedList
 from hrasim.reading.headers import Layout
 from hrasim.reading.names import Names
 from hrasim.reading.shapes import marked
@@ -21,11 +23,8 @@ from hrasim.study.sheets.references import is_reference, open_reference
 
 _SECTIONS = ("comparisons", "tasks", "experts")
 _TABLE_ROWS = {
-    key: table.rows
-    for m in METHODS.values()
-    for key, table in marked(m.option_fields, OwnTable).items()
+    key: table for m in METHODS.values() for key, table in marked(m.option_fields, OwnTable).items()
 }
-_TABLE_LABELS = ("catalogue", "cpc", "level", "code", "name", "function")
 _KEY_OF_A_REFERENCE = re.compile(
     "(/(file|sheet)|(^/?(tasks|experts)|comparisons|influence)/(encoding|columns(/.*)?))$"
 )
@@ -77,7 +76,7 @@ def _compared_tasks(study: Entry) -> set[str]:
 def _read_section(study: Entry, section: str, folder: Path, method: Method) -> PlacedList | None:
     entry = study[section]
     if entry.path == "tasks":
-        sheet = open_reference(entry, folder, tasks.layout(method))
+        sheet = open_reference(entry, folder, tasks.layout(method, step_fields_in(study.value)))
         return tasks.trees(entry, sheet, method, _compared_tasks(study)) if sheet else None
     if entry.path == "comparisons":
         sheet = open_reference(entry, folder, comparisons.LAYOUT)
@@ -95,14 +94,12 @@ def _read_section(study: Entry, section: str, folder: Path, method: Method) -> P
 
 def _read_tables(owner: Entry, folder: Path) -> None:
     """The user's own tables, in the study's method and in its scenarios'."""
-    for key, row_fields in _TABLE_ROWS.items():
+    for key, kind in _TABLE_ROWS.items():
         option = owner["method"][key]
         is_list = isinstance(option.value, list)
         tables = option.elements("") if is_list else [option]
         if any(is_reference(table.value) for table in tables):
-            read = [
-                _table(t, folder, row_fields) if is_reference(t.value) else t.value for t in tables
-            ]
+            read = [_table(t, folder, kind) if is_reference(t.value) else t.value for t in tables]
             owner.value["method"] = Placed(
                 owner.value["method"], {key: read if is_list else read[0]}
             )
@@ -114,16 +111,17 @@ def _read_tables(owner: Entry, folder: Path) -> None:
                 _read_tables(owner["scenarios"][name], folder)
 
 
-def _table(entry: Entry, folder: Path, row_fields: type[Fields]) -> Any:
+def _table(entry: Entry, folder: Path, kind: OwnTable) -> Any:
+    row_fields = kind.rows
     table = Placed(entry.value)
     reference = Placed({key: table.pop(key) for key in SheetReference.model_fields if key in table})
     required = [name for name, field in row_fields.model_fields.items() if field.is_required()]
     columns = row_fields.model_fields
-    numbers = Names("column", [column for column in columns if column not in _TABLE_LABELS])
+    numbers = Names("column", [column for column in columns if column not in kind.labels])
     layout = Layout(
         Names("column", columns),
         required,
-        _TABLE_LABELS,
+        kind.labels,
         series=numbers,
         never_summed=["level", "name"],
     )

@@ -1,14 +1,15 @@
 """A task sheet: a row for each task, which names its parent or has an outline number."""
 
+import functools
 import re
 from collections.abc import Collection, Iterator
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
-from hrasim.methods.base import GivesHep, Method
+from hrasim.methods.base import GivesHep, Method, OnlyIf
 from hrasim.parts.tasks.keys import STEP_KEYS
 from hrasim.parts.tasks.outline import REPEATED_EVENT, duplicate_id
-from hrasim.reading.entries import Entry, Placed, PlacedList
+from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
 from hrasim.reading.grids import Row
 from hrasim.reading.headers import NOTES, Header, Layout
 from hrasim.reading.names import Names, parse_text, squashed, without_point_zero
@@ -19,7 +20,7 @@ from hrasim.study.sheets.rows import DASHES, Rows
 
 _STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
 _GATE_COLUMNS = ("relation", "dependence")
-COLUMNS = ("id", "parent", "title", *_GATE_COLUMNS, "hep", *_STEP_COLUMNS)
+COLUMNS = ("id", "parent", "title", *_GATE_COLUMNS, "therp_dependence", "hep", *_STEP_COLUMNS)
 _ALIASES = {"failure type": "failure", "epc": "epcs", "parent id": "parent", "task id": "id"}
 _ALIASES |= {"apoas": "apoa"}
 _NUMBERS = ("step no", "step number", "step id", "task no", "task number", "sub-task no")
@@ -46,9 +47,17 @@ _BEFORE_A_NUMBER = re.compile(r"^(\W+|(step|task)\W*(?=\d))", re.IGNORECASE)
 _RUN = re.compile(r"\d+|[^\W\d_]+")
 
 
-def layout(method: Method) -> Layout:
+def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
+    """`step_fields` has those of all the study's methods."""
     conditions, needed = method.condition_names, marked(method.step_fields, GivesHep)
-    columns = [*COLUMNS, "others", *conditions]
+    in_use = {key for fields in step_fields for key in fields.model_fields}
+    theirs = {squashed(header) for headers in _CUSTOMARY.values() for header in headers}
+    ours = [name for name in COLUMNS if name in in_use or squashed(name) not in theirs]
+    columns = [*ours, "others", *conditions]
+    contested = {
+        key: functools.partial(mark.fits, method)
+        for key, mark in marked(method.step_fields, OnlyIf).items()
+    }
     customary = {c: h for c, h in _CUSTOMARY.items() if c in needed or c not in _STEP_COLUMNS}
     defaults = {}
     if method.conditions:
@@ -75,6 +84,8 @@ def layout(method: Method) -> Layout:
         has_results=True,
         key_suffices=not needed,
         defaults=defaults,
+        optional=[*contested, "therp_dependence"],
+        contested=contested,
         revise=_pass_over_a_counter,
     )
 
@@ -192,7 +203,7 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
 def _drop_dashes(sheet: Sheet) -> None:
     """A dash marks a cell that does not apply. For a CPC it could mean unknown, or as above."""
     ids = {row.get("id") for row in sheet.rows}
-    columns = {"parent", *_GATE_COLUMNS, "hep", *_STEP_COLUMNS} - {"epcs"}
+    columns = {"parent", *_GATE_COLUMNS, "therp_dependence", "hep", *_STEP_COLUMNS} - {"epcs"}
     for row in sheet.rows:
         for column in columns.intersection(row):
             if row[column] in DASHES and not (column == "parent" and row[column] in ids):

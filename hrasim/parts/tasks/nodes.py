@@ -1,0 +1,91 @@
+"""Read one task of a tree."""
+
+import dataclasses
+from collections.abc import Collection, Sequence
+
+from hrasim.errors import listed
+from hrasim.methods import therp
+from hrasim.methods.base import Method
+from hrasim.methods.kinds import read_chances
+from hrasim.parts.tasks.contexts import read_layer
+from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, task_fields
+from hrasim.parts.tasks.outline import Outline
+from hrasim.parts.tasks.task import Judged, Layer, Task
+from hrasim.reading.entries import Entry
+
+
+def read_task(
+    name: str,
+    entry: Entry,
+    outline: Outline,
+    method: Method | None,
+    judged: Judged,
+    whole: Collection[str],
+) -> Task:
+    """Without a method, only what all methods share is checked."""
+    task = _read_task(name, entry, outline, method, judged, name in whole)
+    if not entry["therp_dependence"].given:
+        return task
+    return dataclasses.replace(
+        task, dependence=read_chances(entry["therp_dependence"], therp.NAMES)
+    )
+
+
+def _read_task(
+    name: str, entry: Entry, outline: Outline, method: Method | None, judged: Judged, is_whole: bool
+) -> Task:
+    steps = outline.steps[name]
+    fields = entry.read(task_fields(*(outline.step_fields if method else STEP_FIELDS)))
+    layer = judged.layer.under(read_layer(entry["context"], method, name)) if method else Layer()
+    if fields is None:
+        return Task(name, name, layer, steps, hep=0.0)
+    title = fields.title or name
+    if entry["steps"].given:
+        _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
+        if is_whole:
+            return Task(name, title, layer, steps, is_whole=True)
+        for key, choices in [
+            ("relation", "serial or parallel"),
+            ("dependence", "high, low or none"),
+        ]:
+            if not entry[key].given:
+                entry[key].fail(f"a task with steps needs this. Give {choices}.")
+        return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
+    _refuse(entry, ["relation", "dependence"], "this task has no steps to join")
+    own = method.step_fields.model_fields if method else {}
+    written = [key for key in ("hep", *own) if entry[key].given]
+    _check_judgements(entry, written, judged, own)
+    if entry["hep"].given or (judged.hep and not written):
+        _refuse(entry, STEP_KEYS if written else (), "this step has a given hep")
+        if layer.assessed or layer.others:
+            entry["context"].warn("ignored, since no context changes a given hep.")
+        return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
+    step = method.read_step(entry, fields, judged.experts) if method else None
+    return Task(name, title, layer, step=step)
+
+
+def _check_judgements(
+    entry: Entry, written: list[str], judged: Judged, read: Collection[str]
+) -> None:
+    """What is written on a step wins over what the experts say of it."""
+    keys = sorted(
+        {key for expert in judged.experts if expert.weight for key in expert.step if key in read}
+    )
+    if judged.hep and keys and not written:
+        entry.fail(
+            f"the experts give this step both a hep and a {keys[0]}, which cannot be pooled. "
+            "Keep one kind of judgement."
+        )
+    ignored = [key for key in keys if key in written or "hep" in written]
+    ignored += ["hep"] if judged.hep and written else []
+    if ignored and not entry.path.startswith("scenarios/"):
+        entry.warn(
+            f"the experts' {listed(ignored)} was ignored, since the step has its own {written[0]}."
+        )
+
+
+def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:
+    if found := [key for key in keys if entry[key].given]:
+        entry[found[0]].fail(
+            f"{reason}, so {listed(found)} would be ignored. Keep one or the other."
+        )
