@@ -1,5 +1,5 @@
 import pytest
-from generated import KINDS, cream_studies, studies
+from generated import KINDS, cream_studies, every_task, studies
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import EXAMPLES, at, cream, example, gate
@@ -42,9 +42,16 @@ def test_the_fall_is_what_setting_the_step_to_zero_gives(data):
 @given(source=st.data())
 def test_both_falls_follow_a_step_through_every_formula_that_reads_it(kind, source):
     data = source.draw(studies(kind))
+    data.get("method", {}).pop("whole", None)  # No scenario can give a branch a HEP.
+    data.pop("correlations", None)  # They name the effects of the scenario that is replaced below.
     result = hrasim.rank_steps(hrasim.load_study(data), 200, threads=1, scenarios="baseline")
+    dependent = {task["id"] for task in every_task(data["tasks"]) if "therp_dependence" in task}
+
+    def never(step):
+        return {"hep": 0} | ({"therp_dependence": "zero"} if step in dependent else {})
+
     steps, [headline] = result["step"].values, data["headline"]
-    data["scenarios"] = {f"no {step}": {"tasks": {step: {"hep": 0}}} for step in steps}
+    data["scenarios"] = {f"no {step}": {"tasks": {step: never(step)}} for step in steps}
     outputs = {"first", "top", headline}
     by_hand = hrasim.simulate(hrasim.load_study(data), 200, threads=1, outputs=sorted(outputs))
 

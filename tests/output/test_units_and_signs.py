@@ -107,9 +107,9 @@ def test_a_large_value_is_not_rounded_out_of_its_interval():
 
 
 def test_a_band_too_narrow_for_its_digits_has_its_standard_deviation():
-    text = said({"quantities": {"x": {"normal": {"mean": 1e9, "sd": 300}, "unit": "t"}}}, 100_000)
+    text = said({"quantities": {"x": {"normal": {"mean": 1e9, "sd": 0.003}, "unit": "t"}}}, 100_000)
 
-    assert "The standard deviation is 300 t" in text
+    assert "The standard deviation is 3e-3 t" in text
 
 
 def test_a_band_of_400_decades_can_be_drawn():

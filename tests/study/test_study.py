@@ -191,5 +191,5 @@ def test_a_change_that_reaches_only_given_heps_gets_a_warning():
 
     assert [w.split(": ignored")[0] for w in warnings] == [
         "scenarios/s/tasks/a/context",
-        "scenarios/s/effects",
+        "scenarios/s/effects/0",
     ]

@@ -51,11 +51,17 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         more = ", among others" * (len(changed) > _MOST_NAMED)
         return (
             False,
-            f"The {noun} does not hold: it is {first.label} as written, but {listed(changed[:_MOST_NAMED])}{more}.",
+            (
+                f"The {noun} does not hold: it is {first.label} as written, "
+                f"but {listed(changed[:_MOST_NAMED])}{more}."
+            ),
         )
     if tied := sum(bool(own.rivals) for own in leaders.values()):
         return (
             False,
-            f"The {noun} is {first.label} as written, but in {tied} of the variants the sample cannot tell the leaders apart.",
+            (
+                f"The {noun} is {first.label} as written, but in {tied} of the variants "
+                "the sample cannot tell the leaders apart."
+            ),
         )
     return True, f"the {noun} is {first.label}"

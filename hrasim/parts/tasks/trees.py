@@ -25,7 +25,7 @@ from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.methods.judgement import pooled_hep
 from hrasim.methods.panel import Panel, Question
-from hrasim.model.evaluation import Evaluation
+from hrasim.model.evaluation import FORCED, Evaluation
 from hrasim.model.part import (
     Account,
     Detail,
@@ -134,7 +134,11 @@ class Trees(Part):
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
         task, joint = self.tasks[name], self._joint(name, values)
         if task.gate:
-            return joint.finished(joint.join(*(joint.read(values.uncapped(s)) for s in task.steps)))
+            forced = values.kept.get(FORCED)
+            steps = ((step, values.uncapped(step)) for step in task.steps)
+            return joint.finished(
+                joint.join(*(hep if s == forced else joint.read(s, hep) for s, hep in steps))
+            )
         return joint.finished(self._outcome(name, values).hep)
 
     def _own_hep(self, leaf: Task, inputs: ScenarioInputs) -> Outcome:
