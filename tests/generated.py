@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from hypothesis import strategies as st
+from oracle.spar_h import PSFS
 from oracle.tables import FAILURES, GENERIC_TASKS, catalogue
 
 GATES = list(itertools.product(["serial", "parallel"], ["high", "low", "none"]))
@@ -335,6 +336,26 @@ def heart_ingredients(draw, known, name):
     return Ingredients({"method": method, "experts": experts}, leaves, effects=mitigation)
 
 
+def spar_ingredients(draw, known):
+    psfs = dict(list(PSFS.items())[:4])
+
+    def assess(levels):
+        return assessments(levels).filter(lambda written: "blend" not in written)
+
+    method = {
+        "name": "spar-h",
+        "error_factor": draw(st.sampled_from([1, 3])),
+        "nominal": {"action": draw(numbers_or_formulas(0, 0.01, known))},
+    }
+    leaves = st.fixed_dictionaries({"task_type": st.sampled_from(["diagnosis", "action", "both"])})
+    return Ingredients(
+        {"method": method},
+        lambda names: leaves,
+        lambda names: contexts(psfs, 3, assess),
+        effects(list(psfs)),
+    )
+
+
 def no_method(draw, known):
     return Ingredients(
         {}, lambda names: st.fixed_dictionaries({"hep": numbers_or_formulas(0, 1, names)})
@@ -349,6 +370,7 @@ KINDS = {
     "heart": functools.partial(heart_ingredients, name="heart"),
     "sohra": functools.partial(heart_ingredients, name="sohra"),
     "slim": slim_ingredients,
+    "spar-h": spar_ingredients,
     "no method": no_method,
 }
 

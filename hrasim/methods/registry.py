@@ -12,6 +12,7 @@ _HOMES = {
     "cream-fuzzy-bn": "cream_fuzzy_bn.method:FuzzyNetwork",
     "sohra": "heart.method:Heart",
     "heart": "heart.method:Heart",
+    "spar-h": "spar_h.method:SparH",
     "slim": "slim.method:Slim",
 }
 METHODS: dict[str, type[Method]] = {

@@ -4,7 +4,7 @@ It follows docs/methods.md and the papers. It shares only the published tables w
 reads only the spellings that generated.py writes.
 """
 
-from oracle import cream, fuzzy_network, heart, slim
+from oracle import cream, fuzzy_network, heart, slim, spar_h
 from oracle.sample import Sample
 
 METHODS = {
@@ -14,6 +14,7 @@ METHODS = {
     "heart": heart.hep,
     "sohra": heart.hep,
     "slim": slim.hep,
+    "spar-h": spar_h.hep,
 }
 
 

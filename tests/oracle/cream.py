@@ -45,14 +45,14 @@ def _pii(encounter, row):
 def _beta(encounter, task, index_of):
     beta = 0
     for cpc, rows in catalogue(encounter.sample.method["cpcs"]).items():
-        for place, part in _places(encounter, task, cpc, rows).items():
+        for place, part in places(encounter, task, cpc, rows).items():
             for verb, by in encounter.effects_on(task, cpc):
                 place = max(place - by, 0) if verb == "improve" else min(place + by, len(rows) - 1)
             beta += part * index_of(rows[place])
     return beta
 
 
-def _places(encounter, task, cpc, rows):
+def places(encounter, task, cpc, rows):
     """The levels that hold, by their place from the best. Only a blend has more than one."""
     sample, levels = encounter.sample, [row["level"] for row in rows]
     column, assessment = encounter.assessment(task, cpc)

@@ -1,0 +1,128 @@
+"""SPAR-H's binding to a study."""
+
+import functools
+import operator
+from collections.abc import Callable, Iterator, Sequence
+from typing import Annotated, Any, NamedTuple, Self
+
+from pydantic import Field
+
+from hrasim.methods.base import (
+    Context,
+    GivesHep,
+    Method,
+    Outcome,
+    Review,
+    ScenarioInputs,
+    Usage,
+    per_scenario,
+)
+from hrasim.methods.judgement import graded_index
+from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
+from hrasim.methods.panel import Expert
+from hrasim.methods.spar_h import formulas, psfs
+from hrasim.model.part import Detail, Published
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.names import one_of
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
+
+Parts = tuple[str, ...]
+"""Diagnosis, action, or both."""
+
+
+class SparOptions(NominalOptions):
+    psfs: Annotated[Any, *psfs.OPTION] = Field(None, description="Your own table of multipliers.")
+
+
+class SparStep(Fields):
+    task_type: Annotated[
+        str | None, *one_of("task type", *formulas.NOMINAL, "both"), GivesHep()
+    ] = None
+
+
+class _Shaping(NamedTuple):
+    composite: PerEncounter[Value]
+    negative: PerEncounter[Value]
+    fails: PerEncounter[Value]
+
+
+class SparH(Method):
+    option_fields = SparOptions
+    step_fields = SparStep
+    reference_tables = psfs.reference_tables
+    options: SparOptions
+
+    def __init__(
+        self, options: SparOptions, factors: dict[str, psfs.Psf], nominals: Nominals
+    ) -> None:
+        self.options, self._psfs, self._nominals = options, factors, nominals
+        self.conditions, self.condition_names = factors, psfs.names_of(factors)
+
+    @classmethod
+    def read(cls, entry: Entry, options: SparOptions) -> Self | None:
+        table = {part: NominalRow("", value) for part, value in formulas.NOMINAL.items()}
+        nominals = Nominals.read(entry, options, "task type", table, psfs.SOURCE, {})
+        factors = psfs.read_psfs(entry["psfs"])
+        return cls(options, factors, nominals) if factors else None
+
+    def read_step(self, entry: Entry, fields: SparStep, experts: Sequence[Expert]) -> Parts | None:
+        if not entry["task_type"].given:
+            entry.fail("give this step a task_type of diagnosis, action or both, or a hep.")
+        if fields.task_type is None:
+            return None
+        return tuple(formulas.NOMINAL) if fields.task_type == "both" else (fields.task_type,)
+
+    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Parts]) -> None:
+        self._nominals.check(entry, (part for step in steps for part in step))
+
+    def assess(self, inputs: ScenarioInputs, step: Parts, context: Context) -> Outcome:
+        shapings = [self._shaping(inputs, context, part) for part in step]
+        heps = [
+            lift(formulas.hep, self._nominals.value(inputs, part), *shaping)
+            for part, shaping in zip(step, shapings, strict=True)
+        ]
+
+        def details() -> Iterator[Detail]:
+            axis = {"task_type": step}
+            yield Detail("part_hep", list(map(average, heps)), axis)
+            yield Detail("composite_multiplier", [average(own.composite) for own in shapings], axis)
+            yield Detail("negative_psfs", [average(own.negative) for own in shapings], axis)
+
+        return Outcome(lift(formulas.both, *heps) if len(heps) > 1 else heps[0], details)
+
+    @per_scenario
+    def _shaping(self, inputs: ScenarioInputs, context: Context, part: str) -> _Shaping:
+        def joined(
+            join: Callable[..., Value], entry: Callable[[float], float]
+        ) -> PerEncounter[Value]:
+            values = [
+                graded_index(
+                    psf, inputs, context.assessed[name], tuple(map(entry, psf.multipliers[part]))
+                )
+                for name, psf in self._psfs.items()
+            ]
+            values.sort(
+                key=lambda value: isinstance(value, Varying)
+            )  # What holds all year is joined once.
+            return functools.reduce(functools.partial(lift, join), values)
+
+        holds = joined(operator.mul, lambda multiplier: float(multiplier != psfs.FAILS))
+        return _Shaping(
+            joined(
+                operator.mul, lambda multiplier: 1.0 if multiplier == psfs.FAILS else multiplier
+            ),
+            joined(operator.add, lambda multiplier: float(multiplier > 1)),
+            lift(operator.sub, 1.0, holds),
+        )
+
+    def review(self, usage: Usage) -> Review:
+        parts = sorted({part for step in usage.steps for part in step})
+        published = list(self._nominals.published(parts))
+        for psf in self._psfs.values() if self.options.psfs is None else ():
+            for part in parts:
+                pairs = zip(psf.levels, psf.multipliers[part], strict=True)
+                values = ", ".join(f"{level} {m:g}".replace(" inf", " fails") for level, m in pairs)
+                published.append(Published(f"{psf.title}: {part}", values, psfs.SOURCE))
+        idle = usage.idle_panel() | self._nominals.unread_options(self.options, parts)
+        return Review(self.options.name, published, idle)

@@ -1,0 +1,108 @@
+"""SPAR-H's performance shaping factors: the table that ships, or the user's own."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from pydantic import Field, PlainValidator
+
+from hrasim.errors import quoted
+from hrasim.methods.base import ReferenceTable
+from hrasim.methods.conditions import Assessment, Blend, Graded, parse_condition_name
+from hrasim.methods.own_tables import OwnTable, read_table, table_option
+from hrasim.methods.spar_h.formulas import NOMINAL
+from hrasim.methods.tables import packaged_rows
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import Id, Names, Text, squashed
+from hrasim.reading.numbers import Domain
+from hrasim.uncertainty.factors import Factor
+
+SOURCE = "SPAR-H (NUREG/CR-6883), second-hand from three open tools that agree"
+FAILS = float("inf")
+
+_MULTIPLIER = Domain("a multiplier", 0, 1e6, above_low=True)
+_TITLES = {
+    "stress": "Stress and stressors",
+    "experience": "Experience and training",
+    "ergonomics": "Ergonomics and HMI",
+    "fitness": "Fitness for duty",
+}
+_SPELLINGS = {
+    "stress/stressors": "stress",
+    "experience/training": "experience",
+    "ergonomics/hmi": "ergonomics",
+}
+
+
+def _parse_multiplier(value: Any) -> float:
+    return FAILS if squashed(str(value)) == "fails" else _MULTIPLIER.parse(value)
+
+
+class Row(Fields):
+    psf: Id = Field(description="The factor's name.")
+    level: Id = Field(description="The level's name.")
+    name: Text = ""
+    diagnosis: Annotated[float | None, PlainValidator(_parse_multiplier)] = None
+    action: Annotated[float | None, PlainValidator(_parse_multiplier)] = None
+
+
+OPTION = table_option(OwnTable(Row, ("psf", "level", "name")))
+
+
+@dataclass(frozen=True, eq=False)
+class Psf(Graded):
+    multipliers: Mapping[str, tuple[float, ...]]
+    """For diagnosis and for action, one for each level."""
+
+    @property
+    def factor(self) -> Factor:
+        return super().factor._replace(point_is_likeliest=True)
+
+    def parse(self, value: Any) -> Assessment:
+        if isinstance(assessment := super().parse(value), Blend):
+            raise Invalid("SPAR-H has nothing between its levels. Give a belief, or a share.")
+        return assessment
+
+
+def read_psfs(entry: Entry) -> dict[str, Psf]:
+    """Empty if the table has a problem."""
+    is_own, known = entry.given, len(entry.problems)
+    shipped = [
+        {key: text for key, text in row.items() if text}
+        for row in packaged_rows(__package__, "psfs.csv")
+    ]
+    by_name: dict[str, list[tuple[Entry, Row]]] = {}
+    for cell, row in read_table(entry if is_own else entry.holding({"rows": shipped}), Row):
+        by_name.setdefault(squashed(row.psf), []).append((cell, row))
+    psfs = [_psf(rows, is_own) for rows in by_name.values()]
+    return {psf.name: psf for psf in psfs} if len(entry.problems) == known else {}
+
+
+def _psf(rows: list[tuple[Entry, Row]], is_own: bool) -> Psf:
+    name = rows[0][0]["psf"].parse(parse_condition_name) or ""
+    levels = tuple(row.level for _, row in rows)
+    multipliers = {part: tuple(getattr(row, part) or 1.0 for _, row in rows) for part in NOMINAL}
+    for k, (cell, row) in enumerate(rows):
+        if row.level in levels[:k] or squashed(row.level) in ("unknown", "share", "blend"):
+            cell["level"].fail(f"the name {quoted(row.level)} is taken. Choose another.")
+        for part in (part for part, own in multipliers.items() if k and own[k] < own[k - 1]):
+            cell[part].fail(
+                "this level is better than the one above. List them from best to worst."
+            )
+    neutral = [
+        level for k, level in enumerate(levels) if all(own[k] == 1 for own in multipliers.values())
+    ]
+    aliases = {row.name.partition("(")[0]: row.level for _, row in rows if row.name}
+    aliases |= {"insufficient information": level for level in neutral[:1]}
+    title = name if is_own else _TITLES.get(name, name.replace("_", " ").capitalize())
+    return Psf(
+        name, title, levels, next(iter(neutral), None), Names("level", levels, aliases), multipliers
+    )
+
+
+def names_of(psfs: Mapping[str, Psf]) -> Names:
+    return Names("PSF", psfs, {psf.title: name for name, psf in psfs.items()} | _SPELLINGS)
+
+
+def reference_tables() -> Iterator[ReferenceTable]:
+    yield ReferenceTable("spar-h", SOURCE, packaged_rows(__package__, "psfs.csv"))
