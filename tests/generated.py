@@ -218,7 +218,7 @@ def concentration(draw):
 
 def cream_ingredients(draw, known, name, influence="pii"):
     tables = ["hollnagel", "lee"] if name == "cream-basic" else ["he", "lee"]
-    table = "hollnagel" if influence == "dematel" else draw(st.sampled_from(tables))
+    table = "hollnagel" if influence != "pii" else draw(st.sampled_from(tables))
     cpcs = dict(list(catalogue(table).items())[:3])  # Few, so that contexts and effects meet.
     first, second, third = cpcs
     pooling = draw(st.sampled_from(["evidential", "linear", "majority"]))
@@ -366,6 +366,7 @@ KINDS = {
     "cream-basic": functools.partial(cream_ingredients, name="cream-basic"),
     "cream-extended": functools.partial(cream_ingredients, name="cream-extended"),
     "dematel": functools.partial(cream_ingredients, name="cream-extended", influence="dematel"),
+    "weights": functools.partial(cream_ingredients, name="cream-extended", influence="weights"),
     "cream-fuzzy-bn": network_ingredients,
     "heart": functools.partial(heart_ingredients, name="heart"),
     "sohra": functools.partial(heart_ingredients, name="sohra"),
@@ -375,14 +376,17 @@ KINDS = {
 }
 
 
+def every_task(tasks):
+    for task in tasks:
+        yield task
+        yield from every_task(task.get("steps", []))
+
+
 @st.composite
 def judge_tasks(draw, data, contexts):
     """Has the panel judge contexts, and take over some leaves' HEPs and kinds. Changes `data`."""
     data["terms"] = {"rare": {"loguniform": [1e-4, 1e-2]}}
-    waiting = list(data["tasks"]) if "experts" in data else []
-    while waiting:
-        task = waiting.pop()
-        waiting += task.get("steps", [])
+    for task in every_task(data["tasks"]) if "experts" in data else ():
         said = {}
         if contexts is not None and draw(st.integers(0, 2)) == 2:
             said["context"] = contexts
@@ -442,6 +446,11 @@ def studies(draw, kind):
         if depth and draw(st.integers(0, 3)) < 3:
             task["relation"], task["dependence"] = draw(st.sampled_from(GATES))
             task["steps"] = [node(f"{name}.{k}", depth - 1) for k in range(draw(st.integers(1, 2)))]
+            if task["relation"] == "parallel" and task["dependence"] != "high":
+                for step in task["steps"][1:]:
+                    step["therp_dependence"] = draw(
+                        st.sampled_from(["low", "moderate", {"zero": 0.5, "high": 0.5}])
+                    )
         elif name != "first" and draw(st.integers(0, 2)) == 2:
             task = {"id": name, "hep": draw(numbers_or_formulas(0, 1, tuple(known)))}
         elif name == "first" and method.first_leaf:
@@ -464,6 +473,8 @@ def studies(draw, kind):
     first = node("first", 0)
     add_quantity("sea state")
     data["tasks"] = [first, node("top", 2)]
+    if kind in ("cream-basic", "cream-fuzzy-bn", "slim") and draw(st.booleans()):
+        data["method"]["whole"] = ["top.0"] if "steps" in data["tasks"][1] else []
     draw(judge_tasks(data, method.judgements))
     situations = ["calm", "fog"] if draw(st.booleans()) else []
     for name in situations:

@@ -19,6 +19,9 @@ def test_an_example_keeps_its_variables_and_their_values(name):
     assert set(before) - set(now) == set()
     for key, (dims, values) in before.items():
         assert (now[key].dims, now[key].values.shape) == (dims, values.shape), key
+        if key.startswith("point/"):  # The record is blank for a branch's intermediate values.
+            blank = values == "" if values.dtype == object else np.isnan(values)
+            values = np.where(blank, now[key].values, values)
         if values.dtype == object:
             assert now[key].values.tolist() == values.tolist(), key
         elif not key.endswith(ERRORS):

@@ -1,7 +1,9 @@
 """Basic and extended CREAM."""
 
+import math
+
 from oracle import panels
-from oracle.tables import FAILURES, catalogue
+from oracle.tables import FAILURES, catalogue, table
 
 COUNTS = {"improved": -1, "not_significant": 0, "reduced": 1}
 
@@ -21,6 +23,15 @@ def extended_hep(encounter, task):
     """Lee et al., equation 7, and Xi et al., equation 16."""
     sample, code = encounter.sample, encounter.sample.kind(task, "failure", FAILURES)
     method = sample.method
+    nominal = encounter.nominal(code, FAILURES[code][method["failure_types"]])
+    if method.get("influence") == "weights":
+        weights = {
+            (row["cpc"], row["level"]): float(row[FAILURES[code]["function"]])
+            for row in table("weights.csv")
+        }
+        return nominal * math.exp(
+            _beta(encounter, task, lambda row: math.log(weights[row["cpc"], row["level"]]))
+        )
     if method.get("influence") == "dematel":
         if "dematel" not in sample.kept:
             sample.kept["dematel"] = panels.dematel_weights(
@@ -32,7 +43,6 @@ def extended_hep(encounter, task):
         )
     else:
         beta = _beta(encounter, task, lambda row: _pii(encounter, row))
-    nominal = encounter.nominal(code, FAILURES[code][method["failure_types"]])
     return nominal * 10 ** (encounter.number("slope", method["slope"]) * beta)
 
 

@@ -75,7 +75,8 @@ class Sample:
         said = [expert["tasks"][name] for expert in self.experts if name in expert.get("tasks", {})]
         pooled = {cpc: "pooled" for own in said for cpc in own.get("context", {})}
         context = inherited | _placed(pooled | task.get("context", {}), f"tasks/{name}/context")
-        if "steps" not in task and not any("hep" in own for own in [self.tasks[name], *said]):
+        is_leaf = "steps" not in task or name in self.method.get("whole", ())
+        if is_leaf and not any("hep" in own for own in [self.tasks[name], *said]):
             self.contexts[situation, name] = context | _placed(self.changes.get("context", {}))
         for step in task.get("steps", []):
             self._add(step, context, situation, self.above[name])
@@ -181,8 +182,8 @@ class Encounter:
             return min(value, 1) if quantity.get("kind") == "probability" else value
 
         task = sample.tasks[name]
-        if "steps" in task:
-            heps = [self.output(step["id"]) for step in task["steps"]]
+        if "steps" in task and name not in sample.method.get("whole", ()):
+            heps = list(map(self._conditional, task["steps"]))
             hep = join(task["relation"], task["dependence"], heps)
         elif "hep" in task:
             hep = self.number(f"hep/{name}", task["hep"])
@@ -198,6 +199,19 @@ class Encounter:
                 path = f"scenarios/{sample.scenario}/effects/{effect['id']}/multiply"
                 hep *= self.number(path, effect["multiply"])
         return min(hep, 1)
+
+    def _conditional(self, step):
+        p, level = self.output(step["id"]), step.get("therp_dependence", "zero")
+        equations = {
+            "zero": p,
+            "low": (1 + 19 * p) / 20,
+            "moderate": (1 + 6 * p) / 7,
+            "high": (1 + p) / 2,
+            "complete": 1,
+        }
+        if isinstance(level, dict):
+            level = list(equations)[int(self.sample.drawn[f"tasks/{step['id']}/therp_dependence"])]
+        return equations[level]
 
     def _acts(self, effect):
         chance = effect["probability"]
