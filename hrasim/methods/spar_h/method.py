@@ -21,6 +21,7 @@ from hrasim.methods.judgement import graded_index
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Expert
 from hrasim.methods.spar_h import formulas, psfs
+from hrasim.methods.spar_h.psfs import OPTION
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import one_of
@@ -32,7 +33,7 @@ Parts = tuple[str, ...]
 
 
 class SparOptions(NominalOptions):
-    psfs: Annotated[Any, *psfs.OPTION] = Field(None, description="Your own table of multipliers.")
+    psfs: Annotated[Any, *OPTION] = Field(None, description="Your own table of multipliers.")
 
 
 class SparStep(Fields):

@@ -93,7 +93,8 @@ def _psf(rows: list[tuple[Entry, Row]], is_own: bool) -> Psf:
         level for k, level in enumerate(levels) if all(own[k] == 1 for own in multipliers.values())
     ]
     aliases = {row.name.partition("(")[0]: row.level for _, row in rows if row.name}
-    aliases |= {"insufficient information": level for level in neutral[:1]}
+    if neutral:
+        aliases["insufficient information"] = neutral[0]
     title = name if is_own else _TITLES.get(name, name.replace("_", " ").capitalize())
     return Psf(
         name, title, levels, next(iter(neutral), None), Names("level", levels, aliases), multipliers
