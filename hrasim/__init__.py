@@ -11,6 +11,7 @@ from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
     from hrasim.analysis.break_even import break_even
+    from hrasim.analysis.decide import decide
     from hrasim.analysis.disagreement import disagreement
     from hrasim.analysis.evaluate import evaluate
     from hrasim.analysis.levers import levers
@@ -46,6 +47,7 @@ _HOMES = {
     "shapley": "analysis.shapley",
     "disagreement": "analysis.disagreement",
     "robustness": "analysis.robustness",
+    "decide": "analysis.decide",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -57,6 +59,7 @@ __all__ = [
     "UnitModel",
     "__version__",
     "break_even",
+    "decide",
     "disagreement",
     "evaluate",
     "levers",

@@ -30,8 +30,10 @@ class Averages:
         for detail, _ in self._wanted:
             for value in detail.values:
                 sampler.keep_mean(_unscaled(value)[0])
+                if detail.band:
+                    sampler.keep_distribution(value)
 
-    def dataset(self, model: Model) -> xr.Dataset:
+    def dataset(self, model: Model, levels: np.ndarray) -> xr.Dataset:
         details = Details(*self._shape)
         for detail, place in self._wanted:
             found = [
@@ -41,6 +43,12 @@ class Averages:
             if detail.has_error:
                 errors = [moments.mean_se * abs(scale) for moments, scale in found]
                 details.add([Detail(f"{detail.name}_se", errors, detail.labels)], *place)
+            if detail.band:
+                bands = [self._sampler.cdf(value).quantiles(levels) for value in detail.values]
+                details.add(
+                    [Detail(detail.band, bands, {**detail.labels, "quantile": levels.tolist()})],
+                    *place,
+                )
         return details.dataset(model)
 
 

@@ -100,6 +100,7 @@ def break_even(
         with_value(model, path, end)
 
     doubts: dict[float, Doubt] = {}
+    rough: list[str] = []
 
     @functools.cache
     def gain(value: float) -> Moments:
@@ -110,6 +111,7 @@ def break_even(
         sampler.keep_mean(baseline - changed)
         sampler.sample(samples, workers, stage=None)
         advance(1)
+        rough[:] = rough or sampler.notes
         found = sampler.mean(baseline - changed)
         is_round_off = abs(found.mean) + found.sd <= TIE * abs(sampler.mean(baseline).mean)
         doubt = sampler.doubts().get((baseline - changed, None))
@@ -122,7 +124,7 @@ def break_even(
     with watcher.get().stage("Searching", _USUAL_EVALUATIONS) as advance:
         value, error, reason, notes = _search(gain, grid)
     # Far from the crossing a doubt matters only if it could change the sign.
-    notes += doubt_notes(
+    notes += rough + doubt_notes(
         ("the break-even", doubt)
         for x, doubt in doubts.items()
         if abs(gain(x).mean) <= _Z * gain(x).mean_se

@@ -86,7 +86,8 @@ def _measure(
 ) -> list[_Capping]:
     """Goes over the first samples again, so that the main run pays nothing for this."""
     scenarios, outputs, within = (result[n].values for n in ("scenario", "output", "capped_within"))
-    size = min(samples, int(np.clip(_CAPPED_SAMPLES / within[cells[0]], *_SAMPLES)))
+    kept_fraction = float(result.get("effective_samples", samples)) / samples
+    size = min(samples, int(np.clip(_CAPPED_SAMPLES / within[cells[0]], *_SAMPLES) / kept_fraction))
     sampler = MonteCarlo(recording, seed, size)
     rows = [
         (s, o, name, part, recording.scenarios[s].value(name))

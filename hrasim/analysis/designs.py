@@ -12,7 +12,7 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
-from hrasim.analysis.results import labels, output_coords, scenario_coords
+from hrasim.analysis.results import labels, output_coords, prior_notes, scenario_coords
 from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
@@ -279,6 +279,7 @@ class Sensitivity:
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
 
     def notes(self, indices: str) -> Iterator[str]:
+        yield from prior_notes(self.model)
         for reason in filter(None, dict.fromkeys(self.reasons.flat)):
             cells = self.reasons == reason
             where = "every output" if cells.all() else self.where(np.argwhere(cells))

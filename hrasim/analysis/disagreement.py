@@ -98,7 +98,7 @@ def disagreement(
     result = _dataset(questions, means, changes).assign(
         pooled_mean=whole.mean, pooled_mean_se=whole.mean_se
     )
-    notes = doubt_notes(doubted)
+    notes = [*sampler.notes, *doubt_notes(doubted)]
     if any(question.answers > len(question.sides) for question in questions):
         notes.append("Where a question had many different answers, only the outermost were tried.")
     settings = attributes(model, "disagreement", notes, seed=seed, samples=samples)

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis.results import labels
-from hrasim.engine.machine import Machine, prepare_kernels
+from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.sieve import Source, sieve_for
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
@@ -18,7 +19,12 @@ DRAW_BYTES = 50_000_000
 
 
 def first_draws(
-    recording: Recording, values: Sequence[Sequence[Value]], seed: int, samples: int, budget: int
+    recording: Recording,
+    values: Sequence[Sequence[Value]],
+    seed: int,
+    samples: int,
+    kept: int,
+    budget: int,
 ) -> xr.Dataset:
     """An input that a scenario does not draw is NaN there."""
     columns = sorted({name for inputs in recording.inputs for name in inputs.drawn})
@@ -26,12 +32,18 @@ def first_draws(
         [*outputs, *(inputs.drawn.get(column, np.nan) for column in columns)]
         for outputs, inputs in zip(values, recording.inputs, strict=True)
     ]
-    count = min(MOST_DRAWS, samples, budget // (8 * len(table) * len(table[0]) + 8))
+    count = min(MOST_DRAWS, kept, budget // (8 * len(table) * len(table[0]) + 8))
     symbols = dict.fromkeys(value for row in table for value in row if not is_constant(value))
     drawn = {}
     if symbols and count:
         prepare_kernels()
-        rows = Machine(assemble(recording.graph, list(symbols)), count).sample(seed, 0, count)
+        program, found, size = assemble(recording.graph, list(symbols)), [], 0
+        sieve = sieve_for(recording, program)
+        for batch in Source(program, sieve, seed).batches(range(samples if sieve else count)):
+            found.append(batch[:, : count - size].copy())
+            if (size := size + batch.shape[1]) >= count:
+                break
+        rows = np.hstack(found)
         drawn = dict(zip(symbols, rows, strict=True))
     draws = np.empty((len(table), len(table[0]), count))
     for s, row in enumerate(table if count else ()):

@@ -8,7 +8,7 @@ import xarray as xr
 from hrasim.analysis.arguments import Selection, chosen
 from hrasim.analysis.joint_levels import joint_levels
 from hrasim.analysis.public import public
-from hrasim.analysis.results import Details, attributes, output_coords, scenario_coords
+from hrasim.analysis.results import Details, attributes, output_coords, prior_notes, scenario_coords
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.model.evaluation import CAP_THRESHOLD, Evaluation
 from hrasim.results.about import BY_OUTPUT
@@ -63,7 +63,9 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
         scenario_coords(model, model.scenarios) | output_coords(model, names)
     )
     result.update(joint_levels(model))
-    return result.assign_attrs(attributes(model, "evaluate", _cap_notes(result)))
+    return result.assign_attrs(
+        attributes(model, "evaluate", [*_cap_notes(result), *prior_notes(model)])
+    )
 
 
 def point_values(scenarios: Sequence[Evaluation], outputs: Sequence[str]) -> np.ndarray:

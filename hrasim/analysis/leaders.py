@@ -13,7 +13,6 @@ from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.workers import Workers
 from hrasim.kernels.layout import TIE
 from hrasim.model.model import Model
-from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.values import Estimate, Z
@@ -71,8 +70,10 @@ def top_factor(model: Model, output: str, samples: int, **settings: Any) -> Lead
 def top_lever(model: Model, output: str, samples: int, seed: int, workers: Workers) -> Leader:
     """The one that helps most by one step, if any clearly does."""
     levers = {lever.name: lever for lever in model.levers}
-    recording = Recording(
-        [model.baseline, *(own.moved(model.baseline, 0.5) for own in levers.values())]
+    if not levers:
+        return Leader()
+    recording = model.record_moves(
+        [(model.levers[0], 0.0), *((own, 0.5) for own in levers.values())]
     )
     as_is, *moved = (values.value(output) for values in recording.scenarios)
     falls = {

@@ -16,7 +16,6 @@ from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.model import Model
 from hrasim.model.part import Lever
-from hrasim.model.recording import Recording
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 
@@ -84,9 +83,10 @@ def levers(
     known = model.levers
     found = np.zeros((len(_VARIABLES), len(names), len(known), len(_MOVES)))
     doubted: list[tuple[str, Doubt]] = []
+    notes: list[str] = []
     with watcher.get().stage("Levers", len(known)) as advance:
         for k, lever in enumerate(known):
-            found[:, :, k], doubts = _pull(model, lever, names, samples, seed, workers)
+            found[:, :, k], doubts, notes = _pull(model, lever, names, samples, seed, workers)
             doubted += [(f"the lever {quoted(lever.name)}", doubt) for doubt in doubts]
             advance(1)
 
@@ -104,7 +104,7 @@ def levers(
     caveats = [[lever.caveat(own) for lever in known] for own in beneath]
     result["caveat"] = (dims[:2], np.array(caveats, dtype=object))
 
-    notes = doubt_notes(doubted)
+    notes += doubt_notes(doubted)
     if model.steps and not known:
         notes.append("There are no levers, since no step has a condition that could be improved.")
     return result.assign_attrs(attributes(model, "levers", notes, seed=seed, samples=samples))
@@ -112,10 +112,10 @@ def levers(
 
 def _pull(
     model: Model, lever: Lever, outputs: list[str], samples: int, seed: int, workers: Workers
-) -> tuple[np.ndarray, list[Doubt]]:
+) -> tuple[np.ndarray, list[Doubt], list[str]]:
     """The variables, by output and setting, and any doubts about their errors."""
-    baseline, as_is = model.baseline, list(_MOVES).index("as_is")
-    recording = Recording(lever.moved(baseline, by) if by else baseline for by in _MOVES.values())
+    as_is = list(_MOVES).index("as_is")
+    recording = model.record_moves((lever, by) for by in _MOVES.values())
     sampler = MonteCarlo(recording, seed, samples, model.are_probabilities(outputs))
     table = [[setting.value(name) for setting in recording.scenarios] for name in outputs]
     for row in table:
@@ -138,4 +138,4 @@ def _pull(
         and doubt.counts_beside(sampler.mean(row[as_is]).mean)
     ]
     variables = np.array([[read(value, row[as_is]) for value in row] for row in table])
-    return variables.transpose(2, 0, 1), serious
+    return variables.transpose(2, 0, 1), serious, sampler.notes

@@ -33,6 +33,14 @@ def scenario_coords(model: Model, scenarios: Iterable[str]) -> Coords:
     return {"scenario": labels(names), "scenario_title": ("scenario", labels(titles))}
 
 
+def prior_notes(model: Model) -> list[str]:
+    """For an analysis that takes no account of evidence."""
+    note = (
+        "Point values, Sobol indices, Morris and Shapley describe the prior, before the evidence."
+    )
+    return [note] if model.is_updated else []
+
+
 def attributes(
     model: Model,
     analysis: str,
@@ -100,7 +108,10 @@ class Details:
                 axes = [[self._labels[d][n] for n in names] for d, names in detail.labels.items()]
                 values[(*place, *np.ix_(*axes))] = detail.values
             variables[name] = (dims, values)
-        coords: Coords = {dim: labels(known) for dim, known in self._labels.items()}
+        coords: Coords = {
+            dim: labels(known) if isinstance(next(iter(known), ""), str) else list(known)
+            for dim, known in self._labels.items()
+        }
         for account in reversed(model.accounts):
             for dim in account.titles.keys() & self._labels.keys():
                 titles = (account.titles[dim].get(name, name) for name in self._labels[dim])

@@ -10,6 +10,7 @@ import xarray as xr
 from hrasim.analysis import arguments, leaders
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.main_output import main_output
+from hrasim.analysis.prior import draws_for
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels
 from hrasim.analysis.simulate import QUANTILES, Request, simulate_request
@@ -106,15 +107,21 @@ def robustness(
         )
 
     def summary(changed: Model) -> xr.Dataset:
-        bands = simulate_request(changed, request, workers, 0)
+        goal = changed.goal or main
+        with_goal = request._replace(outputs=list(dict.fromkeys([*request.outputs, goal])))
+        bands = simulate_request(changed, with_goal, workers, 0)
         settings: dict[str, Any] = {"seed": request.seed, "threads": threads, "client": client}
         found = {
-            "best_scenario": leaders.best_scenario(changed, bands, main),
+            "best_scenario": leaders.best_scenario(changed, bands, goal),
             "top_factor": leaders.top_factor(
                 changed, main, _for_factors(request.samples), **settings
             ),
             "top_lever": leaders.top_lever(
-                changed, main, min(request.samples, _MOST_FOR_LEVERS), request.seed, workers
+                changed,
+                main,
+                min(request.samples, draws_for(_MOST_FOR_LEVERS, bands)),
+                request.seed,
+                workers,
             ),
         }
         texts = {
@@ -126,7 +133,10 @@ def robustness(
                 f"{name}_title": leader.title,
                 f"{name}_rivals": json.dumps(leader.rivals),
             }
-        kept = bands.drop_dims(set(bands.dims) - _SUMMARY_DIMS)
+        kept = bands.drop_dims(set(bands.dims) - _SUMMARY_DIMS).sel(output=request.outputs)
+        kept = kept.drop_vars(
+            [n for n in kept.data_vars if str(n).startswith(("prior_", "effective_"))]
+        )
         return kept.assign({name: ((), labels([text]).reshape(())) for name, text in texts.items()})
 
     results = []
@@ -142,7 +152,13 @@ def robustness(
         labels(variant.name for variant, _ in variants), dims="variant", name="variant"
     )
     joined = xr.concat(
-        results, axis, coords="minimal", compat="override", join="left", combine_attrs="drop"
+        results,
+        axis,
+        data_vars="all",
+        coords="minimal",
+        compat="override",
+        join="left",
+        combine_attrs="drop",
     )
     joined = joined.transpose(..., "variant").assign_coords(
         variant_title=("variant", labels(variant.title for variant, _ in variants)),

@@ -7,10 +7,12 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis.arguments import Client
+from hrasim.analysis.decide import decide
 from hrasim.analysis.disagreement import disagreement
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
+from hrasim.analysis.prior import draws_for
 from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes
 from hrasim.analysis.robustness import robustness
@@ -26,6 +28,7 @@ from hrasim.study.study import Study, model_of
 
 _MOST_RANKED_OUTPUTS = 20
 _MOST_RANKED_CASES = 60
+_SAMPLES_FOR_A_RANKING = 100_000
 _SAMPLES_FOR_A_VARIANT = 50_000
 _MOST_AUTOMATIC_VARIANTS = 6
 
@@ -48,7 +51,7 @@ def run(
     study : Study
         From `load_study`.
     samples : int, optional
-        For `simulate` alone; the others take their defaults. The default is the study's own.
+        For `simulate` and `decide`; the others take their defaults. The default is the study's own.
     seed : int, optional
         The default is the study's own.
     threads : int, optional
@@ -66,7 +69,8 @@ def run(
     xarray.DataTree
         With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers``, ``steps`` and
         ``robustness``,
-        ``shapley`` if the study has correlations, and ``disagreement`` if its experts differ.
+        ``shapley`` if the study has correlations, ``disagreement`` if its experts differ,
+        and ``decision`` if it has economics.
 
     Examples
     --------
@@ -86,20 +90,29 @@ def run(
         "bands": bands,
         "sobol": quietly(sobol)(study, outputs=outputs, scenarios=scenarios, **shared),
         "morris": quietly(morris)(study, outputs=outputs, scenarios=scenarios, **shared),
-        "levers": quietly(levers)(study, outputs=outputs, **shared),
-        "steps": quietly(rank_steps)(study, scenarios=scenarios, **shared),
+        "levers": quietly(levers)(
+            study, draws_for(_SAMPLES_FOR_A_RANKING, bands), outputs=outputs, **shared
+        ),
+        "steps": quietly(rank_steps)(
+            study, draws_for(_SAMPLES_FOR_A_RANKING, bands), scenarios=scenarios, **shared
+        ),
     }
     if model.has_correlations:
         parts["shapley"] = quietly(shapley)(study, outputs=outputs, scenarios=scenarios, **shared)
     if any(part.has_disagreements for part in model.baseline.parts):
         parts["disagreement"] = quietly(disagreement)(
-            study, output=Bands(bands).main_output.name, **shared
+            study,
+            draws_for(_SAMPLES_FOR_A_VARIANT, bands),
+            output=Bands(bands).main_output.name,
+            **shared,
         )
+    if model.goal:
+        parts["decision"] = quietly(decide)(study, bands.attrs["samples"], **shared)
     notes += [note for part in parts.values() for note in notes_of(part)]
     # A variant's doubts are not the study's, and so stay in their own part.
     parts["robustness"] = quietly(robustness)(
         study,
-        min(bands.attrs["samples"], _SAMPLES_FOR_A_VARIANT),
+        min(bands.attrs["samples"], draws_for(_SAMPLES_FOR_A_VARIANT, bands)),
         outputs=Bands(bands).main_output.name,
         automatic=_MOST_AUTOMATIC_VARIANTS,
         **shared,

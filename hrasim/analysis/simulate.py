@@ -13,7 +13,8 @@ from hrasim.analysis.averages import Averages
 from hrasim.analysis.caps import cap_notes
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_values
-from hrasim.analysis.origins import origins
+from hrasim.analysis.origins import narrow_origins
+from hrasim.analysis.prior import prior_of
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
@@ -137,7 +138,8 @@ def simulate(
     xarray.Dataset
         ``mean``, ``sd`` and ``band`` by scenario and output, and each scenario against the
         baseline: ``ratio_of_means``, ``mean_difference`` and ``p_better``. A name that ends in
-        ``_se`` is a standard error.
+        ``_se`` is a standard error. With evidence these are the posterior's, beside ``prior_mean``
+        and ``prior_band``.
 
     Examples
     --------
@@ -169,11 +171,7 @@ def simulate_request(
     table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
     sampler = MonteCarlo(recording, request.seed, request.samples, model.are_probabilities(names))
-    # A HEP's own spread is best seen from 0.
-    others = (
-        o for row in table for o in row if o.quantity.formulas or not o.quantity.is_probability
-    )
-    narrow = origins(recording.graph, (output.value for output in others))
+    narrow = narrow_origins(recording, names)
     for column in zip(*table, strict=True):
         for output in column:
             _keep(sampler, output, request.limits, narrow.get(output.value, 0.0))
@@ -192,13 +190,21 @@ def simulate_request(
         {"limit": request.limits} if request.limits else {}
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
-    result.update(averages.dataset(model))
-    result.update(first_draws(recording, values, request.seed, sampler.samples, draw_bytes))
+    result.update(averages.dataset(model, request.quantiles))
+    result.update(
+        first_draws(recording, values, request.seed, sampler.samples, sampler.kept, draw_bytes)
+    )
+    if model.evidence:
+        prior, disagreements = prior_of(
+            model, names, request.quantiles, request.seed, sampler.samples, workers
+        )
+        result.update(prior.assign(effective_samples=sampler.kept))
+        notes += [*disagreements, *sampler.notes]
     notes += cap_notes(
         result, recording, model.headline.outputs, request.seed, sampler.samples, workers
     )
     notes += doubt_notes(_doubted_means(sampler, table, model.scenarios))
-    notes += simulation_notes(result, sampler.samples)
+    notes += simulation_notes(result, sampler.kept)
     return result.assign_attrs(
         attributes(
             model,
@@ -208,6 +214,7 @@ def simulate_request(
             seed=request.seed,
             samples=sampler.samples,
             rtol=request.rtol,
+            effective_samples=sampler.kept if model.evidence else None,
         )
     )
 

@@ -92,7 +92,7 @@ def rank_steps(
         "headline_fall_se",
     ]
     found = {name: np.zeros((len(names), len(tops))) for name in variables}
-    headline_means, doubted = [], []
+    headline_means, doubted, notes = [], [], []
     for s, scenario in enumerate(names):  # One at a time, since each needs a row for every step.
         recording = model.record([scenario])
         [values] = recording.scenarios
@@ -103,7 +103,7 @@ def rank_steps(
         sampler.sample(samples, workers, "Ranking the steps")
 
         headline_means.append(sampler.mean(values.value(main)).mean)
-        doubts = sampler.doubts()
+        doubts, notes = sampler.doubts(), sampler.notes
         for name, k, value, whole in estimates:
             (mean, _, error), size = sampler.mean(value), abs(sampler.mean(whole).mean)
             if (doubt := doubts.get((value, None))) and doubt.counts_beside(size):
@@ -120,7 +120,7 @@ def rank_steps(
     result = xr.Dataset(
         {name: (("scenario", "step"), values) for name, values in found.items()},
         scenario_coords(model, names) | _coords(model, main),
-        attributes(model, "steps", doubt_notes(doubted), seed=seed, samples=samples),
+        attributes(model, "steps", [*notes, *doubt_notes(doubted)], seed=seed, samples=samples),
     )
     return result.assign(headline_mean=("scenario", headline_means))
 

@@ -1,5 +1,6 @@
 """Simulate at each of several values of one number in the study."""
 
+import dataclasses
 from collections.abc import Iterable
 
 import xarray as xr
@@ -99,7 +100,12 @@ def sweep(
     draws = slice(min(result.sizes["draw"] for result in results))
     axis = xr.DataArray(numbers, dims="value", name="value")
     joined = xr.concat(
-        [result.isel(draw=draws) for result in results], axis, join="outer", combine_attrs="drop"
+        [result.isel(draw=draws) for result in results],
+        axis,
+        join="outer",
+        coords="minimal",
+        compat="override",
+        combine_attrs="drop",
     )
     settings = attributes(
         model,
@@ -118,9 +124,14 @@ def with_value(model: Model, path: str, number: float) -> Model:
     if keys[0] in ("run", "title", "format", "headline") or keys[-1] in ("id", "title", "unit"):
         raise bad_argument(path, "this is no input of the model. Give a path such as method/slope.")
     try:
-        return model.revised(
+        changed = model.revised(
             {path: int(number) if number % 1 == 0 and abs(number) < 1e15 else number}
         )
     except StudyError as error:
         problems = [Problem("", problem.path, problem.message) for problem in error.problems]
         raise StudyError(problems, f"The study with {path} = {number:g}") from None
+    if keys[0] in ("evidence", "correlations"):
+        return changed
+    return dataclasses.replace(
+        changed, evidence=model.evidence
+    )  # It changes nothing that was observed.

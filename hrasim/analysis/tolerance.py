@@ -32,7 +32,10 @@ def sample_to_tolerance(
     levels = levels[(levels > 0) & (levels < 1)]  # The extremes never settle.
     target = 2 * CHUNK
     while True:
-        sampler.sample(min(target, most), workers)
+        (sampler.go_on if target < most else sampler.sample)(min(target, most), workers)
+        if not sampler.has_enough:
+            target *= 8
+            continue
         doubts = sampler.doubts()
         error = max(
             _relative_error(sampler, value, levels, doubts.get((value, None))) for value in values

@@ -248,6 +248,25 @@ def robustness(
     show(result, as_json, save)
 
 
+def decide(
+    study: o.StudyFile,
+    output: o.Output = None,
+    samples: o.Samples = None,
+    seed: o.Seed = None,
+    sets: o.Sets = None,
+    threads: o.Threads = None,
+    scheduler: o.Scheduler = None,
+    save: o.Save = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Weigh the scenarios as options, and say what is worth finding out."""
+    loaded = load(study, sets)
+    with working(quiet, scheduler, save) as client:
+        result = hrasim.decide(loaded, samples, seed, output, threads, client)
+    show(result, as_json, save)
+
+
 def sweep(
     study: o.StudyFile,
     path: o.InputPath,

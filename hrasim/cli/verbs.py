@@ -44,6 +44,7 @@ _VERBS: list[Callable[..., None]] = [
     analyses.levers,
     analyses.steps,
     analyses.disagreement,
+    analyses.decide,
     analyses.robustness,
     analyses.sweep,
     analyses.break_even,

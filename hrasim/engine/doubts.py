@@ -9,7 +9,7 @@ import numpy as np
 from hrasim.engine.tails import BEYOND, FEW, probe
 from hrasim.kernels.layout import TIE
 from hrasim.model.recording import Recording
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.graph import Value, same
 from hrasim.symbolic.program import assemble, column_cuts
 
 _TOLERATED = 0.5  # standard errors. The coverage benchmark checks this choice.
@@ -46,11 +46,17 @@ class Doubt(NamedTuple):
         return self.missed > TIE * abs(mean)
 
 
-def doubts(recording: Recording, seen: Sequence[Seen], samples: int) -> dict[int, Doubt]:
+def doubts(
+    recording: Recording, seen: Sequence[Seen], samples: int, kept_fraction: float
+) -> dict[int, Doubt]:
     """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
     at_most = [(BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes for s in seen]
     suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k], samples)]
     series = [seen[k].value for k in suspects]
+    if not series:
+        return {}
+    if not same(recording.acceptance, 1.0):
+        series.append(recording.acceptance)
     program = assemble(recording.graph, series)
     if not program.columns:
         return {}
@@ -58,8 +64,12 @@ def doubts(recording: Recording, seen: Sequence[Seen], samples: int) -> dict[int
     found = probe(
         program, column_cuts(recording.graph, series), len(program.columns) + len(suspects)
     )
+    if len(series) > len(suspects):  # What the points stand for under the posterior.
+        found = found._replace(
+            probabilities=found.probabilities * np.nan_to_num(found.values[-1]) / kept_fraction
+        )
     factors, result = recording.factors, {}
-    for k, values in zip(suspects, found.values, strict=True):
+    for k, values in zip(suspects, found.values, strict=False):
         reach = seen[k].reach
         distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)
         is_beyond = distance > reach * (1 + 1e-9)

@@ -84,6 +84,10 @@ class Machine:
         sources = np.arange(len(points)) if rows is None else np.asarray(rows, dtype=np.int64)
         return self._call(np.ascontiguousarray(points), sources, 0, 0, samples)
 
+    def evaluate_first(self, points: Floats, samples: int) -> Floats:
+        """The outputs at the first of some points, which fill whole blocks and are in order."""
+        return self._call(points, np.arange(len(points)), 0, 0, samples)
+
     def _call(
         self, points: Floats, sources: NDArray[np.int64], seed: int, first: int, samples: int
     ) -> Floats:

@@ -1,6 +1,8 @@
 """Say what to keep about some values, sample them, and read what was kept."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from hrasim.engine.machine import load_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
 from hrasim.engine.progress import Watcher, watcher
+from hrasim.engine.sieve import LEAST_KEPT, NoLikelihood, few_kept_notes, sieve_for, too_few_kept
 from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
@@ -66,6 +69,9 @@ class MonteCarlo:
         self._origins: dict[Value, float] = {}
         self._job: Job | None = None
         self.samples = 0
+        """Draws from the prior."""
+        self.kept = 0
+        """Those of them that the evidence kept, on which every estimate rests."""
 
     def keep_mean(self, value: Value) -> None:
         if is_indicator(value):
@@ -75,7 +81,7 @@ class MonteCarlo:
 
     def keep_distribution(self, value: Value, origin: float = 0.0) -> None:
         """A quantile is held within 0.2% of its distance from the origin."""
-        if not is_constant(value):
+        if not is_constant(value) and value not in self._origins:
             self._wanted.setdefault((value, None), False)
             self._wanted[value - origin, None] = True
             self._origins[value] = origin
@@ -90,11 +96,28 @@ class MonteCarlo:
             self._slots.setdefault((value, threshold), len(self._slots))
 
     def sample(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
+        """As `go_on`, but it is an error if the evidence kept too few to go by."""
+        self.go_on(samples, workers, stage)
+        if not self.has_enough:
+            raise too_few_kept(self._recording.evidence, self.kept, self.samples)
+
+    @property
+    def has_enough(self) -> bool:
+        return self.kept >= LEAST_KEPT or not (self._job and self._job.sieve)
+
+    @property
+    def notes(self) -> list[str]:
+        is_sieved = self._job and self._job.sieve
+        return (
+            few_kept_notes(self._recording.evidence, self.kept, self.samples) if is_sieved else []
+        )
+
+    def go_on(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
         """Go on to this many samples in all. The result is that of one run of that size."""
         assert self.samples % CHUNK == 0
         job = self._job or self._start()
-        if not self._wanted and not self._slots:
-            self.samples = samples
+        if not (self._wanted or self._slots or job.sieve):
+            self.samples = self.kept = samples
             return
         cost = len(job.program.offsets) + 20 * (len(job.program.columns) + len(job.series))
         chunks = int(_OPERATIONS_IN_A_TASK * workers.task_cost / (cost * CHUNK))
@@ -102,16 +125,25 @@ class MonteCarlo:
         size = CHUNK * max(1, min(chunks, fair_share, _MOST_CHUNKS_IN_A_TASK))
         spans = (range(at, min(at + size, samples)) for at in range(self.samples, samples, size))
         shown = watcher.get() if stage else Watcher()
-        with shown.stage(str(stage), samples - self.samples) as advance:
+        with shown.stage(str(stage), samples - self.samples) as advance, self._explaining_nans():
             for tally in workers.map(tally_span, job, spans, self._task_bytes):
                 load_kernels().merge_moments(self._moments, tally.moments)
                 self._sides += tally.sides
                 self._counts += tally.counts
                 self._histograms.add(tally.histograms)
                 self.samples += tally.samples
+                self.kept += tally.kept
                 self._check_for_nan(tally.samples)
                 advance(tally.samples)
                 del tally
+
+    @contextmanager
+    def _explaining_nans(self) -> Iterator[None]:
+        try:
+            yield
+        except NoLikelihood as fault:
+            recording = self._recording
+            raise nan_error(recording, [recording.acceptance], self._seed, *fault.args) from None
 
     def _start(self) -> Job:
         values = (value for pair in self._wanted for value in pair if value is not None)
@@ -124,9 +156,11 @@ class MonteCarlo:
             )
         ]
         program = assemble(self._recording.graph, list(rows), list(self._slots))
-        self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed)
+        sieve = sieve_for(self._recording, program)
+        self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed, sieve)
         kept = self._job.histograms * _HISTOGRAM_BYTES
-        self._task_bytes = kept + 8 * (len(rows) * BATCH + program.rows * STRIDE)
+        rows_held = len(rows) + (2 * sieve.stores if sieve else 0)
+        self._task_bytes = kept + 8 * (rows_held * BATCH + program.rows * STRIDE)
         require_memory(
             2 * (kept + self._task_bytes),
             f"Sampling {len(rows):,} different outputs",
@@ -159,14 +193,14 @@ class MonteCarlo:
         if is_constant(value) and baseline is None:
             return Moments(_finite(value), 0.0, 0.0)
         mean, spread = self._moments[self._numbers[value, baseline], [MEAN, SPREAD]]
-        if self.samples == 1:
+        if self.kept == 1:
             return Moments(mean, math.nan, math.nan)
-        error = spread / math.sqrt(self.samples - 1)
-        return Moments(mean, error * math.sqrt(self.samples), error)
+        error = spread / math.sqrt(self.kept - 1)
+        return Moments(mean, error * math.sqrt(self.kept), error)
 
     def cdf(self, value: Value) -> Cdf:
         if is_constant(value):
-            return Cdf.of_constant(_finite(value), self.samples)
+            return Cdf.of_constant(_finite(value), self.kept)
         origin = self._origins[value]
         found = self._cdf(self._numbers[value - origin, None])
         return replace(found, lows=found.lows + origin, highs=found.highs + origin)
@@ -175,18 +209,18 @@ class MonteCarlo:
         if (value, baseline) in self._numbers:
             number = self._numbers[value, baseline]
             lower, higher = self._sides[number]
-            ratio = self._cdf(number, self.samples - lower - higher)
+            ratio = self._cdf(number, self.kept - lower - higher)
             difference = self.moments(value, baseline)
-            p_lower, p_higher = lower / self.samples, higher / self.samples
+            p_lower, p_higher = lower / self.kept, higher / self.kept
         else:
             is_equal = same(value, baseline) or math.isclose(value, baseline, rel_tol=TIE)
             factor = 1.0 if is_equal else baseline / value if value else math.inf
-            ratio = Cdf.of_constant(factor, self.samples)
+            ratio = Cdf.of_constant(factor, self.kept)
             difference = Moments(baseline - value, 0.0, 0.0)
             p_lower, p_higher = (not is_equal and sign * difference.mean > 0 for sign in (1, -1))
 
         if self._least(value) < 0 or self._least(baseline) < 0:
-            ratio = Cdf.of_constant(math.nan, self.samples)
+            ratio = Cdf.of_constant(math.nan, self.kept)
         return Comparison(ratio, difference, p_lower, p_higher)
 
     def _least(self, value: Value) -> float:
@@ -194,18 +228,18 @@ class MonteCarlo:
 
     def fraction_above(self, value: Value, threshold: float) -> float:
         if (value, threshold) in self._slots:
-            return self._counts[self._slots[value, threshold]] / self.samples
+            return self._counts[self._slots[value, threshold]] / self.kept
         return float(bounds(value)[0] > threshold)
 
     def fraction_error(self, value: Value, threshold: float) -> float:
         """0 only where the model leaves the value no way across the threshold."""
         if (value, threshold) not in self._slots:
             return 0.0
-        return proportion_error(self.fraction_above(value, threshold), self.samples)
+        return proportion_error(self.fraction_above(value, threshold), self.kept)
 
     def doubts(self) -> dict[tuple[Value, Value], Doubt]:
         """The means whose standard errors cannot be trusted, by value and baseline (or None)."""
-        if self.samples < 2:
+        if self.kept < 2:
             return {}
         seen = []
         for (value, baseline), number in self._numbers.items():
@@ -216,7 +250,12 @@ class MonteCarlo:
             low, high = (-1, 1) if self._of_probabilities else bounds(series)
             seen.append(Seen(series, mean, sd, reach, max(high - mean, mean - low)))
         pairs = list(self._numbers)
-        return {pairs[k]: doubt for k, doubt in doubts(self._recording, seen, self.samples).items()}
+        return {
+            pairs[k]: doubt
+            for k, doubt in doubts(
+                self._recording, seen, self.kept, self.kept / self.samples
+            ).items()
+        }
 
     def _cdf(self, number: int, ones: int = 0) -> Cdf:
         assert self._job

@@ -21,7 +21,7 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
     def unit(column: str) -> np.ndarray:
         return np.array([point.get(column, 0.5)])
 
-    for recorded in recording.scenarios:
+    for recorded in recording.evaluations:
         scenario = recorded.scenario
         values = Evaluation(scenario, type(recording.inputs[0])(unit, scenario.copula))
         try:
@@ -36,7 +36,9 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
 def nan_error(recording: Recording, values: Sequence[Value], seed: int, span: range) -> StudyError:
     """Replay the span to its first NaN. Blame a formula, or else the inputs that are extreme there."""
     columns = set(columns_read(recording.graph, values))
-    drawn = [(c, v) for inputs in recording.inputs for c, v in inputs.drawn.items() if c in columns]
+    drawn = [
+        (c, v) for inputs in recording.all_inputs for c, v in inputs.drawn.items() if c in columns
+    ]
     units = {column: recording.graph.unit(column) for column in recording.factors}
     stores = [*values, *(value for _, value in drawn), *units.values()]
     machine = Machine(assemble(recording.graph, stores), BATCH)

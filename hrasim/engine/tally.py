@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.engine.histograms import Histograms, Packed
-from hrasim.engine.machine import Floats, Machine, StopFlag, aligned_zeros, load_kernels
+from hrasim.engine.machine import Floats, StopFlag, aligned_zeros, load_kernels
+from hrasim.engine.sieve import BATCH, Source
 from hrasim.kernels.layout import MOMENTS
 from hrasim.symbolic.program import Program
 
 # Moments are rounded after each batch and each chunk, so these two sizes fix a result's last bits.
 # Everything else that is kept is a whole count, so a task may hold any number of chunks.
-BATCH = 4096
 CHUNK = 16 * BATCH
 
 
@@ -21,6 +21,7 @@ class Job(NamedTuple):
     series: NDArray[np.int64]
     """For each series: its row, its baseline's row or -1, and its histogram or -1."""
     seed: int
+    sieve: Program | None
 
     @property
     def histograms(self) -> int:
@@ -29,6 +30,7 @@ class Job(NamedTuple):
 
 class Tally(NamedTuple):
     samples: int
+    kept: int
     moments: Floats
     """For each chunk and series."""
     sides: NDArray[np.int64]
@@ -38,19 +40,25 @@ class Tally(NamedTuple):
 
 def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
     summarise = load_kernels().summarise
-    machine = Machine(job.program, min(BATCH, len(span)), stop)
+    source, kept = Source(job.program, job.sieve, job.seed, stop), 0
     scratch = aligned_zeros(2, BATCH)
     moments = np.zeros((len(span[::CHUNK]), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
     histograms = Histograms(job.histograms)
-    for first in span[::BATCH]:
-        samples = min(BATCH, span.stop - first)
-        machine.sample(job.seed, first, samples)
-        into = (scratch, moments[(first - span.start) // CHUNK], sides, histograms.pages)
-        done = 0
-        while done < len(job.series):
-            done, histograms.used, wanted = summarise(
-                machine.outputs, samples, job.series, done, *into, histograms.bins, histograms.used
-            )
-            histograms.grow(wanted)
-    return Tally(len(span), moments, sides, machine.counts, histograms.pack())
+    for chunk, first in zip(moments, span[::CHUNK], strict=True):
+        into = (scratch, chunk, sides, histograms.pages)
+        for batch in source.batches(range(first, min(first + CHUNK, span.stop))):
+            samples, done = batch.shape[1], 0
+            while done < len(job.series):
+                done, histograms.used, wanted = summarise(
+                    source.machine.outputs,
+                    samples,
+                    job.series,
+                    done,
+                    *into,
+                    histograms.bins,
+                    histograms.used,
+                )
+                histograms.grow(wanted)
+            kept += samples
+    return Tally(len(span), kept, moments, sides, source.machine.counts, histograms.pack())

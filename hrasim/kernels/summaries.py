@@ -184,5 +184,6 @@ def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> Non
         for s in range(len(into)):
             m = advance(address(chunks), (chunk * len(into) + s) * MOMENTS)
             target = advance(address(into), s * MOMENTS)
-            _merge_binned(target, m[LEAST_BINNED], m[GREATEST_BINNED])
-            _merge(target, m[COUNT], m[MEAN], m[SPREAD], m[LEAST], m[GREATEST])
+            if m[COUNT]:  # Evidence may have kept none of a chunk.
+                _merge_binned(target, m[LEAST_BINNED], m[GREATEST_BINNED])
+                _merge(target, m[COUNT], m[MEAN], m[SPREAD], m[LEAST], m[GREATEST])

@@ -64,6 +64,7 @@ class Evaluation:
         """For parts to keep what several of their quantities share."""
         self._uncapped: MutableMapping[str, PerEncounter[Value]] = {}
         self._capped: dict[str, PerEncounter[Value]] = {}
+        self._baseline: Evaluation | None = None
         self._values: dict[str, Value] = {}
         self._peaks: dict[str, Peaks] = {}
         self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
@@ -81,6 +82,13 @@ class Evaluation:
         for name in scenario.quantities:
             values.uncapped(name)
         return found
+
+    @property
+    def baseline(self) -> Evaluation:
+        """The baseline on the same random numbers, for a quantity that is a change from it."""
+        if self._baseline is None:
+            self._baseline = Evaluation(self.scenario.baseline or self.scenario, self.inputs.twin())
+        return self._baseline
 
     def _named(self, name: str) -> Named:
         return Named(self.per_encounter(name), self.scenario.quantities[name].is_probability)
@@ -171,6 +179,7 @@ class Evaluation:
         """One that works these quantities out anew from `kept`, and shares all that they cannot reach."""
         changed = Evaluation(self.scenario, self.inputs)
         changed.kept.update(kept)
+        changed._baseline = self._baseline
         changed._uncapped = ChainMap({}, _Without(self._uncapped, self.scenario.above(names)))  # type: ignore[arg-type]
         return changed
 

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.model.evaluation import Evaluation
+from hrasim.model.evidence import Evidence
 from hrasim.model.part import Account, Lever, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
@@ -45,6 +46,7 @@ class Model:
     """The study as JSON, with overrides applied and sheets read in."""
     revised: Callable[[Mapping[str, Any]], Model]
     """The model with new values at some paths of the study."""
+    evidence: tuple[Evidence, ...] = ()
     variants: tuple[Variant, ...] = ()
     """The study's own."""
     automatic_variants: Callable[[], Iterable[Variant]] = tuple
@@ -62,6 +64,15 @@ class Model:
     @property
     def has_correlations(self) -> bool:
         return bool(self.baseline.copula.sets)
+
+    @property
+    def is_updated(self) -> bool:
+        return any(own.weight for own in self.evidence)
+
+    @property
+    def goal(self) -> str | None:
+        """The output that weighs scenarios against each other, if a part has one."""
+        return next(filter(None, (part.account.goal for part in self.baseline.parts)), None)
 
     def are_probabilities(self, outputs: Iterable[str]) -> bool:
         return all(self.quantities[name].is_probability for name in outputs)
@@ -88,4 +99,10 @@ class Model:
         self, scenarios: Iterable[str] | None = None, inputs: type[SampledInputs] = SampledInputs
     ) -> Recording:
         """These scenarios, or all, as functions of the unit cube."""
-        return Recording((self.scenarios[name] for name in scenarios or self.scenarios), inputs)
+        chosen = (self.scenarios[name] for name in scenarios or self.scenarios)
+        return Recording(chosen, inputs, self.evidence)
+
+    def record_moves(self, moves: Iterable[tuple[Lever, float]]) -> Recording:
+        """The baseline with each lever moved so far. They act after the evidence, and do not change it."""
+        moved = (lever.moved(self.baseline, by) if by else self.baseline for lever, by in moves)
+        return Recording(moved, evidence=self.evidence)

@@ -24,9 +24,11 @@ class Detail(NamedTuple):
 
     name: str
     values: Any
-    labels: Mapping[str, Sequence[str]] = {}
+    labels: Mapping[str, Sequence[Any]] = {}
     has_error: bool = False
     """Whether `simulate` gives the standard errors of its means too."""
+    band: str = ""
+    """The name under which it gives their quantiles, if it should."""
 
 
 class Intermediates(NamedTuple):
@@ -56,6 +58,8 @@ class Account(NamedTuple):
     attributes: Mapping[str, str] = {}
     has_ignorance: bool = False
     """Whether point values depend on where ignorance is put."""
+    goal: str | None = None
+    """The output by which to choose between scenarios, which is 0 in the baseline."""
     titles: Mapping[str, Mapping[str, str]] = {}
     """For an axis of its intermediate values, the title of each label."""
 
@@ -70,6 +74,17 @@ class Lever(NamedTuple):
     """A scenario with the lever moved this fraction of the way to its best, or below 0 its worst."""
     caveat: Callable[[Collection[str]], str]
     """Why to take it with care as advice, given the quantities that an output is made from."""
+
+
+class Appraisal(NamedTuple):
+    """What a scenario costs and saves against the baseline, over its life."""
+
+    cost: Value
+    lives_saved: Value
+    benefit: Value
+    value_of_life: Value
+    stake: Value
+    """All that the baseline stands to lose, beside which a difference may be mere round-off."""
 
 
 class Variant(NamedTuple):
@@ -141,6 +156,10 @@ class Part(ABC):
     @property
     def levers(self) -> Sequence[Lever]:
         return ()
+
+    def appraisal(self, values: Evaluation) -> Appraisal:
+        """Only the part that has a `goal` gives this."""
+        raise NotImplementedError
 
     @property
     def variants(self) -> Iterable[Variant]:

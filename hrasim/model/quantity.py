@@ -21,6 +21,10 @@ class Quantity:
     """The quantities that its part reads by itself, such as a task's steps."""
     formulas: tuple[Formula, ...] = ()
     """The user's formulas among its numbers."""
+    yearly: Literal["rate", "chance"] | None = None
+    """Whether it can stand for a number of events in a year, or for the chance of at least one."""
+    could_be_probability: bool = False
+    """For a number: whether only its author knows what it is."""
 
     @property
     def is_probability(self) -> bool:

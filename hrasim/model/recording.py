@@ -1,26 +1,55 @@
 """Scenarios recorded in one graph, so that they share their random numbers and common work."""
 
-from collections.abc import Iterable, Mapping
+import functools
+from collections.abc import Iterable, Mapping, Sequence
 
 from hrasim.model.evaluation import Evaluation
+from hrasim.model.evidence import Evidence, acceptance
 from hrasim.model.scenario import Scenario
-from hrasim.symbolic.graph import Graph
+from hrasim.symbolic.graph import Graph, Value
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import SampledInputs
 
 
 class Recording:
     def __init__(
-        self, scenarios: Iterable[Scenario], inputs: type[SampledInputs] = SampledInputs
+        self,
+        scenarios: Iterable[Scenario],
+        inputs: type[SampledInputs] = SampledInputs,
+        evidence: Sequence[Evidence] = (),
     ) -> None:
-        self.graph = Graph()
-        self.inputs: list[SampledInputs] = []
-        self.scenarios: list[Evaluation] = []
-        for scenario in scenarios:
-            self.inputs.append(inputs(self.graph.unit, scenario.copula))
-            self.scenarios.append(Evaluation(scenario, self.inputs[-1]))
+        self.graph, self.evidence, self._kind = Graph(), evidence, inputs
+        self._all: list[tuple[Evaluation, SampledInputs]] = []
+        self.scenarios = list(map(self._add, scenarios))
+        self.inputs = [own for _, own in self._all]
+
+    def _add(self, scenario: Scenario) -> Evaluation:
+        inputs = self._kind(self.graph.unit, scenario.copula)
+        self._all.append((Evaluation(scenario, inputs), inputs))
+        return self._all[-1][0]
+
+    @functools.cached_property
+    def observed(self) -> list[Evaluation]:
+        """For each piece of evidence, the scenario in which it was observed."""
+        scenarios = dict.fromkeys(own.scenario for own in self.evidence)
+        added = {scenario: self._add(scenario) for scenario in scenarios}
+        return [added[own.scenario] for own in self.evidence]
+
+    @functools.cached_property
+    def acceptance(self) -> Value:
+        """The chance that a sample is kept. Without evidence, 1."""
+        return acceptance(self.evidence, self.observed)
+
+    @property
+    def evaluations(self) -> list[Evaluation]:
+        """The scenarios, and then those of the evidence."""
+        return [values for values, _ in self._all]
+
+    @property
+    def all_inputs(self) -> list[SampledInputs]:
+        return [inputs for _, inputs in self._all]
 
     @property
     def factors(self) -> Mapping[str, Factor]:
         """The owner of each column that the outputs asked for so far have read."""
-        return {column: f for inputs in self.inputs for column, f in inputs.factors.items()}
+        return {column: f for inputs in self.all_inputs for column, f in inputs.factors.items()}

@@ -19,6 +19,8 @@ class Scenario:
     title: str
     parts: tuple[Part, ...]
     copula: Copula = INDEPENDENT
+    baseline: Scenario | None = None
+    """What it is a change to, unless it is the baseline itself."""
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -29,7 +31,8 @@ class Scenario:
         return {name: part for part in self.parts for name in part.quantities}
 
     def with_part(self, old: Part, new: Part) -> Scenario:
-        return replace(self, parts=tuple(new if part is old else part for part in self.parts))
+        parts = tuple(new if part is old else part for part in self.parts)
+        return replace(self, parts=parts, baseline=self.baseline or self)
 
     def beneath(self, names: Iterable[str]) -> set[str]:
         """These quantities, and all that they are made from."""

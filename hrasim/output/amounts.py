@@ -19,6 +19,13 @@ def bare(estimate: Estimate, output: Output) -> str:
     return digits.with_error(*estimate)
 
 
+def money(estimate: Estimate, with_doubt: bool = True) -> str:
+    """Three digits at most, which is all that an appraisal can bear."""
+    if with_doubt and estimate.error > 0 and not estimate.is_clear_of_zero:
+        return digits.with_error(*estimate)
+    return digits.written_out(digits.number(*estimate, most=3))
+
+
 def in_words(estimate: Estimate, output: Output) -> str:
     """With its unit."""
     return digits.with_unit(bare(estimate, output), output.unit)

@@ -3,11 +3,25 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from typing import ClassVar
 
 from hrasim.model.part import Part
-from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.entries import Entry, Fields, Placed
+
+
+class Combined(Placed):
+    """The changes of several scenarios, merged but for those that add up."""
+
+    def __init__(self, parts: Sequence[Entry]) -> None:
+        super().__init__()
+        self.parts = parts
+
+
+def in_each_part(scenario: Entry, key: str) -> list[Entry]:
+    """A key that adds up, from each scenario that this one combines. Each keeps its path, and so its draws."""
+    parts = scenario.value.parts if isinstance(scenario.value, Combined) else [scenario]
+    return [part[key] for part in parts if part[key].given]
 
 
 class Reader(ABC):

@@ -68,7 +68,11 @@ class Collision(Part):
                 formulas=ships,
             ),
             PER_YEAR: Quantity(
-                PER_YEAR, "Collision per year", reads=(PER_ENCOUNTER,), formulas=encounters
+                PER_YEAR,
+                "Collision per year",
+                reads=(PER_ENCOUNTER,),
+                formulas=encounters,
+                yearly="chance",
             ),
         }
 

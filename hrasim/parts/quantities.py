@@ -168,4 +168,13 @@ def _read(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
         return None
     title, unit = fields.title or name, fields.unit or ""
     formulas = formulas_among([number])
-    return Quantity(name, title, unit, fields.kind, fields.better, formulas=formulas), number
+    return Quantity(
+        name,
+        title,
+        unit,
+        fields.kind,
+        fields.better,
+        formulas=formulas,
+        yearly="rate",
+        could_be_probability=True,
+    ), number

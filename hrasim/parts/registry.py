@@ -1,8 +1,16 @@
 """Every part, in the order of its outputs."""
 
+from hrasim.parts.accidents.economics import EconomicsReader
+from hrasim.parts.accidents.reader import AccidentsReader
 from hrasim.parts.base import Reader
 from hrasim.parts.collision import CollisionReader
 from hrasim.parts.quantities import QuantitiesReader
 from hrasim.parts.tasks.reader import TasksReader
 
-READERS: tuple[type[Reader], ...] = (TasksReader, CollisionReader, QuantitiesReader)
+READERS: tuple[type[Reader], ...] = (
+    TasksReader,
+    CollisionReader,
+    QuantitiesReader,
+    AccidentsReader,
+    EconomicsReader,
+)

@@ -14,7 +14,17 @@ from hrasim.results.older import filled_attributes
 RESULT_FORMAT = 1
 BY_OUTPUT = ("scenario", "output")
 JSON_ATTRIBUTES = ("study", "headline", "beside_headline", "published_inputs")
-SETTINGS = ("seed", "samples", "trajectories", "scale", "groups", "rtol", "path", "automatic")
+SETTINGS = (
+    "seed",
+    "samples",
+    "trajectories",
+    "scale",
+    "groups",
+    "rtol",
+    "path",
+    "automatic",
+    "effective_samples",
+)
 
 Result = xr.Dataset | xr.DataTree
 Setting = str | int | float
@@ -40,7 +50,8 @@ class About:
 
     @property
     def samples(self) -> int:
-        return self.settings["samples"]
+        """Those that estimates rest on: with evidence, the ones that it kept."""
+        return self.settings.get("effective_samples", self.settings["samples"])
 
     @property
     def is_whole_run(self) -> bool:
@@ -99,4 +110,8 @@ def parts_of(result: Result) -> dict[str, xr.Dataset]:
             return parts_of(result.to_dataset())
         return {name: child.to_dataset() for name, child in result.children.items()}
     analysis = str(result.attrs.get("analysis"))
-    return {{"evaluate": "point", "simulate": "bands"}.get(analysis, analysis): result}
+    return {
+        {"evaluate": "point", "simulate": "bands", "decide": "decision"}.get(
+            analysis, analysis
+        ): result
+    }

@@ -63,6 +63,23 @@ class InSituation(NamedTuple):
     """Its part of the output's mean, as a fraction."""
 
 
+class Observation(NamedTuple):
+    label: str
+    output: str
+    count: float
+    expected: float
+    """Under the prior."""
+    weight: float
+    p: float
+
+
+class FnCurve(NamedTuple):
+    fatalities: list[float]
+    means: list[Estimate]
+    low: np.ndarray
+    high: np.ndarray
+
+
 class Bands(View):
     @cached_property
     def levels(self) -> list[float]:
@@ -172,6 +189,47 @@ class Bands(View):
                 )
             )
         return found
+
+    @property
+    def observations(self) -> list[Observation]:
+        if "evidence" not in self._data.dims:
+            return []
+        numbers = ("evidence_count", "evidence_expected", "evidence_weight", "evidence_p")
+        return [
+            Observation(
+                label,
+                self._text("evidence_output", name),
+                *(self._number(n, name) for n in numbers),
+            )
+            for name, label in titles(self._data, "evidence").items()
+        ]
+
+    @property
+    def updated_outputs(self) -> list[Output]:
+        """Those to show before and after the evidence: the leading ones, and those that were observed."""
+        observed = [
+            self.outputs[own.output] for own in self.observations if own.output in self.outputs
+        ]
+        return list(dict.fromkeys([*self.ranked_headline, *observed])) if self.observations else []
+
+    def prior(self, scenario: str, output: Output) -> Band:
+        cell = (scenario, output.name)
+        return self.band(scenario, output)._replace(
+            mean=self._estimate("prior_mean", *cell), quantiles=self._by_level("prior_band", *cell)
+        )
+
+    @property
+    def has_fn_curve(self) -> bool:
+        return "fn_mean" in self._data
+
+    def fn_curve(self, scenario: str) -> FnCurve:
+        fatalities = self._array("fatalities").tolist()
+        low, high = self._array("fn_band", scenario)[
+            :, [self.levels.index(end) for end in self.ends]
+        ].T
+        return FnCurve(
+            fatalities, [self._estimate("fn_mean", scenario, n) for n in fatalities], low, high
+        )
 
     def control_modes(self, scenario: str) -> Grid | None:
         """The probability of each, by output, if the method has them."""

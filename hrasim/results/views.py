@@ -5,6 +5,7 @@ from typing import TypeVar
 from hrasim.errors import StudyError
 from hrasim.results.about import About, Result, parts_of
 from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.inputs import WrittenStudy
@@ -27,6 +28,7 @@ _PARTS: dict[type[View], str] = {
     Levers: "levers",
     Steps: "steps",
     Disagreements: "disagreement",
+    Decision: "decision",
     Robustness: "robustness",
     Sweep: "sweep",
     BreakEven: "break_even",

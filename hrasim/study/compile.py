@@ -3,6 +3,7 @@
 import functools
 import json
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from typing import Any
 
 from hrasim.errors import quoted, unknown
@@ -13,6 +14,7 @@ from hrasim.reading.names import parse_id
 from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.aliases import warn_of_aliases
 from hrasim.study.correlations import with_correlations
+from hrasim.study.evidence import read_evidence
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
 from hrasim.study.scenarios import read_scenarios
@@ -34,6 +36,12 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     check_formulas(study, scenarios, names)
     if not study.problems:
         scenarios = with_correlations(study["correlations"], scenarios)
+    scenarios |= {
+        name: replace(own, baseline=scenarios[BASELINE])
+        for name, own in scenarios.items()
+        if name != BASELINE
+    }
+    evidence = () if study.problems else read_evidence(study["evidence"], scenarios)
     chosen = _read_headline(study["headline"], names)
     baseline, variants = scenarios[BASELINE], read_variants(study["variants"])
     if run and not study.problems and all(q.is_probability for q in baseline.quantities.values()):
@@ -53,6 +61,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         Defaults(run.samples, run.seed, tuple(run.limits)),
         document,
         functools.partial(reload, document),
+        evidence,
         variants,
         functools.partial(automatic_variants, baseline, study["correlations"].value or []),
     )

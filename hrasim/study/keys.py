@@ -12,6 +12,7 @@ from hrasim.reading.names import Text
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
 from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.study.correlations import CorrelationFields
+from hrasim.study.evidence import EvidenceFields
 from hrasim.study.variants import VariantFields
 
 FORMAT = 1
@@ -49,6 +50,7 @@ class _Tail(Fields):
         None, description="Words that stand for numbers or distributions."
     )
     correlations: Annotated[Any, Holds(ListOf(CorrelationFields))] = None
+    evidence: Annotated[Any, Holds(ListOf(EvidenceFields))] = None
     headline: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
         None, description="The outputs to lead with. Advice is about the first."
     )
@@ -57,9 +59,15 @@ class _Tail(Fields):
     run: Annotated[Any, Holds(RunFields)] = None
 
 
+class _Combining(Fields):
+    combine: Annotated[Any, Holds(ListOf(TEXT))] = Field(
+        None, description="Scenarios whose changes to make, and whose costs to add."
+    )
+
+
 def _joined(name: str, *keys: type[Fields]) -> Any:
     return create_model(name, __base__=tuple(reversed(keys)))  # pydantic lists the last base first.
 
 
 StudyFields = _joined("StudyFields", _Head, _Titled, *(r.study_keys for r in READERS), _Tail)
-ScenarioFields = _joined("ScenarioFields", _Titled, *(r.scenario_keys for r in READERS))
+ScenarioFields = _joined("ScenarioFields", _Titled, _Combining, *(r.scenario_keys for r in READERS))

@@ -10,6 +10,7 @@ from hrasim.parts.base import Reader
 from hrasim.parts.registry import READERS
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import parse_id
+from hrasim.study.combine import combined
 from hrasim.study.keys import ScenarioFields
 
 
@@ -25,9 +26,11 @@ def read_scenarios(study: Entry) -> tuple[dict[str, Scenario], dict[str, None]]:
 
     scenarios = {BASELINE: _scenario(BASELINE, BASELINE, (reader.baseline for reader in readers))}
     changes: dict[str, Entry] = {}
-    for name, entry in _named_entries(study["scenarios"]).items():
-        fields = entry.read(ScenarioFields) if entry.given else ScenarioFields()
+    written = _named_entries(study["scenarios"])
+    for name, own in written.items():
+        fields = own.read(ScenarioFields) if own.given else ScenarioFields()
         if fields is not None:
+            entry = combined(name, written)
             parts = (reader.changed(name, entry) for reader in readers)
             scenarios[name], changes[name] = _scenario(name, fields.title or name, parts), entry
     for finished in readers:

@@ -1,5 +1,6 @@
 """Where a model gets its uncertain inputs: their point values, or draws from the unit cube."""
 
+import copy
 import itertools
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple, TypeAlias
@@ -39,6 +40,13 @@ class Column(NamedTuple):
         return cls(column or factor.name, column or factor.name)
 
 
+class Reading(NamedTuple):
+    factor: Factor
+    value: Value
+    cuts: Sequence[float] | None
+    """Between its cases. With none, it is a uniform number, and every part of it counts."""
+
+
 Where: TypeAlias = Column | str | None
 """A column, or just its name. By default it has the factor's."""
 
@@ -52,6 +60,10 @@ class Inputs:
         self._ignorance_on = ignorance_on
         self.cuts: dict[str, set[float]] = {}
         """For each column that picks from a few values, where it goes from one to the next."""
+
+    def twin(self) -> "Inputs":
+        """Gives the same values, but what it draws is not reported as this one's."""
+        return self
 
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
@@ -108,12 +120,25 @@ class SampledInputs(Inputs):
         """The owner of each column that has been read. A linked set owns all of its members'."""
         self.drawn: dict[str, Value] = {}
         """What each draw became: a number, a weight, a level's place from the best, or 0 or 1."""
+        self.readings: list[Reading] = []
+        """All that there is to learn of each factor, with repeats."""
+
+    def twin(self) -> "SampledInputs":
+        twin = copy.copy(self)
+        twin.drawn = {}
+        return twin
+
+    def _note(self, factor: Factor, value: Value, cuts: Sequence[float] | None) -> Value:
+        self.readings.append(Reading(factor, value, cuts))
+        return value
 
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
             return number
         name, reads = Column.of(column, factor)
-        self.drawn[name] = number.quantile(self._read(reads, factor))
+        self.drawn[name] = number.quantile(
+            self._note(factor, self._read(reads, factor), number.cuts or None)
+        )
         return self.drawn[name]
 
     def level(
@@ -127,6 +152,7 @@ class SampledInputs(Inputs):
         name, reads = Column.of(column, factor)
         u = self._read(reads, factor)
         self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
+        self._note(factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
         return pick(u, cuts, [table[k] for k in possible])
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:
@@ -143,7 +169,7 @@ class SampledInputs(Inputs):
         if probability in (0, 1):
             return probability
         self.drawn[factor.name] = where_less(self._read(factor.name, factor), probability, 1.0, 0.0)
-        return self.drawn[factor.name]
+        return self._note(factor, self.drawn[factor.name], [0.5])
 
     def weights(
         self, weights: Mapping[str, float], concentration: float | None, factor: Factor
@@ -154,7 +180,9 @@ class SampledInputs(Inputs):
         if len(shapes) < 2:
             return fixed
         logs = {
-            name: log_gamma_quantile(self._read(f"{factor.name}/{name}", factor), shape)
+            name: log_gamma_quantile(
+                self._note(factor, self._read(f"{factor.name}/{name}", factor), None), shape
+            )
             for name, shape in shapes.items()
         }
         # Below a shape of about 0.05 a variate can underflow, so measure them from the largest.

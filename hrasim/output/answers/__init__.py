@@ -7,8 +7,17 @@ error leaves open is said to be open.
 from collections.abc import Iterator
 
 from hrasim.model.scenario import BASELINE
-from hrasim.output.answers import actions, drivers, panel, situations, uncertainty, variants
+from hrasim.output.answers import (
+    actions,
+    decision,
+    drivers,
+    panel,
+    situations,
+    uncertainty,
+    variants,
+)
 from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
@@ -22,10 +31,12 @@ def answers(run: Views) -> dict[str, list[str]]:
     has_conditions = run.study.has_conditions
     what_drives = "Which conditions drive it?" if has_conditions else "What drives it?"
     found = {
-        "How uncertain is it?": list(uncertainty.bands(run[Bands])),
+        "How uncertain is it?": [*uncertainty.bands(run[Bands]), *decision.update(run[Bands])],
         what_drives: list(_advice(run, has_conditions)),
         "What do the scenarios change?": list(uncertainty.changes(run[Bands])),
     }
+    if Decision in run:
+        found["What should we do?"] = list(decision.what_to_do(run[Decision]))
     if Robustness in run:
         found["Would another model say the same?"] = list(variants.what_holds(run[Robustness]))
     return found
@@ -46,6 +57,8 @@ def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
     else:
         yield from drivers.factors(shares, ranking, has_conditions)
+        if any(own.weight for own in bands.observations):
+            yield "They describe the prior. What follows takes account of the evidence."
     if Disagreements in run:
         yield from panel.ask_again(run[Disagreements])
     yield from situations.riskiest(bands)

@@ -17,6 +17,7 @@ from hrasim.model.scenario import BASELINE
 from hrasim.output.plots import (
     actions,
     curves,
+    decisions,
     panel,
     profile,
     sensitivity,
@@ -25,6 +26,7 @@ from hrasim.output.plots import (
 )
 from hrasim.output.plots.style import font_for
 from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Morris, Shapley, Sobol
 from hrasim.results.levers import Levers
@@ -60,6 +62,9 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
         "disagreement": (Disagreements, panel.disagreement),
         "scenarios": (Bands, partial(uncertainty.scenarios, output=output)),
         "exceedance": (Bands, partial(curves.exceedance, output=output)),
+        "decision": (Decision, decisions.decide),
+        "cost-effectiveness": (Decision, decisions.cost_effectiveness),
+        "information": (Decision, decisions.information),
         "sweep": (Sweep, partial(curves.sweep, output=output)),
     }
     if Bands in views and views[Bands].split_by_situation:
@@ -68,6 +73,10 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
         plots["robustness"] = (Robustness, uncertainty.robustness)
     if Points in views and "demand_profile" in views[Points].profiles(BASELINE):
         plots["profile"] = (Points, profile.profile)
+    if Bands in views and views[Bands].observations:
+        plots["evidence"] = (Bands, uncertainty.evidence)
+    if Bands in views and views[Bands].has_fn_curve:
+        plots["fn"] = (Bands, decisions.fn)
     has_both = Sobol in views and Levers in views and views[Levers].labels
     if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
         plots["ranking"] = plots["levers"]

@@ -17,6 +17,8 @@ from hrasim.results.robustness import Robustness
 from hrasim.results.values import Output
 from hrasim.results.views import Views
 
+_MOST_UPDATED = 6
+
 
 class _Row(NamedTuple):
     label: str
@@ -183,6 +185,57 @@ def robustness(
     style.set_title(
         ax, f"{chosen.label}, {view.scenarios[name]}, by variant", *style.direction(chosen)
     )
+    return ax
+
+
+def evidence(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -> Axes:
+    """Plot the leading and the observed outputs, before the evidence and after it.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataTree
+        From `simulate` or `run`, of a study with evidence.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    scenario : str, optional
+        The default is the baseline.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> from hrasim import plots
+    >>> accident = {"task": "turn", "exposures_per_year": 10, "outcomes": {"sunk": {"fatalities": 5}}}
+    >>> alarm = {"tasks": {"turn": {"hep": 0.001}}, "cost": {"initial": 1e6}}
+    >>> study = hrasim.load_study(
+    ...     {
+    ...         "tasks": [{"id": "turn", "hep": {"uniform": [0, 0.01]}}],
+    ...         "accidents": {"grounding": accident},
+    ...         "evidence": [{"id": "fleet", "output": "grounding", "events": 1, "years": 20}],
+    ...         "economics": {"years": 10, "value_of_life": 1e6},
+    ...         "scenarios": {"alarm": alarm},
+    ...     }
+    ... )
+    >>> plots.evidence(hrasim.simulate(study)).get_yticklabels()[0].get_text()
+    'Potential loss of life, prior'
+    """
+    view = Views(result)[Bands]
+    name = style.chosen_scenario(view.scenarios, scenario)
+    outputs = view.updated_outputs[:_MOST_UPDATED]
+    if not outputs:
+        raise StudyError("This plot needs a study with evidence.")
+    ax = style.axes(ax, (2 + style.ROWS_BETWEEN_PANELS) * len(outputs) - style.ROWS_BETWEEN_PANELS)
+    for panel, output in zip(style.panels(ax, [2] * len(outputs)), outputs, strict=True):
+        rows = [
+            _Row(f"{output.label}, prior", view.prior(name, output)),
+            _Row("posterior", view.band(name, output)),
+        ]
+        entries = _draw_rows(panel, rows, output, view.ends)
+    style.legend(ax, entries)
+    style.set_title(ax, f"Before and after the evidence: {view.scenarios[name]}")
     return ax
 
 

@@ -16,10 +16,12 @@ from hrasim.output.table import Table
 from hrasim.output.tabulate import tables_of
 from hrasim.output.tabulate.actions import lever_table, step_table
 from hrasim.output.tabulate.bands import baseline_tables, scenario_tables, situation_tables
+from hrasim.output.tabulate.decisions import evidence_tables, fn_tables
 from hrasim.output.tabulate.points import joint_level_tables
 from hrasim.output.tabulate.rankings import shapley_table, sobol_table
 from hrasim.results.about import RESULT_FORMAT
 from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision
 from hrasim.results.disagreements import Disagreements
 from hrasim.results.indices import Shapley, Sobol
 from hrasim.results.levers import Levers
@@ -38,6 +40,11 @@ _CAPTIONS = {
     "disagreement": "The mean under each answer that the experts gave. Ask the first questions again.",
     "robustness": "The baseline's band under each variant. The dotted line is the mean as written.",
     "profile": "Where the steps' demands and their HEPs lie, by cognitive function.",
+    "evidence": "What the model said before the evidence, and what it says after.",
+    "fn": "How often an accident kills at least N people.",
+    "decision": "Each option's net benefit. The best on average need not be the best most often.",
+    "cost-effectiveness": "What each option costs for each life that it saves.",
+    "information": "What it is worth to learn each factor before choosing.",
     "morris": "Morris screening, a second opinion on the ranking.",
     "levers": "The mean with one condition made better or worse.",
     "steps": "The steps, by how much is gained if they never fail.",
@@ -100,6 +107,10 @@ def _run_sections(run: Views) -> Iterator[Section]:
     main, ranked = bands.main_output, [bands.outputs[name] for name in sobol.outputs][:_MOST_TABLES]
     yield _section("Bands", ["bands", "profile"], baseline_tables(bands))
 
+    if bands.observations:
+        yield _section("Evidence", ["evidence"], evidence_tables(bands))
+    if bands.has_fn_curve:
+        yield _section("Loss of life", ["fn"], fn_tables(bands))
     has_sobol = not sobol.ranking(BASELINE, main).why_undefined
     rankings = [sobol.ranking(BASELINE, output) for output in (ranked if has_sobol else [main])]
     yield _section(
@@ -129,6 +140,12 @@ def _run_sections(run: Views) -> Iterator[Section]:
         compared = (table for output in ranked for table in scenario_tables(bands, output))
         yield _section("Scenarios" if bands.alternatives else "Exceedance", plots, compared)
 
+    if Decision in run:
+        yield _section(
+            "What to do",
+            ["decision", "cost-effectiveness", "information"],
+            tables_of(run[Decision]),
+        )
     if Robustness in run and len(run[Robustness].variants) > 1:
         yield _section("Other models", ["robustness"], tables_of(run[Robustness]))
 

@@ -9,6 +9,7 @@ from hrasim.output import amounts, digits
 from hrasim.output.amounts import titled
 from hrasim.output.digits import percent
 from hrasim.output.table import Table
+from hrasim.output.tabulate.decisions import evidence_tables, fn_tables
 from hrasim.output.tabulate.details import grid_table
 from hrasim.results.bands import Bands
 from hrasim.results.values import Output
@@ -110,6 +111,8 @@ def situation_table(result: Bands, output: Output) -> Table:
             mean = "" if math.isnan(own.mean.value) else amounts.bare(own.mean, output)
             rows.append(["" if k else label, own.label, *texts, mean])
     header = ["Scenario", "Situation", "Of the encounters", "Of the risk", "Mean in it"]
+    if not any(row[-1] for row in rows):
+        header, rows = header[:-1], [row[:-1] for row in rows]
     note = "Of the risk: the part of this output's mean that comes from the situation."
     return Table(f"Situations: {titled(output)}", header, rows, note, text_columns=2)
 
@@ -127,6 +130,8 @@ def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
 
 def simulation_tables(result: Bands) -> Iterator[Table]:
     yield from baseline_tables(result)
+    yield from evidence_tables(result)
+    yield from fn_tables(result)
     yield from situation_tables(result)
     for output in result.headline:
         yield from scenario_tables(result, output)

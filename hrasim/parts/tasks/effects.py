@@ -1,7 +1,7 @@
 """Read a scenario's effects."""
 
 import dataclasses
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
 from hrasim.errors import listed, quoted
 from hrasim.methods.conditions import Graded
@@ -18,19 +18,23 @@ _LEVELS = Domain("a number of levels", whole=True)
 _FRACTION = Domain("a fraction", 0, 1)
 
 
-def read_effects(entry: Entry, trees: Trees) -> tuple[Effect, ...]:
-    elements = entry.elements("[{improve: training}]")
-    ids = [str(element["id"].value) for element in elements]
+def read_effects(lists: Iterable[Entry], trees: Trees) -> tuple[Effect, ...]:
     found: list[tuple[Entry, Effect]] = []
-    for element, name in zip(elements, ids, strict=True):
-        has_own_id = element["id"].given and ids.count(name) == 1
-        effect = _read_effect(
-            element, f"{entry.path}/{name}" if has_own_id else element.path, trees
-        )
+    for element, path in (own for entry in lists for own in _with_paths(entry)):
+        effect = _read_effect(element, path, trees)
         if effect is not None:
             _refuse_repeat(element, effect, [earlier for _, earlier in found], trees)
             found.append((element, effect))
     return tuple(_with_those_of_its_id(element, effect, found) for element, effect in found)
+
+
+def _with_paths(entry: Entry) -> Iterator[tuple[Entry, str]]:
+    """An effect goes by its id, if no other in the list has it, and else by its place."""
+    elements = entry.elements("[{improve: training}]")
+    ids = [str(element["id"].value) for element in elements]
+    for element, name in zip(elements, ids, strict=True):
+        has_own_id = element["id"].given and ids.count(name) == 1
+        yield element, f"{entry.path}/{name}" if has_own_id else element.path
 
 
 def _refuse_repeat(entry: Entry, effect: Effect, earlier: list[Effect], trees: Trees) -> None:

@@ -7,7 +7,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
-from hrasim.parts.base import Reader
+from hrasim.parts.base import Reader, in_each_part
 from hrasim.parts.tasks import families
 from hrasim.parts.tasks.checks import check_dependence, read_whole, warn_of_wholes
 from hrasim.parts.tasks.comparisons import hand_out_comparisons
@@ -77,7 +77,7 @@ class TasksReader(Reader):
             {task: read_layer(edit["context"], base.method, task) for task, edit in edits.items()},
         )
         trees = dataclasses.replace(base, layers=layers, situations=situations)
-        effects = read_effects(scenario["effects"], trees)
+        effects = read_effects(in_each_part(scenario, "effects"), trees)
         self._scenarios[name] = dataclasses.replace(trees, effects=effects)
         return self._scenarios[name]
 

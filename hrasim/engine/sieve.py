@@ -1,0 +1,94 @@
+"""Keep each sample with the chance that the evidence gives it, so that all have the same weight.
+
+A first program works out only what the evidence is about. The main one then runs on the few samples
+that are kept, at the very random numbers that they would have had with no evidence.
+"""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.errors import StudyError, listed, quoted
+from hrasim.model.evidence import Evidence
+from hrasim.model.recording import Recording
+from hrasim.symbolic.graph import same
+from hrasim.symbolic.program import Program, assemble
+
+BATCH = 4096
+LEAST_KEPT = 50
+_ENOUGH = 1000
+_COLUMN = "evidence/"  # No factor's name ends in a slash.
+
+
+class NoLikelihood(Exception):
+    """It was NaN in this span of samples."""
+
+
+def sieve_for(recording: Recording, program: Program) -> Program | None:
+    """It stores a number that is above 0 where a sample is kept, and then the program's columns."""
+    if same(recording.acceptance, 1.0):
+        return None
+    unit = recording.graph.unit
+    return assemble(
+        recording.graph, [recording.acceptance - unit(_COLUMN), *map(unit, program.columns)]
+    )
+
+
+class Source:
+    """Gives a program's outputs for the samples that are kept."""
+
+    def __init__(
+        self, program: Program, sieve: Program | None, seed: int, stop: StopFlag | None = None
+    ) -> None:
+        self.machine, self._seed = Machine(program, BATCH, stop), seed
+        self._sieve = Machine(sieve, BATCH, stop) if sieve else None
+        self._points = np.full((len(program.columns), BATCH), 0.5) if sieve else np.empty(0)
+
+    def batches(self, span: range) -> Iterator[Floats]:
+        """Each is overwritten by the next."""
+        filled = 0
+        for first in span[::BATCH]:
+            size = min(BATCH, span.stop - first)
+            if self._sieve is None:
+                yield self.machine.sample(self._seed, first, size)
+                continue
+            margins = self._sieve.sample(self._seed, first, size)[0]
+            if np.isnan(margins.max()):
+                raise NoLikelihood(range(first, first + size))
+            kept = np.flatnonzero(margins > 0)
+            if filled + len(kept) > BATCH:
+                yield self.machine.evaluate_first(self._points, filled)
+                filled = 0
+            self._points[:, filled : filled + len(kept)] = self._sieve.outputs[1:].take(
+                kept, axis=1
+            )
+            filled += len(kept)
+        if filled:
+            yield self.machine.evaluate_first(self._points, filled)
+
+
+def _named(evidence: Sequence[Evidence]) -> str:
+    return listed(quoted(own.id) for own in evidence if own.weight)
+
+
+def too_few_kept(evidence: Sequence[Evidence], kept: int, samples: int) -> StudyError:
+    more = (
+        f"Use about {samples * 2 * _ENOUGH / kept:.0e} samples, or"
+        if kept
+        else "The model may be unable to produce it."
+    )
+    return StudyError(
+        f"Only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, which is too few "
+        f"to go by. {more} {'check' if kept else 'Check'} the counts and their output, widen the "
+        "distributions that it rests on, or lower its weight."
+    )
+
+
+def few_kept_notes(evidence: Sequence[Evidence], kept: int, samples: int) -> list[str]:
+    if kept >= _ENOUGH:
+        return []
+    return [
+        f"Only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, so the "
+        f"posterior is rough. Use about {samples * 2 * _ENOUGH / max(kept, 1):.0e} samples."
+    ]

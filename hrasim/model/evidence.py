@@ -1,0 +1,78 @@
+"""What was observed, and how well a sample explains it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.scenario import Scenario
+from hrasim.symbolic.functions import clip, total
+from hrasim.symbolic.graph import Value, bounds
+
+
+def binomial_log_likelihood(probability: Value, failures: float, trials: float) -> Value:
+    """But for a term that the data alone set."""
+    of_failures = failures * np.log(probability) if failures else 0.0
+    return of_failures + (
+        (trials - failures) * np.log1p(-probability) if trials > failures else 0.0
+    )
+
+
+def poisson_log_likelihood(rate: Value, events: float, years: float) -> Value:
+    """But for a term that the data alone set."""
+    return (events * np.log(rate) if events else 0.0) - rate * years
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    id: str
+    title: str
+    output: str
+    scenario: Scenario
+    """As it was when this was observed, whatever a lever or a sweep then does."""
+    count: int
+    exposure: float
+    is_yearly: bool
+    """Whether these are events in years, rather than failures in trials."""
+    weight: float
+
+    @np.errstate(all="ignore")
+    def parameter(self, values: Evaluation) -> Value:
+        """The chance of failing a trial, or the yearly rate."""
+        value = values.value(self.output)
+        if self.is_yearly and self.scenario.quantities[self.output].yearly == "chance":
+            return -np.log1p(-clip(value, 0.0, 1 - 2.0**-53))
+        return clip(value, 0.0, 1e300 if self.is_yearly else 1.0)
+
+    @np.errstate(all="ignore")
+    def log_relative_likelihood(self, values: Evaluation) -> Value:
+        """Against the greatest that the model could give, and so never above 0."""
+        law = poisson_log_likelihood if self.is_yearly else binomial_log_likelihood
+        parameter = self.parameter(values)
+        least, most = bounds(parameter)
+        likeliest = min(max(self.count / self.exposure, least), most)
+        greatest = law(likeliest, self.count, self.exposure)
+        if greatest == -math.inf:
+            return greatest
+        return self.weight * (law(parameter, self.count, self.exposure) - greatest)
+
+    def tails(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The chances of a count this low or lower, and of one this high or higher."""
+        from scipy import stats
+
+        if self.is_yearly:
+            law = stats.poisson(np.minimum(parameters * self.exposure, 1e18))
+        else:
+            law = stats.binom(int(self.exposure), parameters)
+        return law.cdf(self.count), law.sf(self.count - 1)
+
+
+def acceptance(evidence: Sequence[Evidence], observed: Sequence[Evaluation]) -> Value:
+    """The chance of keeping a sample, so that those kept are draws from the posterior."""
+    pairs = sorted(zip(evidence, observed, strict=True), key=lambda pair: pair[0].id)
+    logs = [own.log_relative_likelihood(values) for own, values in pairs if own.weight]
+    return 0.0 if any(bounds(log)[1] == -math.inf for log in logs) else np.exp(total(logs))

@@ -1,0 +1,81 @@
+"""Sentences on what to do, and on what the evidence changed."""
+
+import math
+from collections.abc import Callable, Iterator
+
+from hrasim.errors import listed
+from hrasim.model.scenario import BASELINE
+from hrasim.output import amounts, digits
+from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision, Option
+from hrasim.results.values import Estimate, Z
+
+
+def update(result: Bands) -> Iterator[str]:
+    if any(own.weight for own in result.observations):
+        output = result.main_output
+        before, after = result.prior(BASELINE, output).mean, result.mean(BASELINE, output)
+        yield (
+            f"These take account of the evidence, but for the point value. The mean of {output.label} was "
+            f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
+        )
+
+
+def what_to_do(result: Decision) -> Iterator[str]:
+    def worth(estimate: Estimate) -> str:
+        return digits.with_unit(amounts.money(estimate), result.measure.unit)
+
+    def chance(probability: float) -> str:
+        return digits.percentage(probability, result.about.samples / 10)
+
+    best, second = result.best, result.runner_up
+    if not result.margin.is_clear_of_zero:
+        reason = (
+            "They are worth the same"
+            if result.margin.error == 0
+            else "This sample cannot tell them apart"
+        )
+        yield (
+            f"The best options are {_name(best)} and {_name(second)}, with mean net benefits of "
+            f"{worth(best.net_benefit)} and {worth(second.net_benefit)}. {reason}."
+        )
+    elif best.name == BASELINE:
+        yield (
+            f"Change nothing: no option pays for itself on average. That is the best choice with probability "
+            f"{chance(best.p_best)}. The runner-up is {second.label}, with a mean net benefit of {worth(second.net_benefit)}."
+        )
+    else:
+        yield (
+            f"The best option is {best.label}, with a mean net benefit of {worth(best.net_benefit)}. It pays "
+            f"for itself with probability {chance(best.p_cost_effective)}, and is the best with probability "
+            f"{chance(best.p_best)}. The runner-up is {_name(second)}, {worth(result.margin)} behind."
+        )
+    likeliest = max(result.options.values(), key=lambda option: option.p_best)
+    if (
+        likeliest.p_best > best.p_best + 2 / result.about.samples**0.5
+        and result.margin.is_clear_of_zero
+    ):
+        yield f"The choice that is most often best is {_name(likeliest)} ({chance(likeliest.p_best)}), but it is worth less on average."
+    if not best.why_no_gcaf:
+        criterion = worth(Estimate(result.criterion, 0.0))
+        yield f"{best.label} costs {worth(best.gcaf)} for each life saved (GCAF), against a criterion of {criterion}."
+    if result.evpi.is_clear_of_zero:
+        yield f"No further study is worth more than {worth(result.evpi)}.{_first_to_learn(result, worth)}"
+
+
+def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:
+    clear = [own for own in result.learnings if own.worth.is_clear_of_zero]
+    if not clear:
+        return " No one factor was seen to change the choice."
+    first, *others = clear
+    tied = [
+        own.label
+        for own in others
+        if first.worth.value - own.worth.value <= Z * math.hypot(first.worth.error, own.worth.error)
+    ]
+    rivals = f", or about as much, {listed(tied[:2], 'or')}" if tied else ""
+    return f" The factor most worth learning is {first.label} ({worth(first.worth)}){rivals}."
+
+
+def _name(option: Option) -> str:
+    return "changing nothing" if option.name == BASELINE else option.label

@@ -1,0 +1,139 @@
+"""Tables of evidence, of the F–N curve, and of the options."""
+
+from collections.abc import Iterator
+
+from hrasim.errors import listed
+from hrasim.model.scenario import BASELINE
+from hrasim.output import amounts, digits
+from hrasim.output.amounts import money, titled
+from hrasim.output.table import Table
+from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision, Option
+from hrasim.results.values import Estimate, Z
+
+_MOST_FACTORS = 10
+
+
+def evidence_tables(result: Bands) -> Iterator[Table]:
+    if not result.observations:
+        return
+    rows = [
+        [
+            own.label,
+            own.output,
+            f"{own.count:,.0f}",
+            digits.written_out(digits.number(own.expected, most=2)),
+            f"{own.weight:g}",
+            digits.number(own.p, most=2),
+        ]
+        for own in result.observations
+    ]
+    note = (
+        "Expected: the prior's mean count. Chance: the prior's, of a count at least this far out on its side. "
+        f"The evidence kept {result.about.samples:,} of {result.about.settings['samples']:,} samples."
+    )
+    yield Table(
+        "Evidence", ["Evidence", "Of", "Count", "Expected", "Weight", "Chance"], rows, note, 2
+    )
+    span, rows = " to ".join(map(digits.percent, result.ends)), []
+    for output in result.updated_outputs:
+        row = [titled(output)]
+        for band in (result.prior(BASELINE, output), result.band(BASELINE, output)):
+            row += [
+                amounts.bare(band.mean, output),
+                " to ".join(amounts.quantiles(band, output, result.ends)),
+            ]
+        rows.append(row)
+    yield Table(
+        "Before and after the evidence: baseline",
+        ["Output", "Prior mean", span, "Posterior mean", span],
+        rows,
+    )
+
+
+def fn_tables(result: Bands) -> Iterator[Table]:
+    if result.has_fn_curve:
+        curves = [result.fn_curve(name) for name in result.scenarios]
+        rows = [
+            [digits.given(least), *(digits.number(*curve.means[k], most=3) for curve in curves)]
+            for k, least in enumerate(curves[0].fatalities)
+        ]
+        yield Table(
+            "F–N: accidents a year with at least N dead",
+            ["N", *result.scenarios.values()],
+            rows,
+            "Means.",
+        )
+
+
+def decision_tables(result: Decision) -> Iterator[Table]:
+    if result.has_economics:
+        yield _cost_effectiveness(result)
+    measure, samples = result.measure, result.about.samples
+    rows = [
+        [
+            own.label + " (best)" * (own is result.best),
+            money(own.net_benefit),
+            " to ".join(money(own.quantiles[level], with_doubt=False) for level in (0.05, 0.95)),
+            digits.percentage(own.p_cost_effective, samples) if own.name != BASELINE else "",
+            digits.percentage(own.p_best, samples),
+        ]
+        for own in result.options.values()
+    ]
+    yield Table(
+        f"Options: {titled(measure)}",
+        ["Option", "Mean", "5% to 95%", "Above 0", "Best"],
+        rows,
+        "Above 0 and Best are probabilities.",
+    )
+    shown = [own for own in result.learnings if own.worth.is_clear_of_zero][:_MOST_FACTORS]
+    note = (
+        f"Learning everything is worth {digits.with_unit(money(result.evpi), measure.unit)} (EVPI)."
+    )
+    if len(shown) < len(result.learnings):
+        note += " The other factors are worth less, or too little to measure."
+    if unknown := [own.label for own in result.learnings if own.why_unknown]:
+        note += f" Not known for {listed(unknown)}: there are too many cases."
+    rows = [[own.label, digits.with_error(*own.worth)] for own in shown]
+    yield Table(
+        digits.in_unit("What is worth finding out", measure.unit),
+        ["Factor", "Worth (EVPPI)"],
+        rows,
+        note,
+    )
+
+
+def _cost_effectiveness(result: Decision) -> Table:
+    def verdict(option: Option) -> str:
+        if option.why_no_gcaf:
+            return option.why_no_gcaf
+        return ", ".join(
+            f"{name} {_against(own, result.criterion)}"
+            for name, own in [("gross", option.gcaf), ("net", option.ncaf)]
+        )
+
+    rows = [
+        [
+            own.label,
+            verdict(own),
+            money(own.cost),
+            money(own.lives_saved),
+            money(own.benefit),
+            money(own.gcaf),
+            money(own.ncaf),
+        ]
+        for own in list(result.options.values())[1:]
+    ]
+    criterion = digits.with_unit(digits.amount(result.criterion), result.measure.unit)
+    note = (
+        "GCAF: the cost for each life saved. NCAF: the same, less the losses saved. An option meets the "
+        f"criterion if that is below {criterion}."
+    )
+    header = ["Option", "Criterion", "Cost", "Lives saved", "Losses saved", "GCAF", "NCAF"]
+    return Table(digits.in_unit("Cost-effectiveness", result.measure.unit), header, rows, note, 2)
+
+
+def _against(cost: Estimate, criterion: float) -> str:
+    if abs(cost.value - criterion) <= Z * cost.error:
+        return "too close to call"
+    return "meets" if cost.value < criterion else "fails"

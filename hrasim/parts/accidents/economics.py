@@ -1,0 +1,143 @@
+"""What each scenario costs and saves, against the baseline."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Annotated, Any
+
+from hrasim.errors import quoted
+from hrasim.model.evaluation import Evaluation
+from hrasim.model.part import Account, Appraisal, Part
+from hrasim.model.quantity import Quantity
+from hrasim.parts.accidents import formulas
+from hrasim.parts.accidents.keys import CostFields, EconomicsFields
+from hrasim.parts.accidents.risk import LOSS, PLL
+from hrasim.parts.base import Reader, in_each_part
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.shapes import Holds
+from hrasim.symbolic.functions import total
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.formula import formulas_among
+from hrasim.uncertainty.shares import average
+
+NET_BENEFIT = "net_benefit"
+_TERMS = {"years": "Years", "discount_rate": "Discount rate", "value_of_life": "Value of life"}
+
+
+@dataclass(frozen=True, eq=False)
+class Economics(Part):
+    fields: EconomicsFields
+    costs: Mapping[str, CostFields]
+    """By their paths in the study."""
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        numbers = [getattr(self.fields, key) for key in _TERMS]
+        numbers += [
+            number for cost in self.costs.values() for number in (cost.initial, cost.yearly)
+        ]
+        unit = self.fields.currency or ""
+        own = Quantity(
+            NET_BENEFIT,
+            "Net benefit",
+            unit,
+            "number",
+            "higher",
+            (PLL, LOSS),
+            formulas_among(numbers),
+        )
+        return {NET_BENEFIT: own}
+
+    @property
+    def account(self) -> Account:
+        return Account(goal=NET_BENEFIT)
+
+    def formula(self, name: str, values: Evaluation) -> Value:
+        own = self.appraisal(values)
+        return formulas.net_benefit(own.value_of_life, own.lives_saved, own.benefit, own.cost)
+
+    def appraisal(self, values: Evaluation) -> Appraisal:
+        """Money is discounted, and lives are not."""
+        baseline = values.baseline
+        years, rate, value_of_life = (
+            average(
+                baseline.number(
+                    getattr(self.fields, key) or 0.0, Factor(f"economics/{key}", "economics", title)
+                )
+            )
+            for key, title in _TERMS.items()
+        )
+        annuity = formulas.annuity(years, rate)
+        return Appraisal(
+            cost=self._cost("initial", values) + annuity * self._cost("yearly", values),
+            lives_saved=years * (baseline.value(PLL) - values.value(PLL)),
+            benefit=annuity * (baseline.value(LOSS) - values.value(LOSS)),
+            value_of_life=value_of_life,
+            stake=value_of_life * years * baseline.value(PLL) + annuity * baseline.value(LOSS),
+        )
+
+    def _cost(self, key: str, values: Evaluation) -> Value:
+        return total(
+            average(
+                values.number(
+                    getattr(cost, key),
+                    Factor(
+                        f"{path}/{key}", "cost", f"{key.capitalize()} cost of {_scenario_in(path)}"
+                    ),
+                )
+            )
+            for path, cost in self.costs.items()
+        )
+
+
+def _scenario_in(path: str) -> str:
+    return path.removeprefix("scenarios/").removesuffix("/cost")
+
+
+class _StudyKeys(Fields):
+    economics: Annotated[Any, Holds(EconomicsFields)] = None
+
+
+class _ScenarioKeys(Fields):
+    cost: Annotated[Any, Holds(CostFields)] = None
+
+
+class EconomicsReader(Reader):
+    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
+    baseline: Economics | None
+
+    def __init__(self, study: Entry, earlier: Collection[str]) -> None:
+        self._study, entry = study, study["economics"]
+        self.names = [NET_BENEFIT] if entry.given else []
+        fields = entry.read(EconomicsFields) if entry.given else None
+        self.baseline = Economics(fields, {}) if fields else None
+        if entry.given and not study["accidents"].value:
+            entry.fail(
+                "this values the accidents that scenarios prevent, and the study has none. Add accidents."
+            )
+        elif entry.given and NET_BENEFIT in earlier:
+            entry.fail(f"this adds the output {quoted(NET_BENEFIT)}. Rename the study's own.")
+        elif fields and not entry["value_of_life"].given and _has_fatalities(study.value):
+            entry["value_of_life"].fail(
+                "this is missing, and has no default. Give the most that is worth spending to avert a "
+                "fatality. Secondary sources give 3e6 USD as usual at IMO."
+            )
+
+    def changed(self, name: str, scenario: Entry) -> Economics | None:
+        written = in_each_part(scenario, "cost")
+        costs = {entry.path: own for entry in written if (own := entry.read(CostFields))}
+        if scenario["cost"].given and not self.names:
+            self._study["scenarios"].warn("costs are ignored, since the study has no economics.")
+        return Economics(self.baseline.fields, costs) if self.baseline else None
+
+
+def _has_fatalities(value: Any) -> bool:
+    """In the study, or in any scenario."""
+    if not isinstance(value, dict):
+        return False
+    return value.get("fatalities") not in (None, 0, "0") or any(
+        map(_has_fatalities, value.values())
+    )

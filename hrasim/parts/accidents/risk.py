@@ -1,0 +1,187 @@
+"""Each accident's yearly frequency, and the lives and money that they take."""
+
+from __future__ import annotations
+
+import functools
+import operator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from hrasim.model.evaluation import Evaluation, cap
+from hrasim.model.part import Account, Detail, Intermediates, Merge, Part
+from hrasim.model.quantity import Quantity
+from hrasim.parts.accidents import formulas
+from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields
+from hrasim.parts.tasks.trees import Trees
+from hrasim.symbolic.functions import dot
+from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.formula import Formula, formulas_among
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
+
+COUNT, PLL, LOSS = TOTALS = ("accidents_per_year", "pll", "loss_per_year")
+_OUTCOME_KEYS = {PLL: "fatalities", LOSS: "loss"}
+_WORDS = {"exposures_per_year": "exposures a year", "given_failure": "chance, given a failure"}
+
+
+class Accident(NamedTuple):
+    name: str
+    fields: AccidentFields
+    outcomes: Mapping[str, OutcomeFields]
+    """In the order of their names."""
+
+    @property
+    def title(self) -> str:
+        return self.fields.title or self.name
+
+    def number(self, key: str, values: Evaluation) -> PerEncounter[Value]:
+        factor = Factor(f"accidents/{self.name}/{key}", "accident", f"{self.title}: {_WORDS[key]}")
+        return values.number(getattr(self.fields, key), factor)
+
+    def of_outcomes(self, key: str, values: Evaluation) -> list[Value]:
+        found = []
+        for name, outcome in self.outcomes.items():
+            title = f"{self.title}, {outcome.title or name}: {key}"
+            factor = Factor(f"accidents/{self.name}/outcomes/{name}/{key}", "accident", title)
+            found.append(average(values.number(getattr(outcome, key), factor)))
+        return formulas.normalised(found) if key == "share" and found else found
+
+    def each(self, total: str, values: Evaluation) -> Value:
+        """What one such accident adds to a total, on average."""
+        if total == COUNT:
+            return 1.0
+        return dot(
+            self.of_outcomes("share", values), self.of_outcomes(_OUTCOME_KEYS[total], values)
+        )
+
+    def outcome_formulas(self, key: str) -> tuple[Formula, ...]:
+        return formulas_among(
+            getattr(own, k) for own in self.outcomes.values() for k in ("share", key)
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Accidents(Part):
+    accidents: Mapping[str, Accident]
+    currency: str
+    fatalities: Sequence[float]
+    """The N of the F–N curve. All scenarios share this list, which is filled once they are read."""
+
+    @cached_property
+    def quantities(self) -> dict[str, Quantity]:
+        found = {}
+        for name, own in self.accidents.items():
+            numbers = formulas_among([own.fields.exposures_per_year, own.fields.given_failure])
+            found[name] = Quantity(
+                name,
+                own.title,
+                "a year",
+                "number",
+                reads=(own.fields.task,),
+                formulas=numbers,
+                yearly="rate",
+            )
+        reads = tuple(self.accidents)
+        found[COUNT] = Quantity(COUNT, "Accidents", "a year", "number", reads=reads, yearly="rate")
+        for name, title, unit in [
+            (PLL, "Potential loss of life", "lives"),
+            (LOSS, "Losses", self.currency),
+        ]:
+            numbers = tuple(
+                f
+                for own in self.accidents.values()
+                for f in own.outcome_formulas(_OUTCOME_KEYS[name])
+            )
+            found[name] = Quantity(
+                name, title, f"{unit} a year".strip(), "number", reads=reads, formulas=numbers
+            )
+        return found
+
+    @property
+    def account(self) -> Account:
+        return Account(headline=(PLL if self.fatalities else COUNT,))
+
+    def formula(self, name: str, values: Evaluation) -> Value:
+        if name in TOTALS:
+            return self._total(name, values, lambda own: values.value(own.name))
+        accident = self.accidents[name]
+        return self._frequency(accident, accident.fields.situation, values)
+
+    def _total(
+        self, name: str, values: Evaluation, frequency: Callable[[Accident], Value]
+    ) -> Value:
+        ordered = [self.accidents[own] for own in sorted(self.accidents)]
+        return dot(map(frequency, ordered), (own.each(name, values) for own in ordered))
+
+    def _frequency(self, accident: Accident, situation: str | None, values: Evaluation) -> Value:
+        """Exposures × the task's HEP × the chance of the accident, over all encounters or one situation's."""
+
+        def mean(value: PerEncounter[Value]) -> Value:
+            return (
+                average(value)
+                if situation is None
+                else _trees(values).situations.mean_in(situation, value)
+            )
+
+        exposures = accident.number("exposures_per_year", values)
+        given = lift(cap, accident.number("given_failure", values))
+        hep, scale = (
+            values.per_encounter(accident.fields.task),
+            lift(operator.mul, exposures, given),
+        )
+        return (
+            mean(lift(operator.mul, hep, scale))
+            if isinstance(scale, Varying)
+            else mean(hep) * scale
+        )
+
+    def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
+        return (
+            merge(self.accidents[name].number("given_failure", values))
+            if name in self.accidents
+            else 0.0
+        )
+
+    def intermediates(self, name: str | None, values: Evaluation) -> Intermediates:
+        if name is None:
+            return Intermediates(to_average=lambda: self._fn_curve(values))
+        return Intermediates(to_average=lambda: self._contributions(name, values))
+
+    def _fn_curve(self, values: Evaluation) -> Iterator[Detail]:
+        ordered = [self.accidents[own] for own in sorted(self.accidents)]
+        outcomes = [
+            (own.of_outcomes("share", values), own.of_outcomes("fatalities", values))
+            for own in ordered
+        ]
+        frequencies = [values.value(own.name) for own in ordered]
+        curve = [
+            dot(frequencies, (formulas.at_least(*own, least) for own in outcomes))
+            for least in self.fatalities
+        ]
+        if curve:
+            yield Detail("fn_mean", curve, {"fatalities": self.fatalities}, True, "fn_band")
+
+    def _contributions(self, name: str, values: Evaluation) -> Iterator[Detail]:
+        trees = next((part for part in values.scenario.parts if isinstance(part, Trees)), None)
+        if trees is None or not (situations := list(trees.situations.by_name)):
+            return
+        shares = trees.situation_shares(values)
+
+        def part(accident: Accident, situation: str) -> Value:
+            if accident.fields.situation is None:
+                return self._frequency(accident, situation, values) * shares[situation]
+            return values.value(accident.name) if accident.fields.situation == situation else 0.0
+
+        parts = [
+            self._total(name, values, functools.partial(part, situation=own))
+            if name in TOTALS
+            else part(self.accidents[name], own)
+            for own in situations
+        ]
+        yield Detail("situation_contribution", parts, {"situation": situations}, True)
+
+
+def _trees(values: Evaluation) -> Trees:
+    return next(part for part in values.scenario.parts if isinstance(part, Trees))

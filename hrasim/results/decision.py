@@ -1,0 +1,99 @@
+"""The result of `decide`: the options, and what is worth finding out."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+from hrasim.results.labels import titles
+from hrasim.results.values import Estimate, Output
+from hrasim.results.view import View
+
+
+class Option(NamedTuple):
+    name: str
+    label: str
+    cost: Estimate
+    lives_saved: Estimate
+    benefit: Estimate
+    gcaf: Estimate
+    ncaf: Estimate
+    """Their errors are rough, and serve only to choose digits."""
+    why_no_gcaf: str
+    net_benefit: Estimate
+    quantiles: dict[float, Estimate]
+    p_cost_effective: float
+    p_best: float
+
+
+class Learning(NamedTuple):
+    label: str
+    worth: Estimate
+    why_unknown: str
+
+
+class Decision(View):
+    @cached_property
+    def options(self) -> dict[str, Option]:
+        """The baseline comes first."""
+        return {name: self._option(name, label) for name, label in self.scenarios.items()}
+
+    def _option(self, name: str, label: str) -> Option:
+        cost, lives, benefit, net = (
+            self._estimate(n, name) for n in ("cost", "lives_saved", "benefit", "net_benefit")
+        )
+
+        def ratio(key: str, error: float) -> Estimate:
+            value = self._number(key, name)
+            return Estimate(
+                value, math.hypot(error, value * lives.error) / (lives.value or math.nan)
+            )
+
+        values, errors = (
+            self._array(n, name).tolist() for n in ("net_benefit_band", "net_benefit_band_se")
+        )
+        return Option(
+            name, label, cost, lives, benefit,
+            ratio("gcaf", cost.error), ratio("ncaf", math.hypot(cost.error, benefit.error)), self._text("reason", name),
+            net, dict(zip(self._array("quantile").tolist(), map(Estimate, values, errors), strict=True)),
+            self._number("p_cost_effective", name), self._number("p_best", name),
+        )  # fmt: skip
+
+    @property
+    def has_economics(self) -> bool:
+        return not math.isnan(self.criterion)
+
+    @property
+    def criterion(self) -> float:
+        return self._number("value_of_life")
+
+    @property
+    def measure(self) -> Output:
+        """What net benefits are in."""
+        own = self.main_output
+        label = own.label if self.has_economics else f"Gain in {own.label}"
+        return own._replace(label=label, is_probability=False, higher_is_better=True)
+
+    @property
+    def best(self) -> Option:
+        return self.options[self._text("best")]
+
+    @property
+    def runner_up(self) -> Option:
+        return self.options[self._text("runner_up")]
+
+    @property
+    def margin(self) -> Estimate:
+        return self._estimate("margin")
+
+    @property
+    def evpi(self) -> Estimate:
+        return self._estimate("evpi")
+
+    @property
+    def learnings(self) -> list[Learning]:
+        """From the one that is worth most. Those whose worth is unknown come last."""
+        found = [
+            Learning(label, self._estimate("evppi", name), self._text("evppi_reason", name))
+            for name, label in titles(self._data, "factor").items()
+        ]
+        return sorted(found, key=lambda own: math.inf if own.why_unknown else -own.worth.value)

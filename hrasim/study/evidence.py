@@ -1,0 +1,87 @@
+"""Read `evidence`."""
+
+from collections.abc import Mapping
+from typing import Annotated
+
+from pydantic import Field
+
+from hrasim import limits
+from hrasim.errors import quoted, unknown
+from hrasim.model.evidence import Evidence
+from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.reading.entries import Entry, Fields
+from hrasim.reading.names import Id, Text
+from hrasim.reading.numbers import Domain
+
+_COUNT = Domain("a count", 0, 10**12, whole=True)
+_PAIRS = {("failures", "trials"): False, ("events", "years"): True}
+
+
+class EvidenceFields(Fields):
+    id: Id = Field(description="A unique id.")
+    output: Id = Field(description="The output that was observed.")
+    title: Text | None = None
+    scenario: Id = Field(BASELINE, description="The scenario in which it was observed.")
+    failures: Annotated[int | None, *_COUNT.field] = None
+    trials: Annotated[int | None, *Domain("a number of trials", 1, 10**12, whole=True).field] = None
+    events: Annotated[int | None, *_COUNT.field] = None
+    years: Annotated[float | None, *Domain("a number of years", 0, 1e12, above_low=True).field] = (
+        None
+    )
+    weight: Annotated[float, *Domain("a weight of evidence", 0, 1).field] = Field(
+        1.0, description="Below 1, it discounts data that are not quite about this ship."
+    )
+
+
+def read_evidence(entry: Entry, scenarios: Mapping[str, Scenario]) -> tuple[Evidence, ...]:
+    elements = entry.elements("[{id: simulator, output: berth, failures: 3, trials: 400}]")
+    if len(elements) > limits.EVIDENCE:
+        entry.fail(f"these pass the limit of {limits.EVIDENCE}. Add up those on one output.")
+        return ()
+    found: dict[str, Evidence] = {}
+    for element in elements:
+        known = len(entry.problems)
+        fields = element.read(EvidenceFields)
+        if fields is None or len(entry.problems) > known:
+            continue
+        if fields.id in found:
+            element["id"].fail(f"duplicate id {quoted(fields.id)}. Give each its own id.")
+        elif own := _read(element.at(f"evidence/{fields.id}"), fields, scenarios):
+            found[fields.id] = own
+    return tuple(found.values())
+
+
+def _read(
+    entry: Entry, fields: EvidenceFields, scenarios: Mapping[str, Scenario]
+) -> Evidence | None:
+    given = tuple(key for pair in _PAIRS for key in pair if entry[key].given)
+    if fields.scenario not in scenarios:
+        entry["scenario"].fail(unknown("scenario", fields.scenario, scenarios))
+        return None
+    scenario = scenarios[fields.scenario]
+    if fields.output not in scenario.quantities:
+        entry["output"].fail(unknown("output", fields.output, scenario.quantities))
+        return None
+    is_yearly = next((flag for pair, flag in _PAIRS.items() if pair == given), None)
+    if is_yearly is None:
+        entry.fail("give failures and trials, or else events and years.")
+        return None
+    count, exposure = (getattr(fields, key) for key in given)
+    quantity, name = scenario.quantities[fields.output], quoted(fields.output)
+    if is_yearly and quantity.yearly is None:
+        advice = "Give failures and trials, or name" if quantity.is_probability else "Name"
+        entry["output"].fail(
+            f"{name} has no yearly rate of events. {advice} an accident or a quantity."
+        )
+    elif not is_yearly and not (quantity.is_probability or quantity.could_be_probability):
+        entry["output"].fail(
+            f"{name} is not a probability, so it has no trials. Give events and years."
+        )
+    elif not is_yearly and count > exposure:
+        entry["failures"].fail(
+            f"{count:,} failures cannot come of {exposure:,} trials. Check the two."
+        )
+    title = fields.title or fields.id
+    return Evidence(
+        fields.id, title, fields.output, scenario, count, exposure, is_yearly, fields.weight
+    )
