@@ -5,6 +5,7 @@ from pathlib import Path
 
 from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
+from benchmarks.evidence import evidence
 from benchmarks.limits import limits
 from benchmarks.release import formulas, release
 from benchmarks.scale import scale
@@ -26,6 +27,7 @@ PARTS = {
         formulas,
         correlations,
         surveys,
+        evidence,
     )
 }
 

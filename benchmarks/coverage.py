@@ -1,6 +1,7 @@
 """How often each kind of 95% interval holds the truth, or the run warns that it may not."""
 
 import os
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,7 +16,7 @@ def coverage() -> Iterator[list[str]]:
     yield ["Interval", "Study", "Covers", "Warns", "Covers or warns"]
     failures = []
     for interval in (
-        own for own in intervals() if os.environ.get("HRASIM_INTERVALS", "") in own.name
+        own for own in intervals() if re.search(os.environ.get("HRASIM_INTERVALS", ""), own.name)
     ):
         covered, warned = np.transpose([interval.trial(seed) for seed in range(SEEDS)])
         either = np.maximum(covered, warned).mean()

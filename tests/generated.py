@@ -376,6 +376,17 @@ KINDS = {
 }
 
 
+def accidents(situations, names):
+    outcome = st.fixed_dictionaries(dict.fromkeys(["share", "fatalities", "loss"], numbers(0, 4)))
+    keys = {
+        "task": st.sampled_from(["top", "first"]),
+        "exposures_per_year": numbers_or_formulas(0, 9, names),
+        "given_failure": numbers_or_formulas(0, 1, names),
+        "outcomes": st.fixed_dictionaries({"mild": outcome, "grave": outcome}),
+    }
+    return st.fixed_dictionaries(keys, optional={"situation": st.just("fog")} if situations else {})
+
+
 def every_task(tasks):
     for task in tasks:
         yield task
@@ -490,6 +501,15 @@ def studies(draw, kind):
     }
     known += ["collision_per_year", "collision_per_encounter"]
     add_quantity("loss")
+    if draw(st.booleans()):
+        data["accidents"] = {"wreck": draw(accidents(situations, ("a", "first")))}
+        data["economics"] = {
+            "years": 3,
+            "discount_rate": draw(st.sampled_from([0, 0.05])),
+            "value_of_life": 2,
+        }
+        changes["cost"] = {"initial": draw(numbers(0, 9)), "yearly": 0.5}
+        changes["accidents"] = {"wreck": {"given_failure": draw(numbers(0, 1))}}
     headline = draw(st.sampled_from(["loss", "collision_per_year", "top"]))
     if draw(st.booleans()):
         data["correlations"] = [

@@ -233,5 +233,32 @@ def indices():
     )
 
 
+def posteriors():
+    evidence = [{"id": "xi", "output": "step", "failures": 81, "trials": 2688}]
+    analyse = simulation(
+        one_step({"beta": {"alpha": 2, "beta": 48}}, evidence=evidence), 10**5, quantiles=LEVELS
+    )
+    law, name = stats.beta(2 + 81, 48 + 2688 - 81), "a beta prior, 81 failures in 2,688"
+    yield Interval("posterior mean", name, analyse, "mean", law.mean(), is_well_behaved=True)
+    yield Interval(
+        "posterior quantile", name, analyse, "band", law.ppf(LEVELS), is_well_behaved=True
+    )
+    normals = {"a": {"normal": {"mean": 1, "sd": 1}}, "b": {"normal": {"mean": 0, "sd": 2}}}
+    study = hrasim.load_study(
+        {
+            "quantities": normals | {"worth": {"formula": "a", "better": "higher"}},
+            "scenarios": {"other": {"quantities": {"worth": {"formula": "b"}}}},
+            "headline": "worth",
+        }
+    )
+    analyse = partial(hrasim.decide, study, 10**5, threads=1)
+    for variable, truth in [("evpi", 0.479811), ("evppi", [0.083315, 0.395593])]:
+        yield Interval(
+            variable.upper(), "two normal options", analyse, variable, truth, is_well_behaved=True
+        )
+
+
 def intervals():
-    return list(itertools.chain(means(), quantiles(), comparisons(), actions(), indices()))
+    return list(
+        itertools.chain(means(), quantiles(), comparisons(), actions(), indices(), posteriors())
+    )

@@ -102,7 +102,8 @@ def test_every_block_runs(page, tmp_path):
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]+)(?:#([\w-]+))?\)", page.read_text()):
         assert (page.parent / target).exists()
-        headings = re.findall("^#+ (.*)", (page.parent / target).read_text().lower(), re.MULTILINE)
+        text = (page.parent / target).read_text().lower() if anchor else ""
+        headings = re.findall("^#+ (.*)", text, re.MULTILINE)
         assert anchor in ["", *(re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings)]
 
 
@@ -110,7 +111,12 @@ def test_the_manual_names_everything_public():
     manual = "".join(page.read_text() for page in PAGES)
     results = [hrasim.evaluate(example(name)) for name in EXAMPLES]
     results += hrasim.run(example("shanghai"), 1000, limits=0.5).children.values()
-    variables = {re.sub("_(se|conf)$", "", name) for result in results for name in result.data_vars}
+    results += hrasim.run(example("ropax-fsa"), 20_000).children.values()
+    variables = {
+        re.sub("_(se|conf|title|rivals)$", "", name)
+        for result in results
+        for name in result.data_vars
+    }
 
     assert [
         n

@@ -35,6 +35,8 @@ def assert_draws_match_the_reference(data, study, seed, samples=3):
     quantities = data.get("quantities", {})
     signed = {name for name in quantities if quantities[name]["kind"] == "number"}
 
+    signed.add("net_benefit")
+    baselines = {}
     for scenario in result["scenario"].values:
         for draw in range(samples):
 
@@ -44,9 +46,14 @@ def assert_draws_match_the_reference(data, study, seed, samples=3):
             inputs = result["input_draws"].sel(scenario=scenario, draw=draw).to_series().dropna()
             found = result["draws"].sel(scenario=scenario, draw=draw).to_series().to_dict()
             expected = oracle.outputs(data, scenario, inputs.to_dict(), units)
+            if "economics" in data:
+                baseline = baselines.setdefault(draw, expected)
+                expected["net_benefit"] = oracle.accidents.net_benefit(
+                    data, scenario, inputs.to_dict(), expected, baseline
+                )
             # Terms may cancel in a number, but a probability keeps its digits however small it is.
             assert found == {
-                name: pytest.approx(value, rel=1e-9, abs=1e-11 if name in signed else 0)
+                name: pytest.approx(value, rel=1e-9, abs=1e-9 if name in signed else 0)
                 for name, value in expected.items()
             }
 

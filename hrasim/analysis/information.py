@@ -92,7 +92,10 @@ class Regression:
     def values(self, best: int) -> Iterator[Information]:
         for name, factor in self._factors.items():
             if name in self._too_wide:
-                reason = f"it has {self._too_wide[name]} random numbers, and too many cases to regress on with this many samples"
+                reason = (
+                    f"it has {self._too_wide[name]} random numbers, and too many cases to regress "
+                    "on with this many samples"
+                )
                 yield Information(factor, math.nan, math.nan, reason)
             elif name not in self._spans:
                 yield Information(factor, 0.0, 0.0)

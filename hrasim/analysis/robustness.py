@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import xarray as xr
@@ -38,6 +38,7 @@ def robustness(
     client: Client = None,
     *,
     automatic: bool | int = True,
+    limits: float | Iterable[float] | None = None,
 ) -> xr.Dataset:
     """Simulate each variant of the study, with the same random numbers.
 
@@ -58,6 +59,8 @@ def robustness(
     automatic : bool or int, default True
         Whether to add correlated CPCs, other tables, other poolings and the panel without each expert,
         or how many of these at most.
+    limits : float or list of float, optional
+        Adds the probability of exceeding each. The default is the study's own.
 
     Returns
     -------
@@ -80,7 +83,7 @@ def robustness(
         seed,
         model.headline.outputs if outputs is None else outputs,
         QUANTILES,
-        None,
+        limits,
     )
     workers = arguments.chosen_workers(threads, client)
     main = request.outputs[0]

@@ -114,6 +114,7 @@ def run(
         study,
         min(bands.attrs["samples"], draws_for(_SAMPLES_FOR_A_VARIANT, bands)),
         outputs=Bands(bands).main_output.name,
+        limits=limits,
         automatic=_MOST_AUTOMATIC_VARIANTS,
         **shared,
     )

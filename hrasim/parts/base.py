@@ -19,7 +19,7 @@ class Combined(Placed):
 
 
 def in_each_part(scenario: Entry, key: str) -> list[Entry]:
-    """A key that adds up, from each scenario that this one combines. Each keeps its path, and so its draws."""
+    """A key that adds up, from each combined scenario. Each keeps its path, and so its draws."""
     parts = scenario.value.parts if isinstance(scenario.value, Combined) else [scenario]
     return [part[key] for part in parts if part[key].given]
 

@@ -113,7 +113,7 @@ def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
         if key not in keys:
             raise Invalid(unknown("key", key, keys))
     if missing := [key for key in keys[:required] if key not in parameters]:
-        raise Invalid(f"the distribution needs {listed(missing)} too.")
+        raise Invalid(f"the distribution needs {listed(missing)} too. Add each.")
     return {key: parse_number(value) for key, value in parameters.items()}
 
 

@@ -66,7 +66,7 @@ class InSituation(NamedTuple):
 class Observation(NamedTuple):
     label: str
     output: str
-    count: float
+    seen: float
     expected: float
     """Under the prior."""
     weight: float

@@ -53,7 +53,8 @@ class Decision(View):
         )
         return Option(
             name, label, cost, lives, benefit,
-            ratio("gcaf", cost.error), ratio("ncaf", math.hypot(cost.error, benefit.error)), self._text("reason", name),
+            ratio("gcaf", cost.error), ratio("ncaf", math.hypot(cost.error, benefit.error)),
+            self._text("reason", name),
             net, dict(zip(self._array("quantile").tolist(), map(Estimate, values, errors), strict=True)),
             self._number("p_cost_effective", name), self._number("p_best", name),
         )  # fmt: skip

@@ -11,29 +11,13 @@ from hrasim.reading.names import parse_id, squashed
 
 _ADDED_UP = ("effects", "cost")
 _OWN = ("title", "combine", "source")
-_BY_ENTRY = [
-    "context",
-    "method",
-    "collision",
-    "quantities",
-    "tasks",
-    "situations",
-    "accidents",
-    "method/nominal",
-    "method/multipliers",
-    "method/factors",
-    "method/groups",
-    "method/condition_tables",
-    "method/pii",
-    "method/pii/*",
-    "tasks/*",
-    "tasks/*/context",
-    "situations/*",
-    "situations/*/context",
-    "accidents/*",
-    "accidents/*/outcomes",
-    "accidents/*/outcomes/*",
-]
+_BY_ENTRY = (
+    "context", "collision", "quantities", "tasks", "tasks/*", "tasks/*/context",
+    "method", "method/nominal", "method/multipliers", "method/factors", "method/groups",
+    "method/condition_tables", "method/pii", "method/pii/*",
+    "situations", "situations/*", "situations/*/context",
+    "accidents", "accidents/*", "accidents/*/outcomes", "accidents/*/outcomes/*",
+)  # fmt: skip
 
 
 def combined(name: str, scenarios: Mapping[str, Entry]) -> Entry:

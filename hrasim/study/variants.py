@@ -58,7 +58,11 @@ def check_variants(
             changed = compile_with(variant.overrides)
         except StudyError as error:
             for own in error.problems:
-                place = entry["set"][own.path].place if own.place in ("", "override") else own.place
+                place = (
+                    _place_in(entry["set"], own.path)
+                    if own.place in ("", "override")
+                    else own.place
+                )
                 study.problems.append(
                     Problem(place, entry.path, f"with this variant, {own.path}: {own.message}")
                 )
@@ -74,6 +78,18 @@ def check_variants(
             if _names_a_file(value)
         }
         written[key] = Placed(written[key], {"set": Placed(written[key]["set"], read_in)})
+
+
+def _place_in(overrides: Entry, path: str) -> str:
+    """Where the value at a path of the changed study was written."""
+    keys = [key for key in overrides.value if f"{path}/".startswith(f"{key.strip('/')}/")]
+    if not keys:
+        return overrides.place
+    entry = overrides[keys[-1]]
+    for key in path.removeprefix(keys[-1].strip("/")).split("/")[1:]:
+        is_item = isinstance(entry.value, list) and key in map(str, range(len(entry.value)))
+        entry = entry[int(key) if is_item else key]
+    return entry.place
 
 
 def _names_a_file(value: Any) -> bool:

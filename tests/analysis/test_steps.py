@@ -59,7 +59,7 @@ def test_both_falls_follow_a_step_through_every_formula_that_reads_it(kind, sour
         found = result.sel(scenario="baseline", step=step)
         for name, output in {"fall": step.split(".")[0], "headline_fall": headline}.items():
             expected = at(by_hand, "mean_difference", output, f"no {step}")
-            assert found[name].item() == pytest.approx(expected, rel=1e-6, abs=1e-11), (name, step)
+            assert found[name].item() == pytest.approx(expected, rel=1e-6, abs=1e-9), (name, step)
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

@@ -39,6 +39,11 @@ def test_every_analysis_gives_the_same_bits_as_threads(client):
         xr.testing.assert_identical(
             analysis(study, *arguments, client=client), analysis(study, *arguments)
         )
+    updated = example("ropax-fsa")
+    for analysis in (hrasim.simulate, hrasim.decide):
+        xr.testing.assert_identical(
+            analysis(updated, 300_000, client=client), analysis(updated, 300_000)
+        )
     ran = command(
         "simulate",
         CONFIGS / "shanghai.yaml",

@@ -14,7 +14,14 @@ SHORT, AMPLE = {"available_time": "continuously_inadequate"}, {"available_time":
 
 
 def betas(study):
-    return hrasim.evaluate(study)["beta"].sel(scenario="baseline").to_series().dropna().to_dict()
+    return (
+        hrasim.evaluate(study)["beta"]
+        .sel(scenario="baseline")
+        .drop_sel(output="top", errors="ignore")
+        .to_series()
+        .dropna()
+        .to_dict()
+    )
 
 
 def mean_of(study, output="step", samples=10**6):

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from oracle import formulas
+from oracle import accidents, formulas
 
 PER_ENCOUNTER, PER_YEAR = "collision_per_encounter", "collision_per_year"
 
@@ -63,6 +63,12 @@ class Sample:
         self.names = [*self.tasks, *self.quantities]
         if self.collision:
             self.names += [PER_ENCOUNTER, PER_YEAR]
+        self.accidents = {
+            name: own | self.changes.get("accidents", {}).get(name, {})
+            for name, own in data.get("accidents", {}).items()
+        }
+        if self.accidents:
+            self.names += [*self.accidents, *accidents.TOTALS]
         self.encounters = list(self._encounters())
         self.average = functools.cache(self._average)
         self.kept = {}
@@ -101,6 +107,8 @@ class Sample:
                 yield Encounter(self, situation, levels, fraction)
 
     def mean(self, name):
+        if self.accidents and name in (*self.accidents, *accidents.TOTALS):
+            return accidents.yearly(self, name)
         return math.fsum(each.fraction * each.output(name) for each in self.encounters)
 
     def _average(self, formula):

@@ -42,7 +42,8 @@ def what_to_do(result: Decision) -> Iterator[str]:
     elif best.name == BASELINE:
         yield (
             f"Change nothing: no option pays for itself on average. That is the best choice with probability "
-            f"{chance(best.p_best)}. The runner-up is {second.label}, with a mean net benefit of {worth(second.net_benefit)}."
+            f"{chance(best.p_best)}. The runner-up is {second.label}, with a mean net benefit "
+            f"of {worth(second.net_benefit)}."
         )
     else:
         yield (
@@ -55,10 +56,16 @@ def what_to_do(result: Decision) -> Iterator[str]:
         likeliest.p_best > best.p_best + 2 / result.about.samples**0.5
         and result.margin.is_clear_of_zero
     ):
-        yield f"The choice that is most often best is {_name(likeliest)} ({chance(likeliest.p_best)}), but it is worth less on average."
+        yield (
+            f"The choice that is most often best is {_name(likeliest)} "
+            f"({chance(likeliest.p_best)}), but it is worth less on average."
+        )
     if not best.why_no_gcaf:
         criterion = worth(Estimate(result.criterion, 0.0))
-        yield f"{best.label} costs {worth(best.gcaf)} for each life saved (GCAF), against a criterion of {criterion}."
+        yield (
+            f"{best.label} costs {worth(best.gcaf)} for each life saved (GCAF), against a "
+            f"criterion of {criterion}."
+        )
     if result.evpi.is_clear_of_zero:
         yield f"No further study is worth more than {worth(result.evpi)}.{_first_to_learn(result, worth)}"
 

@@ -21,7 +21,7 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
         [
             own.label,
             own.output,
-            f"{own.count:,.0f}",
+            f"{own.seen:,.0f}",
             digits.written_out(digits.number(own.expected, most=2)),
             f"{own.weight:g}",
             digits.number(own.p, most=2),
@@ -29,7 +29,8 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
         for own in result.observations
     ]
     note = (
-        "Expected: the prior's mean count. Chance: the prior's, of a count at least this far out on its side. "
+        "Expected: the prior's mean count. Chance: the prior's, of a count at least this far "
+        "out on its side. "
         f"The evidence kept {result.about.samples:,} of {result.about.settings['samples']:,} samples."
     )
     yield Table(
