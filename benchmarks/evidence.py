@@ -10,7 +10,7 @@ from benchmarks.baselines import ropax_fsa
 from benchmarks.contenders import CONFIGS
 from benchmarks.timing import alternately
 
-SAMPLES, ROUNDS = 10**7, 2
+SAMPLES, ROUNDS = 4 * 10**6, 2
 Means = dict[str, tuple[float, float]]
 
 

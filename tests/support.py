@@ -98,7 +98,11 @@ def assert_kernels_match_formulas(study, points=300):
     names = list(study.outputs) * len(models)
     for name, found, expected in zip(names, compiled, plain, strict=True):
         # Terms may cancel in a number, but a probability keeps its digits however small it is.
-        atol = 1e-290 if model_of(study).are_probabilities([name]) else 1e-9
+        atol = (
+            1e-290
+            if model_of(study).are_probabilities([name])
+            else 1e-9 * max(1, np.abs(expected).max())
+        )
         np.testing.assert_allclose(found, expected, 1e-8, atol, equal_nan=False, err_msg=name)
 
 

@@ -22,6 +22,8 @@ from hrasim.reading.numbers import Domain
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 
+NOT_RUN = "The variant"
+"""How a note on one that was left out starts."""
 _EVERY = 10**6
 _HOW_MANY = Domain("a number of variants", 0, _EVERY, whole=True)
 _MOST_FOR_LEVERS = 100_000
@@ -146,8 +148,14 @@ def robustness(
     with watcher.get().stage("Variants", len(variants)) as advance:
         token = watcher.set(Watcher())
         try:
-            for _, changed in variants:
-                results.append(summary(changed))
+            for variant, changed in list(variants):
+                try:
+                    results.append(summary(changed))
+                except StudyError as error:  # Its evidence may keep too few samples.
+                    if changed is model:
+                        raise
+                    variants.remove((variant, changed))
+                    skipped.append(f"{NOT_RUN} {quoted(variant.name)} cannot be run. {error}")
                 advance(1)
         finally:
             watcher.reset(token)
@@ -194,5 +202,5 @@ def _possible(
         except StudyError as error:
             reason = error.problems[0]
             skipped.append(
-                f"The variant {quoted(variant.name)} cannot be run, since at {reason.path}, {reason.message}"
+                f"{NOT_RUN} {quoted(variant.name)} cannot be run, since at {reason.path}, {reason.message}"
             )

@@ -15,7 +15,7 @@ from hrasim.analysis.morris import morris
 from hrasim.analysis.prior import draws_for
 from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes
-from hrasim.analysis.robustness import robustness
+from hrasim.analysis.robustness import NOT_RUN, robustness
 from hrasim.analysis.shapley import shapley
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
@@ -106,7 +106,7 @@ def run(
             output=Bands(bands).main_output.name,
             **shared,
         )
-    if model.goal:
+    if model.goal and len(model.scenarios) > 1:
         parts["decision"] = quietly(decide)(study, bands.attrs["samples"], **shared)
     notes += [note for part in parts.values() for note in notes_of(part)]
     # A variant's doubts are not the study's, and so stay in their own part.
@@ -118,6 +118,7 @@ def run(
         automatic=_MOST_AUTOMATIC_VARIANTS,
         **shared,
     )
+    notes += [note for note in notes_of(parts["robustness"]) if note.startswith(NOT_RUN)]
     settings = {name: bands.attrs[name] for name in ("seed", "samples")}
     root = xr.Dataset(
         attrs=attributes(model, "run", notes, **settings) | {"study": bands.attrs["study"]}

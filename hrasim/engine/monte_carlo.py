@@ -119,7 +119,10 @@ class MonteCarlo:
         if not (self._wanted or self._slots or job.sieve):
             self.samples = self.kept = samples
             return
-        cost = len(job.program.offsets) + 20 * (len(job.program.columns) + len(job.series))
+        programs = filter(None, [job.program, job.sieve])
+        cost = sum(len(own.offsets) + 20 * len(own.columns) for own in programs) + 20 * len(
+            job.series
+        )
         chunks = int(_OPERATIONS_IN_A_TASK * workers.task_cost / (cost * CHUNK))
         fair_share = (samples - self.samples) // (8 * workers.count * CHUNK)
         size = CHUNK * max(1, min(chunks, fair_share, _MOST_CHUNKS_IN_A_TASK))

@@ -11,7 +11,7 @@ import numpy as np
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import Scenario
 from hrasim.symbolic.functions import clip, total
-from hrasim.symbolic.graph import Value, bounds
+from hrasim.symbolic.graph import Value, same
 
 
 def binomial_log_likelihood(probability: Value, failures: float, trials: float) -> Value:
@@ -50,15 +50,10 @@ class Evidence:
 
     @np.errstate(all="ignore")
     def log_relative_likelihood(self, values: Evaluation) -> Value:
-        """Against the greatest that the model could give, and so never above 0."""
+        """Against the greatest that any model could give, and so never above 0."""
         law = poisson_log_likelihood if self.is_yearly else binomial_log_likelihood
-        parameter = self.parameter(values)
-        least, most = bounds(parameter)
-        likeliest = min(max(self.count / self.exposure, least), most)
-        greatest = law(likeliest, self.count, self.exposure)
-        if greatest == -math.inf:
-            return greatest
-        return self.weight * (law(parameter, self.count, self.exposure) - greatest)
+        greatest = law(self.count / self.exposure, self.count, self.exposure)
+        return self.weight * (law(self.parameter(values), self.count, self.exposure) - greatest)
 
     def tails(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The chances of a count this low or lower, and of one this high or higher."""
@@ -75,4 +70,4 @@ def acceptance(evidence: Sequence[Evidence], observed: Sequence[Evaluation]) -> 
     """The chance of keeping a sample, so that those kept are draws from the posterior."""
     pairs = sorted(zip(evidence, observed, strict=True), key=lambda pair: pair[0].id)
     logs = [own.log_relative_likelihood(values) for own, values in pairs if own.weight]
-    return 0.0 if any(bounds(log)[1] == -math.inf for log in logs) else np.exp(total(logs))
+    return 0.0 if any(same(log, -math.inf) for log in logs) else np.exp(total(logs))

@@ -47,7 +47,7 @@ def decide(result: Result, ax: Axes | None = None) -> Axes:
     ...     }
     ... )
     >>> plots.decide(hrasim.decide(study)).get_yticklabels()[1].get_text()
-    'alarm'
+    'baseline'
     """
     view = Views(result)[Decision]
     options = sorted(view.options.values(), key=lambda own: -own.net_benefit.value)[
