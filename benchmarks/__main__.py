@@ -1,4 +1,4 @@
-"""Print the benchmarks as Markdown. Name parts to run only those; the default is speed and startup."""
+"""Print the benchmarks as Markdown. Name parts to run only those."""
 
 import sys
 from pathlib import Path
@@ -6,6 +6,7 @@ from pathlib import Path
 from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
 from benchmarks.evidence import evidence
+from benchmarks.fault_trees import fault_trees
 from benchmarks.limits import limits
 from benchmarks.release import formulas, release
 from benchmarks.scale import scale
@@ -28,12 +29,13 @@ PARTS = {
         correlations,
         surveys,
         evidence,
+        fault_trees,
     )
 }
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the closed forms
-    for name in sys.argv[1:] or ["speed", "startup"]:
+    for name in sys.argv[1:] or ["speed", "fault_trees", "startup"]:
         if name not in PARTS:
             sys.exit(f"Unknown part '{name}'. Use {', '.join(PARTS)}.")
         for number, row in enumerate(PARTS[name]()):

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from hrasim.analysis.steps import rank_steps
     from hrasim.analysis.sweep import sweep
     from hrasim.analysis.unit_model import UnitModel
+    from hrasim.exchange.saving import save_study
     from hrasim.loading import load_study
     from hrasim.methods.cream_extended.survey import pii_from_survey
     from hrasim.output.storage import open_result, save_result
@@ -48,6 +49,7 @@ _HOMES = {
     "disagreement": "analysis.disagreement",
     "robustness": "analysis.robustness",
     "decide": "analysis.decide",
+    "save_study": "exchange.saving",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -71,6 +73,7 @@ __all__ = [
     "robustness",
     "run",
     "save_result",
+    "save_study",
     "shapley",
     "simulate",
     "sobol",

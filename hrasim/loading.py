@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import StudyError
-from hrasim.study.load import Overrides, study_from_file, study_from_mapping
+from hrasim.study.load import Overrides, study_from_document, study_from_file, study_from_mapping
 from hrasim.study.study import Study, model_of
 
 
@@ -18,7 +18,8 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     Parameters
     ----------
     path_or_dict : str, path, dict or result
-        A YAML or JSON file, a mapping, or a result (open, or its ``.nc`` file). A result gives
+        A YAML or JSON file, an Open-PSA ``.xml`` file or a list of them, a mapping, or a result
+        (open, or its ``.nc`` file). A result gives
         back its study, and its own analysis then defaults to the settings that it had.
     overrides : dict, optional
         Maps paths, such as ``collision/encounters_per_year``, to new values.
@@ -41,6 +42,13 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     0.02
     """
     source = path_or_dict
+    files = source if isinstance(source, list | tuple) else [source]
+    if files and all(
+        isinstance(f, str | os.PathLike) and Path(f).suffix.lower() == ".xml" for f in files
+    ):
+        from hrasim.exchange.mef_in import read_mef
+
+        return study_from_document(read_mef(list(map(Path, files))), overrides, Path(files[0]))
     if isinstance(source, str | os.PathLike):
         if Path(source).suffix.lower() != ".nc":
             return study_from_file(source, overrides)

@@ -64,7 +64,7 @@ def rank_steps(
     -------
     xarray.Dataset
         By scenario and step: ``headline_fall``, how far the mean of the main headline output falls;
-        ``fall``, the same for the step's top task; and ``p_worst``, its chance of having the
+        ``fall``, the same for the step's top task, with ``birnbaum``, ``raw`` and ``rrw``; and ``p_worst``, its chance of having the
         highest HEP.
 
     Examples
@@ -90,6 +90,9 @@ def rank_steps(
         "fall_se",
         "headline_fall",
         "headline_fall_se",
+        "birnbaum",
+        "birnbaum_se",
+        "if_never",
     ]
     found = {name: np.zeros((len(names), len(tops))) for name in variables}
     headline_means, doubted, notes = [], [], []
@@ -117,6 +120,9 @@ def rank_steps(
 
     fall, top_mean = found["fall"], found["top_mean"]
     found["fall_fraction"] = np.divide(fall, top_mean, np.zeros_like(fall), where=top_mean > 0)
+    never = found.pop("if_never")
+    with np.errstate(all="ignore"):
+        found["raw"], found["rrw"] = (never + found["birnbaum"]) / top_mean, top_mean / never
     result = xr.Dataset(
         {name: (("scenario", "step"), values) for name, values in found.items()},
         scenario_coords(model, names) | _coords(model, main),
@@ -138,11 +144,15 @@ def _coords(model: Model, main: str) -> dict[str, Any]:
 
 def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[_Estimate]:
     worst = _worst_shares([values.value(step) for step in tops]) if tops else []
-    for k, (step, without) in enumerate(values.without_each_step()):
+    settings = zip(values.with_each_step(0.0), values.with_each_step(1.0), strict=True)
+    for k, ((step, without), (_, failed)) in enumerate(settings):
         top, headline = values.value(tops[step]), values.value(main)
         yield _Estimate("p_worst", k, worst[k], 1.0)
         yield _Estimate("top_mean", k, top, top)
         yield _Estimate("fall", k, top - without.value(tops[step]), top)
+        always, never = failed.value(tops[step]), without.value(tops[step])
+        yield _Estimate("birnbaum", k, always - never, always)
+        yield _Estimate("if_never", k, never, top)
         yield _Estimate("headline_fall", k, headline - without.value(main), headline)
 
 

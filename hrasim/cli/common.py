@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from hrasim.results.about import Result
 
 
-def load(path: Path, sets: list[str] | None) -> "hrasim.Study":
+def load(path: Path | list[Path], sets: list[str] | None) -> "hrasim.Study":
     return hrasim.load_study(path, {key: value_of(key, text) for key, text in pairs("--set", sets)})
 
 

@@ -106,6 +106,37 @@ def init(
         )
 
 
+def convert(
+    files: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="FROM... TO",
+            help="Only an Open-PSA model may be several files.",
+            readable=False,
+        ),
+    ],
+    force: Annotated[bool, typer.Option("--force", help="Replace TO if it exists.")] = False,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
+) -> None:
+    """Write a study in another format: .yaml, .json, or .xml for Open-PSA MEF."""
+    from hrasim.exchange.saving import check_target
+
+    *sources, target = files
+    if not sources or (sources[1:] and any(path.suffix.lower() != ".xml" for path in sources)):
+        raise hrasim.StudyError(
+            "convert: give one study, or several .xml files, and then the file to write."
+        )
+    check_target(target, force)
+    loaded = load(sources if sources[1:] else sources[0], sets)
+    with working(quiet):
+        for note in loaded.warnings:
+            terminal.say(f"Warning: {note}")
+        hrasim.save_study(loaded, target, overwrite=force)
+    announce(target, as_json)
+
+
 def tables(
     name: Annotated[str, typer.Argument(help="Show only tables whose name holds this.")] = "",
     as_json: o.Json = False,

@@ -48,6 +48,7 @@ _VERBS: list[Callable[..., None]] = [
     analyses.robustness,
     analyses.sweep,
     analyses.break_even,
+    helpers.convert,
     helpers.tables,
     helpers.schema,
 ]

@@ -156,10 +156,10 @@ class Evaluation:
         part = lift(np.multiply, self.per_encounter(name), is_capped)
         return CappedPart(average(is_capped), average(part), isinstance(peak, Varying))
 
-    def without_each_step(self) -> Iterator[tuple[str, Evaluation]]:
-        """Each step, and this scenario if that step never failed."""
+    def with_each_step(self, hep: float) -> Iterator[tuple[str, Evaluation]]:
+        """Each step, and this scenario if that step had this HEP."""
         for part in self.scenario.parts:
-            for step, known in part.without_each_step(self):
+            for step, known in part.with_each_step(self, hep):
                 yield step, self._changed(step, known)
 
     def _changed(self, name: str, known: Mapping[str, PerEncounter[Value]]) -> Evaluation:

@@ -179,8 +179,8 @@ class Part(ABC):
         """The quantities that could be made never to fail, each with the top of its tree."""
         return {}
 
-    def without_each_step(
-        self, values: Evaluation
+    def with_each_step(
+        self, values: Evaluation, hep: float
     ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
-        """Each step, and what some quantities are before their caps if it never fails."""
+        """Each step, and what some quantities are before their caps if it has this HEP."""
         return iter(())

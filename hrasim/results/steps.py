@@ -22,6 +22,13 @@ class RankedStep(NamedTuple):
     fall_fraction: float
     gain: Estimate
     """How much better the headline's mean then is, in its unit."""
+    importance: "Importance | None" = None
+
+
+class Importance(NamedTuple):
+    birnbaum: Estimate
+    raw: float
+    rrw: float
 
 
 class StepRanking(NamedTuple):
@@ -75,6 +82,13 @@ class Steps(View):
         mean = self._number("headline_mean", scenario) if self._headline else 0.0
         return StepRanking(self.scenarios[scenario], self._headline, mean, steps)
 
+    def importance(self, scenario: str, name: str) -> Importance | None:
+        """None if the result does not record it."""
+        if "birnbaum" not in self._data:
+            return None
+        ratios = (self._number(key, scenario, name) for key in ("raw", "rrw"))
+        return Importance(self._estimate("birnbaum", scenario, name), *ratios)
+
     def _step(self, scenario: str, name: str) -> RankedStep:
         gain = Estimate(0.0, 0.0)
         if self._headline:
@@ -88,4 +102,5 @@ class Steps(View):
             fall=self._estimate("fall", scenario, name),
             fall_fraction=self._number("fall_fraction", scenario, name),
             gain=gain,
+            importance=self.importance(scenario, name),
         )

@@ -55,7 +55,7 @@ def _route_to_task(tasks: list[Any], keys: list[str]) -> list[str]:
 
     def visit(steps: Any, route: list[str]) -> None:
         for task in steps if isinstance(steps, list) else ():
-            if isinstance(task, dict):
+            if isinstance(task, dict) and "same_as" not in task:
                 name = str(task.get("id"))
                 routes.setdefault(name, [*route, name])
                 visit(task.get("steps"), [*route, name, "steps"])
@@ -99,7 +99,11 @@ def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
 
 def _index(items: list[Any], key: str, parent: str) -> int:
     ids = [str(item["id"]) for item in items if isinstance(item, dict) and "id" in item]
-    named = [k for k, i in enumerate(items) if isinstance(i, dict) and str(i.get("id")) == key]
+    named = [
+        k
+        for k, i in enumerate(items)
+        if isinstance(i, dict) and str(i.get("id")) == key and "same_as" not in i
+    ]
     if len(named) > 1 and parent == "effects":
         raise Invalid(f"several have the id {quoted(key)}. Give a place: {listed(named, 'or')}.")
     if named:

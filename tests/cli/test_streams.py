@@ -35,6 +35,7 @@ VERBS = {
     "decide": STUDY,
     "sweep": [*SLOPE, 0.2, 0.3],
     "break-even": [*SLOPE, "en_time", 0, 1],
+    "convert": [STUDY[0], "copy.json", "--force"],
     "tables": ["cpcs/he"],
     "schema": [],
 }

@@ -16,7 +16,7 @@ _GATES = {
     ("parallel", "low"): "the product of its steps",
     ("parallel", "none"): "the product of its steps",
 }
-_STRUCTURE = ("id", "title", "steps", "relation", "dependence")
+_STRUCTURE = ("id", "title", "steps", "relation", "dependence", "at_least")
 
 
 class TreeRow(NamedTuple):
@@ -28,12 +28,19 @@ class TreeRow(NamedTuple):
 
 def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
     for task in tasks:
+        if "same_as" in task:
+            yield TreeRow(
+                depth, str(task["same_as"]).strip(), str(task.get("title") or ""), "met again"
+            )
+            continue
         parts = [
             inline_entries({key: value for key, value in task.items() if key not in _STRUCTURE})
         ]
-        if task.get("steps"):
+        if task.get("steps") and task.get("at_least"):
+            parts = [f"a vote: fails if {task['at_least']} of its steps do", *parts]
+        elif task.get("steps") and task.get("relation"):
             relation, dependence = (
-                str(task[key]).strip().lower() for key in ("relation", "dependence")
+                str(task.get(key)).strip().lower() for key in ("relation", "dependence")
             )
             meaning = _GATES.get((relation, dependence))
             parts.insert(

@@ -105,7 +105,7 @@ class _TaskReader:
             fields = entry.read(JudgementFields) if entry.given else None
             if fields is None or fields.hep is None:
                 continue
-            if self._outline.steps[task]:
+            if self._outline.members[task]:
                 entry["hep"].fail("a task with steps takes its HEP from them. Judge the steps.")
             elif expert.weight:
                 answers[expert.id] = Answer(

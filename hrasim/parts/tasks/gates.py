@@ -8,6 +8,7 @@ from typing import NamedTuple
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.therp import conditional_hep
 from hrasim.model.evaluation import cap
+from hrasim.parts.tasks.task import Gate
 from hrasim.symbolic.functions import largest, mix, product, smallest, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, lift, together
@@ -17,6 +18,20 @@ def any_of(heps: Sequence[Value]) -> Value:
     """Probability that at least one of some independent steps fails."""
     # Not 1 - prod(1 - p), which rounds rare failures to zero.
     return functools.reduce(lambda so_far, hep: so_far + hep * (1 - so_far), heps)
+
+
+def at_least(needed: int, heps: Sequence[Value]) -> Value:
+    """Probability that at least so many of some independent steps fail.
+
+    >>> round(at_least(2, [0.1, 0.1, 0.1]), 6)
+    0.028
+    """
+    chances: list[Value] = [1.0] + [0.0] * needed  # of at least 0, 1, 2 ... among the steps so far
+    for seen, hep in enumerate(heps, 1):
+        fewest = max(needed - (len(heps) - seen), 1)  # Fewer could no longer reach it.
+        for count in reversed(range(fewest, min(seen, needed) + 1)):
+            chances[count] = mix(hep, chances[count], chances[count - 1])
+    return chances[needed]
 
 
 def _of_capped(join: Callable[[Sequence[Value]], Value]) -> Callable[[Sequence[Value]], Value]:
@@ -33,7 +48,7 @@ GATES: dict[tuple[str, str], Callable[[Sequence[Value]], Value]] = {
     ("parallel", "low"): _of_capped(product),
     ("parallel", "none"): _of_capped(product),
 }
-SUM_GATE = ("serial", "low")
+SUM_GATE = Gate("serial", "low")
 """The only gate that can pass 1 when none of its steps does."""
 
 
@@ -50,7 +65,7 @@ def multiplier_of(task: str, inputs: ScenarioInputs) -> PerEncounter[Value] | No
 class Joint(NamedTuple):
     """A task's gate, and the multiplier that comes after it."""
 
-    gate: tuple[str, str] | None
+    gate: Gate | None
     multiplier: PerEncounter[Value] | None
     dependences: Mapping[str, Value]
     """THERP's, of those of its steps that have one."""
@@ -64,7 +79,13 @@ class Joint(NamedTuple):
 
     def join(self, *steps: PerEncounter[Value]) -> PerEncounter[Value]:
         assert self.gate
-        return lift(GATES[self.gate], together(steps))
+        relation, dependence, needed = self.gate
+        join = (
+            _of_capped(functools.partial(at_least, needed))
+            if needed
+            else GATES[relation, dependence]
+        )
+        return lift(join, together(steps))
 
     def finished(self, hep: PerEncounter[Value]) -> PerEncounter[Value]:
         return hep if self.multiplier is None else lift(operator.mul, hep, self.multiplier)

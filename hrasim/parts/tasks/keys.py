@@ -58,18 +58,28 @@ def _method(changes: bool) -> Shape:
     )
 
 
+class RepeatFields(Fields):
+    same_as: Id = Field(description="The id of a leaf or branch that is met again here.")
+    id: Id | None = Field(None, description="Only a label, such as an outline number.")
+    title: Text | None = None
+
+
 class TaskFields(Fields):
     id: Id = Field(description="A unique id.")
     title: Text | None = None
     context: _Context = None
-    relation: Annotated[str | None, *one_of("relation", "serial", "parallel")] = Field(
-        None, description="serial if any step fails the task, parallel if all must fail."
+    relation: Annotated[str | None, *one_of("relation", "serial", "parallel", "vote")] = Field(
+        None,
+        description="serial if any step fails the task, parallel if all must fail, vote if some must.",
     )
     dependence: Annotated[str | None, *one_of("dependence", "high", "low", "none")] = None
+    at_least: Annotated[int | None, *Domain("a number of steps", 1, whole=True).field] = Field(
+        None, description="For a vote: how many steps must fail."
+    )
     therp_dependence: NameOrBelief = Field(
         None, description="On the step before it, from zero to complete, or a belief over those."
     )
-    steps: Annotated[Any, Holds(ListOf(_TASK))] = None
+    steps: Annotated[Any, Holds(ListOf(OneOf(_TASK, RepeatFields)))] = None
     hep: Annotated[Any, *uncertain(PROBABILITY)] = Field(
         None, description="A given HEP, which no context changes."
     )

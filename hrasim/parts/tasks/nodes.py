@@ -8,9 +8,9 @@ from hrasim.methods import therp
 from hrasim.methods.base import Method
 from hrasim.methods.kinds import read_chances
 from hrasim.parts.tasks.contexts import read_layer
-from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, task_fields
+from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
-from hrasim.parts.tasks.task import Judged, Layer, Task
+from hrasim.parts.tasks.task import Gate, Judged, Layer, Task
 from hrasim.reading.entries import Entry
 
 
@@ -34,24 +34,20 @@ def read_task(
 def _read_task(
     name: str, entry: Entry, outline: Outline, method: Method | None, judged: Judged, is_whole: bool
 ) -> Task:
-    steps = outline.steps[name]
+    steps, members = outline.steps[name], outline.members[name]
     fields = entry.read(task_fields(*(outline.step_fields if method else STEP_FIELDS)))
     layer = judged.layer.under(read_layer(entry["context"], method, name)) if method else Layer()
     if fields is None:
-        return Task(name, name, layer, steps, hep=0.0)
+        return Task(name, name, layer, steps, hep=0.0, members=members)
     title = fields.title or name
     if entry["steps"].given:
         _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
         if is_whole:
-            return Task(name, title, layer, steps, is_whole=True)
-        for key, choices in [
-            ("relation", "serial or parallel"),
-            ("dependence", "high, low or none"),
-        ]:
-            if not entry[key].given:
-                entry[key].fail(f"a task with steps needs this. Give {choices}.")
-        return Task(name, title, layer, steps, (str(fields.relation), str(fields.dependence)))
-    _refuse(entry, ["relation", "dependence"], "this task has no steps to join")
+            return Task(name, title, layer, steps, members=members, is_whole=True)
+        return Task(
+            name, title, layer, steps, _read_gate(entry, fields, len(members)), members=members
+        )
+    _refuse(entry, ["relation", "dependence", "at_least"], "this task has no steps to join")
     own = method.step_fields.model_fields if method else {}
     written = [key for key in ("hep", *own) if entry[key].given]
     _check_judgements(entry, written, judged, own)
@@ -62,6 +58,26 @@ def _read_task(
         return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
     step = method.read_step(entry, fields, judged.experts) if method else None
     return Task(name, title, layer, step=step)
+
+
+def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
+    if not entry["relation"].given:
+        entry["relation"].fail("a task with steps needs this. Give serial or parallel, or vote.")
+    if fields.relation != "vote":
+        if not entry["dependence"].given:
+            entry["dependence"].fail("a task with steps needs this. Give high, low or none.")
+        if fields.relation:
+            _refuse(entry, ["at_least"], "this task is no vote")
+        return Gate(str(fields.relation), str(fields.dependence))
+    if not entry["at_least"].given:
+        entry["at_least"].fail("a vote needs this. Give how many of its steps must fail.")
+    elif (fields.at_least or 0) > steps:
+        entry["at_least"].fail(
+            f"the vote has only {steps} steps, and so could never fail. Give 1 to {steps}."
+        )
+    if fields.dependence not in (None, "none"):
+        entry["dependence"].fail("a vote's steps fail independently. Give none, or remove this.")
+    return Gate("vote", "none", fields.at_least or 1)
 
 
 def _check_judgements(

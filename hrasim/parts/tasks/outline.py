@@ -1,22 +1,23 @@
 """Read the shape of the task trees."""
 
 import functools
+import graphlib
 import re
 from collections import Counter
 from dataclasses import dataclass, field
 
 from hrasim import limits
-from hrasim.errors import quoted
+from hrasim.errors import listed, quoted, unknown
 from hrasim.parts import collision
+from hrasim.parts.tasks.keys import RepeatFields
 from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import Names, parse_id, squashed
+from hrasim.reading.names import Names, parse_id, squashed, without_point_zero
 
 _EXAMPLE = "[{id: lookout, failure: O3}]"
 REPEATED_EVENT = (
-    "If these are different events, give each its own id. If they are one event, a copy under a "
-    "new id would count as independent of it, and give a wrong HEP. Write it once instead, outside "
-    "the branches that share it: (X or A) and (X or B) is X or (A and B), and (X and A) or "
-    "(X and B) is X and (A or B), with serial for 'or', parallel for 'and', and dependence: none."
+    "If these are different events, give each its own id. If they are one event, write it once, and "
+    "put same_as with its id wherever it is met again. A copy under a new id would count as "
+    "independent of it, and give a wrong HEP."
 )
 
 
@@ -27,6 +28,9 @@ class Outline:
     roots: tuple[str, ...] = ()
     entries: dict[str, Entry] = field(default_factory=dict)
     steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Those that are written under each task."""
+    members: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Those, and among them the ones that it meets again by `same_as`."""
     step_fields: tuple[type[Fields], ...] = ()
     """Those of every method in the study."""
 
@@ -54,7 +58,10 @@ class Outline:
 def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Outline | None:
     outline = Outline(step_fields=step_fields)
 
-    def visit(tasks: Entry, depth: int) -> tuple[str, ...]:
+    repeats: list[tuple[Entry, list[str], int]] = []
+    members: dict[str, list[str]] = {}
+
+    def visit(tasks: Entry, depth: int, met: list[str]) -> tuple[str, ...]:
         if tasks.value == []:
             tasks.fail(f"the list is empty. Give at least one task, as in {_EXAMPLE}.")
         ids = []
@@ -63,19 +70,60 @@ def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Ou
                 raise Invalid(f"a tree passes the limit of {limits.TREE_DEPTH} deep. Flatten it.")
             if len(outline.entries) == limits.TASKS:
                 raise Invalid(f"the study passes the limit of {limits.TASKS:,} tasks. Split it.")
+            if isinstance(task.value, dict) and "same_as" in task.value:
+                if depth == 1:
+                    task["same_as"].fail(
+                        "only a step can be met again. Put this under a task's steps."
+                    )
+                repeats.append((task, met, len(met)))
+                met.append("")
+                continue
             name = unique_id(task, outline.entries, REPEATED_EVENT)
             if name in collision.OUTPUTS:
                 task["id"].fail(f"'{name}' is the name of a collision output. Choose another id.")
             outline.entries[name] = task if name == task.path else task.at(f"tasks/{name}")
-            outline.steps[name] = visit(outline.entries[name]["steps"], depth + 1)
+            outline.steps[name] = visit(
+                outline.entries[name]["steps"], depth + 1, members.setdefault(name, [])
+            )
             ids.append(name)
+            met.append(name)
         return tuple(ids)
 
-    roots = entry.parse(lambda _: visit(entry, 1))
+    roots = entry.parse(lambda _: visit(entry, 1, []))
     if roots is None:
         return None
     outline.roots = roots
-    return outline
+    for repeat, met, place in repeats:
+        if fields := repeat.read(RepeatFields):
+            met[place] = _target(repeat, fields.same_as, outline)
+    outline.members = {name: tuple(filter(None, met)) for name, met in members.items()}
+    return outline if not repeats or _is_finite(outline, entry) else None
+
+
+def _target(repeat: Entry, name: str, outline: Outline) -> str:
+    found = next((own for own in (name, without_point_zero(name)) if own in outline.entries), "")
+    if not found:
+        repeat["same_as"].fail(unknown("task", name, outline.entries))
+    return found
+
+
+def _is_finite(outline: Outline, entry: Entry) -> bool:
+    depths: dict[str, int] = {}
+    try:
+        for name in graphlib.TopologicalSorter(outline.members).static_order():
+            depths[name] = 1 + max((depths[own] for own in outline.members[name]), default=0)
+    except graphlib.CycleError as error:
+        loop = error.args[1][:0:-1]
+        outline.entries[loop[0]].fail(
+            f"through same_as, {listed(map(quoted, loop))} would be among its own steps. Break the loop."
+        )
+        return False
+    if max(depths.values(), default=0) > limits.REFERENCE_DEPTH:
+        entry.fail(
+            f"through same_as, a tree passes the limit of {limits.REFERENCE_DEPTH} deep. Flatten it."
+        )
+        return False
+    return True
 
 
 def unique_id(entry: Entry, taken: dict[str, Entry], advice: str = "Give each its own id.") -> str:

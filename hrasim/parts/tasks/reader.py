@@ -123,7 +123,7 @@ def _read_trees(
     """The panel, context and tasks as one method understands them."""
     method = read_method(method_entry)
     panel = read_experts(study["experts"], method, outline)
-    leaves = (name for name, steps in outline.steps.items() if not steps)
+    leaves = (name for name, steps in outline.members.items() if not steps)
     has_heps = all(outline.entries[n]["hep"].given or panel.by_task[n].hep for n in leaves)
     if not names_a_method(method_entry) and not has_heps:
         (method_entry["name"] if method_entry.given else method_entry).fail(
@@ -196,6 +196,8 @@ def _edited(task: Entry, edit: Entry) -> Entry:
         replaced += STEP_KEYS
     elif any(edit[key].given for key in STEP_KEYS):
         replaced += ["hep"]
+    if edit["relation"].given:
+        replaced.append("dependence" if edit["at_least"].given else "at_least")
     for key in replaced:
         merged.pop(key, None)
     for key in edit.value:

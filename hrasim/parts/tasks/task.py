@@ -24,6 +24,20 @@ class Layer(NamedTuple):
         return Layer({**self.assessed, **later.assessed}, later.others or self.others)
 
 
+class Gate(NamedTuple):
+    relation: str
+    dependence: str
+    at_least: int = 0
+
+    def failures_needed(self, steps: int) -> int | None:
+        """None unless it is a Boolean function of independent steps."""
+        if self.relation == "vote":
+            return self.at_least
+        if self.relation == "serial":
+            return 1 if self.dependence == "none" else None
+        return None if self.dependence == "high" else steps
+
+
 class Judged(NamedTuple):
     """What the panel says of one task."""
 
@@ -46,20 +60,23 @@ class Task:
     title: str
     layer: Layer
     steps: tuple[str, ...] = ()
-    gate: tuple[str, str] | None = None
+    """Those that are written under it, and so inherit from it."""
+    gate: Gate | None = None
     hep: Number | Question[Number] | None = None
     step: Any = None
     """What the method read from this leaf."""
 
     dependence: Chances | None = None
     """The belief in each level of THERP's dependence on the step before it."""
+    members: tuple[str, ...] = ()
+    """Its steps, and among them those that it meets again."""
     is_whole: bool = False
     """Whether it is a branch that is assessed as one step."""
 
     @property
     def joined(self) -> tuple[str, ...]:
         """The steps that its HEP comes from."""
-        return () if self.is_whole else self.steps
+        return () if self.is_whole else self.members
 
     @property
     def uses_method(self) -> bool:

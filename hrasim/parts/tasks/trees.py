@@ -40,19 +40,21 @@ from hrasim.model.part import (
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
+from hrasim.parts.tasks.diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
+from hrasim.parts.tasks.repeats import Tangle, tangles
+from hrasim.parts.tasks.set_steps import with_each_leaf
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
-from hrasim.parts.tasks.without_steps import without_each_leaf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.inputs import Belief, Inputs, Where
-from hrasim.uncertainty.shares import PerEncounter
+from hrasim.uncertainty.shares import PerEncounter, lift, together
 from hrasim.uncertainty.situations import Situations
 
 
@@ -84,10 +86,29 @@ class Trees(Part):
         return [task.step for task in self.tasks.values() if task.step is not None]
 
     def leaves(self, task: str) -> Iterator[str]:
+        """Those that are written under it. A branch that is assessed whole is one."""
         if not self.tasks[task].joined:
             yield task
-        for step in self.tasks[task].joined:
-            yield from self.leaves(step)
+        else:
+            for step in self.tasks[task].steps:
+                yield from self.leaves(step)
+
+    @cached_property
+    def tangles(self) -> dict[str, Tangle]:
+        return tangles(self.tasks)
+
+    def diagram(self, name: str) -> Diagram:
+        gates, events, _ = self.tangles[name]
+        numbers = {own: number for number, own in enumerate((*events, *gates))}
+        written = []
+        for task in map(self.tasks.__getitem__, gates):
+            assert task.gate
+            needed = task.gate.failures_needed(len(task.joined)) or 0
+            written.append((needed, tuple(numbers[step] for step in task.joined)))
+        return diagram(len(events), tuple(written))
+
+    def _reads(self, name: str) -> tuple[str, ...]:
+        return self.tangles[name].events if name in self.tangles else self.tasks[name].joined
 
     @cached_property
     def review(self) -> Review:
@@ -111,7 +132,9 @@ class Trees(Part):
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         return {
-            name: Quantity(name, task.title, reads=task.joined, formulas=self._formulas_of(task))
+            name: Quantity(
+                name, task.title, reads=self._reads(name), formulas=self._formulas_of(task)
+            )
             for name, task in self.tasks.items()
         }
 
@@ -133,9 +156,12 @@ class Trees(Part):
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
         task, joint = self.tasks[name], self._joint(name, values)
+        if name in self.tangles:
+            events = together(map(values.per_encounter, self.tangles[name].events))
+            return joint.finished(lift(self.diagram(name).probability, events))
         if task.gate:
             forced = values.kept.get(FORCED)
-            steps = ((step, values.uncapped(step)) for step in task.steps)
+            steps = ((step, values.uncapped(step)) for step in task.joined)
             return joint.finished(
                 joint.join(*(hep if s == forced else joint.read(s, hep) for s, hep in steps))
             )
@@ -151,7 +177,7 @@ class Trees(Part):
 
     def _joint(self, name: str, values: Evaluation) -> Joint:
         task, dependences = self.tasks[name], {}
-        for step in task.joined:
+        for step in task.steps if task.joined else ():
             if chances := self.tasks[step].dependence:
                 levels = self.therp_levels
                 title = f"Dependence of {self.tasks[step].title}"
@@ -215,18 +241,18 @@ class Trees(Part):
         return {own for task in tasks for own in (task, *self.under(self.tasks[task].steps))}
 
     @cached_property
-    def _multiplied(self) -> set[str]:
+    def multiplied(self) -> set[str]:
         return {task for e in self.effects if e.multiplier for task in self.reach(e)}
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
-        can_pass_one = self.tasks[name].gate in (None, SUM_GATE) or name in self._multiplied
+        can_pass_one = self.tasks[name].gate in (None, SUM_GATE) or name in self.multiplied
         return super().peak(name, values, merge) if can_pass_one else 0.0
 
     def capped_beneath(self, name: str) -> Iterable[str]:
-        if self.tasks[name].gate != SUM_GATE or name in self._multiplied:
+        if self.tasks[name].gate != SUM_GATE or name in self.multiplied:
             return super().capped_beneath(name)
         # A sum is at least as great as any leaf in it.
-        return [step for step in self.tasks[name].steps if self.quantities[step].made_from]
+        return [step for step in self.tasks[name].joined if self.quantities[step].made_from]
 
     def situation_shares(self, values: Evaluation) -> Mapping[str, Value]:
         return self._inputs(values).situation_shares if self.situations.by_name else {}
@@ -305,16 +331,20 @@ class Trees(Part):
     def steps(self) -> dict[str, str]:
         return {leaf: root for root in self.roots for leaf in self.leaves(root)}
 
-    def without_each_step(
-        self, values: Evaluation
+    def with_each_step(
+        self, values: Evaluation, hep: float
     ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
-        if any(self.quantities[name].formulas for name in self._multiplied):
-            # A multiplier may then change with the step too.
-            yield from ((leaf, {leaf: 0.0}) for leaf in self.steps)
+        # The short cut needs gates that can be joined in parts, and multipliers that no step changes.
+        is_plain = all(
+            task.members == task.steps and not (task.gate and task.gate.at_least)
+            for task in self.tasks.values()
+        )
+        if not is_plain or any(self.quantities[name].formulas for name in self.multiplied):
+            yield from ((leaf, {leaf: hep}) for leaf in self.steps)
             return
         joint = functools.partial(self._joint, values=values)
         for root in self.roots:
-            yield from without_each_leaf(self.tasks, root, values.uncapped, joint)
+            yield from with_each_leaf(self.tasks, root, values.uncapped, joint, hep)
 
     @property
     def has_disagreements(self) -> bool:

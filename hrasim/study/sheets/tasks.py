@@ -19,8 +19,17 @@ from hrasim.study.sheets import epcs
 from hrasim.study.sheets.rows import DASHES, Rows
 
 _STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
-_GATE_COLUMNS = ("relation", "dependence")
-COLUMNS = ("id", "parent", "title", *_GATE_COLUMNS, "therp_dependence", "hep", *_STEP_COLUMNS)
+_GATE_COLUMNS = ("relation", "dependence", "at_least")
+COLUMNS = (
+    "id",
+    "parent",
+    "title",
+    *_GATE_COLUMNS,
+    "therp_dependence",
+    "same_as",
+    "hep",
+    *_STEP_COLUMNS,
+)
 _ALIASES = {"failure type": "failure", "epc": "epcs", "parent id": "parent", "task id": "id"}
 _ALIASES |= {"apoas": "apoa"}
 _NUMBERS = ("step no", "step number", "step id", "task no", "task number", "sub-task no")
@@ -74,17 +83,17 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
     return Layout(
         Names("column", columns, conditions.spellings | _ALIASES),
         ["id"],
-        ["id", "parent", "title"],
+        ["id", "parent", "title", "same_as"],
         (limits.TASKS, "tasks"),
         counted_by="id" if has_epcs else None,
         series=conditions.among("CPC", [*conditions, "others"]),
         customary=customary,
         repeatable=epcs.COLUMNS if has_epcs else (),
-        never_summed=("relation", *_STEP_COLUMNS),
+        never_summed=("relation", "same_as", *_STEP_COLUMNS),
         has_results=True,
         key_suffices=not needed,
         defaults=defaults,
-        optional=[*contested, "therp_dependence"],
+        optional=[*contested, "therp_dependence", "same_as", "at_least"],
         contested=contested,
         revise=_pass_over_a_counter,
     )
@@ -149,7 +158,10 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
     rows: dict[str, Record] = {}
     for row in epcs.gather(cells, sheet, compared) if has_epcs else sheet.rows:
         name = parse_text(row["id"]) if "id" in row else None
-        if name is None:
+        if "same_as" in row and "parent" in row and name in (None, parse_text(row["same_as"])):
+            row.pop("id", None)
+            rows[row.places[""]] = row  # It needs no id of its own.
+        elif name is None:
             fail(row, "id", "this row has no id. Give it one, or delete the row.")
         elif name in rows:
             advice = REPEATED_EVENT
@@ -203,7 +215,9 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
 def _drop_dashes(sheet: Sheet) -> None:
     """A dash marks a cell that does not apply. For a CPC it could mean unknown, or as above."""
     ids = {row.get("id") for row in sheet.rows}
-    columns = {"parent", *_GATE_COLUMNS, "therp_dependence", "hep", *_STEP_COLUMNS} - {"epcs"}
+    columns = {"parent", *_GATE_COLUMNS, "therp_dependence", "same_as", "hep", *_STEP_COLUMNS} - {
+        "epcs"
+    }
     for row in sheet.rows:
         for column in columns.intersection(row):
             if row[column] in DASHES and not (column == "parent" and row[column] in ids):

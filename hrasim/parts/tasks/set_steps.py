@@ -1,4 +1,4 @@
-"""What each task above a step becomes if that step never fails."""
+"""What each task above a step becomes if that step never fails, or always does."""
 
 import itertools
 from collections.abc import Callable, Iterator, Mapping
@@ -19,11 +19,12 @@ class _Ancestor(NamedTuple):
     """Its other steps, joined: those before the one in hand, and those after it."""
 
 
-def without_each_leaf(
+def with_each_leaf(
     tasks: Mapping[str, Task],
     top: str,
     uncapped: Callable[[str], Hep],
     joint_of: Callable[[str], Joint],
+    value: float,
 ) -> Iterator[tuple[str, dict[str, Hep]]]:
     """Each leaf, with its own HEP and its ancestors' before their caps.
 
@@ -34,9 +35,9 @@ def without_each_leaf(
     def visit(name: str, ancestors: list[_Ancestor]) -> Iterator[tuple[str, dict[str, Hep]]]:
         task = tasks[name]
         if task.gate is None:
-            hep: Hep = 0.0
+            hep: Hep = value
             heps = {name: hep}
-            step = None  # The leaf's parent reads 0, whatever its dependence.
+            step = None  # The leaf's parent reads that value, whatever its dependence.
             for above, joint, others in reversed(ancestors):
                 hep = joint.join(*others, hep if step is None else joint.read(step, hep))
                 hep = heps[above] = joint.finished(hep)

@@ -1,0 +1,1 @@
+"""Write studies, and read them from other tools' formats."""

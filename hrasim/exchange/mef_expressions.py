@@ -1,0 +1,168 @@
+"""MEF's expressions as hrasim's numbers, distributions and formulas."""
+
+import functools
+import math
+import operator
+from collections.abc import Callable, Mapping
+from statistics import NormalDist
+from typing import Any
+
+from hrasim.errors import quoted, unknown
+from hrasim.reading.entries import Invalid
+from hrasim.reading.numbers import parse_number
+from hrasim.reading.xml_text import Element
+from hrasim.uncertainty.distributions import Z95
+
+OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "**"}
+FUNCTIONS = {"abs": abs, "exp": math.exp, "log": math.log, "log10": math.log10, "sqrt": math.sqrt}
+
+_JOINS: dict[str, Callable[[float, float], float]] = {
+    "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
+    "pow": math.pow, "min": min, "max": max,
+}  # fmt: skip
+_ARGUMENTS = {
+    **dict.fromkeys(("float", "int", "pi", "parameter"), (0, 0)),
+    **dict.fromkeys((*FUNCTIONS, "neg"), (1, 1)),
+    **dict.fromkeys((*_JOINS, "mean"), (2, math.inf)),
+    **dict.fromkeys(("pow", "uniform-deviate", "normal-deviate", "beta-deviate"), (2, 2)),
+    "lognormal-deviate": (2, 3),
+}
+
+
+class Refused(Exception):
+    def __init__(self, element: Element, message: str) -> None:
+        super().__init__(message)
+        self.element = element
+
+
+def unsupported(element: Element, advice: str) -> Refused:
+    return Refused(element, f"hrasim cannot take <{element.tag}> here. {advice}")
+
+
+class Expressions:
+    """A deviate inside an expression becomes a quantity of its own, which `add_quantity` names."""
+
+    def __init__(
+        self, parameters: Mapping[str, tuple[str, Element]], add_quantity: Callable[[str, Any], str]
+    ) -> None:
+        """`parameters` gives each one's name in the study, and its expression."""
+        self._parameters, self._add_quantity = parameters, add_quantity
+        self._constants: dict[Element, float | None] = {}
+
+    def number(self, element: Element, owner: str) -> Any:
+        self._check(element)
+        if element.tag.endswith("-deviate"):
+            return self._distribution(element)
+        return (
+            self._constant(element)
+            if element.tag in ("float", "int")
+            else {"formula": self.formula(element, owner)}
+        )
+
+    def probability(self, element: Element, owner: str) -> Any:
+        """A normal deviate is held from 0 to 1, as SCRAM holds it."""
+        if element.tag == "normal-deviate":
+            return {"formula": f"max(0, {self.formula(element, owner)})"}
+        return self.number(element, owner)
+
+    def formula(self, element: Element, owner: str) -> str:
+        self._check(element)
+        tag = element.tag
+        if tag == "parameter":
+            return f"`{self._parameters[element.attributes['name']][0]}`"
+        if tag.endswith("-deviate"):
+            return f"`{self._add_quantity(owner, self._distribution(element))}`"
+        if not element.children:
+            return f"({value!r})" if (value := self._constant(element) or 0.0) < 0 else repr(value)
+        terms = [self.formula(child, owner) for child in element.children]
+        if tag in OPERATORS:
+            return "(" + f" {OPERATORS[tag]} ".join(terms) + ")"
+        if tag == "mean":
+            return f"(({' + '.join(terms)}) / {len(terms)})"
+        return f"(-{terms[0]})" if tag == "neg" else f"{tag}({', '.join(terms)})"
+
+    def _check(self, element: Element) -> None:
+        if element.tag not in _ARGUMENTS:
+            raise unsupported(
+                element,
+                "Use numbers, parameters, arithmetic, or a uniform, normal, lognormal or beta deviate.",
+            )
+        least, most = _ARGUMENTS[element.tag]
+        if not least <= len(element.children) <= most:
+            raise Refused(
+                element,
+                f"<{element.tag}> cannot take {len(element.children)} arguments. Check them.",
+            )
+        name = element.attributes.get("name")
+        if element.tag == "parameter" and name not in self._parameters:
+            raise Refused(element, unknown("parameter", name, self._parameters))
+        if element.tag == "parameter" and "unit" in element.attributes:
+            raise Refused(
+                element, f"hrasim converts no units. Take the unit off this use of {quoted(name)}."
+            )
+
+    def _constant(self, element: Element) -> float | None:
+        if element not in self._constants:
+            self._check(element)
+            self._constants[element] = (
+                None  # A parameter that refers to itself is then no constant.
+            )
+            try:
+                self._constants[element] = self._work_out(element)
+            except Invalid as fault:
+                raise Refused(element, str(fault)) from None
+            except (ArithmeticError, ValueError, RecursionError):
+                raise Refused(
+                    element, f"<{element.tag}> has no value. Check its arguments."
+                ) from None
+        return self._constants[element]
+
+    def _work_out(self, element: Element) -> float | None:
+        tag = element.tag
+        if tag == "parameter":
+            return self._constant(self._parameters[element.attributes["name"]][1])
+        if not element.children:
+            return math.pi if tag == "pi" else parse_number(element.attributes.get("value"))
+        values = [
+            value for child in element.children if (value := self._constant(child)) is not None
+        ]
+        if tag.endswith("-deviate") or len(values) < len(element.children):
+            return None
+        if tag in _JOINS:
+            return functools.reduce(_JOINS[tag], values)
+        return (
+            -values[0]
+            if tag == "neg"
+            else sum(values) / len(values)
+            if tag == "mean"
+            else FUNCTIONS[tag](values[0])
+        )  # type: ignore[operator]
+
+    def _distribution(self, element: Element) -> dict[str, Any]:
+        values = [
+            value for child in element.children if (value := self._constant(child)) is not None
+        ]
+        if len(values) < len(element.children):
+            raise Refused(
+                element, f"an argument of <{element.tag}> is itself uncertain. Give fixed ones."
+            )
+        first, second, *level = values
+        match element.tag.removesuffix("-deviate"):
+            case "uniform":
+                return {"uniform": [first, second]}
+            case "normal":
+                return {"normal": {"mean": first, "sd": second}}
+            case "beta":
+                return {"beta": {"alpha": first, "beta": second}}
+        try:
+            if not level:  # The mean and sd of the logarithm
+                return {
+                    "lognormal": {"median": math.exp(first), "error_factor": math.exp(second * Z95)}
+                }
+            power = 1 if level == [0.95] else Z95 / NormalDist().inv_cdf(*level)
+            return {"lognormal": {"mean": first, "error_factor": math.pow(second, power)}}
+        except (ArithmeticError, ValueError):
+            raise Refused(
+                element,
+                "this is no lognormal. Give a mean, an error factor and a level such as 0.95.",
+            ) from None

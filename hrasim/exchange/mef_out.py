@@ -1,0 +1,213 @@
+"""From a study's baseline to fault trees in Open-PSA MEF."""
+
+import dataclasses
+import json
+import math
+import re
+from collections.abc import Iterator
+from xml.etree.ElementTree import Element, SubElement, indent, tostring
+
+from hrasim.analysis.public import quietly
+from hrasim.analysis.simulate import simulate
+from hrasim.errors import StudyError, listed, printable, quoted
+from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS
+from hrasim.methods.panel import Question
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.quantities import OwnQuantities
+from hrasim.parts.tasks.task import Task
+from hrasim.parts.tasks.trees import Trees
+from hrasim.study.study import Study, model_of
+from hrasim.uncertainty import distributions as d
+from hrasim.uncertainty.formula import NAME, NUMBER, Formula, Term
+
+_TAGS = (
+    {sign: tag for tag, sign in OPERATORS.items()}
+    | {name: name for name in (*FUNCTIONS, "min", "max")}
+    | {"-": "neg"}
+)
+_LEFT_OUT = (
+    "scenarios",
+    "variants",
+    "correlations",
+    "evidence",
+    "collision",
+    "accidents",
+    "economics",
+)
+
+
+class _NotInMef(Exception):
+    pass
+
+
+def mef_text(study: Study) -> tuple[bytes, list[str]]:
+    """The file, and notes on what it loses."""
+    writer = _Writer(study)
+    return writer.text(), list(writer.notes())
+
+
+def _element(tag: str, *children: Element | float, **attributes: str) -> Element:
+    element = Element(tag, attributes)
+    element.extend(
+        c if isinstance(c, Element) else Element("float", value=repr(float(c))) for c in children
+    )
+    return element
+
+
+class _Writer:
+    def __init__(self, study: Study) -> None:
+        self._model = model_of(study)
+        parts = self._model.baseline.parts
+        trees = next((part for part in parts if isinstance(part, Trees) and part.roots), None)
+        if trees is None:
+            raise StudyError(
+                "An Open-PSA file holds fault trees, and this study has no tasks. Save it as YAML."
+            )
+        self._trees = trees
+        self._own = {
+            n: own for p in parts if isinstance(p, OwnQuantities) for n, own in p.defined.items()
+        }
+        self._names: dict[str, str] = {}
+        self._taken: set[str] = set()
+        self._tree, self._data = Element("define-fault-tree", name="study"), Element("model-data")
+        self._references: dict[str, Element] = {}
+        self._at_mean: dict[str, Element] = {}
+
+    def text(self) -> bytes:
+        SubElement(self._tree, "label").text = printable(self._model.title)
+        for top in self._trees.roots:
+            if (reference := self._reference(top)).tag != "gate":
+                self._tree.append(
+                    _element("define-gate", reference, name=self._fresh(f"{top}_top"))
+                )
+        if self._at_mean:
+            prior = dataclasses.replace(
+                self._model, evidence=(), scenarios={BASELINE: self._model.baseline}
+            )
+            means = quietly(simulate)(Study(prior), outputs=list(self._at_mean))["mean"].sel(
+                scenario=BASELINE
+            )
+            for element, mean in zip(self._at_mean.values(), means.values, strict=True):
+                element.set("value", repr(float(mean)))
+        root = _element("opsa-mef", self._tree, self._data)
+        indent(root)
+        return tostring(root, "utf-8", xml_declaration=True) + b"\n"
+
+    def notes(self) -> Iterator[str]:
+        if self._at_mean:
+            yield (
+                f"{listed(map(quoted, self._at_mean))} went as basic events at their means, "
+                "since MEF lacks their method, gate or distribution. That loses their "
+                "uncertainty, any steps under them, and whatever they share, such as a "
+                "context or a nominal value, so a gate that joins several may come out too "
+                "low."
+            )
+        document = json.loads(self._model.document)
+        lost = [key for key in _LEFT_OUT if document.get(key)]
+        lost += [f"the quantity {quoted(name)}" for name in self._own if name not in self._names]
+        if lost:
+            yield f"MEF holds only the baseline's trees, so the file has none of these: {listed(lost)}."
+
+    def _fresh(self, text: str) -> str:
+        """MEF's names have no dots or spaces, and start with a letter."""
+        name = re.sub("[^A-Za-z0-9_-]|-(?=-|$)", "_", text)
+        name = name if re.match("[A-Za-z_]", name) else f"_{name}"
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        return name
+
+    def _define(self, tag: str, name: str, title: str, body: Element) -> str:
+        definition = SubElement(
+            self._tree if tag == "gate" else self._data, f"define-{tag}", name=self._fresh(name)
+        )
+        label = title if title != name else name if name != definition.get("name") else ""
+        if label:
+            SubElement(definition, "label").text = printable(label)
+        definition.append(body)
+        return definition.attrib["name"]
+
+    def _reference(self, name: str) -> Element:
+        if name not in self._references:
+            task = self._trees.tasks[name]
+            try:
+                tag, body = (
+                    ("gate", self._gate(task)) if task.joined else ("basic-event", self._hep(task))
+                )
+            except _NotInMef:
+                tag, body = "basic-event", self._at_mean.setdefault(name, Element("float"))
+            self._references[name] = Element(tag, name=self._define(tag, name, task.title, body))
+        return self._references[name]
+
+    def _gate(self, task: Task) -> Element:
+        needed = task.gate.failures_needed(len(task.joined)) if task.gate else None
+        if len(task.joined) > 1 and (
+            needed is None or any(self._trees.tasks[s].dependence for s in task.steps)
+        ):
+            raise _NotInMef
+        if needed in (None, 1, len(task.joined)):
+            steps = [self._reference(step) for step in dict.fromkeys(task.joined)]
+            return steps[0] if len(steps) == 1 else _element("or" if needed == 1 else "and", *steps)
+        steps = []
+        for step in map(self._reference, task.joined):  # MEF lets no gate name one event twice.
+            steps.append(
+                Element("gate", name=self._define("gate", "again", "again", step))
+                if step in steps
+                else step
+            )
+        return _element("atleast", *steps, min=str(needed))
+
+    def _hep(self, task: Task) -> Element:
+        if task.hep is None or isinstance(task.hep, Question):
+            raise _NotInMef
+        return self._probability(task.hep)
+
+    def _probability(self, number: d.Number) -> Element:
+        """SCRAM refuses one whose range could leave 0 to 1."""
+        element = self._number(number)
+        if isinstance(number, Formula):
+            return _element("min", _element("max", element, 0), 1)
+        passes_one = (
+            isinstance(number, d.LogNormal)
+            and math.log(number.median) + 3.1 * number.sigma_above > 0
+        )
+        return _element("min", element, 1) if passes_one else element
+
+    def _number(self, number: d.Number) -> Element:
+        match number:
+            case Formula():
+                return self._term(number.term)
+            case d.Uniform():
+                return _element("uniform-deviate", number.low, number.high)
+            case d.LogNormal() if math.isclose(number.sigma_below, number.sigma_above):
+                mean = number.median * math.exp(number.sigma_above**2 / 2)
+                return _element(
+                    "lognormal-deviate", mean, math.exp(number.sigma_above * d.Z95), 0.95
+                )
+            case d.Beta() if number.ends == (0, 1):
+                return _element("beta-deviate", number.alpha, number.beta)
+            case d.Beta():
+                standard = _element("beta-deviate", number.alpha, number.beta)
+                return _element(
+                    "add", number.low, _element("mul", number.high - number.low, standard)
+                )
+            case d.TruncatedNormal() if number.mass == 1:
+                return _element("normal-deviate", number.mean, number.sd)
+            case d.Distribution():
+                raise _NotInMef
+        return Element("float", value=repr(float(number)))
+
+    def _term(self, term: Term) -> Element:
+        if term.operation == NUMBER:
+            return self._number(term.number)
+        if term.operation == NAME and term.name in self._own:
+            if term.name not in self._names:
+                quantity, number = self._own[term.name]
+                body = (
+                    self._probability(number) if quantity.is_probability else self._number(number)
+                )
+                self._names[term.name] = self._define("parameter", term.name, quantity.title, body)
+            return Element("parameter", name=self._names[term.name])
+        if term.operation not in _TAGS:
+            raise _NotInMef
+        return _element(_TAGS[term.operation], *map(self._term, term.arguments))

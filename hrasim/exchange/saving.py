@@ -1,0 +1,87 @@
+"""Write a study in the format that a file's ending names."""
+
+import json
+import os
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+
+import yaml
+
+from hrasim.errors import StudyError, StudyWarning, listed
+from hrasim.output.files import write_files
+from hrasim.study.study import Study, model_of
+
+Written = tuple[bytes, list[str]]
+"""A file, and notes on what it loses."""
+
+
+def _yaml(study: Study) -> Written:
+    document = json.loads(model_of(study).document)
+    return yaml.safe_dump(
+        document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
+    ).encode(), []
+
+
+def _json(study: Study) -> Written:
+    return (
+        json.dumps(json.loads(model_of(study).document), indent=2, ensure_ascii=False) + "\n"
+    ).encode(), []
+
+
+def _mef(study: Study) -> Written:
+    from hrasim.exchange.mef_out import mef_text
+
+    return mef_text(study)
+
+
+_WRITERS: dict[str, Callable[[Study], Written]] = {
+    ".yaml": _yaml,
+    ".yml": _yaml,
+    ".json": _json,
+    ".xml": _mef,
+}
+
+
+def check_target(path: Path, overwrite: bool) -> None:
+    if path.suffix.lower() not in _WRITERS:
+        raise StudyError(
+            f"Cannot write '{path}'. Give a name that ends in {listed(_WRITERS, 'or')}."
+        )
+    if os.path.lexists(path) and not overwrite:
+        raise StudyError(
+            f"'{path}' exists already. Choose another name, or replace it with --force (overwrite=True)."
+        )
+
+
+def save_study(study: Study, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a study to one file, with its overrides applied and its sheets read in.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    path : str or path
+        Its ending sets the format: ``.yaml``, ``.json``, or ``.xml`` for Open-PSA MEF, which holds only
+        the baseline's trees and warns of what it loses.
+    overwrite : bool, default False
+        Whether to replace a file that exists.
+
+    Returns
+    -------
+    None
+
+    Examples
+    --------
+    >>> import hrasim, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     study = hrasim.load_study({"tasks": [{"id": "moor", "hep": 0.01}]})
+    ...     hrasim.save_study(study, f"{folder}/moor.json")
+    ...     hrasim.load_study(f"{folder}/moor.json").outputs
+    ('moor',)
+    """
+    check_target(target := Path(path), overwrite)
+    content, notes = _WRITERS[target.suffix.lower()](study)
+    write_files({target: content})
+    for note in notes:
+        warnings.warn(note, StudyWarning, stacklevel=2)
