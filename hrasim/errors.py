@@ -28,18 +28,22 @@ class Problem:
 class StudyError(ValueError):
     """Bad input. `problems` lists everything that was found wrong."""
 
-    def __init__(self, problems: str | Sequence[Problem], source: str = "") -> None:
+    def __init__(
+        self, problems: str | Sequence[Problem], source: str = "", clues: Sequence[str] = ()
+    ) -> None:
+        """`clues` are warnings that may explain the problems."""
         if isinstance(problems, str):
             problems = [Problem("", "", problems)]
         self.problems = tuple(dict.fromkeys(problems))
-        self._source = source
-        super().__init__(self.problems, source)
+        self._source, self._clues = source, tuple(dict.fromkeys(clues))
+        super().__init__(self.problems, source, self._clues)
 
     def __str__(self) -> str:
         count = len(self.problems)
         lines = [str(problem) for problem in self.problems[:_MOST_PROBLEMS_SHOWN]]
         if count > len(lines):
             lines.append(f"and {count - len(lines):,} more.")
+        lines += [f"This may be why: {clue}" for clue in self._clues[:_MOST_PROBLEMS_SHOWN]]
         if not self._source:
             return "\n".join(lines)
         heading = f"{printable(self._source)} has {count:,} problem{'s' * (count != 1)}:"

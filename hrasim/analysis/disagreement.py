@@ -1,5 +1,6 @@
 """Where the panel disagrees, and how much each disagreement moves the headline."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,17 @@ from hrasim.analysis.results import attributes, labels, output_coords
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
+from hrasim.engine.sieve import too_few_kept
 from hrasim.errors import quoted
+from hrasim.model.evaluation import Evaluation
 from hrasim.model.part import Disagreement
+from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of
+from hrasim.symbolic.graph import Value, same
 
 DEFAULT_SAMPLES = 50_000
-_AT_ONCE = 100  # questions
+_AT_ONCE = 400  # answers
 
 
 @public
@@ -72,37 +77,75 @@ def disagreement(
     recording = model.record([BASELINE])
     [values] = recording.scenarios
     pooled = values.value(name)
-    questions = [own for part in values.scenario.parts for own in part.disagreements(values)]
+    questions = _questions(values)
     means = np.full((2, len(questions), max((len(q.sides) for q in questions), default=0)), np.nan)
-    changes, doubted = means.copy(), []
-    starts = range(0, max(len(questions), 1), _AT_ONCE)
-    with watcher.get().stage("Disagreements", len(starts)) as advance:
-        for start in starts:
-            sided = {
-                (q, k): side.if_right().value(name)
-                for q, question in enumerate(questions[start : start + _AT_ONCE], start)
-                for k, side in enumerate(question.sides)
-            }
-            sampler = MonteCarlo(recording, seed, samples, model.are_probabilities([name]))
-            for value in (pooled, *sided.values(), *(own - pooled for own in sided.values())):
-                sampler.keep_mean(value)
-            sampler.sample(samples, workers, stage=None)
-            whole, doubts = sampler.mean(pooled), sampler.doubts()
+    changes, doubted, notes = means.copy(), [], []
+
+    def sampled(own: Recording, wanted: list[Value]) -> MonteCarlo:
+        sampler = MonteCarlo(own, seed, samples, model.are_probabilities([name]))
+        for value in wanted:
+            sampler.keep_mean(value)
+        sampler.go_on(samples, workers, stage=None)
+        return sampler
+
+    if not (as_pooled := sampled(recording, [pooled])).has_enough:
+        raise too_few_kept(recording.evidence, as_pooled.kept, samples)
+    whole, batches = as_pooled.mean(pooled), list(_batches(recording, questions))
+    with watcher.get().stage("Disagreements", len(batches)) as advance:
+        for own, places in batches:
+            sided = {(q, k): questions[q].sides[k].if_right().value(name) for q, k in places}
+            sampler = sampled(own, [*sided.values(), *(value - pooled for value in sided.values())])
+            doubts = sampler.doubts()
             for (q, k), value in sided.items():
-                means[:, q, k], changes[:, q, k] = (
-                    sampler.mean(v)[::2] for v in (value, value - pooled)
-                )
+                question = quoted(questions[q].name)
+                if not sampler.has_enough:
+                    answer = quoted(questions[q].sides[k].answer)
+                    notes.append(
+                        f"The evidence all but rules out the answer {answer} to {question}, "
+                        "which has no mean."
+                    )
+                    continue
+                means[:, q, k] = sampler.mean(value)[::2]
+                changes[:, q, k] = sampler.mean(value - pooled if own is recording else value)[::2]
                 if (doubt := doubts.get((value, None))) and doubt.counts_beside(whole.mean):
-                    doubted.append((f"the question {quoted(questions[q].name)}", doubt))
+                    doubted.append((f"the question {question}", doubt))
             advance(1)
     result = _dataset(questions, means, changes).assign(
         pooled_mean=whole.mean, pooled_mean_se=whole.mean_se
     )
-    notes = [*sampler.notes, *doubt_notes(doubted)]
+    notes += [*as_pooled.notes, *doubt_notes(doubted)]
     if any(question.answers > len(question.sides) for question in questions):
         notes.append("Where a question had many different answers, only the outermost were tried.")
     settings = attributes(model, "disagreement", notes, seed=seed, samples=samples)
     return result.assign_coords(output_coords(model, [name])).assign_attrs(settings)
+
+
+def _questions(values: Evaluation) -> list[Disagreement]:
+    return [own for part in values.scenario.parts for own in part.disagreements(values)]
+
+
+def _batches(
+    recording: Recording, questions: list[Disagreement]
+) -> Iterator[tuple[Recording, list[tuple[int, int]]]]:
+    """Answers that can share their samples. One that the evidence bears on is updated afresh."""
+    observed = [] if same(recording.acceptance, 1.0) else recording.observed
+    sides = {
+        values: {(own.name, side.answer): side for own in _questions(values) for side in own.sides}
+        for values in set(observed)
+    }
+    together = []
+    for q, question in enumerate(questions):
+        for k, side in enumerate(question.sides):
+            key = (question.name, side.answer)
+            if any(key in own for own in sides.values()):
+                sided = [
+                    sides[own][key].if_right() if key in sides[own] else own for own in observed
+                ]
+                yield recording.given(sided), [(q, k)]
+            else:
+                together.append((q, k))
+    for start in range(0, len(together), _AT_ONCE):
+        yield recording, together[start : start + _AT_ONCE]
 
 
 def _dataset(questions: list[Disagreement], means: np.ndarray, changes: np.ndarray) -> xr.Dataset:
@@ -115,6 +158,8 @@ def _dataset(questions: list[Disagreement], means: np.ndarray, changes: np.ndarr
                 ", ".join(side.experts),
                 side.weight,
             )
+        if np.isnan(means[0, q]).all():
+            continue
         low, high = np.nanargmin(means[0, q]), np.nanargmax(means[0, q])
         # No correlation between the two changes can make the error greater than their sum.
         swings[:, q] = (

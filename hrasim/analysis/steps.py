@@ -64,8 +64,8 @@ def rank_steps(
     -------
     xarray.Dataset
         By scenario and step: ``headline_fall``, how far the mean of the main headline output falls;
-        ``fall``, the same for the step's top task, with ``birnbaum``, ``raw`` and ``rrw``; and ``p_worst``, its chance of having the
-        highest HEP.
+        ``fall``, the same for the step's top task, with ``birnbaum``, ``raw`` and ``rrw``; and
+        ``p_worst``, its chance of having the highest HEP.
 
     Examples
     --------
@@ -151,7 +151,7 @@ def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[
         yield _Estimate("top_mean", k, top, top)
         yield _Estimate("fall", k, top - without.value(tops[step]), top)
         always, never = failed.value(tops[step]), without.value(tops[step])
-        yield _Estimate("birnbaum", k, always - never, always)
+        yield _Estimate("birnbaum", k, always - never, top)
         yield _Estimate("if_never", k, never, top)
         yield _Estimate("headline_fall", k, headline - without.value(main), headline)
 

@@ -14,7 +14,9 @@ from hrasim.reading.xml_text import Element
 from hrasim.uncertainty.distributions import Z95
 
 OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "**"}
-FUNCTIONS = {"abs": abs, "exp": math.exp, "log": math.log, "log10": math.log10, "sqrt": math.sqrt}
+FUNCTIONS: dict[str, Callable[[float], float]] = {
+    "abs": abs, "exp": math.exp, "log": math.log, "log10": math.log10, "sqrt": math.sqrt,
+}  # fmt: skip
 
 _JOINS: dict[str, Callable[[float, float], float]] = {
     "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
@@ -130,13 +132,9 @@ class Expressions:
             return None
         if tag in _JOINS:
             return functools.reduce(_JOINS[tag], values)
-        return (
-            -values[0]
-            if tag == "neg"
-            else sum(values) / len(values)
-            if tag == "mean"
-            else FUNCTIONS[tag](values[0])
-        )  # type: ignore[operator]
+        if tag == "mean":
+            return sum(values) / len(values)
+        return -values[0] if tag == "neg" else FUNCTIONS[tag](values[0])
 
     def _distribution(self, element: Element) -> dict[str, Any]:
         values = [

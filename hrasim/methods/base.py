@@ -216,6 +216,8 @@ class Review(NamedTuple):
     """Intermediate point values that belong to no one step."""
     alternatives: Mapping[str, Sequence[str]] = {}
     """For an option, the other values that a reviewer would want tried."""
+    cautions: Sequence[str] = ()
+    """Warnings on what the method's own rules make of this study."""
 
 
 class Method(ABC):

@@ -1,7 +1,9 @@
 """Scenarios recorded in one graph, so that they share their random numbers and common work."""
 
+import copy
 import functools
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Self
 
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.evidence import Evidence, acceptance
@@ -39,6 +41,12 @@ class Recording:
     def acceptance(self) -> Value:
         """The chance that a sample is kept. Without evidence, 1."""
         return acceptance(self.evidence, self.observed)
+
+    def given(self, observed: list[Evaluation]) -> Self:
+        """The same graph, with the evidence judged by other accounts of what was observed."""
+        other = copy.copy(self)
+        other.observed, other.acceptance = observed, acceptance(self.evidence, observed)
+        return other
 
     @property
     def evaluations(self) -> list[Evaluation]:

@@ -130,6 +130,8 @@ def _holds_units(row: Row) -> bool:
 def _without_unit(text: str, layout: Layout) -> str:
     """`HEP (%)` is the column hep. A header that is further from ours must be mapped."""
     unit = None if not text or layout.columns.find(text) else unit_in(text)
+    if unit and unit.rest and layout.columns.find(unit.rest) in layout.optional:
+        return unit.rest
     if unit and unit.rest and (near := nearly(text, layout)):
         numbered = _NUMBERED.fullmatch(unit.rest) if near in layout.repeatable else None
         if near == layout.columns.find(numbered[1] if numbered else unit.rest):

@@ -1,5 +1,6 @@
 """The result of `disagreement`: questions, from the one that matters most."""
 
+import math
 from typing import NamedTuple
 
 from hrasim.errors import printable
@@ -41,6 +42,6 @@ class Disagreements(View):
         answers = [
             Answer(printable(text), printable(experts), weight, Estimate(*mean))
             for text, experts, weight, *mean in rows
-            if experts
+            if experts and not math.isnan(mean[0])
         ]
         return sorted(answers, key=lambda answer: answer.mean.value)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,7 @@ from hrasim.study.terms import check_terms
 from hrasim.study.variants import check_variants
 
 Overrides = Mapping[str, Any] | None
+_SKIPPED_COLUMN = re.compile("ignored (the|this)( unknown)? column")
 
 
 def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
@@ -70,20 +72,24 @@ def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
 
 
 def _model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
-    model = None
+    model, skipped = None, []
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
         _apply(entry, overrides or {}, folder)
         check_terms(entry["terms"])
         with using_terms(entry["terms"].value):
-            if read_sheets(entry, folder):
+            has_sheets = read_sheets(entry, folder)
+            skipped = [text for text in entry.warnings if _SKIPPED_COLUMN.search(text)]
+            if has_sheets:
                 model = compile_model(entry, file.stem if file else "Study", _reload)
             else:
                 entry.read(StudyFields)
     else:
         entry.fail("this is not a study. Write keys and values, starting with method: and tasks:.")
     if model is None or entry.problems:
-        raise StudyError(sorted(entry.problems, key=_in_file_order), str(file or "The study"))
+        raise StudyError(
+            sorted(entry.problems, key=_in_file_order), str(file or "The study"), skipped
+        )
     return model
 
 
@@ -92,12 +98,13 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
         with using_terms(entry["terms"].value):
             return read_sheets(entry, folder)
 
-    method = families.method_set_by(overrides)
+    method, before = families.method_set_by(overrides), None
     if method and families.are_of_two_families(
         families.method_named(entry["method"].value), method
     ):
         if not has_sheets():
             return
+        before = entry.value
         entry.value, lost = families.for_another_family(entry.value, method)
         paths = [str(path).strip("/") + "/" for path in overrides]
         if lost := [
@@ -110,6 +117,8 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
         if leads_into_a_sheet(str(path), value) and not has_sheets():
             return
         _override(entry, str(path), from_python(value, PLACE))
+    if before and not entry.problems and has_sheets():
+        families.warn_of_lost_assessments(entry["method"], before, entry.value)
 
 
 def _override(entry: Entry, path: str, value: Any) -> None:

@@ -148,3 +148,22 @@ def test_what_describes_the_prior_says_so():
 )
 def test_bad_evidence_is_refused(changes, words):
     assert words in refusal(observed, XI | changes)
+
+
+def panel_of(*heps):
+    experts = [{"id": f"e{k}", "tasks": {"step": {"hep": hep}}} for k, hep in enumerate(heps)]
+    study = {"method": {"pooling": "mixture"}, "experts": experts, "tasks": [{"id": "step"}]}
+    return hrasim.load_study(study | {"evidence": [XI]})
+
+
+def test_each_answer_to_a_question_is_updated_afresh():
+    result = hrasim.disagreement(panel_of(BETA, {"beta": {"alpha": 10, "beta": 90}}), 400_000)
+    exact = [(81 + 2) / (2688 + 50), (81 + 10) / (2688 + 100)]
+    assert (abs(result["mean"][0] - exact) < 4 * result["mean_se"][0]).all()
+    assert result["mean_se"].max() < 2e-4
+
+
+def test_an_answer_that_the_evidence_rules_out_has_no_mean():
+    result = hrasim.disagreement(panel_of(BETA, 0.5))
+    assert np.isnan(result["mean"][0]).values.tolist() == [False, True]
+    assert "rules out the answer '0.5'" in result.attrs["warnings"]

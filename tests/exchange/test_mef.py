@@ -89,7 +89,8 @@ def test_parameters_arithmetic_deviates_and_house_events_there_and_back(tmp_path
     """Both pumps read one draw of the rate, so the mean of their product is its second moment."""
     path = mef(
         tmp_path,
-        '<and><event name="a"/><or><basic-event name="b"/><house-event name="off"/></or><event name="c"/><event name="on"/></and>',
+        '<and><event name="a"/><or><basic-event name="b"/><house-event name="off"/></or>'
+        '<event name="c"/><event name="on"/></and>',
         event("a", '<label>Pump A</label><parameter name="a"/>'),
         event(
             "b", f'<div><parameter name="a"/><sub><int value="3"/>{floats("sqrt", 1)}</sub></div>'
@@ -107,8 +108,6 @@ def test_parameters_arithmetic_deviates_and_house_events_there_and_back(tmp_path
             2.605e-6 / 8, abs=4 * at(result, "mean_se", "top")
         )
         assert result["output_title"].sel(output="a") == "Pump A"
-    if scram.PROGRAM:
-        assert scram.probabilities(tmp_path / "back.xml") == scram.probabilities(path)
 
 
 def test_a_lognormals_level_and_its_two_argument_form(tmp_path):

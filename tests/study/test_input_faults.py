@@ -152,7 +152,7 @@ def test_harmless_aliases(tmp_path, text):
 
 def test_the_advice_on_a_repeated_event_gives_the_true_value():
     message = refusal(load, "repeated-event")
-    assert "a copy under a new id would count as independent" in message
+    assert "A copy under a new id would count as independent" in message
     assert "put same_as with its id" in message
 
     tasks = yaml.safe_load("""

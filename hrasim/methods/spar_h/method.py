@@ -21,6 +21,7 @@ from hrasim.methods.judgement import graded_index
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Expert
 from hrasim.methods.spar_h import formulas, psfs
+from hrasim.methods.spar_h.cautions import certain_failures, jumps
 from hrasim.methods.spar_h.psfs import OPTION
 from hrasim.model.part import Detail, Published
 from hrasim.reading.entries import Entry, Fields
@@ -126,4 +127,8 @@ class SparH(Method):
                 values = ", ".join(f"{level} {m:g}".replace(" inf", " fails") for level, m in pairs)
                 published.append(Published(f"{psf.title}: {part}", values, psfs.SOURCE))
         idle = usage.idle_panel() | self._nominals.unread_options(self.options, parts)
-        return Review(self.options.name, published, idle)
+        cautions = [
+            *certain_failures(self._psfs, parts, usage, self.options.pooling),
+            *jumps(self._psfs, parts, usage),
+        ]
+        return Review(self.options.name, published, idle, cautions=cautions)

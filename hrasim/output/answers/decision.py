@@ -66,6 +66,8 @@ def what_to_do(result: Decision) -> Iterator[str]:
             f"{best.label} costs {worth(best.gcaf)} for each life saved (GCAF), against a "
             f"criterion of {criterion}."
         )
+        if best.gcaf.value > result.criterion and best.benefit.value > 0:
+            yield f"Less the losses that it prevents, each life costs {worth(best.ncaf)} (NCAF)."
     if result.evpi.is_clear_of_zero:
         yield f"No further study is worth more than {worth(result.evpi)}.{_first_to_learn(result, worth)}"
 

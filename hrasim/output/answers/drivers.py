@@ -29,6 +29,8 @@ def factors(view: Sobol | Shapley, ranking: Ranking, has_conditions: bool) -> It
         yield f"The CPC that adds most to the uncertainty in {name} is {_leaders(cpcs)}."
     elif any(factor.is_cpc for factor in ranking.factors):
         yield f"No CPC adds measurably to the uncertainty in {name}."
+    elif any(factor.name == "expert" for factor in ranking.factors):
+        yield f"No CPC that acts on {name} is uncertain, apart from any disagreement among the experts."
     elif has_conditions:
         yield f"No uncertain CPC acts on {name}."
 

@@ -20,7 +20,8 @@ def what_holds(result: Robustness) -> Iterator[str]:
     }
     low, *_, high = sorted(means, key=lambda label: means[label].value)
     yield (
-        f"Over {count} variants, the mean of {output.label} runs from {amounts.bare(means[low], output)} "
+        f"Over the study as written and {count - 1} variant{'s' * (count > 2)}, the mean of "
+        f"{output.label} runs from {amounts.bare(means[low], output)} "
         f"({low}) to {amounts.in_words(means[high], output)} ({high})."
     )
     verdicts = [
@@ -61,7 +62,7 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
             False,
             (
                 f"The {noun} is {first.label} as written, but in {tied} of the variants "
-                "the sample cannot tell the leaders apart."
+                "the leaders tie, or are too close for this sample."
             ),
         )
     return True, f"the {noun} is {first.label}"

@@ -131,6 +131,10 @@ class EconomicsReader(Reader):
         costs = {entry.path: own for entry in written if (own := entry.read(CostFields))}
         if scenario["cost"].given and not self.names:
             self._study["scenarios"].warn("costs are ignored, since the study has no economics.")
+        if self.baseline and not written:
+            scenario.warn(
+                "this has no cost, and so counts as free. If it is, write cost: {initial: 0}."
+            )
         return Economics(self.baseline.fields, costs) if self.baseline else None
 
 

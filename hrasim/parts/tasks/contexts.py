@@ -5,7 +5,8 @@ import math
 from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.methods.base import Method
-from hrasim.methods.conditions import Assessed, Assessment, Blend, Share, Situated
+from hrasim.methods.conditions import Assessed, Assessment, Blend, Graded, Pooled, Share, Situated
+from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
@@ -81,6 +82,29 @@ def warn_of_hidden_situations(entry: Entry, trees: Trees) -> None:
                 f"{listed(hidden)} is ignored here, since every step has a given hep or its own "
                 "assessment of it, which overrides a situation's."
             )
+
+
+def warn_of_silence(entry: Entry, trees: Trees) -> None:
+    """On a task, an expert's silence does not fall back on the study's own context."""
+    if trees.method.options.pooling in (MIXTURE, "majority"):
+        return
+    heard, study = {e.id for e in trees.panel.experts if e.weight}, trees.layers.study.assessed
+    for task in trees.tasks.values():
+        for name, own in task.layer.assessed.items():
+            if (
+                isinstance(own.assessment, Pooled)
+                and isinstance(trees.method.conditions[name], Graded)
+                and name in study
+                and not isinstance(study[name].assessment, Pooled)
+                and (silent := sorted(heard - own.assessment.question.answers.keys()))
+            ):
+                entry.warn(
+                    f"{listed(map(quoted, silent[:3]))} did not assess {name} for "
+                    f"{quoted(task.id)}, and counted "
+                    "there as knowing nothing, not as agreeing with the study's context. To agree, give "
+                    "the level in each expert's own context."
+                )
+                return
 
 
 def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, ...]]) -> None:

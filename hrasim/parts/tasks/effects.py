@@ -1,11 +1,12 @@
 """Read a scenario's effects."""
 
 import dataclasses
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 
 from hrasim.errors import listed, quoted
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
+from hrasim.parts.base import in_each_part
 from hrasim.parts.tasks.keys import EffectFields
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
@@ -18,12 +19,26 @@ _LEVELS = Domain("a number of levels", whole=True)
 _FRACTION = Domain("a fraction", 0, 1)
 
 
-def read_effects(lists: Iterable[Entry], trees: Trees) -> tuple[Effect, ...]:
+def read_effects(scenario: Entry, trees: Trees) -> tuple[Effect, ...]:
     found: list[tuple[Entry, Effect]] = []
-    for element, path in (own for entry in lists for own in _with_paths(entry)):
-        effect = _read_effect(element, path, trees)
-        if effect is not None:
-            _refuse_repeat(element, effect, [earlier for _, earlier in found], trees)
+    for entry in in_each_part(scenario, "effects"):
+        of_others = len(found)
+        for element, path in _with_paths(entry):
+            effect = _read_effect(element, path, trees)
+            if effect is None:
+                continue
+            earlier, what = [own for _, own in found], f"'{effect.verb}: {effect.target}'"
+            if _repeated(effect, earlier[of_others:], trees):
+                element.fail(
+                    f"{what} is listed twice. Keep one, and use by, or give each its own id."
+                )
+            elif any(
+                _draw_together(effect, own) for own in _repeated(effect, earlier[:of_others], trees)
+            ):
+                scenario["combine"].fail(
+                    f"two of these have {what}, and would always appear together. Give each "
+                    "effect its own id."
+                )
             found.append((element, effect))
     return tuple(_with_those_of_its_id(element, effect, found) for element, effect in found)
 
@@ -37,17 +52,21 @@ def _with_paths(entry: Entry) -> Iterator[tuple[Entry, str]]:
         yield element, f"{entry.path}/{name}" if has_own_id else element.path
 
 
-def _refuse_repeat(entry: Entry, effect: Effect, earlier: list[Effect], trees: Trees) -> None:
-    for other in (
+def _repeated(effect: Effect, earlier: list[Effect], trees: Trees) -> list[Effect]:
+    def are_apart(other: Effect) -> bool:
+        in_time = effect.when and other.when and effect.when.isdisjoint(other.when)
+        return bool(in_time) or trees.reach(effect).isdisjoint(trees.reach(other))
+
+    alike = (
         e for e in earlier if (e.verb, e.target, e.id) == (effect.verb, effect.target, effect.id)
-    ):
-        apart = trees.reach(effect).isdisjoint(trees.reach(other)) or (
-            effect.when and other.when and effect.when.isdisjoint(other.when)
-        )
-        if effect.id is None or not apart:
-            what = f"{effect.verb}: {effect.target}"
-            entry.fail(f"'{what}' is listed twice. Keep one, and use by, or give each its own id.")
-            return
+    )
+    return [other for other in alike if effect.id is None or not are_apart(other)]
+
+
+def _draw_together(one: Effect, other: Effect) -> bool:
+    """Of two with one name, which is also that of their factor."""
+    is_doubtful = max(one.probability, other.probability) < 1 or max(one.share, other.share) < 1
+    return is_doubtful or one.id is not None
 
 
 def _with_those_of_its_id(

@@ -6,7 +6,7 @@ from typing import Any
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.keys import STEP_KEYS
-from hrasim.reading.entries import Fields, Placed, PlacedList
+from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
 from hrasim.reading.names import Names, squashed
 
 _NAMES = Names("method", METHODS)
@@ -50,6 +50,28 @@ def without_contexts(study: Mapping[str, Any]) -> Placed:
             _without(expert, "context", "influence"), tasks=lambda own: _without(own, "context")
         ),
     )
+
+
+def warn_of_lost_assessments(entry: Entry, before: Any, after: Any) -> None:
+    if _assesses(before) and not _assesses(after):
+        entry.warn(
+            "the method changed family, so it dropped every assessment of a condition, and none was "
+            "given in their place. Assess the new method's conditions, or it describes another situation."
+        )
+
+
+def _assesses(value: Any) -> bool:
+    """Whether a context in it, outside any scenario or variant, names a condition."""
+    if isinstance(value, list):
+        return any(map(_assesses, value))
+    if not isinstance(value, dict):
+        return False
+    context = value.get("context")
+    if isinstance(context, dict) and any(squashed(key) != "others" for key in context):
+        return True
+    return any(
+        _assesses(value[key]) for key in ("tasks", "steps", "experts", "situations") if key in value
+    ) or any(_assesses(own) for key in ("tasks", "situations") for own in _mappings(value.get(key)))
 
 
 def for_another_family(study: Mapping[str, Any], method: type[Method]) -> tuple[Placed, list[str]]:

@@ -7,11 +7,16 @@ from hrasim.errors import quoted, unknown
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
-from hrasim.parts.base import Reader, in_each_part
+from hrasim.parts.base import Reader
 from hrasim.parts.tasks import families
-from hrasim.parts.tasks.checks import check_dependence, read_whole, warn_of_wholes
+from hrasim.parts.tasks.checks import check_dependence, check_repeats, read_whole, warn_of_wholes
 from hrasim.parts.tasks.comparisons import hand_out_comparisons
-from hrasim.parts.tasks.contexts import check_contexts, read_layer, warn_of_hidden_situations
+from hrasim.parts.tasks.contexts import (
+    check_contexts,
+    read_layer,
+    warn_of_hidden_situations,
+    warn_of_silence,
+)
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
 from hrasim.parts.tasks.idle_options import warn_of_idle_options
@@ -57,6 +62,12 @@ class TasksReader(Reader):
         if families.are_of_two_families(
             *(families.method_named(m.value) for m in (study["method"], method))
         ):
+            families.warn_of_lost_assessments(scenario["method"], study.value, scenario.value)
+            if study["economics"].given:
+                scenario["method"].warn(
+                    "another method changes our model, not the world, so this scenario's net benefit "
+                    "is no gain to be had. To compare methods, write a variant."
+                )
             study = study.holding(families.without_contexts(study.value))
             # Its problems have been noted once already.
             outline = read_outline(study["tasks"], outline.step_fields) or outline
@@ -77,7 +88,7 @@ class TasksReader(Reader):
             {task: read_layer(edit["context"], base.method, task) for task, edit in edits.items()},
         )
         trees = dataclasses.replace(base, layers=layers, situations=situations)
-        effects = read_effects(in_each_part(scenario, "effects"), trees)
+        effects = read_effects(scenario, trees)
         self._scenarios[name] = dataclasses.replace(trees, effects=effects)
         return self._scenarios[name]
 
@@ -108,13 +119,16 @@ class TasksReader(Reader):
         for name, trees in self._scenarios.items():
             check_contexts(self._study, name, trees, gaps)
             if not self._study.problems:
-                check_dependence(
-                    self._outline, trees, "" if name == BASELINE else f" in scenario {quoted(name)}"
-                )
+                where = "" if name == BASELINE else f" in scenario {quoted(name)}"
+                check_repeats(self._outline, trees, where)
+                check_dependence(self._outline, trees, where)
+                for caution in trees.review.cautions:
+                    self._study["method"].warn(caution)
                 warn_of_wholes(self._study["tasks"], trees)
         if not self._study.problems and self.baseline:
             warn_of_hidden_situations(self._study["situations"], self.baseline)
             warn_of_idle_options(self._study, self._scenarios, scenarios)
+            warn_of_silence(self._study["experts"], self.baseline)
 
 
 def _read_trees(

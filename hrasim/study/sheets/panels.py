@@ -92,7 +92,9 @@ def panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> Placed
             _note_step_key(rows, judged, key, row, is_belief)
         if is_belief and (cpc := rows.name(cpcs, row, "cpc")):
             _note_belief(rows, child(judged, "context", row), cpc, row, "belief" in sheet.columns)
-    if not is_survey:
+    if is_survey:
+        _warn_of_twins(rows, experts)
+    else:
         _refuse_lookalikes(rows, experts)
     _warn_of_silent_experts(rows, experts)
     listing = PlacedList()
@@ -151,6 +153,17 @@ def _warn_of_silent_experts(rows: Rows, experts: dict[str, Placed]) -> None:
             f"{listed(map(quoted, silent))} gave no answers, and counted as knowing nothing. "
             "If a row is a note or a heading, and no expert, delete it.",
         )
+
+
+def _warn_of_twins(rows: Rows, experts: dict[str, Placed]) -> None:
+    seen: dict[str, str] = {}
+    for name, expert in experts.items():
+        if (twin := seen.setdefault(squashed(name), name)) != name:
+            rows.warn(
+                expert.places["id"],
+                f"{quoted(name)} and {quoted(twin)} counted as two experts. If they are one, "
+                "spell the name one way.",
+            )
 
 
 def _refuse_lookalikes(rows: Rows, experts: dict[str, Placed]) -> None:
