@@ -1,6 +1,7 @@
 """Print the benchmarks as Markdown. Name parts to run only those."""
 
 import sys
+import warnings
 from pathlib import Path
 
 from benchmarks.correlations import correlations
@@ -9,9 +10,10 @@ from benchmarks.evidence import evidence
 from benchmarks.fault_trees import fault_trees
 from benchmarks.limits import limits
 from benchmarks.release import formulas, release
+from benchmarks.samplers import samplers
 from benchmarks.scale import scale
 from benchmarks.speed import speed
-from benchmarks.startup import startup
+from benchmarks.startup import large, startup
 from benchmarks.surveys import surveys
 from benchmarks.vectors import vectors
 
@@ -20,6 +22,8 @@ PARTS = {
     for part in (
         speed,
         startup,
+        large,
+        samplers,
         scale,
         limits,
         coverage,
@@ -35,6 +39,7 @@ PARTS = {
 
 if __name__ == "__main__":
     sys.path.append(str(Path(__file__).parents[1] / "tests"))  # for the closed forms
+    warnings.simplefilter("ignore", UserWarning)
     for name in sys.argv[1:] or ["speed", "fault_trees", "startup"]:
         if name not in PARTS:
             sys.exit(f"Unknown part '{name}'. Use {', '.join(PARTS)}.")

@@ -58,6 +58,12 @@ def with_openturns(samples: int) -> Summary:
     return simulate(samples)
 
 
+def with_jax(samples: int) -> Summary:
+    from benchmarks.baselines.with_jax import simulate
+
+    return simulate(samples)
+
+
 def numpy_uniforms(samples: int) -> None:
     rng = np.random.default_rng(0)
     for _ in FACTORS:

@@ -10,14 +10,13 @@ from benchmarks.baselines import ropax_fsa
 from benchmarks.contenders import CONFIGS
 from benchmarks.timing import alternately
 
-SAMPLES, ROUNDS = 4 * 10**6, 2
+SAMPLES, ROUNDS = 2**22, 2
 Means = dict[str, tuple[float, float]]
 
 
-def _with_hrasim(threads: int, samples: int) -> Means:
-    result = hrasim.simulate(
-        hrasim.load_study(CONFIGS / "ropax-fsa.yaml"), samples, outputs="pll", threads=threads
-    )
+def _with_hrasim(threads: int, sampler: str, samples: int) -> Means:
+    study = hrasim.load_study(CONFIGS / "ropax-fsa.yaml")
+    result = hrasim.simulate(study, samples, outputs="pll", threads=threads, sampler=sampler)
     rows = zip(
         *(result[name].values.ravel() for name in ("scenario", "mean", "mean_se")), strict=True
     )
@@ -34,8 +33,9 @@ def evidence() -> Iterator[list[str]]:
     field = {
         "NumPy, by weights": partial(_with_numpy, False),
         "NumPy, by rejection": partial(_with_numpy, True),
-        "hrasim, 1 thread": partial(_with_hrasim, 1),
-        "hrasim, 2 threads": partial(_with_hrasim, 2),
+        "hrasim, 1 thread": partial(_with_hrasim, 1, "random"),
+        "hrasim, 2 threads": partial(_with_hrasim, 2, "random"),
+        "hrasim, 2 threads, Sobol' points": partial(_with_hrasim, 2, "sobol"),
     }
     times = alternately(field, SAMPLES, ROUNDS)
     costs = {name: own.seconds * own.answer["baseline"][1] ** 2 for name, own in times.items()}

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import yaml
 
 import hrasim
@@ -17,7 +18,7 @@ from benchmarks.contenders import CONFIGS, OUTPUTS
 from benchmarks.timing import alternately
 
 COMMIT = os.environ.get("HRASIM_BASE", "d6f17b8")
-SAMPLES, ROUNDS = 10**7, 5
+SAMPLES, ROUNDS = 2 * 10**7, 5
 ROOT = Path(__file__).parents[1]
 _TIME_ONE = """
 import sys, time, warnings
@@ -26,19 +27,22 @@ warnings.simplefilter("ignore")
 def work(samples):
     hrasim.simulate(hrasim.load_study(sys.argv[1]), samples, outputs=sys.argv[3:] or None)
 work(70_000)
-start = time.perf_counter()
-work(int(sys.argv[2]))
-print(time.perf_counter() - start)
+times = [time.perf_counter()]
+for samples in (70_000, int(sys.argv[2]) + 70_000):
+    work(samples)
+    times.append(time.perf_counter())
+print(times[1] - times[0], times[2] - 2 * times[1] + times[0])
 """
 
 
-def _seconds(source: Path, study: Path, outputs: list[str]) -> float:
+def _seconds(source: Path, study: Path, outputs: list[str]) -> list[float]:
+    """For a small run, and for each further `SAMPLES`."""
     arguments = [sys.executable, "-c", _TIME_ONE, str(study), str(SAMPLES), *outputs]
-    return float(subprocess.run(arguments, cwd=source, capture_output=True, check=True).stdout)
+    return list(map(float, subprocess.check_output(arguments, cwd=source).split()))
 
 
 def release() -> Iterator[list[str]]:
-    yield ["Example", f"Seconds at {COMMIT}", "Seconds now", "Ratio"]
+    yield ["Example", f"ns a sample at {COMMIT}", "Now", "Speed-up", "ms to set up, then", "Now"]
     archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True)
     with (
         tempfile.TemporaryDirectory() as folder,
@@ -50,8 +54,16 @@ def release() -> Iterator[list[str]]:
             turns = [
                 [_seconds(s, study, outputs) for s in (Path(folder), ROOT)] for _ in range(ROUNDS)
             ]
-            before, now = map(min, zip(*turns, strict=True))
-            yield [study.stem, f"{before:.3f}", f"{now:.3f}", f"{now / before:.2f}"]
+            (was_fixed, before), (fixed, now) = np.median(turns, axis=0) * [1e3, 1e9 / SAMPLES]
+            if before > 1:  # Some examples have nothing uncertain.
+                yield [
+                    study.stem,
+                    f"{before:.1f}",
+                    f"{now:.1f}",
+                    f"{before / now:.2f}",
+                    f"{was_fixed:.0f}",
+                    f"{fixed:.0f}",
+                ]
 
 
 def _collisions(example: str, as_formula: bool, samples: int) -> None:

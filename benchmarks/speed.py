@@ -31,13 +31,14 @@ def speed() -> Iterator[list[str]]:
             "hrasim, 2 threads": partial(contenders.with_hrasim, example, threads=2),
         }
         if example == "en-collision":
+            field["JAX"] = contenders.with_jax
             field["OpenTURNS"] = contenders.with_openturns
             field["random numbers alone, NumPy"] = contenders.numpy_uniforms
             field["random numbers alone, hrasim"] = contenders.hrasim_uniforms
         times = alternately(field, SAMPLES, ROUNDS)
         ours = times["hrasim, 2 threads"].answer
         assert ours.identical(times["hrasim, 1 thread"].answer)
-        for name in {"NumPy", "OpenTURNS"} & set(times):
+        for name in {"NumPy", "JAX", "OpenTURNS"} & set(times):
             contenders.check_agreement(ours, times[name].answer)
         yield from _rows(example, times, "NumPy")
 

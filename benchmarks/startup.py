@@ -1,83 +1,98 @@
-"""What a whole command costs, and where a warm `hrasim run` spends its time."""
+"""What whole commands cost, beside importing the libraries that any such program needs."""
 
+import json
 import os
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
-STUDY = str(Path(__file__).parents[1] / "configs/en-collision.yaml")
-DEPENDENCIES = "import numpy, numba, scipy.special, xarray, pydantic, yaml, typer, rich.console"
+import psutil
+import yaml
+
+ROOT = Path(__file__).parents[1]
+STUDY, FAULTS = str(ROOT / "configs/en-collision.yaml"), ROOT / "tests/data/faults"
+IMPORTS = ("-c", "import numba, scipy.stats, xarray, h5netcdf, matplotlib.pyplot, pydantic")
+ROUNDS = int(os.environ.get("HRASIM_ROUNDS", "3"))
 
 
-def _seconds(*arguments: str, rounds: int = 3, **environment: str) -> float:
-    times = []
-    for _ in range(rounds):
-        start = time.perf_counter()
-        subprocess.run(
-            [sys.executable, *arguments],
-            env=os.environ | environment,
-            check=True,
-            capture_output=True,
+class Took(NamedTuple):
+    seconds: float
+    to_answer: float
+    megabytes: float
+    """Of the process and its helper together."""
+
+
+def _took(arguments: tuple[str, ...], environment: dict[str, str]) -> Took:
+    with tempfile.TemporaryFile() as out:
+        start, answered, most = time.perf_counter(), 0.0, 0
+        process = psutil.Popen(
+            [sys.executable, *arguments], env=environment, stdout=out, stderr=subprocess.DEVNULL
         )
-        times.append(time.perf_counter() - start)
-    return min(times)
+        family, looks = [process], 0
+        while process.poll() is None:
+            answered = answered or (time.perf_counter() - start) * bool(
+                os.fstat(out.fileno()).st_size
+            )
+            try:
+                family = (
+                    [process, *process.children()] if (looks := looks + 1) % 25 == 0 else family
+                )
+                most = max(most, sum(own.memory_info().rss for own in family))
+            except psutil.Error:
+                family = [process]
+            time.sleep(0.02)
+    if process.returncode:
+        raise AssertionError(f"{arguments} failed.")
+    return Took(time.perf_counter() - start, answered, most / 1e6)
+
+
+def _in_turns(commands: dict[str, tuple[str, ...]], folder: str) -> Iterator[list[str]]:
+    """With byte code cached, as it is in an installed package."""
+    environment = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+    commands = {"the imports alone": IMPORTS} | commands
+    for warming in (IMPORTS, ("-m", "hrasim", "run", STUDY, "-o", folder)):
+        _took(warming, environment)
+    rounds = [[_took(own, environment) for own in commands.values()] for _ in range(ROUNDS)]
+    best = [Took(*map(min, zip(*own, strict=True))) for own in zip(*rounds, strict=True)]
+    yield ["Command", "Seconds", "Over the imports", "Until its answers", "Peak MB"]
+    for name, (seconds, to_answer, megabytes) in zip(commands, best, strict=True):
+        answers = f"{to_answer / best[0].seconds:.2f}" if "run" in name else ""
+        yield [
+            name,
+            f"{seconds:.1f}",
+            f"{seconds / best[0].seconds:.2f}",
+            answers,
+            f"{megabytes:,.0f}",
+        ]
 
 
 def startup() -> Iterator[list[str]]:
-    yield ["Command, on en-collision", "Seconds"]
     with tempfile.TemporaryDirectory() as folder:
-        simulate = ("-m", "hrasim", "simulate", STUDY)
-        yield [
-            "first `simulate`, with compiling",
-            f"{_seconds(*simulate, rounds=1, NUMBA_CACHE_DIR=folder):.1f}",
-        ]
-        yield ["importing `simulate`'s dependencies alone", f"{_seconds('-c', DEPENDENCIES):.1f}"]
-        for verb in [
-            ("--help",),
-            ("check", STUDY),
-            ("evaluate", STUDY),
-            ("simulate", STUDY),
-            ("run", STUDY, "-o", folder),
-        ]:
-            yield [f"`{verb[0]}`", f"{_seconds('-m', 'hrasim', *verb):.1f}"]
-        stages = subprocess.check_output(
-            [sys.executable, "-W", "ignore", "-m", "benchmarks.startup", folder], text=True
+        commands = {
+            f"`{verb}`": ("-m", "hrasim", verb, STUDY) for verb in ("check", "evaluate", "simulate")
+        }
+        run = ("-m", "hrasim", "run", STUDY, "-o", folder)
+        yield from _in_turns(
+            commands | {"`run`": run, "`run --no-plots`": (*run, "--no-plots")}, folder
         )
-    for line in stages.splitlines():
-        yield f"`run`: {line}".split("\t")
 
 
-def _time_stages(folder: Path) -> None:
-    start = time.perf_counter()
-    import hrasim.analysis.run
-    from hrasim.engine.machine import prepare_kernels
-    from hrasim.engine.progress import Watcher, watcher
-    from hrasim.output.folder import write_folder
-
-    times = {"imports": time.perf_counter() - start}
-
-    class Stopwatch(Watcher):
-        @contextmanager
-        def stage(self, name, size):
-            begun = time.perf_counter()
-            yield lambda amount: None
-            times[name] = times.get(name, 0) + time.perf_counter() - begun
-
-    watcher.set(Stopwatch())
-    with Stopwatch().stage("numba and the cached kernels", 1):
-        prepare_kernels()
-    write_folder(hrasim.run(hrasim.load_study(STUDY)), folder)
-    times["reading, labelling and writing"] = time.perf_counter() - start - sum(times.values())
-    for name, seconds in times.items():
-        print(f"{name}\t{seconds:.1f}")
-
-
-if __name__ == "__main__":
-    from hrasim.cli import _quick_start
-
-    with _quick_start():
-        _time_stages(Path(sys.argv[1]))
+def large() -> Iterator[list[str]]:
+    with tempfile.TemporaryDirectory() as folder:
+        studies = {"nine shares": FAULTS / "nine-shares.yaml"}
+        data = yaml.safe_load((FAULTS / "many-factors.yaml").read_text())
+        steps = data["tasks"][0]["steps"]
+        for count in (30, 300, 3000):
+            data["tasks"][0]["steps"] = [
+                steps[k % len(steps)] | {"id": f"s{k}"} for k in range(count)
+            ]
+            studies[f"{count:,} steps"] = Path(folder, f"{count}.json")
+            studies[f"{count:,} steps"].write_text(json.dumps(data))
+        run = ("-m", "hrasim", "run", "-n", "20000", "-o", folder)
+        yield from _in_turns(
+            {f"`run`, {name}": (*run, str(path)) for name, path in studies.items()}, folder
+        )

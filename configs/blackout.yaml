@@ -38,3 +38,5 @@ scenarios:
   own_diagnosis:
     title: The chief diagnoses before being briefed
     tasks: {chief: {therp_dependence: low}}
+
+run: {sampler: sobol, samples: 1048576}

@@ -40,3 +40,5 @@ variants:
     title: PIIs in place of weights
     set:
       method: {name: cream-extended, cpcs: he, failure_types: hollnagel, error_factor: 3}
+
+run: {sampler: sobol, samples: 1048576}

@@ -52,3 +52,5 @@ scenarios:
     title: A bridge course
     effects: [{improve: training, probability: 0.8}]
     quantities: {training_cost: 6e4}
+
+run: {sampler: sobol, samples: 1048576}

@@ -39,3 +39,5 @@ variants:
       tasks/1.2/context: {experience: poor, time: fair, checking: fair}
       tasks/1.3/context: {experience: good, time: good, checking: good}
       tasks/1.4/context: {experience: good, time: fair, checking: good}
+
+run: {sampler: sobol, samples: 1048576}

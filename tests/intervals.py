@@ -110,6 +110,54 @@ def means():
     )
 
 
+def with_sobol_points():
+    def sobol(study, samples, **keywords):
+        return simulation(study, samples, sampler="sobol", **keywords)
+
+    mean, law = (
+        partial(Interval, "mean, Sobol' points", variable="mean"),
+        stats.lognorm(1, scale=1e-3),
+    )
+    yield mean("lognormal, σ 1", sobol(MILD, 10**5), truth=law.mean(), is_well_behaved=True)
+    yield mean(
+        "lognormal, σ 3", sobol(one_step(lognormal(1e-15, 3)), 2**16), truth=1e-15 * np.exp(4.5)
+    )
+    yield mean("a level of 5e-6", sobol(fault("rare-level"), 2**17), truth=5.499995e-6)
+    three = product_of(3, lognormal(0.01, 0.5))
+    law = stats.lognorm(0.75**0.5, scale=1e-6)
+    yield mean(
+        "product of three lognormals",
+        sobol(three, 2**16, outputs="top"),
+        truth=law.mean(),
+        is_well_behaved=True,
+    )
+    yield Interval(
+        "quantile, Sobol' points",
+        "product of three lognormals",
+        sobol(three, 2**16, outputs="top", quantiles=LEVELS),
+        "band",
+        law.ppf(LEVELS),
+        is_well_behaved=True,
+    )
+    yield Interval(
+        "exceedance, Sobol' points",
+        "product of three lognormals",
+        sobol(three, 2**16, outputs="top", limits=law.isf(0.01)),
+        "p_exceed",
+        0.01,
+        is_well_behaved=True,
+    )
+    yield Interval(
+        "ratio of means, Sobol' points",
+        "an effect of probability 0.3",
+        sobol(misuse(0.3), 2**16),
+        "ratio_of_means",
+        1 / (0.7 + 0.3 * WORSE),
+        CHANGED,
+        True,
+    )
+
+
 def quantiles():
     exact = stats.lognorm(1, scale=1e-3)
     for name, levels, samples in [
@@ -260,5 +308,13 @@ def posteriors():
 
 def intervals():
     return list(
-        itertools.chain(means(), quantiles(), comparisons(), actions(), indices(), posteriors())
+        itertools.chain(
+            means(),
+            with_sobol_points(),
+            quantiles(),
+            comparisons(),
+            actions(),
+            indices(),
+            posteriors(),
+        )
     )

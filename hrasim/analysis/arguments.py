@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hrasim.errors import Problem, StudyError, unknown
-from hrasim.model.model import Model
+from hrasim.model.model import SAMPLERS, Model
 from hrasim.reading.entries import Invalid
 from hrasim.reading.numbers import SAMPLES, SEED, Domain
 
@@ -42,6 +42,12 @@ def chosen_samples(samples: object, default: int) -> int:
 
 def chosen_seed(model: Model, seed: object) -> int:
     return model.defaults.seed if seed is None else checked("seed", seed, SEED)
+
+
+def chosen_sampler(model: Model, sampler: object) -> str:
+    if sampler is not None and sampler not in SAMPLERS:
+        raise bad_argument("sampler", unknown("sampler", sampler, SAMPLERS))
+    return model.defaults.sampler if sampler is None else str(sampler)
 
 
 def chosen(

@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.engine.points import Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
@@ -33,13 +34,13 @@ def cap_notes(
     result: xr.Dataset,
     recording: Recording,
     headline: Sequence[str],
-    seed: int,
+    points: Points,
     samples: int,
     workers: Workers,
 ) -> list[str]:
     """A note if caps are common, or give much of some mean."""
     for cells in _suspects(result, headline):
-        found = _measure(result, recording, cells, seed, samples, workers)
+        found = _measure(result, recording, cells, points, samples, workers)
         for capping in found:
             if capping.fraction >= _OFTEN or capping.share_of_mean >= _MUCH:
                 return [_note(capping, [c for c in found if c.output in headline])]
@@ -80,7 +81,7 @@ def _measure(
     result: xr.Dataset,
     recording: Recording,
     cells: list[tuple[int, int]],
-    seed: int,
+    points: Points,
     samples: int,
     workers: Workers,
 ) -> list[_Capping]:
@@ -88,7 +89,7 @@ def _measure(
     scenarios, outputs, within = (result[n].values for n in ("scenario", "output", "capped_within"))
     kept_fraction = float(result.get("effective_samples", samples)) / samples
     size = min(samples, int(np.clip(_CAPPED_SAMPLES / within[cells[0]], *_SAMPLES) / kept_fraction))
-    sampler = MonteCarlo(recording, seed, size)
+    sampler = MonteCarlo(recording, points, size)
     rows = [
         (s, o, name, part, recording.scenarios[s].value(name))
         for s, o in cells

@@ -16,6 +16,7 @@ from hrasim.analysis.results import labels, output_coords, prior_notes, scenario
 from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
+from hrasim.engine.points import Points
 from hrasim.engine.tails import Probe, probe
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.model import Model
@@ -88,6 +89,15 @@ class Design:
     def without_cells(self) -> "Design":
         """Light enough to send to a worker, since the cells' symbols hold the whole graph."""
         return replace(self, cells={})
+
+    @property
+    def moving_together(self) -> list[list[int]]:
+        """For each factor, its columns, and those that its correlations move with them."""
+        linked = {column: block for block, _ in self.links for column in block}
+        return [
+            list(dict.fromkeys(own for column in columns for own in linked.get(column, [column])))
+            for columns in self.factors.values()
+        ]
 
     @property
     def problem(self) -> dict[str, Any]:
@@ -234,7 +244,10 @@ class Sensitivity:
         """Note why not, if it is not."""
         if not np.isfinite(extent.greatest - extent.least):
             raise nan_error(
-                self.as_sampled, [self.sampled_value(design.cells[value][0])], 0, range(2**20)
+                self.as_sampled,
+                [self.sampled_value(design.cells[value][0])],
+                Points(0),
+                range(2**20),
             )
         for cell in design.cells[value]:
             own = extent if self._is_probability(cell[1]) else extent._replace(at_cap=0.0)

@@ -1,5 +1,6 @@
 """The first draws of a run, kept for scatter plots and for checking by hand."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 
 from hrasim.analysis.results import labels
 from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.points import Points
 from hrasim.engine.sieve import Source, sieve_for
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
@@ -21,7 +23,7 @@ DRAW_BYTES = 50_000_000
 def first_draws(
     recording: Recording,
     values: Sequence[Sequence[Value]],
-    seed: int,
+    points: Points,
     samples: int,
     kept: int,
     budget: int,
@@ -39,7 +41,8 @@ def first_draws(
         prepare_kernels()
         program, found, size = assemble(recording.graph, list(symbols)), [], 0
         sieve = sieve_for(recording, program)
-        for batch in Source(program, sieve, seed).batches(range(samples if sieve else count)):
+        source, spans = Source(program, sieve, points), points.spans(0, samples if sieve else count)
+        for batch in itertools.chain.from_iterable(map(source.batches, spans)):
             found.append(batch[:, : count - size].copy())
             if (size := size + batch.shape[1]) >= count:
                 break

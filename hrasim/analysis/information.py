@@ -10,9 +10,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse, stats
+from scipy import special
 
 from hrasim.engine.machine import Floats, StopFlag
+from hrasim.engine.points import Points
 from hrasim.engine.progress import watcher
 from hrasim.engine.sieve import Source, sieve_for
 from hrasim.engine.tally import CHUNK
@@ -25,7 +26,7 @@ from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Reading
 
 _FOLDS = 16
-_WIDENING = stats.t.ppf(0.975, _FOLDS - 1) / 1.96  # So that 1.96 errors are a 95% interval.
+_WIDENING = special.stdtrit(_FOLDS - 1, 0.975) / 1.96  # So that 1.96 errors are a 95% interval.
 _MOST_CELLS = 1024
 _SAMPLES_IN_A_CELL = 100
 _BINS = (5, 64)  # for a continuous value, at the least and the most
@@ -142,7 +143,7 @@ def _cells(readings: Sequence[Reading], kept: int) -> tuple[Value, int] | None:
         return None
     # Even in the normal score, since the choice often turns in a tail.
     reach = min(3.5, bins / 4)
-    edges = stats.norm.cdf(np.linspace(-reach, reach, bins + 1)[1:-1]).tolist()
+    edges = special.ndtr(np.linspace(-reach, reach, bins + 1)[1:-1]).tolist()
     places, count = [], 1
     for own in readings:
         cuts = edges if own.cuts is None else own.cuts
@@ -153,8 +154,10 @@ def _cells(readings: Sequence[Reading], kept: int) -> tuple[Value, int] | None:
 
 def _sum_cells(job: _Job, span: range, stop: StopFlag) -> Floats:
     """By fold and cell: the sum of each option's net benefit, and then the count."""
+    from scipy import sparse
+
     sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
-    for batch in Source(job.program, job.sieve, job.seed, stop).batches(span):
+    for batch in Source(job.program, job.sieve, Points(job.seed), stop).batches(span):
         size, factors = batch.shape[1], len(batch) - job.options
         folds = (done + np.arange(size)) % _FOLDS
         rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")

@@ -1,5 +1,7 @@
 """Levers: what the mean becomes if one condition is made better or worse."""
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 import xarray as xr
 
@@ -12,15 +14,17 @@ from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.engine.doubts import Doubt
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
-from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.model import Model
-from hrasim.model.part import Lever
+from hrasim.model.recording import Recording
+from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 
 DEFAULT_SAMPLES = 100_000
 _MOVES = {"best": 1.0, "better": 0.5, "as_is": 0.0, "worse": -0.5, "worst": -1.0}
+_AS_IS = list(_MOVES).index("as_is")
+_NODES_AT_ONCE = 100_000
 _VARIABLES = (
     "mean",
     "mean_se",
@@ -85,10 +89,25 @@ def levers(
     doubted: list[tuple[str, Doubt]] = []
     notes: list[str] = []
     with watcher.get().stage("Levers", len(known)) as advance:
-        for k, lever in enumerate(known):
-            found[:, :, k], doubts, notes = _pull(model, lever, names, samples, seed, workers)
-            doubted += [(f"the lever {quoted(lever.name)}", doubt) for doubt in doubts]
-            advance(1)
+        done = 0
+        for recording, tables in _recorded(model, names):
+            sampler = MonteCarlo(recording, seed, samples, model.are_probabilities(names))
+            for value in _values(row for table in tables for row in table):
+                sampler.keep_mean(value)
+            sampler.sample(samples, workers, stage=None)
+            doubts, notes = sampler.doubts(), list(sampler.notes)
+            for k, table in enumerate(tables, done):
+                variables = [[_read(sampler, value, row[_AS_IS]) for value in row] for row in table]
+                found[:, :, k] = np.transpose(variables, (2, 0, 1))
+                doubted += [
+                    (f"the lever {quoted(known[k].name)}", doubt)
+                    for row in table
+                    for value in _values([row])
+                    if (doubt := doubts.get((value, None)))
+                    and doubt.counts_beside(sampler.mean(row[_AS_IS]).mean)
+                ]
+            done += len(tables)
+            advance(len(tables))
 
     coords = output_coords(model, names) | {
         "lever": labels(lever.name for lever in known),
@@ -110,32 +129,28 @@ def levers(
     return result.assign_attrs(attributes(model, "levers", notes, seed=seed, samples=samples))
 
 
-def _pull(
-    model: Model, lever: Lever, outputs: list[str], samples: int, seed: int, workers: Workers
-) -> tuple[np.ndarray, list[Doubt], list[str]]:
-    """The variables, by output and setting, and any doubts about their errors."""
-    as_is = list(_MOVES).index("as_is")
-    recording = model.record_moves((lever, by) for by in _MOVES.values())
-    sampler = MonteCarlo(recording, seed, samples, model.are_probabilities(outputs))
-    table = [[setting.value(name) for setting in recording.scenarios] for name in outputs]
-    for row in table:
-        for value in row:
-            sampler.keep_mean(value)
-            sampler.keep_mean(row[as_is] - value)
-    sampler.sample(samples, workers, stage=None)
+def _recorded(
+    model: Model, outputs: list[str]
+) -> Iterator[tuple[Recording, list[list[list[Value]]]]]:
+    """As many levers at a time as fit in one program, each with its values by output and setting."""
+    waiting = model.levers[::-1]
+    while waiting:
+        recording, tables = model.record([BASELINE]), []
+        while waiting and len(recording.graph.nodes) < _NODES_AT_ONCE:
+            lever = waiting.pop()
+            settings = [
+                recording.add(lever.moved(model.baseline, by)) if by else recording.scenarios[0]
+                for by in _MOVES.values()
+            ]
+            tables.append([[setting.value(name) for setting in settings] for name in outputs])
+        yield recording, tables
 
-    def read(value: Value, unmoved: Value) -> tuple[float, ...]:
-        moments, difference = sampler.mean(value), sampler.mean(unmoved - value)
-        ratio = ratio_of_means(sampler.mean(unmoved), moments, difference)
-        return moments.mean, moments.mean_se, *ratio, difference.mean, difference.mean_se
 
-    doubts = sampler.doubts()
-    serious = [
-        doubt
-        for row in table
-        for value in (*row, *(row[as_is] - moved for moved in row))
-        if (doubt := doubts.get((value, None)))
-        and doubt.counts_beside(sampler.mean(row[as_is]).mean)
-    ]
-    variables = np.array([[read(value, row[as_is]) for value in row] for row in table])
-    return variables.transpose(2, 0, 1), serious, sampler.notes
+def _values(rows: Iterable[list[Value]]) -> Iterator[Value]:
+    return (own for row in rows for value in row for own in (value, row[_AS_IS] - value))
+
+
+def _read(sampler: MonteCarlo, value: Value, unmoved: Value) -> tuple[float, ...]:
+    moments, difference = sampler.mean(value), sampler.mean(unmoved - value)
+    ratio = ratio_of_means(sampler.mean(unmoved), moments, difference)
+    return moments.mean, moments.mean_se, *ratio, difference.mean, difference.mean_se

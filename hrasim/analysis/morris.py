@@ -1,34 +1,31 @@
 """Morris screening: how far an output moves when one factor at a time takes a large step."""
 
-from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
-from SALib.analyze import morris as salib_analysis
-from SALib.sample import morris as salib_sampling
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
+from hrasim.analysis.trajectories import GRID, draw, outputs_along, statistics
 from hrasim.analysis.unseen import Spread, unseen
-from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.machine import Floats, StopFlag
 from hrasim.engine.memory import require_memory
 from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND
+from hrasim.engine.walks import Route
 from hrasim.errors import listed
 from hrasim.model.evaluation import Evaluation
 from hrasim.reading.numbers import Domain
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
-from hrasim.symbolic.program import Program, assemble
 from hrasim.uncertainty.inputs import Inputs
 
 DEFAULT_TRAJECTORIES = 200
 _TRAJECTORIES = Domain("a number of trajectories", 4, 10**6, whole=True)
-_GRID = 20
 _FEW_MOVES = 10
 _WEAK = 0.1  # of the strongest factor's effect
 _MUCH_UNSEEN = 0.25  # of the variance on the grid
@@ -36,7 +33,7 @@ _INDICES = ("mu", "mu_star", "mu_star_conf", "sigma")
 
 
 class _Task(NamedTuple):
-    program: Program
+    route: Route
     design: Design
 
 
@@ -110,12 +107,15 @@ def morris(
     workers = arguments.chosen_workers(threads, client)
     indices = {name: frame.zeros() for name in _INDICES}
     designs = frame.designs([_cuts(frame, name) for name in frame.scenarios])
-    sizes = ((len(d.factors) + 2) * (8 * len(d.columns) + 3 * len(d.cells)) for d in designs)
+    sizes = (12 * len(d.columns) + 6 * (len(d.factors) + 2) * len(d.cells) for d in designs)
     size = 8 * trajectories * max(sizes, default=0)
     require_memory(size, "Morris's design", "Use fewer trajectories, or group factors.")
 
     tasks = (
-        _Task(assemble(frame.recording.graph, list(d.cells)), d.without_cells()) for d in designs
+        _Task(
+            Route.of(frame.recording.graph, list(d.cells), d.moving_together, 1), d.without_cells()
+        )
+        for d in designs
     )
     unreached: set[str] = set()
     in_tails: set[str] = set()
@@ -159,7 +159,7 @@ def _acting_in_tails(
     ]
     if not weak:
         return []
-    missed = unseen(frame, design.cells[value][0], seen, round(BEYOND * _GRID))
+    missed = unseen(frame, design.cells[value][0], seen, round(BEYOND * GRID))
     return [missed.factor] if missed.variance > _MUCH_UNSEEN and missed.factor in weak else []
 
 
@@ -177,69 +177,39 @@ def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
     }
 
 
-def grid_points(cuts: Iterable[float], size: int) -> Floats:
-    """Evenly spaced interior quantiles, with the nearest moved into any level that they miss."""
-    edges = np.array([0.0, *cuts, 1.0])
-    points = (np.arange(size) + 0.5) / size
-    places = np.arange(len(edges) - 1)
-    # Each level's first point, pushed along so that every level has one.
-    starts = np.maximum.accumulate(np.searchsorted(points, edges[:-1]) - places)
-    starts = np.minimum(starts, size - len(places)) + places
-    level = np.searchsorted(starts, np.arange(size), side="right") - 1
-    low, high = edges[level], edges[level + 1]
-    nudged = np.clip(points, low + 1e-9 * (high - low), high - 1e-9 * (high - low))  # off the cuts
-    return np.where(np.abs(nudged - points) < 1e-8, nudged, (low + high) / 2)
-
-
 def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
-    design, problem = task.design, task.design.problem
-    if len(design.factors) == 1:  # SALib cannot take one group, so add one that does nothing.
-        spare = {"names": "", "bounds": [0.0, 1.0], "groups": ""}
-        problem = {key: [*problem[key], item] for key, item in spare.items()}
-        problem["num_vars"] = len(design.columns) + 1
-    size = max(_GRID, *(len(cuts) + 1 + (len(cuts) + 1) % 2 for cuts in design.cuts))
-    rng = np.random.default_rng(job.seed)
-    steps = salib_sampling.sample(problem, job.trajectories, size, seed=rng)
-    places = np.rint(steps.T * (size - 1)).astype(int)
-    points = np.array(
-        [grid_points(cuts, size)[row] for cuts, row in zip(design.cuts, places, strict=False)]
-    )
+    design = task.design
+    paths = draw(design.cuts, len(design.factors), job.trajectories, job.seed)
     unreached = [
         column
-        for column, cuts, row in zip(design.columns, design.cuts, points, strict=True)
-        if len(np.unique(np.searchsorted(cuts, row))) <= len(cuts)
+        for column, cuts, row in zip(
+            design.columns, design.cuts, np.hstack(list(paths.ends)), strict=True
+        )
+        if cuts and len(np.unique(np.searchsorted(cuts, row))) <= len(cuts)
     ]
-    outputs = Machine(task.program, len(steps), stop).evaluate(points)
-    signed = np.array([1.0 if len(columns) == 1 else np.nan for columns in design.factors.values()])
-    first_columns = [columns[0] for columns in design.factors.values()]
-    stepped = (
-        np.diff(steps.reshape(job.trajectories, -1, steps.shape[1]), axis=1)
-        .astype(bool)
-        .argmax(axis=2)
-    )
-    # SALib puts the grid's ends at 0 and 1, and so takes a step to be longer than the half that it is.
-    per_probability = size / (size - 1)
-
-    def analyse(values: Floats) -> tuple[Spread, dict[str, Floats]]:
+    outputs = outputs_along(task.route, paths, stop)
+    spreads, units = [], []
+    for values in outputs:
         extent = Extent.of(values)
-        if extent.flaw(design.scale):
-            return Spread(extent, np.nan, np.nan, design.scale), {}
-        unit = 1.0 if design.scale == "log10" else max(-extent.least, extent.greatest)
-        values = np.log10(values) if design.scale == "log10" else values / unit
-        rng = np.random.default_rng(job.seed)
-        found = salib_analysis.analyze(problem, steps, values, num_levels=size, seed=rng)
-        kept = {
-            name: unit * per_probability * np.asarray(found[name])[: len(signed)]
-            for name in _INDICES
-        }
+        unit = (
+            1.0
+            if design.scale == "log10" or extent.flaw(design.scale)
+            else max(-extent.least, extent.greatest)
+        )
+        values[:] = (
+            0
+            if extent.flaw(design.scale)
+            else np.log10(values)
+            if design.scale == "log10"
+            else values / unit
+        )
+        spreads.append(Spread(extent, unit * values.mean(), unit * values.std(), design.scale))
+        units.append(unit)
+    found = statistics(outputs, paths, task.route.groups, job.seed)
 
-        # A factor that was seldom or never seen to act could still do so in a few steps of a hundred.
-        changes = np.abs(np.diff(values.reshape(job.trajectories, -1)))
-        moves = np.bincount(stepped[changes > 0], minlength=len(problem["groups"]))[first_columns]
-        could_have = BEYOND / job.trajectories * unit * 2 * changes.max()
-        least = np.where(moves < min(_FEW_MOVES, job.trajectories / 4), could_have, 0)
-        kept |= {"mu": kept["mu"] * signed, "mu_star_conf": np.maximum(kept["mu_star_conf"], least)}
-        return Spread(extent, unit * values.mean(), unit * values.std(), design.scale), kept
-
-    spreads, indices = zip(*map(analyse, outputs), strict=True)
-    return _Screening(list(spreads), list(indices), unreached)
+    # A factor that was seldom or never seen to act could still do so in a few steps of a hundred.
+    could_have = BEYOND / job.trajectories * 2 * np.abs(np.diff(outputs)).max(axis=(1, 2))
+    is_seldom = found["moves"] < min(_FEW_MOVES, job.trajectories / 4)
+    found["mu_star_conf"] = np.maximum(found["mu_star_conf"], is_seldom * could_have[:, None])
+    indices = [{name: unit * found[name][k] for name in _INDICES} for k, unit in enumerate(units)]
+    return _Screening(spreads, indices, unreached)

@@ -7,7 +7,7 @@ and each factor is credited with the fall at its own step. Every order is also w
 which cancels most of the noise.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import ndtr, ndtri
@@ -15,20 +15,23 @@ from scipy.special import ndtr, ndtri
 from hrasim.analysis.designs import Design, Extent
 from hrasim.analysis.saltelli import Scramble
 from hrasim.engine.machine import Floats
+from hrasim.engine.walks import Move, Walker
 from hrasim.uncertainty.copula import symmetric_root
 
 _MOST_ORDERS = 64  # in a scramble. Its points are shared out among them.
 _MOST_GAINS = 2**20
+_MANY_FACTORS = 100
 _KNOWN = 1e-9  # A score with less variance than this left is set by those before it.
 
 
 def analyse_scramble(
-    function: Callable[[Floats], Floats], base: Floats, design: Design, rng: np.random.Generator
+    walker: Walker, base: Floats, design: Design, rng: np.random.Generator
 ) -> list[Scramble]:
-    """`function` takes a row for each column and gives a row for each output."""
     size, factors = base.shape[2], len(design.factors)
     fit = _MOST_GAINS // (1 + sum(matrix.size for _, matrix in design.links))
     orders = min(_MOST_ORDERS, size, 2 ** max(fit.bit_length() - 1, 0))
+    if factors > _MANY_FACTORS:  # With one order, a step works out only what its factor feeds.
+        orders = 1
     ranks = rng.permuted(np.tile(np.arange(factors), (orders, 1)), axis=1)
     ends = base.reshape(2, -1, orders, size // orders)
     scores = [
@@ -38,12 +41,19 @@ def analyse_scramble(
         ends[:, columns] = _to_unit(own)
 
     def at(points: Floats) -> Floats:
-        return function(points.reshape(-1, size)).copy()
+        return walker.function(points.reshape(-1, size)).copy()
+
+    def walked(ranks: np.ndarray) -> Floats:
+        steps = _walk(ends, scores, design, ranks)
+        if orders > 1:
+            return np.stack([first, *map(at, steps), last], 1)
+        taken = zip(np.argsort(ranks[0]), steps, strict=False)
+        moves = (Move(factor, points[walker.groups[factor], 0]) for factor, points in taken)
+        return np.concatenate([walker.along(ends[0, :, 0], moves), last[:, None]], axis=1)
 
     first, last = map(at, ends)
     both = (ranks, factors - 1 - ranks)
-    walks = [[first, *map(at, _walk(ends, scores, design, own)), last] for own in both]
-    values = np.moveaxis(np.array(walks), 2, 0).reshape(len(first), 2, factors + 1, orders, -1)
+    values = np.stack(list(map(walked, both)), 1).reshape(len(first), 2, factors + 1, orders, -1)
     return [_analyse(own, np.array(both), design.scale) for own in values]
 
 
@@ -65,8 +75,10 @@ def _walk(
     for columns, _ in design.links:
         steps[columns] = -1
     points = ends[0].copy()
+    in_turn = np.argsort(steps, axis=None, kind="stable")
+    starts = np.searchsorted(steps.ravel()[in_turn], np.arange(ranks.shape[1]))
     for step in range(ranks.shape[1] - 1):
-        taken = np.nonzero(steps == step)
+        taken = np.divmod(in_turn[starts[step] : starts[step + 1]], len(ranks))
         points[taken] = ends[1][taken]
         for block in linked:
             block.take(step, points)
@@ -86,7 +98,8 @@ class _LinkedWalk:
 
     def take(self, step: int, points: Floats) -> None:
         due = self._steps == step
-        moved = np.flatnonzero(due.any(axis=1))
+        if not len(moved := np.flatnonzero(due.any(axis=1))):
+            return
         while len(orders := np.flatnonzero(due.any(axis=1))):  # A group may have several columns.
             rows = due[orders].argmax(axis=1)
             due[orders, rows] = False

@@ -11,6 +11,7 @@ from hrasim.analysis.results import labels
 from hrasim.engine.histograms import Cdf
 from hrasim.engine.machine import Floats
 from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.engine.points import Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.evidence import Evidence
@@ -22,7 +23,12 @@ _SURPRISING = 0.01
 
 
 def prior_of(
-    model: Model, outputs: Sequence[str], levels: Floats, seed: int, samples: int, workers: Workers
+    model: Model,
+    outputs: Sequence[str],
+    levels: Floats,
+    points: Points,
+    samples: int,
+    workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:
     """Its variables, and a note on each piece of evidence that it can hardly have produced."""
     weightless = tuple(dataclasses.replace(own, weight=0.0) for own in model.evidence)
@@ -32,7 +38,7 @@ def prior_of(
         own.parameter(v) for own, v in zip(model.evidence, recording.observed, strict=True)
     ]
     count = min(samples, max(_ALL_UP_TO, samples // 16))
-    sampler, origins = MonteCarlo(recording, seed, count), narrow_origins(recording, outputs)
+    sampler, origins = MonteCarlo(recording, points, count), narrow_origins(recording, outputs)
     for value in (*(value for row in table for value in row), *parameters):
         sampler.keep_distribution(value, origins.get(value, 0.0))
     sampler.sample(count, workers, "Sampling the prior")

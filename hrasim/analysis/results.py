@@ -74,6 +74,8 @@ def _as_run(
     document = json.loads(model.document)
     keys = ("samples", "seed") if analysis in ("run", "simulate", "sweep") else ("seed",)
     used: dict[str, Any] = {key: settings[key] for key in keys if key in settings}
+    if settings.get("sampler", model.defaults.sampler) != model.defaults.sampler:
+        used["sampler"] = settings["sampler"]
     if limits:
         used["limits"] = list(limits)
     return json.dumps(document | {"run": (document.get("run") or {}) | used})

@@ -41,6 +41,7 @@ def robustness(
     *,
     automatic: bool | int = True,
     limits: float | Iterable[float] | None = None,
+    sampler: str | None = None,
 ) -> xr.Dataset:
     """Simulate each variant of the study, with the same random numbers.
 
@@ -63,6 +64,9 @@ def robustness(
         or how many of these at most.
     limits : float or list of float, optional
         Adds the probability of exceeding each. The default is the study's own.
+    sampler : {"random", "sobol"}, optional
+        Scrambled Sobol' points give smaller errors, above all at a power of two. The default is the
+        study's own.
 
     Returns
     -------
@@ -86,6 +90,7 @@ def robustness(
         model.headline.outputs if outputs is None else outputs,
         QUANTILES,
         limits,
+        sampler,
     )
     workers = arguments.chosen_workers(threads, client)
     main = request.outputs[0]
@@ -182,7 +187,7 @@ def robustness(
     left_out = len(offered) - len(skipped) - (len(variants) - 1 - len(model.variants))
     settings = attributes(
         model, "robustness", [*skipped, *first_in.values()], request.limits,
-        seed=request.seed, samples=request.samples,
+        seed=request.seed, samples=request.samples, sampler=request.sampler,
         automatic=_EVERY if automatic is True else int(automatic),
     )  # fmt: skip
     return joined.assign(variants_left_out=left_out).assign_attrs(settings)

@@ -1,17 +1,19 @@
 """The whole job."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client
 from hrasim.analysis.decide import decide
 from hrasim.analysis.disagreement import disagreement
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
+from hrasim.analysis.plan import Task, noun, plan
 from hrasim.analysis.prior import draws_for
 from hrasim.analysis.public import public, quietly
 from hrasim.analysis.results import attributes
@@ -20,17 +22,12 @@ from hrasim.analysis.shapley import shapley
 from hrasim.analysis.simulate import simulate
 from hrasim.analysis.sobol import sobol
 from hrasim.analysis.steps import rank_steps
+from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
 from hrasim.results.about import notes_of
 from hrasim.results.bands import Bands
 from hrasim.study.study import Study, model_of
-
-_MOST_RANKED_OUTPUTS = 20
-_MOST_RANKED_CASES = 60
-_SAMPLES_FOR_A_RANKING = 100_000
-_SAMPLES_FOR_A_VARIANT = 50_000
-_MOST_AUTOMATIC_VARIANTS = 6
 
 
 @public
@@ -43,8 +40,9 @@ def run(
     *,
     limits: float | Iterable[float] | None = None,
     rtol: float | None = None,
+    sampler: str | None = None,
 ) -> xr.DataTree:
-    """Do every analysis.
+    """Do every analysis, each within a fixed allowance of work.
 
     Parameters
     ----------
@@ -63,14 +61,15 @@ def run(
     rtol : float, optional
         Stop once the standard error of every mean and quantile is this fraction of it.
         `samples` is then the most to take, 1e8 by default.
+    sampler : {"random", "sobol"}, optional
+        For the bands and the variants. The default is the study's own.
 
     Returns
     -------
     xarray.DataTree
         With the children ``point``, ``bands``, ``sobol``, ``morris``, ``levers``, ``steps`` and
-        ``robustness``,
-        ``shapley`` if the study has correlations, ``disagreement`` if its experts differ,
-        and ``decision`` if it has economics.
+        ``robustness``; ``shapley`` if the study has correlations, ``disagreement`` if its experts
+        differ, and ``decision`` if it has economics. A warning names any that a large study lacks.
 
     Examples
     --------
@@ -83,43 +82,62 @@ def run(
     """
     model = model_of(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
-    bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, **shared)
-    outputs, scenarios, notes = _ranked_cases(model, bands)
-    parts = {
-        "point": quietly(evaluate)(study),
-        "bands": bands,
-        "sobol": quietly(sobol)(study, outputs=outputs, scenarios=scenarios, **shared),
-        "morris": quietly(morris)(study, outputs=outputs, scenarios=scenarios, **shared),
-        "levers": quietly(levers)(
-            study, draws_for(_SAMPLES_FOR_A_RANKING, bands), outputs=outputs, **shared
+    planned = plan(model, arguments.chosen_samples(samples, model.defaults.samples))
+    bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, sampler=sampler, **shared)
+    outputs, notes = _ranked_outputs(model, bands, planned.outputs)
+    main, taken = Bands(bands).main_output.name, bands.attrs["samples"]
+
+    def ranking(analysis: Callable[..., xr.Dataset]) -> Callable[[Task], xr.Dataset]:
+        return lambda task: quietly(analysis)(
+            study, task.samples, outputs=outputs, scenarios=first(task), **shared
+        )
+
+    def first(task: Task) -> list[str]:
+        return list(model.scenarios)[: task.breadth]
+
+    def draws(task: Task) -> int:
+        return draws_for(task.samples, bands)
+
+    analyses: dict[str, Callable[[Task], xr.Dataset]] = {
+        "sobol": ranking(sobol),
+        "morris": ranking(morris),
+        "levers": lambda task: quietly(levers)(study, draws(task), outputs=outputs, **shared),
+        "steps": lambda task: quietly(rank_steps)(
+            study, draws(task), scenarios=first(task), **shared
         ),
-        "steps": quietly(rank_steps)(
-            study, draws_for(_SAMPLES_FOR_A_RANKING, bands), scenarios=scenarios, **shared
+        "shapley": ranking(shapley),
+        "disagreement": lambda task: quietly(disagreement)(
+            study, draws(task), output=main, **shared
+        ),
+        "decision": lambda task: quietly(decide)(
+            study, draws(task) if task.cut else taken, **shared
+        ),
+        "robustness": lambda task: quietly(robustness)(
+            study,
+            min(taken, draws(task)),
+            outputs=main,
+            limits=limits,
+            automatic=task.breadth,
+            sampler=sampler,
+            **shared,
         ),
     }
-    if model.has_correlations:
-        parts["shapley"] = quietly(shapley)(study, outputs=outputs, scenarios=scenarios, **shared)
-    if any(part.has_disagreements for part in model.baseline.parts):
-        parts["disagreement"] = quietly(disagreement)(
-            study,
-            draws_for(_SAMPLES_FOR_A_VARIANT, bands),
-            output=Bands(bands).main_output.name,
-            **shared,
-        )
-    if model.goal and len(model.scenarios) > 1:
-        parts["decision"] = quietly(decide)(study, bands.attrs["samples"], **shared)
-    notes += [note for part in parts.values() for note in notes_of(part)]
-    # A variant's doubts are not the study's, and so stay in their own part.
-    parts["robustness"] = quietly(robustness)(
-        study,
-        min(bands.attrs["samples"], draws_for(_SAMPLES_FOR_A_VARIANT, bands)),
-        outputs=Bands(bands).main_output.name,
-        limits=limits,
-        automatic=_MOST_AUTOMATIC_VARIANTS,
-        **shared,
-    )
-    notes += [note for note in notes_of(parts["robustness"]) if note.startswith(NOT_RUN)]
-    settings = {name: bands.attrs[name] for name in ("seed", "samples")}
+    parts, notes = {"point": quietly(evaluate)(study), "bands": bands}, notes + planned.notes
+    for name in (name for name in analyses if name in planned.tasks):
+        try:
+            parts[name] = analyses[name](planned.tasks[name])
+        except (StudyError, MemoryError) as error:
+            notes.append(
+                f"This run lacks {noun(name)}, which failed. {str(error) or 'Memory ran out.'}".replace(
+                    "\n", " "
+                )
+            )
+    for name, part in parts.items():
+        # A variant's doubts are not the study's, and so stay in their own part.
+        notes += [
+            note for note in notes_of(part) if name != "robustness" or note.startswith(NOT_RUN)
+        ]
+    settings = {name: bands.attrs[name] for name in ("seed", "samples", "sampler")}
     root = xr.Dataset(
         attrs=attributes(model, "run", notes, **settings) | {"study": bands.attrs["study"]}
     )
@@ -128,24 +146,16 @@ def run(
     return xr.DataTree.from_dict({"/": root, **parts})
 
 
-def _ranked_cases(model: Model, bands: xr.Dataset) -> tuple[list[str], list[str], list[str]]:
-    """The outputs and scenarios to rank, and a note on any that are left out to save time."""
-    outputs, scenarios, notes = list(model.headline.outputs), list(model.scenarios), []
-    if len(outputs) > _MOST_RANKED_OUTPUTS:
-        means = bands["mean"].sel(scenario=BASELINE, output=outputs).values
-        order = (
-            np.arange(len(outputs)) if model.headline.main else np.argsort(-means, kind="stable")
-        )
-        highest = order[:_MOST_RANKED_OUTPUTS]
-        which = f"first {len(highest)}" if model.headline.main else f"{len(highest)} highest"
-        notes.append(
-            f"Factors and levers are ranked for the {which} of {len(outputs):,} "
-            "headline outputs. Ask sobol, morris or levers for the others."
-        )
-        outputs = [outputs[k] for k in sorted(highest)]
-    if len(outputs) * len(scenarios) > _MOST_RANKED_CASES:
-        scenarios = [BASELINE]
-        notes.append(
-            "Factors and steps are ranked for the baseline alone, as there are many scenarios."
-        )
-    return outputs, scenarios, notes
+def _ranked_outputs(model: Model, bands: xr.Dataset, count: int) -> tuple[list[str], list[str]]:
+    """With a note if some are left out."""
+    outputs = list(model.headline.outputs)
+    if len(outputs) == count:
+        return outputs, []
+    means = bands["mean"].sel(scenario=BASELINE, output=outputs).values
+    order = np.arange(len(outputs)) if model.headline.main else np.argsort(-means, kind="stable")
+    which = f"first {count}" if model.headline.main else f"{count} highest"
+    note = (
+        f"Factors and levers are ranked for the {which} of {len(outputs):,} "
+        "headline outputs. Ask sobol, morris or levers for the others."
+    )
+    return [outputs[k] for k in sorted(order[:count])], [note]

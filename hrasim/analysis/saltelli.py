@@ -5,17 +5,19 @@ SALib's. Its sampler and its bootstrap are not used: the first builds the whole 
 loop, and the second needs much memory and overstates errors.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from hrasim.analysis.designs import Extent
 from hrasim.engine.machine import Floats
+from hrasim.engine.points import MOST_DIMENSIONS, direction_numbers
+from hrasim.engine.walks import Move, Walker
 from hrasim.results.ranking import least_scrambles
 
-MOST_COLUMNS = stats.qmc.Sobol.MAXDIM // 2
+MOST_COLUMNS = MOST_DIMENSIONS // 2
 LEAST_SAMPLES = 64
 _NUMBERS_IN_A_SCRAMBLE = 2**22
 _BITS = 30
@@ -39,39 +41,46 @@ def scramble_size(samples: int, columns: int, factors: int) -> int:
 
 
 def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
-    """The matrices A and B, with a row for each column, strictly inside the cube."""
-    points = stats.qmc.Sobol(2 * columns, bits=_BITS, rng=rng).random(size) + 2.0 ** -(_BITS + 1)
-    return np.ascontiguousarray(points.T).reshape(2, columns, size)
+    """The matrices A and B, with a row for each column, strictly inside the cube.
 
-
-def design_blocks(
-    base: Floats, factors: Sequence[list[int]], second_order: bool
-) -> Iterator[Floats]:
-    """A, then A with each factor from B, then the reverse if wanted, then B: SALib's order.
-
-    Each block is overwritten by the next.
+    They are SciPy's scrambled points, and a test holds them equal. Its own take ten times as long, after
+    an import that outlasts most analyses.
     """
-    a, b = base
-    yield a
-    for own, other in [(a, b), (b, a)][: 1 + second_order]:
-        block = own.copy()
-        for rows in factors:
-            block[rows] = other[rows]
-            yield block
-            block[rows] = own[rows]
-    yield b
+    [own], count = rng.spawn(1), 2 * columns
+    powers, digits = 2 ** np.arange(_BITS, dtype=np.uint32), size.bit_length() - 1
+    shifts = own.integers(2, size=(count, _BITS), dtype=np.uint32) @ powers
+    bits = own.integers(2, size=(count, _BITS, _BITS), dtype=np.uint32)
+    # Each digit flips itself, and some of the finer ones.
+    flips = (np.tril(bits[:, :, :digits], -1) * powers[::-1, None]).sum(
+        axis=1, dtype=np.uint32
+    ) + powers[::-1][:digits]
+    numbers = np.array([direction_numbers(k)[:digits] for k in range(count)], dtype=np.uint32)
+    points = np.empty((count, size), dtype=np.uint32)
+    points[:, 0] = shifts
+    for k in range(digits):  # In Gray code, the second half mirrors the first.
+        has_digit = numbers[:, [k]] >> np.arange(k, -1, -1, dtype=np.uint32) & 1
+        step = np.bitwise_xor.reduce(has_digit * flips[:, : k + 1], axis=1)
+        points[:, 2**k : 2 ** (k + 1)] = points[:, : 2**k][:, ::-1] ^ step[:, None]
+    return ((points + 0.5) * 2.0**-_BITS).reshape(2, columns, size)
 
 
 def analyse_scramble(
-    function: Callable[[Floats], Floats],
-    base: Floats,
-    factors: Sequence[list[int]],
-    scale: str,
-    second_order: bool,
+    walker: Walker, base: Floats, scale: str, second_order: bool
 ) -> list[Scramble]:
-    """`function` takes a row for each column and gives a row for each output."""
-    blocks = [function(block).copy() for block in design_blocks(base, factors, second_order)]
-    return [_analyse(values, len(factors), scale, second_order) for values in np.stack(blocks, 1)]
+    """The design is A, then A with each factor from B, then the reverse if wanted, then B."""
+
+    def swaps(own: Floats, other: Floats) -> Iterator[Move]:
+        for group, rows in enumerate(walker.groups):
+            yield Move(group, other[rows])
+            yield Move(group, own[rows], looks=False)
+
+    a, b = base
+    from_a, from_b = (
+        walker.along(a, swaps(a, b)),
+        walker.along(b, swaps(b, a) if second_order else ()),
+    )
+    blocks = zip(from_a, np.roll(from_b, -1, axis=1), strict=True)
+    return [_analyse(np.vstack(own), len(walker.groups), scale, second_order) for own in blocks]
 
 
 def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Scramble:
@@ -113,7 +122,7 @@ def pooled(scrambles: Sequence[Scramble]) -> dict[str, Floats] | None:
     weights = (sds / sds.max()) ** 2
     weights /= weights.sum()
     count = len(scrambles)
-    reach = stats.t.ppf(0.975, count - 1) * np.sqrt(count / (count - 1))
+    reach = stdtrit(count - 1, 0.975) * np.sqrt(count / (count - 1))
     result = {}
     for name, first in scrambles[0].indices.items():
         # Measured from the first scramble, an index that all agree on stays exact.

@@ -11,6 +11,7 @@ from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.averages import Averages
 from hrasim.analysis.caps import cap_notes
+from hrasim.analysis.dimensions import column_order
 from hrasim.analysis.draws import DRAW_BYTES, first_draws
 from hrasim.analysis.evaluate import point_values
 from hrasim.analysis.origins import narrow_origins
@@ -22,6 +23,7 @@ from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tol
 from hrasim.engine.doubts import Doubt
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
+from hrasim.engine.points import MOST_SOBOL_SAMPLES, Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
@@ -68,7 +70,17 @@ class Request(NamedTuple):
     outputs: list[str]
     quantiles: np.ndarray
     limits: list[float]
+    sampler: str
     rtol: float | None = None
+
+    def points(self, model: Model) -> Points:
+        if self.sampler == "random":
+            return Points(self.seed)
+        if self.samples > MOST_SOBOL_SAMPLES:
+            raise arguments.bad_argument(
+                "samples", f"sobol takes at most {MOST_SOBOL_SAMPLES:.2g}. Use fewer, or random."
+            )
+        return Points(self.seed, column_order(model))
 
     @classmethod
     def of(
@@ -79,6 +91,7 @@ class Request(NamedTuple):
         outputs: Selection,
         quantiles: object,
         limits: object,
+        sampler: object = None,
     ) -> "Request":
         levels = sorted(arguments.checked_list("quantiles", quantiles, PROBABILITY))
         if not levels:
@@ -93,6 +106,7 @@ class Request(NamedTuple):
                 model.defaults.limits if limits is None else limits,
                 PROBABILITY if model.are_probabilities(model.quantities) else ANY_NUMBER,
             ),
+            arguments.chosen_sampler(model, sampler),
         )
 
 
@@ -108,6 +122,7 @@ def simulate(
     quantiles: Iterable[float] = QUANTILES,
     limits: float | Iterable[float] | None = None,
     rtol: float | None = None,
+    sampler: str | None = None,
 ) -> xr.Dataset:
     """Sample the outputs in every scenario, with common random numbers.
 
@@ -132,6 +147,9 @@ def simulate(
     rtol : float, optional
         Stop once the standard error of every mean and quantile is this fraction of it.
         `samples` is then the most to take, 1e8 by default.
+    sampler : {"random", "sobol"}, optional
+        Scrambled Sobol' points give smaller errors, above all at a power of two. The default is the
+        study's own.
 
     Returns
     -------
@@ -150,7 +168,7 @@ def simulate(
     0.19
     """
     model = model_of(study)
-    request = Request.of(model, samples, seed, outputs, quantiles, limits)
+    request = Request.of(model, samples, seed, outputs, quantiles, limits, sampler)
     if rtol is not None:
         most = arguments.chosen_samples(samples, MOST_SAMPLES_FOR_RTOL)
         request = request._replace(samples=most, rtol=arguments.checked("rtol", rtol, RTOL))
@@ -158,9 +176,9 @@ def simulate(
 
 
 def simulate_request(
-    model: Model, request: Request, workers: Workers, draw_bytes: int
+    model: Model, request: Request, workers: Workers, draw_bytes: int, points: Points | None = None
 ) -> xr.Dataset:
-    names = request.outputs
+    names, points = request.outputs, points or request.points(model)
     require_memory(
         len(names) * len(model.scenarios) * _BYTES_FOR_AN_OUTPUT,
         f"A result of {len(names):,} outputs in {len(model.scenarios)} scenarios",
@@ -170,7 +188,7 @@ def simulate_request(
     recording = model.record()
     table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
-    sampler = MonteCarlo(recording, request.seed, request.samples, model.are_probabilities(names))
+    sampler = MonteCarlo(recording, points, request.samples, model.are_probabilities(names))
     narrow = narrow_origins(recording, names)
     for column in zip(*table, strict=True):
         for output in column:
@@ -182,7 +200,13 @@ def simulate_request(
     else:
         every = {value for row in values for value in row}
         notes = sample_to_tolerance(
-            sampler, every, request.quantiles, request.rtol, request.samples, workers
+            sampler,
+            every,
+            request.quantiles,
+            request.rtol,
+            request.samples,
+            workers,
+            bool(points.order),
         )
 
     coords = scenario_coords(model, model.scenarios) | output_coords(model, names)
@@ -191,18 +215,14 @@ def simulate_request(
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(averages.dataset(model, request.quantiles))
-    result.update(
-        first_draws(recording, values, request.seed, sampler.samples, sampler.kept, draw_bytes)
-    )
+    result.update(first_draws(recording, values, points, sampler.samples, sampler.kept, draw_bytes))
     if model.evidence:
         prior, disagreements = prior_of(
-            model, names, request.quantiles, request.seed, sampler.samples, workers
+            model, names, request.quantiles, points, sampler.samples, workers
         )
         result.update(prior.assign(effective_samples=sampler.kept))
         notes += [*disagreements, *sampler.notes]
-    notes += cap_notes(
-        result, recording, model.headline.outputs, request.seed, sampler.samples, workers
-    )
+    notes += cap_notes(result, recording, model.headline.outputs, points, sampler.samples, workers)
     notes += doubt_notes(_doubted_means(sampler, table, model.scenarios))
     notes += simulation_notes(result, sampler.kept)
     return result.assign_attrs(
@@ -214,6 +234,7 @@ def simulate_request(
             seed=request.seed,
             samples=sampler.samples,
             rtol=request.rtol,
+            sampler=request.sampler,
             effective_samples=sampler.kept if model.evidence else None,
         )
     )
@@ -270,7 +291,7 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
         "reduction_factor": comparison.ratio.quantiles(levels),
         "reduction_factor_se": comparison.ratio.quantile_errors(levels),
         "ratio_of_means": ratio,
-        "ratio_of_means_se": ratio_se,
+        "ratio_of_means_se": sampler.ratio_error(output.value, output.baseline) or ratio_se,
         "mean_difference": comparison.difference.mean,
         "mean_difference_se": comparison.difference.mean_se,
         "uncertain": not is_constant(output.value),

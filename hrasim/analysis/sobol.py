@@ -9,8 +9,9 @@ from hrasim.analysis import arguments, saltelli
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Groups, Sensitivity
 from hrasim.analysis.public import public
-from hrasim.analysis.variance_shares import DEFAULT_SAMPLES, Estimator, Function, variance_shares
+from hrasim.analysis.variance_shares import DEFAULT_SAMPLES, Estimator, variance_shares
 from hrasim.engine.machine import Floats
+from hrasim.engine.walks import Walker
 from hrasim.study.study import Study, model_of
 
 
@@ -79,7 +80,6 @@ def sobol(
 
 
 def _analyse(
-    second_order: bool, function: Function, base: Floats, design: Design, rng: np.random.Generator
+    second_order: bool, walker: Walker, base: Floats, design: Design, rng: np.random.Generator
 ) -> list[saltelli.Scramble]:
-    factors = list(design.factors.values())
-    return saltelli.analyse_scramble(function, base, factors, design.scale, second_order)
+    return saltelli.analyse_scramble(walker, base, design.scale, second_order)

@@ -32,6 +32,7 @@ def sweep(
     *,
     quantiles: Iterable[float] = QUANTILES,
     limits: float | Iterable[float] | None = None,
+    sampler: str | None = None,
 ) -> xr.Dataset:
     """Simulate at each of several values of one number, with the same random numbers.
 
@@ -56,6 +57,9 @@ def sweep(
         The default is seven, from 0.025 to 0.975.
     limits : float or list of float, optional
         Adds the probability of exceeding each. The default is the study's own.
+    sampler : {"random", "sobol"}, optional
+        Scrambled Sobol' points give smaller errors, above all at a power of two. The default is the
+        study's own.
 
     Returns
     -------
@@ -83,12 +87,16 @@ def sweep(
         model.headline.outputs if outputs is None else outputs,
         quantiles,
         limits,
+        sampler,
     )
+    points = request.points(model)
     workers = arguments.chosen_workers(threads, client)
     results = []
     with watcher.get().stage("Sweeping", len(models)) as advance:
         for changed in models:
-            results.append(simulate_request(changed, request, workers, DRAW_BYTES // len(models)))
+            results.append(
+                simulate_request(changed, request, workers, DRAW_BYTES // len(models), points)
+            )
             advance(1)
 
     first_at: dict[str, str] = {}
@@ -115,6 +123,7 @@ def sweep(
         seed=request.seed,
         samples=request.samples,
         path=path,
+        sampler=request.sampler,
     )
     return joined.transpose(..., "value").assign_attrs(settings)
 

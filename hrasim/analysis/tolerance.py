@@ -23,6 +23,7 @@ def sample_to_tolerance(
     rtol: float,
     most: int,
     workers: Workers,
+    by_doubling: bool,
 ) -> list[str]:
     """Gives a note if `most` samples were not enough.
 
@@ -50,6 +51,8 @@ def sample_to_tolerance(
             ]
         growth = min(max(1.1 * min(error / rtol, 3) ** 2, 1.25), 8)
         target = CHUNK * int(np.ceil(sampler.samples * growth / CHUNK))
+        if by_doubling:  # Sobol' points are balanced at powers of two.
+            target = sampler.samples * (4 if growth > 4 else 2)
 
 
 def _relative_error(

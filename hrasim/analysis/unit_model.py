@@ -10,6 +10,7 @@ from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Groups, Sensitivity
 from hrasim.engine.machine import Floats, Machine, prepare_kernels
 from hrasim.engine.nans import formula_error, nan_error
+from hrasim.engine.points import Points
 from hrasim.engine.tally import BATCH
 from hrasim.errors import StudyError, StudyWarning, listed
 from hrasim.model.scenario import BASELINE
@@ -90,7 +91,7 @@ class UnitModel:
         for row in np.flatnonzero(~np.isfinite(outputs).all(axis=1))[:1]:
             point = dict(zip(self.columns, cube[row], strict=True))
             raise formula_error(self._recording, point) or nan_error(
-                self._recording, self._values, 0, range(2**20)
+                self._recording, self._values, Points(0), range(2**20)
             )
         return outputs
 

@@ -12,22 +12,20 @@ from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.unseen import Spread, unseen
 from hrasim.engine.doubts import Doubt
-from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.machine import Floats, StopFlag
 from hrasim.engine.memory import require_memory
 from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND, FEW
+from hrasim.engine.walks import Route, Walker
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
 from hrasim.symbolic.graph import Value
-from hrasim.symbolic.program import Program, assemble
 
 DEFAULT_SAMPLES = 16_384
 
 _UNCONVERGED = 0.05
 _NOTICEABLE = 0.01  # of the variance
 _OUTPUT_NUMBERS = 2**23  # how many a task holds at a time
-
-Function = Callable[[Floats], Floats]
 
 
 class Estimator(NamedTuple):
@@ -36,7 +34,7 @@ class Estimator(NamedTuple):
     """As in "Sobol indices"."""
     indices: Mapping[str, int]
     """The name of each, and how many factors it is about."""
-    analyse: Callable[[Function, Floats, Design, np.random.Generator], list[saltelli.Scramble]]
+    analyse: Callable[[Walker, Floats, Design, np.random.Generator], list[saltelli.Scramble]]
     """From the model, and the two matrices of one scramble."""
 
     @property
@@ -46,7 +44,7 @@ class Estimator(NamedTuple):
 
 class _Job(NamedTuple):
     estimator: Estimator
-    program: Program
+    route: Route
     design: Design
     size: int
     seed: int
@@ -72,8 +70,8 @@ def variance_shares(
     doubted: list[tuple[str, Doubt]] = []
     with watcher.get().stage(estimator.title, len(parts)) as advance:
         for design, values, size in parts:
-            program = assemble(frame.recording.graph, values)
-            job = _Job(estimator, program, design.without_cells(), size, chosen_seed)
+            route = Route.of(frame.recording.graph, values, design.moving_together, size)
+            job = _Job(estimator, route, design.without_cells(), size, chosen_seed)
             scrambles = []
             for found in _run(job, count // size, workers):
                 scrambles.append(found)
@@ -117,15 +115,16 @@ def _parts(
 def _run(job: _Job, scrambles: int, workers: Workers) -> Iterator[list[saltelli.Scramble]]:
     kept = 600 + 8 * len(job.design.factors) ** max(job.estimator.indices.values())
     work = f"Keeping the indices of {scrambles:,} scrambles"
-    require_memory(4 * kept * scrambles * job.program.stores, work, "Use fewer samples or factors.")
+    require_memory(
+        4 * kept * scrambles * job.route.program.stores, work, "Use fewer samples or factors."
+    )
     return workers.map(_scramble, job, range(scrambles), task_bytes=16 * _OUTPUT_NUMBERS)
 
 
 def _scramble(job: _Job, number: int, stop: StopFlag) -> list[saltelli.Scramble]:
     rng = np.random.default_rng([job.seed, number])
-    base = saltelli.base_points(len(job.program.columns), job.size, rng)
-    function = Machine(job.program, job.size, stop).evaluate
-    return job.estimator.analyse(function, base, job.design, rng)
+    base = saltelli.base_points(len(job.design.columns), job.size, rng)
+    return job.estimator.analyse(job.route.walker(job.size, stop), base, job.design, rng)
 
 
 def _record(

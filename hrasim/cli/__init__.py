@@ -6,7 +6,7 @@ import gc
 import os
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 from hrasim.cli.streams import guarded, reader_left
 from hrasim.errors import StudyError
@@ -27,7 +27,7 @@ def main() -> None:
 def _run_verb() -> int | str | None:
     """Gives the exit code."""
     try:
-        with _quick_start():
+        with _quick_start(), nullcontext() if _names_a_scheduler() else without_dask():
             from hrasim.cli.verbs import app
 
             app(prog_name="hrasim")
@@ -67,3 +67,23 @@ def _quick_start() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def _names_a_scheduler() -> bool:
+    return any(argument.startswith("--scheduler") for argument in sys.argv)
+
+
+@contextmanager
+def without_dask() -> Iterator[None]:
+    """Where Dask is installed, xarray imports it only to learn that our arrays are not Dask's."""
+    hidden = (
+        []
+        if "xarray" in sys.modules
+        else [name for name in ("dask", "distributed") if name not in sys.modules]
+    )
+    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in hidden:
+            del sys.modules[name]

@@ -1,5 +1,7 @@
 """The verbs that analyse a study. Each imports what it needs only when it runs."""
 
+import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -20,8 +22,13 @@ def run(
             "--out", "-o", metavar="DIR", help="The folder. The default is STUDY-results."
         ),
     ] = None,
+    plots: Annotated[
+        bool,
+        typer.Option(" /--no-plots", help="Draw nothing, which is quicker.", show_default=False),
+    ] = True,
     limits: o.Limits = None,
     rtol: o.Rtol = None,
+    sampler: o.Sampler = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -31,17 +38,27 @@ def run(
     quiet: o.Quiet = False,
 ) -> None:
     """Do the whole job, and write the result, a summary, plots and a report."""
-    loaded = load(study, sets)
-    folder = out or Path(f"{study.stem}-results")
-    check_writable(folder, ("result.nc", "summary.csv", "report.html"))
-    with working(quiet, scheduler) as client:
-        from hrasim.output.folder import write_folder
+    from hrasim.output.plots.pictures import helper_process
 
-        result = hrasim.run(loaded, samples, seed, threads, client, limits=limits, rtol=rtol)
-        write_folder(result, folder)
-    show(result, as_json)
+    with helper_process() if plots and threads != 1 else nullcontext() as helper:
+        loaded = load(study, sets)
+        folder = out or Path(f"{study.stem}-results")
+        check_writable(folder, ("result.nc", "summary.csv", "report.html"))
+        with working(quiet, scheduler) as client:
+            result = hrasim.run(
+                loaded, samples, seed, threads, client, limits=limits, rtol=rtol, sampler=sampler
+            )
+        try:
+            show(result, as_json)
+            sys.stdout.flush()
+        finally:
+            from hrasim.output.folder import write_folder
+
+            with working(quiet):
+                write_folder(result, folder, plots, helper)
     if not quiet:
-        terminal.say(f"\nWrote the result, the summary, the plots and {folder / 'report.html'}")
+        what = "the result, the summary, the plots" if plots else "the result, the summary"
+        terminal.say(f"\nWrote {what} and {folder / 'report.html'}")
 
 
 def evaluate(
@@ -64,6 +81,7 @@ def simulate(
     outputs: o.Outputs = None,
     limits: o.Limits = None,
     rtol: o.Rtol = None,
+    sampler: o.Sampler = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -77,7 +95,15 @@ def simulate(
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
         result = hrasim.simulate(
-            loaded, samples, seed, outputs, threads, client, limits=limits, rtol=rtol
+            loaded,
+            samples,
+            seed,
+            outputs,
+            threads,
+            client,
+            limits=limits,
+            rtol=rtol,
+            sampler=sampler,
         )
     show(result, as_json, save)
 
@@ -230,6 +256,7 @@ def robustness(
         bool | None,
         typer.Option("--automatic/--no-automatic", help="Add the usual variants, as by default."),
     ] = None,
+    sampler: o.Sampler = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -243,7 +270,13 @@ def robustness(
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
         result = hrasim.robustness(
-            loaded, samples, seed, outputs, threads, client, **given(automatic=automatic)
+            loaded,
+            samples,
+            seed,
+            outputs,
+            threads,
+            client,
+            **given(automatic=automatic, sampler=sampler),
         )
     show(result, as_json, save)
 
@@ -276,6 +309,7 @@ def sweep(
     plot: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Draw it, as .png or .svg.")
     ] = None,
+    sampler: o.Sampler = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -291,7 +325,16 @@ def sweep(
         check_picture(plot)
     with working(quiet, scheduler, save) as client:
         result = hrasim.sweep(
-            loaded, path, values, samples, seed, outputs, threads, client, limits=limits
+            loaded,
+            path,
+            values,
+            samples,
+            seed,
+            outputs,
+            threads,
+            client,
+            limits=limits,
+            sampler=sampler,
         )
         if plot is not None:
             from hrasim.output.folder import write_picture

@@ -103,6 +103,8 @@ def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
     about, settings = views.about, views.about.settings
     facts = [about.method] if about.method else []
     facts += [f"{settings[n]:,} {n}" for n in ("samples", "trajectories") if n in settings]
+    if settings.get("sampler") == "sobol":
+        facts.append("Sobol' points")
     if "seed" in settings:
         facts.append(f"seed {settings['seed']}")
     terminal.show_heading(about.title, "; ".join(facts))

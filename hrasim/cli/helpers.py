@@ -17,19 +17,27 @@ from hrasim.output.table import Table
 def check(
     study: o.StudyFile, sets: o.Sets = None, as_json: o.Json = False, quiet: o.Quiet = False
 ) -> None:
-    """Check a study, and list all its problems."""
+    """Check a study, list all its problems, and say what a run would cost."""
     loaded = load(study, sets)
     for warning in loaded.warnings:
         terminal.say(f"Warning: {warning}")
+    if quiet and not as_json:
+        return
+    from hrasim.analysis.plan import OPERATIONS_A_SECOND, plan
+    from hrasim.output.digits import duration
+    from hrasim.study.study import model_of
+
+    planned = plan(model := model_of(loaded), model.defaults.samples)
     if as_json:
-        print(
-            json.dumps(
-                {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
-            )
+        facts = {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
+        print(json.dumps(facts | {"operations": planned.operations, "cuts": planned.notes}))
+    else:
+        cost = (
+            f"A run takes about {planned.operations:.0e} operations, or "
+            f"{duration(planned.operations / OPERATIONS_A_SECOND)} on one core."
         )
-    elif not quiet:
         counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
-        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).")
+        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).", cost, *planned.notes)
 
 
 def report(

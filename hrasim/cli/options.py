@@ -59,3 +59,7 @@ InputPath = Annotated[
 Output = Annotated[
     str | None, Option(metavar="ID", help="The output to go by. The default is the main one.")
 ]
+Sampler = Annotated[
+    str | None,
+    Option(metavar="NAME", help="random, or sobol for smaller errors. The default is the study's."),
+]

@@ -21,18 +21,20 @@ class Seen(NamedTuple):
     value: Value
     mean: float
     sd: float
+    error: float
     reach: float
     """How far the furthest sample was from the mean."""
     limit: float
     """How far the value could be from the mean."""
 
-    @property
-    def from_extremes(self) -> float:
-        """How much the furthest samples add to the mean: each by its square, over `reach`."""
-        return self.sd * (self.sd / self.reach) if self.reach else 0.0
+    def from_extremes(self, samples: int) -> float:
+        """How much the few furthest samples add to the mean: each by its square, over `reach`."""
+        return (
+            min(self.sd * (self.sd / self.reach), FEW * self.reach / samples) if self.reach else 0.0
+        )
 
-    def tolerates(self, missed: float, samples: int) -> bool:
-        return missed <= _TOLERATED * self.sd / math.sqrt(samples)
+    def tolerates(self, missed: float) -> bool:
+        return missed <= _TOLERATED * self.error
 
 
 class Doubt(NamedTuple):
@@ -50,8 +52,10 @@ def doubts(
     recording: Recording, seen: Sequence[Seen], samples: int, kept_fraction: float
 ) -> dict[int, Doubt]:
     """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
-    at_most = [(BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes for s in seen]
-    suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k], samples)]
+    at_most = [
+        (BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes(samples) for s in seen
+    ]
+    suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k])]
     series = [seen[k].value for k in suspects]
     if not series:
         return {}
@@ -77,8 +81,8 @@ def doubts(
         if reach:
             is_far = (distance > reach / 3) & ~is_beyond
             parts += found.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
-        missed = parts.sum() - seen[k].from_extremes
-        if not seen[k].tolerates(missed, samples):
+        missed = parts.sum() - seen[k].from_extremes(samples)
+        if not seen[k].tolerates(missed):
             result[k] = Doubt(missed, factors[program.columns[found.rarest_column(parts)]].name)
     return result
 

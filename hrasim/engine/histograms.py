@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from hrasim.engine import scrambles
 from hrasim.engine.machine import Floats
 from hrasim.kernels.layout import BIN_BITS, BINS, EXPONENTS, OCTAVES
 
 _PAGES_AT_ONCE = 4096
 _LOPSIDED = 0.75
+_COARSE = 32  # bins in an octave of one scramble
 
 
 class Packed(NamedTuple):
@@ -21,11 +23,13 @@ class Packed(NamedTuple):
 
 
 class Histograms:
-    def __init__(self, count: int, dtype: type = np.uint32) -> None:
+    def __init__(self, count: int, dtype: type = np.uint32, parts: int = 1) -> None:
+        """`parts` is the number of scrambles."""
         self.pages = np.zeros((count, OCTAVES), dtype=np.int32)
         """The row of `bins` for each octave of each histogram, or 0 for none."""
         self.bins: NDArray[Any] = np.zeros((64 + 20 * count, BINS), dtype=dtype)
         self.used = 1
+        self._by_scramble: NDArray[Any] = np.zeros((0, _COARSE, parts), dtype=dtype)
 
     def grow(self, pages: int) -> None:
         if self.used + pages > len(self.bins):
@@ -36,7 +40,7 @@ class Histograms:
         keys = np.flatnonzero(self.pages)
         return Packed(keys[np.argsort(self.pages.flat[keys])], self.bins[1 : self.used])
 
-    def add(self, other: Packed) -> None:
+    def add(self, other: Packed, scramble: int = 0) -> None:
         new = other.keys[self.pages.flat[other.keys] == 0]
         self.grow(len(new))
         self.pages.flat[new] = np.arange(self.used, self.used + len(new))
@@ -45,6 +49,28 @@ class Histograms:
         for start in range(0, len(rows), _PAGES_AT_ONCE):
             part = slice(start, start + _PAGES_AT_ONCE)
             self.bins[rows[part]] += other.bins[part]
+        if self._by_scramble.shape[2] > 1:
+            self._by_scramble.resize((len(self.bins), *self._by_scramble.shape[1:]), refcheck=False)
+            coarse = other.bins.reshape(-1, _COARSE, BINS // _COARSE).sum(
+                axis=2, dtype=other.bins.dtype
+            )
+            self._by_scramble[rows, :, scramble] += coarse
+
+    def _gains(self, number: int) -> tuple[Floats, Floats] | None:
+        """Fractions of the samples, and the error of each over that of independent samples."""
+        if self._by_scramble.shape[2] == 1:
+            return None
+        above, under = (
+            self._by_scramble[pages[pages > 0]].reshape(-1, self._by_scramble.shape[2])
+            for pages in np.split(self.pages[number], 2)
+        )
+        counts = np.concatenate([under[::-1], above])
+        below = np.cumsum(counts[counts.any(axis=1)], axis=0, dtype=np.int64)
+        if (samples := below[-1].sum()) < scrambles.LEAST_KEPT:
+            return None
+        fractions = below[:-1].sum(axis=1) / samples
+        errors = scrambles.fraction_error(below[:-1], below[-1] * 1.0)
+        return fractions, errors / np.sqrt(fractions * (1 - fractions) / samples)
 
     def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":
         """`ones` says how many samples are known to be exactly 1."""
@@ -63,7 +89,7 @@ class Histograms:
             lows, highs, counts = lows[kept], highs[kept], counts[kept]
         for edges in (lows, highs):  # Only the outermost bins can pass the extremes.
             edges[:2], edges[-2:] = (end.clip(least, greatest) for end in (edges[:2], edges[-2:]))
-        return Cdf(lows, highs, np.cumsum(np.append(0.0, counts)))
+        return Cdf(lows, highs, np.cumsum(np.append(0.0, counts)), gains=self._gains(number))
 
     def _filled(self, pages: NDArray[np.int32]) -> tuple[Floats, Floats, NDArray[np.integer]]:
         """The inner and outer edges, and the counts, of the bins of one sign that hold samples."""
@@ -90,6 +116,8 @@ class Cdf:
     below: Floats
     is_exact: bool = False
     """The value is a constant of the model, and so was not sampled."""
+    gains: tuple[Floats, Floats] | None = None
+    """Of Sobol' points, at some fractions of the samples. Between two, the lesser gain holds."""
 
     @classmethod
     def of_constant(cls, value: float, samples: int) -> "Cdf":
@@ -123,6 +151,13 @@ class Cdf:
         if self.is_exact:
             return np.zeros(len(probabilities))
         reach = 2 * np.sqrt(probabilities * (1 - probabilities) / self.below[-1])
+        is_beyond = np.minimum(probabilities, 1 - probabilities) <= reach
+        if self.gains:
+            places, parts = (
+                np.searchsorted(self.gains[0], probabilities),
+                np.pad(self.gains[1], 1, constant_values=1),
+            )
+            reach *= np.maximum(parts[places], parts[places + 1])
         around = probabilities + np.outer((-1, 0, 1), reach)
         low, middle, high = self.quantiles(around)
         with np.errstate(invalid="ignore"):
@@ -130,7 +165,6 @@ class Cdf:
             longer = np.fmax(high - middle, middle - low)
         # Beside a jump, the true quantile may be on its other side.
         errors = np.where(longer > _LOPSIDED * span, longer / 1.95, span / 4)
-        is_beyond = np.minimum(probabilities, 1 - probabilities) <= reach
         return np.where(is_beyond, np.nan, errors)
 
     def bin_errors(self, probabilities: Floats) -> Floats:

@@ -1,5 +1,6 @@
 """Run a program on one thread."""
 
+import functools
 import hashlib
 import math
 from collections.abc import Callable, Sequence
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
+from hrasim.engine.points import Points
 from hrasim.engine.progress import watcher
 from hrasim.symbolic.opcodes import BLOCK, STRIDE
 from hrasim.symbolic.program import Program
@@ -20,6 +22,7 @@ Floats = NDArray[np.float64]
 StopFlag = NDArray[np.int64]
 
 _NO_POINTS = np.zeros((0, 0))
+_NO_DIRECTIONS = np.zeros((0, 0), dtype=np.uint32)
 
 
 class Stopped(Exception):
@@ -67,14 +70,22 @@ class Machine:
         self._run = load_kernels().run_program
         self._program = program
         self._work = aligned_zeros(program.rows * STRIDE)
-        self._streams = np.array([stream_of(name) for name in program.columns], dtype=np.int64)
         self._stop = np.zeros(1, dtype=np.int64) if stop is None else stop
+        self._directions: tuple[Points | None, NDArray[np.uint32]] = (None, _NO_DIRECTIONS)
         self.outputs = aligned_zeros(program.stores, whole_blocks(capacity))
         self.counts = np.zeros(program.counts, dtype=np.int64)
 
-    def sample(self, seed: int, first: int, samples: int) -> Floats:
-        """The outputs for a run of sample numbers, which starts on a whole block."""
-        return self._call(_NO_POINTS, self._streams, seed, first, samples)
+    @functools.cached_property
+    def _streams(self) -> NDArray[np.int64]:
+        return np.array([stream_of(name) for name in self._program.columns], dtype=np.int64)
+
+    def sample(self, points: Points | int, first: int, samples: int) -> Floats:
+        """The outputs for a run of sample numbers, which starts on a whole block. A number is a seed."""
+        points = points if isinstance(points, Points) else Points(points)
+        if self._directions[0] is not points:
+            self._directions = (points, points.directions(self._program.columns))
+        draws = (_NO_POINTS, self._streams, self._directions[1], points.seed, first)
+        return self._call(self._program.code, draws, samples)
 
     def evaluate(self, points: Floats, rows: Sequence[int] | None = None) -> Floats:
         """The outputs at given points. `rows` says which row holds each of the program's columns."""
@@ -82,21 +93,29 @@ class Machine:
         if samples % BLOCK:
             points = np.pad(points, [(0, 0), (0, -samples % BLOCK)], constant_values=0.5)
         sources = np.arange(len(points)) if rows is None else np.asarray(rows, dtype=np.int64)
-        return self._call(np.ascontiguousarray(points), sources, 0, 0, samples)
+        assert len(sources) == len(self._program.columns)  # The kernel checks no bounds.
+        return self._call(
+            self._program.code,
+            (np.ascontiguousarray(points), sources, _NO_DIRECTIONS, 0, 0),
+            samples,
+        )
 
-    def evaluate_first(self, points: Floats, samples: int) -> Floats:
-        """The outputs at the first of some points, which fill whole blocks and are in order."""
-        return self._call(points, np.arange(len(points)), 0, 0, samples)
-
-    def _call(
-        self, points: Floats, sources: NDArray[np.int64], seed: int, first: int, samples: int
+    def evaluate_first(
+        self, points: Floats, samples: int, code: NDArray[np.int64] | None = None
     ) -> Floats:
+        """The outputs at the first of some points, which fill whole blocks and are in order.
+
+        `code` is some other sequence of the program's instructions, with the rows that it reads.
+        """
+        assert code is not None or len(points) == len(self._program.columns)
+        draws = (points, np.arange(len(points)), _NO_DIRECTIONS, 0, 0)
+        return self._call(self._program.code if code is None else code, draws, samples)
+
+    def _call(self, code: NDArray[np.int64], draws: tuple[object, ...], samples: int) -> Floats:
         p = self._program
-        # The kernel checks no bounds.
-        assert samples <= self.outputs.shape[1] and len(sources) == len(p.columns)
-        model = (p.code, p.offsets, p.scales, p.shifts, p.splines, self._work)
-        draws = (points, sources, seed, first, samples)
-        self._run(*model, *draws, self.outputs, self.counts, self._stop)
+        assert samples <= self.outputs.shape[1]
+        model = (code, p.offsets, p.scales, p.shifts, p.splines, self._work)
+        self._run(*model, *draws, samples, self.outputs, self.counts, self._stop)
         if self._stop[0]:
             raise Stopped
         return self.outputs[:, :samples]

@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hrasim.engine import scrambles
 from hrasim.engine.doubts import Doubt, Seen, doubts, proportion_error
 from hrasim.engine.histograms import Cdf, Histograms
-from hrasim.engine.machine import load_kernels
+from hrasim.engine.machine import Floats, load_kernels
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nans import nan_error
+from hrasim.engine.points import Points
 from hrasim.engine.progress import Watcher, watcher
 from hrasim.engine.sieve import LEAST_KEPT, NoLikelihood, few_kept_notes, sieve_for, too_few_kept
+from hrasim.engine.tails import FEW
 from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
@@ -59,11 +62,16 @@ class MonteCarlo:
     """Call the `keep` methods, then `sample`, then read. Constants cost nothing."""
 
     def __init__(
-        self, recording: Recording, seed: int, most_samples: int, of_probabilities: bool = True
+        self,
+        recording: Recording,
+        points: Points | int,
+        most_samples: int,
+        of_probabilities: bool = True,
     ) -> None:
-        """`of_probabilities` promises that every value is from -1 to 1."""
+        """A plain seed means random points. `of_probabilities` promises that every value is from -1 to 1."""
         self._of_probabilities = of_probabilities
-        self._recording, self._seed, self._most_samples = recording, seed, most_samples
+        self._recording, self._most_samples = recording, most_samples
+        self._points = points if isinstance(points, Points) else Points(points)
         self._wanted: dict[tuple[Value, Value], bool] = {}
         self._slots: dict[tuple[Value, float], int] = {}
         self._origins: dict[Value, float] = {}
@@ -126,19 +134,26 @@ class MonteCarlo:
         chunks = int(_OPERATIONS_IN_A_TASK * workers.task_cost / (cost * CHUNK))
         fair_share = (samples - self.samples) // (8 * workers.count * CHUNK)
         size = CHUNK * max(1, min(chunks, fair_share, _MOST_CHUNKS_IN_A_TASK))
-        spans = (range(at, min(at + size, samples)) for at in range(self.samples, samples, size))
+        spans = (
+            range(at, min(at + size, span.stop))
+            for span in self._points.spans(self.samples, samples)
+            for at in span[::size]
+        )
         shown = watcher.get() if stage else Watcher()
         with shown.stage(str(stage), samples - self.samples) as advance, self._explaining_nans():
             for tally in workers.map(tally_span, job, spans, self._task_bytes):
-                load_kernels().merge_moments(self._moments, tally.moments)
+                scramble = self._points.scramble_of(tally.span)
+                load_kernels().merge_moments(self._by_scramble[scramble], tally.moments)
+                self._check_for_nan(self._by_scramble[scramble], tally.span)
                 self._sides += tally.sides
-                self._counts += tally.counts
-                self._histograms.add(tally.histograms)
-                self.samples += tally.samples
+                self._counts[scramble] += tally.counts
+                self._histograms.add(tally.histograms, scramble)
+                self._sizes[scramble] += tally.kept
                 self.kept += tally.kept
-                self._check_for_nan(tally.samples)
-                advance(tally.samples)
+                advance(len(tally.span))
                 del tally
+        self.samples, self._moments = samples, np.zeros(self._by_scramble.shape[1:])
+        load_kernels().merge_moments(self._moments, self._by_scramble)
 
     @contextmanager
     def _explaining_nans(self) -> Iterator[None]:
@@ -146,7 +161,7 @@ class MonteCarlo:
             yield
         except NoLikelihood as fault:
             recording = self._recording
-            raise nan_error(recording, [recording.acceptance], self._seed, *fault.args) from None
+            raise nan_error(recording, [recording.acceptance], self._points, *fault.args) from None
 
     def _start(self) -> Job:
         values = (value for pair in self._wanted for value in pair if value is not None)
@@ -160,7 +175,9 @@ class MonteCarlo:
         ]
         program = assemble(self._recording.graph, list(rows), list(self._slots))
         sieve = sieve_for(self._recording, program)
-        self._job = Job(program, np.array(series, dtype=np.int64).reshape(-1, 3), self._seed, sieve)
+        self._job = Job(
+            program, np.array(series, dtype=np.int64).reshape(-1, 3), self._points, sieve
+        )
         kept = self._job.histograms * _HISTOGRAM_BYTES
         rows_held = len(rows) + (2 * sieve.stores if sieve else 0)
         self._task_bytes = kept + 8 * (rows_held * BATCH + program.rows * STRIDE)
@@ -170,19 +187,18 @@ class MonteCarlo:
             "Ask for fewer outputs, or cut scenarios.",
         )
         self._numbers = {pair: number for number, pair in enumerate(self._wanted)}
-        self._moments = np.zeros((len(series), MOMENTS))
+        self._sizes = np.zeros(self._points.scrambles)
+        self._by_scramble = np.zeros((len(self._sizes), len(series), MOMENTS))
         self._sides = np.zeros((len(series), 2), dtype=np.int64)
-        self._counts = np.zeros(len(self._slots), dtype=np.int64)
+        self._counts = np.zeros((len(self._sizes), len(self._slots)), dtype=np.int64)
         count_type = np.uint32 if self._most_samples < 2**32 else np.uint64
-        self._histograms = Histograms(self._job.histograms, count_type)
+        self._histograms = Histograms(self._job.histograms, count_type, len(self._sizes))
         return self._job
 
-    def _check_for_nan(self, latest: int) -> None:
-        if len(bad := np.flatnonzero(~np.isfinite(self._moments[:, MEAN]))):
+    def _check_for_nan(self, moments: Floats, latest: range) -> None:
+        if len(bad := np.flatnonzero(~np.isfinite(moments[:, MEAN]))):
             values = [value for value in list(self._wanted)[bad[0]] if value is not None]
-            raise nan_error(
-                self._recording, values, self._seed, range(self.samples - latest, self.samples)
-            )
+            raise nan_error(self._recording, values, self._points, latest)
 
     def mean(self, value: Value) -> Moments:
         """Reads what `keep_mean` kept."""
@@ -199,7 +215,43 @@ class MonteCarlo:
         if self.kept == 1:
             return Moments(mean, math.nan, math.nan)
         error = spread / math.sqrt(self.kept - 1)
-        return Moments(mean, error * math.sqrt(self.kept), error)
+        sd = error * math.sqrt(self.kept)
+        if self._has_scrambles:
+            # A narrow step may fall between the points of every scramble.
+            error = max(
+                self._error_of(self._means(value, baseline)),
+                self._reach(value, baseline) / self.kept,
+            )
+        return Moments(mean, sd, error)
+
+    @property
+    def _has_scrambles(self) -> bool:
+        return self._points.scrambles > 1 and self.kept >= scrambles.LEAST_KEPT
+
+    def _means(self, value: Value, baseline: Value = None) -> Floats:
+        if is_constant(value) and baseline is None:
+            return np.full(len(self._sizes), value)
+        return self._by_scramble[:, self._numbers[value, baseline], MEAN]
+
+    def _error_of(self, means: Floats) -> float:
+        return float(scrambles.scramble_error((means - means[0]) * self._sizes, self._sizes))
+
+    def _reach(self, value: Value, baseline: Value) -> float:
+        """How far the furthest sample was from the mean."""
+        least, mean, greatest = self._moments[
+            self._numbers[value, baseline], [LEAST, MEAN, GREATEST]
+        ]
+        return max(greatest - mean, mean - least)
+
+    def ratio_error(self, value: Value, baseline: Value) -> float | None:
+        """Of the baseline's mean over the value's, if there are scrambles to show it."""
+        if not (self._has_scrambles and (value, baseline) in self._numbers):
+            return None
+        own, theirs = (self.moments(v).mean for v in (value, baseline))
+        if not min(own, theirs) > 0:
+            return None
+        error = self._error_of(self._means(baseline) - theirs / own * self._means(value))
+        return max(error, self._reach(value, baseline) / self.kept) / own
 
     def cdf(self, value: Value) -> Cdf:
         if is_constant(value):
@@ -231,27 +283,32 @@ class MonteCarlo:
 
     def fraction_above(self, value: Value, threshold: float) -> float:
         if (value, threshold) in self._slots:
-            return self._counts[self._slots[value, threshold]] / self.kept
+            return self._counts[:, self._slots[value, threshold]].sum() / self.kept
         return float(bounds(value)[0] > threshold)
 
     def fraction_error(self, value: Value, threshold: float) -> float:
         """0 only where the model leaves the value no way across the threshold."""
         if (value, threshold) not in self._slots:
             return 0.0
-        return proportion_error(self.fraction_above(value, threshold), self.kept)
+        fraction = self.fraction_above(value, threshold)
+        if self._has_scrambles and min(fraction, 1 - fraction) * self.kept >= FEW:
+            return float(
+                scrambles.fraction_error(
+                    self._counts[:, self._slots[value, threshold]], self._sizes
+                )
+            )
+        return proportion_error(fraction, self.kept)
 
     def doubts(self) -> dict[tuple[Value, Value], Doubt]:
         """The means whose standard errors cannot be trusted, by value and baseline (or None)."""
         if self.kept < 2:
             return {}
         seen = []
-        for (value, baseline), number in self._numbers.items():
-            mean, sd, _ = self.moments(value, baseline)
-            least, greatest = self._moments[number, [LEAST, GREATEST]]
-            reach = max(greatest - mean, mean - least)
+        for value, baseline in self._numbers:
+            (mean, sd, error), reach = self.moments(value, baseline), self._reach(value, baseline)
             series = value if baseline is None else baseline - value
             low, high = (-1, 1) if self._of_probabilities else bounds(series)
-            seen.append(Seen(series, mean, sd, reach, max(high - mean, mean - low)))
+            seen.append(Seen(series, mean, sd, error, reach, max(high - mean, mean - low)))
         pairs = list(self._numbers)
         return {
             pairs[k]: doubt

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hrasim.engine.machine import Machine
+from hrasim.engine.points import Points
 from hrasim.engine.tally import BATCH
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evaluation import Evaluation
@@ -33,7 +34,9 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
     return None
 
 
-def nan_error(recording: Recording, values: Sequence[Value], seed: int, span: range) -> StudyError:
+def nan_error(
+    recording: Recording, values: Sequence[Value], points: Points, span: range
+) -> StudyError:
     """Replay the span to its first NaN. Blame a formula, or else the inputs that are extreme there."""
     columns = set(columns_read(recording.graph, values))
     drawn = [
@@ -44,10 +47,10 @@ def nan_error(recording: Recording, values: Sequence[Value], seed: int, span: ra
     machine = Machine(assemble(recording.graph, stores), BATCH)
     suspects = columns
     for first in span[::BATCH]:
-        rows, points = np.split(machine.sample(seed, first, BATCH), [len(values) + len(drawn)])
+        rows, cube = np.split(machine.sample(points, first, BATCH), [len(values) + len(drawn)])
         bad = ~np.isfinite(rows[: len(values)]).all(axis=0)
         if bad.any():
-            point = dict(zip(units, points[:, bad.argmax()], strict=True))
+            point = dict(zip(units, cube[:, bad.argmax()], strict=True))
             if error := formula_error(recording, point):
                 return error
             draws = rows[len(values) :]

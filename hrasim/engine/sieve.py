@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.points import Points
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.recording import Recording
@@ -18,7 +19,7 @@ from hrasim.symbolic.program import Program, assemble
 BATCH = 4096
 LEAST_KEPT = 50
 _ENOUGH = 1000
-_COLUMN = "evidence/"  # No factor's name ends in a slash.
+COLUMN = "evidence/"  # No factor's name ends in a slash.
 
 
 class NoLikelihood(Exception):
@@ -31,7 +32,7 @@ def sieve_for(recording: Recording, program: Program) -> Program | None:
         return None
     unit = recording.graph.unit
     return assemble(
-        recording.graph, [recording.acceptance - unit(_COLUMN), *map(unit, program.columns)]
+        recording.graph, [recording.acceptance - unit(COLUMN), *map(unit, program.columns)]
     )
 
 
@@ -39,9 +40,9 @@ class Source:
     """Gives a program's outputs for the samples that are kept."""
 
     def __init__(
-        self, program: Program, sieve: Program | None, seed: int, stop: StopFlag | None = None
+        self, program: Program, sieve: Program | None, points: Points, stop: StopFlag | None = None
     ) -> None:
-        self.machine, self._seed = Machine(program, BATCH, stop), seed
+        self.machine, self._from = Machine(program, BATCH, stop), points
         self._sieve = Machine(sieve, BATCH, stop) if sieve else None
         self._points = np.full((len(program.columns), BATCH), 0.5) if sieve else np.empty(0)
 
@@ -51,9 +52,9 @@ class Source:
         for first in span[::BATCH]:
             size = min(BATCH, span.stop - first)
             if self._sieve is None:
-                yield self.machine.sample(self._seed, first, size)
+                yield self.machine.sample(self._from, first, size)
                 continue
-            margins = self._sieve.sample(self._seed, first, size)[0]
+            margins = self._sieve.sample(self._from, first, size)[0]
             if np.isnan(margins.max()):
                 raise NoLikelihood(range(first, first + size))
             kept = np.flatnonzero(margins > 0)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from hrasim.engine.histograms import Histograms, Packed
 from hrasim.engine.machine import Floats, StopFlag, aligned_zeros, load_kernels
+from hrasim.engine.points import Points
 from hrasim.engine.sieve import BATCH, Source
 from hrasim.kernels.layout import MOMENTS
 from hrasim.symbolic.program import Program
@@ -20,8 +21,13 @@ class Job(NamedTuple):
     program: Program
     series: NDArray[np.int64]
     """For each series: its row, its baseline's row or -1, and its histogram or -1."""
-    seed: int
+    points: Points
     sieve: Program | None
+
+    @property
+    def chunk(self) -> int:
+        """One scramble's part of a chunk."""
+        return CHUNK // self.points.scrambles
 
     @property
     def histograms(self) -> int:
@@ -29,7 +35,7 @@ class Job(NamedTuple):
 
 
 class Tally(NamedTuple):
-    samples: int
+    span: range
     kept: int
     moments: Floats
     """For each chunk and series."""
@@ -40,14 +46,14 @@ class Tally(NamedTuple):
 
 def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
     summarise = load_kernels().summarise
-    source, kept = Source(job.program, job.sieve, job.seed, stop), 0
+    source, kept = Source(job.program, job.sieve, job.points, stop), 0
     scratch = aligned_zeros(2, BATCH)
-    moments = np.zeros((len(span[::CHUNK]), len(job.series), MOMENTS))
+    moments = np.zeros((len(span[:: job.chunk]), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
     histograms = Histograms(job.histograms)
-    for chunk, first in zip(moments, span[::CHUNK], strict=True):
+    for chunk, first in zip(moments, span[:: job.chunk], strict=True):
         into = (scratch, chunk, sides, histograms.pages)
-        for batch in source.batches(range(first, min(first + CHUNK, span.stop))):
+        for batch in source.batches(range(first, min(first + job.chunk, span.stop))):
             samples, done = batch.shape[1], 0
             while done < len(job.series):
                 done, histograms.used, wanted = summarise(
@@ -61,4 +67,4 @@ def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
                 )
                 histograms.grow(wanted)
             kept += samples
-    return Tally(len(span), kept, moments, sides, source.machine.counts, histograms.pack())
+    return Tally(span, kept, moments, sides, source.machine.counts, histograms.pack())

@@ -97,6 +97,7 @@ def _capped_plus(a: Lanes, b: Lanes) -> Lanes:
 copy = _mapping(_same)
 root = _mapping(_root)
 exp = _mapping(maths.exp)
+modest_exp = _mapping(maths.modest_exp)
 expm1 = _mapping(maths.expm1)
 log = _mapping(maths.log)
 log1p = _mapping(maths.log1p)

@@ -12,7 +12,7 @@ from hrasim.kernels import cache, interpreter, summaries
 
 _ENTRY_POINTS = {
     interpreter.run_program: "void(i8[:, ::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], "
-    "f8[:, ::1], i8[::1], i8, i8, i8, f8[:, ::1], i8[::1], i8[::1])",
+    "f8[:, ::1], i8[::1], u4[:, ::1], i8, i8, i8, f8[:, ::1], i8[::1], i8[::1])",
     summaries.summarise: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, f8[:, ::1], f8[:, ::1], "
     "i8[:, ::1], i4[:, ::1], u4[:, ::1], i8)",
     summaries.merge_moments: "void(f8[:, ::1], f8[:, :, ::1])",

@@ -4,13 +4,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.kernels import arithmetic, quantiles
-from hrasim.kernels.lanes import LANES, Pointer, address, advance, kernel, load, store
+from hrasim.kernels.lanes import LANES, Pointer, address, advance, inline, load, store
 from hrasim.kernels.operands import Operands
+from hrasim.kernels.sobol_points import fill_sobol
 from hrasim.kernels.streams import fill_uniform
 from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
 
 
-@kernel
+@inline
 def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> None:
     if op == Op.SUM:
         arithmetic.total(out, operands)
@@ -40,6 +41,8 @@ def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> Non
         quantiles.spline(out, operands, splines)
     elif op == Op.EXP:
         arithmetic.exp(out, operands)
+    elif op == Op.MODEST_EXP:
+        arithmetic.modest_exp(out, operands)
     elif op == Op.EXPM1:
         arithmetic.expm1(out, operands)
     elif op == Op.LOG:
@@ -48,8 +51,6 @@ def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> Non
         arithmetic.log1p(out, operands)
     elif op == Op.NDTRI:
         quantiles.ndtri(out, operands)
-    elif op == Op.STORE:
-        arithmetic.copy(out, operands)
     elif op == Op.COMPARE:
         arithmetic.compare(out, operands)
     elif op == Op.SQRT:
@@ -65,6 +66,7 @@ def run_program(
     work: NDArray[np.float64],
     points: NDArray[np.float64],
     sources: NDArray[np.int64],
+    directions: NDArray[np.uint32],
     seed: int,
     first_sample: int,
     samples: int,
@@ -75,7 +77,8 @@ def run_program(
     """Fill `outputs` and add to `counts`, unless another thread sets `stop`.
 
     `sources` says where each column of the unit cube comes from: a row of `points`, or, if there
-    are no points, a random stream. The rows of `points` and `outputs` hold whole blocks.
+    are no points, a random stream. A column whose row of `directions` starts above 0 takes Sobol'
+    points, scrambled by its stream. The rows of `points` and `outputs` hold whole blocks.
     """
     rows, tables, instructions = address(work), address(splines), address(code)
     given, results = address(points), address(outputs)
@@ -89,8 +92,11 @@ def run_program(
                 rows, advance(where, k), advance(times, k), advance(plus, k), instructions[n + 3]
             )
             if op == Op.UNIT:
-                out, source = advance(rows, target), sources[where[k]]
-                if len(points) == 0:
+                out, source = advance(rows, target), sources[k]
+                if len(directions) and directions[k, 0]:
+                    own = advance(address(directions), k * directions.shape[1])
+                    fill_sobol(out, seed, source, first_sample + start, own)
+                elif len(points) == 0:
                     fill_uniform(out, seed, source, first_sample + start)
                 else:
                     for i in range(0, BLOCK, LANES):
@@ -99,6 +105,6 @@ def run_program(
                 valid = min(BLOCK, samples - start)
                 counts[target] += arithmetic.count_above(operands, valid, advance(rows, STRIDE))
             elif op == Op.STORE:
-                _compute(op, advance(results, target * outputs.shape[1] + start), operands, tables)
+                arithmetic.copy(advance(results, target * outputs.shape[1] + start), operands)
             else:
                 _compute(op, advance(rows, target), operands, tables)

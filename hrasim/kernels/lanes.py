@@ -37,7 +37,13 @@ class LanesType(types.Type):
 
 
 _FLOAT, _BITS, _MASK = types.float64, types.uint64, types.boolean
-_ELEMENTS = {_FLOAT: ir.DoubleType(), _BITS: ir.IntType(64), _MASK: ir.IntType(1)}
+_WORD = types.uint32
+_ELEMENTS = {
+    _FLOAT: ir.DoubleType(),
+    _BITS: ir.IntType(64),
+    _WORD: ir.IntType(32),
+    _MASK: ir.IntType(1),
+}
 _FLOATS = LanesType(_FLOAT)
 _INDEX = ir.IntType(32)
 
@@ -83,68 +89,72 @@ def _define(function: Any, emitters: dict[Any, Callable[..., Any]], gives: Any =
 
 
 _B = ir.IRBuilder
-_define(operator.add, {_FLOAT: _B.fadd, _BITS: _B.add})
+_define(operator.add, {_FLOAT: _B.fadd, _BITS: _B.add, _WORD: _B.add})
 _define(operator.sub, {_FLOAT: _B.fsub})
-_define(operator.mul, {_FLOAT: _B.fmul, _BITS: _B.mul})
+_define(operator.mul, {_FLOAT: _B.fmul, _WORD: _B.mul})
 _define(operator.truediv, {_FLOAT: _B.fdiv})
 _define(operator.and_, {_BITS: _B.and_, _MASK: _B.and_})
-_define(operator.or_, {_BITS: _B.or_})
-_define(operator.xor, {_BITS: _B.xor})
+_define(operator.or_, {_BITS: _B.or_, _MASK: _B.or_})
+_define(operator.xor, {_WORD: _B.xor})
 _define(operator.lshift, {_BITS: _B.shl})
-_define(operator.rshift, {_BITS: _B.lshr})
+_define(operator.rshift, {_BITS: _B.lshr, _WORD: _B.lshr})
 _define(operator.lt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("<", a, b)}, _MASK)
 _define(operator.gt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered(">", a, b)}, _MASK)
 _define(operator.eq, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("==", a, b)}, _MASK)
 _define(operator.ne, {_FLOAT: lambda builder, a, b: builder.fcmp_unordered("!=", a, b)}, _MASK)
 
 
-def _on_floats(result: Any, given: tuple[Any, ...], emit: Callable[..., Any]) -> _Typed:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs = zip(values, given, strict=True)
-        return emit(builder, *(_spread(context, builder, *pair, _FLOATS) for pair in pairs))
+def _on_floats(element: Any, given: tuple[Any, ...], emit: Callable[..., Any]) -> _Typed:
+    """It gives lanes of this element, as many as it takes, or else a scalar of that type."""
+    width = next((own.width for own in given if isinstance(own, LanesType)), LANES)
 
-    return result(*given), lower
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs, kind = zip(values, given, strict=True), LanesType(_FLOAT, width)
+        return emit(builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
+
+    return (LanesType(element, width) if element in _ELEMENTS else element)(*given), lower
 
 
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_FLOATS.vector, [value.type for value in values])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f64")
+        vector = values[0].type
+        kind = ir.FunctionType(vector, [vector] * len(values))
+        function = cgutils.get_or_insert_function(
+            builder.module, kind, f"llvm.{name}.v{vector.count}f64"
+        )
         return builder.call(function, values)
 
     return emit
 
 
 def _recast(x: LanesType, element: Any) -> _Typed:
-    return _on_floats(
-        x.of(element), (x,), lambda builder, v: builder.bitcast(v, x.of(element).vector)
-    )
+    return _on_floats(element, (x,), lambda builder, v: builder.bitcast(v, x.of(element).vector))
 
 
 @intrinsic
 def fma(typer: Any, a: Lanes, b: Lanes, c: Lanes) -> _Typed:
     """a * b + c, rounded once where the CPU can."""
-    return _on_floats(_FLOATS, (a, b, c), _llvm("fmuladd"))
+    return _on_floats(_FLOAT, (a, b, c), _llvm("fmuladd"))
 
 
 @intrinsic
 def sqrt(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_FLOATS, (x,), _llvm("sqrt"))
+    return _on_floats(_FLOAT, (x,), _llvm("sqrt"))
 
 
 @intrinsic
 def absolute(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_FLOATS, (x,), _llvm("fabs"))
+    return _on_floats(_FLOAT, (x,), _llvm("fabs"))
 
 
 @intrinsic
 def where(typer: Any, mask: Lanes, then: Lanes, otherwise: Lanes) -> _Typed:
-    return _on_floats(_FLOATS, (mask, then, otherwise), _B.select)
+    return _on_floats(_FLOAT, (mask, then, otherwise), _B.select)
 
 
 @intrinsic
 def broadcast(typer: Any, x: float) -> _Typed:
-    return _on_floats(_FLOATS, (x,), lambda builder, lanes: lanes)
+    return _on_floats(_FLOAT, (x,), lambda builder, lanes: lanes)
 
 
 @intrinsic
@@ -162,16 +172,18 @@ def flags(typer: Any, mask: Lanes) -> _Typed:
     """An integer with a bit set for each true lane."""
 
     def emit(builder: Any, lanes: Any) -> Any:
-        return builder.zext(builder.bitcast(lanes, ir.IntType(LANES)), ir.IntType(64))
+        return builder.zext(builder.bitcast(lanes, ir.IntType(mask.width)), ir.IntType(64))
 
     return _on_floats(types.int64, (mask,), emit)
 
 
 @intrinsic
-def half_lane_numbers(typer: Any) -> _Typed:
-    """The integers from 0 in half as many lanes, for code that would run out of registers."""
-    kind = LanesType(_BITS, LANES // 2)
-    return kind(), lambda *_: ir.Constant(kind.vector, list(range(kind.width)))
+def every(typer: Any, mask: Lanes) -> _Typed:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        bits = ir.IntType(mask.width)
+        return builder.icmp_unsigned("==", builder.bitcast(values[0], bits), bits(-1))
+
+    return types.boolean(mask), lower
 
 
 @intrinsic
@@ -182,6 +194,11 @@ def lane(typer: Any, x: Lanes, index: int) -> _Typed:
 @intrinsic
 def lowest_set_bit(typer: Any, x: Any) -> _Typed:
     return x(x), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
+
+
+@intrinsic
+def set_bits(typer: Any, x: Any) -> _Typed:
+    return x(x), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
 @intrinsic
@@ -209,16 +226,28 @@ def as_integers(typer: Any, start: Pointer) -> _Typed:
     return types.CPointer(types.int64)(start), lower
 
 
-def _lanes_at(builder: Any, start: Any, index: Any, kind: LanesType = _FLOATS) -> Any:
+def _lanes_at(builder: Any, start: Any, index: Any, kind: LanesType) -> Any:
     return builder.bitcast(builder.gep(start, [index]), kind.vector.as_pointer())
+
+
+def _loading(kind: LanesType, start: Pointer) -> _Typed:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.load(
+            _lanes_at(builder, values[0], values[1], kind), align=8, typ=kind.vector
+        )
+
+    return kind(start, types.intp), lower
 
 
 @intrinsic
 def load(typer: Any, start: Pointer, index: int) -> _Typed:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_lanes_at(builder, *values), align=8, typ=_FLOATS.vector)
+    return _loading(_FLOATS, start)
 
-    return _FLOATS(start, types.intp), lower
+
+@intrinsic
+def load_half(typer: Any, start: Pointer, index: int) -> _Typed:
+    """Half as many lanes, for code that would run out of registers."""
+    return _loading(LanesType(_FLOAT, LANES // 2), start)
 
 
 @intrinsic
@@ -236,12 +265,12 @@ def polynomial(typer: Any, x: Lanes, coefficients: tuple[float, ...]) -> _Typed:
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         scalars = cgutils.unpack_tuple(builder, values[1])
-        *terms, result = (_spread(context, builder, c, types.float64, _FLOATS) for c in scalars)
+        *terms, result = (_spread(context, builder, c, types.float64, x) for c in scalars)
         for term in reversed(terms):
             result = _llvm("fmuladd")(builder, result, values[0], term)
         return result
 
-    return _FLOATS(x, coefficients), lower
+    return x(x, coefficients), lower
 
 
 @inline

@@ -10,3 +10,6 @@ BINS = 2**BIN_BITS
 
 TIE = 1e-9
 """A scenario this near to the baseline, relatively, equals it."""
+
+DIGITS = 32
+"""Of a Sobol' point, and of its place in the sequence."""

@@ -3,11 +3,11 @@
 import math
 
 from hrasim.kernels.lanes import (
-    LANES,
     Lanes,
     absolute,
     at_least,
     at_most,
+    every,
     flags,
     fma,
     from_bits,
@@ -32,14 +32,25 @@ _SMALLEST_NORMAL = 2.0**-1022
 
 
 @inline
+def _small_expm1(r: Lanes) -> Lanes:
+    square = r * r  # Two short chains of multiplications overlap better than one long one.
+    return fma(square, fma(r, polynomial(square, _ODD_TERMS), polynomial(square, _EVEN_TERMS)), r)
+
+
+@inline
 def _reduce(x: Lanes) -> tuple[Lanes, Lanes]:
     """2**k and exp(r) - 1, where x = k ln 2 + r. Holds for |x| up to 708."""
     rounded = fma(x, _LOG2_E, _ROUNDER)
     k = rounded - _ROUNDER
     r = fma(k, -_LN2_LOW, fma(k, -_LN2_HIGH, x))
-    square = r * r  # Two short chains of multiplications overlap better than one long one.
-    rest = fma(square, fma(r, polynomial(square, _ODD_TERMS), polynomial(square, _EVEN_TERMS)), r)
-    return from_bits(to_bits(rounded) << 52), rest
+    return from_bits(to_bits(rounded) << 52), _small_expm1(r)
+
+
+@inline
+def modest_exp(x: Lanes) -> Lanes:
+    """For |x| up to 708."""
+    power, rest = _reduce(x)
+    return fma(power, rest, power)
 
 
 @inline
@@ -50,13 +61,14 @@ def exp(x: Lanes) -> Lanes:
         power, rest = _reduce(where(extreme, at_most(at_least(x * 0.5, -400.0), 400.0), x))
         root = fma(power, rest, power)
         return where(extreme, root * root, root)
-    power, rest = _reduce(x)
-    return fma(power, rest, power)
+    return modest_exp(x)
 
 
 @inline
 def expm1(x: Lanes) -> Lanes:
     """exp(x) - 1, for x up to 708."""
+    if every(absolute(x) < 0.25):  # as for nearly any probability, and k is 0
+        return _small_expm1(x) + 0.0
     power, rest = _reduce(at_most(at_least(x, -708.0), 708.0))
     return fma(power, rest, power - 1.0)
 
@@ -84,7 +96,7 @@ def _at_edges(x: Lanes, logarithm: Lanes) -> Lanes:
 
 @inline
 def log(x: Lanes) -> Lanes:
-    if flags((x > _SMALLEST_NORMAL) & (x < math.inf)) == 2**LANES - 1:
+    if every((x > _SMALLEST_NORMAL) & (x < math.inf)):
         k, m = _split(x)
         return _join(k, m - 1.0)
     tiny = x < _SMALLEST_NORMAL
@@ -94,5 +106,8 @@ def log(x: Lanes) -> Lanes:
 
 @inline
 def log1p(x: Lanes) -> Lanes:
+    if every(absolute(x) < 0.25):  # as for nearly any probability, and k is 0
+        s = x / (x + 2.0)
+        return s * polynomial(s * s, _ATANH_SERIES) + 0.0
     k, m = _split(x + 1.0)
     return _at_edges(x + 1.0, _join(k, where(k == 0.0, x, m - 1.0)))

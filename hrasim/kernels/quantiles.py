@@ -16,8 +16,10 @@ from hrasim.kernels.lanes import (
     inline,
     kernel,
     load,
+    load_half,
     lowest_set_bit,
     polynomial,
+    set_bits,
     sqrt,
     store,
     where,
@@ -49,6 +51,7 @@ _F = (1.0, 5.99832206555887937690e-1, 1.36929880922735805310e-1, 1.4875361290850
       2.04426310338993978564e-15)
 # fmt: on
 _CENTRE = 0.485
+_LAST_BIT = -(2**63)
 
 
 @inline
@@ -66,25 +69,40 @@ def ndtri(out: Pointer, operands: Operands) -> None:
     """The inverse normal CDF. The few samples in the costly tails are gathered and done apart."""
     source = operand(operands, 0)
     tails, places = advance(operands.work, STRIDE), as_integers(advance(operands.work, 2 * STRIDE))
-    found = 0
+    row, found = source[0], 0
+    if source[1] != 1 or source[2] != 0:
+        row = out
+        for i in range(0, BLOCK, LANES):
+            store(out, i, read(source, i))
     for start in range(0, BLOCK, 64):
         outside = 0
         for i in range(0, 64, LANES):
-            p = read(source, start + i)
-            store(tails, start + i, p)
-            q = p - 0.5
-            outside |= flags(absolute(q) > _CENTRE) << i
-            r = _CENTRE**2 - q * q
-            store(out, start + i, q * polynomial(r, _A) / polynomial(r, _B))
-        while outside:
-            place = start + lowest_set_bit(outside)
-            places[found], tails[found] = place, tails[place]
-            found += 1
-            outside &= outside - 1
-    for i in range(0, found, LANES):
-        store(tails, i, _normal_tail(load(tails, i)))
+            outside |= flags(absolute(load(row, start + i) - 0.5) > _CENTRE) << i
+        found = _note_places(outside, start, places, found)
+    for i in range(found):
+        tails[i] = row[places[i]]
+    for i in range(found, found + -found % (LANES // 2)):
+        tails[i] = 0.01  # Spare lanes must not lead down a slow path.
+    for i in range(0, found, LANES // 2):
+        store(tails, i, _normal_tail(load_half(tails, i)))
+    for i in range(0, BLOCK, LANES):
+        q = load(row, i) - 0.5
+        r = _CENTRE**2 - q * q
+        store(out, i, q * polynomial(r, _A) / polynomial(r, _B))
     for i in range(found):
         out[places[i]] = tails[i]
+
+
+@inline
+def _note_places(chosen: int, start: int, places: Pointer, found: int) -> int:
+    goal = found + set_bits(chosen)
+    while True:  # Four at a time, and perhaps too many, since a loop's end is hard to predict.
+        for k in range(4):
+            places[found + k] = start + lowest_set_bit(chosen | _LAST_BIT)
+            chosen &= chosen - 1
+        found += 4
+        if not chosen:
+            return goal
 
 
 @kernel

@@ -15,10 +15,13 @@ from hrasim.kernels.lanes import (
     at_least,
     at_most,
     broadcast,
+    flags,
     fma,
+    inline,
     kernel,
     lane,
     load,
+    set_bits,
     store,
     sum_lanes,
     where,
@@ -38,6 +41,9 @@ from hrasim.kernels.layout import (
     SPREAD,
     TIE,
 )
+
+_BELOW_A_BIN = 52 - BIN_BITS
+_MODEST = 96  # octaves
 
 
 @kernel
@@ -91,48 +97,73 @@ def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -
 
 @kernel
 def _octaves_between(low: float, high: float) -> int:
-    """At least as many pages as values in this range can open, with one for NaN."""
+    """At least as many pages as values in this range can open, with a margin and one for NaN."""
     if 0 < low <= high < math.inf or -math.inf < low <= high < 0:
-        return int(abs(math.log2(abs(high)) - math.log2(abs(low)))) + 4
+        return int(abs(math.log2(abs(high)) - math.log2(abs(low))) * 4 / 3) + 7
     return EXPONENTS + 2 if low >= 0 else OCTAVES
 
 
+@inline
+def _octave(value: float) -> int:
+    return math.frexp(value)[1] + 1022
+
+
 @kernel
-def _add_to_histogram(row: Pointer, n: int, pages: Pointer, bins: Pointer, used: int) -> int:
+def _open_run(first: int, last: int, pages: Pointer, used: int) -> tuple[bool, int]:
+    """Whether the pages of these octaves lie in a row. The first to be opened do, with a margin."""
+    if not pages[(first + last) // 2]:
+        margin = (last - first) // 6 + 1
+        for octave in range(first - margin, last + margin + 1):
+            if pages[octave] == 0:
+                pages[octave] = used
+                used += 1
+    for octave in range(first, last + 1):
+        if pages[octave] == 0 or pages[octave] - pages[first] != octave - first:
+            return False, used
+    return True, used
+
+
+@kernel
+def _add_to_histogram(
+    row: Pointer, n: int, low: float, high: float, pages: Pointer, bins: Pointer, used: int
+) -> int:
     """A value's sign and exponent name a page of bins, and its top mantissa bits the bin in it."""
-    bits = as_integers(row)
-    for i in range(n):
+    bits, start = as_integers(row), 0
+    if 1e-290 < low <= high < min(low * 2.0**_MODEST, 1e290):
+        is_run, used = _open_run(_octave(low), _octave(high), pages, used)
+        if is_run:  # No page needs looking up.
+            run, start = advance(bins, (pages[_octave(low)] - _octave(low)) * BINS), n - n % 4
+            for i in range(0, start, 4):
+                a, b = bits[i] >> _BELOW_A_BIN, bits[i + 1] >> _BELOW_A_BIN
+                c, d = bits[i + 2] >> _BELOW_A_BIN, bits[i + 3] >> _BELOW_A_BIN
+                # Two are read before either is written, which halves the wait for a popular bin.
+                run[a], run[b] = run[a] + 1, run[b] + 1 + (a == b)
+                run[c], run[d] = run[c] + 1, run[d] + 1 + (c == d)
+    for i in range(start, n):
         page = pages[(bits[i] >> 52) & (OCTAVES - 1)]
         if page == 0:
             page = pages[(bits[i] >> 52) & (OCTAVES - 1)] = used
             used += 1
-        bins[page * BINS + ((bits[i] >> (52 - BIN_BITS)) & (BINS - 1))] += 1
+        bins[page * BINS + ((bits[i] >> _BELOW_A_BIN) & (BINS - 1))] += 1
     return used
 
 
 @kernel
-def _compare(baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer) -> None:
+def _compare(
+    baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer
+) -> tuple[int, int]:
+    """Gives how often the scenario is below the baseline, and above it. A ratio of 1 marks a tie."""
+    lower = higher = 0
     for i in range(0, n, LANES):
         a, b = load(baseline, i), load(scenario, i)
-        differ = absolute(a - b) > at_least(absolute(a), absolute(b)) * TIE
+        gap = a - b
+        differ = absolute(gap) > at_least(absolute(a), absolute(b)) * TIE
         store(ratios, i, where(differ, a / b, 1.0))
-        store(gaps, i, a - b)
-
-
-@kernel
-def _count_sides(ratios: Pointer, gaps: Pointer, n: int, sides: Pointer) -> None:
-    """How often the scenario is below the baseline, and above it. A ratio of 1 marks a tie."""
-    whole = n - n % LANES
-    lower = higher = broadcast(0.0)
-    for i in range(0, whole, LANES):
-        gap = where(load(ratios, i) == 1.0, 0.0, load(gaps, i))
-        lower = lower + where(gap > 0.0, 1.0, 0.0)
-        higher = higher + where(gap < 0.0, 1.0, 0.0)
-    sides[0] += int(sum_lanes(lower))
-    sides[1] += int(sum_lanes(higher))
-    for i in range(whole, n):
-        sides[0] += ratios[i] != 1.0 and gaps[i] > 0.0
-        sides[1] += ratios[i] != 1.0 and gaps[i] < 0.0
+        store(gaps, i, gap)
+        differing, above = flags(differ) & ((1 << min(n - i, LANES)) - 1), flags(gap > 0.0)
+        lower += set_bits(differing & above)
+        higher += set_bits(differing & ~above)
+    return lower, higher
 
 
 def summarise(
@@ -156,8 +187,9 @@ def summarise(
     ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
     for s in range(first, len(series)):
         row = advance(address(outputs), series[s, 0] * outputs.shape[1])
+        lower = higher = 0
         if series[s, 1] >= 0:
-            _compare(
+            lower, higher = _compare(
                 advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps
             )
             row = ratios
@@ -170,11 +202,13 @@ def summarise(
         if series[s, 1] < 0:
             _add_moments(into, row, n, low, high)
         else:
-            _count_sides(ratios, gaps, n, advance(address(sides), 2 * s))
+            sides[s, 0] += lower
+            sides[s, 1] += higher
             _add_moments(into, gaps, n, *_extremes(gaps, n))
         if series[s, 2] >= 0:
             own_pages = advance(address(pages), series[s, 2] * OCTAVES)
-            used = _add_to_histogram(row, n, own_pages, address(bins), used)
+            low += into[MEAN] * 0  # Extremes pass over a NaN, and it must not pass for one of them.
+            used = _add_to_histogram(row, n, low, high, own_pages, address(bins), used)
     return len(series), used, 0
 
 

@@ -19,11 +19,11 @@ from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.names import Names, Text, one_of
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
-from hrasim.symbolic.graph import Value
+from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Inputs, Where
-from hrasim.uncertainty.shares import PerEncounter, lift, share
+from hrasim.uncertainty.shares import Drawn, PerEncounter, lift, share
 from hrasim.uncertainty.situations import Situations
 
 Remembered = TypeVar("Remembered", bound=Callable[..., object])
@@ -144,6 +144,8 @@ class ScenarioInputs:
     effects: Sequence[Effect]
     """Those that reach the step in hand."""
     situations: Situations
+    weighing: Collection[str] = ()
+    """The effects, by their factors' names, that weigh the cases of shares rather than mix them."""
     cache: dict[Hashable, Any] = field(default_factory=dict)
 
     def weights(self, weights: Mapping[str, float], factor: Factor) -> dict[str, Value]:
@@ -164,6 +166,8 @@ class ScenarioInputs:
     def acts(self, effect: Effect) -> PerEncounter[Value]:
         """1 where it has appeared and is at work. At the point, its probability stands for 1."""
         acts = self.source.appears(effect.probability, effect.factor)
+        if effect.factor.name in self.weighing and isinstance(acts, Symbol):
+            acts = share(Drawn(f"{effect.factor.name}/appears"), (1 - acts, acts), (0.0, 1.0))
         if effect.share < 1:
             acts = share(effect.factor.name, (1 - effect.share, effect.share), (0.0, acts))
         if effect.when is not None:

@@ -3,7 +3,15 @@
 from __future__ import annotations
 
 from collections import ChainMap
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, MutableMapping
+from collections.abc import (
+    Callable,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    MutableMapping,
+    Sequence,
+)
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,7 +25,7 @@ from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, Named
 from hrasim.uncertainty.inputs import Inputs, Where
-from hrasim.uncertainty.shares import PerEncounter, Varying, average, cases, lift
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, greatest, lift, lift_formula
 
 T = TypeVar("T")
 
@@ -31,6 +39,14 @@ FORCED = "forced"
 
 def cap(probability: Value) -> Value:
     return clip(probability, -np.inf, 1.0)
+
+
+def _cap_of_one(values: Sequence[Value]) -> Value:
+    return cap(values[0])
+
+
+def capped(probability: PerEncounter[Value]) -> PerEncounter[Value]:
+    return lift_formula(_cap_of_one, [probability])
 
 
 def _highest_peak(*peaks: Value) -> Value:
@@ -112,7 +128,7 @@ class Evaluation:
         if not self.scenario.quantities[name].is_probability:
             return self.uncapped(name)
         if name not in self._capped:
-            self._capped[name] = lift(cap, self.uncapped(name))
+            self._capped[name] = capped(self.uncapped(name))
         return self._capped[name]
 
     def average_over_encounters(self, name: str) -> Value:
@@ -132,7 +148,7 @@ class Evaluation:
 
     def peaks(self, name: str) -> Peaks:
         def find(name: str) -> Peaks:
-            own = self.scenario.part_of[name].peak(name, self, lambda v: largest(cases(v)))
+            own = self.scenario.part_of[name].peak(name, self, greatest)
             below = (self._peaks[other].within for other in self._beneath(name))
             return Peaks(own, _highest_peak(own, *below))
 

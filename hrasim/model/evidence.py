@@ -57,13 +57,20 @@ class Evidence:
 
     def tails(self, parameters: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The chances of a count this low or lower, and of one this high or higher."""
-        from scipy import stats
+        from scipy import special
 
         if self.is_yearly:
-            law = stats.poisson(np.minimum(parameters * self.exposure, 1e18))
+            mean = np.minimum(parameters * self.exposure, 1e18)
+            low, high = special.pdtr(self.count, mean), special.gammainc(self.count, mean)
         else:
-            law = stats.binom(int(self.exposure), parameters)
-        return law.cdf(self.count), law.sf(self.count - 1)
+            spared = self.exposure - self.count
+            low = (
+                special.betaincc(self.count + 1, spared, parameters)
+                if spared
+                else np.ones_like(parameters)
+            )
+            high = special.betainc(self.count, spared + 1, parameters)
+        return low, high if self.count else np.ones_like(parameters)
 
 
 def acceptance(evidence: Sequence[Evidence], observed: Sequence[Evaluation]) -> Value:

@@ -15,6 +15,8 @@ from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
+SAMPLERS = ("random", "sobol")
+
 
 class Defaults(NamedTuple):
     """What the study asks for, where an argument does not."""
@@ -22,6 +24,7 @@ class Defaults(NamedTuple):
     samples: int
     seed: int
     limits: tuple[float, ...]
+    sampler: str
 
 
 class Headline(NamedTuple):

@@ -22,10 +22,10 @@ class Recording:
     ) -> None:
         self.graph, self.evidence, self._kind = Graph(), evidence, inputs
         self._all: list[tuple[Evaluation, SampledInputs]] = []
-        self.scenarios = list(map(self._add, scenarios))
+        self.scenarios = list(map(self.add, scenarios))
         self.inputs = [own for _, own in self._all]
 
-    def _add(self, scenario: Scenario) -> Evaluation:
+    def add(self, scenario: Scenario) -> Evaluation:
         inputs = self._kind(self.graph.unit, scenario.copula)
         self._all.append((Evaluation(scenario, inputs), inputs))
         return self._all[-1][0]
@@ -34,7 +34,7 @@ class Recording:
     def observed(self) -> list[Evaluation]:
         """For each piece of evidence, the scenario in which it was observed."""
         scenarios = dict.fromkeys(own.scenario for own in self.evidence)
-        added = {scenario: self._add(scenario) for scenario in scenarios}
+        added = {scenario: self.add(scenario) for scenario in scenarios}
         return [added[own.scenario] for own in self.evidence]
 
     @functools.cached_property

@@ -127,3 +127,15 @@ def _last_place(error: float) -> float:
 
 def _trimmed(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def duration(seconds: float) -> str:
+    """Roughly."""
+    if seconds < 5:
+        return "a few seconds"
+    size, unit = next(
+        own
+        for own in ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
+        if seconds >= 2 * own[0]
+    )
+    return f"{float(f'{seconds / size:.1g}'):,.0f} {unit}"

@@ -1,22 +1,38 @@
 """The files that the command line writes for a result."""
 
+import warnings
 from pathlib import Path
 
 import xarray as xr
 
+from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
-from hrasim.output.plots.gallery import render_plots
+from hrasim.output.plots.pictures import Helper, render_plots
 from hrasim.output.report.page import report_html
 from hrasim.output.storage import netcdf_bytes
 from hrasim.results.about import Result, parts_of
 from hrasim.results.views import Views
 
 
-def write_folder(result: xr.DataTree, folder: Path) -> None:
+def write_folder(
+    result: xr.DataTree, folder: Path, with_plots: bool = True, helper: Helper | None = None
+) -> None:
     views, bands = Views(result), parts_of(result)["bands"]
+    if helper:
+        helper.start(views)
     contents = {"result.nc": netcdf_bytes(result), "summary.csv": summary_csv(bands)}
-    plots = render_plots(views)
+    try:
+        plots = render_plots(views, helper) if with_plots else []
+    except (MemoryError, OverflowError, ValueError, RuntimeError) as error:
+        plots = []
+        warnings.warn(
+            f"The plots could not be drawn, and the rest was written. {error}", StudyWarning, 2
+        )
+    if not plots and (folder / "bands.png").exists():
+        warnings.warn(
+            f"The plots in '{folder}' are from an earlier run. Delete them.", StudyWarning, 2
+        )
     contents["report.html"] = report_html(views, plots)
     for plot in plots:
         contents |= {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}

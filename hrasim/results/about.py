@@ -17,6 +17,7 @@ JSON_ATTRIBUTES = ("study", "headline", "beside_headline", "published_inputs")
 SETTINGS = (
     "seed",
     "samples",
+    "sampler",
     "trajectories",
     "scale",
     "groups",

@@ -57,6 +57,9 @@ class Views:
         assert isinstance(view, kind)
         return view
 
+    def get(self, kind: type[V]) -> V | None:
+        return self[kind] if kind in self else None  # noqa: SIM401
+
     def all(self) -> list[View]:
         return [self[kind] for kind in _PARTS if kind in self]
 

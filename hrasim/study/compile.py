@@ -58,7 +58,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         tuple(dict.fromkeys(study.warnings)),
         scenarios,
         Headline(chosen, chosen[0]) if chosen else _default_headline(baseline),
-        Defaults(run.samples, run.seed, tuple(run.limits)),
+        Defaults(run.samples, run.seed, tuple(run.limits), run.sampler),
         document,
         functools.partial(reload, document),
         evidence,

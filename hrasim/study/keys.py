@@ -5,10 +5,11 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, WithJsonSchema, create_model
 
 from hrasim.errors import quoted
+from hrasim.model.model import SAMPLERS
 from hrasim.parts.registry import READERS
 from hrasim.reading import forms
 from hrasim.reading.entries import Fields, Invalid
-from hrasim.reading.names import Text
+from hrasim.reading.names import Text, one_of
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
 from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.study.correlations import CorrelationFields
@@ -32,6 +33,9 @@ class RunFields(Fields):
     seed: Annotated[int, *SEED.field] = 0
     limits: list[Annotated[float, *ANY_NUMBER.field]] = Field(
         [], description="Report the probability that each output exceeds each of these."
+    )
+    sampler: Annotated[str, *one_of("sampler", *SAMPLERS)] = Field(
+        "random", description="sobol gives smaller errors, above all at a power of two."
     )
 
 

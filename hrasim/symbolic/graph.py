@@ -54,6 +54,8 @@ class Graph:
         self.bounds: list[Bounds] = [(0.0, 0.0)]
         self.normal_scores: dict[int, Symbol] = {}
         """For each node that is the normal CDF of a symbol, that symbol."""
+        self.remembered: dict[Hashable, dict[Hashable, Value]] = {}
+        """What formulas gave for their arguments, for callers that repeat many."""
         self._numbers: dict[Node, int] = {}
 
     def unit(self, column: str) -> Symbol:

@@ -39,3 +39,4 @@ class Op(IntEnum):
     CAPPED_SUM = 20  # min(a + b, 1)
     SQRT = 21
     COMPARE = 22  # c, d or e, as a is below, equal to or above b. NaN if a or b is.
+    MODEST_EXP = 23  # EXP, where the exponent is known to be too small to overflow

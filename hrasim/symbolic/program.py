@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.symbolic.graph import Graph, Node, Value, operand
+from hrasim.symbolic.graph import Graph, Node, Operand, Value, operand
 from hrasim.symbolic.opcodes import STRIDE, Op
 from hrasim.symbolic.spline import Spline
 
@@ -18,7 +18,7 @@ class Program:
     """A model as data: a pure function from points in the unit cube to outputs."""
 
     code: NDArray[np.int64]
-    """For each instruction: the op, its target, its first operand and its number of operands."""
+    """For each instruction: the op, its target, its first operand (or its column) and how many it has."""
     offsets: NDArray[np.int64]
     scales: NDArray[np.float64]
     shifts: NDArray[np.float64]
@@ -30,9 +30,15 @@ class Program:
 
 
 def assemble(
-    graph: Graph, stores: Sequence[Value], counts: Sequence[tuple[Value, float]] = ()
+    graph: Graph,
+    stores: Sequence[Value],
+    counts: Sequence[tuple[Value, float]] = (),
+    keeps_rows: bool = False,
 ) -> Program:
-    """A program that writes `stores` and counts how often each of `counts` passes its threshold."""
+    """A program that writes `stores` and counts how often each of `counts` passes its threshold.
+
+    If it `keeps_rows`, none is written twice, so that a part of it can be run again.
+    """
     sinks = [Node(Op.STORE, (operand(value),), row) for row, value in enumerate(stores)]
     sinks += [
         Node(Op.COUNT, (operand(value), operand(threshold)), slot)
@@ -41,7 +47,7 @@ def assemble(
     order = list(_schedule(graph, sinks))
     columns = sorted(str(node.payload) for _, node in order if node.op is Op.UNIT)
     column_numbers = {name: number for number, name in enumerate(columns)}
-    rows = _allocate(order)
+    rows = _allocate(order, keeps_rows)
 
     code = []
     operands: list[tuple[int, float, float]] = []
@@ -49,16 +55,15 @@ def assemble(
     spline_size = 0
     for number, node in order:
         reads = [(rows[source] * STRIDE, scale, shift) for source, scale, shift in node.operands]
-        # A payload travels as one more operand.
-        if node.op is Op.UNIT:
-            reads.append((column_numbers[str(node.payload)], 0.0, 0.0))
-        elif isinstance(node.payload, Spline):
+        if isinstance(node.payload, Spline):  # It travels as one more operand.
             if node.payload not in splines:
                 splines[node.payload] = spline_size
                 spline_size += node.payload.coefficients.size
             reads.append((splines[node.payload], len(node.payload.coefficients), 0.0))
         target = node.payload if number is None else rows[number] * STRIDE
-        code.append((node.op, target, len(operands), len(reads)))
+        first = column_numbers[str(node.payload)] if node.op is Op.UNIT else len(operands)
+        op = Op.MODEST_EXP if node.op is Op.EXP and _is_modest(graph, node.operands[0]) else node.op
+        code.append((op, target, first, len(reads)))
         operands += reads
 
     offsets, scales, shifts = np.array(operands, dtype=float).reshape(-1, 3).T
@@ -73,6 +78,17 @@ def assemble(
         stores=len(stores),
         counts=len(counts),
     )
+
+
+def _is_modest(graph: Graph, exponent: Operand) -> bool:
+    """No float strictly between 0 and 1 has a normal score beyond 39."""
+    source, scale, shift = exponent
+    op, operands, _ = graph.nodes[source]
+    is_score = (
+        op is Op.NDTRI and operands[0][1:] == (1, 0) and graph.nodes[operands[0][0]].op is Op.UNIT
+    )
+    reach = 39.0 if is_score else max(map(abs, graph.bounds[source]))
+    return reach * abs(scale) + abs(shift) < 700
 
 
 def columns_read(graph: Graph, values: Iterable[Value]) -> tuple[str, ...]:
@@ -108,7 +124,7 @@ def _schedule(graph: Graph, sinks: list[Node]) -> Iterator[tuple[int | None, Nod
             stack += [(source, False) for source, _, _ in reversed(node.operands)]
 
 
-def _allocate(order: list[tuple[int | None, Node]]) -> dict[int, int]:
+def _allocate(order: list[tuple[int | None, Node]], keeps_rows: bool) -> dict[int, int]:
     """Give each node a row, reusing the one freed last, which is likeliest to be in cache."""
     last_read = {
         source: place for place, (_, node) in enumerate(order) for source, _, _ in node.operands
@@ -118,7 +134,9 @@ def _allocate(order: list[tuple[int | None, Node]]) -> dict[int, int]:
     for place, (number, node) in enumerate(order):
         # Every kernel may write over a row that it reads.
         sources = dict.fromkeys(source for source, _, _ in node.operands if source)
-        free += [rows[source] for source in sources if last_read[source] == place]
+        free += [
+            rows[source] for source in sources if last_read[source] == place and not keeps_rows
+        ]
         if number is not None:
             if not free:
                 free.append(used)

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from support import CONFIGS, at, command, cream, example, gate
 
 import hrasim
-from hrasim.analysis.morris import grid_points
+from hrasim.analysis.trajectories import grid_points
 
 
 def test_a_linear_output_has_its_slopes_as_effects():

@@ -4,18 +4,19 @@ import xarray as xr
 from closed_forms import CASES, SIGMAS, lognormal_product
 from SALib.analyze import sobol as salib_analysis
 from SALib.sample import sobol as salib_sampling
+from scipy.stats import qmc
 from support import at, cream, example, gate, lognormal, refusal
 
 import hrasim
 from hrasim.analysis import saltelli
+from hrasim.engine.walks import Walker
 
 
 def of_function(function, columns, second_order=False):
     scrambles = [
         saltelli.analyse_scramble(
-            lambda points: function(points)[None],
+            Walker(lambda points: function(points)[None], [[k] for k in range(columns)]),
             saltelli.base_points(columns, 4096, np.random.default_rng(number)),
-            [[k] for k in range(columns)],
             "linear",
             second_order,
         )[0]
@@ -87,13 +88,13 @@ def test_the_design_and_the_indices_are_salibs(second_order):
     rows = theirs.reshape(256, -1, len(groups))
     base = np.array([rows[:, 0].T, rows[:, -1].T])
 
-    blocks = [block.T.copy() for block in saltelli.design_blocks(base, factors, second_order)]
-    [ours] = saltelli.analyse_scramble(lambda u: model(u.T).T, base, factors, "log10", second_order)
+    [ours] = saltelli.analyse_scramble(
+        Walker(lambda u: model(u.T).T, factors), base, "log10", second_order
+    )
     expected = salib_analysis.analyze(
         model.problem, np.log10(model(theirs)[:, 0]), second_order, seed=1
     )
 
-    assert np.array_equal(np.stack(blocks, axis=1), rows)
     for name, values in ours.indices.items():
         defined = ~np.isnan(expected[name])
         np.testing.assert_allclose(values[defined], expected[name][defined], atol=1e-13)
@@ -195,3 +196,10 @@ def test_the_unit_model_is_the_studys_inverse_cdf():
     assert np.isfinite(np.log(model([[0, 0], [1, 1]]))).all()
     assert "1.5 for nominal/I2" in refusal(model, [[0, 1.5]])
     assert "Give 2 columns" in refusal(model, [[0.5]])
+
+
+@pytest.mark.parametrize(("columns", "size"), [(1, 1), (3, 4), (40, 1024)])
+def test_the_base_points_are_scipys(columns, size):
+    theirs = qmc.Sobol(2 * columns, bits=30, rng=np.random.default_rng([5, 2])).random(size)
+    ours = saltelli.base_points(columns, size, np.random.default_rng([5, 2]))
+    assert np.array_equal(ours.reshape(-1, size).T, theirs + 2.0**-31)

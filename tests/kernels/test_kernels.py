@@ -5,17 +5,24 @@ from scipy import special, stats
 from support import through_kernels
 
 from hrasim.engine.machine import Machine, stream_of
-from hrasim.kernels.lanes import half_lane_numbers, lane
+from hrasim.kernels.lanes import lane
 from hrasim.kernels.streams import philox
+from hrasim.kernels.words import lane_numbers
 from hrasim.symbolic.graph import Graph
+from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.program import assemble
 
 TINY = np.geomspace(1e-307, 0.5, 20_000)
 
 
+def of_any_number(function):
+    """A column is taken to lie between 0 and 1, and a quotient is not."""
+    return lambda x: function(x.graph.record(Op.DIVIDE, [x, 1.0]))
+
+
 @numba.njit
 def first_lane(counter, stream, key):
-    a, b, c, d = philox(half_lane_numbers() + counter, stream, key)
+    a, b, c, d = philox(lane_numbers() + counter, counter >> 32, stream, key)
     return lane(a, 0), lane(b, 0), lane(c, 0), lane(d, 0)
 
 
@@ -75,14 +82,16 @@ def test_streams_are_uniform_unrelated_and_indexed_by_sample():
     ],
 )
 def test_vector_maths_agrees_with_scipy_over_the_whole_range(function, x):
-    np.testing.assert_allclose(through_kernels(function, x), function(x), rtol=1e-11)
+    np.testing.assert_allclose(through_kernels(of_any_number(function), x), function(x), rtol=1e-11)
 
 
 @pytest.mark.parametrize("function", [np.exp, np.log, np.log1p, special.ndtri])
 def test_vector_maths_agrees_at_the_edges(function):
     x = np.array([0, 1, -1, -2, 800, -800, np.inf, -np.inf, np.nan])
     with np.errstate(all="ignore"):
-        np.testing.assert_allclose(through_kernels(function, x), function(x), rtol=1e-11)
+        np.testing.assert_allclose(
+            through_kernels(of_any_number(function), x), function(x), rtol=1e-11
+        )
 
 
 @pytest.mark.parametrize("function", [np.minimum, np.maximum])
@@ -90,3 +99,12 @@ def test_no_gate_swallows_a_nan(function):
     a, b = np.array([np.nan, 0.5]), np.array([0.5, np.nan])
 
     assert np.isnan(through_kernels(function, a, b)).all()
+
+
+@pytest.mark.parametrize("sigma", [1, 17.9, 40])
+def test_a_lognormal_is_right_on_both_sides_of_the_quick_exponential(sigma):
+    def lognormal(u):
+        return np.exp(sigma * special.ndtri(u))
+
+    u = np.concatenate([TINY, 1 - TINY[TINY > 1e-16]])
+    np.testing.assert_allclose(through_kernels(lognormal, u), lognormal(u), rtol=1e-8, atol=1e-307)

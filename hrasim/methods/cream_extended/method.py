@@ -31,7 +31,7 @@ from hrasim.reading.entries import Entry
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift, together
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift, lift_formula, together
 
 _SLOPE = Factor("slope", "slope", "Slope")
 
@@ -138,7 +138,7 @@ class ExtendedCream(Cream):
     ) -> PerEncounter[Value]:
         slope, (steady, changing) = self._slope(inputs), self._beta(inputs, context)
         if isinstance(changing, Varying):
-            return lift(operator.mul, nominal, self._multiplier(inputs, context))
+            return lift_formula(_times, [nominal, self._multiplier(inputs, context)])
         return lift(formulas.hep, nominal, steady, slope)
 
     @per_scenario
@@ -233,6 +233,10 @@ class ExtendedCream(Cream):
                 indices = [weight * part for part in self.catalogue.columns[self.column][name]]
                 yield Detail("adjusting_index", [indices], {"cpc": [name], "level": cpc.levels})
         yield from self._pooled_details(inputs)
+
+
+def _times(pair: Sequence[Value]) -> Value:
+    return pair[0] * pair[1]
 
 
 def _codes(steps: Sequence[Step]) -> list[str]:

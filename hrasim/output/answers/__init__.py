@@ -44,16 +44,18 @@ def answers(run: Views) -> dict[str, list[str]]:
 
 def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
     bands = run[Bands]
-    shares = run[Shapley] if Shapley in run else run[Sobol]
     output, count = bands.main_output, len(bands.headline)
     if count > 1 and bands.is_led_by_highest:
         yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
     elif count > 1:
         yield f"This is about {output.label}, the first of {count:,} headline outputs."
 
-    ranking, levers = shares.ranking(BASELINE, output), run[Levers].ranking(output)
-    if ranking.why_undefined:
-        instead = " Levers rank the conditions." if levers.levers else ""
+    shares = run.get(Shapley) or run.get(Sobol)
+    levers = run[Levers].ranking(output) if Levers in run else None
+    if shares is None:
+        yield "This run has no ranking of factors, and a warning says why."
+    elif (ranking := shares.ranking(BASELINE, output)).why_undefined:
+        instead = " Levers rank the conditions." if levers and levers.levers else ""
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
     else:
         yield from drivers.factors(shares, ranking, has_conditions)
@@ -62,8 +64,9 @@ def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
     if Disagreements in run:
         yield from panel.ask_again(run[Disagreements])
     yield from situations.riskiest(bands)
-    if has_conditions:
+    if has_conditions and levers:
         yield from actions.levers(levers)
-    steps = run[Steps].ranking(BASELINE)
-    yield from actions.first_step(steps, run[Steps].about.samples, bands.is_led_by_highest)
-    yield from actions.joint_worst(steps)
+    if Steps in run:
+        steps = run[Steps].ranking(BASELINE)
+        yield from actions.first_step(steps, run[Steps].about.samples, bands.is_led_by_highest)
+        yield from actions.joint_worst(steps)

@@ -67,6 +67,7 @@ def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = N
         ax.set_xlim(min(finite) - margin, max(finite) + margin)
     style.label_axis(ax, "Value", chosen.unit)
     ax.set(yscale="log", ylim=(least, 1.2), ylabel="Probability of exceeding it")
+    style.plain_powers(ax.yaxis)
     ax.grid(color=style.GRID)
     style.legend_beside(ax, entries)
     style.set_title(ax, f"Exceedance: {chosen.label}", *style.direction(chosen), *note)

@@ -4,15 +4,12 @@ import io
 import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from hrasim.engine.progress import watcher
-from hrasim.errors import StudyWarning
 from hrasim.model.scenario import BASELINE
 from hrasim.output.plots import (
     actions,
@@ -22,9 +19,10 @@ from hrasim.output.plots import (
     profile,
     sensitivity,
     situations,
+    style,
     uncertainty,
 )
-from hrasim.output.plots.style import font_for
+from hrasim.output.plots.pictures import Plot
 from hrasim.results.bands import Bands
 from hrasim.results.decision import Decision
 from hrasim.results.disagreements import Disagreements
@@ -40,15 +38,7 @@ from hrasim.results.views import Views
 _DOTS_PER_INCH = 200
 
 
-class Plot(NamedTuple):
-    name: str
-    png: bytes
-    svg: bytes
-    is_empty: bool
-    """It only says why there is nothing to show."""
-
-
-def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
+def drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
     """A plot for each part that the result has."""
     main = views.main_output
     output = main.name if main else None
@@ -85,38 +75,42 @@ def _drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
             yield name, partial(draw, views.result)
 
 
-def render_plots(views: Views) -> list[Plot]:
+def warm_up() -> None:
+    """The first figure pays for fonts and back ends."""
+
+    def draw() -> Axes:
+        return style.axes(None, height=1)
+
+    render("", draw)
+
+
+def render(name: str, draw: Callable[[], Axes]) -> Plot:
     mpl.use("agg")
     from matplotlib import pyplot
 
-    drawings, plots = list(_drawings(views)), []
-    missing: set[str] = set()
-    with watcher.get().stage("Plotting", len(drawings)) as advance, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        for name, draw in drawings:
-            figure = draw().figure
-            assert isinstance(figure, Figure)
-            plots.append(_render(name, figure, missing))
-            pyplot.close(figure)
-            advance(1)
-    if missing:
-        warnings.warn(
-            f"No installed font has {' '.join(sorted(missing)[:5])}, so the PNG plots show boxes "
-            "there. Install one that does, such as Noto Sans for that script.",
-            StudyWarning,
-            stacklevel=2,
-        )
-    return plots
-
-
-def _render(name: str, figure: Figure, missing: set[str]) -> Plot:
     png, svg = io.BytesIO(), io.BytesIO()
-    figure.savefig(png, format="png", dpi=_DOTS_PER_INCH)
-    figure.set_layout_engine("none")  # The layout is settled, and is most of the cost.
-    characters = {c for text in figure.findobj(Text) for c in text.get_text() if not c.isascii()}
-    absent = {character for character in characters if font_for(character) is None}
-    missing |= absent
-    # Outlines look the same everywhere. Without a glyph to outline, leave it to the viewer's fonts.
-    with mpl.rc_context({"svg.fonttype": "none" if absent else "path", "svg.hashsalt": "hrasim"}):
-        figure.savefig(svg, format="svg", metadata={"Date": None})
-    return Plot(name, png.getvalue(), svg.getvalue(), not figure.axes[0].axison)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure = draw().figure
+        assert isinstance(figure, Figure)
+        figure.set_dpi(_DOTS_PER_INCH)
+        if engine := figure.get_layout_engine():
+            engine.execute(figure)  # Once, since it is most of the cost.
+        figure.set_layout_engine(None)
+        figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 2})
+        characters = {
+            c
+            for text in figure.findobj(Text)
+            for c in text.get_text()
+            if not c.isascii() and c not in style.USUAL
+        }
+        absent = frozenset(
+            character for character in characters if style.font_for(character) is None
+        )
+        # Outlines look the same everywhere. Without a glyph to outline, leave it to the viewer's fonts.
+        with mpl.rc_context(
+            {"svg.fonttype": "none" if absent else "path", "svg.hashsalt": "hrasim"}
+        ):
+            figure.savefig(svg, format="svg", metadata={"Date": None})
+    pyplot.close(figure)
+    return Plot(name, png.getvalue(), svg.getvalue(), not figure.axes[0].axison, absent)

@@ -24,6 +24,10 @@ GREY, LIGHT_GREY, GRID = "#606060", "#BDBDBD", "#E5E5E5"
 _SERIES = ("#000000", BLUE, VERMILION, "#009E73", "#CC79A7", ORANGE, SKY)
 _DASHES = ("-", "--", "-.", ":")
 
+USUAL = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–…±×’"
+"""Characters of our own, which matplotlib's font has."""
+_RAISED = str.maketrans("-0123456789", USUAL[:11])
+
 MOST_ROWS = 100
 _WIDTH, _ROW_HEIGHT, _MARGINS = 7.5, 0.24, 1.9  # inches
 _LABEL_LENGTH = 46
@@ -83,7 +87,9 @@ def series(number: int) -> dict[str, Any]:
 
 def plain(*texts: str) -> dict[str, Any]:
     """Text properties under which `$` is a dollar sign and every character has a glyph."""
-    fallbacks = (font_for(c) for c in sorted(set("".join(texts))) if not c.isascii())
+    fallbacks = (
+        font_for(c) for c in sorted(set("".join(texts))) if not c.isascii() and c not in USUAL
+    )
     families = dict.fromkeys([*rcParams["font.family"], *filter(None, fallbacks)])
     return {"parse_math": False, "usetex": False, "fontfamily": list(families)}
 
@@ -198,10 +204,16 @@ def value_axis(ax: Axes, values: ArrayLike, output: Output, which: str = "x") ->
             f"{which}lim": (positive.min() / margin, positive.max() * margin),
         }
     )
+    plain_powers(axis)
     if positive.max() < 300 * positive.min():  # Whole powers of ten would be too few to read.
         axis.set_major_locator(ticker.LogLocator(subs=(1, 3)))
         _write_ticks(axis)
-    axis.set_minor_formatter(ticker.NullFormatter())
+
+
+def plain_powers(axis: Axis) -> None:
+    """For a logarithmic axis. Typeset exponents and minor ticks would take a third of a plot's time."""
+    axis.set_major_formatter(lambda value, _: f"10{str(round(np.log10(value))).translate(_RAISED)}")
+    axis.set_minor_locator(ticker.NullLocator())
 
 
 def linear_ticks(axis: Axis) -> None:

@@ -10,7 +10,7 @@ from hrasim.errors import printable
 from hrasim.model.scenario import BASELINE
 from hrasim.output import digits
 from hrasim.output.answers import answers
-from hrasim.output.plots.gallery import Plot
+from hrasim.output.plots.pictures import Plot
 from hrasim.output.report.inputs import input_tables, tree_rows
 from hrasim.output.table import Table
 from hrasim.output.tabulate import tables_of
@@ -103,21 +103,25 @@ def _shortened(table: Table) -> Table:
 
 
 def _run_sections(run: Views) -> Iterator[Section]:
-    bands, sobol, steps = run[Bands], run[Sobol], run[Steps]
-    main, ranked = bands.main_output, [bands.outputs[name] for name in sobol.outputs][:_MOST_TABLES]
+    bands, sobol, steps = run[Bands], run.get(Sobol), run.get(Steps)
+    main, ranked = (
+        bands.main_output,
+        [bands.outputs[name] for name in (sobol or bands).outputs][:_MOST_TABLES],
+    )
     yield _section("Bands", ["bands", "profile"], baseline_tables(bands))
 
     if bands.observations:
         yield _section("Evidence", ["evidence"], evidence_tables(bands))
     if bands.has_fn_curve:
         yield _section("Loss of life", ["fn"], fn_tables(bands))
-    has_sobol = not sobol.ranking(BASELINE, main).why_undefined
-    rankings = [sobol.ranking(BASELINE, output) for output in (ranked if has_sobol else [main])]
-    yield _section(
-        "What drives the uncertainty",
-        ["ranking", "morris"] if has_sobol else [],
-        (sobol_table(sobol, ranking) for ranking in rankings),
-    )
+    if sobol:
+        has_sobol = not sobol.ranking(BASELINE, main).why_undefined
+        rankings = [sobol.ranking(BASELINE, output) for output in (ranked if has_sobol else [main])]
+        yield _section(
+            "What drives the uncertainty",
+            ["ranking", "morris"] if has_sobol else [],
+            (sobol_table(sobol, ranking) for ranking in rankings),
+        )
     if Shapley in run:
         shares = (shapley_table(run[Shapley].ranking(BASELINE, output)) for output in ranked)
         yield _section(
@@ -127,9 +131,9 @@ def _run_sections(run: Views) -> Iterator[Section]:
         yield _section("Where the panel disagrees", ["disagreement"], tables_of(run[Disagreements]))
     if bands.split_by_situation:
         yield _section("Situations", ["situations"], situation_tables(bands))
-    if run[Levers].labels:
+    if Levers in run and run[Levers].labels:
         yield _section("What to improve", ["levers"], [lever_table(run[Levers].ranking(main))])
-    if steps.labels:
+    if steps and steps.labels:
         table = step_table(steps.ranking(BASELINE), steps.about.samples)
         yield _section("Which step to fix", ["steps"], [table])
 
@@ -167,7 +171,7 @@ def _points(views: Views) -> dict[str, str]:
 
 
 def _settings(views: Views) -> Table:
-    shown = ("seed", "samples", "trajectories", "scale", "rtol", "path")
+    shown = ("seed", "samples", "sampler", "trajectories", "scale", "rtol", "path")
     rows = []
     for about in (view.about for view in views.all()):
         used = [f"{name} {about.settings[name]}" for name in shown if name in about.settings]

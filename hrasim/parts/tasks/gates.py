@@ -7,15 +7,22 @@ from typing import NamedTuple
 
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.therp import conditional_hep
-from hrasim.model.evaluation import cap
+from hrasim.model.evaluation import cap, capped
 from hrasim.parts.tasks.task import Gate
 from hrasim.symbolic.functions import largest, mix, product, smallest, total
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.shares import PerEncounter, lift, together
+from hrasim.uncertainty.shares import PerEncounter, lift, lift_formula, together
+
+_LONG_CHAIN = 64
 
 
 def any_of(heps: Sequence[Value]) -> Value:
     """Probability that at least one of some independent steps fails."""
+    if (
+        len(heps) > _LONG_CHAIN
+    ):  # In a tree, a change to one step leaves nearly all the work standing.
+        while len(heps) > 1:
+            heps = [any_of(heps[k : k + 2]) for k in range(0, len(heps), 2)]
     # Not 1 - prod(1 - p), which rounds rare failures to zero.
     return functools.reduce(lambda so_far, hep: so_far + hep * (1 - so_far), heps)
 
@@ -73,9 +80,9 @@ class Joint(NamedTuple):
     def read(self, name: str, step: PerEncounter[Value]) -> PerEncounter[Value]:
         """What the gate takes for a step."""
         if name in self.dependences:
-            return lift(conditional_hep, lift(cap, step), self.dependences[name])
+            return lift(conditional_hep, capped(step), self.dependences[name])
         # A multiplier below 1 would bring back what a step had above its cap.
-        return step if self.multiplier is None else lift(cap, step)
+        return step if self.multiplier is None else capped(step)
 
     def join(self, *steps: PerEncounter[Value]) -> PerEncounter[Value]:
         assert self.gate
@@ -85,7 +92,7 @@ class Joint(NamedTuple):
             if needed
             else GATES[relation, dependence]
         )
-        return lift(join, together(steps))
+        return lift_formula(join, steps)
 
     def finished(self, hep: PerEncounter[Value]) -> PerEncounter[Value]:
         return hep if self.multiplier is None else lift(operator.mul, hep, self.multiplier)

@@ -44,6 +44,7 @@ from hrasim.parts.tasks.diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
+from hrasim.parts.tasks.many_shares import effects_that_weigh
 from hrasim.parts.tasks.repeats import Tangle, tangles
 from hrasim.parts.tasks.set_steps import with_each_leaf
 from hrasim.parts.tasks.task import Judgements, Task
@@ -206,7 +207,13 @@ class Trees(Part):
         self, source: Inputs, number: NumberReader, panel: Panel, effects: tuple[int, ...]
     ) -> ScenarioInputs:
         own = [self.effects[k] for k in effects]
-        return ScenarioInputs(source, number, panel, self.method.options, own, self.situations)
+        return ScenarioInputs(
+            source, number, panel, self.method.options, own, self.situations, self._weighing
+        )
+
+    @cached_property
+    def _weighing(self) -> set[str]:
+        return effects_that_weigh(self.effects, self.contexts.values())
 
     def _panel(self, values: Evaluation) -> Panel:
         if self not in values.kept:

@@ -1,0 +1,41 @@
+"""Which column of the unit cube takes which dimension of the Sobol' sequence."""
+
+import numpy as np
+
+from hrasim.engine.machine import Machine, prepare_kernels
+from hrasim.engine.sieve import COLUMN
+from hrasim.model.model import Model
+from hrasim.symbolic.functions import is_constant
+from hrasim.symbolic.program import assemble
+
+_PILOT, _BINS = 2048, 8
+
+
+def column_order(model: Model) -> tuple[str, ...]:
+    """The baseline's columns, by their main effects on its headline, and then the scenarios' by name.
+
+    The first dimensions are the most evenly spread against each other. The pilot has a seed of its
+    own, and nothing that an analysis is asked for changes it. Saved results depend on this order.
+    """
+    recording = model.record()
+    for values in recording.scenarios:
+        for name in model.quantities:
+            values.uncapped(name)
+    wanted = [*map(recording.scenarios[0].value, model.headline.outputs), recording.acceptance]
+    outputs = [value for value in wanted if not is_constant(value)]
+    columns = sorted(recording.inputs[0].factors)
+    strengths = np.zeros(len(columns))
+    if outputs and columns:
+        prepare_kernels()
+        program = assemble(recording.graph, [*outputs, *map(recording.graph.unit, columns)])
+        rows = Machine(program, _PILOT).sample(0, 0, _PILOT)
+        with np.errstate(over="ignore"):
+            # Ranks tame the tails, and single precision hides one CPU's round-off from another's.
+            rounded = rows[: len(outputs)].astype(np.float32)
+        ranks = np.array([np.searchsorted(np.sort(own), own) for own in rounded], dtype=float)
+        ranks -= ranks.mean(axis=1, keepdims=True)
+        for k, unit in enumerate(rows[len(outputs) :]):
+            members = (unit * _BINS).astype(int) == np.arange(_BINS)[:, None]
+            strengths[k] = ((members @ ranks.T) ** 2).sum()
+    ranked = [columns[k] for k in np.argsort(-strengths.astype(np.float32), kind="stable")]
+    return (*[COLUMN] * model.is_updated, *ranked, *sorted(recording.factors.keys() - set(columns)))

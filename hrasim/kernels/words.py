@@ -1,0 +1,108 @@
+"""Lanes of 32-bit words, from which random numbers are made."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic
+
+from hrasim.kernels.lanes import LANES, Lanes, LanesType, Pointer
+
+_Typed = tuple[Any, Callable[..., Any]]
+_WORDS, _FLOATS = LanesType(types.uint32), LanesType(types.float64)
+_PAIRS = ir.VectorType(ir.IntType(64), LANES // 2)
+_SWAPPED = [k + (0, 1, -1, 0)[k % 4] for k in range(LANES)]
+
+
+def _shuffled(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(_WORDS.vector, list(places)))
+
+
+@intrinsic
+def lane_numbers(typer: Any) -> _Typed:
+    return _WORDS(), lambda *_: ir.Constant(_WORDS.vector, list(range(LANES)))
+
+
+@intrinsic
+def load_words(typer: Any, start: Pointer) -> _Typed:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = builder.bitcast(values[0], _WORDS.vector.as_pointer())
+        return builder.load(place, align=4, typ=_WORDS.vector)
+
+    return _WORDS(start), lower
+
+
+@intrinsic
+def swapped(typer: Any, x: Lanes) -> _Typed:
+    """With the middle two of every four lanes swapped."""
+    return x(x), lambda _, builder, __, values: _shuffled(builder, values[0], values[0], _SWAPPED)
+
+
+@intrinsic
+def swapped_high_products(typer: Any, x: Lanes, factor: int) -> _Typed:
+    """The high half of each product, `swapped`, since x86 gives that order in one shuffle fewer."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        pairs = builder.bitcast(values[0], _PAIRS)
+        one = builder.insert_element(_PAIRS(ir.Undefined), values[1], ir.IntType(32)(0))
+        factors = builder.shuffle_vector(
+            one, one, ir.Constant(ir.VectorType(ir.IntType(32), LANES // 2), None)
+        )
+        halves = (
+            builder.and_(pairs, _PAIRS([2**32 - 1] * (LANES // 2))),
+            builder.lshr(pairs, _PAIRS([32] * (LANES // 2))),
+        )
+        even, odd = (builder.bitcast(builder.mul(own, factors), _WORDS.vector) for own in halves)
+        return _shuffled(builder, even, odd, (k + 1 if k % 2 == 0 else k + LANES for k in _SWAPPED))
+
+    return _WORDS(x, types.int64), lower
+
+
+@intrinsic
+def halves(typer: Any, first: Lanes, second: Lanes) -> _Typed:
+    """The lower halves of the two side by side, and then their upper halves."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lows = [*range(LANES // 2), *range(LANES, LANES + LANES // 2)]
+        both = [
+            _shuffled(builder, values[0], values[1], (k + shift for k in lows))
+            for shift in (0, LANES // 2)
+        ]
+        return context.make_tuple(builder, signature.return_type, both)
+
+    return types.UniTuple(first, 2)(first, second), lower
+
+
+def _llvm(name: str, builder: Any, values: Any) -> Any:
+    kind = ir.FunctionType(_WORDS.vector, [value.type for value in values])
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}i32"), values
+    )
+
+
+@intrinsic
+def reversed_bits(typer: Any, x: Lanes) -> _Typed:
+    return x(x), lambda _, builder, __, values: _llvm("bitreverse", builder, values)
+
+
+@intrinsic
+def lesser(typer: Any, a: Lanes, b: Lanes) -> _Typed:
+    return a(a, b), lambda _, builder, __, values: _llvm("umin", builder, values)
+
+
+@intrinsic
+def any_zero(typer: Any, x: Lanes) -> _Typed:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        mask = builder.icmp_unsigned("==", values[0], _WORDS.vector(None))
+        return builder.icmp_unsigned(
+            "!=", builder.bitcast(mask, ir.IntType(LANES)), ir.IntType(LANES)(0)
+        )
+
+    return types.boolean(x), lower
+
+
+@intrinsic
+def signed_floats(typer: Any, x: Lanes) -> _Typed:
+    return _FLOATS(x), lambda _, builder, __, values: builder.sitofp(values[0], _FLOATS.vector)
