@@ -24,7 +24,7 @@ from hrasim.symbolic.graph import Value
 DEFAULT_SAMPLES = 100_000
 _MOVES = {"best": 1.0, "better": 0.5, "as_is": 0.0, "worse": -0.5, "worst": -1.0}
 _AS_IS = list(_MOVES).index("as_is")
-_NODES_AT_ONCE = 100_000
+_NODES_AT_ONCE = 60_000
 _VARIABLES = (
     "mean",
     "mean_se",

@@ -19,7 +19,7 @@ ALLOWANCE = 1e10
 """For each analysis but the bands, which take all the samples that were asked for."""
 OPERATIONS_A_SECOND = 4e9
 """On one core, roughly. It serves only to tell the user."""
-_AT_THE_VERY_MOST = 2.5  # allowances
+_AT_THE_VERY_MOST = 2  # allowances
 _TO_RECORD = 1e5  # an instruction, in Python
 _MOST_OUTPUTS, _MOST_CASES = 20, 60
 _MOST_AUTOMATIC_VARIANTS = 6
