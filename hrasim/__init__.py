@@ -27,7 +27,9 @@ if TYPE_CHECKING:
     from hrasim.exchange.saving import save_study
     from hrasim.loading import load_study
     from hrasim.methods.cream_extended.survey import pii_from_survey
+    from hrasim.output.report.writing import write_report
     from hrasim.output.storage import open_result, save_result
+    from hrasim.results.frames import summary
     from hrasim.study.study import Study
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
@@ -50,6 +52,8 @@ _HOMES = {
     "robustness": "analysis.robustness",
     "decide": "analysis.decide",
     "save_study": "exchange.saving",
+    "summary": "results.frames",
+    "write_report": "output.report.writing",
     "simulate": "analysis.simulate",
     "sobol": "analysis.sobol",
 }
@@ -77,7 +81,9 @@ __all__ = [
     "shapley",
     "simulate",
     "sobol",
+    "summary",
     "sweep",
+    "write_report",
 ]
 
 

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hrasim.errors import StudyError, listed, unknown
+from hrasim.exchange.saving import save_study
+from hrasim.loading import load_study
 from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.methods.cream.own_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
@@ -44,12 +46,31 @@ def examples() -> dict[str, str]:
     }
 
 
-def copy_out(name: str, out: Path | None) -> Path:
+BLANK = {
+    "title": "Untitled study",
+    "method": {"name": "cream-extended", "error_factor": 3},
+    "context": {"others": "neutral"},
+    "tasks": [{
+        "id": "task", "title": "The whole task", "relation": "serial", "dependence": "none",
+        "steps": [{"id": "1", "title": "The first step", "failure": "O3"}],
+    }],
+}  # fmt: skip
+"""The least that runs."""
+
+
+def example_file(name: str) -> Path:
+    return _FOLDER / f"{name}.yaml"
+
+
+def copy_out(name: str, out: Path | None, as_workbook: bool = False) -> Path:
     """Write an example, or a blank sheet in the format that its ending names. Overwrites nothing."""
     stem, ending = Path(name).stem, Path(name).suffix.lower()
-    if stem not in TEMPLATES and stem not in examples():
-        raise StudyError(f"init: {unknown('example or template', stem, [*examples(), *TEMPLATES])}")
-    endings = (".csv", ".xlsx") if stem in TEMPLATES else (".yaml",)
+    if stem not in (*TEMPLATES, "study", *examples()):
+        raise StudyError(
+            f"init: {unknown('example or template', stem, [*examples(), 'study', *TEMPLATES])}"
+        )
+    endings: tuple[str, ...] = (".csv", ".xlsx") if stem in TEMPLATES else (".yaml", ".xlsx")
+    endings = (".xlsx",) if as_workbook else endings
     path = Path(stem + (ending or endings[0]))
     if out is not None:
         path = out / path if out.is_dir() or not out.suffix else out
@@ -59,8 +80,10 @@ def copy_out(name: str, out: Path | None) -> Path:
         )
     if path.exists():
         raise StudyError(f"'{path}' already exists. Move it, or choose another name with -o.")
-    if stem not in TEMPLATES:
-        write_files({path: (_FOLDER / f"{stem}.yaml").read_bytes()})
+    if stem == "study" or (stem not in TEMPLATES and path.suffix.lower() == ".xlsx"):
+        save_study(load_study(BLANK if stem == "study" else example_file(stem)), path)
+    elif stem not in TEMPLATES:
+        write_files({path: example_file(stem).read_bytes()})
     else:
         write = _workbook if path.suffix.lower() == ".xlsx" else _csv
         write_files({path: write(TEMPLATES[stem][1])})

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import StudyError
-from hrasim.study.load import Overrides, study_from_document, study_from_file, study_from_mapping
+from hrasim.study.load import Overrides, study_from_entry, study_from_file, study_from_mapping
 from hrasim.study.study import Study, model_of
 
 
@@ -17,10 +17,10 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
 
     Parameters
     ----------
-    path_or_dict : str, path, dict or result
-        A YAML or JSON file, an Open-PSA ``.xml`` file or a list of them, a mapping, or a result
-        (open, or its ``.nc`` file). A result gives
-        back its study, and its own analysis then defaults to the settings that it had.
+    path_or_dict : str, path, dict, Study or result
+        A YAML or JSON file, a workbook, an Open-PSA ``.xml`` file or a list of them, a mapping, a study,
+        or a result (open, or its ``.nc`` file). A result gives back its study, and its own analysis
+        then defaults to the settings that it had. In a mapping, a DataFrame may stand for a sheet.
     overrides : dict, optional
         Maps paths, such as ``collision/encounters_per_year``, to new values.
 
@@ -48,8 +48,20 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     ):
         from hrasim.exchange.mef_in import read_mef
 
-        return study_from_document(read_mef(list(map(Path, files))), overrides, Path(files[0]))
+        return study_from_entry(read_mef(list(map(Path, files))), overrides, Path(files[0]))
+    if isinstance(source, Study):
+        model = model_of(source)
+        if not overrides:
+            return source
+        changed = model_of(study_from_mapping(json.loads(model.document), overrides))
+        return Study(dataclasses.replace(changed, saved_arguments=model.saved_arguments))
     if isinstance(source, str | os.PathLike):
+        if Path(source).suffix.lower() in (".xlsx", ".xlsm", ".xls"):
+            from hrasim.exchange.workbook.reader import read_workbook
+
+            return study_from_entry(
+                read_workbook(Path(source), Path(source)), overrides, Path(source)
+            )
         if Path(source).suffix.lower() != ".nc":
             return study_from_file(source, overrides)
         from hrasim.output.storage import open_result

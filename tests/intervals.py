@@ -123,6 +123,8 @@ def with_sobol_points():
         "lognormal, σ 3", sobol(one_step(lognormal(1e-15, 3)), 2**16), truth=1e-15 * np.exp(4.5)
     )
     yield mean("a level of 5e-6", sobol(fault("rare-level"), 2**17), truth=5.499995e-6)
+    two_values = sobol(one_step({"discrete": {0.01: 0.53, 0.02: 0.47}}), 1024)
+    yield mean("two values, 1,024 samples", two_values, truth=0.0147, is_well_behaved=True)
     three = product_of(3, lognormal(0.01, 0.5))
     law = stats.lognorm(0.75**0.5, scale=1e-6)
     yield mean(

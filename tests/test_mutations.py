@@ -130,7 +130,7 @@ ADVICE = re.compile(
     r"[.?:;] (Did you mean|Add|Assess|Break|Check|Choose|Close|Correct|Define|Delete|Drop|Fill|Flatten|Give"
     r"|Indent|Join|Keep|List|Make|Map|Mark|Move|Name|Narrow|Open|Put|Quote|Remove|Rename|Replace|Save"
     r"|Set|Spell|Split|Supply|Swap|Use|Write|This method takes)\b"
-    r"|^(add|give|list|use|write)\b|, (put|upgrade)\b"
+    r"|^(add|give|list|use|write)\b|(,|:) (put|upgrade|give)\b"
 )
 JARGON = re.compile(
     r"Traceback|\w(Error|Exception)\b|<\w+ .*>|\bNone(Type)?\b|\bnp\.|\w\(\w+=|[\[{]'|\bb'"

@@ -31,7 +31,7 @@ _NOUNS = {
     "steps": "the ranking of steps",
     "disagreement": "the experts' disagreements",
     "decision": "the decision",
-    "robustness": "the variants",
+    "robustness": "the comparison with other models",
 }
 
 
@@ -60,11 +60,18 @@ class Plan(NamedTuple):
         for name, task in self.tasks.items():
             if task.cut:
                 cuts.setdefault(task.cut, []).append(_NOUNS[name])
+        said = [f"takes {cut} for {listed(names)}" for cut, names in cuts.items()]
         if self.left_out:
-            cuts["nothing"] = [_NOUNS[name] for name in self.left_out]
-        said = "; ".join(f"{cut} for {listed(names)}" for cut, names in cuts.items())
-        note = f"The study is large, so run takes {said}. Each has a verb of its own, which cuts nothing."
-        return [note] if cuts else []
+            said.append(f"leaves out {listed(_NOUNS[name] for name in self.left_out)}")
+        cut = [name for name, task in self.tasks.items() if task.cut] + self.left_out
+        verbs = listed(("decide" if name == "decision" else name for name in cut), "or")
+        return (
+            [
+                f"The study is large, so run {'; '.join(said)}. For the whole analysis, use the verb {verbs}."
+            ]
+            if said
+            else []
+        )
 
 
 def noun(part: str) -> str:

@@ -10,6 +10,7 @@ from contextlib import contextmanager, nullcontext
 
 from hrasim.cli.streams import guarded, reader_left
 from hrasim.errors import StudyError
+from hrasim.output.imports import without_dask
 
 # 74 is EX_IOERR of sysexits.h. The last two are what a shell reports for SIGINT and SIGPIPE.
 BAD_INPUT, OUTPUT_LOST, INTERRUPTED, READER_LEFT = 2, 74, 130, 141
@@ -71,19 +72,3 @@ def _quick_start() -> Iterator[None]:
 
 def _names_a_scheduler() -> bool:
     return any(argument.startswith("--scheduler") for argument in sys.argv)
-
-
-@contextmanager
-def without_dask() -> Iterator[None]:
-    """Where Dask is installed, xarray imports it only to learn that our arrays are not Dask's."""
-    hidden = (
-        []
-        if "xarray" in sys.modules
-        else [name for name in ("dask", "distributed") if name not in sys.modules]
-    )
-    sys.modules.update(dict.fromkeys(hidden))  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        for name in hidden:
-            del sys.modules[name]

@@ -9,7 +9,6 @@ import typer
 import hrasim
 from hrasim.cli import options as o
 from hrasim.cli.common import announce, load, working
-from hrasim.errors import StudyError
 from hrasim.output import terminal
 from hrasim.output.table import Table
 
@@ -46,12 +45,16 @@ def report(
     ],
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", help="The file. The default is report.html beside it."),
+        typer.Option(
+            "--out",
+            "-o",
+            help="An .html, .docx or .xlsx file. The default is report.html beside it.",
+        ),
     ] = None,
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Make the report again from a saved result alone."""
+    """Write the report on a saved result, as a page, for Word or for Excel."""
     path = (
         result.with_name("report.html")
         if out is None
@@ -59,13 +62,9 @@ def report(
         if out.is_dir()
         else out
     )
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise StudyError(f"--out: cannot write '{path}'. Give a name that ends in .html.")
     opened = hrasim.open_result(result)
     with working(quiet, save=path):
-        from hrasim.output.folder import write_report
-
-        write_report(opened, path)
+        hrasim.write_report(opened, path)
     announce(path, as_json)
 
 
@@ -78,11 +77,13 @@ def schema(as_json: Annotated[bool, typer.Option("--json", hidden=True)] = True)
 
 def init(
     name: Annotated[
-        str | None, typer.Argument(help="An example, or a blank sheet such as tasks.xlsx.")
+        str | None,
+        typer.Argument(help="An example, study for a blank one, or a sheet such as tasks.xlsx."),
     ] = None,
     out: Annotated[
         Path | None, typer.Option("--out", "-o", help="A file or folder to write.")
     ] = None,
+    xlsx: Annotated[bool, typer.Option("--xlsx", help="Write it as one workbook.")] = False,
     as_json: o.Json = False,
 ) -> None:
     """Copy an example or a blank sheet to edit. With no name, list them."""
@@ -90,7 +91,7 @@ def init(
 
     sheets = {template: purpose for template, (purpose, _) in TEMPLATES.items()}
     if name is not None:
-        announce(copy_out(name, out), as_json)
+        announce(copy_out(name, out, xlsx), as_json)
     elif as_json:
         print(json.dumps({"examples": examples(), "templates": sheets}))
     else:
@@ -100,7 +101,7 @@ def init(
                     "Examples",
                     ["Name", "Title"],
                     list(examples().items()),
-                    "Copy one: hrasim init en-collision",
+                    "Copy one: hrasim init en-collision. For a blank workbook: hrasim init study --xlsx",
                     2,
                 ),
                 Table(
@@ -128,7 +129,7 @@ def convert(
     as_json: o.Json = False,
     quiet: o.Quiet = False,
 ) -> None:
-    """Write a study in another format: .yaml, .json, or .xml for Open-PSA MEF."""
+    """Write a study in another format: .yaml, .json, .xlsx, or .xml for Open-PSA MEF."""
     from hrasim.exchange.saving import check_target
 
     *sources, target = files

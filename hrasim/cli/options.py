@@ -9,7 +9,7 @@ StudyFile = Annotated[
     Path,
     Argument(
         metavar="STUDY",
-        help="A study in YAML or JSON, or a saved result to run again.",
+        help="A study in YAML, JSON or xlsx, or a saved result to run again.",
         readable=False,
     ),
 ]

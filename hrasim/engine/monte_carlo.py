@@ -217,10 +217,9 @@ class MonteCarlo:
         error = spread / math.sqrt(self.kept - 1)
         sd = error * math.sqrt(self.kept)
         if self._has_scrambles:
-            # A narrow step may fall between the points of every scramble.
             error = max(
                 self._error_of(self._means(value, baseline)),
-                self._reach(value, baseline) / self.kept,
+                self._least_error(value, baseline),
             )
         return Moments(mean, sd, error)
 
@@ -235,6 +234,11 @@ class MonteCarlo:
 
     def _error_of(self, means: Floats) -> float:
         return float(scrambles.scramble_error((means - means[0]) * self._sizes, self._sizes))
+
+    def _least_error(self, value: Value, baseline: Value) -> float:
+        """A step may fall between the same two points of every scramble, and go unseen."""
+        least, greatest = self._moments[self._numbers[value, baseline], [LEAST, GREATEST]]
+        return scrambles.UNSEEN * (greatest - least) / self.kept
 
     def _reach(self, value: Value, baseline: Value) -> float:
         """How far the furthest sample was from the mean."""
@@ -251,7 +255,7 @@ class MonteCarlo:
         if not min(own, theirs) > 0:
             return None
         error = self._error_of(self._means(baseline) - theirs / own * self._means(value))
-        return max(error, self._reach(value, baseline) / self.kept) / own
+        return max(error, self._least_error(value, baseline)) / own
 
     def cdf(self, value: Value) -> Cdf:
         if is_constant(value):

@@ -7,6 +7,8 @@ from hrasim.engine.machine import Floats
 from hrasim.engine.points import SCRAMBLES
 
 _WIDENING = 2.1314 / 1.96  # Student's t for 16 scrambles, so that 1.96 errors are a 95% interval.
+UNSEEN = 1.6
+"""Samples. Twice as many could be on the wrong side of a step that no scramble shows, at 95%."""
 LEAST_KEPT = 16 * SCRAMBLES
 """With fewer samples, errors are those of independent ones."""
 
@@ -23,4 +25,4 @@ def scramble_error(sums: Floats, sizes: Floats) -> Floats:
 
 def fraction_error(counts: NDArray[np.integer], sizes: Floats) -> Floats:
     """Scrambles can all give one count, and all be out by part of a sample."""
-    return np.maximum(scramble_error(counts * 1.0, sizes), 1.5 / sizes.sum())
+    return np.maximum(scramble_error(counts * 1.0, sizes), UNSEEN / sizes.sum())

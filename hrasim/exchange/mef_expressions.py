@@ -49,6 +49,7 @@ class Expressions:
     ) -> None:
         """`parameters` gives each one's name in the study, and its expression."""
         self._parameters, self._add_quantity = parameters, add_quantity
+        self.notes: list[str] = []
         self._constants: dict[Element, float | None] = {}
 
     def number(self, element: Element, owner: str) -> Any:
@@ -62,8 +63,15 @@ class Expressions:
         )
 
     def probability(self, element: Element, owner: str) -> Any:
-        """A normal deviate is held from 0 to 1, as SCRAM holds it."""
+        """A normal deviate is held from 0 to 1."""
         if element.tag == "normal-deviate":
+            self._check(element)
+            mean, sd = self._distribution(element)["normal"].values()
+            if mean < 4 * sd:
+                self.notes.append(
+                    f"{element.place}: the normal deviate of {quoted(owner)} can fall below "
+                    "0. It is held at 0 there, which raises its mean."
+                )
             return {"formula": f"max(0, {self.formula(element, owner)})"}
         return self.number(element, owner)
 
@@ -157,6 +165,8 @@ class Expressions:
                 return {
                     "lognormal": {"median": math.exp(first), "error_factor": math.exp(second * Z95)}
                 }
+            if not 0.5 < level[0] < 1:
+                raise ValueError
             power = 1 if level == [0.95] else Z95 / NormalDist().inv_cdf(*level)
             return {"lognormal": {"mean": first, "error_factor": math.pow(second, power)}}
         except (ArithmeticError, ValueError):

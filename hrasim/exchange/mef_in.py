@@ -8,7 +8,7 @@ from typing import Any
 
 from hrasim.errors import Problem, StudyError, listed, quoted, unknown
 from hrasim.exchange.mef_expressions import Expressions, Refused, unsupported
-from hrasim.reading.entries import Invalid, Placed, PlacedList
+from hrasim.reading.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.reading.files import read_bytes
 from hrasim.reading.xml_text import Element, parse_xml
 
@@ -23,7 +23,7 @@ _GATES = {
 _LOGIC = "Use and, or and atleast gates, over basic and house events."
 
 
-def read_mef(paths: Sequence[Path]) -> Placed:
+def read_mef(paths: Sequence[Path]) -> Entry:
     """Every value is placed at the line that it came from."""
     model = _Model()
     for path in paths:
@@ -41,7 +41,7 @@ def read_mef(paths: Sequence[Path]) -> Placed:
     study = model.study(paths[0].stem) if not model.problems else Placed()
     if model.problems:
         raise StudyError(model.problems, listed(paths))
-    return study
+    return Entry(study, "", "", [], model.expressions.notes)
 
 
 def _placed(element: Element, **values: Any) -> Placed:
@@ -138,11 +138,11 @@ class _Model:
         self._taken |= self._events.keys()
         names = {name: self._fresh(name) for name in self._parameters}
         bodies = {name: (names[name], _body(own) or own) for name, own in self._parameters.items()}
-        self._expressions = Expressions(bodies, self._add_quantity)
+        self.expressions = Expressions(bodies, self._add_quantity)
         for name, element in self._parameters.items():
             with self.noting():
                 self._at, unit = element, element.attributes.get("unit")
-                value = self._expressions.number(bodies[name][1], names[name])
+                value = self.expressions.number(bodies[name][1], names[name])
                 self._quantities.put(
                     names[name],
                     _placed(element, value=value, title=_label(element), unit=unit),
@@ -193,6 +193,10 @@ class _Model:
             return _placed(element, id=self._fresh(parent), hep=_truth(element)), ()
         if element.tag not in _REFERENCES:
             return self._gate(_placed(element, id=self._fresh(parent)), element)
+        if element.children:
+            raise unsupported(
+                element.children[0], f"<{element.tag}> only names an event. Close it first."
+            )
         name = element.attributes.get("name")
         if name not in self._events:
             raise Refused(
@@ -215,6 +219,12 @@ class _Model:
         passes_on = formula.tag in (*_REFERENCES, "constant")
         if not passes_on and formula.tag not in _GATES:
             raise unsupported(formula, _LOGIC)
+        if not passes_on and not formula.children:
+            raise Refused(formula, f"<{formula.tag}> is empty. Give it events.")
+        for key in formula.attributes.keys() - {"min"} if not passes_on else ():
+            raise Refused(
+                formula, f"hrasim cannot take {quoted(key)} on <{formula.tag}>. Remove it."
+            )
         needed = formula.attributes.get("min") if formula.tag == "atleast" else None
         keys = _GATES["or" if passes_on else formula.tag]
         own = _placed(
@@ -229,7 +239,7 @@ class _Model:
         self._at, body = definition, _body(definition)
         if body is None or definition.tag == "define-house-event":
             return _truth(body) if body else 0
-        return self._expressions.probability(body, name)
+        return self.expressions.probability(body, name)
 
 
 def _under(element: Element) -> Iterator[Element]:
@@ -239,6 +249,11 @@ def _under(element: Element) -> Iterator[Element]:
 
 
 def _truth(element: Element) -> int:
-    if element.tag != "constant" or element.attributes.get("value") not in ("true", "false"):
+    if element.tag != "constant" or element.attributes.get("value") not in (
+        "true",
+        "false",
+        "1",
+        "0",
+    ):
         raise unsupported(element, 'Give <constant value="true"/>, or false.')
-    return int(element.attributes["value"] == "true")
+    return int(element.attributes["value"] in ("true", "1"))

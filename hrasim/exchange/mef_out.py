@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
@@ -145,17 +146,45 @@ class _Writer:
             needed is None or any(self._trees.tasks[s].dependence for s in task.steps)
         ):
             raise _NotInMef
-        if needed in (None, 1, len(task.joined)):
-            steps = [self._reference(step) for step in dict.fromkeys(task.joined)]
-            return steps[0] if len(steps) == 1 else _element("or" if needed == 1 else "and", *steps)
-        steps = []
-        for step in map(self._reference, task.joined):  # MEF lets no gate name one event twice.
-            steps.append(
-                Element("gate", name=self._define("gate", "again", "again", step))
-                if step in steps
-                else step
+        vote = self._vote(needed or 1, list(Counter(task.joined).items()))
+        assert vote is not None
+        return vote
+
+    def _vote(self, needed: int, steps: list[tuple[str, int]]) -> Element | None:
+        """Of steps with their numbers of votes. None if it cannot fail.
+
+        MEF lets no gate name an event twice, so the vote is split on each such event.
+        """
+        steps = sorted(
+            ((name, min(votes, needed)) for name, votes in steps), key=lambda step: -step[1]
+        )
+        if needed > sum(votes for _, votes in steps):
+            return None
+        (name, votes), *rest = steps
+        if votes == 1:
+            events = [self._reference(step) for step, _ in steps]
+            if 1 < needed < len(events):
+                return _element("atleast", *events, min=str(needed))
+            return (
+                events[0] if len(events) == 1 else _element("or" if needed == 1 else "and", *events)
             )
-        return _element("atleast", *steps, min=str(needed))
+        with_it = self._reference(name)
+        if votes < needed:
+            with_it = _element("and", with_it, self._named(self._vote(needed - votes, rest)))
+        without = self._vote(needed, rest)
+        return (
+            with_it
+            if without is None
+            else _element("or", self._named(with_it), self._named(without))
+        )
+
+    def _named(self, formula: Element | None) -> Element:
+        assert formula is not None
+        return (
+            Element("gate", name=self._define("gate", "part", "part", formula))
+            if len(formula)
+            else formula
+        )
 
     def _hep(self, task: Task) -> Element:
         if task.hep is None or isinstance(task.hep, Question):

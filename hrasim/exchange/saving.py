@@ -10,6 +10,7 @@ import yaml
 
 from hrasim.errors import StudyError, StudyWarning, listed
 from hrasim.output.files import write_files
+from hrasim.study.load import study_from_entry
 from hrasim.study.study import Study, model_of
 
 Written = tuple[bytes, list[str]]
@@ -35,10 +36,30 @@ def _mef(study: Study) -> Written:
     return mef_text(study)
 
 
+def _workbook(study: Study) -> Written:
+    """A sheet's reader passes over what looks like a note or a total, so the workbook is read back."""
+    from hrasim.exchange.sameness import difference
+    from hrasim.exchange.workbook.reader import read_workbook
+    from hrasim.exchange.workbook.writer import workbook_bytes
+
+    content, name = workbook_bytes(model_of(study).document), Path("The workbook")
+    try:
+        read = study_from_entry(read_workbook(content, name), None, name)
+        lost = difference(model_of(study), model_of(read))
+        clues = [warning for warning in read.warnings if warning not in study.warnings]
+    except StudyError as error:
+        lost, clues = "something", list(map(str, error.problems))
+    if lost:
+        advice = " ".join(["Write YAML, or rename what it misreads.", *clues[:3]])
+        raise StudyError(f"A workbook would change {lost}, so none was written. {advice}")
+    return content, []
+
+
 _WRITERS: dict[str, Callable[[Study], Written]] = {
     ".yaml": _yaml,
     ".yml": _yaml,
     ".json": _json,
+    ".xlsx": _workbook,
     ".xml": _mef,
 }
 
@@ -62,8 +83,8 @@ def save_study(study: Study, path: str | os.PathLike[str], *, overwrite: bool = 
     study : Study
         From `load_study`.
     path : str or path
-        Its ending sets the format: ``.yaml``, ``.json``, or ``.xml`` for Open-PSA MEF, which holds only
-        the baseline's trees and warns of what it loses.
+        Its ending sets the format: ``.yaml``, ``.json``, ``.xlsx``, or ``.xml`` for Open-PSA MEF,
+        which holds only the baseline's trees and warns of what it loses.
     overwrite : bool, default False
         Whether to replace a file that exists.
 

@@ -238,6 +238,9 @@ class Method(ABC):
     reference_tables: ClassVar[Callable[[], Iterable[ReferenceTable]]] = tuple
     assesses_whole_tasks: ClassVar[bool] = False
     """Whether a HEP comes from the context alone. Its options are then `WholeOptions`."""
+    explanation: ClassVar[str] = ""
+    """How it gives a HEP, in a few sentences for a report's reader."""
+    references: ClassVar[tuple[str, ...]] = ()
     conditions: Mapping[str, Condition] = {}
 
     def __init__(self, options: Options) -> None:
@@ -255,6 +258,10 @@ class Method(ABC):
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Any:
         """Whatever `assess` needs to know about a leaf. By default, its checked keys."""
         return fields
+
+    def step_choices(self) -> Mapping[str, Mapping[str, str]]:
+        """For keys that take one of some codes, each code with its title."""
+        return {}
 
     def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:
         """Note what is wrong with the options, given the panel and all the steps."""

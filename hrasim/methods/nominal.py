@@ -72,6 +72,10 @@ class Nominals:
         replaced = names.rekey(entry["nominal"], options.nominal)
         return cls(names, table, replaced, options.error_factor, source)
 
+    @property
+    def titles(self) -> dict[str, str]:
+        return {code: row.title for code, row in self.table.items()}
+
     def number(self, code: str) -> Number:
         row = self.table[code]
         number = self.replaced.get(code, row.nominal)

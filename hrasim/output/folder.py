@@ -9,9 +9,10 @@ from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
 from hrasim.output.plots.pictures import Helper, render_plots
-from hrasim.output.report.page import report_html
+from hrasim.output.report.as_html import html_bytes
+from hrasim.output.report.content import report_of
 from hrasim.output.storage import netcdf_bytes
-from hrasim.results.about import Result, parts_of
+from hrasim.results.about import parts_of
 from hrasim.results.views import Views
 
 
@@ -33,7 +34,7 @@ def write_folder(
         warnings.warn(
             f"The plots in '{folder}' are from an earlier run. Delete them.", StudyWarning, 2
         )
-    contents["report.html"] = report_html(views, plots)
+    contents["report.html"] = html_bytes(report_of(views, plots))
     for plot in plots:
         contents |= {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}
     write_files({folder / name: content for name, content in contents.items()})
@@ -43,8 +44,3 @@ def write_picture(result: xr.Dataset, path: Path) -> None:
     """The first plot of a result, in the format that the path's ending names."""
     plot = render_plots(Views(result))[0]
     write_files({path: plot.svg if path.suffix.lower() == ".svg" else plot.png})
-
-
-def write_report(result: Result, path: Path) -> None:
-    views = Views(result)
-    write_files({path: report_html(views, render_plots(views))})

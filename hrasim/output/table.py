@@ -10,3 +10,5 @@ class Table(NamedTuple):
     rows: Sequence[Sequence[str]]
     note: str = ""
     text_columns: int = 1
+    indents: Sequence[int] = ()
+    """Of each row's first cell, where rows are nested."""

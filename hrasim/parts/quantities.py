@@ -16,7 +16,7 @@ from hrasim.model.quantity import Better, Kind, Quantity
 from hrasim.parts.base import Reader
 from hrasim.reading import forms
 from hrasim.reading.entries import Entry, Fields, Placed
-from hrasim.reading.names import Text, one_of, parse_id
+from hrasim.reading.names import Source, Text, one_of, parse_id
 from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
 from hrasim.reading.terms import is_term
@@ -41,6 +41,7 @@ class QuantityFields(Fields):
         "number", description="A probability is capped at 1, and its caps are counted."
     )
     better: Annotated[Better, *one_of("direction", "lower", "higher")] = "lower"
+    source: Source = None
 
 
 _SHAPE = MapOf(

@@ -7,6 +7,7 @@ from typing import Any
 from hrasim.errors import quoted
 from hrasim.reading.entries import Invalid
 from hrasim.reading.grids import Exact
+from hrasim.reading.phrases import parse_phrase
 from hrasim.reading.yaml_text import parse_fragment, scalar
 
 _MONTHS = (
@@ -45,13 +46,15 @@ class Values:
         )
 
     def parse(self, text: str) -> Any:
-        """A number, a word, `a | b`, `a: 0.3 | b: 0.7`, or YAML in braces."""
+        """A number, a word, `a | b`, `a: 0.3 | b: 0.7`, a phrase, or YAML in braces."""
         if isinstance(text, Exact):
             if text.fault:
                 raise Invalid(text.fault)
             return scalar(str(text))
         if text.startswith("{"):
             return parse_fragment(text)
+        if (found := parse_phrase(text, self.parse)) is not None:
+            return found
         items = [item for item in _split(text, _ITEM_BREAK) if item]
         if all(len(_split(item, _COLON)) == 1 or _CODE_AND_NAME.fullmatch(item) for item in items):
             return self._number(text) if len(items) < 2 else [self._number(item) for item in items]

@@ -18,6 +18,9 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 class Spoilt(str):
     """A cell whose value cannot be trusted. The text says why."""
 
+    date = ""
+    """What it shows, if all that is wrong is that it is a date."""
+
 
 class Exact(str):
     """A number that a workbook stored as one, so its point is a decimal point."""
@@ -85,7 +88,9 @@ def text_grid(text: str, delimiter: str) -> Grid:
 
 
 def turned_into_date(text: str) -> Spoilt:
-    return Spoilt(
+    cell = Spoilt(
         f"the spreadsheet turned this into a date or time, '{text}', as it does with 1.10 and 1/3. "
         "Format the column as text, and type the value again."
     )
+    cell.date = text
+    return cell

@@ -49,6 +49,8 @@ class Layout(NamedTuple):
     """Columns whose near misses are only skipped, with the usual warning."""
     contested: Mapping[str, Callable[[str], bool]] = {}
     """Columns whose names analysts use for other things, each with a test that most cells must pass."""
+    unread: Collection[str] = ()
+    """Columns whose cells are handed over as they are, since their meaning depends on their row."""
     revise: Callable[["Header", list[Row]], None] | None = None
     """Renames a header's columns in the light of the first rows under it."""
 

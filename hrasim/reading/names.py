@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any
 
-from pydantic import PlainValidator, WithJsonSchema
+from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import quoted, unknown
 from hrasim.reading.entries import Entry, Invalid, doubt
@@ -56,6 +56,9 @@ def parse_id(value: Any) -> str:
 
 _TEXT_SCHEMA = WithJsonSchema({"type": ["string", "number"]})
 Text = Annotated[str, PlainValidator(parse_text), _TEXT_SCHEMA]
+Source = Annotated[
+    Text | None, Field(description="Where it comes from, such as a paper or a survey.")
+]
 Id = Annotated[str, PlainValidator(parse_id), _TEXT_SCHEMA]
 
 

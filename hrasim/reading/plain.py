@@ -9,6 +9,8 @@ import numpy as np
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.reading.entries import Placed, PlacedList
+from hrasim.reading.frames import as_sheet, is_frame
+from hrasim.reading.sources import InMemory
 
 _NODES = 10 * limits.YAML_NODES  # A saved study holds its sheets too.
 
@@ -28,12 +30,20 @@ def from_python(data: Any, place: str = "") -> Any:
             raise StudyError(f"The study passes the limit of {_NODES:,} nodes. Split it.")
         if isinstance(value, np.ndarray | np.generic):
             value = value.tolist()
+        if isinstance(value, InMemory):
+            return value
+        if is_frame(value):
+            value = {"file": value}
         if isinstance(value, Mapping):
             mapping = Placed()
             for key, item in value.items():
                 if str(key) in mapping:
                     raise StudyError(f"Duplicate key '{key}', as a number and as text. Keep one.")
-                mapping.put(str(key), copy(item, depth + 1), place)
+                mapping.put(
+                    str(key),
+                    copy(as_sheet(item) if key == "file" and is_frame(item) else item, depth + 1),
+                    place,
+                )
             return mapping
         if isinstance(value, list | tuple):
             items = PlacedList()

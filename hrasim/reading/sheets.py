@@ -13,7 +13,7 @@ from hrasim.reading.grids import TOO_MANY_CELLS, Exact, Row, Spoilt, letters, tu
 from hrasim.reading.headers import NOTES, REMARKS, Layout, nearly
 from hrasim.reading.margins import asides
 from hrasim.reading.names import Names, squashed
-from hrasim.reading.sources import SheetReference, Source, open_sheet
+from hrasim.reading.sources import InMemory, SheetReference, Source, open_sheet, source_of
 from hrasim.reading.summaries import number_in
 from hrasim.reading.units import Unit, unit_in
 
@@ -32,6 +32,7 @@ class Sheet:
     rows: list[Record]
     customary: set[str]
     """The columns that go by analysts' own headers."""
+    values: Values
 
 
 def read_sheet(
@@ -48,7 +49,12 @@ def read_sheet(
         return None
     source = sheet = None
     try:
-        source = open_sheet(folder, reference, layout, renamed)
+        given = entry["file"].value
+        source = (
+            source_of(given, given.rows(), layout, renamed)
+            if isinstance(given, InMemory)
+            else open_sheet(folder, reference, layout, renamed)
+        )
         headers = set(map(squashed, source.header.row.cells))
         for theirs in (key for key in reference.columns if squashed(key) not in headers):
             found = listed(quoted(text) for text in source.header.row.cells if text)
@@ -115,7 +121,9 @@ class _Reader:
         records = [self._record(row, values) for row in rows]
         for message, places in self._remarks.items():
             self._entry.warn(f"{self._source.name}, {listed(places)}: {message}")
-        return Sheet(self._source.name, self._columns, records, self._source.header.customary)
+        return Sheet(
+            self._source.name, self._columns, records, self._source.header.customary, values
+        )
 
     def _name_columns(self) -> None:
         header, layout, columns = self._source.header, self._layout, self._columns
@@ -277,7 +285,9 @@ class _Reader:
         for name, column in self._columns.items():
             record.places[name] = self._place(row, column)
             try:
-                if text := self._text(row[column], name):
+                if name in self._layout.unread:
+                    record.update({name: row[column]} if row[column] else {})
+                elif text := self._text(row[column], name):
                     record[name] = str(text) if name in self._layout.labels else values.parse(text)
                     if name in self._units:
                         record[name] = self._units[name].apply(record[name])
@@ -292,7 +302,14 @@ class _Reader:
         return record
 
     def _text(self, text: str, name: str) -> str:
-        if text and name != "title" and not isinstance(text, Spoilt) and DATE.fullmatch(text):
+        if name == "source" and isinstance(text, Spoilt):
+            return text.date
+        if (
+            text
+            and name not in ("title", "source")
+            and not isinstance(text, Spoilt)
+            and DATE.fullmatch(text)
+        ):
             text = turned_into_date(text)
         if isinstance(text, Spoilt):
             if self._is_only_a_remark(name):
@@ -303,7 +320,7 @@ class _Reader:
         return text
 
     def _is_only_a_remark(self, name: str) -> bool:
-        return name == "title" and name in self._source.header.customary
+        return name == "source" or (name == "title" and name in self._source.header.customary)
 
     def _pass_on_remarks(self, row: Row, read: list[int]) -> None:
         """What holds for all the cells of a row is said of the row."""

@@ -1,7 +1,7 @@
 """Open the sheet that a study names, whichever way it was saved."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, NamedTuple
@@ -29,6 +29,18 @@ class SheetReference(Fields):
     columns: dict[str, Text] = Field(
         {}, description="Maps the sheet's headers to hrasim's, or to notes to skip a column."
     )
+
+
+class InMemory(str):
+    """Stands for a file's name, and holds its rows: those of a DataFrame, or of an open workbook's sheet."""
+
+    rows: Callable[[], Grid]
+
+    @classmethod
+    def of(cls, name: str, rows: Callable[[], Grid]) -> "InMemory":
+        sheet = cls(name)
+        sheet.rows = rows
+        return sheet
 
 
 class Source(NamedTuple):
@@ -60,11 +72,11 @@ def open_sheet(
         return find_header(top, layout, renamed)
 
     delimiter = max(grids.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
-    source = _source(reference.file, grids.text_grid(decoded.text, delimiter), layout, renamed)
+    source = source_of(reference.file, grids.text_grid(decoded.text, delimiter), layout, renamed)
     return source._replace(has_semicolons=delimiter == ";", decoded=decoded)
 
 
-def _source(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> Source:
+def source_of(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> Source:
     top = list(itertools.islice(grid, _ROWS_ABOVE_HEADER))
     return Source(name, find_header(top, layout, renamed), itertools.chain(top, grid))
 
@@ -75,7 +87,7 @@ def _from_workbook(
     from hrasim.reading.workbooks import workbook_sheets  # openpyxl is slow to import.
 
     sources = {
-        name: _source(f"{reference.file}, sheet {quoted(name)}", grid, layout, renamed)
+        name: source_of(f"{reference.file}, sheet {quoted(name)}", grid, layout, renamed)
         for name, grid in workbook_sheets(data, reference.sheet).items()
     }
     fits = {name: source.header.fit(layout) for name, source in sources.items()}

@@ -10,7 +10,7 @@ import functools
 import io
 import posixpath
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -30,6 +30,16 @@ _EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
 
 def workbook_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
     """The named sheet, or else all that are visible. Rows are read as they are asked for."""
+    sheets, visible = every_sheet(data)
+    if wanted is None:
+        return {name: sheets[name]() for name in visible}
+    for name in (name for name in sheets if name.strip().casefold() == wanted.casefold()):
+        return {name: sheets[name]()}
+    raise Invalid(f"{unknown('sheet', wanted, sheets)} It has {listed(sheets)}.")
+
+
+def every_sheet(data: bytes) -> tuple[dict[str, Callable[[], Grid]], list[str]]:
+    """A way to read each, and the names of those that are visible."""
     with _if_damaged("this is not an xlsx workbook, or it is damaged. Save it again as xlsx."):
         archive = zipfile.ZipFile(io.BytesIO(data))
         if sum(member.file_size for member in archive.infolist()) > limits.WORKBOOK_BYTES:
@@ -46,13 +56,9 @@ def workbook_sheets(data: bytes, wanted: str | None) -> dict[str, Grid]:
                 paths[sheet.attrib["name"]] = parts[link]
                 if sheet.get("state", "visible") == "visible":
                     visible.append(sheet.attrib["name"])
-    if wanted is None:
-        chosen = visible
-    else:
-        chosen = [name for name in paths if name.strip().casefold() == wanted.casefold()][:1]
-        if not chosen:
-            raise Invalid(f"{unknown('sheet', wanted, paths)} It has {listed(paths)}.")
-    return {name: _grid(archive, paths[name], book) for name in chosen}
+    return {
+        name: functools.partial(_grid, archive, own, book) for name, own in paths.items()
+    }, visible
 
 
 @contextmanager

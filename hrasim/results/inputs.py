@@ -8,9 +8,6 @@ from hrasim.errors import printable
 from hrasim.parts.quantities import QuantityFields, in_full
 from hrasim.results.about import About
 
-_FIRST_SECTIONS = ("method", "experts", "context", "comparisons")
-_NOT_SECTIONS = ("format", "title", "run", "tasks", "quantities", "headline")
-
 
 class WrittenQuantity(NamedTuple):
     title: str
@@ -23,32 +20,38 @@ class WrittenQuantity(NamedTuple):
 
 class WrittenStudy:
     def __init__(self, about: About) -> None:
-        self._document: dict[str, Any] = json.loads(about.study)
+        self.document: dict[str, Any] = json.loads(about.study)
 
     @property
     def tasks(self) -> list[dict[str, Any]]:
-        return self._document.get("tasks") or []
+        return self.document.get("tasks") or []
 
     @property
     def has_conditions(self) -> bool:
         """Only a method gives steps conditions."""
-        method = self._document.get("method")
+        method = self.document.get("method")
         return bool(self.tasks and (method.get("name") if isinstance(method, dict) else method))
 
     @property
-    def declares_headline(self) -> bool:
-        return self._document.get("headline") is not None
+    def about(self) -> dict[str, str]:
+        return {
+            key: printable(own)
+            for key, own in (self.document.get("about") or {}).items()
+            if own is not None
+        }
 
-    @property
-    def sections(self) -> dict[str, Any]:
-        """Its other inputs, by key, with the scenarios last."""
-        own = [key for key in self._document if key not in (*_NOT_SECTIONS, "scenarios")]
-        return {key: self._document.get(key) for key in (*_FIRST_SECTIONS, *own, "scenarios")}
+    @staticmethod
+    def label_of(task: dict[str, Any]) -> str:
+        """Its title, after its id if that is a numbering."""
+        name, title = str(task["id"]).strip(), task.get("title")
+        return printable(
+            name if not title else f"{name} {title}" if any(map(str.isdigit, name)) else title
+        )
 
     @cached_property
     def quantities(self) -> dict[str, WrittenQuantity]:
         found = {}
-        for name, written in (self._document.get("quantities") or {}).items():
+        for name, written in (self.document.get("quantities") or {}).items():
             fields = QuantityFields.model_validate(
                 {key: value for key, value in in_full(written).items() if value is not None}
             )

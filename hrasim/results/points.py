@@ -74,6 +74,10 @@ class Points(View):
                 table[np.ix_(rows, columns)],
             )
 
+    def detail(self, name: str) -> xr.DataArray | None:
+        """One of the baseline's intermediate values, if the method has it."""
+        return self._details.get(name)
+
     def columns(self) -> list[Columns]:
         """The baseline's intermediate values that have one axis."""
         by_axis: dict[str, list[str]] = {"output": []}

@@ -6,19 +6,36 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
+from hrasim.errors import StudyError, quoted
 from hrasim.results.about import About
 from hrasim.results.labels import titles
 from hrasim.results.older import filled
 from hrasim.results.values import Estimate, Output, outputs_of
 
 _FIRST_AXES = ("scenario", "output", "lever", "step", "factor")
+_BESIDE = {"lever": ("kind",), "factor": ("kind",), "step": ("top",)}
+
+
+def _with_axis(data: xr.Dataset, axis: str) -> xr.Dataset:
+    """Undoes the selection of one label."""
+    own = [
+        name
+        for name in data.coords
+        if str(name).startswith(f"{axis}_") or name in _BESIDE.get(axis, ())
+    ]
+    return data.reset_coords(own).expand_dims(axis).set_coords(own)
 
 
 class View:
     """Reads one analysis's dataset, and never changes it."""
 
+    _AXES: tuple[str, ...] = _FIRST_AXES
+    """Those that a selection may have taken away."""
+
     def __init__(self, data: xr.Dataset) -> None:
         self.about = About.of(data)
+        for axis in (own for own in self._AXES if own in data.coords and own not in data.dims):
+            data = _with_axis(data, axis)
         self._data = filled(data).transpose(*_FIRST_AXES, ..., missing_dims="ignore")
         self._places: dict[Hashable, dict[object, int]] = {}
 
@@ -51,6 +68,10 @@ class View:
     def _place(self, dim: Hashable, label: object) -> int:
         if dim not in self._places:
             self._places[dim] = {x: k for k, x in enumerate(self._data[dim].values.tolist())}
+        if label not in self._places[dim]:
+            raise StudyError(
+                f"This needs the {dim} {quoted(label)}, which the result lacks. Select it too."
+            )
         return self._places[dim][label]
 
     def _number(self, name: str, *labels: object) -> float:

@@ -33,13 +33,23 @@ _PARTS: dict[type[View], str] = {
     Sweep: "sweep",
     BreakEven: "break_even",
 }
+_STACKS = {"sweep": "value", "robustness": "variant"}
+"""Results that are a simulation at each place on an axis."""
 
 
 class Views:
     """`Views(result)[Bands]` is the view of a result's bands. Each is made when first asked for."""
 
     def __init__(self, result: Result) -> None:
+        if not isinstance(result, Result) or "analysis" not in result.attrs:
+            raise StudyError(
+                "This is not a hrasim result, or its attributes were dropped. Give a result, one of its "
+                "parts, or a selection from one, and not a single variable."
+            )
         self.result, self._parts = result, parts_of(result)
+        for name, axis in _STACKS.items():
+            if name in self._parts and self._parts[name].sizes.get(axis, 0) == 0:
+                self._parts = {"bands": self._parts[name].drop_vars(axis, errors="ignore")}
         self._made: dict[type[View], View] = {}
 
     def __contains__(self, kind: type[View]) -> bool:

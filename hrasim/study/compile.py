@@ -17,6 +17,7 @@ from hrasim.study.correlations import with_correlations
 from hrasim.study.evidence import read_evidence
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
+from hrasim.study.provenance import check_provenance
 from hrasim.study.scenarios import read_scenarios
 from hrasim.study.variants import automatic_variants, read_variants
 
@@ -42,6 +43,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         if name != BASELINE
     }
     evidence = () if study.problems else read_evidence(study["evidence"], scenarios)
+    check_provenance(study)
     chosen = _read_headline(study["headline"], names)
     baseline, variants = scenarios[BASELINE], read_variants(study["variants"])
     if run and not study.problems and all(q.is_probability for q in baseline.quantities.values()):

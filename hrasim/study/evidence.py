@@ -10,7 +10,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Text
+from hrasim.reading.names import Id, Source, Text
 from hrasim.reading.numbers import Domain
 
 _COUNT = Domain("a count", 0, 10**12, whole=True)
@@ -31,6 +31,7 @@ class EvidenceFields(Fields):
     weight: Annotated[float, *Domain("a weight of evidence", 0, 1).field] = Field(
         1.0, description="Below 1, it discounts data that are not quite about this ship."
     )
+    source: Source = None
 
 
 def read_evidence(entry: Entry, scenarios: Mapping[str, Scenario]) -> tuple[Evidence, ...]:

@@ -9,11 +9,12 @@ from hrasim.model.model import SAMPLERS
 from hrasim.parts.registry import READERS
 from hrasim.reading import forms
 from hrasim.reading.entries import Fields, Invalid
-from hrasim.reading.names import Text, one_of
+from hrasim.reading.names import Source, Text, one_of
 from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
 from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.study.correlations import CorrelationFields
 from hrasim.study.evidence import EvidenceFields
+from hrasim.study.provenance import AboutFields
 from hrasim.study.variants import VariantFields
 
 FORMAT = 1
@@ -49,6 +50,10 @@ class _Head(Fields):
     )
 
 
+class _About(Fields):
+    about: Annotated[Any, Holds(AboutFields)] = None
+
+
 class _Tail(Fields):
     terms: Annotated[Any, Holds(MapOf(forms.SCHEMA))] = Field(
         None, description="Words that stand for numbers or distributions."
@@ -60,6 +65,9 @@ class _Tail(Fields):
     )
     scenarios: Annotated[Any, Holds(MapOf(OneOf(Later(lambda: ScenarioFields), NOTHING)))] = None
     variants: Annotated[Any, Holds(MapOf(VariantFields))] = None
+    sources: Annotated[Any, Holds(MapOf(TEXT))] = Field(
+        None, description="Where inputs come from, by their paths."
+    )
     run: Annotated[Any, Holds(RunFields)] = None
 
 
@@ -67,11 +75,14 @@ class _Combining(Fields):
     combine: Annotated[Any, Holds(ListOf(TEXT))] = Field(
         None, description="Scenarios whose changes to make, and whose costs to add."
     )
+    source: Source = None
 
 
 def _joined(name: str, *keys: type[Fields]) -> Any:
     return create_model(name, __base__=tuple(reversed(keys)))  # pydantic lists the last base first.
 
 
-StudyFields = _joined("StudyFields", _Head, _Titled, *(r.study_keys for r in READERS), _Tail)
+StudyFields = _joined(
+    "StudyFields", _Head, _Titled, _About, *(r.study_keys for r in READERS), _Tail
+)
 ScenarioFields = _joined("ScenarioFields", _Titled, _Combining, *(r.scenario_keys for r in READERS))

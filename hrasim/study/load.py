@@ -11,7 +11,7 @@ from hrasim.errors import Problem, StudyError, listed
 from hrasim.model.model import Model
 from hrasim.parts.tasks import families
 from hrasim.reading.encodings import decode
-from hrasim.reading.entries import Entry, Invalid, Placed
+from hrasim.reading.entries import Entry, Invalid
 from hrasim.reading.files import read_bytes
 from hrasim.reading.plain import from_python
 from hrasim.reading.terms import using_terms
@@ -49,9 +49,9 @@ def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) 
     return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
 
 
-def study_from_document(document: Placed, overrides: Overrides, file: Path) -> Study:
+def study_from_entry(entry: Entry, overrides: Overrides, file: Path) -> Study:
     """For data that was read from another format, and knows its places there."""
-    return _checked(Entry(document, "", "", [], []), overrides, file)
+    return _checked(entry, overrides, file)
 
 
 def _reload(document: str, overrides: Overrides, file: Path | None = None) -> Model:

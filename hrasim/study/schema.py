@@ -1,5 +1,6 @@
 """A JSON Schema of the study file, for editors. `hrasim check` knows more than it can say."""
 
+import functools
 from typing import Any
 
 from hrasim.reading.entries import Fields
@@ -16,6 +17,11 @@ def study_schema() -> Schema:
         "title": f"hrasim study, format {FORMAT}",
         "$defs": writer.definitions,
     }
+
+
+@functools.cache
+def keys_schema(fields: type[Fields]) -> Schema:
+    return _Writer().keys(fields)
 
 
 class _Writer:

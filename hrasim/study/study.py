@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from hrasim.model.model import Model
+from hrasim.study.notebook import study_html
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +48,9 @@ class Study:
         return (
             f"<Study {self.title!r}: {len(self.outputs)} outputs, {len(self.scenarios)} scenarios>"
         )
+
+    def _repr_html_(self) -> str:
+        return study_html(self._model)
 
 
 def model_of(study: Study) -> Model:

@@ -176,7 +176,7 @@ def test_runs_on_two_threads_each_keep_their_own_warnings(monkeypatch):
     barrier, heard = threading.Barrier(2), []
     from hrasim.analysis import run
 
-    ranked_cases = run._ranked_cases
+    ranked_cases = run._ranked_outputs
 
     def held(*arguments):
         barrier.wait(60)
@@ -185,7 +185,7 @@ def test_runs_on_two_threads_each_keep_their_own_warnings(monkeypatch):
     def work(name):
         hrasim.run(cream([{"id": name, "hep": lognormal(0.5, 1)}]), 1000)
 
-    monkeypatch.setattr(run, "_ranked_cases", held)
+    monkeypatch.setattr(run, "_ranked_outputs", held)
     threads = [threading.Thread(target=work, args=(name,), name=name) for name in ("port", "stern")]
     with warnings.catch_warnings():
         warnings.simplefilter("always")

@@ -136,7 +136,7 @@ def test_nothing_is_cut_from_an_ordinary_study(name):
     assert not plan.plan(model_of(example(name)), 10**6).notes
 
 
-@pytest.mark.parametrize("allowance", [1e8, 1.0])
+@pytest.mark.parametrize("allowance", [2e8, 1.0])
 def test_a_run_says_what_it_cut_and_still_reports(allowance, monkeypatch, tmp_path):
     monkeypatch.setattr(plan, "ALLOWANCE", allowance)
     hrasim.save_study(example("en-collision"), tmp_path / "study.yaml")

@@ -32,7 +32,7 @@ VERBS = {
     "shapley": STUDY,
     "disagreement": STUDY,
     "robustness": STUDY,
-    "decide": STUDY,
+    "decide": [CONFIGS / "en-paper.yaml", "-n", 1000],
     "sweep": [*SLOPE, 0.2, 0.3],
     "break-even": [*SLOPE, "en_time", 0, 1],
     "convert": [STUDY[0], "copy.json", "--force"],

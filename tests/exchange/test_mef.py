@@ -1,5 +1,6 @@
 """Open-PSA files, with SCRAM as the outside check."""
 
+import itertools
 import json
 
 import numpy as np
@@ -179,3 +180,37 @@ def test_convert_overwrites_only_when_asked(tmp_path):
     assert refused.code == 2 and "--force" in refused.err and target.read_text() == "precious"
     assert command("convert", CONFIGS / "en-paper.yaml", target, "--force").code == 0
     assert hrasim.load_study(target).outputs == example("en-paper").outputs
+
+
+@pytest.mark.skipif(not scram.PROGRAM, reason="SCRAM is not installed")
+@pytest.mark.parametrize("needed", [1, 2, 3, 4, 5, 6])
+def test_a_vote_that_counts_an_event_twice_gives_scram_the_same(needed, tmp_path):
+    heps = {"a": 0.1, "b": 0.2, "c": 0.3}
+    steps = [{"id": name, "hep": hep} for name, hep in heps.items()] + [
+        {"same_as": name} for name in "aab"
+    ]
+    hrasim.save_study(
+        hrasim.load_study(
+            {"tasks": [{"id": "top", "relation": "vote", "at_least": needed, "steps": steps}]}
+        ),
+        tmp_path / "vote.xml",
+    )
+    states = itertools.product((0, 1), repeat=3)
+    exact = sum(
+        np.prod([p if s else 1 - p for s, p in zip(own, heps.values(), strict=True)])
+        for own in states
+        if np.dot(own, (3, 2, 1)) >= needed
+    )
+    assert scram.probabilities(tmp_path / "vote.xml")["top"] == pytest.approx(exact, rel=1e-5)
+
+
+def test_nothing_in_a_malformed_gate_is_dropped_and_a_clipped_normal_warns(tmp_path):
+    events = (event("a"), event("b"))
+    for gate in (
+        '<atleast min="1" max="1"><event name="a"/><event name="b"/></atleast>',
+        '<or><event name="a"><event name="b"/></event></or>',
+        "<or/>",
+    ):
+        assert "line 3" in refusal(hrasim.load_study, mef(tmp_path, gate, *events))
+    wide = event("a", floats("normal-deviate", 0.01, 0.01))
+    assert "held at 0" in hrasim.load_study(mef(tmp_path, '<event name="a"/>', wide)).warnings[0]

@@ -59,9 +59,9 @@ def test_the_report_opens_offline_and_shows_html_as_text(hostile):
         page.goto(address)
 
         assert page.title() == page.inner_text("h1") == HTML
-        assert page.locator("h2").first.inner_text() == "Answers"
+        assert page.locator("h2").first.inner_text() == "Summary"
         assert (
-            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 8
+            page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 9
         )
     assert [url for url in requests if not url.startswith("data:")] == [address]
     assert errors == []

@@ -78,6 +78,12 @@ class Cream(Method):
         self.failure_types = types
         self.conditions, self.condition_names = cpcs.cpcs, cpcs.names
 
+    def step_choices(self) -> dict[str, dict[str, str]]:
+        return {
+            "failure": self.nominals.titles,
+            "activity": dict.fromkeys(self.activities.names, ""),
+        }
+
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
         cpcs = own_tables.read_catalogue(

@@ -3,6 +3,7 @@
 import functools
 from collections.abc import Sequence
 
+from hrasim.methods import references as works
 from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
 from hrasim.methods.cream.common import Cream, Step
 from hrasim.methods.cream_basic import formulas
@@ -12,6 +13,12 @@ from hrasim.uncertainty.shares import lift
 
 
 class BasicCream(Cream):
+    explanation = (
+        "Basic CREAM counts the common performance conditions (CPCs) that improve reliability "
+        "and those that reduce it. The two counts give a control mode, and a HEP for the task as "
+        "a whole."
+    )
+    references = (works.RASHED,)
     default_catalogue = "hollnagel"
     assesses_whole_tasks = True
 

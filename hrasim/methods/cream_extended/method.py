@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from hrasim.errors import listed
+from hrasim.methods import references as works
 from hrasim.methods.base import (
     Context,
     GivesHep,
@@ -43,6 +44,17 @@ class ExtendedStep(CreamStep):
 
 
 class ExtendedCream(Cream):
+    explanation = (
+        "Extended CREAM gives each step the nominal probability of its likeliest failure type. "
+        "The common performance conditions (CPCs) then multiply it: by 10 to the power of the "
+        "slope times the sum of their indices, which DEMATEL may weigh, or by the product of "
+        "their weighting factors."
+    )
+    references = (
+        works.LEE,
+        works.MONTEWKA,
+        works.XI,
+    )
     step_fields = ExtendedStep
     default_catalogue = "he"
     _piis: Mapping[tuple[str, str], Number]

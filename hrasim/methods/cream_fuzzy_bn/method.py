@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import listed
+from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -85,6 +86,12 @@ class NetworkOptions(WholeOptions):
 
 
 class FuzzyNetwork(Method):
+    explanation = (
+        "Each condition's score becomes fuzzy memberships. A Bayesian network turns those into "
+        "the probability of each control mode, and their crisp value gives the HEP of the task "
+        "as a whole."
+    )
+    references = (works.LEE,)
     option_fields = NetworkOptions
     assesses_whole_tasks = True
     options: NetworkOptions

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from hrasim.errors import listed
+from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -91,6 +92,13 @@ def _reference_tables() -> Iterator[ReferenceTable]:
 class Heart(Method):
     """Its name, `heart` or `sohra`, picks the column of multipliers."""
 
+    explanation = (
+        "Each step has the nominal probability of its generic task. Each error-producing "
+        "condition (EPC) multiplies it by 1 + (its multiplier − 1) × its assessed proportion of "
+        "affect (APOA). APOAs are given, or come from the experts' pairwise comparisons by fuzzy "
+        "AHP."
+    )
+    references = (works.UFLAZ,)
     option_fields = HeartOptions
     step_fields = HeartStep
     reference_tables = _reference_tables
@@ -115,6 +123,9 @@ class Heart(Method):
             entry, options, "generic task", table, _TASK_SOURCE, printed_names()
         )
         return cls(options, nominals, epc_names().rekey(entry["multipliers"], options.multipliers))
+
+    def step_choices(self) -> dict[str, dict[str, str]]:
+        return {"generic_task": self._nominals.titles}
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step | None:
         code = read_kind(entry, "generic_task", fields.id, self._nominals.names, experts)

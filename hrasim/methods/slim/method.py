@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field
 
 from hrasim.errors import quoted
+from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -51,6 +52,12 @@ class SlimOptions(WholeOptions):
 
 
 class Slim(Method):
+    explanation = (
+        "SLIM takes the weighted mean of the factors' ratings as a success likelihood index. The "
+        "logarithm of the HEP is a straight line in that index, through two tasks whose HEPs are "
+        "known."
+    )
+    references = (works.UFLAZ,)
     option_fields = SlimOptions
     assesses_whole_tasks = True
 

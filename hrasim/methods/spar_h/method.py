@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field
 
+from hrasim.methods import references as works
 from hrasim.methods.base import (
     Context,
     GivesHep,
@@ -50,6 +51,12 @@ class _Shaping(NamedTuple):
 
 
 class SparH(Method):
+    explanation = (
+        "SPAR-H multiplies a nominal probability, for diagnosis or for action, by the "
+        "multipliers of its performance shaping factors. With three or more negative factors, an "
+        "adjustment keeps the result below 1."
+    )
+    references = (works.SPAR_H,)
     option_fields = SparOptions
     step_fields = SparStep
     reference_tables = psfs.reference_tables

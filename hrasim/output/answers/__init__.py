@@ -29,10 +29,10 @@ from hrasim.results.views import Views
 def answers(run: Views) -> dict[str, list[str]]:
     """The sentences under each question."""
     has_conditions = run.study.has_conditions
-    what_drives = "Which conditions drive it?" if has_conditions else "What drives it?"
+    question = "Which conditions drive it?" if has_conditions else "What drives it?"
     found = {
         "How uncertain is it?": [*uncertainty.bands(run[Bands]), *decision.update(run[Bands])],
-        what_drives: list(_advice(run, has_conditions)),
+        question: [*what_drives(run), *_advice(run)],
         "What do the scenarios change?": list(uncertainty.changes(run[Bands])),
     }
     if Decision in run:
@@ -42,8 +42,8 @@ def answers(run: Views) -> dict[str, list[str]]:
     return found
 
 
-def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
-    bands = run[Bands]
+def what_drives(run: Views) -> Iterator[str]:
+    bands, has_conditions = run[Bands], run.study.has_conditions
     output, count = bands.main_output, len(bands.headline)
     if count > 1 and bands.is_led_by_highest:
         yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
@@ -61,11 +61,15 @@ def _advice(run: Views, has_conditions: bool) -> Iterator[str]:
         yield from drivers.factors(shares, ranking, has_conditions)
         if any(own.weight for own in bands.observations):
             yield "They describe the prior. What follows takes account of the evidence."
+
+
+def _advice(run: Views) -> Iterator[str]:
+    bands = run[Bands]
     if Disagreements in run:
         yield from panel.ask_again(run[Disagreements])
     yield from situations.riskiest(bands)
-    if has_conditions and levers:
-        yield from actions.levers(levers)
+    if run.study.has_conditions and Levers in run:
+        yield from actions.levers(run[Levers].ranking(bands.main_output))
     if Steps in run:
         steps = run[Steps].ranking(BASELINE)
         yield from actions.first_step(steps, run[Steps].about.samples, bands.is_led_by_highest)

@@ -55,7 +55,7 @@ def steps(result: Result, ax: Axes | None = None, *, scenario: str | None = None
     ranking = view.ranking(style.chosen_scenario(view.scenarios, scenario))
     if not ranking.steps:
         return style.explain(style.axes(ax, height=1.5), "The study has no steps.")
-    shown = ranking.steps[: style.MOST_ROWS]
+    shown = ranking.steps[: style.MOST_ROWS.get()]
     lines = [f"Which step to fix first: {ranking.scenario_label}"]
     if len(shown) < len(ranking.steps):
         lines.append(f"The first {len(shown)} of {len(ranking.steps):,} steps")
@@ -133,7 +133,7 @@ def levers(result: Result, ax: Axes | None = None, *, output: str | None = None)
     """
     view = Views(result)[Levers]
     chosen = style.chosen_output(view, output)
-    shown = view.ranking(chosen).levers[: style.MOST_ROWS]
+    shown = view.ranking(chosen).levers[: style.MOST_ROWS.get()]
     if not shown:
         return style.explain(style.axes(ax, height=1.5), "The study has no levers.")
     ax = style.axes(ax, len(shown))

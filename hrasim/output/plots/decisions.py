@@ -51,7 +51,7 @@ def decide(result: Result, ax: Axes | None = None) -> Axes:
     """
     view = Views(result)[Decision]
     options = sorted(view.options.values(), key=lambda own: -own.net_benefit.value)[
-        : style.MOST_ROWS
+        : style.MOST_ROWS.get()
     ]
     ax, y = style.axes(ax, round(1.3 * len(options))), np.arange(len(options))
     entries: list[tuple[Artist, str]] = []
@@ -118,7 +118,7 @@ def cost_effectiveness(result: Result, ax: Axes | None = None) -> Axes:
         return style.explain(
             style.axes(ax, height=1.5), "No option has a cost for each life saved."
         )
-    options = options[: style.MOST_ROWS]
+    options = options[: style.MOST_ROWS.get()]
     ax, y = style.axes(ax, 2 * len(options)), np.arange(len(options))
     gross = ax.barh(y - 0.19, [own.gcaf.value for own in options], 0.38, color=style.BLUE)
     net = ax.barh(y + 0.19, [own.ncaf.value for own in options], 0.38, color=style.SKY)

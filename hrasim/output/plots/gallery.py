@@ -15,6 +15,7 @@ from hrasim.output.plots import (
     actions,
     curves,
     decisions,
+    diagrams,
     panel,
     profile,
     sensitivity,
@@ -36,6 +37,7 @@ from hrasim.results.view import View
 from hrasim.results.views import Views
 
 _DOTS_PER_INCH = 200
+_ROWS_ON_A_PAGE = 25
 
 
 def drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
@@ -67,6 +69,10 @@ def drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
         plots["evidence"] = (Bands, uncertainty.evidence)
     if Bands in views and views[Bands].has_fn_curve:
         plots["fn"] = (Bands, decisions.fn)
+    if Bands in views and views.about.is_whole_run and views.study.tasks:
+        plots["tree"] = (Bands, diagrams.tree)
+    if Points in views and views[Points].detail("net_influence") is not None:
+        plots["dematel"] = (Points, diagrams.causes_and_effects)
     has_both = Sobol in views and Levers in views and views[Levers].labels
     if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
         plots["ranking"] = plots["levers"]
@@ -91,7 +97,11 @@ def render(name: str, draw: Callable[[], Axes]) -> Plot:
     png, svg = io.BytesIO(), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure = draw().figure
+        usual = style.MOST_ROWS.set(_ROWS_ON_A_PAGE)
+        try:
+            figure = draw().figure
+        finally:
+            style.MOST_ROWS.reset(usual)
         assert isinstance(figure, Figure)
         figure.set_dpi(_DOTS_PER_INCH)
         if engine := figure.get_layout_engine():

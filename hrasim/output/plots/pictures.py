@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
+from hrasim.output.imports import without_dask
 
 if TYPE_CHECKING:
     from hrasim.results.views import Views
@@ -91,8 +92,6 @@ def serve() -> None:
     """The helper's whole life. It ends when its pipes close."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
-    from hrasim.cli import without_dask
-
     with without_dask():
         from hrasim.output.plots import gallery
         from hrasim.results.views import Views

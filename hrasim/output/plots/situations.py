@@ -50,7 +50,7 @@ def situations(
         raise StudyError("This plot needs a study with situations, and a task among the outputs.")
     name = style.chosen_scenario(view.scenarios, scenario)
     chosen = view.split_by_situation[0] if output is None else style.chosen_output(view, output)
-    found = view.situations(name, chosen)[: style.MOST_ROWS]
+    found = view.situations(name, chosen)[: style.MOST_ROWS.get()]
     if np.isnan(found[0].risk.value):
         reason = f"{chosen.label} is 0, or is no sum over the encounters, so it has no shares."
         return style.explain(style.axes(ax, height=1.5), reason)

@@ -2,8 +2,10 @@
 
 import functools
 import textwrap
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -28,7 +30,7 @@ USUAL = "⁻⁰¹²³⁴⁵⁶⁷⁸⁹−–…±×’"
 """Characters of our own, which matplotlib's font has."""
 _RAISED = str.maketrans("-0123456789", USUAL[:11])
 
-MOST_ROWS = 100
+MOST_ROWS = ContextVar("most_rows", default=100)
 _WIDTH, _ROW_HEIGHT, _MARGINS = 7.5, 0.24, 1.9  # inches
 _LABEL_LENGTH = 46
 ROWS_BETWEEN_PANELS = 3
@@ -128,6 +130,12 @@ def _characters(path: str) -> frozenset[int]:
         return frozenset(font_manager.get_font(path).get_charmap())
     except (OSError, RuntimeError):
         return frozenset()
+
+
+def width_of(text: str) -> float:
+    """In ordinary letters, roughly."""
+    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
+    return max(len(text) + 0.8 * wide + 0.25 * sum(map(str.isupper, text)), 1)
 
 
 def short(label: str, length: int = _LABEL_LENGTH) -> str:

@@ -68,7 +68,7 @@ def bands(
     if not shown:
         raise StudyError("outputs: the list is empty. Name at least one.")
     lines = [f"Uncertainty of each output: {view.scenarios[scenario]}"]
-    if len(shown) > style.MOST_ROWS:
+    if len(shown) > style.MOST_ROWS.get():
         shown, note = _foremost(view, scenario, shown)
         lines.append(note)
     groups: dict[tuple[bool, str], list[Output]] = {}
@@ -87,7 +87,7 @@ def bands(
 
 def _foremost(view: Bands, scenario: str, outputs: list[Output]) -> tuple[list[Output], str]:
     """As many as fit, in their order, and a line to say which they are."""
-    most, count = style.MOST_ROWS, len(outputs)
+    most, count = style.MOST_ROWS.get(), len(outputs)
     if len({output.measure for output in outputs}) == 1:
         ranked = sorted(outputs, key=lambda output: -view.mean(scenario, output).value)
         note = f"The {most} highest means of {count:,}"
@@ -175,7 +175,7 @@ def robustness(
     view = Views(result)[Robustness]
     name = style.chosen_scenario(view.scenarios, scenario)
     chosen = view.main_output if output is None else style.chosen_output(view, output)
-    shown = list(view.variants.items())[: style.MOST_ROWS]
+    shown = list(view.variants.items())[: style.MOST_ROWS.get()]
     rows = [_Row(label, view.bands(variant).band(name, chosen)) for variant, label in shown]
     ax = style.axes(ax, len(rows))
     style.legend(ax, _draw_rows(ax, rows, chosen, view.bands(shown[0][0]).ends))

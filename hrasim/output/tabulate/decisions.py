@@ -20,7 +20,7 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
     rows = [
         [
             own.label,
-            own.output,
+            result.outputs[own.output].label if own.output in result.outputs else own.output,
             f"{own.seen:,.0f}",
             digits.written_out(digits.number(own.expected, most=2)),
             f"{own.weight:g}",

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from hrasim.reading.entries import Fields
 from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Id, Text
+from hrasim.reading.names import Id, Source, Text
 from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY, Domain
 from hrasim.reading.shapes import Holds, MapOf
 
@@ -33,6 +33,7 @@ class AccidentFields(Fields):
         1.0, description="The probability of the accident, once the task has failed."
     )
     outcomes: Annotated[Any, Holds(MapOf(OutcomeFields))] = None
+    source: Source = None
 
 
 class EconomicsFields(Fields):

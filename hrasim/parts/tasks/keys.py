@@ -12,7 +12,7 @@ from hrasim.methods.kinds import NameOrBelief
 from hrasim.methods.registry import METHODS
 from hrasim.reading.entries import Fields
 from hrasim.reading.forms import SCHEMA, uncertain
-from hrasim.reading.names import Id, Text, one_of
+from hrasim.reading.names import Id, Source, Text, one_of
 from hrasim.reading.numbers import PROBABILITY, WEIGHT, Domain
 from hrasim.reading.shapes import (
     NOTHING,
@@ -83,6 +83,7 @@ class TaskFields(Fields):
     hep: Annotated[Any, *uncertain(PROBABILITY)] = Field(
         None, description="A given HEP, which no context changes."
     )
+    source: Source = None
 
 
 @functools.cache
@@ -113,6 +114,7 @@ class ExpertFields(Fields):
     tasks: Annotated[Any, Holds(MapOf(JudgementFields))] = Field(
         None, description="What this expert says of single tasks."
     )
+    source: Source = None
 
 
 _Ids = Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))]
@@ -133,6 +135,7 @@ class EffectFields(Fields):
     share: Annotated[float, *Domain("a share", 0, 1).field] = Field(
         1.0, description="The fraction of encounters in which it acts, once it has appeared."
     )
+    source: Source = None
 
 
 class SituationFields(Fields):

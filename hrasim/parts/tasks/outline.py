@@ -67,7 +67,10 @@ def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Ou
         ids = []
         for task in tasks.elements(_EXAMPLE):
             if depth > limits.TREE_DEPTH:
-                raise Invalid(f"a tree passes the limit of {limits.TREE_DEPTH} deep. Flatten it.")
+                where = f" at {task.place}" if task.place else ""
+                raise Invalid(
+                    f"a tree passes the limit of {limits.TREE_DEPTH} deep{where}. Flatten it."
+                )
             if len(outline.entries) == limits.TASKS:
                 raise Invalid(f"the study passes the limit of {limits.TASKS:,} tasks. Split it.")
             if isinstance(task.value, dict) and "same_as" in task.value:
@@ -94,7 +97,9 @@ def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Ou
         return None
     outline.roots = roots
     for repeat, met, place in repeats:
-        if fields := repeat.read(RepeatFields):
+        if "hep" in repeat.value:
+            repeat["hep"].fail("a repeat has the HEP of the step that it names. Remove this one.")
+        elif fields := repeat.read(RepeatFields):
             met[place] = _target(repeat, fields.same_as, outline)
     outline.members = {name: tuple(filter(None, met)) for name, met in members.items()}
     return outline if not repeats or _is_finite(outline, entry) else None

@@ -72,7 +72,7 @@ def _continues(row: Record, first: Record, epc_columns: set[str]) -> bool:
         return False
     if isinstance(first.get("epcs"), dict | list):
         return False
-    others = [column for column in row if column not in epc_columns]
+    others = [column for column in row if column not in (*epc_columns, "source")]
     if "id" not in row:
         return row.from_above.issuperset(others)
     return all(first.get(column) == row[column] for column in others)

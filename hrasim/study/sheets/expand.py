@@ -22,7 +22,7 @@ from hrasim.study.sheets.matrices import read_matrices
 from hrasim.study.sheets.references import is_reference, open_reference
 
 _SECTIONS = ("comparisons", "tasks", "experts")
-_TABLE_ROWS = {
+OWN_TABLES = {
     key: table for m in METHODS.values() for key, table in marked(m.option_fields, OwnTable).items()
 }
 _KEY_OF_A_REFERENCE = re.compile(
@@ -94,12 +94,15 @@ def _read_section(study: Entry, section: str, folder: Path, method: Method) -> P
 
 def _read_tables(owner: Entry, folder: Path) -> None:
     """The user's own tables, in the study's method and in its scenarios'."""
-    for key, kind in _TABLE_ROWS.items():
+    for key, kind in OWN_TABLES.items():
         option = owner["method"][key]
         is_list = isinstance(option.value, list)
         tables = option.elements("") if is_list else [option]
         if any(is_reference(table.value) for table in tables):
-            read = [_table(t, folder, kind) if is_reference(t.value) else t.value for t in tables]
+            read = [
+                table_in_a_sheet(t, folder, kind) if is_reference(t.value) else t.value
+                for t in tables
+            ]
             owner.value["method"] = Placed(
                 owner.value["method"], {key: read if is_list else read[0]}
             )
@@ -111,7 +114,7 @@ def _read_tables(owner: Entry, folder: Path) -> None:
                 _read_tables(owner["scenarios"][name], folder)
 
 
-def _table(entry: Entry, folder: Path, kind: OwnTable) -> Any:
+def table_in_a_sheet(entry: Entry, folder: Path, kind: OwnTable) -> Any:
     row_fields = kind.rows
     table = Placed(entry.value)
     reference = Placed({key: table.pop(key) for key in SheetReference.model_fields if key in table})

@@ -29,6 +29,7 @@ COLUMNS = (
     "same_as",
     "hep",
     *_STEP_COLUMNS,
+    "source",
 )
 _ALIASES = {"failure type": "failure", "epc": "epcs", "parent id": "parent", "task id": "id"}
 _ALIASES |= {"apoas": "apoa"}
@@ -83,7 +84,7 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
     return Layout(
         Names("column", columns, conditions.spellings | _ALIASES),
         ["id"],
-        ["id", "parent", "title", "same_as"],
+        ["id", "parent", "title", "same_as", "source"],
         (limits.TASKS, "tasks"),
         counted_by="id" if has_epcs else None,
         series=conditions.among("CPC", [*conditions, "others"]),
@@ -93,7 +94,7 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
         has_results=True,
         key_suffices=not needed,
         defaults=defaults,
-        optional=[*contested, "therp_dependence", "same_as", "at_least"],
+        optional=[*contested, "therp_dependence", "same_as", "at_least", "source"],
         contested=contested,
         revise=_pass_over_a_counter,
     )
@@ -335,7 +336,7 @@ def _task(row: Placed) -> Placed:
     task, context = Placed(), Placed()
     task.places |= row.places  # so that a missing value is pointed at its empty cell
     for column, value in row.items():
-        if column != "parent":
+        if column != "parent" and not (column == "source" and "same_as" in row):
             (task if column in COLUMNS else context).put(column, value, row.places[column])
     if context:
         task.put("context", context, row.places[""])

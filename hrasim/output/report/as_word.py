@@ -1,0 +1,173 @@
+"""A report as a Word document, with real headings, captions and tables."""
+
+import io
+from collections import Counter
+from typing import Any
+
+import docx
+from docx.enum.style import WD_STYLE_TYPE
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt, RGBColor
+
+from hrasim.output.report.blocks import Block, Figure, Heading, Paragraph, Report
+from hrasim.output.spreadsheets import for_xml
+from hrasim.output.table import Table
+
+_WIDTH, _PICTURE = 174, (150, 200)  # mm
+_LETTER, _PADDING = 2.1, 4.4  # mm, in a table, with room for a wider font in place of ours
+_BLUE, _GREY = RGBColor(0x00, 0x5A, 0x8C), RGBColor(0x55, 0x55, 0x55)
+_STYLES = {"plain": "Normal", "lead": "Lead", "note": "Note", "warning": "Warning", "code": "Code"}
+
+
+def word_bytes(report: Report) -> bytes:
+    writer = _Writer()
+    document = writer.document
+    document.core_properties.title = for_xml(report.title)[:255]
+    document.core_properties.author = for_xml(report.facts.get("Author", ""))[:255]
+    document.core_properties.comments = ""
+    writer.paragraph(report.title, "Title")
+    for name, text in report.facts.items():
+        writer.paragraph(f"{name}: {text}", "Note")
+    for section in report.sections:
+        writer.paragraph(
+            section.title, "Heading 1"
+        ).paragraph_format.page_break_before = section.starts_a_page
+        for block in section.blocks:
+            writer.add(block)
+    document.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _element(tag: str, **attributes: str) -> Any:
+    return OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
+
+
+def _add_field(paragraph: Any, code: str, shown: str) -> None:
+    field = _element("fldSimple", instr=code)
+    field.append(paragraph.add_run(shown)._r)
+    paragraph._p.append(field)
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.document = document = docx.Document()
+        self._counts: Counter[str] = Counter()
+        page = document.sections[0]
+        page.page_width, page.page_height = Mm(210), Mm(297)
+        page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = Mm(18)
+        page.footer_distance = Mm(9)
+        page.footer.paragraphs[0].alignment = WD_ALIGN_PARAGRAPH.RIGHT
+        _add_field(page.footer.paragraphs[0], "PAGE", "1")
+        self._style("Normal", 10, after=4).paragraph_format.line_spacing = 1.05
+        self._style("Title", 20, _BLUE, after=6)
+        self._style("Heading 1", 14, _BLUE, 16, 4)
+        self._style("Heading 2", 11, _BLUE, 10, 2)
+        self._style("Caption", 9, _GREY, 6, 3)
+        self._style("Lead", 12, after=4).font.bold = True
+        self._style("Note", 8.5, _GREY, 2, 2)
+        self._style("Code", 9.5, after=4).font.name = "Consolas"
+        bar = _element("pBdr")
+        bar.append(_element("left", val="single", sz="24", space="6", color="D55E00"))
+        self._style("Warning", 10, after=4).element.pPr.insert(0, bar)
+        self._cell = self._style("Table Text", 8.5, before=1, after=1)
+        self._number = self._style("Table Number", 8.5, before=1, after=1)
+        self._number.paragraph_format.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+
+    def _style(
+        self,
+        name: str,
+        size: float,
+        colour: RGBColor | None = None,
+        before: float = 0,
+        after: float = 0,
+    ) -> Any:
+        styles = self.document.styles
+        if name not in styles:
+            styles.add_style(name, WD_STYLE_TYPE.PARAGRAPH).base_style = styles["Normal"]
+        style: Any = styles[name]
+        style.font.name, style.font.size, style.font.color.rgb = "Calibri", Pt(size), colour
+        style.paragraph_format.space_before, style.paragraph_format.space_after = (
+            Pt(before),
+            Pt(after),
+        )
+        return style
+
+    def paragraph(self, text: str, style: str) -> Any:
+        return self.document.add_paragraph(for_xml(text), style)
+
+    def _caption(self, kind: str, text: str) -> Any:
+        self._counts[kind] += 1
+        caption = self.paragraph(f"{kind} ", "Caption")
+        _add_field(caption, f"SEQ {kind} \\* ARABIC", str(self._counts[kind]))
+        caption.add_run(for_xml(f". {text}"))
+        return caption
+
+    def add(self, block: Block) -> None:
+        if isinstance(block, Heading):
+            self.paragraph(block.text, "Heading 2")
+        elif isinstance(block, Paragraph):
+            self.paragraph(block.text, _STYLES[block.style])
+        elif isinstance(block, Figure):
+            self._figure(block)
+        elif not block.rows:
+            self.paragraph(f"{block.title}. {block.note}", "Normal")
+        else:
+            self._caption("Table", block.title).paragraph_format.keep_with_next = True
+            self._table(block)
+            self.paragraph(block.note, "Note")
+
+    def _figure(self, figure: Figure) -> None:
+        holder = self.paragraph("", "Normal")
+        holder.alignment, holder.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, True
+        picture = holder.add_run().add_picture(io.BytesIO(figure.plot.png))
+        scale = min(Mm(_PICTURE[0]) / picture.width, Mm(_PICTURE[1]) / picture.height)
+        picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
+        picture._inline.docPr.set("descr", figure.caption)
+        self._caption("Figure", figure.caption).alignment = WD_ALIGN_PARAGRAPH.CENTER
+
+    def _table(self, table: Table) -> None:
+        grid = self.document.add_table(0, len(table.header), "Light List Accent 1")
+        grid.autofit = False
+        grid._tbl.tblPr.find(qn("w:tblLook")).attrib.update(
+            {qn("w:firstColumn"): "0", qn("w:val"): "0420"}
+        )
+        for column, width in zip(grid.columns, _widths(table), strict=True):
+            column.width = Mm(width)
+        indents = [0, *(table.indents or [0] * len(table.rows))]
+        for number, (texts, indent) in enumerate(
+            zip([table.header, *table.rows], indents, strict=True)
+        ):
+            row = grid.add_row()
+            row._tr.get_or_add_trPr().extend(
+                map(_element, ["cantSplit", *["tblHeader"] * (number == 0)])
+            )
+            for place, (cell, text) in enumerate(zip(row.cells, texts, strict=False)):
+                own = cell.paragraphs[0]
+                # By its id, since looking a style up by name takes most of the time of a long table.
+                own._p.style = (self._cell if place < table.text_columns else self._number).style_id
+                own.add_run(for_xml(text))
+                if place == 0 and indent:
+                    own.paragraph_format.left_indent = Mm(3 * min(indent, 8))
+                if number < min(2, len(table.rows)):
+                    own.paragraph_format.keep_with_next = True
+
+
+def _widths(table: Table) -> list[float]:
+    """No word or number is broken, if that can be. What is left goes to the columns with the most text."""
+    least, wanted = [], []
+    for place, heading in enumerate(table.header):
+        cells = [row[place] for row in table.rows]
+        unbroken = (
+            [word for cell in cells for word in cell.split()]
+            if place < table.text_columns
+            else cells
+        )
+        least.append(_PADDING + _LETTER * min(max(map(len, ["", *heading.split(), *unbroken])), 24))
+        wanted.append(
+            max(_PADDING + _LETTER * min(max(map(len, [heading, *cells])), 70) - least[-1], 1)
+        )
+    spare = max(_WIDTH - sum(least), 0)
+    widths = [own + spare * more / sum(wanted) for own, more in zip(least, wanted, strict=True)]
+    return [own * _WIDTH / sum(widths) for own in widths]

@@ -1,0 +1,148 @@
+"""The first page: the question, the answer, the recommendation, and how far to trust them."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from hrasim.errors import listed
+from hrasim.model.scenario import BASELINE
+from hrasim.output import amounts, digits
+from hrasim.output.answers import actions, decision, variants
+from hrasim.output.report.blocks import Block, Heading, Paragraph, Section, paragraphs
+from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
+from hrasim.results.bands import Bands
+from hrasim.results.decision import Decision
+from hrasim.results.levers import Levers
+from hrasim.results.robustness import Robustness
+from hrasim.results.steps import Steps
+from hrasim.results.values import Z
+from hrasim.results.views import Views
+
+_ROOM_FOR_WARNINGS = 900  # characters
+_GRAVE = re.compile(
+    "trusted|too few|disagree|capped|lacks|ignored|dropped|swamp|converged|standard error"
+)
+_ROUTINE = re.compile("describe the prior|are undefined|on the linear scale|study is large")
+
+
+def first_page(run: Views, inputs: list[Input]) -> Section:
+    bands = run[Bands]
+    blocks: list[Block] = [
+        Heading("The question"),
+        Paragraph(run.study.about.get("purpose") or _question(bands)),
+    ]
+    lead, *rest = _answer(bands)
+    blocks += [Heading("The answer"), Paragraph(lead, "lead"), *paragraphs(rest)]
+    blocks += [
+        Heading("The recommendation"),
+        *paragraphs(
+            list(_recommendation(run)) or ["The study has no option or condition to recommend."]
+        ),
+    ]
+    blocks += [Heading("How far it can be trusted"), *paragraphs(_trust(run, inputs))]
+    return Section(
+        "Summary", "Summary", [*blocks, Heading("Warnings"), *_warnings(run.about.warnings)]
+    )
+
+
+def _question(bands: Bands) -> str:
+    output, count = bands.main_output, len(bands.alternatives)
+    asked = f"How {'likely' if output.is_probability else 'large'} is “{output.label}”, and how sure is that?"
+    return asked + (
+        f" What would {'the option' if count == 1 else f'each of {count} options'} change?"
+        if count
+        else ""
+    )
+
+
+def _answer(bands: Bands) -> Iterator[str]:
+    output = bands.main_output
+    band = bands.band(BASELINE, output)
+    mean = amounts.in_words(band.mean, output)
+    if band.is_uncertain:
+        least, most = amounts.quantiles(band, output, bands.ends)
+        span = " to ".join(map(digits.percent, bands.ends))
+        yield (
+            f"{output.label}: a mean of {mean}, with a {span} band of {least} to "
+            f"{digits.with_unit(most, output.unit)}."
+        )
+        point = digits.with_unit(digits.amount(band.point), output.unit)
+        yield f"With every input at its point value, it is {point}."
+    else:
+        yield f"{output.label}: {mean}, with no band, since nothing uncertain acts on it."
+    if (count := len(bands.headline)) > 1:
+        yield f"It is the {'highest' if bands.is_led_by_highest else 'first'} of {count:,} headline outputs."
+    yield from decision.update(bands)
+
+
+def _recommendation(run: Views) -> Iterator[str]:
+    bands = run[Bands]
+    output = bands.main_output
+    if Decision in run:
+        yield from decision.what_to_do(run[Decision])
+        return
+    gains = {name: output.gain(bands.change(name, output).fall) for name in bands.alternatives}
+    if helpful := sorted(
+        (name for name, gain in gains.items() if gain.value > Z * gain.error),
+        key=lambda name: -gains[name].value,
+    ):
+        best, *others = helpful
+        before, after = (bands.mean(name, output) for name in (BASELINE, best))
+        chance = digits.percentage(bands.change(best, output).p_better, bands.about.samples)
+        yield (
+            f"{bands.scenarios[best]} does most good on average: it takes the mean from "
+            f"{amounts.bare(before, output)} to "
+            f"{amounts.in_words(after, output)}, and is better than the baseline with probability {chance}."
+        )
+        if tied := [
+            bands.scenarios[n]
+            for n in others
+            if gains[best].value - gains[n].value <= Z * (gains[best].error + gains[n].error)
+        ]:
+            yield f"{listed(tied)} may do as much."
+        yield "Costs were not weighed."
+    elif gains:
+        yield "No option clearly improves on the baseline."
+    if Levers in run and run[Levers].labels:
+        yield from actions.levers(run[Levers].ranking(output))
+    if Steps in run:
+        yield from actions.first_step(
+            run[Steps].ranking(BASELINE), run[Steps].about.samples, bands.is_led_by_highest
+        )
+
+
+def _trust(run: Views, inputs: list[Input]) -> Iterator[str]:
+    counts = Counter(own.status for own in inputs)
+    yield (
+        f"Of the {len(inputs):,} inputs in Appendix A, {counts[PUBLISHED]:,} come from "
+        f"published tables, {counts[SOURCED]:,} are given "
+        f"with a source, and {counts[ASSUMED]:,} are assumed."
+    )
+    if Robustness in run and len(run[Robustness].variants) > 1:
+        yield from list(variants.what_holds(run[Robustness]))[:-1]
+    else:
+        yield "No other model was tried."
+    unseen = (
+        "a wrong method, or a missing step"
+        if run.study.tasks
+        else "a wrong formula, or a missing quantity"
+    )
+    yield f"The bands hold only the uncertainty that the study declares. They do not cover {unseen}."
+
+
+def _warnings(warnings: tuple[str, ...]) -> Iterator[Paragraph]:
+    ordered = sorted(
+        warnings, key=lambda text: (bool(_ROUTINE.search(text)), not _GRAVE.search(text))
+    )
+    shown = room = 0
+    for text in ordered:
+        if shown and (room + len(text) > _ROOM_FOR_WARNINGS or _ROUTINE.search(text)):
+            break
+        shown, room = shown + 1, room + len(text)
+        yield Paragraph(text, "warning")
+    if not warnings:
+        yield Paragraph("There are none.")
+    elif shown < len(warnings):
+        yield Paragraph(
+            f"Appendix D has {len(warnings) - shown:,} more. Read them before using these numbers."
+        )

@@ -1,0 +1,67 @@
+"""The task trees that a result holds, as rows from the top down."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from hrasim.reading.names import parse_id, squashed
+
+_GATES = {
+    ("serial", "high"): "the worst of",
+    ("serial", "low"): "the sum of",
+    ("serial", "none"): "any of",
+    ("parallel", "high"): "the best of",
+    ("parallel", "low"): "all of",
+    ("parallel", "none"): "all of",
+}
+
+
+class TreeRow(NamedTuple):
+    depth: int
+    name: str
+    """Empty for a row that stands for several that are left out."""
+    remark: str
+    """How its steps join, or what else a reader should know."""
+
+
+def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
+    for task in tasks:
+        if "same_as" in task:
+            yield TreeRow(depth, parse_id(task["same_as"]), "met again")
+            continue
+        gate = _GATES.get(
+            (squashed(str(task.get("relation"))), squashed(str(task.get("dependence")))), ""
+        )
+        steps = task.get("steps") or []
+        remark = f"at least {task['at_least']} of" if task.get("at_least") else gate
+        yield TreeRow(depth, parse_id(task["id"]), f"{remark} {len(steps):,}" if steps else "")
+        yield from tree_rows(steps, depth + 1)
+
+
+def pruned(rows: list[TreeRow], size: Callable[[str], float], most: int) -> list[TreeRow]:
+    """At most so many rows: the shallowest, and the greatest at the deepest level that fits."""
+    parents, above = [], {-1: -1}
+    for place, row in enumerate(rows):
+        parents.append(above[row.depth - 1])
+        above[row.depth] = place
+    order = sorted(range(len(rows)), key=lambda k: (rows[k].depth, -size(rows[k].name)))
+    for count in range(min(most, len(rows)), 0, -1):
+        kept = set(order[:count])
+        lacking = Counter(
+            parents[k] for k in order[count:] if parents[k] in kept or parents[k] == -1
+        )
+        begun = {parents[k] for k in kept}
+        if count + len(lacking.keys() & begun) <= most:
+            break
+    last = {parents[k]: k for k in sorted(kept)}
+    found: list[TreeRow] = []
+    waiting: list[TreeRow] = []
+    for place in sorted(kept):
+        while waiting and waiting[-1].depth >= rows[place].depth:
+            found.append(waiting.pop())
+        found.append(rows[place])
+        if last[parents[place]] == place and lacking[parents[place]]:
+            waiting.append(
+                TreeRow(rows[place].depth, "", f"and {lacking[parents[place]]:,} more, none higher")
+            )
+    return found + waiting[::-1]
