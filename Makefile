@@ -1,10 +1,13 @@
 PYTHON ?= python3
 OLDEST_PYTHON ?= python3.11
 
-.PHONY: demo test test-lowest bench validation clean
+.PHONY: demo serve test test-lowest bench validation clean
 
 demo: .venv/installed
 	.venv/bin/hrasim run configs/en-collision.yaml
+
+serve: .venv-serve/installed
+	.venv-serve/bin/hrasim serve $(STUDY)
 
 test: .venv-test/installed
 	.venv-test/bin/ruff check .
@@ -23,7 +26,7 @@ validation: .venv/installed
 	.venv/bin/python tests/validation.py > docs/validation.md
 
 clean:
-	rm -rf .venv .venv-test .venv-lowest .venv-bench en-collision-results
+	rm -rf .venv .venv-test .venv-lowest .venv-bench .venv-serve en-collision-results
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -12,7 +12,7 @@ PACKAGE = ROOT / "hrasim"
 LAYERS = [
     "_version", "limits", "errors", "symbolic", "kernels", "uncertainty", "model", "reading",
     "methods", "parts", "study", "engine", "results", "analysis", "output",
-    "exchange", "loading", "examples", "plots", "__init__", "cli", "__main__",
+    "exchange", "loading", "examples", "workbench", "plots", "__init__", "cli", "__main__",
 ]  # fmt: skip
 GENERAL = ("analysis", "engine")
 """The layers that know a study only as a model."""

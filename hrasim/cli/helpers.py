@@ -1,5 +1,6 @@
 """The verbs that help to write a study, or to present its result."""
 
+import importlib.util
 import json
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +10,7 @@ import typer
 import hrasim
 from hrasim.cli import options as o
 from hrasim.cli.common import announce, load, working
+from hrasim.errors import StudyError
 from hrasim.output import terminal
 from hrasim.output.table import Table
 
@@ -144,6 +146,38 @@ def convert(
             terminal.say(f"Warning: {note}")
         hrasim.save_study(loaded, target, overwrite=force)
     announce(target, as_json)
+
+
+def serve(
+    study: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[STUDY]", help="A study to open. Its folder is served.", readable=False
+        ),
+    ] = None,
+    port: Annotated[
+        int,
+        typer.Option(
+            min=0,
+            max=65535,
+            metavar="N",
+            help="The default is any that is free.",
+            show_default=False,
+        ),
+    ] = 0,
+    browser: Annotated[
+        bool, typer.Option(" /--no-browser", help="Only print the address.", show_default=False)
+    ] = True,
+) -> None:
+    """Open the workbench: edit a study in the browser, and watch its answer move."""
+    if importlib.util.find_spec("nicegui") is None:
+        raise StudyError(
+            "serve needs hrasim's extra of that name. Install hrasim again as you did before, with [serve] "
+            'after it: in a clone, pip install ".[serve]".'
+        )
+    from hrasim.workbench.server import serve
+
+    serve(study, port, browser)
 
 
 def tables(

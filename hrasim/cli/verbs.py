@@ -36,6 +36,7 @@ _VERBS: list[Callable[..., None]] = [
     helpers.check,
     analyses.run,
     helpers.report,
+    helpers.serve,
     analyses.evaluate,
     analyses.simulate,
     analyses.sobol,

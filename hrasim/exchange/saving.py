@@ -6,9 +6,8 @@ import warnings
 from collections.abc import Callable
 from pathlib import Path
 
-import yaml
-
 from hrasim.errors import StudyError, StudyWarning, listed
+from hrasim.exchange.yaml_edits import as_yaml
 from hrasim.output.files import write_files
 from hrasim.study.load import study_from_entry
 from hrasim.study.study import Study, model_of
@@ -18,10 +17,7 @@ Written = tuple[bytes, list[str]]
 
 
 def _yaml(study: Study) -> Written:
-    document = json.loads(model_of(study).document)
-    return yaml.safe_dump(
-        document, sort_keys=False, allow_unicode=True, default_flow_style=None, width=100
-    ).encode(), []
+    return as_yaml(json.loads(model_of(study).document)).encode(), []
 
 
 def _json(study: Study) -> Written:
@@ -62,6 +58,10 @@ _WRITERS: dict[str, Callable[[Study], Written]] = {
     ".xlsx": _workbook,
     ".xml": _mef,
 }
+
+
+def study_bytes(study: Study, ending: str) -> bytes:
+    return _WRITERS[ending](study)[0]
 
 
 def check_target(path: Path, overwrite: bool) -> None:

@@ -1,14 +1,20 @@
 """Read a user's file as bytes."""
 
+from collections.abc import Callable
+from contextvars import ContextVar
 from pathlib import Path
 
 from hrasim import limits
 from hrasim.errors import unknown
 from hrasim.reading.entries import Invalid
 
+gatekeeper: ContextVar[Callable[[Path], None]] = ContextVar("gatekeeper", default=lambda path: None)
+"""Sees each file before it is read, and may refuse it."""
+
 
 def read_bytes(path: Path) -> bytes:
     try:
+        gatekeeper.get()(path)
         if path.is_dir():
             raise Invalid(f"'{path}' is a folder. Give the name of a file.")
         with path.open("rb") as file:

@@ -34,6 +34,8 @@ class Sweep(_Varied):
 
 
 class BreakEven(_Varied):
+    _AXES = ()
+
     @property
     def scenario_name(self) -> str:
         return self._text("scenario")

@@ -45,6 +45,16 @@ def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -
     return _checked(entry, overrides, Path(path))
 
 
+def study_from_text(text: str, file: Path) -> Study:
+    """As if the file held this text."""
+    problems: list[Problem] = []
+    try:
+        document = parse_yaml(text, problems)
+    except StudyError as error:
+        raise StudyError([*problems, *error.problems], file.name) from None
+    return _checked(Entry(document, "", "", problems, []), None, file)
+
+
 def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) -> Study:
     return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
 

@@ -70,7 +70,7 @@ def in_shell(line, folder):
 def test_no_verb_is_left_out_here():
     names = {verb.callback.__name__.replace("_", "-") for verb in app.registered_commands}
 
-    assert names <= set(VERBS)
+    assert names - {"serve"} <= set(VERBS)  # It runs until it is stopped.
 
 
 @pytest.mark.parametrize("verb", VERBS)

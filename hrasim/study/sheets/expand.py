@@ -45,7 +45,7 @@ def read_sheets(study: Entry, folder: Path) -> bool:
     """Changes `study.value`. False if a sheet could not be read, which leaves too little to check."""
     known = len(study.problems)
     study.value = Placed(study.value)
-    _read_tables(study, folder)
+    read_own_tables(study, folder)
     if len(study.problems) > known:
         return False
 
@@ -92,7 +92,7 @@ def _read_section(study: Entry, section: str, folder: Path, method: Method) -> P
     return experts
 
 
-def _read_tables(owner: Entry, folder: Path) -> None:
+def read_own_tables(owner: Entry, folder: Path) -> None:
     """The user's own tables, in the study's method and in its scenarios'."""
     for key, kind in OWN_TABLES.items():
         option = owner["method"][key]
@@ -111,7 +111,7 @@ def _read_tables(owner: Entry, folder: Path) -> None:
         for name, scenario in scenarios.items():
             if isinstance(scenario, dict):
                 scenarios[name] = Placed(scenario)
-                _read_tables(owner["scenarios"][name], folder)
+                read_own_tables(owner["scenarios"][name], folder)
 
 
 def table_in_a_sheet(entry: Entry, folder: Path, kind: OwnTable) -> Any:

@@ -1,0 +1,95 @@
+"""Open a study, and save it."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from hrasim import limits
+from hrasim.errors import StudyError
+from hrasim.examples import BLANK, example_file, examples
+from hrasim.exchange.yaml_edits import as_yaml
+from hrasim.workbench.bench import Bench
+from hrasim.workbench.draft import ENDINGS
+from hrasim.workbench.forms import LOOK, button, heading
+
+
+@contextmanager
+def _dialog() -> Iterator[ui.dialog]:
+    with ui.context.client.layout, ui.dialog(value=True) as dialog, ui.card().classes("min-w-96"):
+        yield dialog
+
+
+async def agreed(question: str, yes: str) -> bool:
+    with _dialog() as dialog:
+        ui.label(question)
+        with ui.row():
+            button(yes, lambda: dialog.submit(True))
+            button("Cancel", lambda: dialog.submit(False)).props("autofocus")
+    return bool(await dialog)
+
+
+def offer_starts(bench: Bench) -> None:
+    async def start(name: str, content: bytes) -> None:
+        if bench.draft.is_unsaved and not await agreed(
+            "The study has unsaved changes. Discard them?", "Discard"
+        ):
+            return
+        try:
+            bench.start(name, content)
+        except StudyError as error:
+            problem.set_text(str(error))
+        else:
+            dialog.close()
+
+    async def uploaded(event: Any) -> None:
+        content = await event.file.read()
+        upload.reset()
+        await start(event.file.name, content)
+
+    most = f"Give a study of up to {limits.FILE_BYTES // 10**6} MB, as YAML, JSON or xlsx."
+    with _dialog() as dialog:
+        heading("Start from")
+        button("A blank study", partial(start, "study.yaml", as_yaml(BLANK).encode()), "add")
+        upload: ui.upload = ui.upload(
+            label="A YAML file or a workbook",
+            auto_upload=True,
+            max_file_size=limits.FILE_BYTES,
+            on_upload=uploaded,
+            on_rejected=lambda: problem.set_text(most),
+        )
+        upload.props(f"accept={','.join(ENDINGS)} flat bordered").classes("w-full")
+        problem: ui.label = ui.label().classes("problem").props("role=alert")
+        heading("An example")
+        with ui.column().classes("gap-0"):
+            for name, title in examples().items():
+                button(
+                    title, partial(start, f"{name}.yaml", example_file(name).read_bytes())
+                ).props("align=left")
+
+
+async def save(bench: Bench, asks_for_a_name: bool = False) -> None:
+    name = bench.draft.name
+    if asks_for_a_name or bench.draft.file is None:
+        with _dialog() as dialog:
+            ui.label(f"In {bench.draft.folder}").classes("note")
+            field = ui.input("File name", value=name).props(f"{LOOK} autofocus").classes("w-full")
+            field.on("keydown.enter", lambda: dialog.submit(field.value))
+            with ui.row():
+                button("Save it", lambda: dialog.submit(field.value))
+                button("Cancel", dialog.close)
+        if not (name := str(await dialog or "").strip()):
+            return
+    try:
+        if (question := bench.draft.doubt_about_saving(name)) and not await agreed(
+            question, "Replace"
+        ):
+            return
+        bench.draft.save(name)
+    except (StudyError, OSError, ValueError) as error:
+        ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
+    else:
+        ui.notify(f"Saved {name}")
+        bench.saved()

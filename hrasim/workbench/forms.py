@@ -1,0 +1,197 @@
+"""Fields for the keys that the format declares. Each shows the library's own problems with it."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from hrasim.errors import Problem
+from hrasim.exchange.workbook.cells import cell_for, read_cell
+from hrasim.exchange.workbook.topics import LIST_KEYS
+from hrasim.exchange.yaml_edits import Route
+from hrasim.methods.base import Method
+from hrasim.methods.registry import METHODS
+from hrasim.parts.tasks.method import as_options, read_method
+from hrasim.reading.entries import Entry, Fields, Invalid
+from hrasim.reading.names import Names
+from hrasim.reading.plain import from_python
+from hrasim.reading.shapes import Holds, marked
+from hrasim.reading.terms import using_terms
+from hrasim.study.help import choices, note_on
+from hrasim.study.sheets.expand import read_own_tables
+from hrasim.study.words import capitalised, word_for
+from hrasim.workbench.bench import Bench
+from hrasim.workbench.draft import Data
+from hrasim.workbench.routes import paths_of, put, tasks_in, value_at
+
+LOOK = "dense outlined stack-label hide-bottom-space no-error-icon"
+_HELD_IN_ONE_FIELD = (
+    *LIST_KEYS,
+    "failure",
+    "generic_task",
+    "epcs",
+    "therp_dependence",
+    "cpcs",
+    "failure_types",
+    "value",
+    "formula",
+    "factors",
+)
+
+
+def plain_keys(fields: type[Fields], without: Iterable[str] = ()) -> list[str]:
+    nested = marked(fields, Holds).keys() - set(_HELD_IN_ONE_FIELD)
+    return [key for key in fields.model_fields if key not in {*nested, *without}]
+
+
+class Form:
+    """One tab's fields. Typing changes the study and leaves the fields alone, so that they keep the focus."""
+
+    def __init__(self, bench: Bench, redraw: Callable[[], None]) -> None:
+        self.bench, self.redraw = bench, redraw
+        self._shown: list[tuple[Route, ui.element]] = []
+        self.method = self._read_method(("method",))
+        self.after_typing: Callable[[], None] = lambda: None
+
+    @property
+    def data(self) -> Data:
+        return self.bench.draft.data or {}
+
+    def _read_method(self, route: Route) -> Method | None:
+        study = Entry(from_python({"method": value_at(self.data, route)}), "", "", [], [])
+        with self.bench.draft.confined(), using_terms(self.data.get("terms")):
+            read_own_tables(study, self.bench.draft.folder)
+            return read_method(as_options(study["method"]))
+
+    def set(self, route: Route, value: Any) -> None:
+        self.bench.edit(lambda data: put(data, route, value), self, route)
+
+    def change(self, change: Callable[[Data], object]) -> None:
+        """One after which the fields are drawn again."""
+        self.bench.edit(change)
+
+    def watch(self, route: Route, element: ui.element | None = None) -> None:
+        """Problems at or under this place show on this field, or else in a line of their own."""
+        self._shown.append((route, element or ui.label().classes("problem").props("role=alert")))
+
+    def forget(self) -> None:
+        """Its fields have been cleared away."""
+        self._shown.clear()
+
+    def refresh(self) -> None:
+        self.after_typing()
+        self.show_problems(self.bench.estimates.checked[2])
+
+    def show_problems(self, problems: Iterable[Problem]) -> None:
+        places = (
+            {path: element for route, element in self._shown for path in paths_of(self.data, route)}
+            if problems
+            else {}
+        )
+        texts: dict[ui.element, list[str]] = {}
+        for problem in problems:
+            owners = [path for path in places if f"{problem.path}/".startswith(f"{path}/")]
+            if owners:
+                path = max(owners, key=len)
+                rest = problem.path[len(path) + 1 :]
+                texts.setdefault(places[path], []).append(
+                    capitalised(f"{rest}: {problem.message}" if rest else problem.message)
+                )
+        for _, element in self._shown:
+            text = " ".join(texts.get(element, ()))
+            if isinstance(element, ui.label):
+                element.set_text(text)
+            elif element.props.get("error-message", "") != text:
+                element.props.update({"error": bool(text), "error-message": text})
+                element.update()
+
+    def fields(self, route: Route, fields: type[Fields], keys: Iterable[str] | None = None) -> None:
+        with ui.element().classes("fields"):
+            for key in plain_keys(fields) if keys is None else keys:
+                self.field((*route, key), fields)
+
+    def field(
+        self,
+        route: Route,
+        fields: type[Fields] = Fields,
+        label: str = "",
+        words: Mapping[str, str] | None = None,
+    ) -> None:
+        key = str(route[-1])
+        value, label = value_at(self.data, route), label or capitalised(word_for(key))
+        if route[-2:] == ("method", "name") and isinstance(value_at(self.data, route[:-1]), str):
+            value = value_at(self.data, route[:-1])
+        text = (
+            "" if value is None else cell_for(value, route) or json.dumps(value, ensure_ascii=False)
+        )
+        words = self._words(key, fields) if words is None else words
+        element: ui.select | ui.input
+        if words:
+            chosen = Names("", words).find(text) or text
+            element = ui.select(
+                {**words, **({chosen: text} if text and chosen not in words else {})},
+                label=label,
+                value=chosen or None,
+                with_input=True,
+                new_value_mode="add-unique",
+                clearable=True,
+            )
+        else:
+            element = ui.input(label, value=text)
+        element.props(LOOK).on_value_change(partial(self._typed, route))
+        if note := note_on(key, fields):
+            element.props["title"] = note
+        if key in ("title", "purpose", "source", "formula"):
+            element.classes("wide")
+        self.watch(route, element)
+
+    def _words(self, key: str, fields: type[Fields]) -> dict[str, str]:
+        if key in ("same_as", "task", "own_ship"):
+            return {
+                str(task["id"]): str(task.get("title") or task["id"])
+                for _, task in tasks_in(self.data)
+                if "id" in task
+            }
+        if key == "output" and (study := self.bench.estimates.checked[1]):
+            return {name: name for name in study.outputs}
+        if self.method is None:
+            return {name: name for name in METHODS} if key == "name" else {}
+        titles = {name: own.title for name, own in self.method.conditions.items()}
+        titles |= {
+            code: f"{code}: {title}"
+            for code, title in self.method.step_choices().get(key, {}).items()
+            if title
+        }
+        return {
+            word: titles.get(word) or word.replace("_", " ")
+            for word in choices(key, fields, self.method)
+        }
+
+    def _typed(self, route: Route, event: Any) -> None:
+        """What cannot be read is kept as it was typed, and the library says why."""
+        text = str(event.value or "").strip()
+        try:
+            value = read_cell(text, route) if text else None
+        except Invalid:
+            value = text
+        if route[-1] in (
+            "name",
+            "cpcs",
+            "influence",
+            "relation",
+        ):  # They decide which other fields there are.
+            self.change(lambda data: put(data, route, value))
+        else:
+            self.set(route, value)
+
+
+def button(text: str, action: Callable[[], object], icon: str | None = None) -> ui.button:
+    return ui.button(text, on_click=action, icon=icon).props("flat dense no-caps")
+
+
+def heading(text: str, note: str = "") -> None:
+    ui.label(text).classes("heading").props("role=heading aria-level=2")
+    if note:
+        ui.label(note).classes("note")

@@ -1,0 +1,178 @@
+"""One open page: the toolbar, the editor's tabs, and the numbers beside them."""
+
+from functools import partial
+from importlib import resources
+from typing import Any
+
+from nicegui import ui
+
+from hrasim.errors import StudyError
+from hrasim.workbench import dialogs
+from hrasim.workbench.bench import Bench
+from hrasim.workbench.forms import Form, button
+from hrasim.workbench.readout import Readout
+from hrasim.workbench.tabs import FORMS, Selection
+
+_TEXT, _REPORT = "YAML", "Report"
+_DOWNLOADS = {"HTML": "html", "Word": "docx", "Excel": "xlsx"}
+_MOST_PROBLEMS = 5
+_KEYS = """<script>
+addEventListener("keydown", event => {
+  const name = {s: "save", z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key.toLowerCase()];
+  if (name && (event.ctrlKey || event.metaKey) && !event.altKey && !document.querySelector(".q-dialog")) {
+    event.preventDefault();
+    event.stopPropagation();
+    document.getElementById(name).click();
+  }
+}, true);
+</script>"""
+
+
+class Page:
+    def __init__(self, bench: Bench, root: str) -> None:
+        self._bench, self._root, self._chosen = bench, root, Selection()
+        self._form: Form | None = None
+        self._shown_run: object = None
+        self._shown_problems: object = None
+        ui.add_css((resources.files(__package__) / "workbench.css").read_text("utf-8"))
+        ui.add_head_html(_KEYS)
+        ui.colors(primary="#005a8c")
+        self._toolbar()
+        with ui.element("main").classes("bench"):
+            with ui.element("section").classes("editor").props("aria-label=Editor"):
+                with ui.tabs().props("dense no-caps align=left active-color=primary") as self._tabs:
+                    for name in (*FORMS, _TEXT, _REPORT):
+                        ui.tab(name)
+                self._tabs.set_value("Tasks")
+                self._tabs.on_value_change(self._draw)
+                self._problems = ui.element().classes("problems").props("id=problems")
+                self._body = ui.column().classes("body")
+            with ui.element("aside").classes("readout").props("aria-label=Results"):
+                self._readout = Readout(bench)
+        bench.viewers.append(self)
+        ui.context.client.on_delete(lambda: bench.viewers.remove(self))
+        self.show_draft(None)
+        if bench.draft.revision:
+            bench.estimates.update()
+        else:
+            dialogs.offer_starts(bench)
+
+    def _toolbar(self) -> None:
+        bench = self._bench
+
+        def step(move: Any) -> None:
+            move()
+            bench.changed()
+
+        with ui.header().classes("toolbar"):
+            ui.label("hrasim").classes("brand")
+            self._title = ui.label().classes("title").props("role=heading aria-level=1")
+            self._file = ui.label().classes("note grow").props("id=file")
+            button("Open", partial(dialogs.offer_starts, bench), "folder_open")
+            self._undo = button("Undo", partial(step, bench.draft.undo), "undo").props("id=undo")
+            self._redo = button("Redo", partial(step, bench.draft.redo), "redo").props("id=redo")
+            button("Save", partial(dialogs.save, bench), "save").props("id=save")
+            button("Save as", partial(dialogs.save, bench, True))
+            self._run = ui.button("Run", icon="play_arrow", on_click=self._start_run).props(
+                "unelevated no-caps"
+            )
+
+    async def _start_run(self) -> None:
+        self._tabs.set_value(_REPORT)
+        await self._bench.run()
+
+    def _draw(self) -> None:
+        self._body.clear()
+        self._form, self._shown_run, tab = None, None, self._tabs.value
+        with self._body:
+            if tab == _REPORT:
+                self._stage = ui.label().props("id=stage role=status")
+                self._bar = ui.linear_progress(0, show_value=False).props("instant-feedback")
+                self._cancel = button("Cancel the run", self._bench.cancel, "close")
+                self._report = ui.column().classes("w-full grow")
+                self.show_run()
+            elif tab == _TEXT:
+                self._text = ui.codemirror(
+                    self._bench.draft.text,
+                    language="YAML",
+                    line_wrapping=True,
+                    on_change=self._typed,
+                ).classes("text")
+            elif self._bench.draft.data is None:
+                ui.label(
+                    "The text is not valid YAML, so the forms cannot show it. Mend it under YAML, or undo."
+                )
+            else:
+                self._form = Form(self._bench, self._draw)
+                FORMS[tab](self._form, self._chosen)
+                self._form.refresh()
+
+    def _typed(self, event: Any) -> None:
+        try:
+            self._bench.draft.type(event.value, _TEXT)
+        except StudyError as error:
+            ui.notify(str(error), type="negative")
+        self._bench.changed(self)
+
+    def show_draft(self, typed_in: object) -> None:
+        if typed_in is None or typed_in not in (self, self._form):
+            self._draw()
+        elif self._form:
+            self._form.after_typing()
+        self.show_numbers()
+
+    def show_numbers(self) -> None:
+        draft, (revision, _, problems) = self._bench.draft, self._bench.estimates.checked
+        self._title.set_text(str((draft.data or {}).get("title") or ""))
+        self._file.set_text(
+            f"{draft.name}, not saved" if draft.is_unsaved or not draft.file else draft.name
+        )
+        self._undo.set_enabled(draft.can_undo)
+        self._redo.set_enabled(draft.can_redo)
+        self._readout.show()
+        if self._form and revision == draft.revision:
+            self._form.show_problems(problems)
+        if revision == draft.revision and problems != self._shown_problems:
+            self._shown_problems = problems
+            self._problems.clear()
+            with self._problems:
+                for problem in problems[:_MOST_PROBLEMS]:
+                    ui.label(str(problem))
+                if len(problems) > _MOST_PROBLEMS:
+                    ui.label(f"and {len(problems) - _MOST_PROBLEMS:,} more.")
+
+    def show_run(self) -> None:
+        bench = self._bench
+        self._run.set_enabled(bench.progress is None)
+        if self._tabs.value != _REPORT:
+            return
+        stage, fraction = bench.progress or (bench.run_failure, 0.0)
+        if not stage and bench.finished is None:
+            stage = "Run does every analysis, and writes the report."
+        elif (
+            not bench.progress
+            and bench.finished
+            and bench.finished.revision != bench.draft.revision
+        ):
+            stage += " The study has changed since this report was made. Run it again."
+        self._stage.set_text(stage.strip())
+        self._bar.set_value(fraction)
+        for element in (self._bar, self._cancel):
+            element.set_visibility(bench.progress is not None)
+        if (finished := None if bench.progress else bench.finished) is not self._shown_run:
+            self._shown_run = finished
+            self._report.clear()
+            if finished:
+                self._draw_report()
+
+    def _draw_report(self) -> None:
+        with self._report:
+            with ui.row():
+                for name, ending in _DOWNLOADS.items():
+                    address = f"{self._root}/report.{ending}?download=1"
+                    ui.button(f"Download as {name}", icon="download").props(
+                        f'flat dense no-caps download href="{address}"'
+                    )
+            ui.element("iframe").classes("report").props(
+                f'sandbox=allow-same-origin title=Report src="{self._root}/report.html"'
+            )

@@ -1,0 +1,91 @@
+"""Serve the workbench on loopback."""
+
+import secrets
+import socket
+import webbrowser
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from urllib.parse import quote
+
+import uvicorn
+from fastapi import FastAPI, Response
+from nicegui import ui
+
+from hrasim import limits
+from hrasim.engine.machine import prepare_kernels
+from hrasim.errors import StudyError, printable
+from hrasim.output.report.writing import report_bytes
+from hrasim.workbench.bench import Bench
+from hrasim.workbench.guard import Guard
+from hrasim.workbench.page import Page
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+_TYPES = {
+    "html": "text/html",
+    "docx": f"{_OFFICE}.wordprocessingml.document",
+    "xlsx": f"{_OFFICE}.spreadsheetml.sheet",
+}
+
+
+def serve(study: Path | None, port: int, opens_browser: bool) -> None:
+    """Serves the study's folder, or else the current one. Port 0 is any that is free."""
+    bench = Bench(study.parent if study else Path())
+    if study:
+        bench.draft.open(study)
+    try:
+        listener = socket.create_server(("127.0.0.1", port))
+    except OSError as error:
+        raise StudyError(
+            f"--port: cannot listen on {port}: {error.strerror}. Choose another, or leave it out."
+        ) from None
+    prepare_kernels()
+    port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+    address = f"http://127.0.0.1:{port}/{token}/"
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        print(f"The workbench is at {address}\nStop it with Ctrl-C.", flush=True)
+        if opens_browser:
+            webbrowser.open(address)
+        yield
+        bench.cancel()
+        if rescued := bench.draft.rescue():
+            print(printable(f"Your unsaved changes are in {rescued}"), flush=True)
+
+    app = FastAPI(lifespan=lifespan, openapi_url=None)
+
+    @app.get(f"/{token}/report.{{ending}}")
+    def report(ending: str, download: bool = False) -> Response:
+        if bench.finished is None or ending not in _TYPES:
+            return Response(
+                "There is no such report. Run the study first.", 404, media_type="text/plain"
+            )
+        content = report_bytes(bench.finished.report, bench.finished.result, f".{ending}")
+        name = quote(f"{Path(bench.draft.name).stem}-report.{ending}")
+        headers = {"cache-control": "no-store"} | (
+            {"content-disposition": f"attachment; filename*=UTF-8''{name}"} if download else {}
+        )
+        return Response(content, media_type=_TYPES[ending], headers=headers)
+
+    def page() -> None:
+        Page(bench, f"/{token}")
+
+    ui.run_with(
+        app,
+        root=page,
+        title="hrasim",
+        mount_path=f"/{token}",
+        favicon="⚓",
+        show_welcome_message=False,
+        reconnect_timeout=10,
+    )
+    config = uvicorn.Config(
+        Guard(app, token, port),
+        log_level="warning",
+        proxy_headers=False,
+        ws_max_size=limits.FILE_BYTES,
+        timeout_graceful_shutdown=2,
+    )
+    with suppress(KeyboardInterrupt):
+        uvicorn.Server(config).run([listener])

@@ -1,0 +1,78 @@
+"""Add, move and remove tasks. Each gives the route of the task to select next."""
+
+from typing import Any
+
+from hrasim.exchange.yaml_edits import Route
+from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.workbench.draft import Data
+from hrasim.workbench.routes import fresh, list_at, mapping_at, put, tasks_in
+
+_LEAF_KEYS = (*STEP_KEYS, "hep")
+_GATE = {"relation": "serial", "dependence": "none"}
+
+
+def _new_step(data: Data) -> dict[str, Any]:
+    """It has no judgement of its own yet, and the library will ask for one."""
+    return {"id": fresh("step", {str(task.get("id")) for _, task in tasks_in(data)})}
+
+
+def _adopt(parent: dict[str, Any], step: dict[str, Any], data: Data) -> None:
+    """A leaf that gets a step hands its own judgement down to a first step, so that none is lost."""
+    if not isinstance(parent.get("steps"), list):
+        own = {key: parent.pop(key) for key in _LEAF_KEYS if key in parent}
+        parent |= {key: parent.get(key, value) for key, value in _GATE.items()} | {"steps": []}
+        if own:
+            taken = {str(step.get("id")), *(str(task.get("id")) for _, task in tasks_in(data))}
+            parent["steps"].append({"id": fresh("step", taken), **own})
+    parent["steps"].append(step)
+
+
+def _take(data: Data, route: Route) -> dict[str, Any]:
+    task = mapping_at(data, route)
+    put(data, route, None)
+    if route[2:] and "steps" not in (parent := mapping_at(data, route[:-2])):
+        for key in (*_GATE, "at_least"):
+            parent.pop(key, None)
+    return task
+
+
+def add_after(data: Data, route: Route) -> Route:
+    owner, place = (
+        (route[:-1], int(route[-1]) + 1) if route else (("tasks",), len(list_at(data, ("tasks",))))
+    )
+    siblings = list_at(data, owner)
+    put(data, owner, [*siblings[:place], _new_step(data), *siblings[place:]])
+    return (*owner, place)
+
+
+def add_under(data: Data, route: Route) -> Route:
+    _adopt(parent := mapping_at(data, route), _new_step(data), data)
+    return (*route, "steps", len(parent["steps"]) - 1)
+
+
+def remove(data: Data, route: Route) -> Route:
+    _take(data, route)
+    return (*route[:-1], int(route[-1]) - 1) if route[-1] else route[:-2]
+
+
+def move(data: Data, route: Route, by: int) -> Route:
+    siblings, place = list_at(data, route[:-1]), int(route[-1])
+    if not 0 <= place + by < len(siblings):
+        return route
+    siblings.insert(place + by, siblings.pop(place))
+    return (*route[:-1], place + by)
+
+
+def indent(data: Data, route: Route) -> Route:
+    above = (*route[:-1], int(route[-1]) - 1)
+    if not route[-1] or "same_as" in mapping_at(data, above):
+        return route
+    _adopt(parent := mapping_at(data, above), _take(data, route), data)
+    return (*above, "steps", len(parent["steps"]) - 1)
+
+
+def outdent(data: Data, route: Route) -> Route:
+    if not route[2:]:
+        return route
+    list_at(data, route[:-3]).insert(int(route[-3]) + 1, _take(data, route))
+    return (*route[:-3], int(route[-3]) + 1)
