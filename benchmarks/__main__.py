@@ -16,6 +16,7 @@ from benchmarks.speed import speed
 from benchmarks.startup import large, startup
 from benchmarks.surveys import surveys
 from benchmarks.vectors import vectors
+from benchmarks.workbench import workbench
 
 PARTS = {
     part.__name__: part
@@ -34,6 +35,7 @@ PARTS = {
         surveys,
         evidence,
         fault_trees,
+        workbench,
     )
 }
 

@@ -30,7 +30,8 @@ def samplers() -> Iterator[list[str]]:
         "Its error",
         "Seconds, random",
         "Its error",
-        "Speed-up for that error",
+        "Speed-up, by the true error",
+        "By the stated one",
         "Covers",
     ]
     for example in ("en-collision", "departure"):
@@ -40,7 +41,7 @@ def samplers() -> Iterator[list[str]]:
         }
         sobol, random = alternately(field, SOBOL, ROUNDS).values()
         # One run's error is itself rough, so the true one comes from the spread over seeds.
-        means = [_mean(example, "sobol", SOBOL, seed)[0] for seed in range(SEEDS, SEEDS + 40)]
+        means, stated = np.transpose([_mean(example, "sobol", SOBOL, SEEDS + k) for k in range(40)])
         truth, error = np.mean(means), np.std(means, ddof=1)
         if abs(random.answer[0] - truth) > 5 * random.answer[1]:
             raise AssertionError(f"The two samplers differ on {example}.")
@@ -54,5 +55,6 @@ def samplers() -> Iterator[list[str]]:
             f"{random.seconds:.2f}",
             f"{random.answer[1] / truth:.1e}",
             f"{gain:,.1f}",
+            f"{gain * (error / np.mean(stated)) ** 2:,.1f}",
             f"{covers:.0%}",
         ]

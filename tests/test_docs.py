@@ -10,10 +10,12 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
 
 import jsonschema
 import pytest
 import yaml
+from served import server
 from support import CONFIGS, EXAMPLES, ROOT, command, example
 
 import hrasim
@@ -150,20 +152,29 @@ def test_the_schema_refuses_slips(change):
         jsonschema.validate({"method": "heart", "tasks": {"file": "a.csv"}} | change, schema())
 
 
-def test_a_built_wheel_holds_its_examples_tables_and_report(tmp_path):
+@pytest.mark.parametrize(
+    "install",
+    [
+        "python -m pip wheel --quiet --no-deps --no-build-isolation .; pip install hrasim-*.whl",
+        "git init -q; git add .; git -c user.name=a -c user.email=a@b commit -qm a; "
+        'pip install "git+file://$PWD"',
+    ],
+    ids=["wheel", "git"],
+)
+def test_an_installed_copy_runs_and_serves_without_its_checkout(tmp_path, install):
     source, empty = tmp_path / "source", tmp_path / "empty"
     for folder in (source, empty):
         folder.mkdir()
     checkout(source)
-    run(["bash", "-c", f"{PRELUDE}pip install .; mv installed/hrasim '{empty}'"], source)
+    run(["bash", "-c", f"{PRELUDE}{install}; mv installed/hrasim '{empty}'"], source)
     shutil.rmtree(source)
-    script = "; ".join(
-        f"python -m hrasim {verb}"
-        for verb in ["init departure", "evaluate departure.yaml -o r.nc", "report r.nc"]
-    )
+    script = "python -m hrasim init departure; python -m hrasim run departure.yaml -n 1000 -o ."
 
     run(["bash", "-ec", script], empty)
+    with server(empty, "departure.yaml") as address:
+        own = build_opener(ProxyHandler({})).open(address).read().decode()
 
     assert "Pilot card" in (empty / "report.html").read_text()
+    assert "Pilot card" in own and ".readout" in own
     assert sorted(path.stem for path in (empty / "hrasim/_configs").iterdir()) == EXAMPLES
     assert (empty / "hrasim/py.typed").exists()

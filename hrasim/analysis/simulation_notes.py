@@ -43,7 +43,7 @@ def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[str]:
     if "p_exceed" in result and ((result["p_exceed"] == 0) & (result["p_exceed_se"] > 0)).any():
         yield (
             "Where no sample passed a limit, its probability reads 0. That shows only that it is "
-            f"below {3 / samples:.1g}, with 95% confidence."
+            f"below 3 in {samples:,}, with 95% confidence."
         )
 
 

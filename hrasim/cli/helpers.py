@@ -145,6 +145,8 @@ def convert(
         for note in loaded.warnings:
             terminal.say(f"Warning: {note}")
         hrasim.save_study(loaded, target, overwrite=force)
+        if sources[0].suffix.lower() == ".xlsx":
+            terminal.say("The workbook's own notes, formats and formulas are not carried over.")
     announce(target, as_json)
 
 

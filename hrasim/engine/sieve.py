@@ -10,7 +10,7 @@ import numpy as np
 
 from hrasim.engine.machine import Floats, Machine, StopFlag
 from hrasim.engine.points import Points
-from hrasim.errors import StudyError, listed, quoted
+from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import same
@@ -79,11 +79,12 @@ def too_few_kept(evidence: Sequence[Evidence], kept: int, samples: int) -> Study
         if kept
         else "The model may be unable to produce it."
     )
-    return StudyError(
-        f"Only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, which is too few "
+    message = (
+        f"only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, which is too few "
         f"to go by. {more} {'check' if kept else 'Check'} the counts and their output, widen the "
         "distributions that it rests on, or lower its weight."
     )
+    return StudyError([Problem("", "evidence", message)])
 
 
 def few_kept_notes(evidence: Sequence[Evidence], kept: int, samples: int) -> list[str]:

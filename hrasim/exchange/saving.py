@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -14,6 +15,7 @@ from hrasim.study.study import Study, model_of
 
 Written = tuple[bytes, list[str]]
 """A file, and notes on what it loses."""
+_QUOTED_NUMBER = re.compile(r'(?<= )"(-?[1-9]\d*(\.\d+)?e[-+]?\d\d?)"(?=,?$)', re.MULTILINE)
 
 
 def _yaml(study: Study) -> Written:
@@ -21,9 +23,9 @@ def _yaml(study: Study) -> Written:
 
 
 def _json(study: Study) -> Written:
-    return (
-        json.dumps(json.loads(model_of(study).document), indent=2, ensure_ascii=False) + "\n"
-    ).encode(), []
+    """A document holds a number such as 5e5 as the text that was typed."""
+    text = json.dumps(json.loads(model_of(study).document), indent=2, ensure_ascii=False)
+    return (_QUOTED_NUMBER.sub(r"\1", text) + "\n").encode(), []
 
 
 def _mef(study: Study) -> Written:

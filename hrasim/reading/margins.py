@@ -241,4 +241,5 @@ class _Table:
             return self._has_other_cells and words > max(3, self._most_words + 1)
         if not self._has_other_cells:
             return words > max(3, self._most_words + 1)
-        return words > 1 or (not text.isascii() and len(text) > 2 * self._longest)
+        longest_name = self._most_words if self._key_suffices else 1
+        return words > longest_name or (not text.isascii() and len(text) > 2 * self._longest)

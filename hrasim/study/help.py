@@ -11,31 +11,35 @@ A_NUMBER = (
     "A number, or a phrase such as: uniform 0.1 to 0.3; triangular 1, 2, 4; lognormal median "
     "0.01, error factor 3."
 )
-A_LEVEL = (
-    "A level; a belief, as in adequate: 0.7 | normal: 0.3; unknown; or, if it changes between "
-    "encounters, share day: 0.6 | night: 0.4."
+A_BELIEF = (
+    "A level; unknown; or a belief, as in adequate: 0.7 | normal: 0.3. What a belief lacks of 1 "
+    "counts as unknown."
 )
+A_LEVEL = f"{A_BELIEF} If it changes between encounters: share day: 0.6 | night: 0.4."
 _NOTES = {
     "id": "A short name or an outline number, used only once.",
     "parent": "The id of the task that this is a step of. Leave it empty for a top task.",
     "title": "What the report calls it.",
     "relation": "For a task with steps: serial if any step fails it, parallel if all must fail, or vote.",
-        "dependence": "For a task with steps: none if they fail independently. In a serial task, "
-        "low sums them and high takes the worst.",
+    "dependence": "For a task with steps: none if they fail independently. In a serial task, "
+        "low sums them and high takes the worst. In a parallel one, low "
+    "multiplies them and high takes the best.",
+    "headline": "What to report on: the id of a task or a quantity, or with accidents pll. "
+    "Leave it empty for the default.",
     "same_as": "For a step that is met again: its id. Fill in only this and parent.",
     "hep": f"A given HEP, in place of the method's. {A_NUMBER}",
     "generic_task": "The generic task type, such as E.",
     "epcs": "Each EPC with its APOA, as in 17: 0.8 | 34: 0.2. With comparisons, just 17 | 34.",
     "task_type": "diagnosis, action or both.",
     "condition": "A CPC. The row for others covers all that nothing else assesses.",
-    "level": A_LEVEL,
+    "level": f"{A_LEVEL} It overrides the experts' Judgements.",
     "expert": "The expert's name or id.",
     "weight": "How much it counts. Leave it empty for 1.",
     "task": "The id of a task.",
     "situation": "The name of a situation.",
     "scenario": "A short name for the option, the same in every sheet.",
-        "initial_cost": "What it costs to bring in. It needs years in the sheet Study, and "
-        "accidents. {A_NUMBER}",
+    "initial_cost": "What it costs to bring in. It needs years in the sheet Study, and "
+        f"accidents. {A_NUMBER}",
     "yearly_cost": f"What it costs each year. {A_NUMBER}",
     "improve": "The condition that it makes better.",
     "worsen": "The condition that it makes worse.",

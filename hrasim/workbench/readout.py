@@ -49,7 +49,7 @@ class Readout:
 
     def show(self) -> None:
         found, revision = self._estimates, self._draft.revision
-        self._status.set_text(self._state())
+        self._status.props(f"data-revision={revision}").set_text(self._state())
         self._answer.show(found.bands, found.bands[0] == revision)
         self._step.show(found.step, found.step[0] == (revision, found.step_name))
         self._ranking.show(id(found.ranking), found.ranking[0] == revision)

@@ -90,5 +90,5 @@ def test_run_ranks_linked_cpcs_apart_and_the_verb_runs_a_saved_result(tmp_path):
     assert "These are Shapley effects" in ran.out and "The CPCs that add most" in ran.out
     assert saved["shapley"]["shapley_conf"].max() < 0.03
     assert (tmp_path / "shapley.png").exists()
-    assert "Joint levels at 0.3" in (tmp_path / "report.html").read_text()
+    assert "Both at their worst" in (tmp_path / "report.html").read_text()
     assert again.code == 0 and "Shapley effects: Collision per year" in again.out

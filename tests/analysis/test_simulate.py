@@ -61,7 +61,7 @@ def test_the_two_ratios_differ_and_the_ratio_of_means_has_an_honest_error():
 
 def test_the_probability_of_exceeding_a_limit():
     study = cream([{"id": "step", "hep": lognormal(1e-3, 1)}])
-    with pytest.warns(hrasim.StudyWarning, match="below 3e-06, with 95% confidence"):
+    with pytest.warns(hrasim.StudyWarning, match="below 3 in 1,000,000, with 95% confidence"):
         result = hrasim.simulate(study, limits=[1e-2, 0.9])
     exact = stats.norm.sf(np.log(10))
     error = np.sqrt(exact * (1 - exact) / 1e6)

@@ -250,3 +250,28 @@ def test_a_dataframe_stands_for_a_sheet():
 def test_a_source_for_no_input_warns():
     assert not cream(sources={"tasks/step/failure": "x", "Context/Others": "y"}).warnings
     assert "no input at this path" in cream(sources={"tasks/stp": "x"}).warnings[0]
+
+
+def test_a_point_that_may_mark_thousands_warns_and_a_name_after_a_gap_counts(tmp_path):
+    data = {
+        "quantities": {"price": "20.000"},
+        "tasks": [{"id": "a"}],
+        "experts": [
+            {"id": "Capt Berg", "weight": 2, "tasks": {"a": {"hep": 0.001}}},
+            {"id": "Pilot Lie", "tasks": {"a": {"hep": 0.008}}},
+        ],
+    }
+    hrasim.save_study(hrasim.load_study(data), path := tmp_path / "a.xlsx")
+    (book := openpyxl.load_workbook(path))["Experts"].insert_rows(3)
+    book.save(path)
+
+    study = hrasim.load_study(path)
+
+    assert ["'20.000' was read as 20." in own for own in study.warnings] == [True]
+    assert hrasim.evaluate(study)["point"].sel(output="a").item() == pytest.approx(0.002)
+
+
+def test_json_holds_numbers_as_numbers(tmp_path):
+    study = hrasim.load_study({"tasks": [{"id": "1.10", "hep": "5e-3"}]})
+    hrasim.save_study(study, path := tmp_path / "a.json")
+    assert json.loads(path.read_text())["tasks"] == [{"id": "1.10", "hep": 0.005}]

@@ -76,7 +76,7 @@ def test_the_step_to_fix_first_lowers_the_headline():
     text, parts = summary(fault("two-trees"))
     falls = parts["steps"]["headline_fall"].sel(scenario="baseline")
 
-    assert "The step to fix first is look: without it, the mean of Collision per year" in text
+    assert "The step to fix first is look: if that step never fails, the mean of Collision" in text
     assert falls.sel(step=["look", "turn", "salt"]).values == pytest.approx(
         np.array([1e-3, 5e-4, 0]) * 2e-4 * 500, rel=0.01
     )

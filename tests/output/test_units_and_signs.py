@@ -295,16 +295,7 @@ def test_the_folder_of_a_study_with_no_tasks_keeps_users_text_as_text(tmp_path):
     assert ran.code == 0 and unit in ran.out
     assert [row["unit"] for row in rows] == ["", f"'{unit}"]
     assert html.escape(formula) in page and html.escape(unit) in page and unit not in page
-    assert "<td>headline</td><td>y</td>" in page
-    assert re.findall("<h2>(.*)</h2>", page) == [
-        "Answers",
-        "Bands",
-        "What drives the uncertainty",
-        "Exceedance",
-        "Warnings",
-        "Inputs",
-        "How to run it again",
-    ]
+    assert re.findall("<h2>(\\d.*)</h2>", page) == ["1. How uncertain is it?", "2. What drives it?"]
 
 
 def test_a_narrow_quantity_has_its_band_and_its_digits(tmp_path):

@@ -192,7 +192,10 @@ def test_what_is_not_boolean_between_a_repeats_places_is_named():
     [
         (branch("a", OR, branch("b", OR, "a")), "among its own steps"),
         (branch("a", OR, "c"), "unknown task 'c'"),
-        (branch("a", OR, {"id": "b", "hep": 0}, {"same_as": "b", "hep": 1}), "unknown key 'hep'"),
+        (
+            branch("a", OR, {"id": "b", "hep": 0}, {"same_as": "b", "hep": 1}),
+            "a repeat has the HEP of",
+        ),
         (branch("a", {"relation": "vote"}, {"id": "b", "hep": 0}), "a vote needs this"),
         (
             branch("a", {"relation": "vote", "at_least": 2}, {"id": "b", "hep": 0}),

@@ -232,7 +232,7 @@ def test_what_is_struck_or_hidden_counts_with_a_warning(tmp_path, edit, warning)
 
 
 def test_a_column_that_is_not_read_may_be_hidden(tmp_path):
-    assert tasks(tmp_path, "id,hep,notes,source\na,0.1,x,y", fold_columns).warnings == ()
+    assert tasks(tmp_path, "id,hep,notes,remarks\na,0.1,x,y", fold_columns).warnings == ()
 
 
 def test_a_row_that_sums_up_under_any_name_gets_a_warning(tmp_path):

@@ -106,3 +106,33 @@ def test_a_skipped_column_is_shown_beside_the_error_that_it_causes(tmp_path):
 def test_names_in_a_survey_that_differ_only_in_case_warn(tmp_path):
     study = surveyed(tmp_path, "expert,task,hep\nAnn,step,0.02\nann,step,0.03\n")
     assert "counted as two experts" in warnings_of(study)
+
+
+PANEL = [{"id": name, "context": {"procedures": "inappropriate"}} for name in "ab"]
+
+
+def test_a_context_that_overrides_the_panel_warns():
+    assert warnings_of(cream(experts=PANEL)) == ""
+    assert "on procedures are ignored" in warnings_of(
+        cream(experts=PANEL, context={"procedures": "appropriate"})
+    )
+    tasks = [{"id": "step", "failure": "I1", "context": {"procedures": "appropriate"}}]
+    experts = [{"id": "a", "tasks": {"step": {"context": {"procedures": "acceptable"}}}}]
+    assert "the context of 'step' also" in warnings_of(cream(tasks, experts=experts))
+
+
+def test_an_expert_who_moves_the_result_without_answering_warns():
+    assert "'c' assessed no condition" in warnings_of(cream(experts=[*PANEL, {"id": "c"}]))
+    assert warnings_of(cream(experts=[*PANEL, {"id": "c", "weight": 0}])) == ""
+
+
+def test_a_step_whose_parent_was_forgotten_warns(tmp_path):
+    rows = (
+        "id,parent,relation,dependence,hep\n2,,serial,none,\n2.1,2,,,0.1\n2.2,{},,,0.1\n3,,,,0.1\n"
+    )
+    (sheet := tmp_path / "tasks.csv").write_text(rows.format(""))
+    assert "'2.2' is numbered like a step of '2'" in warnings_of(
+        hrasim.load_study({"tasks": {"file": str(sheet)}})
+    )
+    sheet.write_text(rows.format(2))
+    assert warnings_of(hrasim.load_study({"tasks": {"file": str(sheet)}})) == ""

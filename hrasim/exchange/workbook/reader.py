@@ -1,6 +1,7 @@
 """From a workbook to a study's plain data, with the cell of every value."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -31,6 +32,7 @@ _SHEETS = Names(
 _SHORT_NAMES = Names("setting", topics.SHORT_NAMES, {"organization": "organisation"})
 _PROSE = ("title", "source")
 _IN_A_SHEET = "sheet "
+_MAYBE_THOUSANDS = re.compile(r"(?<![\w.])[1-9]\d{0,2}\.\d\d0(?![\w.])")
 _ALIASES = {
     "cpc": "condition",
     "assessment": "level",
@@ -350,6 +352,12 @@ class _Reader:
         return table_in_a_sheet(entry, Path(), OWN_TABLES[option])
 
     def _put(self, node: Any, keys: Sequence[Any], value: Any, place: str) -> None:
+        is_text = keys[-1] in (*topics.TEXT_KEYS, *topics.LIST_KEYS) or keys[0] == "sources"
+        if not is_text and (found := _MAYBE_THOUSANDS.search(str(value))):
+            self.study.warn(
+                f"{place}: {quoted(found[0])} was read as {float(found[0]):g}. If its point marks "
+                "thousands, remove it."
+            )
         for key, following in zip(keys, (*keys[1:], None), strict=True):
             is_list = isinstance(node, list)
             if (

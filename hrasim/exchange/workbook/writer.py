@@ -22,7 +22,7 @@ from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.reading.entries import Entry, Fields
 from hrasim.reading.plain import from_python
 from hrasim.reading.terms import using_terms
-from hrasim.study.help import A_LEVEL, A_NUMBER, choices, levels_of, note_on
+from hrasim.study.help import A_BELIEF, A_LEVEL, A_NUMBER, choices, levels_of, note_on
 from hrasim.study.keys import StudyFields
 
 _SPARE_ROWS = 500
@@ -38,8 +38,8 @@ _START = (
     f"An uncertain number: {A_NUMBER}",
     f"A condition: {A_LEVEL}",
     "Then: hrasim run study.xlsx, and for Word: hrasim report study-results/result.nc -o report.docx",
-    "The lists suit the method that this workbook was written for. After changing it, "
-    "refresh them with: hrasim convert study.xlsx new.xlsx",
+    "The columns and lists suit this workbook's method. For another, start from its example: hrasim init "
+    "lists them, and hrasim init NAME --xlsx writes one.",
 )
 _TASKS_PURPOSE = (
     "A row for each task and step. A task with steps needs a relation and a dependence. A step "
@@ -113,7 +113,9 @@ class _Book:
             if column in self._method.conditions
             else "The rest"
         )
-        return f"{title}. {A_LEVEL if sheet == 'Judgements' else 'How strongly the row acts on it, from 0.'}"
+        if sheet == "Judgements":
+            return f"{title}. {A_BELIEF} So does an empty cell, if others answered."
+        return f"{title}. How strongly the row acts on it, from 0."
 
     def _head(self, cell: Any, text: str, note: str) -> None:
         put_text(cell, text)

@@ -90,9 +90,9 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
         else:
             size = in_words(first.gain, headline)
         yield (
-            f"The step to fix first is {_first(steps, [step.gain for step in steps])}: without it, "
-            f"the mean of {headline.label} {'rises' if headline.higher_is_better else 'falls'} "
-            f"by {size}."
+            f"The step to fix first is {_first(steps, [step.gain for step in steps])}: if that step "
+            f"never fails, the mean of {headline.label} "
+            f"{'rises' if headline.higher_is_better else 'falls'} by {size}."
         )
 
 

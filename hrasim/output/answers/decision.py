@@ -69,7 +69,10 @@ def what_to_do(result: Decision) -> Iterator[str]:
         if best.gcaf.value > result.criterion and best.benefit.value > 0:
             yield f"Less the losses that it prevents, each life costs {worth(best.ncaf)} (NCAF)."
     if result.evpi.is_clear_of_zero:
-        yield f"No further study is worth more than {worth(result.evpi)}.{_first_to_learn(result, worth)}"
+        yield (
+            f"Knowing every input before choosing would be worth {worth(result.evpi)}, so no further "
+            f"study is worth more.{_first_to_learn(result, worth)}"
+        )
 
 
 def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:

@@ -44,7 +44,7 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         return False, ""
     contenders = {first.name, *first.rivals}
     changed = [
-        f"{own.label} ({label})" if own.name else f"none ({label})"
+        f"{own.label if own.name else 'none'} in the variant “{label}”"
         for label, own in leaders.items()
         if contenders.isdisjoint([own.name, *own.rivals])
     ]

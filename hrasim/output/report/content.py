@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 
 from hrasim.errors import printable
+from hrasim.methods.base import Options
 from hrasim.model.scenario import BASELINE
 from hrasim.output import answers
 from hrasim.output.plots.pictures import Plot
@@ -70,10 +71,12 @@ _CAPTIONS = {
     "tree": "Each task's mean HEP in the baseline, and how its steps join.",
     "dematel": "Which conditions act on the others, and which are acted on.",
 }
+_TERMS = "HEP: human error probability. CPC: common performance condition."
 _SAMPLING = (
     "Each sample draws every uncertain input once, and works the whole study out, in every scenario with "
     "the same draws. A band is a range of those samples. A ± gives the 95% interval of the sampling error, "
-    "and no digit is shown that this error does not support. A total Sobol index is the share of the "
+    "and no digit is shown that this error does not support. Each analysis has its own number of "
+    "samples, so one mean may differ a little between tables. A total Sobol index is the share of the "
     "variance that would be left if all else were known. A Shapley effect also shares out what correlated "
     "factors cause together."
 )
@@ -83,6 +86,7 @@ def report_of(views: Views, plots: Sequence[Plot]) -> Report:
     builder, about = _Builder(views, plots), views.about
     facts = {key.capitalize(): text for key, text in views.study.about.items() if key != "purpose"}
     facts |= {"Method": printable(about.method)} if views.study.has_conditions else {}
+    facts |= {"Terms": _TERMS} if views.study.tasks else {}
     inputs = inputs_of(views)
     if about.is_whole_run:
         found = [own for own in builder.questions() if own.blocks]
@@ -319,6 +323,11 @@ class _Builder:
             dict.fromkeys(filter(None, (method_named(own.get("method")) for own in written)))
         )
         yield from (Paragraph(method.explanation) for method in methods if method.explanation)
+        if document.get("experts"):
+            options = own if isinstance(own := document.get("method"), dict) else {}
+            fields = (methods[0].option_fields if methods else Options).model_fields
+            rule = options.get("pooling") or fields["pooling"].default
+            yield Paragraph(f"The experts' answers were pooled by the rule “{rule}”.")
         if self._run.study.tasks:
             yield Paragraph(
                 "A task's HEP comes from its steps' by the rule that the tree shows. No HEP "

@@ -18,6 +18,7 @@ from hrasim.results.steps import Steps
 from hrasim.results.values import Z
 from hrasim.results.views import Views
 
+_MOST_OPTIONS = 3
 _ROOM_FOR_WARNINGS = 900  # characters
 _GRAVE = re.compile(
     "trusted|too few|disagree|capped|lacks|ignored|dropped|swamp|converged|standard error"
@@ -72,6 +73,13 @@ def _answer(bands: Bands) -> Iterator[str]:
         yield f"{output.label}: {mean}, with no band, since nothing uncertain acts on it."
     if (count := len(bands.headline)) > 1:
         yield f"It is the {'highest' if bands.is_led_by_highest else 'first'} of {count:,} headline outputs."
+    if bands.alternatives:
+        means = [
+            f"{amounts.bare(bands.mean(name, output), output)} with {bands.scenarios[name]}"
+            for name in list(bands.alternatives)[:_MOST_OPTIONS]
+        ]
+        more = ", among others" * (len(bands.alternatives) > _MOST_OPTIONS)
+        yield f"That is the baseline. The mean is {listed(means)}{more}."
     yield from decision.update(bands)
 
 

@@ -107,6 +107,41 @@ def warn_of_silence(entry: Entry, trees: Trees) -> None:
                 return
 
 
+def warn_of_unheard_answers(entry: Entry, trees: Trees) -> None:
+    """A context that is written out overrides the panel's for the same study or task."""
+    pairs = [("the study", trees.panel.layer, trees.layers.study)]
+    pairs += [
+        (quoted(name), trees.panel.by_task[name].layer, task.layer)
+        for name, task in trees.tasks.items()
+    ]
+    for owner, pooled, used in pairs:
+        if names := [
+            name for name, own in pooled.assessed.items() if used.assessed[name] is not own
+        ]:
+            entry.warn(
+                f"their answers on {listed(names)} are ignored, since the context of {owner} also "
+                "assesses that. Remove it there to pool them."
+            )
+            return
+
+
+def warn_of_absent_experts(entry: Entry, trees: Trees) -> None:
+    if trees.method.options.pooling in (MIXTURE, "majority"):
+        return
+    answers = [
+        own.assessment.question.answers
+        for context in set(trees.contexts.values())
+        for name, own in context.assessed.items()
+        if isinstance(own.assessment, Pooled) and isinstance(trees.method.conditions[name], Graded)
+    ]
+    absent = {e.id for e in trees.panel.experts if e.weight}.difference(*answers)
+    if answers and absent:
+        entry.warn(
+            f"{listed(map(quoted, sorted(absent)))} assessed no condition, and counted as knowing "
+            "nothing of each, which moves the result. Add the answers, or give a weight of 0."
+        )
+
+
 def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, ...]]) -> None:
     """`known` holds the gaps already reported for other scenarios."""
     gaps: dict[tuple[str, ...], list[str]] = {}

@@ -179,7 +179,9 @@ def _read_answers(
     answers = {}
     for name, assessment in (others | assessed).items():
         if isinstance(assessment, Share | Blend) and assessment.parts:
-            entry[name].fail("a share or blend cannot be pooled. Put it in the study's context.")
+            entry[name].fail(
+                "a share or blend cannot be pooled. Put it in the study's context (a workbook's Conditions)."
+            )
         column = f"{prefix}context/{name}"
         text, size = "", 0.0
         if isinstance(assessment, Belief | Score):

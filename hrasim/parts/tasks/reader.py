@@ -14,8 +14,10 @@ from hrasim.parts.tasks.comparisons import hand_out_comparisons
 from hrasim.parts.tasks.contexts import (
     check_contexts,
     read_layer,
+    warn_of_absent_experts,
     warn_of_hidden_situations,
     warn_of_silence,
+    warn_of_unheard_answers,
 )
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
@@ -128,7 +130,8 @@ class TasksReader(Reader):
         if not self._study.problems and self.baseline:
             warn_of_hidden_situations(self._study["situations"], self.baseline)
             warn_of_idle_options(self._study, self._scenarios, scenarios)
-            warn_of_silence(self._study["experts"], self.baseline)
+            for warn in (warn_of_silence, warn_of_unheard_answers, warn_of_absent_experts):
+                warn(self._study["experts"], self.baseline)
 
 
 def _read_trees(

@@ -173,7 +173,9 @@ def trees(entry: Entry, sheet: Sheet, method: Method, compared: Collection[str])
             fail(row, "id", duplicate_id(name, rows[name].places["id"], advice))
         else:
             rows[name] = row
-    parents = _named_parents(rows) if "parent" in sheet.columns else _outline_parents(cells, rows)
+    parents = (
+        _named_parents(cells, rows) if "parent" in sheet.columns else _outline_parents(cells, rows)
+    )
     for name, parent in parents.items():
         if parent not in rows:
             advice = (
@@ -225,11 +227,23 @@ def _drop_dashes(sheet: Sheet) -> None:
                 del row[column]
 
 
-def _named_parents(rows: dict[str, Record]) -> dict[str, str]:
+def _named_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
     parents = {name: parse_text(row["parent"]) for name, row in rows.items() if "parent" in row}
     for name, parent in parents.items():
         if parent not in rows and without_point_zero(parent) in rows:
             parents[name] = without_point_zero(parent)
+    branches = {_parts(name): name for name in parents.values()}
+    for name in (name for name in rows if name not in parents):
+        if (
+            (above := _parts(name)[:-1])
+            and branches.get(above, name) != name
+            and _parts(name)[-1] != "0"
+        ):
+            cells.warn(
+                rows[name].places["id"],
+                f"{quoted(name)} is numbered like a step of {quoted(branches[above])}, but has no "
+                "parent, so it is a task of its own. Fill in its parent, or renumber it.",
+            )
     return parents
 
 

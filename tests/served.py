@@ -1,0 +1,111 @@
+"""A workbench in a process of its own, and Chromium on its page. The benchmark uses them too."""
+
+import contextlib
+import re
+import shutil
+import signal
+
+from playwright.sync_api import expect, sync_playwright
+from support import start
+
+CHROMIUM = shutil.which("chromium")
+PATIENCE = 20_000  # ms: the first study may have to compile the kernels
+
+expect.set_options(timeout=PATIENCE)
+
+
+@contextlib.contextmanager
+def server(folder, *arguments, **environment):
+    """Gives its address, and stops it as Ctrl-C does."""
+    # NiceGUI acts differently if it sees that pytest is running.
+    launch = "import os, hrasim.cli; os.environ.pop('PYTEST_CURRENT_TEST', 0); hrasim.cli.main()"
+    process = start("-c", launch, "serve", *arguments, "--no-browser", cwd=folder, **environment)
+    try:
+        found = re.search(r"http://\S+", process.stdout.readline())
+        assert found, process.communicate()[1]
+        yield found[0]
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            complaints = process.communicate(timeout=60)[1]
+        finally:
+            process.kill()
+    assert "Traceback" not in complaints, complaints
+
+
+@contextlib.contextmanager
+def browser():
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=CHROMIUM)
+        context = chromium.new_context(viewport={"width": 1440, "height": 900})
+        context.set_default_timeout(PATIENCE)
+        yield context
+
+
+class Analyst:
+    """Uses the page by its labels, and waits for the server to answer each thing that is done."""
+
+    def __init__(self, context, address):
+        self.page = context.new_page()
+        self.errors, self.requests = [], []
+        self.page.on("pageerror", lambda error: self.errors.append(error))
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.page.goto(address)
+        self.page.wait_for_function("window.did_handshake")
+
+    def text(self, name):
+        return self.page.locator(f"#{name}")
+
+    @contextlib.contextmanager
+    def editing(self):
+        before = self.text("status").get_attribute("data-revision")
+        yield
+        expect(self.text("status")).not_to_have_attribute("data-revision", before)
+
+    def press(self, name):
+        self.page.get_by_role("button", name=name, exact=True).click()
+
+    def change(self, name):
+        with self.editing():
+            self.press(name)
+
+    def tab(self, name, shows):
+        self.page.get_by_role("tab", name=name).click()
+        expect(self.page.locator(".body").get_by_text(shows).first).to_be_visible()
+
+    def field(self, label, group=None):
+        scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
+        return scope.locator(f'input[aria-label="{label}"]')
+
+    def fill(self, label, text, group=None):
+        with self.editing():
+            self.field(label, group).fill(text)
+
+    def choose(self, label, option, group=None):
+        scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
+        with self.editing():
+            scope.get_by_role("combobox", name=label, exact=True).click()
+            self.page.get_by_role("option", name=re.compile(f"^{option}")).first.click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def type_yaml(self, text):
+        self.page.get_by_role("tab", name="YAML").click()
+        with self.editing():
+            self.page.locator(".cm-content").fill(text)
+
+    def answer(self):
+        """The mean and the band's ends as they are written, once they are final."""
+        expect(self.text("status")).to_contain_text("Up to date")
+        return [
+            self.text("mean").inner_text(),
+            *self.text("band").inner_text().split(": ")[1].split(" to "),
+        ]
+
+    def save(self, name=None):
+        if name:
+            self.press("Save as")
+            self.field("File name").fill(name)
+        self.press("Save it" if name else "Save")
+        expect(self.text("file")).not_to_contain_text("not saved")
+        if name:
+            expect(self.text("file")).to_have_text(name)
