@@ -9,7 +9,7 @@ from playwright.sync_api import expect, sync_playwright
 from support import start
 
 CHROMIUM = shutil.which("chromium")
-PATIENCE = 20_000  # ms: the first study may have to compile the kernels
+PATIENCE = 120_000  # ms: the first study may have to compile the kernels
 
 expect.set_options(timeout=PATIENCE)
 
@@ -90,12 +90,15 @@ class Analyst:
 
     def type_yaml(self, text):
         self.page.get_by_role("tab", name="YAML").click()
+        self.page.locator(".cm-content").click()
+        self.page.keyboard.press("Control+a")
         with self.editing():
-            self.page.locator(".cm-content").fill(text)
+            self.page.keyboard.insert_text(text)
 
     def answer(self):
         """The mean and the band's ends as they are written, once they are final."""
-        expect(self.text("status")).to_contain_text("Up to date")
+        expect(self.text("status")).to_contain_text(re.compile("Up to date|problems|No answer"))
+        assert "Up to date" in self.text("status").inner_text(), self.text("problems").inner_text()
         return [
             self.text("mean").inner_text(),
             *self.text("band").inner_text().split(": ")[1].split(" to "),

@@ -182,7 +182,9 @@ def _changes(old: Any, new: Any, node: _Node, route: Route) -> Iterator[_Change]
                     )
                 continue
             yield from (_Change("add", (*route, j), own) for own in reversed(new[k:m]))
-            yield from (_Change("remove", (*route, place)) for place in reversed(range(i, j)))
+            yield from (
+                _Change("remove", (*route, place), old[place]) for place in reversed(range(i, j))
+            )
 
 
 def rewritten(text: str, data: dict[str, Any]) -> str:
@@ -190,7 +192,7 @@ def rewritten(text: str, data: dict[str, Any]) -> str:
     old = parse_yaml(text, [])
     if not isinstance(old, dict) or not old or not data:
         return as_yaml(data)
-    editor = _Editor(text, old)
+    editor = _Editor(text, old, data)
     for change in list(_changes(old, data, _tree(text), ())):
         editor.make(change)
     try:
@@ -216,7 +218,7 @@ def _has_aliases(node: _Node) -> bool:
 
 
 def _without_aliases(text: str, data: Any) -> str:
-    editor = _Editor(text, data)
+    editor = _Editor(text, data, data)
     found = [
         (route, value)
         for route, node, value in _walk(_tree(text), data)
@@ -228,7 +230,8 @@ def _without_aliases(text: str, data: Any) -> str:
 
 
 class _Editor:
-    def __init__(self, text: str, data: Any) -> None:
+    def __init__(self, text: str, data: Any, goal: Any) -> None:
+        self._goal = _same(goal)
         self.text, self._is_json = text, text.lstrip().startswith("{") and '"' in text[:200]
         self._written: dict[str, str] = {}
         """The lines of each item of a block list, so that one that moves keeps its comments."""
@@ -236,7 +239,7 @@ class _Editor:
             for key in (node.children or {}) if node.is_block and not node.keys else ():
                 if isinstance(value[key], dict) and "id" in value[key]:
                     self._written[_same(value[key])] = textwrap.dedent(
-                        text[slice(*self._lines(node, key))]
+                        text[slice(*self._with_comments(node, key))]
                     )
 
     def _splice(self, start: int, end: int, new: str) -> None:
@@ -255,6 +258,14 @@ class _Editor:
         assert parent.children
         end = self.text.find("\n", parent.children[key].end)
         return self._line_start(self._opening(parent, key)), len(self.text) if end < 0 else end + 1
+
+    def _with_comments(self, parent: _Node, key: Any) -> tuple[int, int]:
+        """An item's lines, and the comments right above it that are indented as it is."""
+        start, end = self._lines(parent, key)
+        mark = self.text[start : self._opening(parent, key)] + "#"
+        while start and self.text.startswith(mark, above := self._line_start(start - 1)):
+            start = above
+        return start, end
 
     def make(self, change: _Change) -> None:
         parent = _tree(self.text)
@@ -299,15 +310,16 @@ class _Editor:
         text = (_entry(key, value, indent) if parent.keys else _item(value, indent)) + "\n"
         if not parent.keys and _same(value) in self._written:
             text = textwrap.indent(self._written[_same(value)], " " * indent).rstrip("\n") + "\n"
-        place = self._lines(parent, last)[1] if is_last else self._lines(parent, key)[0]
+        place = self._lines(parent, last)[1] if is_last else self._with_comments(parent, key)[0]
         self._splice(place, place, "\n" * (place > 0 and self.text[place - 1] != "\n") + text)
 
-    def _remove(self, parent: _Node, key: Any, _: Any) -> None:
+    def _remove(self, parent: _Node, key: Any, value: Any) -> None:
         assert parent.children
         keys = list(parent.children)
         place, opening = keys.index(key), self._opening(parent, key)
         if parent.is_block and not self.text[self._line_start(opening) : opening].strip():
-            self._splice(*self._lines(parent, key), "")
+            is_moving = _same(value) in self._written and _same(value) in self._goal
+            self._splice(*(self._with_comments if is_moving else self._lines)(parent, key), "")
         elif key != keys[-1]:
             self._splice(opening, self._opening(parent, keys[place + 1]), "")
         else:

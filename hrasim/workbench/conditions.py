@@ -7,9 +7,8 @@ from nicegui import ui
 
 from hrasim.exchange.yaml_edits import Route
 from hrasim.methods.conditions import Graded
-from hrasim.reading.yaml_text import scalar
 from hrasim.study.words import capitalised, word_for
-from hrasim.workbench.forms import LOOK, Form
+from hrasim.workbench.forms import LOOK, Form, typed_value
 from hrasim.workbench.routes import mapping_at, put, value_at
 
 _KINDS = {"level": "One level", "belief": "A belief", "share": "A share", "blend": "A blend"}
@@ -82,8 +81,7 @@ def _graded(form: Form, route: Route, condition: Graded, may_vary: bool) -> None
 
 
 def _set_part(form: Form, holder: Route, level: str, event: Any) -> None:
-    text = event.value.strip()
-    form.set((*holder, level), scalar(text) if text else None)
+    form.set((*holder, level), typed_value(event.value, (*holder, level)))
 
 
 def _recast(form: Form, route: Route, condition: Graded, event: Any) -> None:

@@ -31,6 +31,18 @@ async def agreed(question: str, yes: str) -> bool:
     return bool(await dialog)
 
 
+async def asked(label: str, text: str, yes: str, note: str) -> str:
+    """Empty if it is cancelled."""
+    with _dialog() as dialog:
+        ui.label(note).classes("note")
+        field = ui.input(label, value=text).props(f"{LOOK} autofocus").classes("w-full")
+        field.on("keydown.enter", lambda: dialog.submit(field.value))
+        with ui.row():
+            button(yes, lambda: dialog.submit(field.value))
+            button("Cancel", dialog.close)
+    return str(await dialog or "").strip()
+
+
 def offer_starts(bench: Bench) -> None:
     async def start(name: str, content: bytes) -> None:
         if bench.draft.is_unsaved and not await agreed(
@@ -73,15 +85,9 @@ def offer_starts(bench: Bench) -> None:
 async def save(bench: Bench, asks_for_a_name: bool = False) -> None:
     name = bench.draft.name
     if asks_for_a_name or bench.draft.file is None:
-        with _dialog() as dialog:
-            ui.label(f"In {bench.draft.folder}").classes("note")
-            field = ui.input("File name", value=name).props(f"{LOOK} autofocus").classes("w-full")
-            field.on("keydown.enter", lambda: dialog.submit(field.value))
-            with ui.row():
-                button("Save it", lambda: dialog.submit(field.value))
-                button("Cancel", dialog.close)
-        if not (name := str(await dialog or "").strip()):
-            return
+        name = await asked("File name", name, "Save it", f"In {bench.draft.folder}")
+    if not name:
+        return
     try:
         if (question := bench.draft.doubt_about_saving(name)) and not await agreed(
             question, "Replace"

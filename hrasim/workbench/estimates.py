@@ -84,6 +84,8 @@ class Estimates:
         self.quick: Bands | None = None
         self.before: Bands | None = None
         """The quick estimate before the latest edit, which had the same draws."""
+        self.outputs: tuple[str, ...] = ()
+        """Those of the last study that had no problems."""
         self.is_refined, self.failure = False, ""
         self._edits = -1
         self._task: asyncio.Task[None] | None = None
@@ -94,7 +96,7 @@ class Estimates:
 
     def forget(self) -> None:
         """Another study has been opened."""
-        self.quick = self.before = None
+        self.quick, self.before, self.outputs = None, None, ()
         self.bands, self.step, self.ranking = (-1, None), ((-1, ""), None), (-1, None, None)
 
     async def _catch_up(self) -> None:
@@ -117,7 +119,8 @@ class Estimates:
             text, self.failure = draft.text, ""
             self.checked = (revision, None, ())
             try:
-                self.checked = (revision, await run(lambda: draft.study(text)), ())
+                loaded = await run(lambda: draft.study(text))
+                self.checked, self.outputs = (revision, loaded, ()), loaded.outputs
             except StudyError as error:
                 self.checked = (revision, None, error.problems)
             return True

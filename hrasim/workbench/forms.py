@@ -123,9 +123,7 @@ class Form:
         value, label = value_at(self.data, route), label or capitalised(word_for(key))
         if route[-2:] == ("method", "name") and isinstance(value_at(self.data, route[:-1]), str):
             value = value_at(self.data, route[:-1])
-        text = (
-            "" if value is None else cell_for(value, route) or json.dumps(value, ensure_ascii=False)
-        )
+        text = _as_typed(value, route)
         words = self._words(key, fields) if words is None else words
         element: ui.select | ui.input
         if words:
@@ -154,8 +152,8 @@ class Form:
                 for _, task in tasks_in(self.data)
                 if "id" in task
             }
-        if key == "output" and (study := self.bench.estimates.checked[1]):
-            return {name: name for name in study.outputs}
+        if key == "output":
+            return {name: name for name in self.bench.estimates.outputs}
         if self.method is None:
             return {name: name for name in METHODS} if key == "name" else {}
         titles = {name: own.title for name, own in self.method.conditions.items()}
@@ -170,12 +168,7 @@ class Form:
         }
 
     def _typed(self, route: Route, event: Any) -> None:
-        """What cannot be read is kept as it was typed, and the library says why."""
-        text = str(event.value or "").strip()
-        try:
-            value = read_cell(text, route) if text else None
-        except Invalid:
-            value = text
+        value = typed_value(str(event.value or ""), route)
         if route[-1] in (
             "name",
             "cpcs",
@@ -185,6 +178,20 @@ class Form:
             self.change(lambda data: put(data, route, value))
         else:
             self.set(route, value)
+
+
+def typed_value(text: str, route: Route) -> Any:
+    """What cannot be read is kept as it was typed, and the library says why."""
+    try:
+        return read_cell(text.strip(), route) if text.strip() else None
+    except Invalid:
+        return text.strip()
+
+
+def _as_typed(value: Any, route: Route) -> str:
+    if value is None or (isinstance(value, str) and typed_value(value, route) == value):
+        return value or ""
+    return cell_for(value, route) or json.dumps(value, ensure_ascii=False)
 
 
 def button(text: str, action: Callable[[], object], icon: str | None = None) -> ui.button:

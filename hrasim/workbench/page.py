@@ -16,16 +16,7 @@ from hrasim.workbench.tabs import FORMS, Selection
 _TEXT, _REPORT = "YAML", "Report"
 _DOWNLOADS = {"HTML": "html", "Word": "docx", "Excel": "xlsx"}
 _MOST_PROBLEMS = 5
-_KEYS = """<script>
-addEventListener("keydown", event => {
-  const name = {s: "save", z: event.shiftKey ? "redo" : "undo", y: "redo"}[event.key.toLowerCase()];
-  if (name && (event.ctrlKey || event.metaKey) && !event.altKey && !document.querySelector(".q-dialog")) {
-    event.preventDefault();
-    event.stopPropagation();
-    document.getElementById(name).click();
-  }
-}, true);
-</script>"""
+_FILES = resources.files(__package__)
 
 
 class Page:
@@ -34,8 +25,8 @@ class Page:
         self._form: Form | None = None
         self._shown_run: object = None
         self._shown_problems: object = None
-        ui.add_css((resources.files(__package__) / "workbench.css").read_text("utf-8"))
-        ui.add_head_html(_KEYS)
+        ui.add_css((_FILES / "workbench.css").read_text("utf-8"))
+        ui.add_head_html(f"<script>{(_FILES / 'keyboard.js').read_text('utf-8')}</script>")
         ui.colors(primary="#005a8c")
         self._toolbar()
         with ui.element("main").classes("bench"):
@@ -108,6 +99,8 @@ class Page:
                 self._form.refresh()
 
     def _typed(self, event: Any) -> None:
+        if event.value == self._bench.draft.text:
+            return
         try:
             self._bench.draft.type(event.value, _TEXT)
         except StudyError as error:
@@ -115,7 +108,10 @@ class Page:
         self._bench.changed(self)
 
     def show_draft(self, typed_in: object) -> None:
-        if typed_in is None or typed_in not in (self, self._form):
+        if self._tabs.value == _TEXT:
+            if typed_in is not self:
+                self._text.set_value(self._bench.draft.text)
+        elif typed_in is None or typed_in is not self._form:
             self._draw()
         elif self._form:
             self._form.after_typing()
@@ -146,14 +142,12 @@ class Page:
         self._run.set_enabled(bench.progress is None)
         if self._tabs.value != _REPORT:
             return
+        is_stale = bool(bench.finished and bench.finished.revision != bench.draft.revision)
+        self._report.classes(**{"add" if is_stale else "remove": "stale"})
         stage, fraction = bench.progress or (bench.run_failure, 0.0)
         if not stage and bench.finished is None:
             stage = "Run does every analysis, and writes the report."
-        elif (
-            not bench.progress
-            and bench.finished
-            and bench.finished.revision != bench.draft.revision
-        ):
+        elif is_stale and not bench.progress:
             stage += " The study has changed since this report was made. Run it again."
         self._stage.set_text(stage.strip())
         self._bar.set_value(fraction)

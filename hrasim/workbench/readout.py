@@ -132,7 +132,9 @@ class Readout:
     def _draw_ranking(self) -> None:
         _, shares, levers = self._estimates.ranking
         if shares and shares.factors:
-            heading("What drives the uncertainty")
+            quick = self._estimates.quick
+            is_prior = quick is not None and any(own.weight for own in quick.observations)
+            heading("What drives the uncertainty" + ", before the evidence" * is_prior)
             _draw_bars(
                 [
                     (own.label, own.strength.value, digits.index(*own.strength))

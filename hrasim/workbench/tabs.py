@@ -24,7 +24,7 @@ from hrasim.study.evidence import EvidenceFields
 from hrasim.study.keys import RunFields, ScenarioFields, StudyFields
 from hrasim.study.provenance import AboutFields
 from hrasim.study.sheets.references import is_reference
-from hrasim.workbench import tree_edits
+from hrasim.workbench import dialogs, tree_edits
 from hrasim.workbench.conditions import context_fields
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms import LOOK, Form, button, heading, plain_keys
@@ -39,6 +39,8 @@ class Selection:
     """What one page is looking at."""
 
     task: Route = ()
+    task_id: object = None
+    """So that the selection follows a task that an undo or another page moves."""
     expert: int = 0
     judged_task: str = ""
     scenario: str = ""
@@ -115,12 +117,18 @@ def tasks_tab(form: Form, chosen: Selection) -> None:
     if _is_in_a_sheet(form, "tasks"):
         return
     routes = {_key(route): route for route, _ in tasks_in(form.data)}
+    if (
+        chosen.task_id is not None
+        and mapping_at(form.data, chosen.task).get("id") != chosen.task_id
+    ):
+        moved = (route for route, own in tasks_in(form.data) if own.get("id") == chosen.task_id)
+        chosen.task = next(moved, chosen.task)
     if chosen.task not in routes.values():
         chosen.task = next(iter(routes.values()), ())
 
     def act(edit: Callable[[Data, Route], Route]) -> None:
         def change(data: Data) -> None:
-            chosen.task = edit(data, chosen.task)
+            chosen.task, chosen.task_id = edit(data, chosen.task), None
 
         form.change(change)
 
@@ -168,12 +176,9 @@ def tasks_tab(form: Form, chosen: Selection) -> None:
         if (nodes := _nodes(form.data)) != tree.props["nodes"]:
             tree.props["nodes"] = nodes
             tree.update()
-        form.bench.select_step(
-            str(
-                mapping_at(form.data, chosen.task).get("same_as")
-                or mapping_at(form.data, chosen.task).get("id", "")
-            ).strip()
-        )
+        task = mapping_at(form.data, chosen.task)
+        chosen.task_id = task.get("id")
+        form.bench.select_step(str(task.get("same_as") or task.get("id", "")).strip())
 
     form.after_typing = relabel
 
@@ -215,20 +220,39 @@ def conditions_tab(form: Form, chosen: Selection) -> None:
 
 
 def _chooser(
-    form: Form, label: str, options: dict[Any, str], current: Any, choose: Callable[[Any], None]
+    form: Form, label: str, options: Callable[[], dict[Any, str]], chosen: Selection, key: str
 ) -> None:
-    def chosen(event: Any) -> None:
-        choose(event.value)
+    """Its names follow what is typed."""
+
+    def choose(event: Any) -> None:
+        setattr(chosen, key, event.value)
         form.redraw()
 
-    if options:
-        ui.select(options, label=label, value=current, on_change=chosen).props(LOOK).classes("w-64")
+    def rename() -> None:
+        earlier()
+        if select.options != options():
+            select.set_options(options())
+
+    if options():
+        select = ui.select(options(), label=label, value=getattr(chosen, key), on_change=choose)
+        select.props(LOOK).classes("w-64")
+        earlier, form.after_typing = form.after_typing, rename
+
+
+def _expert_names(form: Form) -> dict[int, str]:
+    experts = list_at(form.data, ("experts",))
+    return {k: str(mapping_at(own, ()).get("id", "")) for k, own in enumerate(experts)}
+
+
+def _scenario_titles(form: Form) -> dict[str, str]:
+    scenarios = mapping_at(form.data, ("scenarios",))
+    return {key: str(mapping_at(own, ()).get("title") or key) for key, own in scenarios.items()}
 
 
 def experts_tab(form: Form, chosen: Selection) -> None:
     if _is_in_a_sheet(form, "experts"):
         return
-    names = [str(mapping_at(own, ()).get("id", "")) for own in list_at(form.data, ("experts",))]
+    names = list(_expert_names(form).values())
     chosen.expert = min(chosen.expert, max(len(names) - 1, 0))
     route: Route = ("experts", chosen.expert)
 
@@ -237,13 +261,7 @@ def experts_tab(form: Form, chosen: Selection) -> None:
         append(data, ("experts",), {"id": fresh("expert", names)})
 
     with ui.row().classes("items-center"):
-        _chooser(
-            form,
-            "Expert",
-            dict(enumerate(names)),
-            chosen.expert,
-            partial(setattr, chosen, "expert"),
-        )
+        _chooser(form, "Expert", partial(_expert_names, form), chosen, "expert")
         button("Add an expert", lambda: form.change(add), "person_add")
         if names:
             button(
@@ -259,9 +277,7 @@ def experts_tab(form: Form, chosen: Selection) -> None:
         str(task["id"]): _label(task) for _, task in tasks_in(form.data) if "id" in task
     }
     chosen.judged_task = chosen.judged_task if chosen.judged_task in tasks else ""
-    _chooser(
-        form, "Judgement of", tasks, chosen.judged_task, partial(setattr, chosen, "judged_task")
-    )
+    _chooser(form, "Judgement of", tasks.copy, chosen, "judged_task")
     if chosen.judged_task:
         route = (*route, "tasks", chosen.judged_task)
         in_use = {"hep", *(key for own in step_fields_in(form.data) for key in own.model_fields)}
@@ -280,8 +296,13 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
         chosen.scenario = fresh("option", scenarios)
         put(data, ("scenarios", chosen.scenario), {"title": f"Option {len(scenarios) + 1}"})
 
-    def rename() -> None:
-        if (new := name.value.strip()) and new not in scenarios:
+    async def rename() -> None:
+        new = await dialogs.asked(
+            "Name", chosen.scenario, "Rename it", "Other entries refer to it by this."
+        )
+        if new != chosen.scenario and new in scenarios:
+            ui.notify(f"Another scenario is called {new}. Choose another name.", type="negative")
+        elif new and new != chosen.scenario:
             old, chosen.scenario = chosen.scenario, new
             form.change(
                 lambda data: put(
@@ -292,12 +313,10 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
             )
 
     with ui.row().classes("items-center"):
-        labels = {
-            key: str(mapping_at(own, ()).get("title") or key) for key, own in scenarios.items()
-        }
-        _chooser(form, "Scenario", labels, chosen.scenario, partial(setattr, chosen, "scenario"))
+        _chooser(form, "Scenario", partial(_scenario_titles, form), chosen, "scenario")
         button("Add a scenario", lambda: form.change(add), "add")
         if scenarios:
+            button(f"Rename {chosen.scenario}", rename, "edit")
             button(
                 "Remove this scenario",
                 lambda: form.change(lambda data: put(data, route, None)),
@@ -306,12 +325,6 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
     if not scenarios:
         return
     form.watch(route)
-    name = (
-        ui.input("Name", value=chosen.scenario)
-        .props(LOOK)
-        .on("blur", rename)
-        .on("keydown.enter", rename)
-    )
     form.fields(route, ScenarioFields, plain_keys(ScenarioFields, ["tasks"]))
     heading("Cost", "It counts once the study has economics and accidents.")
     form.fields((*route, "cost"), CostFields)

@@ -22,8 +22,7 @@ def _adopt(parent: dict[str, Any], step: dict[str, Any], data: Data) -> None:
         own = {key: parent.pop(key) for key in _LEAF_KEYS if key in parent}
         parent |= {key: parent.get(key, value) for key, value in _GATE.items()} | {"steps": []}
         if own:
-            taken = {str(step.get("id")), *(str(task.get("id")) for _, task in tasks_in(data))}
-            parent["steps"].append({"id": fresh("step", taken), **own})
+            parent["steps"].append(_new_step({"tasks": [step, *data["tasks"]]}) | own)
     parent["steps"].append(step)
 
 

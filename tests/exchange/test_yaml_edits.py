@@ -79,6 +79,12 @@ def test_a_text_comes_to_hold_any_changed_data(text, random, replacements):
             {"t": [{"id": "b"}, {"id": "a"}]},
             "t:\n- {id: b}  # B\n- {id: a}  # A\n",
         ),
+        (
+            "t:\n  # A\n  - id: a\n  # B\n  # b\n  - id: b\n",
+            {"t": [{"id": "b"}, {"id": "a"}]},
+            "t:\n  # B\n  # b\n  - id: b\n  # A\n  - id: a\n",
+        ),
+        ("t:\n# A\n- id: a\n- id: b\n", {"t": [{"id": "b"}]}, "t:\n# A\n- id: b\n"),
         ("a: &x [1]\nb: *x\n", {"a": [2], "b": [1]}, "a: &x [2]\nb: *x\n"),
         ("a: &x [1]\nb: *x  # kept\n", {"b": [1]}, "b: [1]  # kept\n"),
     ],

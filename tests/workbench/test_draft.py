@@ -4,7 +4,7 @@ import codecs
 from functools import partial
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from support import CONFIGS, EXAMPLES, refusal
 
@@ -105,6 +105,7 @@ def judgements(draft):
     return sorted(task["failure"] for _, task in tasks_in(draft.data) if "failure" in task)
 
 
+@example([(tree_edits.add_after, 3), (tree_edits.add_under, 4), (tree_edits.indent, 4)])
 @given(st.lists(st.tuples(st.sampled_from(MOVES), st.integers(0, 99)), max_size=6))
 def test_no_move_in_the_tree_loses_a_judgement_or_repeats_an_id(moves):
     (draft := Draft(CONFIGS)).start("a.yaml", (CONFIGS / "en-collision.yaml").read_bytes())

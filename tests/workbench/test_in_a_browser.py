@@ -82,6 +82,7 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
         analyst.change("Add a scenario")
         analyst.change("Add an effect")
         analyst.fill("Multiply", "0.5", "effect 1")
+        analyst.fill("Tasks", "task", "effect 1")
         analyst.tab("Evidence", "Add evidence")
         analyst.change("Add evidence")
         analyst.fill("Failures", "3")
@@ -98,7 +99,7 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
     assert saved["context"]["available_time"] == {"normal": 0.7, "continuously_inadequate": 0.3}
     assert saved["context"]["time_of_day"] == {"share": {"day": 0.6, "night": 0.4}}
     assert saved["experts"][0]["context"] == {"crew_collaboration": "inefficient"}
-    assert saved["scenarios"]["option_1"]["effects"] == [{"multiply": 0.5}]
+    assert saved["scenarios"]["option_1"]["effects"] == [{"multiply": 0.5, "tasks": "task"}]
     assert answer_of(tmp_path / "mine.yaml") == list(map(written, shown))
     assert analyst.errors == [] and [own.name for own in tmp_path.iterdir()] == ["mine.yaml"]
 
@@ -206,3 +207,43 @@ def test_a_run_can_be_cancelled(context, tmp_path):
         analyst.press("Cancel the run")
         expect(analyst.text("stage")).to_have_text("The run was cancelled.")
         expect(analyst.page.get_by_role("button", name="Run", exact=True)).to_be_enabled()
+
+
+def test_typing_goes_where_the_cursor_was(context, tmp_path):
+    tasks = [{"id": name, "title": f"Step {name}", "failure": "O3"} for name in "ab"]
+    data = {"method": "cream-extended", "context": {"others": "neutral"}, "tasks": tasks}
+    (path := tmp_path / "two.yaml").write_text(
+        yaml.safe_dump(data | {"scenarios": {"x": {}, "y": {}}})
+    )
+    with server(tmp_path, path.name) as address:
+        other, analyst = Analyst(context, address), Analyst(context, address)
+        other.change("Down")
+        expect(other.page.get_by_role("button", name="Down")).to_be_focused()
+        expect(analyst.page.locator(".tasks")).to_contain_text(
+            re.compile("Step b.*Step a", re.DOTALL)
+        )
+        expect(analyst.field("Title")).to_have_value("Step a")
+        analyst.fill("Source", "The log")
+        with analyst.editing():
+            analyst.page.keyboard.press("Control+z")
+        expect(analyst.field("Source")).to_be_focused()
+        analyst.page.get_by_role("combobox", name="Failure type").fill("E5")
+        with analyst.editing():
+            analyst.page.keyboard.press("Control+s")
+        expect(analyst.page.get_by_text("Saved two.yaml")).to_be_visible()
+        assert [own["failure"] for own in yaml.safe_load(path.read_text())["tasks"]] == ["O3", "E5"]
+        analyst.tab("Conditions", "Conditions of the whole study")
+        analyst.choose("Given as", "A belief", "Available time")
+        expect(analyst.field("Normal", "Available time")).to_be_visible()
+        expect(
+            analyst.page.get_by_role("group", name="Available time").locator(":focus")
+        ).to_have_count(1)
+        analyst.tab("Scenarios", "Add a scenario")
+        for name, shown in [("y", "Another scenario is called y"), ("z", "Rename z")]:
+            analyst.press("Rename x")
+            analyst.field("Name").fill(name)
+            analyst.press("Rename it")
+            expect(analyst.page.get_by_text(shown)).to_be_visible()
+            expect(analyst.page.get_by_role("dialog")).to_have_count(0)
+        assert analyst.errors == []
+    expect(analyst.page.locator(".bench")).to_have_css("opacity", "0.35")

@@ -18,7 +18,7 @@ from hrasim.results.steps import Steps
 from hrasim.results.values import Z
 from hrasim.results.views import Views
 
-_MOST_OPTIONS = 3
+_MOST_OPTIONS = 5
 _ROOM_FOR_WARNINGS = 900  # characters
 _GRAVE = re.compile(
     "trusted|too few|disagree|capped|lacks|ignored|dropped|swamp|converged|standard error"
@@ -79,7 +79,7 @@ def _answer(bands: Bands) -> Iterator[str]:
             for name in list(bands.alternatives)[:_MOST_OPTIONS]
         ]
         more = ", among others" * (len(bands.alternatives) > _MOST_OPTIONS)
-        yield f"That is the baseline. The mean is {listed(means)}{more}."
+        yield f"Those figures are for the baseline. The mean is {listed(means)}{more}."
     yield from decision.update(bands)
 
 
