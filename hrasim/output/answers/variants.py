@@ -61,8 +61,8 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         return (
             False,
             (
-                f"The {noun} is {first.label} as written, but in {tied} of the variants "
-                "the leaders tie, or are too close for this sample."
+                f"The {noun} is {first.label} as written, but in {tied} of the "
+                f"{len(leaders)} cases the leaders tie, or are too close for this sample."
             ),
         )
     return True, f"the {noun} is {first.label}"

@@ -103,7 +103,7 @@ def sobol(
     style.label_rows(ax, (factor.label for factor in factors))
     _embolden_cpcs(ax, factors)
     style.legend(ax, entries, columns=4)
-    ax.set_xlabel(f"Share of the variance on the {ranking.scale} scale, with 95% interval")
+    ax.set_xlabel(f"Share of variance ({ranking.scale} scale), with 95% interval")
     style.set_title(ax, f"What drives the uncertainty: {ranking.subject}", *note)
     return ax
 
@@ -157,7 +157,7 @@ def shapley(
     _embolden_cpcs(ax, factors)
     if len(set(colours)) > 1:
         style.legend(ax, [(Patch(color=style.BLUE), "CPC"), (Patch(color=style.GREY), "Other")])
-    ax.set_xlabel(f"Share of the variance on the {ranking.scale} scale, with 95% interval")
+    ax.set_xlabel(f"Share of variance ({ranking.scale} scale), with 95% interval")
     style.set_title(ax, f"Shapley effects: {ranking.subject}", *note)
     return ax
 

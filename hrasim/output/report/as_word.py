@@ -154,6 +154,11 @@ class _Writer:
                     own.paragraph_format.keep_with_next = True
 
 
+def _letters(word: str) -> float:
+    """A capital takes about half as much room again."""
+    return len(word) + sum(map(str.isupper, word)) / 2
+
+
 def _widths(table: Table) -> list[float]:
     """No word or number is broken, if that can be. What is left goes to the columns with the most text."""
     least, wanted = [], []
@@ -164,7 +169,9 @@ def _widths(table: Table) -> list[float]:
             if place < table.text_columns
             else cells
         )
-        least.append(_PADDING + _LETTER * min(max(map(len, ["", *heading.split(), *unbroken])), 24))
+        least.append(
+            _PADDING + _LETTER * min(max(map(_letters, ["", *heading.split(), *unbroken])), 24)
+        )
         wanted.append(
             max(_PADDING + _LETTER * min(max(map(len, [heading, *cells])), 70) - least[-1], 1)
         )

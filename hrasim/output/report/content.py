@@ -327,7 +327,7 @@ class _Builder:
             options = own if isinstance(own := document.get("method"), dict) else {}
             fields = (methods[0].option_fields if methods else Options).model_fields
             rule = options.get("pooling") or fields["pooling"].default
-            yield Paragraph(f"The experts' answers were pooled by the rule “{rule}”.")
+            yield Paragraph(f"The method's option for pooling the experts' answers is “{rule}”.")
         if self._run.study.tasks:
             yield Paragraph(
                 "A task's HEP comes from its steps' by the rule that the tree shows. No HEP "
