@@ -23,7 +23,7 @@ _ADVICE = {
     "<": "Write 'not equal' as !=.",
     "≤": "Write <=.",
     "≥": "Write >=.",
-    ";": "Part the arguments with commas, and write decimals with a point.",
+    ";": "Put commas between the arguments, and write decimals with a point.",
     "`": "Close the backtick, as in `2.1`.",
     ".": "Put an id that is not a plain word in backticks, as in `a.1`.",
 }

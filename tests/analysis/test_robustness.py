@@ -98,7 +98,7 @@ def test_the_summary_says_what_holds_and_what_does_not(tmp_path):
     assert result["top_factor"].values.tolist() == ["nominal/I2", "nominal/O3"]
     assert result["top_lever"].values.tolist() == ["available_time"] * 2
     assert "In every one, the top lever is Available time." in ran.out
-    assert "it is decide as written, but look (Failure types: hollnagel)" in ran.out
+    assert "it is decide as written, but look in the variant “Failure types: hollnagel”" in ran.out
     assert "Each had 50,000 samples" in ran.out and (tmp_path / "robustness.png").exists()
 
 

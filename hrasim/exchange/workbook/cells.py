@@ -57,7 +57,7 @@ def read_cell(cell: str, keys: Sequence[str | int], values: Values = _PLAIN) -> 
             return json.loads(cell)
         except (ValueError, RecursionError):
             raise Invalid(
-                f"cannot read {quoted(cell)}. Part the items with |, as in a | b."
+                f"cannot read {quoted(cell)}. Put | between the items, as in a | b."
             ) from None
     is_ids = role in LIST_KEYS and ":" not in cell and "{" not in cell
     value = (
