@@ -128,7 +128,7 @@ names = st.sampled_from(list(TEXTS)) | st.just("with quantities")
 
 ADVICE = re.compile(
     r"[.?:;] (Did you mean|Add|Assess|Break|Check|Choose|Close|Correct|Define|Delete|Drop|Fill|Flatten|Give"
-    r"|Indent|Join|Keep|List|Make|Map|Mark|Move|Name|Narrow|Open|Put|Quote|Remove|Rename|Replace|Save"
+    r"|Indent|Join|Keep|List|Make|Map|Mark|Move|Name|Narrow|Number|Open|Put|Quote|Remove|Rename|Replace|Save"
     r"|Set|Spell|Split|Supply|Swap|Use|Write|This method takes)\b"
     r"|^(add|give|list|use|write)\b|(,|:) (put|upgrade|give)\b"
 )
@@ -261,7 +261,9 @@ FREE_TEXT = {"id", "title", "unit", "description", "source"}
 def test_a_refusal_leads_to_the_value_that_was_spoilt(name, random, value):
     data = copy.deepcopy(STUDIES[name])
     node, key, keys = some_slot(data, random)
-    assume(not (key in FREE_TEXT and (value == "?!" or key == "id")))
+    is_free_text = key in FREE_TEXT or keys[0] in ("sources", "about")
+    assume(not (is_free_text and (value == "?!" or key == "id")))
+    assume(keys != ("sources",) or not isinstance(value, dict))  # An unknown path only warns.
     node[key] = copy.deepcopy(value)
     path = as_a_path(data, keys)
 
@@ -361,3 +363,24 @@ def test_a_mutated_sheet(name, random, insert, cell):
                 name, Path(folder), mutated, random.choice(list(SECTIONS[name].values()))
             )
         )
+
+
+def test_half_a_character_is_refused_like_any_unknown_word():
+    data = copy.deepcopy(STUDIES["with quantities"])
+    data["quantities"]["gain"]["better"] = "\ud800"
+
+    [problem] = ends_well(lambda: hrasim.load_study(data))
+
+    assert problem.message == r"unknown direction '\ud800'. Use lower or higher."
+
+
+def test_a_score_too_small_to_invert_counts_as_zero():
+    path = "professor/influence/organisation/working_conditions"
+    means = [
+        hrasim.simulate(
+            hrasim.load_study(CONFIGS / "shanghai.yaml", {f"experts/{path}": number}), 1000
+        )["mean"].values
+        for number in (1e-320, 0)
+    ]
+
+    np.testing.assert_allclose(*means, rtol=1e-12)

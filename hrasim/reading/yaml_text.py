@@ -175,7 +175,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     elif "flow level" in str(error.context):
         message = TOO_DEEP
     else:
-        message = f"this is not valid YAML: {error.problem}"
+        problem = re.sub("<([a-z ]+)>", r"\1", str(error.problem))
+        message = f"this is not valid YAML: {problem}"
         if error.context and error.context_mark:
             message += f", {error.context} from line {error.context_mark.line + 1}"
         message += ". Check the indentation and brackets, and quote text that holds a colon."

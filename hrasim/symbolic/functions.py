@@ -24,6 +24,7 @@ from hrasim.symbolic.graph import (
 from hrasim.symbolic.opcodes import EQUAL, Op
 
 _FAN_IN = 8  # Rows that one instruction reads. More would not stay in the fastest cache.
+_WIDEST_RATIO = 1e150  # Of two terms that are factored together. A wider one could overflow.
 
 
 def is_constant(value: Value) -> bool:
@@ -211,11 +212,11 @@ def _factor_out(terms: list[Symbol]) -> list[Value]:
         groups.setdefault(node.operands[1] if is_pair else place, []).append(term)
     factored: list[Value] = []
     for common, group in groups.items():
-        if len(group) == 1:
-            factored += group
-            continue
         # The first term's scale stays outside, so multiples of this sum share its node.
         lead = group[0].scale
+        if len(group) == 1 or any(abs(t.scale) > _WIDEST_RATIO * abs(lead) for t in group):
+            factored += group
+            continue
         firsts = [Symbol(graph, *graph.nodes[t.node].operands[0]) * (t.scale / lead) for t in group]
         factored.append(_fold(_sum_of, firsts) * Symbol(graph, *common) * lead)
     return factored
