@@ -388,7 +388,7 @@ def accidents(situations, names):
 
 
 def every_task(tasks):
-    for task in tasks:
+    for task in (task for task in tasks if "same_as" not in task):
         yield task
         yield from every_task(task.get("steps", []))
 
@@ -432,6 +432,17 @@ def linkable(data):
     """The reference reads a pooled level's random number as it is, so those stay unlinked."""
     has_scores = "context" in data and data["method"]["name"] in ("slim", "cream-fuzzy-bn")
     return ["quantities/*", "effects/*", *["cpcs"] * has_scores]
+
+
+@st.composite
+def fault_trees(draw, names):
+    """A vote that meets the leaf `first` twice, and the tree `top` once or twice."""
+    first, top = ({"same_as": name} for name in ("first", "top"))
+    gate = {"relation": draw(st.sampled_from(["serial", "parallel"])), "dependence": "none"}
+    pump = {"id": "spare.pump", "hep": draw(numbers_or_formulas(0, 1, names))}
+    both = {"id": "spare.both", **gate, "steps": [first, dict(draw(st.sampled_from([top, pump])))]}
+    steps = [dict(first), both, top]
+    return {"id": "spare", "relation": "vote", "at_least": draw(st.integers(1, 3)), "steps": steps}
 
 
 @st.composite
@@ -487,6 +498,9 @@ def studies(draw, kind):
     if kind in ("cream-basic", "cream-fuzzy-bn", "slim") and draw(st.booleans()):
         data["method"]["whole"] = ["top.0"] if "steps" in data["tasks"][1] else []
     draw(judge_tasks(data, method.judgements))
+    if draw(st.booleans()):
+        data["tasks"].append(draw(fault_trees(tuple(known))))
+        known.append("spare")
     situations = ["calm", "fog"] if draw(st.booleans()) else []
     for name in situations:
         context = {"context": draw(method.contexts(("a", "b")))} if method.contexts else {}

@@ -52,7 +52,7 @@ def test_both_falls_follow_a_step_through_every_formula_that_reads_it(kind, sour
 
     steps, [headline] = result["step"].values, data["headline"]
     data["scenarios"] = {f"no {step}": {"tasks": {step: never(step)}} for step in steps}
-    outputs = {"first", "top", headline}
+    outputs = {headline, *(task["id"] for task in data["tasks"])}
     by_hand = hrasim.simulate(hrasim.load_study(data), 200, threads=1, outputs=sorted(outputs))
 
     for step in steps:

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from oracle import accidents, formulas
+from oracle import accidents, fault_trees, formulas
 
 PER_ENCOUNTER, PER_YEAR = "collision_per_encounter", "collision_per_year"
 
@@ -85,7 +85,8 @@ class Sample:
         if is_leaf and not any("hep" in own for own in [self.tasks[name], *said]):
             self.contexts[situation, name] = context | _placed(self.changes.get("context", {}))
         for step in task.get("steps", []):
-            self._add(step, context, situation, self.above[name])
+            if "same_as" not in step:
+                self._add(step, context, situation, self.above[name])
 
     def _encounters(self):
         sizes = {
@@ -190,7 +191,9 @@ class Encounter:
             return min(value, 1) if quantity.get("kind") == "probability" else value
 
         task = sample.tasks[name]
-        if "steps" in task and name not in sample.method.get("whole", ()):
+        if fault_trees.has_repeats(task):
+            hep = fault_trees.enumerated(task, self.output)
+        elif "steps" in task and name not in sample.method.get("whole", ()):
             heps = list(map(self._conditional, task["steps"]))
             hep = join(task["relation"], task["dependence"], heps)
         elif "hep" in task:

@@ -19,13 +19,12 @@ def hep(encounter, task):
         for verb, by in encounter.effects_on(task, psf):
             place = max(place - by, 0) if verb == "improve" else min(place + by, len(levels) - 1)
         rows.append(levels[place])
-    success = 1
-    for part, nominal in {"diagnosis": 0.01, "action": 0.001}.items():
-        if task["task_type"] in (part, "both"):
-            success *= 1 - min(
-                _part(encounter.nominal(part, nominal), [row[part] or 1 for row in rows]), 1
-            )
-    return 1 - success
+    parts = [
+        _part(encounter.nominal(part, nominal), [row[part] or 1 for row in rows])
+        for part, nominal in {"diagnosis": 0.01, "action": 0.001}.items()
+        if task["task_type"] in (part, "both")
+    ]
+    return max(parts) if max(parts) > 1 else 1 - math.prod(1 - part for part in parts)
 
 
 def _part(nominal, multipliers):
