@@ -353,7 +353,7 @@ def test_a_mutated_sheet(name, random, insert, cell):
             return spliced(random.choice([as_csv, as_csv, as_xlsx])(rows), random, insert)
         row = random.choice(rows)
         row[random.randrange(len(row))] = random.choice(
-            [ascii(cell).strip("'"), random.choice(random.choice(rows))]
+            ["" if cell is None else ascii(cell).strip("'"), random.choice(random.choice(rows))]
         )
         return as_csv(rows)
 
