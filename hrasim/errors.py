@@ -65,9 +65,8 @@ def quoted(value: object) -> str:
         return "a mapping" if isinstance(value, dict) else "a list"
     if value is None:
         return "an empty value"
-    text = (
-        str(value).encode(errors="backslashreplace").decode()
-    )  # Half a character cannot be printed.
+    # pydantic cannot carry a message that holds half a character.
+    text = str(value).encode(errors="backslashreplace").decode()
     return f"'{text if len(text) <= 60 else text[:57] + '...'}'"
 
 
