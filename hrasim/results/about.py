@@ -25,6 +25,8 @@ SETTINGS = (
     "path",
     "automatic",
     "effective_samples",
+    "estimator",
+    "evidence_updated",
 )
 
 Result = xr.Dataset | xr.DataTree
