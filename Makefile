@@ -1,7 +1,7 @@
 PYTHON ?= python3
 OLDEST_PYTHON ?= python3.11
 
-.PHONY: demo serve test test-lowest bench validation clean
+.PHONY: demo serve test test-lowest record-text record-numbers bench validation clean
 
 demo: .venv/installed
 	.venv/bin/hrasim run configs/en-collision.yaml
@@ -18,6 +18,14 @@ test: .venv-test/installed
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
 test-lowest: .venv-lowest/installed
 	.venv-lowest/bin/pytest -n auto
+
+# Record the safety net again: all of it, or SUBJECTS="route interface". Read the diff afterwards.
+record-text: .venv-test/installed
+	.venv-test/bin/python tests/recorded.py text $(SUBJECTS)
+
+# Only for a change that is meant to move the numbers.
+record-numbers: .venv-test/installed
+	.venv-test/bin/python tests/recorded.py numbers $(SUBJECTS)
 
 bench: .venv-bench/installed
 	.venv-bench/bin/python -m benchmarks $(PARTS)
