@@ -1,6 +1,7 @@
 """Exact probabilities of Boolean functions, through binary decision diagrams."""
 
 import functools
+import os
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -13,6 +14,7 @@ Gates = tuple[tuple[int, tuple[int, ...]], ...]
 
 _WORKING_ROOM = 4  # The steps on the way to a diagram may be larger than it is.
 _WORTH_SEARCHING = 100  # nodes
+_STACK_BYTES = 2**26  # oxidd's default, 1 GiB a manager, fails under a limit on memory.
 
 
 class TooLarge(Exception):
@@ -75,6 +77,7 @@ def _build(order: Sequence[int], gates: Gates, room: int) -> tuple[int, Any] | N
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
+    os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
     manager = BDDManager(room + 4 * len(order), min(room, 2**16), 1)
     manager.add_vars(len(order))
     levels = {event: level for level, event in enumerate(order)}
