@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, BinaryIO, Literal
 
+from hrasim.output.plain_marks import PLAIN_MARKS
+
 
 @contextmanager
 def guarded(name: Literal["stdout", "stderr"]) -> Iterator[list[OSError]]:
@@ -22,7 +24,7 @@ def guarded(name: Literal["stdout", "stderr"]) -> Iterator[list[OSError]]:
         return
     outlet = _Outlet(usual.buffer if usual else None)
     stream = io.TextIOWrapper(
-        outlet, usual.encoding if usual else "utf-8", "backslashreplace", line_buffering=True
+        outlet, usual.encoding if usual else "utf-8", PLAIN_MARKS, line_buffering=True
     )
     setattr(sys, name, stream)
     try:

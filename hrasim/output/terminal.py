@@ -14,6 +14,7 @@ from rich.text import Text
 
 from hrasim.engine.progress import Watcher
 from hrasim.errors import printable
+from hrasim.output.plain_marks import as_encodable
 from hrasim.output.table import Table
 
 _WIDEST = 10_000
@@ -46,7 +47,12 @@ class Silence(Watcher):
 
 
 def _text(text: str, style: str = "") -> Text:
-    return Text(printable(text), style)
+    return Text(_as_shown(text), style)
+
+
+def _as_shown(text: str) -> str:
+    """Return the characters that standard output will get, so that widths are measured on those."""
+    return as_encodable(printable(text), getattr(sys.stdout, "encoding", None) or "utf-8")
 
 
 def show_heading(title: str, *lines: str) -> None:
@@ -85,7 +91,7 @@ def show_tables(tables: Iterable[Table]) -> None:
 
 def _grid(table: Table) -> RichTable:
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for place, heading in enumerate(table.header):
+    for place, heading in enumerate(map(_as_shown, table.header)):
         if place < table.text_columns:
             grid.add_column(
                 _text(heading),
@@ -93,7 +99,7 @@ def _grid(table: Table) -> RichTable:
                 overflow="fold",
             )
         else:
-            longest = max(len(row[place]) for row in table.rows)
+            longest = max(len(_as_shown(row[place])) for row in table.rows)
             width = max([longest, *map(len, heading.split())])
             grid.add_column(
                 _text(heading),
