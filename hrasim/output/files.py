@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from hrasim.errors import StudyError
+from hrasim.output.overwriting import check_replaceable
 from hrasim.output.swap import (
     DRAFT,
     NEW,
@@ -26,6 +27,13 @@ _STOP_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
 
 
 def check_writable(folder: Path, names: tuple[str, ...] = ()) -> None:
+    """Refuse outputs that could not be written, or that would replace somebody else's file."""
+    _check_folder(folder, names)
+    for name in names:
+        check_replaceable(folder / name)
+
+
+def _check_folder(folder: Path, names: tuple[str, ...]) -> None:
     """Refuse a folder that could not take these files. Nothing is left behind."""
     try:
         existing = next(path for path in [folder, *folder.absolute().parents] if path.exists())
@@ -48,7 +56,7 @@ def check_writable(folder: Path, names: tuple[str, ...] = ()) -> None:
 def write_files(contents: Mapping[Path, bytes]) -> None:
     """Write files of one folder: all of them, or none. The folder's other files are not touched."""
     [folder] = {path.parent for path in contents}
-    check_writable(folder, tuple(path.name for path in contents))
+    _check_folder(folder, tuple(path.name for path in contents))
     path = next(iter(contents))
     try:
         finish_swap(folder)

@@ -8,6 +8,7 @@ import xarray as xr
 from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
+from hrasim.output.overwriting import is_replaceable
 from hrasim.output.plots.pictures import Helper, render_plots
 from hrasim.output.report.as_html import html_bytes
 from hrasim.output.report.content import report_of
@@ -36,7 +37,16 @@ def write_folder(
         )
     contents["report.html"] = html_bytes(report_of(views, plots))
     for plot in plots:
-        contents |= {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}
+        for name, picture in {f"{plot.name}.png": plot.png, f"{plot.name}.svg": plot.svg}.items():
+            if is_replaceable(folder / name):
+                contents[name] = picture
+            else:
+                warnings.warn(
+                    f"'{folder / name}' is not a plot as hrasim wrote it, so it was kept in place "
+                    "of this run's. Move it away, and run again.",
+                    StudyWarning,
+                    2,
+                )
     write_files({folder / name: content for name, content in contents.items()})
 
 

@@ -33,22 +33,7 @@ def checked_ending(path: Path) -> str:
         raise StudyError(
             f"Cannot write '{path}'. Give a name that ends in {listed(ENDINGS, 'or')}."
         )
-    if ending == ".xlsx" and path.is_file() and _holds_a_study(path):
-        raise StudyError(
-            f"'{path}' is a workbook that hrasim did not write as a report. Choose another name."
-        )
     return ending
-
-
-def _holds_a_study(path: Path) -> bool:
-    """A slip of the name must not cost the analyst the study itself."""
-    from hrasim.reading.entries import Invalid
-    from hrasim.reading.workbooks import every_sheet
-
-    try:
-        return "Rerun" not in every_sheet(path.read_bytes())[0]
-    except (Invalid, OSError):
-        return False
 
 
 def write_report(result: Result, path: str | os.PathLike[str]) -> None:
@@ -59,7 +44,8 @@ def write_report(result: Result, path: str | os.PathLike[str]) -> None:
     result : xarray.Dataset or xarray.DataTree
         From `run`, or from any one analysis.
     path : str or path
-        Its ending sets the format: ``.html``, ``.docx`` or ``.xlsx``.
+        Its ending sets the format: ``.html``, ``.docx`` or ``.xlsx``. It may replace an earlier
+        report, but no file that hrasim did not write.
 
     Returns
     -------
