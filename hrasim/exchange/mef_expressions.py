@@ -3,11 +3,11 @@
 import functools
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from statistics import NormalDist
 from typing import Any
 
-from hrasim.errors import quoted, unknown
+from hrasim.errors import listed, quoted, unknown
 from hrasim.reading.entries import Invalid
 from hrasim.reading.numbers import parse_number
 from hrasim.reading.xml_text import Element
@@ -31,6 +31,15 @@ _ARGUMENTS = {
 }
 
 
+def medians_note(names: Iterable[str]) -> str:
+    """The warning for lognormals, the one deviate whose point value in MEF is not hrasim's."""
+    return (
+        f"hrasim's point values take the median of each lognormal, here in {listed(map(quoted, names))}. "
+        "SCRAM and other Open-PSA tools take its mean, which is higher. For their figure, see the "
+        "mean from simulate: the two agree unless events share an uncertain parameter or are capped at 1."
+    )
+
+
 class Refused(Exception):
     def __init__(self, element: Element, message: str) -> None:
         super().__init__(message)
@@ -50,12 +59,14 @@ class Expressions:
         """`parameters` gives each one's name in the study, and its expression."""
         self._parameters, self._add_quantity = parameters, add_quantity
         self.notes: list[str] = []
+        self.with_lognormals: dict[str, None] = {}
+        """The events and parameters that hold a lognormal deviate, in order."""
         self._constants: dict[Element, float | None] = {}
 
     def number(self, element: Element, owner: str) -> Any:
         self._check(element)
         if element.tag.endswith("-deviate"):
-            return self._distribution(element)
+            return self._distribution(element, owner)
         return (
             self._constant(element)
             if element.tag in ("float", "int")
@@ -66,7 +77,7 @@ class Expressions:
         """A normal deviate is held from 0 to 1."""
         if element.tag == "normal-deviate":
             self._check(element)
-            mean, sd = self._distribution(element)["normal"].values()
+            mean, sd = self._distribution(element, owner)["normal"].values()
             if mean < 4 * sd:
                 self.notes.append(
                     f"{element.place}: the normal deviate of {quoted(owner)} can fall below "
@@ -81,7 +92,7 @@ class Expressions:
         if tag == "parameter":
             return f"`{self._parameters[element.attributes['name']][0]}`"
         if tag.endswith("-deviate"):
-            return f"`{self._add_quantity(owner, self._distribution(element))}`"
+            return f"`{self._add_quantity(owner, self._distribution(element, owner))}`"
         if not element.children:
             return f"({value!r})" if (value := self._constant(element) or 0.0) < 0 else repr(value)
         terms = [self.formula(child, owner) for child in element.children]
@@ -144,7 +155,7 @@ class Expressions:
             return sum(values) / len(values)
         return -values[0] if tag == "neg" else FUNCTIONS[tag](values[0])
 
-    def _distribution(self, element: Element) -> dict[str, Any]:
+    def _distribution(self, element: Element, owner: str) -> dict[str, Any]:
         values = [
             value for child in element.children if (value := self._constant(child)) is not None
         ]
@@ -160,6 +171,7 @@ class Expressions:
                 return {"normal": {"mean": first, "sd": second}}
             case "beta":
                 return {"beta": {"alpha": first, "beta": second}}
+        self.with_lognormals[owner] = None
         try:
             if not level:  # The mean and sd of the logarithm
                 return {

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import Problem, StudyError, listed, quoted, unknown
-from hrasim.exchange.mef_expressions import Expressions, Refused, unsupported
+from hrasim.exchange.mef_expressions import Expressions, Refused, medians_note, unsupported
 from hrasim.reading.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.reading.files import read_bytes
 from hrasim.reading.xml_text import Element, parse_xml
@@ -41,7 +41,10 @@ def read_mef(paths: Sequence[Path]) -> Entry:
     study = model.study(paths[0].stem) if not model.problems else Placed()
     if model.problems:
         raise StudyError(model.problems, listed(paths))
-    return Entry(study, "", "", [], model.expressions.notes)
+    notes = model.expressions.notes
+    if model.expressions.with_lognormals:
+        notes.append(medians_note(model.expressions.with_lognormals))
+    return Entry(study, "", "", [], notes)
 
 
 def _placed(element: Element, **values: Any) -> Placed:

@@ -3,7 +3,6 @@
 import dataclasses
 import json
 import math
-import re
 from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
@@ -11,9 +10,11 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from hrasim.analysis.public import quietly
 from hrasim.analysis.simulate import simulate
 from hrasim.errors import StudyError, listed, printable, quoted
-from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS
+from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS, medians_note
+from hrasim.exchange.mef_names import mef_name
 from hrasim.methods.panel import Question
 from hrasim.model.scenario import BASELINE
+from hrasim.output.spreadsheets import for_xml
 from hrasim.parts.quantities import OwnQuantities
 from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.trees import Trees
@@ -69,13 +70,16 @@ class _Writer:
             n: own for p in parts if isinstance(p, OwnQuantities) for n, own in p.defined.items()
         }
         self._names: dict[str, str] = {}
-        self._taken: set[str] = set()
+        self._allowed_ids = {name for name in (*trees.tasks, *self._own) if mef_name(name) == name}
+        self._taken = set(self._allowed_ids)
+        self._renamed: dict[str, str] = {}
+        self._with_lognormals: list[str] = []
         self._tree, self._data = Element("define-fault-tree", name="study"), Element("model-data")
         self._references: dict[str, Element] = {}
         self._at_mean: dict[str, Element] = {}
 
     def text(self) -> bytes:
-        SubElement(self._tree, "label").text = printable(self._model.title)
+        SubElement(self._tree, "label").text = for_xml(printable(self._model.title))
         for top in self._trees.roots:
             if (reference := self._reference(top)).tag != "gate":
                 self._tree.append(
@@ -101,8 +105,13 @@ class _Writer:
                 "since MEF lacks their method, gate or distribution. That loses their "
                 "uncertainty, any steps under them, and whatever they share, such as a "
                 "context or a nominal value, so a gate that joins several may come out too "
-                "low."
+                "low. A mean may also differ from the point value that evaluate gives."
             )
+        if self._with_lognormals:
+            yield medians_note(self._with_lognormals)
+        if self._renamed:
+            changes = (f"{quoted(old)} as {quoted(new)}" for old, new in self._renamed.items())
+            yield f"MEF does not allow every id as a name, so the file has {listed(changes)}."
         document = json.loads(self._model.document)
         lost = [key for key in _LEFT_OUT if document.get(key)]
         lost += [f"the quantity {quoted(name)}" for name in self._own if name not in self._names]
@@ -110,21 +119,29 @@ class _Writer:
             yield f"MEF holds only the baseline's trees, so the file has none of these: {listed(lost)}."
 
     def _fresh(self, text: str) -> str:
-        """MEF's names have no dots or spaces, and start with a letter."""
-        name = re.sub("[^A-Za-z0-9_-]|-(?=-|$)", "_", text)
-        name = name if re.match("[A-Za-z_]", name) else f"_{name}"
+        """Return a name like `text` that no id and no earlier definition has."""
+        name = mef_name(text)
         while name in self._taken:
             name += "_"
         self._taken.add(name)
         return name
 
+    def _name_for(self, identifier: str) -> str:
+        if identifier in self._allowed_ids:
+            self._allowed_ids.remove(identifier)
+            return identifier
+        self._renamed[identifier] = self._fresh(identifier)
+        return self._renamed[identifier]
+
     def _define(self, tag: str, name: str, title: str, body: Element) -> str:
         definition = SubElement(
-            self._tree if tag == "gate" else self._data, f"define-{tag}", name=self._fresh(name)
+            self._tree if tag == "gate" else self._data, f"define-{tag}", name=self._name_for(name)
         )
+        if any(element.tag == "lognormal-deviate" for element in body.iter()):
+            self._with_lognormals.append(name)
         label = title if title != name else name if name != definition.get("name") else ""
         if label:
-            SubElement(definition, "label").text = printable(label)
+            SubElement(definition, "label").text = for_xml(printable(label))
         definition.append(body)
         return definition.attrib["name"]
 
@@ -180,11 +197,11 @@ class _Writer:
 
     def _named(self, formula: Element | None) -> Element:
         assert formula is not None
-        return (
-            Element("gate", name=self._define("gate", "part", "part", formula))
-            if len(formula)
-            else formula
-        )
+        if not len(formula):
+            return formula
+        name = self._fresh("part")
+        self._tree.append(_element("define-gate", formula, name=name))
+        return Element("gate", name=name)
 
     def _hep(self, task: Task) -> Element:
         if task.hep is None or isinstance(task.hep, Question):

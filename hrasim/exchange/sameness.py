@@ -1,30 +1,39 @@
 """Whether two studies are one model, for checking what was written against what was read back."""
 
 import zlib
+from collections.abc import Callable
+from itertools import zip_longest
+from typing import Any
 
 import numpy as np
 
+from hrasim.errors import quoted
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.uncertainty.inputs import SampledInputs
 
+_FACTS: dict[str, Callable[[Model], list[tuple[Any, ...]]]] = {
+    "output": lambda model: [
+        (output.name, output.unit, output.kind, output.better)
+        for output in model.quantities.values()
+    ],
+    "scenario": lambda model: [(name,) for name in model.scenarios],
+    "variant": lambda model: [(variant.name,) for variant in model.variants],
+    "evidence": lambda model: [
+        (seen.id, seen.output, seen.count, seen.exposure, seen.weight) for seen in model.evidence
+    ],
+}
+"""For each kind of thing in a model, a row for each one, which starts with its id."""
+
 
 def difference(one: Model, other: Model) -> str:
     """The first thing in which they differ, or nothing."""
-    facts = {
-        "outputs": lambda model: [
-            (own.name, own.unit, own.kind, own.better) for own in model.quantities.values()
-        ],
-        "scenarios": lambda model: list(model.scenarios),
-        "variants": lambda model: [own.name for own in model.variants],
-        "evidence": lambda model: [
-            (own.id, own.output, own.count, own.exposure, own.weight) for own in model.evidence
-        ],
-        "settings": lambda model: (model.defaults, model.headline),
-    }
-    for name, fact in facts.items():
-        if fact(one) != fact(other):
-            return f"its {name}"
+    for kind, facts in _FACTS.items():
+        for written, read in zip_longest(facts(one), facts(other)):
+            if written != read:
+                return f"the {kind} {quoted((written or read)[0])}"
+    if (one.defaults, one.headline) != (other.defaults, other.headline):
+        return "its settings"
     for scenario in one.scenarios:
         ours, theirs = (
             Evaluation(own, SampledInputs(_points, own.copula))

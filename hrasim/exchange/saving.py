@@ -1,13 +1,14 @@
 """Write a study in the format that a file's ending names."""
 
+import io
 import json
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from hrasim.errors import StudyError, StudyWarning, listed
+from hrasim.errors import Problem, StudyError, StudyWarning, listed, quoted
 from hrasim.exchange.yaml_edits import as_yaml
 from hrasim.output.files import write_files
 from hrasim.study.load import study_from_entry
@@ -16,6 +17,7 @@ from hrasim.study.study import Study, model_of
 Written = tuple[bytes, list[str]]
 """A file, and notes on what it loses."""
 _QUOTED_NUMBER = re.compile(r'(?<= )"(-?[1-9]\d*(\.\d+)?e[-+]?\d\d?)"(?=,?$)', re.MULTILINE)
+_CELL = re.compile(r"sheet '(.+)', row (\d+), column ([A-Z]+)")
 
 
 def _yaml(study: Study) -> Written:
@@ -46,11 +48,29 @@ def _workbook(study: Study) -> Written:
         lost = difference(model_of(study), model_of(read))
         clues = [warning for warning in read.warnings if warning not in study.warnings]
     except StudyError as error:
-        lost, clues = "something", list(map(str, error.problems))
+        lost, clues = _text_at(content, error.problems), list(map(str, error.problems))
     if lost:
         advice = " ".join(["Write YAML, or rename what it misreads.", *clues[:3]])
         raise StudyError(f"A workbook would change {lost}, so none was written. {advice}")
     return content, []
+
+
+def _text_at(workbook: bytes, problems: Sequence[Problem]) -> str:
+    """Quote the first cell at fault, or its row if it is empty: the user never sees the workbook."""
+    import openpyxl
+
+    book = openpyxl.load_workbook(io.BytesIO(workbook))
+    for problem in problems:
+        if place := _CELL.fullmatch(problem.place):
+            sheet, row, column = place.groups()
+            cells = (book[sheet][f"{column}{row}"], *book[sheet][int(row)])
+            if filled := [cell.value for cell in cells if cell.value]:
+                return (
+                    quoted(filled[0])
+                    if cells[0].value
+                    else f"the row of {listed(map(quoted, filled))}"
+                )
+    return "something"
 
 
 _WRITERS: dict[str, Callable[[Study], Written]] = {

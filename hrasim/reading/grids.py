@@ -31,6 +31,13 @@ class Exact(str):
     """How its format shows another number, so that either could be meant."""
 
 
+class Verbatim(str):
+    """Text from a cell that is formatted as text, which no spreadsheet turns into a date."""
+
+    def strip(self, chars: str | None = None, /) -> "Verbatim":
+        return Verbatim(super().strip(chars))
+
+
 @dataclass(slots=True)
 class Row:
     """Rows count from 1, and columns from 0. Only a workbook has more than cells."""

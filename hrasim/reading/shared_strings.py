@@ -29,7 +29,15 @@ def rich_text(item: Element) -> RichText:
         text += part
         if part.strip() and is_on(run.find("{*}rPr/{*}strike")):
             is_struck = True
-    return RichText(_ESCAPE.sub(lambda code: chr(int(code[1], 16)), text), is_struck)
+    return RichText(unescaped(text), is_struck)
+
+
+def unescaped(text: str) -> str:
+    """Decode each _xHHHH_, which is a UTF-16 unit, so that two may make one character."""
+    if "_x" not in text:
+        return text
+    units = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
+    return units.encode("utf-16", "surrogatepass").decode("utf-16", "surrogatepass")
 
 
 class SharedStrings:

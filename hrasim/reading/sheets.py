@@ -9,7 +9,15 @@ from hrasim import limits
 from hrasim.errors import Problem, listed, quoted
 from hrasim.reading.cells import DATE, Values
 from hrasim.reading.entries import Entry, Invalid, Placed
-from hrasim.reading.grids import TOO_MANY_CELLS, Exact, Row, Spoilt, letters, turned_into_date
+from hrasim.reading.grids import (
+    TOO_MANY_CELLS,
+    Exact,
+    Row,
+    Spoilt,
+    Verbatim,
+    letters,
+    turned_into_date,
+)
 from hrasim.reading.headers import NOTES, REMARKS, Layout, nearly
 from hrasim.reading.margins import asides
 from hrasim.reading.names import Names, squashed
@@ -307,7 +315,7 @@ class _Reader:
         if (
             text
             and name not in ("title", "source")
-            and not isinstance(text, Spoilt)
+            and not isinstance(text, Spoilt | Verbatim)
             and DATE.fullmatch(text)
         ):
             text = turned_into_date(text)

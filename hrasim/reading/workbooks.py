@@ -22,7 +22,7 @@ from hrasim import limits
 from hrasim.errors import listed, unknown
 from hrasim.reading.entries import Invalid
 from hrasim.reading.grids import Grid
-from hrasim.reading.shared_strings import SharedStrings, is_on
+from hrasim.reading.shared_strings import SharedStrings, is_on, unescaped
 from hrasim.reading.worksheets import TRUE, Book, Style, sheet_rows
 
 _EAST_ASIAN_DATES = {*range(27, 37), *range(50, 59)}
@@ -53,9 +53,10 @@ def every_sheet(data: bytes) -> tuple[dict[str, Callable[[], Grid]], list[str]]:
         for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
             link = next((value for key, value in sheet.items() if key.endswith("}id")), "")
             if link in parts:
-                paths[sheet.attrib["name"]] = parts[link]
+                name = unescaped(sheet.attrib["name"])
+                paths[name] = parts[link]
                 if sheet.get("state", "visible") == "visible":
-                    visible.append(sheet.attrib["name"])
+                    visible.append(name)
     return {
         name: functools.partial(_grid, archive, own, book) for name, own in paths.items()
     }, visible

@@ -13,9 +13,17 @@ from openpyxl.utils.datetime import from_excel
 
 from hrasim import limits
 from hrasim.reading.entries import Invalid
-from hrasim.reading.grids import TOO_MANY_CELLS, Grid, Row, Spoilt, letters, turned_into_date
+from hrasim.reading.grids import (
+    TOO_MANY_CELLS,
+    Grid,
+    Row,
+    Spoilt,
+    Verbatim,
+    letters,
+    turned_into_date,
+)
 from hrasim.reading.number_formats import as_shown, hides_text
-from hrasim.reading.shared_strings import RichText, SharedStrings, rich_text
+from hrasim.reading.shared_strings import RichText, SharedStrings, rich_text, unescaped
 
 TRUE = ("1", "true")
 
@@ -175,7 +183,7 @@ class _Parser:
     def _value(self, cell: Element, namespace: str, remarks: list[str]) -> str:
         kind, saved = cell.get("t", "n"), cell.findtext(f"{namespace}v", "")
         style = self._book.styles.get(int(cell.get("s") or 0), Style())
-        found = RichText(saved)
+        found = RichText(unescaped(saved))
         if kind == "inlineStr" and (inline := cell.find(f"{namespace}is")) is not None:
             found = rich_text(inline)
         elif kind == "s" and saved:
@@ -199,7 +207,7 @@ class _Parser:
                 return as_shown(float(saved), style.number_format)
         if hides_text(style.number_format):
             remarks.append(_HIDDEN)
-        return found.text
+        return Verbatim(found.text) if style.number_format == "@" else found.text
 
     def _date(self, serial: float) -> str:
         try:

@@ -141,7 +141,9 @@ def test_own_tables_get_sheets_of_their_own(tmp_path):
 
 
 def test_a_study_that_a_workbook_would_change_is_refused(tmp_path):
-    study = hrasim.load_study({"tasks": [{"id": "a", "hep": 0.1}, {"id": "1-1-2020", "hep": 0.2}]})
+    steps = [{"id": "-", "hep": 0.1}, {"same_as": "-"}]  # In a sheet, a dash is an empty cell.
+    top = {"id": "a", "relation": "serial", "dependence": "none", "steps": steps}
+    study = hrasim.load_study({"tasks": [top]})
     assert "none was written" in refusal(written, study, tmp_path) and not list(tmp_path.iterdir())
 
 

@@ -10,7 +10,7 @@ from hrasim.exchange.workbook.topics import LIST_KEYS, TEXT_KEYS
 from hrasim.reading.cells import DATE, Values
 from hrasim.reading.entries import Invalid
 from hrasim.reading.forms import FORMS
-from hrasim.reading.grids import Spoilt, turned_into_date
+from hrasim.reading.grids import Spoilt, Verbatim, turned_into_date
 from hrasim.reading.phrases import phrase
 
 Keys = tuple[str | int, ...]
@@ -50,7 +50,7 @@ def read_cell(cell: str, keys: Sequence[str | int], values: Values = _PLAIN) -> 
         return cell[1:-1]
     if role in TEXT_KEYS:
         return str(cell)
-    if DATE.fullmatch(cell):
+    if DATE.fullmatch(cell) and not isinstance(cell, Verbatim):
         raise Invalid(turned_into_date(cell))
     if cell.startswith('["') or cell == "[]":
         try:

@@ -16,7 +16,7 @@ from hrasim.errors import StudyError, quoted
 from hrasim.exchange.workbook import topics
 from hrasim.exchange.workbook.layout import Grid, sheets_of
 from hrasim.methods.base import Method
-from hrasim.output.spreadsheets import put_text
+from hrasim.output.spreadsheets import for_workbook, put_text
 from hrasim.parts.tasks.keys import STEP_FIELDS, task_fields
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.reading.entries import Entry, Fields
@@ -24,11 +24,13 @@ from hrasim.reading.plain import from_python
 from hrasim.reading.terms import using_terms
 from hrasim.study.help import A_BELIEF, A_LEVEL, A_NUMBER, choices, levels_of, note_on
 from hrasim.study.keys import StudyFields
+from hrasim.study.sheets.expand import OWN_TABLES
 
 _SPARE_ROWS = 500
 _LONGEST_CELL = 32_767
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9]|\.0)?(e[-+]?\d\d?)?")
-_LABELS = {*topics.TEXT_KEYS, *topics.LIST_KEYS, "parent", "same_as", "setting", "epcs"}
+_LABELS = {*topics.TEXT_KEYS, *topics.LIST_KEYS, "parent", "same_as", "setting", "epcs", "variant"}
+_TABLE_LABELS = {label for table in OWN_TABLES.values() for label in table.labels}
 _START = (
     "A study for hrasim. Fill in the sheets that you need, and leave the others empty or delete them.",
     "For a first study: a title in Study, the steps in Tasks, and their conditions in "
@@ -75,12 +77,15 @@ class _Book:
         fields = (
             task_fields(*STEP_FIELDS) if name == topics.TASKS else topic.fields if topic else Fields
         )
+        labels = _LABELS.union(topic.keys if topic else ())
+        if name not in topics.ORDER:
+            labels |= _TABLE_LABELS
         if "notes" in grid.columns:
             self._annotate_settings(sheet, grid)
         for number, column in enumerate(grid.columns, 1):
             letter, texts = get_column_letter(number), [row.get(column, "") for row in grid.rows]
             is_series = bool(topic and topic.series and column not in (*topic.keys, *topic.columns))
-            is_label = not is_series and (column in _LABELS or bool(topic and column in topic.keys))
+            is_label = not is_series and column in labels
             note = self._series_note(name, column) if is_series else note_on(column, fields)
             self._head(sheet.cell(1, number), column, note or "A column of your own table.")
             for place, text in enumerate(texts, 2):
@@ -125,7 +130,8 @@ class _Book:
         )
         codes = self._method.step_choices().get(text, {})
         lines = [note, *(f"{code}: {title}" for code, title in codes.items() if title)]
-        cell.comment = Comment("\n".join(lines), "hrasim", width=380, height=120 + 20 * len(lines))
+        comment = for_workbook("\n".join(lines))
+        cell.comment = Comment(comment, "hrasim", width=380, height=120 + 20 * len(lines))
 
     def _annotate_settings(self, sheet: Any, grid: Grid) -> None:
         for place, row in enumerate(grid.rows, 2):
@@ -185,7 +191,7 @@ def _validate(sheet: Any, cells: str, formula: str) -> None:
 
 def _fill(cell: Any, text: str, is_text: bool) -> None:
     """A number that 15 digits cannot hold stays text, since a spreadsheet would round it."""
-    if len(text) > _LONGEST_CELL:
+    if len(for_workbook(text)) > _LONGEST_CELL:
         raise StudyError(f"{quoted(text)} is too long for a cell. Shorten it, or write YAML.")
     if not is_text and _NUMBER.fullmatch(text) and float(f"{float(text):.15g}") == float(text):
         cell.value = float(text)
