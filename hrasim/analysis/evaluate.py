@@ -11,7 +11,10 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import Details, attributes, output_coords, prior_notes, scenario_coords
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.model.evaluation import CAP_THRESHOLD, Evaluation
+from hrasim.model.model import Model
+from hrasim.model.scenario import BASELINE
 from hrasim.results.about import BY_OUTPUT
+from hrasim.results.control_modes import outside_mode_note
 from hrasim.study.study import Study, model_of
 
 
@@ -64,7 +67,11 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
     )
     result.update(joint_levels(model))
     return result.assign_attrs(
-        attributes(model, "evaluate", [*_cap_notes(result), *prior_notes(model)])
+        attributes(
+            model,
+            "evaluate",
+            [*_cap_notes(result), *_mode_notes(model, result), *prior_notes(model)],
+        )
     )
 
 
@@ -76,6 +83,14 @@ def point_values(scenarios: Sequence[Evaluation], outputs: Sequence[str]) -> np.
             "since a multiplier overflows. Check the largest of the method's numbers."
         )
     return values
+
+
+def _mode_notes(model: Model, result: xr.Dataset) -> list[str]:
+    """Warn only where a HEP has no nominal value, and so comes from the context as its mode does."""
+    if "nominal" in result and result["nominal"].sel(scenario=BASELINE).notnull().any():
+        return []
+    note = outside_mode_note(result, model.steps)
+    return [note] if note else []
 
 
 def _cap_notes(result: xr.Dataset) -> list[str]:

@@ -34,4 +34,5 @@ TABLES = {
     },
     "Cognitive profile": {"demand_profile": "Demands", "failure_profile": "Sum of the HEPs"},
 }
+NOT_USED = "not used"
 HEADINGS = {"output": "Task", "cpc": "Condition", "epc": "EPC"}

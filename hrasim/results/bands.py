@@ -171,7 +171,9 @@ class Bands(View):
             return []
         is_split = self._data["situation_contribution"].notnull().all(["scenario", "situation"])
         split = [
-            own for own, flag in zip(self.outputs.values(), is_split.values, strict=True) if flag
+            output
+            for output, flag in zip(self.outputs.values(), is_split.values, strict=True)
+            if flag and output.name not in self.unmodelled
         ]
         leading = [own for own in (*self.ranked_headline, *self.beside_headline) if own in split]
         return leading or split[:1]

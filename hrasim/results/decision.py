@@ -4,6 +4,7 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+from hrasim.parts.accidents.risk import LOSS, PLL
 from hrasim.results.labels import titles
 from hrasim.results.values import Estimate, Output
 from hrasim.results.view import View
@@ -51,10 +52,13 @@ class Decision(View):
         values, errors = (
             self._array(n, name).tolist() for n in ("net_benefit_band", "net_benefit_band_se")
         )
+        reason = self._text("reason", name)
+        if self.has_economics and not self.models_deaths:
+            reason = "deaths are not modelled"
         return Option(
             name, label, cost, lives, benefit,
             ratio("gcaf", cost.error), ratio("ncaf", math.hypot(cost.error, benefit.error)),
-            self._text("reason", name),
+            reason,
             net, dict(zip(self._array("quantile").tolist(), map(Estimate, values, errors), strict=True)),
             self._number("p_cost_effective", name), self._number("p_best", name),
         )  # fmt: skip
@@ -62,6 +66,14 @@ class Decision(View):
     @property
     def has_economics(self) -> bool:
         return not math.isnan(self.criterion)
+
+    @property
+    def models_deaths(self) -> bool:
+        return PLL not in self.unmodelled
+
+    @property
+    def models_losses(self) -> bool:
+        return LOSS not in self.unmodelled
 
     @property
     def criterion(self) -> float:

@@ -3,6 +3,7 @@
 import pandas as pd
 import xarray as xr
 
+from hrasim.parts.accidents.consequences import NOT_MODELLED, unmodelled_totals
 from hrasim.results.about import Result, parts_of
 from hrasim.results.views import Views
 
@@ -22,7 +23,8 @@ def summary(result: Result) -> pd.DataFrame:
     -------
     pandas.DataFrame
         For bands, a row for each scenario and output, with columns such as ``mean`` and ``band_0.95``.
-        Other results have a row for each factor, lever, step or option too.
+        Other results have a row for each factor, lever, step or option too. If a total
+        such as ``pll`` is 0 only because no outcome gives it a number, a column ``note`` says so.
 
     Examples
     --------
@@ -47,6 +49,9 @@ def summary(result: Result) -> pd.DataFrame:
             columns |= {
                 f"{name}_{label}": own.sel({others[0]: label}) for label in own[others[0]].values
             }
+    unmodelled = unmodelled_totals(Views(result).study.document)
+    if "output" in dims and (is_unmodelled := data["output"].isin(unmodelled)).any():
+        columns["note"] = xr.where(is_unmodelled, NOT_MODELLED, "")
     flat = xr.Dataset(
         {name: own.variable for name, own in columns.items()},
         {dim: data[dim].variable for dim in dims},

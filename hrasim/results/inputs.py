@@ -5,6 +5,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.errors import printable
+from hrasim.parts.accidents.consequences import written_values
+from hrasim.parts.accidents.risk import PLL
 from hrasim.parts.quantities import QuantityFields, in_full
 from hrasim.results.about import About
 
@@ -31,6 +33,26 @@ class WrittenStudy:
         """Only a method gives steps conditions."""
         method = self.document.get("method")
         return bool(self.tasks and (method.get("name") if isinstance(method, dict) else method))
+
+    @property
+    def assessed_steps(self) -> set[str]:
+        """The ids of the leaves, and of the branches that are assessed whole."""
+        method = self.document.get("method")
+        whole = (method.get("whole") if isinstance(method, dict) else None) or []
+        found = {str(name).strip() for name in (whole if isinstance(whole, list) else [whole])}
+        waiting = list(self.tasks)
+        while waiting:
+            task = waiting.pop()
+            if task.get("steps"):
+                waiting += task["steps"]
+            elif "same_as" not in task:
+                found.add(str(task["id"]).strip())
+        return found
+
+    @property
+    def has_deaths(self) -> bool:
+        """Whether an accident can kill, in any scenario."""
+        return any(value not in (0, "0") for value in written_values(self.document, PLL))
 
     @property
     def about(self) -> dict[str, str]:

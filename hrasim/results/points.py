@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
+from hrasim.results.control_modes import outside_mode_note
 from hrasim.results.details import Columns, Grid, columns_of, grid_of
 from hrasim.results.values import Output
 from hrasim.results.view import View
@@ -15,6 +17,7 @@ from hrasim.results.view import View
 _OF_ALL_METHODS = ("point", "point_best", "point_worst", "capped", "capped_within")
 _FACTS = ("output_unit", "output_kind", "output_better")
 _TOO_LONG_TO_LIST = ("cpc_beta",)
+_MARKS = ("pooled_status",)
 
 
 class Ignorance(NamedTuple):
@@ -78,6 +81,10 @@ class Points(View):
         """One of the baseline's intermediate values, if the method has it."""
         return self._details.get(name)
 
+    @property
+    def outside_mode_note(self) -> str:
+        return outside_mode_note(self._data, self.study.assessed_steps)
+
     def columns(self) -> list[Columns]:
         """The baseline's intermediate values that have one axis."""
         by_axis: dict[str, list[str]] = {"output": []}
@@ -91,9 +98,17 @@ class Points(View):
         variables = self._details.data_vars.items()
         return [grid_of(self._details, str(name)) for name, v in variables if v.ndim == 2]
 
+    @property
+    def unused_beliefs(self) -> list[str]:
+        """The conditions whose pooled belief no step of the baseline takes."""
+        if "pooled_status" not in self._data:
+            return []
+        status = self._data["pooled_status"].sel(scenario=BASELINE)
+        return status["cpc"].values[status.values == NOT_USED].tolist()
+
     @cached_property
     def _details(self) -> xr.Dataset:
-        others = [*_OF_ALL_METHODS, *_FACTS, *_TOO_LONG_TO_LIST]
+        others = [*_OF_ALL_METHODS, *_FACTS, *_TOO_LONG_TO_LIST, *_MARKS]
         return (
             self._data.sel(scenario=BASELINE)
             .drop_vars(others, errors="ignore")

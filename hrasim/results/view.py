@@ -7,7 +7,9 @@ import numpy as np
 import xarray as xr
 
 from hrasim.errors import StudyError, quoted
+from hrasim.parts.accidents.consequences import unmodelled_totals
 from hrasim.results.about import About
+from hrasim.results.inputs import WrittenStudy
 from hrasim.results.labels import titles
 from hrasim.results.older import filled
 from hrasim.results.values import Estimate, Output, outputs_of
@@ -38,6 +40,15 @@ class View:
             data = _with_axis(data, axis)
         self._data = filled(data).transpose(*_FIRST_AXES, ..., missing_dims="ignore")
         self._places: dict[Hashable, dict[object, int]] = {}
+
+    @cached_property
+    def study(self) -> WrittenStudy:
+        return WrittenStudy(self.about)
+
+    @cached_property
+    def unmodelled(self) -> list[str]:
+        """The names of the totals that are 0 only because no outcome gives them a number."""
+        return unmodelled_totals(self.study.document)
 
     @cached_property
     def scenarios(self) -> dict[str, str]:

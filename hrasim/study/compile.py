@@ -18,6 +18,7 @@ from hrasim.study.evidence import read_evidence
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
 from hrasim.study.provenance import check_provenance
+from hrasim.study.scale_warnings import with_scale_warnings
 from hrasim.study.scenarios import read_scenarios
 from hrasim.study.variants import automatic_variants, read_variants
 
@@ -55,7 +56,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     warn_of_aliases(study)
     title = fields.title or default_title
     document = json.dumps({**study.value, "format": fields.format, "title": title})
-    return Model(
+    model = Model(
         title,
         tuple(dict.fromkeys(study.warnings)),
         scenarios,
@@ -67,6 +68,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         variants,
         functools.partial(automatic_variants, baseline, study["correlations"].value or []),
     )
+    return with_scale_warnings(model)
 
 
 def _read_headline(entry: Entry, names: Collection[str]) -> tuple[str, ...]:

@@ -6,6 +6,19 @@ SECTIONS = {
     "accidents": "Accidents", "evidence": "Evidence", "economics": "Economics",
     "correlations": "Correlations", "terms": "Terms", "scenarios": "Options", "variants": "Variants",
 }  # fmt: skip
+KEYED_BY_ID = (
+    "context", "experts", "situations", "tasks", "quantities", "accidents", "outcomes", "evidence",
+    "terms", "scenarios", "variants", "effects", "factors", "groups",
+)  # fmt: skip
+REFERS_TO = {
+    "combine": "scenario",
+    **dict.fromkeys(("task", "tasks", "whole", "own_ship", "output"), "task"),
+    **dict.fromkeys(
+        ("context", "improve", "worsen", "between", "influence", "pii", "cpcs", "factors"),
+        "condition",
+    ),
+}
+"""For a key of the format, the kind of thing that the ids under it name."""
 _WORDS = {
     "hep": "HEP",
     "epcs": "EPCs",

@@ -69,6 +69,7 @@ class Watching(Watcher):
 class StepEstimate(NamedTuple):
     bands: Bands
     mode: str
+    mode_note: str
 
 
 class Estimates:
@@ -167,12 +168,15 @@ def _first_estimate(study: Study, most: int) -> Bands:
 def _step(study: Study, name: str) -> StepEstimate | None:
     if name not in study.outputs:
         return None
-    mode = Points(quietly(evaluate)(study, name)).detail("control_mode")
+    points = Points(quietly(evaluate)(study, name))
+    mode = points.detail("control_mode")
     samples = min(
         model_of(study).defaults.samples, _MOST_REFINED if model_of(study).is_updated else 4 * QUICK
     )
     return StepEstimate(
-        Bands(quietly(simulate)(study, samples, outputs=name)), "" if mode is None else mode.item()
+        Bands(quietly(simulate)(study, samples, outputs=name)),
+        "" if mode is None else mode.item(),
+        points.outside_mode_note,
     )
 
 

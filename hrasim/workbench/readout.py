@@ -7,6 +7,7 @@ from nicegui import ui
 
 from hrasim.model.scenario import BASELINE
 from hrasim.output import amounts, digits
+from hrasim.output.unmodelled import not_modelled_sentence
 from hrasim.results.bands import Band, Bands
 from hrasim.results.values import Output
 from hrasim.workbench.bench import Bench
@@ -75,6 +76,9 @@ class Readout:
             return
         output = bands.main_output
         heading(amounts.titled(output))
+        if output.name in bands.unmodelled:
+            ui.label(not_modelled_sentence(output)).props("id=band")
+            return
         band = bands.band(BASELINE, output)
         with ui.row().classes("items-baseline gap-2"):
             ui.label(amounts.bare(band.mean, output)).classes("big").props("id=mean")
@@ -128,6 +132,8 @@ class Readout:
             ui.label(_span(step.bands, band, output))
             if step.mode:
                 ui.label(f"Control mode: {step.mode}").props("id=mode")
+            if step.mode_note:
+                ui.label(step.mode_note).classes("note")
 
     def _draw_ranking(self) -> None:
         _, shares, levers = self._estimates.ranking

@@ -13,6 +13,7 @@ from hrasim.methods.base import (
     Method,
     OnlyIf,
     ScenarioInputs,
+    Usage,
     WholeOptions,
     per_scenario,
 )
@@ -23,6 +24,7 @@ from hrasim.methods.kinds import Kind, NameOrBelief, read_kind
 from hrasim.methods.nominal import NominalOptions, Nominals
 from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
+from hrasim.methods.workings import NOT_USED
 from hrasim.model.part import Detail, Published
 from hrasim.reading import forms
 from hrasim.reading.entries import Entry, Fields
@@ -227,10 +229,13 @@ class Cream(Method):
         }
         return details + [Detail(*pair) for pair in found.items()]
 
-    def _pooled_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
-        """Of the experts' general beliefs."""
+    def _pooled_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:
+        """Yield the experts' general beliefs, and mark those that no step takes."""
+        used = {question.name for question in usage.questions}
         for name in (name for name in self.conditions if name in inputs.panel.general):
             yield from self._belief_details("pooled", name, inputs, inputs.panel.general[name])
+            if inputs.panel.general[name].name not in used:
+                yield Detail("pooled_status", NOT_USED, {"cpc": [name]})
 
     def _belief_details(
         self, prefix: str, name: str, inputs: ScenarioInputs, question: Question[Any]

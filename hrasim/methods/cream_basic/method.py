@@ -54,5 +54,5 @@ class BasicCream(Cream):
             f"{self.options.name} with CPCs '{self.catalogue.name}'",
             list(self._published_levels()),
             idle,
-            self._pooled_details,
+            lambda inputs: self._pooled_details(inputs, usage),
         )

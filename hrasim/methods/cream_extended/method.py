@@ -21,7 +21,7 @@ from hrasim.methods.base import (
     per_scenario,
 )
 from hrasim.methods.cream import functions
-from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES
+from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES, published_failure_types
 from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, Step, apart
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
 from hrasim.methods.judgement import graded_index
@@ -96,6 +96,19 @@ class ExtendedCream(Cream):
             )
         elif any(expert.influence for expert in experts):
             entry.warn("the experts' influence scores are ignored without influence: dematel.")
+
+    def codes_with_mismatched_nominals(self, steps: Sequence[Step]) -> list[str]:
+        """Return the failure types in which Hollnagel's weights meet another's values by default."""
+        options = self.options
+        has_chosen = options.weights is not None or options.failure_types is not None
+        if options.influence != "weights" or has_chosen:
+            return []
+        hollnagel = published_failure_types("hollnagel")
+        return [
+            code
+            for code in sorted(set(_codes(steps)) - set(self.nominals.replaced))
+            if self.nominals.table[code].nominal != hollnagel[code].nominal
+        ]
 
     @per_scenario
     def _influence(self, inputs: ScenarioInputs) -> PerEncounter[dematel.Influence]:
@@ -216,7 +229,7 @@ class ExtendedCream(Cream):
             f"{self.options.name} with {tables}",
             published,
             idle,
-            self._study_details,
+            lambda inputs: self._study_details(inputs, usage),
             {"failure_types": [n for n in FAILURE_TYPE_SOURCES if n != self.failure_types]},
         )
 
@@ -230,7 +243,7 @@ class ExtendedCream(Cream):
                     f"{cpc.title}: weight on {function}", values, functions.WEIGHTS_SOURCE
                 )
 
-    def _study_details(self, inputs: ScenarioInputs) -> Iterator[Detail]:
+    def _study_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:
         if self.options.influence == "dematel":
             found = lift(
                 lambda own: np.array([own.weights, own.prominence, own.net]),
@@ -244,7 +257,7 @@ class ExtendedCream(Cream):
             for (name, cpc), weight in zip(self.catalogue.cpcs.items(), weights, strict=True):
                 indices = [weight * part for part in self.catalogue.columns[self.column][name]]
                 yield Detail("adjusting_index", [indices], {"cpc": [name], "level": cpc.levels})
-        yield from self._pooled_details(inputs)
+        yield from self._pooled_details(inputs, usage)
 
 
 def _times(pair: Sequence[Value]) -> Value:

@@ -37,6 +37,8 @@ def answers(run: Views) -> dict[str, list[str]]:
     }
     if Decision in run:
         found["What should we do?"] = list(decision.what_to_do(run[Decision]))
+    else:
+        found["What do the scenarios change?"] += decision.limits_of_advice(run[Bands])
     if Robustness in run:
         found["Would another model say the same?"] = list(variants.what_holds(run[Robustness]))
     return found

@@ -6,9 +6,13 @@ from collections.abc import Callable, Iterator
 from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
 from hrasim.output import amounts, digits
+from hrasim.parts.accidents.risk import LOSS, PLL
 from hrasim.results.bands import Bands
 from hrasim.results.decision import Decision, Option
 from hrasim.results.values import Estimate, Z
+from hrasim.results.view import View
+
+_CONSEQUENCES = {PLL: "deaths", LOSS: "losses"}
 
 
 def update(result: Bands) -> Iterator[str]:
@@ -19,6 +23,18 @@ def update(result: Bands) -> Iterator[str]:
             f"These take account of the evidence, but for the point value. The mean of {output.label} was "
             f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
         )
+
+
+def limits_of_advice(result: View) -> Iterator[str]:
+    """Say what a recommendation leaves out about lives and losses."""
+    if result.study.has_deaths:
+        yield (
+            "Lives are at stake, and tolerability was not assessed: a risk that is intolerable "
+            "must be reduced whatever the cost."
+        )
+    if result.unmodelled:
+        missing = [word for total, word in _CONSEQUENCES.items() if total in result.unmodelled]
+        yield f"{listed(missing).capitalize()} are not modelled, and were not weighed."
 
 
 def what_to_do(result: Decision) -> Iterator[str]:
@@ -73,6 +89,7 @@ def what_to_do(result: Decision) -> Iterator[str]:
             f"Knowing every input before choosing would be worth {worth(result.evpi)}, so no further "
             f"study is worth more.{_first_to_learn(result, worth)}"
         )
+    yield from limits_of_advice(result)
 
 
 def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:

@@ -8,6 +8,7 @@ from hrasim.model.scenario import BASELINE
 from hrasim.output import amounts, digits
 from hrasim.output.amounts import in_words
 from hrasim.output.digits import percent, with_unit
+from hrasim.output.unmodelled import not_modelled_sentence
 from hrasim.results.bands import Bands, Change
 from hrasim.results.values import Estimate, Output
 
@@ -27,6 +28,9 @@ def bands(result: Bands) -> Iterator[str]:
 
 
 def _band(result: Bands, output: Output) -> Iterator[str]:
+    if output.name in result.unmodelled:
+        yield not_modelled_sentence(output)
+        return
     band, unit = result.band(BASELINE, output), output.unit
     point, mean = with_unit(digits.amount(band.point), unit), in_words(band.mean, output)
     if not band.is_uncertain:

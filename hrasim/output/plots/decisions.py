@@ -115,8 +115,9 @@ def cost_effectiveness(result: Result, ax: Axes | None = None) -> Axes:
         key=lambda own: own.gcaf.value,
     )
     if not options:
+        reason = "No option has a cost for each life saved."
         return style.explain(
-            style.axes(ax, height=1.5), "No option has a cost for each life saved."
+            style.axes(ax, height=1.5), reason if view.models_deaths else "Deaths are not modelled."
         )
     options = options[: style.MOST_ROWS.get()]
     ax, y = style.axes(ax, 2 * len(options)), np.arange(len(options))

@@ -63,7 +63,8 @@ def bands(
     """
     view = Views(result)[Bands]
     scenario = style.chosen_scenario(view.scenarios, scenario)
-    names = view.outputs if outputs is None else outputs
+    modelled = [name for name in view.outputs if name not in view.unmodelled]
+    names = (modelled or view.outputs) if outputs is None else outputs
     shown = [style.chosen_output(view, name) for name in names]
     if not shown:
         raise StudyError("outputs: the list is empty. Name at least one.")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from hrasim.errors import printable
 from hrasim.methods.base import Options
+from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
 from hrasim.output import answers
 from hrasim.output.plots.pictures import Plot
@@ -272,6 +273,11 @@ class _Builder:
             "unless the study gives its source. A belief that sums to less than 1 leaves the rest unknown.",
             "note",
         )
+        if any(row.status == NOT_USED for row in inputs):
+            legend = legend._replace(
+                text=f"{legend.text} An input is not used if no step takes it in any scenario, as "
+                "when another overrides it."
+            )
         yield Section(
             "Appendix A. The inputs",
             "Inputs",

@@ -5,11 +5,13 @@ from collections import Counter
 from collections.abc import Iterator
 
 from hrasim.errors import listed
+from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
 from hrasim.output import amounts, digits
 from hrasim.output.answers import actions, decision, variants
 from hrasim.output.report.blocks import Block, Heading, Paragraph, Section, paragraphs
 from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
+from hrasim.output.unmodelled import not_modelled_sentence
 from hrasim.results.bands import Bands
 from hrasim.results.decision import Decision
 from hrasim.results.levers import Levers
@@ -34,12 +36,10 @@ def first_page(run: Views, inputs: list[Input]) -> Section:
     ]
     lead, *rest = _answer(bands)
     blocks += [Heading("The answer"), Paragraph(lead, "lead"), *paragraphs(rest)]
-    blocks += [
-        Heading("The recommendation"),
-        *paragraphs(
-            list(_recommendation(run)) or ["The study has no option or condition to recommend."]
-        ),
-    ]
+    advice = list(_recommendation(run)) or ["The study has no option or condition to recommend."]
+    if Decision not in run:
+        advice += decision.limits_of_advice(bands)
+    blocks += [Heading("The recommendation"), *paragraphs(advice)]
     blocks += [Heading("How far it can be trusted"), *paragraphs(_trust(run, inputs))]
     return Section(
         "Summary", "Summary", [*blocks, Heading("Warnings"), *_warnings(run.about.warnings)]
@@ -60,6 +60,9 @@ def _answer(bands: Bands) -> Iterator[str]:
     output = bands.main_output
     band = bands.band(BASELINE, output)
     mean = amounts.in_words(band.mean, output)
+    if output.name in bands.unmodelled:
+        yield not_modelled_sentence(output)
+        return
     if band.is_uncertain:
         least, most = amounts.quantiles(band, output, bands.ends)
         span = " to ".join(map(digits.percent, bands.ends))
@@ -126,6 +129,8 @@ def _trust(run: Views, inputs: list[Input]) -> Iterator[str]:
         f"published tables, {counts[SOURCED]:,} are given "
         f"with a source, and {counts[ASSUMED]:,} are assumed."
     )
+    if counts[NOT_USED]:
+        yield f"The rest, {counts[NOT_USED]:,} in all, are marked there as not used."
     if Robustness in run and len(run[Robustness].variants) > 1:
         yield from list(variants.what_holds(run[Robustness]))[:-1]
     else:

@@ -2,16 +2,27 @@
 
 import itertools
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from hrasim.methods.workings import NOT_USED
 from hrasim.output.table import Table
 from hrasim.reading.forms import FORMS
 from hrasim.reading.phrases import phrase
 from hrasim.results.levers import Levers
 from hrasim.results.views import Views
+from hrasim.study.load import study_from_mapping
 from hrasim.study.provenance import item_key, route_of
-from hrasim.study.words import SECTIONS, capitalised, comparison_in_words, word_for
+from hrasim.study.study import model_of
+from hrasim.study.unused_inputs import Route, unused_inputs
+from hrasim.study.words import (
+    KEYED_BY_ID,
+    REFERS_TO,
+    SECTIONS,
+    capitalised,
+    comparison_in_words,
+    word_for,
+)
 
 PUBLISHED, SOURCED, ASSUMED = "published", "given with a source", "assumed"
 
@@ -30,20 +41,22 @@ class Input(NamedTuple):
 
 def inputs_of(views: Views) -> list[Input]:
     document = views.study.document
-    titles = dict(views[Levers].labels) if Levers in views else {}
-    titles = {name: title for name, title in titles.items() if not name.isdecimal()}
-    for task in _every_task(views.study.tasks):
-        titles[str(task["id"])] = views.study.label_of(task)
-    titles |= {
-        name: own["title"]
-        for name, own in (document.get("scenarios") or {}).items()
-        if (own or {}).get("title")
+    levers = views[Levers].labels if Levers in views else {}
+    titles = {
+        "condition": {name: title for name, title in levers.items() if not name.isdecimal()},
+        "scenario": {
+            name: (scenario or {}).get("title") or ""
+            for name, scenario in (document.get("scenarios") or {}).items()
+        },
+        "task": {
+            str(task["id"]): views.study.label_of(task) for task in _every_task(views.study.tasks)
+        },
     }
     routes = {
         route_of(document, path): str(text)
         for path, text in (document.get("sources") or {}).items()
     }
-    lister = _Lister(titles, routes)
+    lister = _Lister(titles, routes, _unused_routes(views))
     found = []
     for key, section in SECTIONS.items():
         value = (
@@ -51,14 +64,29 @@ def inputs_of(views: Views) -> list[Input]:
             if key == "tasks" and document.get(key)
             else document.get(key)
         )
-        for label, text, source in lister.rows(value, (key,), [], ""):
-            found.append(
-                Input(section, label or section, text, SOURCED if source else ASSUMED, source)
-            )
+        for label, text, status, source in lister.rows(value, (key,), [], ""):
+            found.append(Input(section, label or section, text, status, source))
     return found + [
         Input("Published tables", name, value.replace("_", " "), PUBLISHED, source)
         for name, value, source in views.about.published
     ]
+
+
+def _unused_routes(views: Views) -> set[Route]:
+    if not views.study.has_conditions and not views.study.document.get("experts"):
+        return set()
+    document = {key: value for key, value in views.study.document.items() if key != "variants"}
+    return unused_inputs(model_of(study_from_mapping(document)))
+
+
+def _holds_ids(route: Route) -> bool:
+    """Return whether the keys at a route are the study's own ids, and not keys of the format."""
+    return bool(route) and route[-1] in KEYED_BY_ID and not _holds_ids(route[:-1])
+
+
+def _format_key(route: Route) -> str:
+    """Return the last key of a route, unless it is an id, which may be spelt like any key."""
+    return "" if _holds_ids(route[:-1]) else route[-1]
 
 
 def _every_task(steps: list[Any], source: Any = None) -> Iterator[dict[str, Any]]:
@@ -70,18 +98,24 @@ def _every_task(steps: list[Any], source: Any = None) -> Iterator[dict[str, Any]
 
 class _Lister:
     def __init__(
-        self, titles: Mapping[str, str], sources: Mapping[tuple[str, ...] | None, str]
+        self,
+        titles: Mapping[str, Mapping[str, str]],
+        sources: Mapping[Route | None, str],
+        unused: Collection[Route],
     ) -> None:
-        self._titles, self._sources = titles, sources
-        self._owners = {route[:k] for route in sources if route for k in range(len(route))}
+        """`titles` is by kind of thing, and then by id."""
+        self._titles, self._sources, self._unused = titles, sources, unused
+        self._owners = {
+            route[:k] for route in (*sources, *unused) if route for k in range(len(route))
+        }
 
     def rows(
-        self, value: Any, route: tuple[str, ...], labels: list[str], source: str
-    ) -> Iterator[tuple[str, str, str]]:
-        """Splits a value until each part is short enough to read, and has one source."""
+        self, value: Any, route: Route, labels: list[str], source: str
+    ) -> Iterator[tuple[str, str, str, str]]:
+        """Splits a value until each part is short enough to read, and has one status and source."""
         if value is None or value in ({}, []):
             return
-        is_thing = isinstance(value, dict) and route[-1] not in ("context", "quantities", "terms")
+        is_thing = isinstance(value, dict) and not _holds_ids(route)
         source = (
             self._sources.get(route)
             or (
@@ -92,11 +126,8 @@ class _Lister:
             or source
         )
         if is_thing and len(route) > 1:
-            labels = (
-                [*labels[:-1], self._titles.get(route[-1]) or str(value.get("title") or labels[-1])]
-                if "title" in value
-                else labels
-            )
+            if value.get("title") and route[:-1] != ("tasks",):
+                labels = [*labels[:-1], str(value["title"])]
             value = {
                 key: own for key, own in value.items() if key not in _NAMES and own is not None
             }
@@ -104,8 +135,8 @@ class _Lister:
             len(route) > 1 and self._is_one_row(value, route)
         ):
             if value != {}:
-                text = ": ".join(labels)
-                yield capitalised(text), self._text(value), source
+                label = capitalised(": ".join(labels))
+                yield label, self._text(value, route), self._status(route, source), source
             return
         items = (
             value.items()
@@ -114,27 +145,33 @@ class _Lister:
         )
         for key, own in items:
             is_place = isinstance(value, list) and not (isinstance(own, dict) and "id" in own)
-            name = str(int(key) + 1) if is_place else self._name(key)
-            if route == ("comparisons",) or route[-1] == "comparisons":
-                name = f"{self._name(own['task'])}, " if "task" in own else ""
+            name = str(int(key) + 1) if is_place else self._name(key, route)
+            if _format_key(route) == "comparisons":
+                name = f"{self._name(own['task'], ('task',))}, " if "task" in own else ""
                 name += comparison_in_words(own)
                 own = own["grades"]
+            is_silent = len(route) > 1 and _format_key((*route, key)) in _SILENT
             yield from self.rows(
-                own,
-                (*route, key),
-                labels if key in _SILENT and len(route) > 1 else [*labels, name],
-                source,
+                own, (*route, key), labels if is_silent else [*labels, name], source
             )
 
-    def _is_one_row(self, value: Any, route: tuple[str, ...]) -> bool:
+    def _status(self, route: Route, source: str) -> str:
+        if any(route[: k + 1] in self._unused for k in range(len(route))):
+            return NOT_USED
+        return SOURCED if source else ASSUMED
+
+    def _is_one_row(self, value: Any, route: Route) -> bool:
         parts = list(value.values() if isinstance(value, dict) else value)
         if (
             isinstance(value, dict)
             and len(value) == 1
             and value.keys() <= {*FORMS, "share", "blend"}
+            and not _holds_ids(route)
         ):
             return True
-        if route in self._owners or route[-1] == "context" or '"source"' in json.dumps(value):
+        if route in self._owners or _format_key(route) in ("context", "outcomes"):
+            return False
+        if '"source"' in json.dumps(value):
             return False
         is_flat = not any(isinstance(own, dict | list) for own in parts)
         has_lists = isinstance(value, dict) and value.keys() & {
@@ -144,28 +181,41 @@ class _Lister:
             "outcomes",
             "influence",
         }
-        return is_flat or (not has_lists and len(self._text(value)) <= _LONGEST)
+        return is_flat or (not has_lists and len(self._text(value, route)) <= _LONGEST)
 
-    def _name(self, key: object) -> str:
-        return self._titles.get(str(key)) or word_for(key)
+    def _name(self, word: object, route: Route) -> str:
+        """Put a key or a value at a route into words. An id takes a title only from its own kind."""
+        kind = REFERS_TO.get(_format_key(route))
+        if len(route) > 1 and _format_key(route[:-1]) == "influence":
+            kind = "condition"
+        if kind and (title := self._titles[kind].get(str(word))):
+            return title
+        if _holds_ids(route) and kind != "condition":
+            return str(word).replace("_", " ")
+        return word_for(word)
 
-    def _text(self, value: Any) -> str:
+    def _text(self, value: Any, route: Route) -> str:
         if isinstance(value, list):
-            return ", ".join(map(self._text, value))
-        if not isinstance(value, dict):
-            return (
-                self._name(value)
-                if isinstance(value, str) and not value[:1].isdigit()
-                else str(value)
+            return ", ".join(
+                self._text(item, (*route, item_key(item, k)) if isinstance(item, dict) else route)
+                for k, item in enumerate(value)
             )
-        if len(value) == 1 and value.keys() <= FORMS.keys():
+        if not isinstance(value, dict):
+            if not isinstance(value, str) or value[:1].isdigit():
+                return str(value)
+            is_choice = route[-2:] in (("method", "influence"), ("method", "cpcs"))
+            return word_for(value) if is_choice else self._name(value, route)
+        if _holds_ids(route):
+            parts = {key: part for key, part in value.items() if part is not None}
+            names = {key: f"{self._name(key, route)}: " for key in parts}
+        elif len(value) == 1 and value.keys() <= FORMS.keys():
             return phrase(value).replace(" |", ",")
-        parts = {key: own for key, own in value.items() if key not in _NAMES and own is not None}
-        names = {key: "" if key == "value" else f"{word_for(key)} " for key in parts}
-        is_belief = not any(isinstance(own, dict | list) for own in parts.values())
+        else:
+            parts = {k: part for k, part in value.items() if k not in _NAMES and part is not None}
+            names = {key: "" if key == "value" else f"{word_for(key)}: " for key in parts}
+        is_belief = not any(isinstance(part, dict | list) for part in parts.values())
         return (", " if is_belief else "; ").join(
-            f"{names[key].rstrip() + ': ' if names[key] else ''}{self._text(own)}"
-            for key, own in parts.items()
+            names[key] + self._text(part, (*route, key)) for key, part in parts.items()
         )
 
 

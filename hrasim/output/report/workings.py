@@ -9,6 +9,7 @@ from hrasim.methods.workings import HEADINGS, TABLES
 from hrasim.output import digits
 from hrasim.output.table import Table
 from hrasim.output.tabulate.details import heading
+from hrasim.output.tabulate.points import with_unused_marked
 from hrasim.results.points import Points
 
 
@@ -30,6 +31,11 @@ def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]
         if list(arrays) == ["Nominal"]:
             title = "Nominal values"
         table = _table(title, arrays, {"output": labels, "cpc": titles})
+        if "control_mode" in columns:
+            table = table._replace(note=points.outside_mode_note)
+        if columns.keys() & {"pooled_belief", "pooled_ignorance"}:
+            unused = [titles.get(name) or name.replace("_", " ") for name in points.unused_beliefs]
+            table = with_unused_marked(table, unused)
         if table.rows:
             yield table
 

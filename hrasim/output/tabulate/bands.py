@@ -11,6 +11,7 @@ from hrasim.output.digits import percent
 from hrasim.output.table import Table
 from hrasim.output.tabulate.decisions import evidence_tables, fn_tables
 from hrasim.output.tabulate.details import grid_table
+from hrasim.parts.accidents.consequences import NOT_MODELLED
 from hrasim.results.bands import Bands
 from hrasim.results.values import Output
 
@@ -37,6 +38,8 @@ def band_table(result: Bands, scenario: str) -> Table:
         row += amounts.quantiles(band, output, levels)
         if has_caps:
             row.append(digits.percentage(band.capped, result.about.samples))
+        if output.name in result.unmodelled:
+            row = [titled(output), NOT_MODELLED] + [""] * (len(header) - 2)
         rows.append(row)
     return Table(f"Uncertainty: {result.scenarios[scenario]}", header, rows, note)
 
@@ -122,6 +125,8 @@ def situation_tables(result: Bands) -> Iterator[Table]:
 
 
 def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
+    if output.name in result.unmodelled:
+        return
     if result.alternatives:
         yield comparison_table(result, output, result.has_ratios(output))
     if result.limits(output):

@@ -6,7 +6,9 @@ from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
 from hrasim.output import amounts, digits
 from hrasim.output.amounts import money, titled
+from hrasim.output.answers.decision import limits_of_advice
 from hrasim.output.table import Table
+from hrasim.parts.accidents.consequences import NOT_MODELLED
 from hrasim.results.bands import Bands
 from hrasim.results.decision import Decision, Option
 from hrasim.results.values import Estimate, Z
@@ -69,7 +71,7 @@ def fn_tables(result: Bands) -> Iterator[Table]:
 
 def decision_tables(result: Decision) -> Iterator[Table]:
     if result.has_economics:
-        yield _cost_effectiveness(result)
+        yield _cost_effectiveness(result) if result.models_deaths else _costs_and_losses(result)
     measure, samples = result.measure, result.about.samples
     rows = [
         [
@@ -85,7 +87,7 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         f"Options: {titled(measure)}",
         ["Option", "Mean", "5% to 95%", "Above 0", "Best"],
         rows,
-        "Above 0 and Best are probabilities.",
+        " ".join(["Above 0 and Best are probabilities.", *limits_of_advice(result)]),
     )
     shown = [own for own in result.learnings if own.worth.is_clear_of_zero][:_MOST_FACTORS]
     note = (
@@ -104,6 +106,23 @@ def decision_tables(result: Decision) -> Iterator[Table]:
     )
 
 
+def _costs_and_losses(result: Decision) -> Table:
+    rows = [
+        [option.label, money(option.cost), _losses_saved(result, option)]
+        for option in list(result.options.values())[1:]
+    ]
+    return Table(
+        digits.in_unit("Cost-effectiveness", result.measure.unit),
+        ["Option", "Cost", "Losses saved"],
+        rows,
+        f"Deaths are {NOT_MODELLED}, so no option is credited with saving a life.",
+    )
+
+
+def _losses_saved(result: Decision, option: Option) -> str:
+    return money(option.benefit) if result.models_losses else NOT_MODELLED
+
+
 def _cost_effectiveness(result: Decision) -> Table:
     def verdict(option: Option) -> str:
         if option.why_no_gcaf:
@@ -119,7 +138,7 @@ def _cost_effectiveness(result: Decision) -> Table:
             verdict(own),
             money(own.cost),
             money(own.lives_saved),
-            money(own.benefit),
+            _losses_saved(result, own),
             money(own.gcaf),
             money(own.ncaf),
         ]

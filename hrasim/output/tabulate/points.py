@@ -1,21 +1,28 @@
 """Tables of point values and intermediate values."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
+from hrasim.methods.workings import NOT_USED
 from hrasim.output import digits
 from hrasim.output.amounts import titled
 from hrasim.output.table import Table
 from hrasim.output.tabulate.details import columns_table, grid_table, heading
-from hrasim.results.inputs import WrittenStudy
+from hrasim.parts.accidents.consequences import NOT_MODELLED
 from hrasim.results.points import JointLevels, Points
+from hrasim.results.values import Output
 
 _MOST_JOINT_TABLES = 6
 _NOT_BOUNDS = "A formula that rises with one HEP and falls with another can lie outside these."
 
 
 def point_tables(points: Points) -> Iterator[Table]:
+    def text(scenario: str, output: Output) -> str:
+        if output.name in points.unmodelled:
+            return NOT_MODELLED
+        return digits.amount(points.point(scenario, output))
+
     rows = [
-        [titled(output), *(digits.amount(points.point(name, output)) for name in points.scenarios)]
+        [titled(output), *(text(name, output) for name in points.scenarios)]
         for output in points.outputs.values()
     ]
     yield Table("Point values", ["Output", *points.scenarios.values()], rows)
@@ -23,14 +30,36 @@ def point_tables(points: Points) -> Iterator[Table]:
         yield Table(
             "Bounds from ignorance: baseline",
             ["Output", "Point best", "Point", "Point worst"],
-            [[titled(output), *map(digits.amount, own)] for output, own in ignorance.items()],
-            _NOT_BOUNDS if WrittenStudy(points.about).quantities else "",
+            [
+                [titled(output), *map(digits.amount, own)]
+                for output, own in ignorance.items()
+                if output.name not in points.unmodelled
+            ],
+            _NOT_BOUNDS if points.study.quantities else "",
         )
     for columns in points.columns():
-        yield columns_table(f"Intermediate values by {columns.axis}: baseline", columns)
+        table = columns_table(f"Intermediate values by {columns.axis}: baseline", columns)
+        if "control_mode" in columns.variables:
+            table = table._replace(note=points.outside_mode_note)
+        yield table
     for grid in points.grids():
-        yield grid_table(f"{heading(grid.name)}: baseline", grid)
+        table = grid_table(f"{heading(grid.name)}: baseline", grid)
+        if grid.name == "pooled_belief":
+            table = with_unused_marked(table, points.unused_beliefs)
+        yield table
     yield from joint_level_tables(points)
+
+
+def with_unused_marked(table: Table, unused: Collection[str]) -> Table:
+    """Mark the rows of pooled beliefs that start with one of these labels."""
+    if not any(row[0] in unused for row in table.rows):
+        return table
+    rows = [
+        [f"{label} ({NOT_USED})" if label in unused else label, *cells]
+        for label, *cells in table.rows
+    ]
+    note = "Not used: every step has another assessment of that condition, or a given HEP."
+    return table._replace(rows=rows, note=note)
 
 
 def joint_level_tables(points: Points) -> Iterator[Table]:

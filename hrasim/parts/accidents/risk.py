@@ -22,7 +22,7 @@ from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 COUNT, PLL, LOSS = TOTALS = ("accidents_per_year", "pll", "loss_per_year")
-_OUTCOME_KEYS = {PLL: "fatalities", LOSS: "loss"}
+OUTCOME_KEYS = {PLL: "fatalities", LOSS: "loss"}
 _WORDS = {"exposures_per_year": "exposures a year", "given_failure": "chance, given a failure"}
 
 
@@ -52,9 +52,7 @@ class Accident(NamedTuple):
         """What one such accident adds to a total, on average."""
         if total == COUNT:
             return 1.0
-        return dot(
-            self.of_outcomes("share", values), self.of_outcomes(_OUTCOME_KEYS[total], values)
-        )
+        return dot(self.of_outcomes("share", values), self.of_outcomes(OUTCOME_KEYS[total], values))
 
     def outcome_formulas(self, key: str) -> tuple[Formula, ...]:
         return formulas_among(
@@ -92,7 +90,7 @@ class Accidents(Part):
             numbers = tuple(
                 f
                 for own in self.accidents.values()
-                for f in own.outcome_formulas(_OUTCOME_KEYS[name])
+                for f in own.outcome_formulas(OUTCOME_KEYS[name])
             )
             found[name] = Quantity(
                 name, title, f"{unit} a year".strip(), "number", reads=reads, formulas=numbers

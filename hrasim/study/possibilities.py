@@ -1,0 +1,86 @@
+"""Find probabilities that are written on a fuzzy scale of possibilities, such as very low to very high."""
+
+from typing import Any, NamedTuple
+
+from hrasim.reading.entries import Invalid
+from hrasim.reading.forms import parse_uncertain
+from hrasim.reading.names import squashed
+from hrasim.reading.numbers import PROBABILITY
+from hrasim.uncertainty.distributions import Trapezoid
+
+_SECTIONS = ("tasks", "experts", "collision", "quantities", "accidents", "scenarios")
+_PROBABILITY_KEYS = ("hep", "given_failure", "target_ship", "technical_failure")
+# A scale of possibilities has even steps across 0 to 1. One of probabilities runs over decades.
+_FINEST_CORNER, _NARROWEST_TERM, _LEAST_REACH = 0.01, 0.05, 0.5
+
+
+class Possibilities(NamedTuple):
+    section: str
+    """Where the first of them is defined."""
+    probabilities: dict[str, float]
+    """What each converts to, by its term or else its corners."""
+    converted_sections: dict[str, Any]
+    """The study's sections, with those probabilities in their place."""
+
+
+def onisawa_probability(possibility: float) -> float:
+    """Convert a failure possibility, above 0 and up to 1, to a probability (Onisawa 1988).
+
+    >>> round(onisawa_probability(0.5), 4)
+    0.005
+    """
+    return 10 ** (-2.301 * ((1 - possibility) / possibility) ** (1 / 3))
+
+
+def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
+    """Return None unless a probability is one of several coarse fuzzy numbers that reach 0.5."""
+    terms = {squashed(word): (word, form) for word, form in (document.get("terms") or {}).items()}
+    used: dict[str, Trapezoid] = {}
+
+    def converted_probability(written: Any) -> Any:
+        word, form = "", written
+        if isinstance(written, str):
+            word, form = terms.get(squashed(written), ("", None))
+        if (number := _coarse_fuzzy_number(form)) is None:
+            return written
+        used[word or f"[{', '.join(map(str, form['fuzzy']))}]"] = number
+        return onisawa_probability(number.point)
+
+    def converted(node: Any) -> Any:
+        if isinstance(node, list):
+            return [converted(child) for child in node]
+        if not isinstance(node, dict):
+            return node
+        keys = ("value",) if node.get("kind") == "probability" else _PROBABILITY_KEYS
+        return {
+            key: converted_probability(child) if key in keys else converted(child)
+            for key, child in node.items()
+        }
+
+    sections = {key: converted(document[key]) for key in _SECTIONS if document.get(key)}
+    changed = {key: section for key, section in sections.items() if section != document[key]}
+    scale = set(used.values())
+    uses_terms = any(squashed(name) in terms for name in used)
+    if uses_terms:
+        scale.update(filter(None, (_coarse_fuzzy_number(form) for _, form in terms.values())))
+    if len(scale) < 2 or max(number.d for number in scale) < _LEAST_REACH:
+        return None
+    rising = sorted(used, key=lambda name: used[name].point)
+    return Possibilities(
+        "terms" if uses_terms else next(iter(changed)),
+        {name: onisawa_probability(used[name].point) for name in rising},
+        changed,
+    )
+
+
+def _coarse_fuzzy_number(form: Any) -> Trapezoid | None:
+    if not isinstance(form, dict) or "fuzzy" not in form:
+        return None
+    try:
+        number = parse_uncertain(form, PROBABILITY)
+    except Invalid:
+        return None  # A term on another scale, such as scores from 0 to 100.
+    if not isinstance(number, Trapezoid) or number.d < _NARROWEST_TERM:
+        return None
+    corners = (number.a, number.b, number.c, number.d)
+    return None if any(0 < corner < _FINEST_CORNER for corner in corners) else number

@@ -1,0 +1,88 @@
+"""Find the assessments and the experts' answers that reach no step, since others override them."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from hrasim.methods.conditions import Pooled
+from hrasim.model.model import Model
+from hrasim.parts.tasks.keys import JUDGED_KEYS
+from hrasim.parts.tasks.trees import Trees
+from hrasim.reading.names import squashed
+from hrasim.study.provenance import item_key
+
+Route = tuple[str, ...]
+"""The keys that lead to an input. Every task, however deep, is directly under `tasks`."""
+
+
+def unused_inputs(model: Model) -> set[Route]:
+    """Return the routes of those that no scenario uses."""
+    parts = dict.fromkeys(part for scenario in model.scenarios.values() for part in scenario.parts)
+    all_trees = [part for part in parts if isinstance(part, Trees)]
+    if not all_trees:
+        return set()
+    used = {path for trees in all_trees for path in _used_paths(trees)}
+    written = _written_paths(json.loads(model.document), all_trees[0])
+    return {route for route, path in written if path not in used}
+
+
+def _used_paths(trees: Trees) -> Iterator[str]:
+    of_scenario = {
+        assessed
+        for layer in (trees.layers.scenario, *trees.layers.scenario_tasks.values())
+        for assessed in layer.assessed.values()
+    }
+    for context in set(trees.contexts.values()):
+        for whole in context.assessed.values():
+            for assessed in whole.in_each_situation:
+                if isinstance(assessed.assessment, Pooled):
+                    answers = assessed.assessment.question.answers.values()
+                    yield from (answer.value.column.name for answer in answers)
+                elif assessed not in of_scenario:
+                    yield assessed.column.name
+    parents = {step: name for name, task in trees.tasks.items() for step in task.steps}
+    for question in trees._questions:
+        key = question.name.rpartition("/")[2]
+        for expert in question.answers:
+            if question.name == "influence":
+                yield f"experts/{expert}/influence"
+            task = question.task
+            while task is not None:  # A step inherits what an expert says of its branch.
+                yield f"experts/{expert}/tasks/{task}/{key}"
+                task = parents.get(task)
+
+
+def _written_paths(document: Mapping[str, Any], trees: Trees) -> Iterator[tuple[Route, str]]:
+    """Yield each input's route as it is spelt, and its path with ids in place of other names."""
+
+    def in_context(owner: Any, route: Route, prefix: str) -> Iterator[tuple[Route, str]]:
+        for key in (owner or {}).get("context") or {}:
+            if condition := trees.method.condition_names.find(key):
+                yield (*route, "context", key), f"{prefix}context/{condition}"
+
+    def in_tasks(tasks: list[Any]) -> Iterator[tuple[Route, str]]:
+        for place, task in enumerate(tasks):
+            name = item_key(task, place)
+            yield from in_context(task, ("tasks", name), f"tasks/{name}/")
+            yield from in_tasks(task.get("steps") or [])
+
+    yield from in_context(document, (), "")
+    yield from in_tasks(document.get("tasks") or [])
+    for name, situation in (document.get("situations") or {}).items():
+        yield from in_context(situation, ("situations", name), f"situations/{name.strip()}/")
+    ids = {squashed(task.title): name for name, task in trees.tasks.items()}
+    ids |= {squashed(name): name for name in trees.tasks}
+    for place, expert in enumerate(document.get("experts") or []):
+        route = ("experts", item_key(expert, place))
+        prefix = f"experts/{route[1]}/"
+        yield from in_context(expert, route, prefix)
+        if expert.get("influence"):
+            yield (*route, "influence"), f"{prefix}influence"
+        for spelling, judgement in (expert.get("tasks") or {}).items():
+            task = spelling if spelling in trees.tasks else ids.get(squashed(spelling))
+            if task is None:
+                continue
+            yield from in_context(judgement, (*route, "tasks", spelling), f"{prefix}tasks/{task}/")
+            for key in ("hep", *JUDGED_KEYS):
+                if key in (judgement or {}):
+                    yield (*route, "tasks", spelling, key), f"{prefix}tasks/{task}/{key}"
