@@ -12,6 +12,7 @@ from benchmarks.limits import limits
 from benchmarks.release import formulas, release
 from benchmarks.samplers import samplers
 from benchmarks.scale import scale
+from benchmarks.sensitivity import estimators
 from benchmarks.speed import speed
 from benchmarks.startup import large, startup
 from benchmarks.surveys import surveys
@@ -32,6 +33,7 @@ PARTS = {
         release,
         formulas,
         correlations,
+        estimators,
         surveys,
         evidence,
         fault_trees,

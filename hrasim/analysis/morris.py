@@ -8,6 +8,7 @@ import xarray as xr
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
+from hrasim.analysis.estimators import SALIB, estimator_attribute, morris_estimator
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.trajectories import GRID, draw, outputs_along, statistics
@@ -46,6 +47,7 @@ class _Screening(NamedTuple):
     spreads: list[Spread]
     indices: list[dict[str, Floats]]
     unreached: list[str]
+    estimator: str
 
 
 @public
@@ -90,7 +92,8 @@ def morris(
     -------
     xarray.Dataset
         ``mu_star``, the mean size of the effects, with ``mu_star_conf``, ``mu`` and ``sigma``, by
-        scenario, output and factor.
+        scenario, output and factor. The attribute ``estimator`` says whether SALib gave them, or
+        hrasim's code for large designs.
 
     Examples
     --------
@@ -107,8 +110,7 @@ def morris(
     workers = arguments.chosen_workers(threads, client)
     indices = {name: frame.zeros() for name in _INDICES}
     designs = frame.designs([_cuts(frame, name) for name in frame.scenarios])
-    sizes = (12 * len(d.columns) + 6 * (len(d.factors) + 2) * len(d.cells) for d in designs)
-    size = 8 * trajectories * max(sizes, default=0)
+    size = max((_bytes_needed(design, trajectories) for design in designs), default=0)
     require_memory(size, "Morris's design", "Use fewer trajectories, or group factors.")
 
     tasks = (
@@ -119,9 +121,11 @@ def morris(
     )
     unreached: set[str] = set()
     in_tails: set[str] = set()
+    used: set[str] = set()
     with watcher.get().stage("Morris screening", len(designs)) as advance:
         screenings = workers.map(_screen, job, tasks, size) if designs else ()
         for design, screening in zip(designs, screenings, strict=True):
+            used.add(screening.estimator)
             unreached.update(frame.owners[column].name for column in screening.unreached)
             for value, spread, found in zip(design.cells, *screening[:2], strict=True):
                 if frame.is_defined(design, value, spread.extent):
@@ -147,7 +151,16 @@ def morris(
             "NaN for a factor with several columns: its steps have no sign."
         )
     settings: dict[str, Any] = {"seed": job.seed, "trajectories": trajectories} | frame.settings
+    settings["estimator"] = estimator_attribute(used)
     return result.assign_attrs(attributes(model, "morris", notes, **settings))
+
+
+def _bytes_needed(design: Design, trajectories: int) -> int:
+    factors, columns = len(design.factors), len(design.columns)
+    numbers = 12 * columns + 6 * (factors + 2) * len(design.cells)
+    if morris_estimator(trajectories, factors, columns) == SALIB:
+        numbers += 4 * (factors + 1) * columns
+    return 8 * trajectories * numbers
 
 
 def _acting_in_tails(
@@ -179,7 +192,8 @@ def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
 
 def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
     design = task.design
-    paths = draw(design.cuts, len(design.factors), job.trajectories, job.seed)
+    estimator = morris_estimator(job.trajectories, len(design.factors), len(design.columns))
+    paths = draw(design.cuts, task.route.groups, job.trajectories, job.seed, estimator)
     unreached = [
         column
         for column, cuts, row in zip(
@@ -205,11 +219,11 @@ def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
         )
         spreads.append(Spread(extent, unit * values.mean(), unit * values.std(), design.scale))
         units.append(unit)
-    found = statistics(outputs, paths, task.route.groups, job.seed)
+    found = statistics(outputs, paths, task.route.groups, job.seed, estimator)
 
     # A factor that was seldom or never seen to act could still do so in a few steps of a hundred.
     could_have = BEYOND / job.trajectories * 2 * np.abs(np.diff(outputs)).max(axis=(1, 2))
     is_seldom = found["moves"] < min(_FEW_MOVES, job.trajectories / 4)
     found["mu_star_conf"] = np.maximum(found["mu_star_conf"], is_seldom * could_have[:, None])
     indices = [{name: unit * found[name][k] for name in _INDICES} for k, unit in enumerate(units)]
-    return _Screening(spreads, indices, unreached)
+    return _Screening(spreads, indices, unreached, estimator)

@@ -49,6 +49,8 @@ class Plan(NamedTuple):
     """How many of the headline outputs are ranked."""
     tasks: dict[str, Task]
     left_out: list[str]
+    factors: int
+    """How many act on the baseline's headline."""
 
     @property
     def operations(self) -> float:
@@ -189,7 +191,7 @@ def plan(model: Model, samples: int) -> Plan:
             tasks[name] = task
         else:
             left_out.append(name)
-    return Plan(len(outputs), tasks, left_out)
+    return Plan(len(outputs), tasks, left_out, size.factors)
 
 
 def _fitted(name: str, wish: _Wish, scenarios: int) -> Task | None:

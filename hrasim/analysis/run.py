@@ -1,6 +1,7 @@
 """The whole job."""
 
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client
 from hrasim.analysis.decide import decide
 from hrasim.analysis.disagreement import disagreement
+from hrasim.analysis.estimators import importing_salib
 from hrasim.analysis.evaluate import evaluate
 from hrasim.analysis.levers import levers
 from hrasim.analysis.morris import morris
@@ -83,7 +85,10 @@ def run(
     model = model_of(study)
     shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     planned = plan(model, arguments.chosen_samples(samples, model.defaults.samples))
-    bands = quietly(simulate)(study, samples, limits=limits, rtol=rtol, sampler=sampler, **shared)
+    with importing_salib() if planned.factors else nullcontext():
+        bands = quietly(simulate)(
+            study, samples, limits=limits, rtol=rtol, sampler=sampler, **shared
+        )
     outputs, notes = _ranked_outputs(model, bands, planned.outputs)
     main, taken = Bands(bands).main_output.name, bands.attrs["samples"]
 

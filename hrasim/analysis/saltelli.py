@@ -1,8 +1,9 @@
 """Sobol indices of any function on the unit cube, from independent scrambles of a Sobol sequence.
 
-The estimators are those of Saltelli et al. (2010) and Saltelli (2002), and a test holds them equal to
-SALib's. Its sampler and its bootstrap are not used: the first builds the whole design in a Python
-loop, and the second needs much memory and overstates errors.
+SALib gives each scramble's indices. The same estimators, of Saltelli et al. (2010) and Saltelli (2002),
+are here for the designs that it cannot take. The points are SciPy's, as in SALib's sampler, which would
+build the whole design in a Python loop. Intervals come from the scrambles, since a bootstrap
+overstates the errors of Sobol' points.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,8 +13,9 @@ import numpy as np
 from scipy.special import stdtrit
 
 from hrasim.analysis.designs import Extent
+from hrasim.analysis.estimators import HRASIM, SALIB, sobol_estimator
 from hrasim.engine.machine import Floats
-from hrasim.engine.points import MOST_DIMENSIONS, direction_numbers
+from hrasim.engine.points import MOST_DIMENSIONS, scipy_sobol
 from hrasim.engine.walks import Move, Walker
 from hrasim.results.ranking import least_scrambles
 
@@ -21,6 +23,7 @@ MOST_COLUMNS = MOST_DIMENSIONS // 2
 LEAST_SAMPLES = 64
 _NUMBERS_IN_A_SCRAMBLE = 2**22
 _BITS = 30
+_LEAST_VARIANCE_FOR_SALIB = 1e-15  # of the whole design's. It gives 0 from 2.2e-16 down.
 
 
 class Scramble(NamedTuple):
@@ -32,6 +35,8 @@ class Scramble(NamedTuple):
     indices: dict[str, Floats]
     moves: Floats
     """For each factor, at how many points drawing it again changed the output."""
+    estimator: str | None = None
+    """Whose code gave Sobol indices, if they needed estimating."""
 
 
 def scramble_size(samples: int, columns: int, factors: int) -> int:
@@ -41,27 +46,9 @@ def scramble_size(samples: int, columns: int, factors: int) -> int:
 
 
 def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
-    """The matrices A and B, with a row for each column, strictly inside the cube.
-
-    They are SciPy's scrambled points, and a test holds them equal. Its own take ten times as long, after
-    an import that outlasts most analyses.
-    """
-    [own], count = rng.spawn(1), 2 * columns
-    powers, digits = 2 ** np.arange(_BITS, dtype=np.uint32), size.bit_length() - 1
-    shifts = own.integers(2, size=(count, _BITS), dtype=np.uint32) @ powers
-    bits = own.integers(2, size=(count, _BITS, _BITS), dtype=np.uint32)
-    # Each digit flips itself, and some of the finer ones.
-    flips = (np.tril(bits[:, :, :digits], -1) * powers[::-1, None]).sum(
-        axis=1, dtype=np.uint32
-    ) + powers[::-1][:digits]
-    numbers = np.array([direction_numbers(k)[:digits] for k in range(count)], dtype=np.uint32)
-    points = np.empty((count, size), dtype=np.uint32)
-    points[:, 0] = shifts
-    for k in range(digits):  # In Gray code, the second half mirrors the first.
-        has_digit = numbers[:, [k]] >> np.arange(k, -1, -1, dtype=np.uint32) & 1
-        step = np.bitwise_xor.reduce(has_digit * flips[:, : k + 1], axis=1)
-        points[:, 2**k : 2 ** (k + 1)] = points[:, : 2**k][:, ::-1] ^ step[:, None]
-    return ((points + 0.5) * 2.0**-_BITS).reshape(2, columns, size)
+    """The matrices A and B, with a row for each column, strictly inside the cube."""
+    points = scipy_sobol(2 * columns, bits=_BITS, rng=rng).random(size)
+    return np.add(points.T, 0.5 * 2.0**-_BITS, order="C").reshape(2, columns, size)
 
 
 def analyse_scramble(
@@ -99,15 +86,30 @@ def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Sc
     if factors == 1:  # A single factor explains everything, which no estimate should blur.
         return Scramble(extent, mean, sd, indices | {"S1": np.ones(1), "ST": np.ones(1)}, moves)
 
+    estimator = sobol_estimator(factors, second_order)
+    if values[[0, -1]].var() < _LEAST_VARIANCE_FOR_SALIB * values.var():
+        estimator = HRASIM  # A rare event fell outside A and B, and SALib would drop it.
+    if estimator == SALIB:
+        from hrasim.analysis import salib_calls
+
+        indices = salib_calls.sobol_indices(values, factors, second_order)
+    else:
+        indices = _vectorised_indices(values, factors, second_order)
+    return Scramble(extent, mean, sd, indices, moves, estimator)
+
+
+def _vectorised_indices(values: Floats, factors: int, second_order: bool) -> dict[str, Floats]:
     values = (values - values.mean()) / values.std()
     a, from_b, from_a, b = values[0], values[1 : factors + 1], values[factors + 1 : -1], values[-1]
     variance = np.var(values[[0, -1]])
-    first = indices["S1"] = np.mean(b * (from_b - a), axis=1) / variance
-    indices["ST"] = 0.5 * np.mean((a - from_b) ** 2, axis=1) / variance
-    for j in range(factors) if second_order else ():
-        joint = np.mean(from_a[j] * from_b[j + 1 :] - a * b, axis=1) / variance
-        indices["S2"][j, j + 1 :] = indices["S2"][j + 1 :, j] = joint - first[j] - first[j + 1 :]
-    return Scramble(extent, mean, sd, indices, moves)
+    first = np.mean(b * (from_b - a), axis=1) / variance
+    indices = {"S1": first, "ST": 0.5 * np.mean((a - from_b) ** 2, axis=1) / variance}
+    if second_order:
+        pairs = indices["S2"] = np.zeros((factors, factors))
+        for j in range(factors):
+            joint = np.mean(from_a[j] * from_b[j + 1 :] - a * b, axis=1) / variance
+            pairs[j, j + 1 :] = pairs[j + 1 :, j] = joint - first[j] - first[j + 1 :]
+    return indices
 
 
 def pooled(scrambles: Sequence[Scramble]) -> dict[str, Floats] | None:

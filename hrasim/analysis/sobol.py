@@ -60,7 +60,8 @@ def sobol(
     -------
     xarray.Dataset
         ``S1`` and ``ST`` by scenario, output and factor, each with ``_conf``, the half-width of its
-        95% interval. An undefined index is NaN, and ``reason`` says why.
+        95% interval. An undefined index is NaN, and ``reason`` says why. The attribute
+        ``estimator`` says whether SALib gave the indices, or hrasim's code for large designs.
 
     Examples
     --------

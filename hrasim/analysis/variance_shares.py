@@ -8,6 +8,7 @@ import xarray as xr
 
 from hrasim.analysis import arguments, saltelli
 from hrasim.analysis.designs import Design, Extent, Sensitivity
+from hrasim.analysis.estimators import estimator_attribute
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.unseen import Spread, unseen
@@ -68,6 +69,7 @@ def variance_shares(
     }
     parts = [part for design in frame.designs() for part in _parts(frame, estimator, design, count)]
     doubted: list[tuple[str, Doubt]] = []
+    used: set[str | None] = set()
     with watcher.get().stage(estimator.title, len(parts)) as advance:
         for design, values, size in parts:
             route = Route.of(frame.recording.graph, values, design.moving_together, size)
@@ -75,6 +77,7 @@ def variance_shares(
             scrambles = []
             for found in _run(job, count // size, workers):
                 scrambles.append(found)
+                used.update(scramble.estimator for scramble in found)
                 advance(size / count)
             for value, own in zip(values, zip(*scrambles, strict=True), strict=True):
                 if doubt := _record(frame, design, value, list(own), count, indices):
@@ -93,6 +96,7 @@ def variance_shares(
             f"{estimator.author}'s {asked:,} samples were rounded up to {count:,}, a power of two."
         )
     settings: dict[str, Any] = {"seed": chosen_seed, "samples": count} | frame.settings
+    settings["estimator"] = estimator_attribute(used)
     return result.assign_attrs(attributes(frame.model, estimator.author.lower(), notes, **settings))
 
 

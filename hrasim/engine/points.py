@@ -1,9 +1,9 @@
 """Where a run's points in the unit cube come from: random streams, or scrambled Sobol' sequences."""
 
 import functools
+import threading
 from collections.abc import Iterator, Sequence
-from importlib import resources
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ SCRAMBLES = 16
 MOST_SOBOL_SAMPLES = SCRAMBLES * 2**DIGITS
 _FIRST_POINTS = 16  # one for each of the kernel's lanes
 MOST_DIMENSIONS = 21_201
+_SCIPY_TABLE_LOCK = threading.Lock()
 
 
 class Points(NamedTuple):
@@ -44,25 +45,64 @@ class Points(NamedTuple):
         return table
 
 
-@functools.cache
-def _published() -> tuple[NDArray[np.int64], NDArray[np.int64]]:
-    """Joe and Kuo's (2008) polynomials and first numbers. Importing scipy.stats for them would be slow."""
-    with (resources.files("scipy") / "stats/_sobol_direction_numbers.npz").open("rb") as file:
-        data = np.load(file)
-        return data["poly"], data["vinit"]
+def scipy_sobol(dimensions: int, **options: Any) -> Any:
+    """Return a `scipy.stats.qmc.Sobol`. scipy.stats is slow to import, and random points need none of it."""
+    # SciPy fills a global table on first use, and a second thread could read it half filled.
+    with _SCIPY_TABLE_LOCK:
+        from scipy.stats import qmc
+
+        return qmc.Sobol(dimensions, **options)
 
 
-@functools.cache
 def direction_numbers(dimension: int) -> list[int]:
-    """The odd number of k bits for each digit k, from 1 on."""
-    polynomial = int(_published()[0][dimension])
-    degree = polynomial.bit_length() - 1
-    numbers = _published()[1][dimension, :degree].tolist() if dimension else [1] * DIGITS
+    """Return Joe and Kuo's (2008) odd number of k bits for each digit k, from 1 on.
+
+    SciPy would have to step through 2**31 points to show the last. So its sequence gives the first
+    few, they give the dimension's primitive polynomial, and its recurrence gives the rest.
+    """
+    if dimension == 0:
+        return [1] * DIGITS
+    degree = 1
+    while dimension >= _dimensions_up_to(degree):
+        degree += 1
+    numbers = _first_direction_numbers(degree)[dimension].tolist()
+
+    # The numbers are odd, so the lowest bit that is still unexplained names the next term.
+    unexplained, lags = numbers[degree] ^ numbers[0], []
+    for lag in range(1, degree + 1):
+        if unexplained >> lag & 1:
+            lags.append(lag)
+            unexplained ^= numbers[degree - lag] << lag
+
     while len(numbers) < DIGITS:
         new = numbers[-degree]
-        for back in range(1, degree + 1):
-            new ^= (polynomial >> (degree - back) & 1) * numbers[-back] << back
+        for lag in lags:
+            new ^= numbers[-lag] << lag
         numbers.append(new)
+    return numbers
+
+
+@functools.cache
+def _dimensions_up_to(degree: int) -> int:
+    """Count the first dimension, and one for each primitive polynomial of at most this degree."""
+    if degree == 0:
+        return 1
+    period = 2**degree - 1
+    totient = int(np.count_nonzero(np.gcd(np.arange(period), period) == 1))
+    return _dimensions_up_to(degree - 1) + totient // degree
+
+
+@functools.cache
+def _first_direction_numbers(degree: int) -> NDArray[np.int64]:
+    """Return the first `degree` + 1, for each dimension whose polynomial has at most this degree."""
+    sequence = scipy_sobol(_dimensions_up_to(degree), scramble=False)
+    numbers = np.zeros((sequence.d, degree + 1), dtype=np.int64)
+    previous = np.zeros(sequence.d, dtype=np.int64)
+    for digit in range(degree + 1):
+        # In Gray code, point 2**k is the exclusive or of direction k and the one before it.
+        [point] = sequence.fast_forward(2**digit - sequence.num_generated).random(1)
+        numbers[:, digit] = (point * 2 ** (digit + 1)).astype(np.int64) ^ (previous << 1)
+        previous = numbers[:, digit]
     return numbers
 
 

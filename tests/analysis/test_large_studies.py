@@ -59,7 +59,8 @@ def test_a_long_chain_of_independent_steps_is_exact():
     assert at(hrasim.evaluate(wide("none")), "point", "top") == pytest.approx(exact, rel=1e-12)
 
 
-def test_trajectories_and_their_statistics_are_salibs():
+@pytest.mark.parametrize("estimator", ["SALib", "hrasim"])
+def test_trajectories_and_their_statistics_are_salibs(estimator):
     groups, size = [[0, 2], [1], [3]], trajectories.GRID
     problem = {"num_vars": 4, "names": list("abcd"), "bounds": [[0, 1]] * 4, "groups": list("xyxz")}
     steps = salib_sampling.sample(problem, 30, size, seed=np.random.default_rng(4))
@@ -69,8 +70,8 @@ def test_trajectories_and_their_statistics_are_salibs():
         problem, steps, values, num_levels=size, seed=np.random.default_rng(4)
     )
 
-    paths = trajectories.draw([()] * 4, 3, 30, 4)
-    ours = trajectories.statistics(values.reshape(1, 30, 4), paths, groups, 4)
+    paths = trajectories.draw([()] * 4, groups, 30, 4, estimator)
+    ours = trajectories.statistics(values.reshape(1, 30, 4), paths, groups, 4, estimator)
 
     np.testing.assert_allclose(paths.ends, points.reshape(30, 4, 4)[:, [0, -1]].transpose(1, 2, 0))
     for name in ("mu_star", "mu_star_conf", "sigma", "mu"):

@@ -80,7 +80,9 @@ def test_sobol_g():
 
 
 @pytest.mark.parametrize("second_order", [False, True])
-def test_the_design_and_the_indices_are_salibs(second_order):
+@pytest.mark.parametrize("estimator", ["SALib", "hrasim"])
+def test_the_design_and_the_indices_are_salibs(second_order, estimator, monkeypatch):
+    monkeypatch.setattr(saltelli, "sobol_estimator", lambda *_: estimator)
     model = hrasim.UnitModel(example("shanghai"))
     groups = model.problem["groups"]
     factors = [[k for k, g in enumerate(groups) if g == name] for name in dict.fromkeys(groups)]
