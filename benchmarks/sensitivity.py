@@ -45,8 +45,8 @@ def estimators() -> Iterator[list[str]]:
         analysis(hrasim.load_study(CONFIGS / "lifeboat.yaml"))
     for title, analysis, sizes in (
         ("Sobol", hrasim.sobol, (24, 100, 300)),
-        ("Sobol, second order", partial(hrasim.sobol, second_order=True), (32, 48)),
-        ("Morris", hrasim.morris, (24, 144, 400)),
+        ("Sobol, second order", partial(hrasim.sobol, second_order=True), (32,)),
+        ("Morris", hrasim.morris, (71, 144)),
     ):
         for factors in sizes:
             steps = [{"id": f"s{k}", "hep": {"uniform": [0, 1e-4]}} for k in range(factors)]

@@ -15,7 +15,7 @@ SALIB, HRASIM = "SALib", "hrasim"
 
 MOST_SOBOL_FACTORS = 100
 MOST_SECOND_ORDER_FACTORS = 32
-MOST_MORRIS_NUMBERS = 2**22
+MOST_MORRIS_NUMBERS = 2**20
 
 
 def sobol_estimator(factors: int, second_order: bool) -> str:

@@ -73,9 +73,9 @@ def test_the_code_for_large_designs_agrees_with_salib(analysis, options, monkeyp
         (hrasim.sobol, 100, {"samples": 64}, "SALib"),
         (hrasim.sobol, 101, {"samples": 64}, "hrasim"),
         (hrasim.sobol, 33, {"samples": 64, "second_order": True}, "hrasim"),
-        (hrasim.morris, 100, {"trajectories": 416}, "hrasim"),
+        (hrasim.morris, 100, {"trajectories": 104}, "hrasim"),
         (hrasim.sobol, 101, {"samples": 64, "outputs": ["y", "x0"]}, "hrasim"),
-        (hrasim.morris, 100, {"trajectories": 416, "outputs": ["y", "x0"]}, "SALib and hrasim"),
+        (hrasim.morris, 100, {"trajectories": 104, "outputs": ["y", "x0"]}, "SALib and hrasim"),
     ],
 )
 def test_the_size_of_a_design_chooses_its_estimator(analysis, factors, options, estimator):
