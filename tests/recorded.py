@@ -373,6 +373,10 @@ def round_off(key, numbers):
     name = key.rpartition("/")[2]
     if name.removesuffix("_conf") in INDICES:
         return 1e-10
+    if name.removesuffix("_se") == "reduction_factor":
+        # These quantiles come from a histogram. A ratio of exactly 2 lies on the edge of a bin,
+        # so its last bit decides which bin it falls in.
+        return 5e-4 * finite_sizes(numbers[key.removesuffix("_se")].values)
     if name in WITHOUT_CANCELLATION:
         return 0
     allowed = 1e-12 * values.max(initial=0)
