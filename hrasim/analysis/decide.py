@@ -9,6 +9,7 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Client, bad_argument
+from hrasim.analysis.groups import Groups, groups_setting
 from hrasim.analysis.information import Regression
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords, scenario_coords
@@ -36,6 +37,8 @@ def decide(
     output: str | None = None,
     threads: int | None = None,
     client: Client = None,
+    *,
+    groups: Groups = None,
 ) -> xr.Dataset:
     """Compare the scenarios as risk control options.
 
@@ -54,6 +57,9 @@ def decide(
         The default is one for each core. Any number gives the same result.
     client : dask.distributed.Client, optional
         Work on this cluster in place of local threads.
+    groups : dict, optional
+        Joins factors under new names, as in ``{"nominal values": "nominal/*"}``, for the value of
+        learning them together.
 
     Returns
     -------
@@ -104,7 +110,7 @@ def decide(
     size = abs(sampler.mean(stake).mean)
     best, second = np.argsort(-np.round(found["net_benefit"] / (size or 1), 12), kind="stable")[:2]
     found |= _cost_effectiveness(found, size)
-    regression = Regression(recording, benefits, seed, samples, sampler.kept, workers)
+    regression = Regression(recording, benefits, groups, seed, samples, sampler.kept, workers)
     information, names, levels = (
         list(regression.values(best)),
         list(model.scenarios),
@@ -156,8 +162,9 @@ def decide(
         )
     effective = sampler.kept if model.evidence else None
     settings = attributes(
-        model, "decide", notes, seed=seed, samples=samples, effective_samples=effective
-    )
+        model, "decide", notes,
+        seed=seed, samples=samples, effective_samples=effective, groups=groups_setting(groups),
+    )  # fmt: skip
     return xr.Dataset(variables, coords, settings)
 
 

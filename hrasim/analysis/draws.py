@@ -1,20 +1,17 @@
 """The first draws of a run, kept for scatter plots and for checking by hand."""
 
-import itertools
 from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from hrasim.analysis.results import labels
-from hrasim.engine.machine import prepare_kernels
 from hrasim.engine.points import Points
-from hrasim.engine.sieve import Source, sieve_for
+from hrasim.engine.sieve import first_kept
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value
-from hrasim.symbolic.program import assemble
 
 MOST_DRAWS = 10_000
 DRAW_BYTES = 50_000_000
@@ -38,15 +35,7 @@ def first_draws(
     symbols = dict.fromkeys(value for row in table for value in row if not is_constant(value))
     drawn = {}
     if symbols and count:
-        prepare_kernels()
-        program, found, size = assemble(recording.graph, list(symbols)), [], 0
-        sieve = sieve_for(recording, program)
-        source, spans = Source(program, sieve, points), points.spans(0, samples if sieve else count)
-        for batch in itertools.chain.from_iterable(map(source.batches, spans)):
-            found.append(batch[:, : count - size].copy())
-            if (size := size + batch.shape[1]) >= count:
-                break
-        rows = np.hstack(found)
+        rows = first_kept(recording, list(symbols), points, samples, count)
         drawn = dict(zip(symbols, rows, strict=True))
     draws = np.empty((len(table), len(table[0]), count))
     for s, row in enumerate(table if count else ()):

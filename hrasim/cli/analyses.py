@@ -284,6 +284,7 @@ def robustness(
 def decide(
     study: o.StudyFile,
     output: o.Output = None,
+    groups: o.Groups = None,
     samples: o.Samples = None,
     seed: o.Seed = None,
     sets: o.Sets = None,
@@ -296,7 +297,9 @@ def decide(
     """Weigh the scenarios as options, and say what is worth finding out."""
     loaded = load(study, sets)
     with working(quiet, scheduler, save) as client:
-        result = hrasim.decide(loaded, samples, seed, output, threads, client)
+        result = hrasim.decide(
+            loaded, samples, seed, output, threads, client, groups=grouped(groups)
+        )
     show(result, as_json, save)
 
 

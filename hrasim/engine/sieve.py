@@ -4,16 +4,17 @@ A first program works out only what the evidence is about. The main one then run
 that are kept, at the very random numbers that they would have had with no evidence.
 """
 
+import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.machine import Floats, Machine, StopFlag, prepare_kernels
 from hrasim.engine.points import Points
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.recording import Recording
-from hrasim.symbolic.graph import same
+from hrasim.symbolic.graph import Value, same
 from hrasim.symbolic.program import Program, assemble
 
 BATCH = 4096
@@ -67,6 +68,21 @@ class Source:
             filled += len(kept)
         if filled:
             yield self.machine.evaluate_first(self._points, filled)
+
+
+def first_kept(
+    recording: Recording, values: Sequence[Value], points: Points, samples: int, count: int
+) -> Floats:
+    """Return a row for each value, in the first `count` of so many samples that are kept."""
+    prepare_kernels()
+    program, found, size = assemble(recording.graph, values), [], 0
+    sieve = sieve_for(recording, program)
+    source, spans = Source(program, sieve, points), points.spans(0, samples if sieve else count)
+    for batch in itertools.chain.from_iterable(map(source.batches, spans)):
+        found.append(batch[:, : count - size].copy())
+        if (size := size + batch.shape[1]) >= count:
+            break
+    return np.hstack(found)
 
 
 def _named(evidence: Sequence[Evidence]) -> str:
