@@ -489,6 +489,8 @@ def studies(draw, kind):
     if method.contexts:
         data["context"] = draw(method.contexts(tuple(known))) | {"others": "neutral"}
         changes["context"] = draw(method.contexts(tuple(known)))
+        if on_task := draw(method.contexts(tuple(known))):
+            changes["tasks"] = {draw(st.sampled_from(["first", "top"])): {"context": on_task}}
     if method.effects is not None:
         changes["effects"] = draw(method.effects)
 

@@ -92,7 +92,7 @@ def assert_kernels_match_formulas(study, points=300):
         """The spare last row serves any column that recording showed to have no effect."""
         return cube[columns.index(column) if column in columns else -1]
 
-    models = [Evaluation(scenario, SampledInputs(unit, scenario.copula)) for scenario in scenarios]
+    models = [Evaluation(scenario, SampledInputs(unit)) for scenario in scenarios]
     with np.errstate(all="ignore"):
         plain = [model.value(name) + np.zeros(points) for model in models for name in study.outputs]
     names = list(study.outputs) * len(models)

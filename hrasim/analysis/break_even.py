@@ -14,7 +14,7 @@ from hrasim.analysis.arguments import Client, bad_argument
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
-from hrasim.analysis.sweep import with_value
+from hrasim.analysis.sweep import updates_afresh, with_value
 from hrasim.engine.doubts import Doubt
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
@@ -72,7 +72,7 @@ def break_even(
     -------
     xarray.Dataset
         ``break_even``, the lowest such value, and ``break_even_se``. Where there is none, it is NaN
-        and ``reason`` says why.
+        and ``reason`` says why. The attribute ``evidence_updated`` is as for `sweep`.
 
     Examples
     --------
@@ -141,7 +141,10 @@ def break_even(
         "scenario": np.array(scenario, object),
         "output": np.array(output, object),
     }
-    settings = attributes(model, "break_even", notes, seed=seed, samples=samples, path=path)
+    updated = int(updates_afresh(model, path, low))
+    settings = attributes(
+        model, "break_even", notes, seed=seed, samples=samples, path=path, evidence_updated=updated
+    )
     return xr.Dataset(variables, coords, settings)
 
 

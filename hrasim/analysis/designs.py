@@ -1,8 +1,6 @@
 """What Sobol, Morris and Shapley share: which factors act on which outputs, and when indices are defined."""
 
-import fnmatch
 import itertools
-import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
@@ -12,6 +10,7 @@ import xarray as xr
 
 from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
+from hrasim.analysis.groups import Groups, group_of_each, groups_setting
 from hrasim.analysis.results import labels, output_coords, prior_notes, scenario_coords
 from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
@@ -26,13 +25,12 @@ from hrasim.results.ranking import ranking
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value, bounds, same
 from hrasim.symbolic.program import assemble, column_cuts, columns_read
-from hrasim.uncertainty.copula import INDEPENDENT
+from hrasim.uncertainty.copula import correlated_blocks
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import SampledInputs
 
 SCALES = ("log10", "linear")
 BY_FACTOR = (*BY_OUTPUT, "factor")
-Groups = Mapping[str, Selection] | None
 
 _ROUND_OFF = 1e-9
 _AT_CAP = "the output is always at its cap of 1"
@@ -137,12 +135,12 @@ class Sensitivity:
         self.recording = self.as_sampled = model.record(self.scenarios, inputs)
         self._is_unlinked = unlinked and model.has_correlations
         if self._is_unlinked:
-            apart = (replace(model.scenarios[name], copula=INDEPENDENT) for name in self.scenarios)
+            apart = (model.scenarios[name].unlinked() for name in self.scenarios)
             self.recording = Recording(apart, inputs)
         self.values = [
             [own.value(name) for name in self.outputs] for own in self.recording.scenarios
         ]
-        self.owners = _grouped(self.recording.factors, groups or {})
+        self.owners = _grouped(self.recording.factors, groups)
         by_name = {factor.name: factor for factor in reversed(self.owners.values())}
         self.factors = sorted(
             by_name.values(), key=lambda factor: (not factor.is_condition, factor.name)
@@ -190,16 +188,13 @@ class Sensitivity:
     def _links(self, scenario: int, columns: Sequence[str]) -> tuple[tuple[list[int], Floats], ...]:
         if not self._is_unlinked:
             return ()
-        owners, places = (
-            self.recording.inputs[scenario].factors,
-            {c: k for k, c in enumerate(columns)},
-        )
-        blocks = self.model.scenarios[self.scenarios[scenario]].copula.blocks(
-            {c: owners[c] for c in columns}
-        )
+        owners = self.recording.inputs[scenario].factors
+        rule = self.model.scenarios[self.scenarios[scenario]].random_numbers
+        links = {column: link for column in columns if (link := rule.link(column, owners[column]))}
+        places = {column: place for place, column in enumerate(columns)}
         return tuple(
-            ([places[column] for column in block], link.set.signed_matrix[np.ix_(rows, rows)])
-            for block, link, rows in blocks
+            ([places[column] for column in block], matrix)
+            for block, matrix in correlated_blocks(links)
         )
 
     def sampled_value(self, cell: tuple[int, int]) -> Value:
@@ -282,11 +277,7 @@ class Sensitivity:
     @property
     def settings(self) -> dict[str, Any]:
         """For the result's attributes."""
-        groups = {
-            name: [patterns] if isinstance(patterns, str) else list(patterns or ())
-            for name, patterns in (self._groups or {}).items()
-        }
-        return {"scale": self.scale, "groups": json.dumps(groups) if groups else None}
+        return {"scale": self.scale, "groups": groups_setting(self._groups)}
 
     def where(self, cells: Iterable[Any]) -> str:
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
@@ -309,31 +300,7 @@ class Sensitivity:
             )
 
 
-def _grouped(owners: Mapping[str, Factor], groups: Mapping[str, Selection]) -> dict[str, Factor]:
+def _grouped(owners: Mapping[str, Factor], groups: Groups) -> dict[str, Factor]:
     """The owner of each column, once the user's groups stand in for their members."""
-    factors = {factor.name: factor for factor in owners.values()}
-    whole_of = {own: name for name, factor in factors.items() for own in factor.members or [name]}
-    joined: dict[str, Factor] = {}
-    for name, patterns in groups.items():
-        members: dict[str, None] = {}
-        named: set[str] = set()
-        for pattern in [patterns] if isinstance(patterns, str) else patterns or ():
-            found = [pattern] if pattern in factors else fnmatch.filter(whole_of, pattern)
-            if not found:
-                raise bad_argument(f"groups/{name}", unknown("factor", pattern, sorted(factors)))
-            named.update(found)
-            members.update(dict.fromkeys(whole_of.get(own, own) for own in found))
-        for whole in (factors[member] for member in members if member not in named):
-            if left_out := sorted(set(whole.members) - named):
-                raise bad_argument(
-                    f"groups/{name}",
-                    f"this parts factors that are linked. Add {listed(left_out)}, or use shapley.",
-                )
-        if twice := [member for member in members if member in joined]:
-            raise bad_argument(f"groups/{name}", f"{listed(twice)} can be in only one group.")
-        if not members or (name in factors and name not in members):
-            raise bad_argument(
-                f"groups/{name}", "a group needs members, and a name that no factor has."
-            )
-        joined |= dict.fromkeys(members, Factor(name, "group", name))
+    joined = group_of_each({factor.name: factor for factor in owners.values()}, groups)
     return {column: joined.get(factor.name, factor) for column, factor in owners.items()}

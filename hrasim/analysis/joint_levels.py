@@ -9,9 +9,11 @@ import xarray as xr
 from hrasim.analysis.results import labels
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
+from hrasim.model.scenario import Scenario
 from hrasim.uncertainty.census import Census
-from hrasim.uncertainty.copula import STUDY, Copula, joint_probabilities
-from hrasim.uncertainty.inputs import Column
+from hrasim.uncertainty.conditional_scores import meetings
+from hrasim.uncertainty.copula import STUDY, joint_probabilities
+from hrasim.uncertainty.random_numbers import Column
 
 _MOST_PAIRS = 500
 
@@ -21,7 +23,7 @@ def joint_levels(model: Model) -> xr.Dataset:
     if not model.has_correlations:
         return xr.Dataset()
     census = Evaluation.census(model.baseline)
-    pairs = list(itertools.islice(_pairs(census, model.baseline.copula), _MOST_PAIRS))
+    pairs = list(itertools.islice(_pairs(census, model.baseline), _MOST_PAIRS))
     if not pairs:
         return xr.Dataset()
     size = max(len(census.chances[column]) for *columns, _ in pairs for column in columns)
@@ -50,14 +52,18 @@ def joint_levels(model: Model) -> xr.Dataset:
     )
 
 
-def _pairs(census: Census, copula: Copula) -> Iterator[tuple[Column, Column, float]]:
+def _pairs(census: Census, scenario: Scenario) -> Iterator[tuple[Column, Column, float]]:
+    """Yield each two beliefs that hold at one task and are linked, with their correlation."""
     beliefs: dict[str, list[Column]] = {}
+    links = {}
     for column in sorted(census.chances):
-        if census.columns[column.reads].levels:
+        factor = census.columns[column.reads]
+        if factor.levels and (link := scenario.random_numbers.link(column.reads, factor)):
             beliefs.setdefault(column.reads, []).append(column)
-    for columns, link, rows in copula.blocks({c: census.columns[c] for c in sorted(beliefs)}):
-        for (a, i), (b, j) in itertools.combinations(zip(columns, rows, strict=True), 2):
-            if correlation := float(link.set.matrix[i, j]):
-                yield from (
-                    (*pair, correlation) for pair in itertools.product(beliefs[a], beliefs[b])
-                )
+            links[column.reads] = link
+    met = meetings(scenario.assessed_together(), {name: census.columns[name] for name in links})
+    for one in sorted(met):
+        for other in sorted(name for name in met[one] if name > one):
+            if correlation := round(links[one].correlation_with(links[other]), 11):
+                for first, second in itertools.product(beliefs[one], beliefs[other]):
+                    yield first, second, correlation

@@ -1,6 +1,5 @@
 """Simulate at each of several values of one number in the study."""
 
-import dataclasses
 from collections.abc import Iterable
 
 import xarray as xr
@@ -64,7 +63,9 @@ def sweep(
     Returns
     -------
     xarray.Dataset
-        As from `simulate`, with the dimension ``value``.
+        As from `simulate`, with the dimension ``value``. The attribute ``evidence_updated`` is 1 if
+        the number is something that we believe, so that evidence was weighed afresh at each value,
+        and 0 if it acts after the update.
 
     Examples
     --------
@@ -123,6 +124,7 @@ def sweep(
         seed=request.seed,
         samples=request.samples,
         path=path,
+        evidence_updated=int(updates_afresh(model, path, numbers[0])),
         sampler=request.sampler,
     )
     return joined.transpose(..., "value").assign_attrs(settings)
@@ -139,8 +141,11 @@ def with_value(model: Model, path: str, number: float) -> Model:
     except StudyError as error:
         problems = [Problem("", problem.path, problem.message) for problem in error.problems]
         raise StudyError(problems, f"The study with {path} = {number:g}") from None
-    if keys[0] in ("evidence", "correlations"):
+    if not model.evidence or updates_afresh(model, path, number):
         return changed
-    return dataclasses.replace(
-        changed, evidence=model.evidence
-    )  # It changes nothing that was observed.
+    return model.after_update(changed)
+
+
+def updates_afresh(model: Model, path: str, number: float) -> bool:
+    """Return whether the evidence is weighed again once this number is set, as `--set` does."""
+    return bool(model.evidence) and model.is_belief(path, number)

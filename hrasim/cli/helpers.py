@@ -16,21 +16,34 @@ from hrasim.output.table import Table
 
 
 def check(
-    study: o.StudyFile, sets: o.Sets = None, as_json: o.Json = False, quiet: o.Quiet = False
+    study: o.StudyFile,
+    draws: Annotated[
+        bool,
+        typer.Option(
+            "--draws", help="List each factor's random numbers, with what reads and touches them."
+        ),
+    ] = False,
+    sets: o.Sets = None,
+    as_json: o.Json = False,
+    quiet: o.Quiet = False,
 ) -> None:
     """Check a study, list all its problems, and say what a run would cost."""
     loaded = load(study, sets)
     for warning in loaded.warnings:
         terminal.say(f"Warning: {warning}")
-    if quiet and not as_json:
+    if quiet and not (as_json or draws):
         return
     from hrasim.analysis.plan import OPERATIONS_A_SECOND, plan
+    from hrasim.model.draw_inventory import draw_inventory
     from hrasim.output.digits import duration
+    from hrasim.output.draw_listing import draw_listing
     from hrasim.study.study import model_of
 
     planned = plan(model := model_of(loaded), model.defaults.samples)
     if as_json:
         facts = {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
+        if draws:
+            facts["draws"] = [draw._asdict() for draw in draw_inventory(model)]
         print(json.dumps(facts | {"operations": planned.operations, "cuts": planned.notes}))
     else:
         cost = (
@@ -39,6 +52,8 @@ def check(
         )
         counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
         terminal.show_heading(loaded.title, f"{study} is valid ({counts}).", cost, *planned.notes)
+        if draws:
+            terminal.show_answers(draw_listing(draw_inventory(model), loaded.scenarios))
 
 
 def report(

@@ -24,7 +24,7 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
 
     for recorded in recording.evaluations:
         scenario = recorded.scenario
-        values = Evaluation(scenario, type(recording.inputs[0])(unit, scenario.copula))
+        values = Evaluation(scenario, type(recording.inputs[0])(unit))
         try:
             for name in recorded.known_names:
                 values.uncapped(name)

@@ -36,7 +36,7 @@ def difference(one: Model, other: Model) -> str:
         return "its settings"
     for scenario in one.scenarios:
         ours, theirs = (
-            Evaluation(own, SampledInputs(_points, own.copula))
+            Evaluation(own, SampledInputs(_points))
             for own in (one.scenarios[scenario], other.scenarios[scenario])
         )
         for name in one.quantities:

@@ -14,7 +14,8 @@ from hrasim.reading.shapes import TEXT, OneOf
 from hrasim.reading.terms import is_term, offer_of_terms
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.inputs import Belief, Column
+from hrasim.uncertainty.inputs import Belief
+from hrasim.uncertainty.random_numbers import Column
 
 _BELIEF = {"type": "object", "additionalProperties": NUMBER_SCHEMA}
 _MIXTURE = {"properties": {"share": _BELIEF, "blend": _BELIEF}, "additionalProperties": False}
@@ -61,10 +62,19 @@ Assessment: TypeAlias = Belief | Blend | Score | Share | Pooled | Situated
 
 @dataclass(frozen=True, eq=False)
 class Assessed:
-    """An assessment, and the column of the unit cube that it reads."""
+    """An assessment, and the random number that it reads."""
 
     assessment: Assessment
     column: Column
+    task: str | None = None
+    """The task for which it was given, if it is not about the whole study."""
+    replaces_share: str | None = None
+    """For a scenario's share, the axis of the share that it takes the place of."""
+
+    @property
+    def axis(self) -> str:
+        """The name under which a share divides the encounters."""
+        return self.replaces_share or self.column.name
 
     @property
     def in_each_situation(self) -> tuple["Assessed", ...]:

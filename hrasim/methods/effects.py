@@ -25,11 +25,13 @@ class Effect:
     share: float = 1.0
     """The fraction of encounters in which it acts, once it has appeared."""
     multiplier: tuple[Number, Factor] | None = None
+    path: str = ""
+    """Where the study has it."""
 
     @property
     def factor(self) -> Factor:
         name = self.id or f"{self.verb}/{self.target}"
-        words = self.id or f"{self.verb} {self.target}"
+        words = f"{self.verb} {self.target}" if name == f"{self.verb}/{self.target}" else name
         title = f"Whether '{words}' appears"
         return Factor(f"effects/{name}", "effect", title, is_reversed=True)
 

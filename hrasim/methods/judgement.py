@@ -22,7 +22,8 @@ from hrasim.symbolic.functions import clip, dot, mix, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid, is_plain
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.inputs import Belief, Column, Where
+from hrasim.uncertainty.inputs import Belief, Where
+from hrasim.uncertainty.random_numbers import Column
 from hrasim.uncertainty.shares import PerEncounter, lift, share, together
 
 
@@ -139,6 +140,4 @@ def _over_shares(
     assessment = assessed.assessment
     if not isinstance(assessment, Share):
         return value_of(assessment)
-    return share(
-        assessed.column.name, assessment.fractions, [value_of(p) for p in assessment.parts]
-    )
+    return share(assessed.axis, assessment.fractions, [value_of(p) for p in assessment.parts])

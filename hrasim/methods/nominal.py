@@ -91,7 +91,8 @@ class Nominals:
     def value(self, inputs: ScenarioInputs, code: str) -> PerEncounter[Value]:
         """Steps with the same code share one draw."""
         title = f"Nominal value {code}: {self.table[code].title}".removesuffix(": ")
-        return inputs.number(self.number(code), Factor(f"nominal/{code}", "nominal", title))
+        factor = Factor(f"nominal/{code}", "nominal", title, is_table_value=True)
+        return inputs.number(self.number(code), factor)
 
     def of_kind(self, inputs: ScenarioInputs, kind: Kind) -> PerEncounter[Value]:
         return kind.value(inputs, lambda code: self.value(inputs, code))

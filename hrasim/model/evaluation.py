@@ -12,6 +12,7 @@ from collections.abc import (
     MutableMapping,
     Sequence,
 )
+from dataclasses import replace
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -75,7 +76,7 @@ class Evaluation:
     """With point inputs it gives floats. With sampled ones it gives arrays, or records symbols."""
 
     def __init__(self, scenario: Scenario, inputs: Inputs) -> None:
-        self.scenario, self.inputs = scenario, inputs
+        self.scenario, self.inputs = scenario, inputs.following(scenario.random_numbers)
         self.kept: dict[Hashable, Any] = {}
         """For parts to keep what several of their quantities share."""
         self._uncapped: MutableMapping[str, PerEncounter[Value]] = {}
@@ -92,10 +93,10 @@ class Evaluation:
         return self.inputs.number(number, factor, column)
 
     @classmethod
-    def census(cls, scenario: Scenario) -> Census:
-        """Every factor that the scenario has."""
-        values = cls(scenario, found := Census())
-        for name in scenario.quantities:
+    def census(cls, scenario: Scenario, outputs: Iterable[str] | None = None) -> Census:
+        """Every factor that the scenario has, or that some of its outputs are made from."""
+        values = cls(replace(scenario, baseline=None), found := Census())
+        for name in scenario.quantities if outputs is None else outputs:
             values.uncapped(name)
         return found
 

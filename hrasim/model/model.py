@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -12,7 +12,7 @@ from hrasim.model.evidence import Evidence
 from hrasim.model.part import Account, Lever, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
-from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.model.scenario import BASELINE, Scenario, with_baseline
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
 SAMPLERS = ("random", "sobol")
@@ -49,6 +49,8 @@ class Model:
     """The study as JSON, with overrides applied and sheets read in."""
     revised: Callable[[Mapping[str, Any]], Model]
     """The model with new values at some paths of the study."""
+    is_belief: Callable[[str, float], bool]
+    """Whether setting a number at a path changes what we believe, rather than a plain value."""
     evidence: tuple[Evidence, ...] = ()
     variants: tuple[Variant, ...] = ()
     """The study's own."""
@@ -66,7 +68,7 @@ class Model:
 
     @property
     def has_correlations(self) -> bool:
-        return bool(self.baseline.copula.sets)
+        return bool(self.baseline.random_numbers.copula.sets)
 
     @property
     def is_updated(self) -> bool:
@@ -93,6 +95,16 @@ class Model:
     @property
     def levers(self) -> list[Lever]:
         return [lever for part in self.baseline.parts for lever in part.levers]
+
+    def after_update(self, changed: Model) -> Model:
+        """Return a revision of this model that leaves what was observed, and learnt, as it was."""
+        scenarios = with_baseline(
+            {
+                name: scenario.following(self.scenarios[name].random_numbers)
+                for name, scenario in changed.scenarios.items()
+            }
+        )
+        return replace(changed, scenarios=scenarios, evidence=self.evidence)
 
     def at_the_point(self, ignorance_on: IgnoranceOn = "all") -> list[Evaluation]:
         """Every scenario, with each input at its point value."""

@@ -8,7 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from hrasim.model.quantity import Quantity
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.random_numbers import RandomNumbers
 from hrasim.uncertainty.shares import PerEncounter
 
 if TYPE_CHECKING:
@@ -152,6 +154,19 @@ class Part(ABC):
     def condition_named(self, text: str) -> str | None:
         """The name of a condition, from any way to write it."""
         return None
+
+    @property
+    def replaces_assessments(self) -> bool:
+        """Whether its scenario assesses a condition in place of the study."""
+        return False
+
+    def following(self, random_numbers: RandomNumbers) -> Part:
+        """Return this part with its scenario's assessments paired to those that they replace."""
+        return self
+
+    def assessed_together(self) -> Iterable[Sequence[PlacedNumber]]:
+        """Yield the random numbers of the conditions that hold at each task."""
+        return ()
 
     @property
     def levers(self) -> Sequence[Lever]:

@@ -26,7 +26,7 @@ class Recording:
         self.inputs = [own for _, own in self._all]
 
     def add(self, scenario: Scenario) -> Evaluation:
-        inputs = self._kind(self.graph.unit, scenario.copula)
+        inputs = self._kind(self.graph.unit).following(scenario.random_numbers)
         self._all.append((Evaluation(scenario, inputs), inputs))
         return self._all[-1][0]
 

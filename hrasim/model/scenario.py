@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from hrasim.model.part import Part
 from hrasim.model.quantity import Quantity
-from hrasim.uncertainty.copula import INDEPENDENT, Copula
+from hrasim.uncertainty.conditional_scores import PlacedNumber
+from hrasim.uncertainty.copula import INDEPENDENT
+from hrasim.uncertainty.random_numbers import AS_NAMED, RandomNumbers
 
 BASELINE = "baseline"
 
@@ -18,7 +20,9 @@ class Scenario:
     name: str
     title: str
     parts: tuple[Part, ...]
-    copula: Copula = INDEPENDENT
+    combines: tuple[str, ...] = ()
+    """The other scenarios whose changes it makes, in order."""
+    random_numbers: RandomNumbers = AS_NAMED
     baseline: Scenario | None = None
     """What it is a change to, unless it is the baseline itself."""
 
@@ -29,6 +33,23 @@ class Scenario:
     @cached_property
     def part_of(self) -> dict[str, Part]:
         return {name: part for part in self.parts for name in part.quantities}
+
+    def following(self, random_numbers: RandomNumbers) -> Scenario:
+        """Return this scenario under another rule for which random numbers its inputs read."""
+        parts = tuple(part.following(random_numbers) for part in self.parts)
+        return replace(self, parts=parts, random_numbers=random_numbers)
+
+    def unlinked(self) -> Scenario:
+        """Return this scenario with each random number as a column of its own."""
+        return replace(
+            self,
+            random_numbers=replace(self.random_numbers, copula=INDEPENDENT),
+            baseline=self.baseline and self.baseline.unlinked(),
+        )
+
+    def assessed_together(self) -> Iterator[Sequence[PlacedNumber]]:
+        for part in self.parts:
+            yield from part.assessed_together()
 
     def with_part(self, old: Part, new: Part) -> Scenario:
         parts = tuple(new if part is old else part for part in self.parts)
@@ -49,6 +70,15 @@ class Scenario:
             for source in quantity.made_from:
                 users.setdefault(source, []).append(name)
         return users
+
+
+def with_baseline(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
+    """Return the scenarios, each knowing the baseline that it is a change to."""
+    baseline = scenarios[BASELINE]
+    return {
+        name: scenario if scenario is baseline else replace(scenario, baseline=baseline)
+        for name, scenario in scenarios.items()
+    }
 
 
 def _reached(names: Iterable[str], next_to: Callable[[str], Iterable[str]]) -> set[str]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import ClassVar
 
 from hrasim.model.part import Part
@@ -13,14 +13,15 @@ from hrasim.reading.entries import Entry, Fields, Placed
 class Combined(Placed):
     """The changes of several scenarios, merged but for those that add up."""
 
-    def __init__(self, parts: Sequence[Entry]) -> None:
+    def __init__(self, parts: Mapping[str, Entry]) -> None:
+        """`parts` has the scenarios in order, by name, ending with the one that combines them."""
         super().__init__()
         self.parts = parts
 
 
 def in_each_part(scenario: Entry, key: str) -> list[Entry]:
     """A key that adds up, from each combined scenario. Each keeps its path, and so its draws."""
-    parts = scenario.value.parts if isinstance(scenario.value, Combined) else [scenario]
+    parts = scenario.value.parts.values() if isinstance(scenario.value, Combined) else [scenario]
     return [part[key] for part in parts if part[key].given]
 
 

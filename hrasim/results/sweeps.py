@@ -22,6 +22,13 @@ class _Varied(View):
         return ""
 
     @property
+    def is_updated_afresh(self) -> bool | None:
+        """Whether evidence was weighed again at each value. None with no evidence, or no record."""
+        flag = self.about.settings.get("evidence_updated")
+        has_evidence = WrittenStudy(self.about).document.get("evidence")
+        return bool(flag) if has_evidence and flag is not None else None
+
+    @property
     def values(self) -> list[float]:
         return self._array("value").tolist()
 

@@ -28,7 +28,7 @@ def combined(name: str, scenarios: Mapping[str, Entry]) -> Entry:
     if entry["combine"].value == []:
         entry["combine"].fail("the list is empty. Name the scenarios to combine.")
     names = list(_parts(name, scenarios, [], set()))
-    whole = Combined([scenarios[own] for own in names])
+    whole = Combined({part: scenarios[part] for part in names})
     owners: dict[tuple[str, ...], str] = {}
     for own in names:
         changes = _changes(scenarios[own])

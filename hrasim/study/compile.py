@@ -8,16 +8,18 @@ from typing import Any
 
 from hrasim.errors import quoted, unknown
 from hrasim.model.model import Defaults, Headline, Model
-from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.model.scenario import BASELINE, Scenario, with_baseline
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import parse_id
 from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.aliases import warn_of_aliases
+from hrasim.study.beliefs import is_belief
 from hrasim.study.correlations import with_correlations
 from hrasim.study.evidence import read_evidence
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
 from hrasim.study.provenance import check_provenance
+from hrasim.study.random_numbers import with_paired_assessments, with_separate_laws
 from hrasim.study.scale_warnings import with_scale_warnings
 from hrasim.study.scenarios import read_scenarios
 from hrasim.study.variants import automatic_variants, read_variants
@@ -37,13 +39,12 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     scenarios, names = read_scenarios(study)
     check_formulas(study, scenarios, names)
     if not study.problems:
-        scenarios = with_correlations(study["correlations"], scenarios)
-    scenarios |= {
-        name: replace(own, baseline=scenarios[BASELINE])
-        for name, own in scenarios.items()
-        if name != BASELINE
-    }
+        scenarios = with_correlations(study["correlations"], with_paired_assessments(scenarios))
     evidence = () if study.problems else read_evidence(study["evidence"], scenarios)
+    if not study.problems:
+        scenarios = with_separate_laws(study, scenarios, evidence)
+    scenarios = with_baseline(scenarios)
+    evidence = tuple(replace(seen, scenario=scenarios[seen.scenario.name]) for seen in evidence)
     check_provenance(study)
     chosen = _read_headline(study["headline"], names)
     baseline, variants = scenarios[BASELINE], read_variants(study["variants"])
@@ -64,6 +65,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
         Defaults(run.samples, run.seed, tuple(run.limits), run.sampler),
         document,
         functools.partial(reload, document),
+        functools.partial(is_belief, document),
         evidence,
         variants,
         functools.partial(automatic_variants, baseline, study["correlations"].value or []),

@@ -2,6 +2,7 @@
 
 import dataclasses
 import fnmatch
+import functools
 import itertools
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -18,6 +19,7 @@ from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import parse_text, squashed
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
+from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
 from hrasim.uncertainty.factors import Factor
 
@@ -56,6 +58,11 @@ class _Factors:
         self.known = {n: f for own in reversed(self.by_scenario.values()) for n, f in own.items()}
         self.drawn = {f.name for own in self.censuses.values() for f in own.columns.values()}
         self._unordered = {name for own in self.censuses.values() for name in own.unordered}
+
+    def numbers_of(self, scenario: str, names: Collection[str]) -> dict[str, Factor]:
+        """Return the random numbers that a scenario draws for some factors, each with its factor."""
+        columns = self.censuses[scenario].columns
+        return {number: factor for number, factor in columns.items() if factor.name in names}
 
     def named(self, text: str) -> str | None:
         spelt = (part.condition_named(text) for part in self._parts)
@@ -119,22 +126,49 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
     if entry.problems:
         return scenarios
 
-    def copula(own: Mapping[str, Factor]) -> Copula:
+    @functools.cache
+    def copula_of_baseline(members: tuple[Factor, ...]) -> Copula:
+        """`members` has a factor for each of `names`, as some scenario's method describes it."""
         linked: dict[str, LinkedSet] = {}
         for rows in sets:
-            members = tuple(own.get(names[k], factors.known[names[k]]) for k in rows)
-            count = sum(member.name in as_written for member in members)
-            joint = _joint([m for m in members if m.name in factors.drawn] or members)
-            found = LinkedSet(members, matrix[np.ix_(rows, rows)], count, joint)
+            in_set = tuple(members[k] for k in rows)
+            count = sum(member.name in as_written for member in in_set)
+            joint = _joint([m for m in in_set if m.name in factors.drawn] or in_set)
+            found = LinkedSet(in_set, matrix[np.ix_(rows, rows)], count, joint)
             linked |= dict.fromkeys(found.rows, found)
-        return Copula(linked)
+        return with_scores(Copula(linked), BASELINE, {})
 
-    linked = {
-        name: dataclasses.replace(scenario, copula=copula(factors.by_scenario[name]))
+    def with_scores(copula: Copula, name: str, settled: Mapping[str, Factor]) -> Copula:
+        copula, shortfalls = conditioned(copula, drawn[name], met[name], settled)
+        _warn_of_shortfalls(entry, name, shortfalls)
+        return copula
+
+    drawn = {name: factors.numbers_of(name, set(names)) for name in scenarios}
+    met = {
+        name: meetings(scenario.assessed_together(), drawn[name])
         for name, scenario in scenarios.items()
     }
-    _warn_if_idle(correlations, factors, linked, names, setters)
+    linked = {}
+    for name, scenario in scenarios.items():
+        described = factors.known | factors.by_scenario[name]
+        copula = copula_of_baseline(tuple(described[member] for member in names))
+        copula = with_scores(copula, name, drawn[BASELINE])
+        linked[name] = scenario.following(
+            dataclasses.replace(scenario.random_numbers, copula=copula)
+        )
+    _warn_if_idle(correlations, factors, met, names, setters)
     return linked
+
+
+def _warn_of_shortfalls(entry: Entry, scenario: str, shortfalls: Sequence[Shortfall]) -> None:
+    if shortfalls:
+        where = "" if scenario == BASELINE else f" in scenario {quoted(scenario)}"
+        entry.warn(
+            f"{listed(shortfall.number for shortfall in shortfalls)}{where} cannot be as closely "
+            f"linked as written to all of {listed(shortfalls[0].others)}, since those are drawn "
+            "apart from each other. The links are weaker than written. To have them in full, assess "
+            "the linked CPCs in one place, such as the study's context."
+        )
 
 
 def _read(entry: Entry, factors: _Factors) -> _Correlation | None:
@@ -210,16 +244,16 @@ def _joint(members: Sequence[Factor]) -> Factor:
 def _warn_if_idle(
     correlations: list[_Correlation],
     factors: _Factors,
-    scenarios: Mapping[str, Scenario],
+    met: Mapping[str, Mapping[str, Collection[str]]],
     names: list[str],
     setters: np.ndarray,
 ) -> None:
     places, acting = {name: place for place, name in enumerate(names)}, set()
-    for name, scenario in scenarios.items():
-        columns = factors.censuses[name].columns
-        for block, _, _ in scenario.copula.blocks(columns):
-            rows = [places[columns[column].name] for column in block]
-            acting.update(setters[np.ix_(rows, rows)].ravel().tolist())
+    for scenario, neighbours in met.items():
+        owners = factors.censuses[scenario].columns
+        for drawn, others in neighbours.items():
+            rows = [places[owners[other].name] for other in others]
+            acting.update(setters[places[owners[drawn].name], rows].tolist())
     for number, correlation in enumerate(correlations):
         fixed = [name for name in correlation.by_name if name not in factors.drawn]
         if not correlation.size:
@@ -234,6 +268,5 @@ def _warn_if_idle(
             )
         elif number not in acting:
             correlation.entry.warn(
-                "this changes nothing, since no two of its factors are uncertain in one place. CPCs "
-                "are linked within the study's context, one task's context or one expert's scores."
+                "this changes nothing, since no two of its factors are uncertain at one task."
             )

@@ -6,7 +6,7 @@ from hrasim import limits
 from hrasim.errors import quoted
 from hrasim.model.part import Part
 from hrasim.model.scenario import BASELINE, Scenario
-from hrasim.parts.base import Reader
+from hrasim.parts.base import Combined, Reader
 from hrasim.parts.registry import READERS
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import parse_id
@@ -24,7 +24,9 @@ def read_scenarios(study: Entry) -> tuple[dict[str, Scenario], dict[str, None]]:
     if not names and not study.problems:
         study["tasks"].fail("this is missing. Give a list of tasks, or give quantities.")
 
-    scenarios = {BASELINE: _scenario(BASELINE, BASELINE, (reader.baseline for reader in readers))}
+    scenarios = {
+        BASELINE: Scenario(BASELINE, BASELINE, _present(reader.baseline for reader in readers))
+    }
     changes: dict[str, Entry] = {}
     written = _named_entries(study["scenarios"])
     for name, own in written.items():
@@ -32,14 +34,16 @@ def read_scenarios(study: Entry) -> tuple[dict[str, Scenario], dict[str, None]]:
         if fields is not None:
             entry = combined(name, written)
             parts = (reader.changed(name, entry) for reader in readers)
-            scenarios[name], changes[name] = _scenario(name, fields.title or name, parts), entry
+            combines = tuple(entry.value.parts)[:-1] if isinstance(entry.value, Combined) else ()
+            scenarios[name] = Scenario(name, fields.title or name, _present(parts), combines)
+            changes[name] = entry
     for finished in readers:
         finished.finish(changes)
     return scenarios, names
 
 
-def _scenario(name: str, title: str, parts: Iterable[Part | None]) -> Scenario:
-    return Scenario(name, title, tuple(part for part in parts if part is not None))
+def _present(parts: Iterable[Part | None]) -> tuple[Part, ...]:
+    return tuple(part for part in parts if part is not None)
 
 
 def _named_entries(scenarios: Entry) -> dict[str, Entry]:

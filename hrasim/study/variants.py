@@ -124,10 +124,11 @@ def automatic_variants(baseline: Scenario, correlations: list[Any]) -> Iterator[
 
 
 def _has_unlinked_conditions(scenario: Scenario) -> bool:
-    """Whether two that are drawn in one place have no correlation."""
-    places: dict[str, list[str]] = {}
-    for column, factor in Evaluation.census(scenario).columns.items():
-        if factor.is_condition:
-            places.setdefault(column.removesuffix(factor.name), []).append(factor.name)
-    pairs = (pair for names in places.values() for pair in itertools.combinations(names, 2))
-    return any(scenario.copula.between(*pair) == 0 for pair in pairs)
+    """Whether two that are drawn, and hold at one task, have no correlation."""
+    owners, copula = Evaluation.census(scenario).columns, scenario.random_numbers.copula
+    groups = {
+        frozenset(owners[number.name].name for number in group if number.name in owners)
+        for group in scenario.assessed_together()
+    }
+    pairs = (pair for names in groups for pair in itertools.combinations(names, 2))
+    return any(copula.between(*pair) == 0 for pair in pairs)

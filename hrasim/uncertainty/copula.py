@@ -114,33 +114,72 @@ class LinkedSet:
     def rows(self) -> dict[str, int]:
         return {member.name: row for row, member in enumerate(self.members)}
 
+    def weights_at(self, place: str, name: str) -> dict[str, float]:
+        """Return a member's row of the mixing matrix, over the columns of one place."""
+        mixed = self if place == STUDY else self.of_conditions
+        row = mixed.mixing[mixed.rows[name]].tolist()
+        return {
+            place + member.name if member.is_condition else member.name: weight
+            for member, weight in zip(mixed.members, row, strict=True)
+            if weight
+        }
+
 
 class Link(NamedTuple):
-    """Where a column stands in a linked set."""
+    """Where a random number stands in a linked set."""
 
     set: LinkedSet
     row: int
     place: str
-    """What the columns of the conditions that are assessed beside it start with."""
+    """What the numbers of the conditions that are assessed beside it start with."""
+    weights: Mapping[str, float]
+    """Its normal score, as a sum of those of independent columns."""
 
     def draw(self, unit: Callable[[str], Value]) -> Value:
         """Its uniform number, from the independent ones of the set."""
-        weights = {
-            self.place + member.name if member.is_condition else member.name: weight
-            for member, weight in zip(
-                self.set.members, self.set.mixing[self.row].tolist(), strict=True
-            )
-            if weight
-        }
-        if list(weights.values()) == [1]:
-            return unit(*weights)
-        return normal_cdf(dot(weights.values(), (normal_quantile(unit(c)) for c in weights)))
+        if list(self.weights.values()) == [1]:
+            return unit(*self.weights)
+        scores = (normal_quantile(unit(column)) for column in self.weights)
+        return normal_cdf(dot(self.weights.values(), scores))
+
+    def correlation_with(self, other: Link) -> float:
+        return math.fsum(
+            weight * other.weights.get(column, 0.0) for column, weight in self.weights.items()
+        )
+
+
+def weight_matrix(links: Sequence[Link]) -> tuple[list[str], Matrix]:
+    """Return the columns that some links read, and a row of weights for each link."""
+    columns = sorted({column for link in links for column in link.weights})
+    places = {column: place for place, column in enumerate(columns)}
+    matrix = np.zeros((len(links), len(columns)))
+    for row, link in zip(matrix, links, strict=True):
+        row[[places[column] for column in link.weights]] = list(link.weights.values())
+    return columns, matrix
+
+
+def correlated_blocks(links: Mapping[str, Link]) -> Iterator[tuple[list[str], Matrix]]:
+    """Yield the numbers that share columns, with the correlations of their normal scores."""
+    from scipy.cluster.hierarchy import DisjointSet
+
+    joined, readers = DisjointSet(links), dict[str, str]()
+    for number, link in links.items():
+        for column in link.weights:
+            joined.merge(number, readers.setdefault(column, number))
+    blocks: dict[str, list[str]] = {}
+    for number in links:
+        blocks.setdefault(joined[number], []).append(number)
+    for block in (block for block in blocks.values() if len(block) > 1):
+        _, weights = weight_matrix([links[number] for number in block])
+        yield block, (weights @ weights.T).round(11)
 
 
 @dataclass(frozen=True, eq=False)
 class Copula:
     sets: Mapping[str, LinkedSet] = field(default_factory=dict)
     """The set of each factor that is in one."""
+    scores: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    """The weights of each number that is drawn given numbers at other places."""
 
     def between(self, one: str, other: str) -> float:
         linked = self.sets.get(one)
@@ -150,24 +189,13 @@ class Copula:
             else 0.0
         )
 
-    def link(self, column: str, factor: Factor) -> Link | None:
+    def link(self, number: str, factor: Factor) -> Link | None:
         linked = self.sets.get(factor.name)
         if linked is None:
             return None
-        place = column.removesuffix(factor.name) if factor.is_condition else STUDY
-        if place != STUDY:
-            linked = linked.of_conditions
-        return Link(linked, linked.rows[factor.name], place)
-
-    def blocks(self, factors: Mapping[str, Factor]) -> Iterator[tuple[list[str], Link, list[int]]]:
-        """Those of these columns that are drawn together, with a link and their rows in its set."""
-        together: dict[tuple[LinkedSet, str], dict[str, Link]] = {}
-        for column, factor in factors.items():
-            if link := self.link(column, factor):
-                together.setdefault((link.set, link.place), {})[column] = link
-        for links in together.values():
-            if len(links) > 1:
-                yield list(links), next(iter(links.values())), [own.row for own in links.values()]
+        place = number.removesuffix(factor.name) if factor.is_condition else STUDY
+        weights = self.scores.get(number) or linked.weights_at(place, factor.name)
+        return Link(linked, linked.rows[factor.name], place, weights)
 
 
 INDEPENDENT = Copula()

@@ -21,3 +21,5 @@ class Factor(NamedTuple):
     """Whether it runs from low to high, as a factor must to be linked."""
     members: tuple[str, ...] = ()
     """The factors that it stands for, if they are linked."""
+    is_table_value: bool = False
+    """Whether it is an entry of a method's table, which any step in any scenario may come to read."""

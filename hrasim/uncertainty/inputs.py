@@ -3,15 +3,16 @@
 import copy
 import itertools
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
 from hrasim.symbolic.functions import clip, dot, is_constant, largest, pick, total, where_less
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.copula import INDEPENDENT, Copula
+from hrasim.uncertainty.copula import Copula
 from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.random_numbers import AS_NAMED, Column, RandomNumbers
 from hrasim.uncertainty.special import log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
@@ -27,19 +28,6 @@ class Belief(NamedTuple):
     ignorance: Value = 0.0
 
 
-class Column(NamedTuple):
-    """The name of a draw, and the column of the unit cube that it reads, which others may too."""
-
-    name: str
-    reads: str
-
-    @classmethod
-    def of(cls, column: "Column | str | None", factor: Factor) -> "Column":
-        if isinstance(column, Column):
-            return column
-        return cls(column or factor.name, column or factor.name)
-
-
 class Reading(NamedTuple):
     factor: Factor
     value: Value
@@ -52,14 +40,23 @@ Where: TypeAlias = Column | str | None
 
 
 class Inputs:
-    """Point values. A column is named after the quantity that it draws, in every scenario alike."""
+    """Point values."""
 
     is_sampled = False
 
     def __init__(self, ignorance_on: IgnoranceOn = "all") -> None:
         self._ignorance_on = ignorance_on
+        self.random_numbers = AS_NAMED
         self.cuts: dict[str, set[float]] = {}
         """For each column that picks from a few values, where it goes from one to the next."""
+
+    def following(self, random_numbers: RandomNumbers) -> Self:
+        """Return these inputs under one scenario's rule. What they draw is still noted here."""
+        if random_numbers is self.random_numbers:
+            return self
+        other = copy.copy(self)
+        other.random_numbers = random_numbers
+        return other
 
     def twin(self) -> "Inputs":
         """Gives the same values, but what it draws is not reported as this one's."""
@@ -68,7 +65,8 @@ class Inputs:
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
             return number
-        self.cuts.setdefault(Column.of(column, factor).reads, set()).update(number.cuts)
+        reads = self.random_numbers.column(column, factor).reads
+        self.cuts.setdefault(reads, set()).update(number.cuts)
         return number.point
 
     def level(
@@ -76,7 +74,7 @@ class Inputs:
     ) -> Value:
         """The entry of `table` for the level that holds."""
         chances = self._chances(belief)
-        cuts = self.cuts.setdefault(Column.of(column, factor).reads, set())
+        cuts = self.cuts.setdefault(self.random_numbers.column(column, factor).reads, set())
         cuts.update(itertools.accumulate(chances[:-1]))
         if factor.point_is_likeliest:
             return table[max(k for k, own in enumerate(chances) if own >= max(chances) - _TIE)]
@@ -89,7 +87,7 @@ class Inputs:
 
     def appears(self, probability: float, factor: Factor) -> Value:
         """Whether an effect appears, from 0 to 1."""
-        self.cuts.setdefault(factor.name, set()).add(probability)
+        self.cuts.setdefault(self.random_numbers.column(None, factor).reads, set()).add(probability)
         return probability
 
     def weights(
@@ -98,6 +96,19 @@ class Inputs:
         """The weights, normalised."""
         whole = total(weights.values())
         return {name: weight / whole for name, weight in weights.items()}
+
+    @staticmethod
+    def _dirichlet_shapes(
+        weights: Mapping[str, float], concentration: float | None
+    ) -> dict[str, float]:
+        """Return the shape of each weight that is drawn. There are none unless two or more are."""
+        whole = total(weights.values())
+        shapes = {
+            name: weight / whole * concentration
+            for name, weight in weights.items()
+            if weight and concentration
+        }
+        return shapes if len(shapes) > 1 else {}
 
     def _chances(self, belief: Belief) -> list[Value]:
         masses = list(belief.masses)
@@ -112,10 +123,10 @@ class SampledInputs(Inputs):
 
     is_sampled = True
 
-    def __init__(self, unit: Callable[[str], Value], copula: Copula = INDEPENDENT) -> None:
+    def __init__(self, unit: Callable[[str], Value]) -> None:
         super().__init__()
-        self._unit, self._copula = unit, copula
-        self._linked: dict[str, Value] = {}
+        self._unit = unit
+        self._linked: dict[tuple[Copula, str], Value] = {}
         self.factors: dict[str, Factor] = {}
         """The owner of each column that has been read. A linked set owns all of its members'."""
         self.drawn: dict[str, Value] = {}
@@ -135,7 +146,7 @@ class SampledInputs(Inputs):
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         if not isinstance(number, Distribution):
             return number
-        name, reads = Column.of(column, factor)
+        name, reads = self.random_numbers.column(column, factor)
         self.drawn[name] = number.quantile(
             self._note(factor, self._read(reads, factor), number.cuts or None)
         )
@@ -149,7 +160,7 @@ class SampledInputs(Inputs):
         if len(possible) == 1:
             return table[possible[0]]
         cuts = list(itertools.accumulate(chances[k] for k in possible[:-1]))
-        name, reads = Column.of(column, factor)
+        name, reads = self.random_numbers.column(column, factor)
         u = self._read(reads, factor)
         self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
         self._note(factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
@@ -168,23 +179,23 @@ class SampledInputs(Inputs):
     def appears(self, probability: float, factor: Factor) -> Value:
         if probability in (0, 1):
             return probability
-        self.drawn[factor.name] = where_less(self._read(factor.name, factor), probability, 1.0, 0.0)
-        return self._note(factor, self.drawn[factor.name], [0.5])
+        name, reads = self.random_numbers.column(None, factor)
+        self.drawn[name] = where_less(self._read(reads, factor), probability, 1.0, 0.0)
+        return self._note(factor, self.drawn[name], [0.5])
 
     def weights(
         self, weights: Mapping[str, float], concentration: float | None, factor: Factor
     ) -> dict[str, Value]:
         """Dirichlet(concentration * weights), as normalised gamma variates."""
         fixed = super().weights(weights, concentration, factor)
-        shapes = {name: w * concentration for name, w in fixed.items() if w and concentration}
-        if len(shapes) < 2:
+        shapes = self._dirichlet_shapes(weights, concentration)
+        if not shapes:
             return fixed
-        logs = {
-            name: log_gamma_quantile(
-                self._note(factor, self._read(f"{factor.name}/{name}", factor), None), shape
-            )
-            for name, shape in shapes.items()
-        }
+        logs = {}
+        for name, shape in shapes.items():
+            reads = self.random_numbers.column(f"{factor.name}/{name}", factor).reads
+            uniform = self._note(factor, self._read(reads, factor), None)
+            logs[name] = log_gamma_quantile(uniform, shape)
         # Below a shape of about 0.05 a variate can underflow, so measure them from the largest.
         top = largest(logs.values()) if max(shapes.values()) < 1 else 0.0
         gammas = {name: np.exp(log - top) for name, log in logs.items()}
@@ -193,26 +204,24 @@ class SampledInputs(Inputs):
         self.drawn.update({f"{factor.name}/{name}": weight for name, weight in drawn.items()})
         return fixed | drawn
 
-    def _read(self, column: str, factor: Factor) -> Value:
-        link = self._copula.link(column, factor)
+    def _read(self, number: str, factor: Factor) -> Value:
+        key = (self.random_numbers.copula, number)
+        if key in self._linked:
+            return self._linked[key]
+        link = self.random_numbers.link(number, factor)
         if link is None:
-            self.factors[column] = factor
-            return self._unit(column)
-
-        def unit(own: str) -> Value:
-            self.factors[own] = link.set.joint
-            return self._unit(own)
-
-        if column not in self._linked:
-            self._linked[column] = link.draw(unit)
-        return self._linked[column]
+            self.factors[number] = factor
+            return self._unit(number)
+        self.factors.update(dict.fromkeys(link.weights, link.set.joint))
+        self._linked[key] = link.draw(self._unit)
+        return self._linked[key]
 
 
 class InputsWithEnds(SampledInputs):
     """Draws from a cube that has its faces, where a bounded number is exactly at its end."""
 
-    def __init__(self, unit: Callable[[str], Value], copula: Copula = INDEPENDENT) -> None:
-        super().__init__(lambda column: clip(unit(column), _EDGE, 1 - _EDGE), copula)
+    def __init__(self, unit: Callable[[str], Value]) -> None:
+        super().__init__(lambda column: clip(unit(column), _EDGE, 1 - _EDGE))
         self._closed_unit = unit
         self._endless: dict[str, set[float]] = {}
 
@@ -222,8 +231,8 @@ class InputsWithEnds(SampledInputs):
 
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
         value = super().number(number, factor, column)
-        reads = Column.of(column, factor).reads
-        if not isinstance(number, Distribution) or reads in self._linked:
+        reads = self.random_numbers.column(column, factor).reads
+        if not isinstance(number, Distribution) or self.random_numbers.link(reads, factor):
             return value
         u, (low, high) = self._closed_unit(reads), number.ends
         faces = (face for face, end in enumerate((low, high)) if np.isinf(end))

@@ -95,7 +95,7 @@ def test_a_surprise_brings_a_warning():
     assert "a count this high" in result.attrs["warnings"]
 
 
-def test_scenarios_levers_and_sweeps_act_after_the_update():
+def test_scenarios_levers_and_sweeps_of_plain_values_act_after_the_update():
     def halving(size):
         return {"half": {"effects": [{"multiply": size, "tasks": "step"}]}}
 
@@ -105,19 +105,9 @@ def test_scenarios_levers_and_sweeps_act_after_the_update():
     )
     study = cream(method={"nominal": {"I2": BETA}, "slope": 0.25}, evidence=[XI])
     levers = hrasim.levers(study, 10**6)["mean"].sel(lever="training", setting="better")
-    by_slope = hrasim.sweep(
-        cream(
-            method={"nominal": {"I2": BETA}},
-            context={"training": "a_little_inadequate"},
-            evidence=[XI],
-        ),
-        "method/slope",
-        [0, 0.25],
-    )
 
     assert_posterior_is(stats.beta(83, 2655, scale=0.5), swept.squeeze("value"), scenario="half")
     assert levers.item() == pytest.approx(posterior.mean() * 10**-0.35, rel=0.005)
-    assert at(by_slope, "mean")[1] / at(by_slope, "mean")[0] == pytest.approx(10**0.25)
 
 
 def test_a_sweep_of_the_evidence_updates_afresh_and_a_scenario_can_be_what_was_observed():

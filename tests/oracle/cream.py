@@ -77,7 +77,7 @@ def places(encounter, task, cpc, rows):
     if "blend" in assessment:
         return {levels.index(level): part for level, part in assessment["blend"].items()}
     if "share" in assessment:
-        return {levels.index(encounter.levels[column]): 1}
+        return {levels.index(encounter.level_of(column, assessment)): 1}
     if assessment != "unknown" and 1 in assessment.values():
         return {levels.index(max(assessment, key=assessment.get)): 1}
     return {int(sample.drawn[column]): 1}

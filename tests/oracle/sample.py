@@ -83,10 +83,33 @@ class Sample:
         context = inherited | _placed(pooled | task.get("context", {}), f"tasks/{name}/context")
         is_leaf = "steps" not in task or name in self.method.get("whole", ())
         if is_leaf and not any("hep" in own for own in [self.tasks[name], *said]):
-            self.contexts[situation, name] = context | _placed(self.changes.get("context", {}))
+            self.contexts[situation, name] = context | self._replacing(context, name)
         for step in task.get("steps", []):
             if "same_as" not in step:
                 self._add(step, context, situation, self.above[name])
+
+    def _replacing(self, written, leaf):
+        """The scenario's assessments of a leaf, each under the name of the input that holds it.
+
+        One that replaces a share divides the same encounters. One that replaces a narrower draw
+        takes its name.
+        """
+        changed = _placed(self.changes.get("context", {}))
+        for task in self.above[leaf]:
+            edit = self.changes.get("tasks", {}).get(task, {})
+            changed |= _placed(edit.get("context", {}), f"tasks/{task}/context")
+        for cpc in changed.keys() & written.keys():
+            (name, new), (old_name, old) = changed[cpc], written[cpc]
+            if is_share(new) and is_share(old):
+                new = new | {"axis": old_name}
+            if self._depth(old_name) > self._depth(name) and old_name in self.drawn:
+                new = {"axis": name} | new if is_share(new) else new
+                name = old_name
+            changed[cpc] = (name, new)
+        return changed
+
+    def _depth(self, column):
+        return len(self.above[column.split("/")[1]]) if column.startswith("tasks/") else 0
 
     def _encounters(self):
         sizes = {
@@ -94,11 +117,18 @@ class Sample:
             for name, keys in self.situations.items()
         }
         for situation, size in sizes.items():
+            cuts = {}
+            for (where, _), context in self.contexts.items():
+                for column, assessment in context.values():
+                    if where == situation and is_share(assessment):
+                        ends = itertools.accumulate(assessment["share"].values())
+                        axis = cuts.setdefault(assessment.get("axis", column), {0})
+                        axis.update(round(end, 14) for end in ends)
             shares = {
-                column: [(level, part) for level, part in assessment["share"].items() if part]
-                for (own, _), context in self.contexts.items()
-                for column, assessment in context.values()
-                if own == situation and is_share(assessment)
+                axis: [
+                    ((low + high) / 2, high - low) for low, high in itertools.pairwise(sorted(ends))
+                ]
+                for axis, ends in cuts.items()
             }
             for effect in (effect for effect in self.effects if "share" in effect):
                 shares[_factor(effect)] = [(True, effect["share"]), (False, 1 - effect["share"])]
@@ -177,6 +207,14 @@ class Encounter:
         self.situation = situation
         self.sample, self.levels, self.fraction = sample, levels, fraction
         self.output = functools.cache(self._output)
+
+    def level_of(self, column, assessment):
+        """The level of a share at this encounter's place among all encounters, from 0 to 1."""
+        place = self.levels[assessment.get("axis", column)]
+        ends = itertools.accumulate(assessment["share"].values())
+        return next(
+            level for level, end in zip(assessment["share"], ends, strict=True) if place < end
+        )
 
     def _output(self, name):
         sample = self.sample
@@ -285,7 +323,7 @@ class Encounter:
         elif is_share(assessment):
             # All its scores move by one draw from the triangle. The highest is the one reported.
             shift = drawn[column] - max(assessment["share"]) if is_spread else 0
-            score = self.levels[column] + shift
+            score = self.level_of(column, assessment) + shift
         elif assessment == "unknown" or (is_spread and not isinstance(assessment, dict)):
             score = drawn[column]
         else:

@@ -249,14 +249,17 @@ def test_too_many_factors_are_refused():
     ("entries", "words"),
     [
         ([link(0.3, "time_of_day", "mmi")], "does not act on time_of_day"),
-        ([link(0.3, "training", "mmi")], "no two of its factors are uncertain in one place"),
+        ([link(0.3, "training", "mmi")], "no two of its factors are uncertain at one task"),
         ([link(0.3, "training", "mmi"), link(0, "cpcs")], "later entries set all its pairs"),
     ],
 )
 def test_an_entry_that_does_nothing_says_so(entries, words):
-    task = {"id": "step", "failure": "I2", "context": {"training": TRAINING}}
-    context = {"mmi": MMI, "time_of_day": {"share": {"day": 0.5, "night": 0.5}}}
-    [warning] = cream([task], context, correlations=entries).warnings
+    tasks = [
+        {"id": "step", "failure": "I2", "context": {"training": TRAINING}},
+        {"id": "other", "failure": "I2", "context": {"mmi": MMI}},
+    ]
+    context = {"time_of_day": {"share": {"day": 0.5, "night": 0.5}}}
+    [warning] = cream(tasks, context, correlations=entries).warnings
     assert words in warning
 
 

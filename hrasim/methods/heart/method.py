@@ -167,9 +167,8 @@ class Heart(Method):
     @per_scenario
     def _multiplier(self, inputs: ScenarioInputs, number: str) -> PerEncounter[Value]:
         title = f"Multiplier of EPC {number}: {epc_rows()[number]['name']}"
-        return inputs.number(
-            self._multipliers[number], Factor(f"multipliers/{number}", "multiplier", title)
-        )
+        factor = Factor(f"multipliers/{number}", "multiplier", title, is_table_value=True)
+        return inputs.number(self._multipliers[number], factor)
 
     def _apoas(self, inputs: ScenarioInputs, step: Step) -> list[PerEncounter[Value]]:
         if isinstance(step.apoas, Comparisons):

@@ -9,6 +9,12 @@ from hrasim.output.table import Table
 from hrasim.output.tabulate.bands import comparison_table, exceedance_table
 from hrasim.results.sweeps import BreakEven, Sweep
 
+_EVIDENCE = {
+    None: "",
+    True: " This number is something that we believe, so the evidence was weighed afresh at each value.",
+    False: " Each value acts after the update: it does not change what the evidence taught.",
+}
+
 
 def sweep_tables(sweep: Sweep) -> Iterator[Table]:
     unit = sweep.path_unit
@@ -20,7 +26,9 @@ def sweep_tables(sweep: Sweep) -> Iterator[Table]:
             rows += [[digits.given(value), *row] for row in table.rows]
         title = f"{titled(output)}, as {sweep.path} changes"
         header = [in_unit("Value", unit), *table.header]
-        yield Table(title, header, rows, table.note, text_columns=2)
+        yield Table(
+            title, header, rows, table.note + _EVIDENCE[sweep.is_updated_afresh], text_columns=2
+        )
         for value, bands in sweep.simulations:
             if bands.limits(output):
                 table = exceedance_table(bands, output)
@@ -42,4 +50,4 @@ def break_even_tables(result: BreakEven) -> Iterator[Table]:
     ]
     difference = in_unit("Baseline minus scenario", result.output_unit)
     header = [in_unit("Value", unit), f"{difference}, with 95% interval"]
-    yield Table("Break-even", header, rows, answer)
+    yield Table("Break-even", header, rows, answer + _EVIDENCE[result.is_updated_afresh])

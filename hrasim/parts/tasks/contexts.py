@@ -12,8 +12,7 @@ from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import Entry
 from hrasim.reading.names import Names, squashed
-from hrasim.uncertainty.copula import STUDY
-from hrasim.uncertainty.inputs import Column
+from hrasim.uncertainty.random_numbers import assessment_column
 
 _OTHERS = Names("choice", ["neutral", "unknown"])
 _FAULTY = Blend(())  # Stands in for a refused assessment, so that it is not also called missing.
@@ -60,12 +59,12 @@ def _or_faulty(assessment: Assessment | None) -> Assessment:
 def read_layer(
     entry: Entry, method: Method, task: str | None = None, situation: str | None = None
 ) -> Layer:
-    """A task's assessments read columns of their own. All others read one for each CPC."""
-    prefix = STUDY if task is None else f"tasks/{task}/context/"
-    shown = prefix if situation is None else f"situations/{situation}/context/"
     return Layer(
         *(
-            {name: Assessed(own, Column(shown + name, prefix + name)) for name, own in part.items()}
+            {
+                name: Assessed(assessment, assessment_column(name, task, situation), task)
+                for name, assessment in part.items()
+            }
             for part in read_assessments(entry, method)
         )
     )
@@ -164,7 +163,7 @@ def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, 
     for root in trees.roots:
         contexts = {trees.contexts.get(leaf) for leaf in trees.leaves(root)}
         sizes = {
-            assessed.column.name: len(assessed.assessment.parts)
+            assessed.axis: len(assessed.assessment.parts)
             for context in filter(None, contexts)
             for own in context.assessed.values()
             for assessed in (own, *own.in_each_situation)

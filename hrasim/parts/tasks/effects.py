@@ -109,7 +109,7 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
     by = 1.0 if fields.by is None else fields.by
     effect = Effect(
         verb, target, by, fields.probability, verb == "mitigate",
-        fields.id, tasks, when, fields.share, multiplier,
+        fields.id, tasks, when, fields.share, multiplier, path,
     )  # fmt: skip
     if hidden := sorted(
         trees.under(s for t in trees.tasks.values() if t.is_whole for s in t.steps)

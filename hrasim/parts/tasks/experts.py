@@ -19,9 +19,9 @@ from hrasim.reading.entries import Entry
 from hrasim.reading.forms import parse_uncertain
 from hrasim.reading.numbers import Domain
 from hrasim.reading.plain import inline
-from hrasim.uncertainty.copula import STUDY
 from hrasim.uncertainty.distributions import Discrete, Number, point_of
-from hrasim.uncertainty.inputs import Belief, Column
+from hrasim.uncertainty.inputs import Belief
+from hrasim.uncertainty.random_numbers import assessment_column
 
 _INFLUENCE = Domain("an influence score", 0, 1_000_000)  # DEMATEL divides out the scale.
 _COMMON_TOP_SCORE = 5
@@ -52,10 +52,7 @@ def read_experts(entry: Entry, method: Method | None, outline: Outline) -> Judge
     if method is None:
         return Judgements(experts, Layer(), {task: Judged(experts) for task in outline.entries})
     reader = _TaskReader(method, outline, said)
-    general = {
-        name: _read_answers(own["context"], method, f"experts/{name}/")
-        for name, own in named.items()
-    }
+    general = {name: _read_answers(own["context"], method, name) for name, own in named.items()}
     for root in outline.roots:
         reader.visit(root, experts, general)
     layer = _pooled_layer(method, None, experts, general, general)
@@ -74,9 +71,7 @@ class _TaskReader:
         self.found[task], answers = Judged(experts), above
         if said := self._said.get(task):
             own = {
-                name: _read_answers(
-                    entry["context"], self._method, f"experts/{name}/tasks/{task}/", above[name]
-                )
+                name: _read_answers(entry["context"], self._method, name, task, above[name])
                 for name, entry in said.items()
             }
             answers = {
@@ -131,13 +126,14 @@ def _pooled_layer(
 ) -> Layer:
     """An expert with no weight must change nothing, not even which CPCs count as assessed."""
     heard = [expert.id for expert in experts if expert.weight]
-    prefix, where = (STUDY, "") if task is None else (f"tasks/{task}/context/", f" in {task}")
+    where = "" if task is None else f" in {task}"
     assessed = {}
     for name, condition in method.conditions.items():
         if any(name in judged.get(expert, ()) for expert in heard):
             given = {expert: answers[expert][name] for expert in heard if name in answers[expert]}
-            question = Question(prefix + name, condition.title + where, task, given)
-            assessed[name] = Assessed(Pooled(question), Column(question.name, question.name))
+            column = assessment_column(name, task)
+            question = Question(column.name, condition.title + where, task, given)
+            assessed[name] = Assessed(Pooled(question), column, task)
     return Layer(assessed)
 
 
@@ -167,7 +163,11 @@ def _read_expert(name: str, entry: Entry, method: Method | None) -> Expert:
 
 
 def _read_answers(
-    entry: Entry, method: Method, prefix: str, inherited: Answers | None = None
+    entry: Entry,
+    method: Method,
+    expert: str,
+    task: str | None = None,
+    inherited: Answers | None = None,
 ) -> Answers:
     assessed, others = read_assessments(entry, method)
     others = {name: own for name, own in others.items() if name not in (inherited or ())}
@@ -182,13 +182,13 @@ def _read_answers(
             entry[name].fail(
                 "a share or blend cannot be pooled. Put it in the study's context (a workbook's Conditions)."
             )
-        column = f"{prefix}context/{name}"
+        column = assessment_column(name, task, expert=expert)
         text, size = "", 0.0
         if isinstance(assessment, Belief | Score):
             text, size = _described(
                 method.conditions[name], assessment, written.get(name, written.get(None))
             )
-        answers[name] = Answer(Assessed(assessment, Column(column, column)), text, size)
+        answers[name] = Answer(Assessed(assessment, column, task), text, size)
     return answers
 
 

@@ -7,10 +7,15 @@ from dataclasses import dataclass, field
 
 from hrasim.methods.base import Context
 from hrasim.methods.conditions import Assessed, Situated
+from hrasim.parts.tasks.pairing import Depths, Pairing, on_common_cuts
 from hrasim.parts.tasks.task import Layer, Task
-from hrasim.uncertainty.inputs import Column
+from hrasim.uncertainty.random_numbers import AS_NAMED, Column, RandomNumbers
 
 _NOTHING = Layer()
+_SITUATIONS = Column("situations", "situations")
+
+_BySituation = dict[str, tuple[Assessed, ...]]
+"""Each condition's assessment in each situation. A study with no situations has one."""
 
 
 @dataclass(frozen=True)
@@ -22,43 +27,69 @@ class Layers:
     situations: Mapping[str, Layer] = field(default_factory=dict)
     scenario: Layer = _NOTHING
     scenario_tasks: Mapping[str, Layer] = field(default_factory=dict)
+    random_numbers: RandomNumbers = AS_NAMED
 
     def __iter__(self) -> Iterator[Layer]:
         yield from (self.study, *self.situations.values(), self.scenario)
         yield from self.scenario_tasks.values()
 
-    def contexts(self, tasks: Mapping[str, Task], roots: Sequence[str]) -> dict[str, Context]:
+    @property
+    def has_changes(self) -> bool:
+        """Whether a scenario assesses anything, for the study or for a task."""
+        return any(layer.in_force for layer in (self.scenario, *self.scenario_tasks.values()))
+
+    def contexts(
+        self, tasks: Mapping[str, Task], roots: Sequence[str], depths: Depths
+    ) -> dict[str, Context]:
         """That of every task. One that adds nothing shares its parent's."""
-        bases = [self.study.under(own) for _, own in sorted(self.situations.items())]
+        by_task = self._resolved(tasks, roots, Pairing(self.random_numbers, depths))
+        of_leaves = (by_task[name] for name, task in tasks.items() if not task.joined)
+        distinct = {id(found): found for found in of_leaves if self.has_changes}.values()
+        refined = on_common_cuts(
+            assessed for found in distinct for parts in found.values() for assessed in parts
+        )
         situated: dict[tuple[Assessed, ...], Assessed] = {}
-        contexts = {}
 
         def in_all(parts: tuple[Assessed, ...]) -> Assessed:
+            parts = tuple(refined.get(part, part) for part in parts)
             if len(set(parts)) == 1:
                 return parts[0]
-            column = Column("situations", "situations")
-            return situated.setdefault(parts, Assessed(Situated(parts), column))
+            return situated.setdefault(parts, Assessed(Situated(parts), _SITUATIONS))
 
-        def resolve(own: Layer, late: Layer) -> Context:
-            wholes = (
-                base.under(own).under(self.scenario).under(late) for base in bases or [self.study]
-            )
-            first, *rest = ({**whole.others, **whole.assessed} for whole in wholes)
-            names = (name for name in first if all(name in other for other in rest))
-            return Context(
-                {name: in_all((first[name], *(o[name] for o in rest))) for name in names}
-            )
+        contexts: dict[int, Context] = {}
+        for found in by_task.values():
+            if id(found) not in contexts:
+                assessed = {name: in_all(parts) for name, parts in found.items()}
+                contexts[id(found)] = Context(assessed)
+        return {name: contexts[id(found)] for name, found in by_task.items()}
 
-        def visit(task: Task, above: Layer, late_above: Layer, context: Context) -> None:
-            own = above.under(task.layer)
-            late = late_above.under(self.scenario_tasks.get(task.id, _NOTHING))
-            if own is not above or late is not late_above:
-                context = resolve(own, late)
-            contexts[task.id] = context
+    def _resolved(
+        self, tasks: Mapping[str, Task], roots: Sequence[str], pairing: Pairing
+    ) -> dict[str, _BySituation]:
+        """Return what holds at each task, as one object for tasks that add nothing to it."""
+        bases = [self.study.under(layer) for _, layer in sorted(self.situations.items())]
+        by_task = {}
+
+        def in_situation(written: Layer, changes: Layer) -> dict[str, Assessed]:
+            before = written.in_force
+            after = written.under(self.scenario).under(changes).in_force
+            return {name: pairing.replacing(new, before.get(name)) for name, new in after.items()}
+
+        def resolve(of_tasks: Layer, changes: Layer) -> _BySituation:
+            each = [in_situation(base.under(of_tasks), changes) for base in bases or [self.study]]
+            names = (name for name in each[0] if all(name in other for other in each))
+            return {name: tuple(assessed[name] for assessed in each) for name in names}
+
+        def visit(task: Task, above: Layer, changes_above: Layer, found: _BySituation) -> None:
+            of_tasks = above.under(task.layer)
+            changes = changes_above.under(self.scenario_tasks.get(task.id, _NOTHING))
+            if of_tasks is not above or changes is not changes_above:
+                found = resolve(of_tasks, changes)
+            by_task[task.id] = found
             for step in task.steps:
-                visit(tasks[step], own, late, context)
+                visit(tasks[step], of_tasks, changes, found)
 
         inherited = resolve(_NOTHING, _NOTHING)
         for root in roots:
             visit(tasks[root], _NOTHING, _NOTHING, inherited)
-        return contexts
+        return by_task

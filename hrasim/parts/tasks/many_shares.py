@@ -17,7 +17,7 @@ def effects_that_weigh(effects: Sequence[Effect], contexts: Iterable[Context]) -
         effect for effect in effects if 0 < effect.probability < 1 and not effect.multiplier
     ]
     shares = {
-        (name, own.column.name): len(own.assessment.parts)
+        (name, own.axis): len(own.assessment.parts)
         for context in (set(contexts) if doubtful else ())
         for name, whole in context.assessed.items()
         for own in whole.in_each_situation

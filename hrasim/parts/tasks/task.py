@@ -23,6 +23,11 @@ class Layer(NamedTuple):
             return self
         return Layer({**self.assessed, **later.assessed}, later.others or self.others)
 
+    @property
+    def in_force(self) -> dict[str, Assessed]:
+        """The assessment of each CPC, by name or else through `others`."""
+        return {**self.others, **self.assessed}
+
 
 class Gate(NamedTuple):
     relation: str

@@ -45,16 +45,19 @@ from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
 from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.many_shares import effects_that_weigh
+from hrasim.parts.tasks.pairing import Depths, numbers_together
 from hrasim.parts.tasks.repeats import Tangle, tangles
 from hrasim.parts.tasks.set_steps import with_each_leaf
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.census import Census
+from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.inputs import Belief, Inputs, Where
+from hrasim.uncertainty.random_numbers import RandomNumbers
 from hrasim.uncertainty.shares import PerEncounter, lift, together
 from hrasim.uncertainty.situations import Situations
 
@@ -80,7 +83,29 @@ class Trees(Part):
 
     @cached_property
     def _contexts(self) -> dict[str, Context]:
-        return self.layers.contexts(self.tasks, self.roots)
+        return self.layers.contexts(self.tasks, self.roots, self._depths)
+
+    @cached_property
+    def _depths(self) -> Depths:
+        depths: dict[str | None, int] = {None: 0} | dict.fromkeys(self.roots, 1)
+        for name, task in self.tasks.items():
+            depths |= dict.fromkeys(task.steps, depths[name] + 1)
+        return depths
+
+    @property
+    def replaces_assessments(self) -> bool:
+        return self.layers.has_changes
+
+    def following(self, random_numbers: RandomNumbers) -> Trees:
+        is_paired = random_numbers.in_baseline == self.layers.random_numbers.in_baseline
+        if is_paired or not self.replaces_assessments:
+            return self
+        layers = dataclasses.replace(self.layers, random_numbers=random_numbers)
+        return dataclasses.replace(self, layers=layers)
+
+    def assessed_together(self) -> Iterator[list[PlacedNumber]]:
+        for context in dict.fromkeys(self._contexts.values()):
+            yield from numbers_together(context.assessed, self.method.conditions, self._depths)
 
     @property
     def method_steps(self) -> list[Any]:

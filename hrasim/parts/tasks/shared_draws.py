@@ -1,0 +1,74 @@
+"""Warn where scenarios share a draw, or lose one, and the study may not have meant it."""
+
+import dataclasses
+from collections.abc import Hashable, Mapping
+
+from hrasim.errors import listed, quoted
+from hrasim.methods.conditions import Assessed, Pooled, Scaled
+from hrasim.methods.effects import Effect
+from hrasim.methods.panel import MIXTURE
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.tasks.disagreements import is_disputed
+from hrasim.parts.tasks.trees import Trees
+from hrasim.reading.entries import Entry
+from hrasim.uncertainty.distributions import Distribution
+from hrasim.uncertainty.formula import Formula
+
+
+def warn_of_shared_effects(entry: Entry, scenarios: Mapping[str, Trees]) -> None:
+    """Doubtful effects with one verb and target appear together, unless ids say otherwise."""
+    by_draw: dict[str, dict[Hashable, Effect]] = {}
+    for trees in scenarios.values():
+        for effect in trees.effects:
+            if effect.id is None and 0 < effect.probability < 1:
+                by_draw.setdefault(effect.factor.name, {}).setdefault(_substance(effect), effect)
+    for draw, effects in by_draw.items():
+        if len(effects) > 1:
+            entry.warn(
+                f"{listed(effect.path for effect in effects.values())} differ, but share the draw "
+                f"{quoted(draw)}: where the least likely one appears, all do, and evidence about "
+                "one moves them all. If they are separate doubts, give each its own id. If they "
+                "are one doubt, give them the same id."
+            )
+
+
+def _substance(effect: Effect) -> Hashable:
+    """Return what an effect does, without where it was written."""
+    size: object = effect.multiplier and effect.multiplier[0]
+    if isinstance(size, Formula):
+        size = size.text
+    return dataclasses.replace(effect, multiplier=None, path=""), size
+
+
+def warn_of_replaced_panels(study: Entry, scenarios: Mapping[str, Trees]) -> None:
+    """A pool whose doubt lies in the experts' own draws has no one number to hand on."""
+    baseline = scenarios[BASELINE]
+    for name, trees in scenarios.items():
+        if not (study["evidence"].value and trees.replaces_assessments):
+            continue
+        replaced = {
+            condition
+            for leaf in trees.contexts.keys() & baseline.contexts.keys()
+            for condition, new in trees.contexts[leaf].assessed.items()
+            if not any(isinstance(part.assessment, Pooled) for part in new.in_each_situation)
+            and (old := baseline.contexts[leaf].assessed.get(condition))
+            and any(_rests_on_experts(part, condition, baseline) for part in old.in_each_situation)
+        }
+        if replaced:
+            study["scenarios"][name].warn(
+                f"this replaces the panel's answers on {listed(sorted(replaced))}, and so does not "
+                "keep what the evidence taught about them. To keep it, use an improve or worsen effect."
+            )
+
+
+def _rests_on_experts(assessed: Assessed, condition: str, trees: Trees) -> bool:
+    """Return whether a pool varies with which expert is right, or with the experts' own draws."""
+    if not isinstance(assessed.assessment, Pooled):
+        return False
+    question = assessed.assessment.question
+    if trees.method.options.pooling == MIXTURE and is_disputed(question):
+        return True
+    return isinstance(trees.method.conditions[condition], Scaled) and any(
+        isinstance(answer.value.assessment.number, Distribution)  # type: ignore[union-attr]
+        for answer in question.answers.values()
+    )

@@ -1,0 +1,115 @@
+"""Draw linked random numbers that stand at different places, each given those that it meets.
+
+The study's own numbers are mixed by one matrix, and so are those of a task that assesses all its
+linked conditions itself. A task that assesses only some must fit its numbers to those that it
+inherits. The result is a fresh draw from the same conditional law, so a task that repeats the study's
+belief has the study's joint distribution.
+"""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from hrasim.uncertainty.copula import ROUND_OFF, Copula, Link, weight_matrix
+from hrasim.uncertainty.factors import Factor
+
+_MOST_GIVEN = 500  # The work grows with the cube of this.
+_TOLERANCE = 1e-6  # of a correlation
+
+
+class PlacedNumber(NamedTuple):
+    """A condition's random number. Sorted, those that others inherit come first."""
+
+    depth: int
+    is_an_experts: bool
+    name: str
+
+
+class Shortfall(NamedTuple):
+    """A number that cannot have the written correlation with all those that it meets."""
+
+    number: str
+    others: Sequence[str]
+
+
+def meetings(
+    groups: Iterable[Sequence[PlacedNumber]], drawn: Mapping[str, Factor]
+) -> dict[str, set[str]]:
+    """Return, for each drawn number, those that hold together with it at some task.
+
+    `groups` has the conditions' numbers at each task. Any other number holds everywhere. The result
+    is in the order in which to draw them.
+    """
+    everywhere = {
+        PlacedNumber(0, False, name) for name, factor in drawn.items() if not factor.is_condition
+    }
+    met: dict[PlacedNumber, set[str]] = {}
+    for group in [(), *groups]:
+        together = everywhere | {number for number in group if number.name in drawn}
+        names = {number.name for number in together}
+        for number in together:
+            met.setdefault(number, set()).update(names)
+    ordered: dict[str, set[str]] = {}
+    for number in sorted(met):
+        ordered.setdefault(number.name, set()).update(met[number])
+    return ordered
+
+
+def conditioned(
+    copula: Copula,
+    drawn: Mapping[str, Factor],
+    met: Mapping[str, Iterable[str]],
+    settled: Mapping[str, Factor],
+) -> tuple[Copula, list[Shortfall]]:
+    """Return the copula with a fitting score for each number in `met`, but for those in `settled`."""
+    links = {number: copula.link(number, factor) for number, factor in settled.items()}
+    scores, shortfalls = dict(copula.scores), []
+    taken = {column for link in links.values() if link for column in link.weights}
+    for number, others in met.items():
+        link = copula.link(number, drawn[number])
+        if link is None or number in links:
+            continue
+        given = {
+            other: found
+            for other in sorted(others)
+            if (found := links.get(other)) and found.set is link.set
+        }
+        is_mixed_together = all(
+            other not in scores and found.place == link.place for other, found in given.items()
+        )
+        if not is_mixed_together and not _fits(link, list(given.values())):
+            # Where the number's own column already serves another's score, it needs a new one.
+            residual = f"{number}/residual" if number in taken else number
+            nearest = list(given.values())[:_MOST_GIVEN]
+            scores[number] = _regressed(link, nearest, residual)
+            link = link._replace(weights=scores[number])
+            if not _fits(link, list(given.values())):
+                shortfalls.append(Shortfall(number, list(given)))
+        links[number] = link
+        taken.update(link.weights)
+    return replace(copula, scores=scores), shortfalls
+
+
+def _fits(link: Link, others: Sequence[Link]) -> bool:
+    """Return whether a score has the written correlation with each of the others."""
+    return all(
+        abs(link.correlation_with(other) - link.set.signed_matrix[link.row, other.row])
+        <= _TOLERANCE
+        for other in others
+    )
+
+
+def _regressed(link: Link, given: Sequence[Link], residual: str) -> dict[str, float]:
+    """Return the weights of a score with the written correlations, or as much of them as can be."""
+    columns, matrix = weight_matrix(given)
+    wanted = link.set.signed_matrix[link.row, [other.row for other in given]]
+    explained = np.linalg.lstsq(matrix, wanted, rcond=math.sqrt(ROUND_OFF))[0]
+    variance = float(explained @ explained)
+    weights = dict(zip(columns, explained / math.sqrt(max(variance, 1)), strict=True))
+    if variance < 1 - ROUND_OFF:
+        weights[residual] = math.sqrt(1 - variance)
+    rounded = {column: round(float(weight), 13) for column, weight in weights.items()}
+    return {column: weight for column, weight in rounded.items() if weight}
