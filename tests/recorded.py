@@ -115,6 +115,7 @@ def example_record(name):
             terminal.append(transcript(f"{verb} {study} {arguments} {threads} -o one.nc --quiet"))
             assert saved, terminal[-1]
             results |= parts_of(saved.pop(), verb)
+            Path("one.nc").unlink()  # It holds no result, so the next verb would not replace it.
     terminal.append(transcript(f"convert {study} study.xlsx --quiet"))
     texts = {
         "terminal.txt": "\n".join(terminal),
