@@ -35,7 +35,7 @@ def draw_inventory(model: Model) -> list[Draw]:
             factor = census.columns[column.reads].name
             draw = draws.setdefault(column.reads, Draw(factor, column.reads, {}, {}, [], []))
             draw.read_by.setdefault(column.name, []).append(name)
-        in_scenario = _links(scenario, census)
+        in_scenario = scenario_links(scenario, census)
         links |= in_scenario
         owners = {number: census.columns[number] for number in in_scenario}
         for number, others in meetings(scenario.assessed_together(), owners).items():
@@ -60,7 +60,8 @@ def _numbers_behind(scenario: Scenario, output: str) -> set[str]:
     return set(Evaluation.census(scenario, [output]).columns)
 
 
-def _links(scenario: Scenario, census: Census) -> dict[str, Link]:
+def scenario_links(scenario: Scenario, census: Census) -> dict[str, Link]:
+    """Return the link of each number in `census` that correlations join to another."""
     found = (
         (number, scenario.random_numbers.link(number, factor))
         for number, factor in census.columns.items()

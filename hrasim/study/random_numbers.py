@@ -5,10 +5,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from hrasim.errors import listed, quoted
+from hrasim.model.draw_inventory import scenario_links
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.reading.entries import Entry
+from hrasim.uncertainty.copula import ROUND_OFF
+from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.random_numbers import RandomNumbers, separated
 
 
@@ -16,15 +19,18 @@ def with_paired_assessments(scenarios: dict[str, Scenario]) -> dict[str, Scenari
     """Have each scenario's assessments read the numbers of those that they replace."""
 
     @functools.cache
-    def paired() -> RandomNumbers:
-        return RandomNumbers(frozenset(Evaluation.census(scenarios[BASELINE]).columns))
+    def paired(name: str) -> Scenario:
+        scenario = scenarios[name]
+        if not any(part.replaces_assessments for part in scenario.parts):
+            return scenario
+        in_combined = frozenset[str]().union(*map(drawn_by, scenario.combines))
+        return scenario.following(RandomNumbers(drawn_by(BASELINE), in_combined=in_combined))
 
-    return {
-        name: scenario.following(paired())
-        if any(part.replaces_assessments for part in scenario.parts)
-        else scenario
-        for name, scenario in scenarios.items()
-    }
+    @functools.cache
+    def drawn_by(name: str) -> frozenset[str]:
+        return frozenset(Evaluation.census(paired(name)).columns)
+
+    return {name: paired(name) for name in scenarios}
 
 
 def with_separate_laws(
@@ -34,11 +40,18 @@ def with_separate_laws(
     if len(scenarios) == 1 or not any(observation.weight for observation in evidence):
         return scenarios
     censuses = {name: Evaluation.census(scenario) for name, scenario in scenarios.items()}
-    observed = [
-        (name, number)
-        for name, outputs in _observed_outputs(evidence).items()
-        for number in Evaluation.census(scenarios[name], outputs).laws
-    ]
+    observed = []
+    linked_in_baseline = scenario_links(scenarios[BASELINE], censuses[BASELINE])
+    for name, outputs in _observed_outputs(evidence).items():
+        read = Evaluation.census(scenarios[name], outputs)
+        observed += [(name, number) for number in read.laws]
+        links = scenario_links(scenarios[name], read).values()
+        observed += [
+            (BASELINE, number)
+            for number, link in linked_in_baseline.items()
+            if number in censuses[BASELINE].laws
+            and any(abs(link.correlation_with(other)) > ROUND_OFF for other in links)
+        ]
     renamed = separated(
         {name: census.laws for name, census in censuses.items()},
         {name: scenario.combines for name, scenario in scenarios.items()},
@@ -52,7 +65,7 @@ def with_separate_laws(
             )
             # A scenario that only combines the one that wrote the law has nothing to be told.
             factors = {
-                censuses[name].columns[old].name
+                censuses[name].columns[old]
                 for old, new in renamed[name].items()
                 if new == f"scenarios/{name}/{old}"
             }
@@ -69,14 +82,19 @@ def _observed_outputs(evidence: Sequence[Evidence]) -> Mapping[str, list[str]]:
     return outputs
 
 
-def _warn_of_separation(entry: Entry, scenario: Scenario, factors: Sequence[str]) -> None:
+def _warn_of_separation(entry: Entry, scenario: Scenario, factors: Sequence[Factor]) -> None:
     if not factors:
         return
+    names = [factor.name for factor in factors]
+    if all(factor.is_condition for factor in factors):
+        remedy = "an improve or worsen effect"
+    else:
+        remedy = "a multiply effect, or as a formula over a quantity"
     message = (
-        f"this gives {listed(map(quoted, factors))} a distribution of its own, so evidence from "
+        f"this gives {listed(map(quoted, names))} a distribution of its own, so evidence from "
         "other scenarios does not move it, nor does evidence from this one move theirs. To keep "
-        "what was learnt, write the change as a multiply effect, or as a formula over a quantity."
+        f"what was learnt, write the change as {remedy}."
     )
-    if linked := [name for name in factors if name in scenario.random_numbers.copula.sets]:
+    if linked := [name for name in names if name in scenario.random_numbers.copula.sets]:
         message += f" The correlations of {listed(map(quoted, linked))} do not hold here either."
     entry.warn(message)

@@ -139,8 +139,11 @@ class SampledInputs(Inputs):
         twin.drawn = {}
         return twin
 
-    def _note(self, factor: Factor, value: Value, cuts: Sequence[float] | None) -> Value:
-        self.readings.append(Reading(factor, value, cuts))
+    def _note(
+        self, number: str, factor: Factor, value: Value, cuts: Sequence[float] | None
+    ) -> Value:
+        learnt = self.random_numbers.thing_to_learn(number, factor)
+        self.readings.append(Reading(learnt, value, cuts))
         return value
 
     def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
@@ -148,7 +151,7 @@ class SampledInputs(Inputs):
             return number
         name, reads = self.random_numbers.column(column, factor)
         self.drawn[name] = number.quantile(
-            self._note(factor, self._read(reads, factor), number.cuts or None)
+            self._note(reads, factor, self._read(reads, factor), number.cuts or None)
         )
         return self.drawn[name]
 
@@ -163,7 +166,7 @@ class SampledInputs(Inputs):
         name, reads = self.random_numbers.column(column, factor)
         u = self._read(reads, factor)
         self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
-        self._note(factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
+        self._note(reads, factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
         return pick(u, cuts, [table[k] for k in possible])
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:
@@ -181,7 +184,7 @@ class SampledInputs(Inputs):
             return probability
         name, reads = self.random_numbers.column(None, factor)
         self.drawn[name] = where_less(self._read(reads, factor), probability, 1.0, 0.0)
-        return self._note(factor, self.drawn[name], [0.5])
+        return self._note(reads, factor, self.drawn[name], [0.5])
 
     def weights(
         self, weights: Mapping[str, float], concentration: float | None, factor: Factor
@@ -194,7 +197,7 @@ class SampledInputs(Inputs):
         logs = {}
         for name, shape in shapes.items():
             reads = self.random_numbers.column(f"{factor.name}/{name}", factor).reads
-            uniform = self._note(factor, self._read(reads, factor), None)
+            uniform = self._note(reads, factor, self._read(reads, factor), None)
             logs[name] = log_gamma_quantile(uniform, shape)
         # Below a shape of about 0.05 a variate can underflow, so measure them from the largest.
         top = largest(logs.values()) if max(shapes.values()) < 1 else 0.0

@@ -58,14 +58,18 @@ class RandomNumbers:
     renamed: Mapping[str, str] = field(default_factory=dict)
     """For a number that this scenario does not share, the one that it reads in its place."""
     copula: Copula = INDEPENDENT
+    in_combined: Collection[str] = frozenset()
+    """The numbers that are drawn by the scenarios that this one combines."""
 
     def replacing(self, new: Column, old: Column, old_is_narrower: bool) -> Column:
         """Return the column of a scenario's assessment, where it replaces one of the study's.
 
-        An assessment that was certain has no number to hand on. One new assessment may replace
-        several that are about fewer steps, and then takes each one's name, so that names stay unique.
+        An assessment that was certain has no number to hand on, unless a combined scenario made it
+        uncertain. One new assessment may replace several that are about fewer steps, and then takes
+        each one's name, so that names stay unique.
         """
-        if old.reads not in self.in_baseline or old.reads == new.reads:
+        made_uncertain = old.reads in self.in_combined and new.reads not in self.in_combined
+        if old.reads == new.reads or not (old.reads in self.in_baseline or made_uncertain):
             return new
         return Column(old.name if old_is_narrower else new.name, old.reads)
 
@@ -74,6 +78,19 @@ class RandomNumbers:
         if written.reads in self.renamed:
             return Column(written.name, self.renamed[written.reads])
         return written
+
+    def thing_to_learn(self, number: str, factor: Factor) -> Factor:
+        """Return the factor whose value of information a number counts towards.
+
+        A renamed number is about another thing than the baseline's, which needs another study.
+        """
+        for written, renamed in self.renamed.items():
+            if renamed == number:
+                prefix = renamed.removesuffix(written)
+                scenario = prefix.removeprefix("scenarios/").removesuffix("/")
+                title = f"{factor.title}, in {scenario}"
+                return factor._replace(name=prefix + factor.name, title=title)
+        return factor
 
     def link(self, number: str, factor: Factor) -> Link | None:
         """A renamed number has no link, since that would bring the evidence back to it."""
@@ -104,7 +121,7 @@ def separated(
     """Return, by scenario, the new name of each number that evidence must not reach it through.
 
     `laws` is by scenario, with the baseline first, and then by number. `combined` has the scenarios
-    whose changes each one makes. `observed` has each scenario and number that some evidence reads.
+    whose changes each one makes. `observed` has each scenario and number that some evidence moves.
     """
     baseline, observers = next(iter(laws)), dict[str, list[str]]()
     for scenario, number in observed:

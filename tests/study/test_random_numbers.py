@@ -337,3 +337,84 @@ def test_check_lists_what_reads_and_touches_each_number(tmp_path):
     ]
     assert "read by tasks/moor/context/training, in cut_training_on_task" in text
     assert "moved through correlations by the evidence log" in text
+
+
+def uniform_hep(high):
+    return {"hep": {"uniform": [0.01, high]}}
+
+
+def test_evidence_does_not_reach_a_scenarios_distribution_through_a_correlation():
+    study = hrasim.load_study(
+        {
+            "tasks": [{"id": "a", **uniform_hep(0.1)}, {"id": "b", **uniform_hep(0.1)}],
+            "correlations": [{"between": ["hep/a", "hep/b"], "correlation": 0.8}],
+            "evidence": [{"id": "log", "output": "a", "failures": 2, "trials": 100}],
+            "scenarios": {"other_make": {"tasks": {"b": uniform_hep(0.09)}}},
+        }
+    )
+
+    baseline, other_make = means(study, "b", 200_000)
+
+    assert other_make == pytest.approx(0.05, rel=0.01)
+    assert baseline < 0.04
+    assert any("a distribution of its own" in warning for warning in study.warnings)
+
+
+def test_learning_the_present_thing_is_valued_apart_from_learning_its_replacement():
+    study = hrasim.load_study(
+        {
+            "tasks": [{"id": "a", **uniform_hep(0.1)}],
+            "evidence": [{"id": "log", "output": "a", "failures": 2, "trials": 100}],
+            "scenarios": {"new": {"tasks": {"a": uniform_hep(0.09)}}},
+        }
+    )
+    old, new = np.linspace(0.01, 0.1, 9001), np.linspace(0.01, 0.09, 8001)
+    posterior = stats.binom.pmf(2, 100, old)
+    old_mean = np.average(old, weights=posterior)
+    exact = [
+        old_mean - np.average(np.minimum(old, new.mean()), weights=posterior),
+        old_mean - np.minimum(new, old_mean).mean(),
+    ]
+
+    evppi = hrasim.decide(study, 200_000)["evppi"]
+
+    assert evppi.sel(factor=["hep/a", "scenarios/new/hep/a"]).values == pytest.approx(
+        exact, rel=0.05
+    )
+
+
+def test_one_id_and_multiplier_in_two_scenarios_bring_a_warning_that_combine_settles():
+    aid = {"effects": [{"id": "aid", "multiply": {"uniform": [0.1, 0.9]}, "tasks": ["a"]}]}
+
+    def warnings_with(again):
+        scenarios = {"aid": aid, "again": again}
+        return hrasim.load_study(
+            {"tasks": [{"id": "a", "hep": 0.1}], "scenarios": scenarios}
+        ).warnings
+
+    [warning] = warnings_with(aid)
+    assert "each draws its size apart" in warning
+    assert not warnings_with({"combine": ["aid"]})
+
+
+def test_restating_on_a_task_the_belief_of_a_combined_scenario_keeps_its_evidence():
+    belief = {"training": {"adequate_high_experience": 0.5, "inadequate": 0.5}}
+    study = hrasim.load_study(
+        {
+            "method": "cream-extended",
+            "context": {"training": "adequate_low_experience", "others": "neutral"},
+            "tasks": [{"id": "a", "failure": "I2"}],
+            "evidence": [
+                {"id": "trial", "scenario": "x", "output": "a", "failures": 2, "trials": 600}
+            ],
+            "scenarios": {
+                "x": {"context": belief},
+                "restated": {"combine": ["x"], "tasks": {"a": {"context": belief}}},
+                "restated_again": {"combine": ["restated"]},
+            },
+        }
+    )
+
+    _, tried, *restated = means(study, "a", 20_000)
+
+    assert restated == [tried, tried]

@@ -27,7 +27,11 @@ from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
 from hrasim.parts.tasks.nodes import read_task
 from hrasim.parts.tasks.outline import Outline, read_outline
-from hrasim.parts.tasks.shared_draws import warn_of_replaced_panels, warn_of_shared_effects
+from hrasim.parts.tasks.shared_draws import (
+    warn_of_replaced_panels,
+    warn_of_shared_effects,
+    warn_of_sizes_drawn_apart,
+)
 from hrasim.parts.tasks.situations import read_situations
 from hrasim.parts.tasks.trees import Trees
 from hrasim.reading.entries import EMPTY, Entry, Placed
@@ -134,6 +138,7 @@ class TasksReader(Reader):
             for warn in (warn_of_silence, warn_of_unheard_answers, warn_of_absent_experts):
                 warn(self._study["experts"], self.baseline)
             warn_of_shared_effects(self._study["scenarios"], self._scenarios)
+            warn_of_sizes_drawn_apart(self._study["scenarios"], self._scenarios)
             warn_of_replaced_panels(self._study, self._scenarios)
 
 

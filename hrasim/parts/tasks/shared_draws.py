@@ -32,6 +32,25 @@ def warn_of_shared_effects(entry: Entry, scenarios: Mapping[str, Trees]) -> None
             )
 
 
+def warn_of_sizes_drawn_apart(entry: Entry, scenarios: Mapping[str, Trees]) -> None:
+    """An id ties whether effects appear, but each written multiplier has its own random number."""
+    paths: dict[tuple[str, Distribution], dict[str, str]] = {}
+    for name, trees in scenarios.items():
+        for effect in trees.effects:
+            if effect.id and effect.multiplier and isinstance(effect.multiplier[0], Distribution):
+                paths.setdefault((effect.id, effect.multiplier[0]), {}).setdefault(
+                    effect.path, name
+                )
+    for (effect_id, _), writers in paths.items():
+        if len(set(writers.values())) > 1:
+            entry.warn(
+                f"{listed(writers)} have the id {quoted(effect_id)} and the same multiplier, but "
+                "each draws its size apart, and evidence about one does not move another. If they "
+                "are one thing, write the effect once and combine its scenario, or make the size a "
+                "quantity. If not, give each its own id."
+            )
+
+
 def _substance(effect: Effect) -> Hashable:
     """Return what an effect does, without where it was written."""
     size: object = effect.multiplier and effect.multiplier[0]

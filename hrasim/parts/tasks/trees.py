@@ -97,7 +97,11 @@ class Trees(Part):
         return self.layers.has_changes
 
     def following(self, random_numbers: RandomNumbers) -> Trees:
-        is_paired = random_numbers.in_baseline == self.layers.random_numbers.in_baseline
+        before = self.layers.random_numbers
+        is_paired = (
+            random_numbers.in_baseline == before.in_baseline
+            and random_numbers.in_combined == before.in_combined
+        )
         if is_paired or not self.replaces_assessments:
             return self
         layers = dataclasses.replace(self.layers, random_numbers=random_numbers)
