@@ -13,9 +13,11 @@ SAMPLES = 2**16
 FEW = 4096
 ERRORS = 5
 """A law that holds only on average is tested to this many standard errors."""
+ONCE_FAILED = {438, 485}
+"""In these, tasks override a linked CPC at every step, beside two experts' scores."""
 
 
-@pytest.fixture(params=range(int(os.environ.get("HRASIM_EXAMPLES", "24"))))
+@pytest.fixture(params=sorted({*range(int(os.environ.get("HRASIM_EXAMPLES", "24"))), *ONCE_FAILED}))
 def generated(request):
     return Generated(request.param)
 

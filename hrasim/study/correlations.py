@@ -19,7 +19,7 @@ from hrasim.reading.entries import Entry, Fields, Invalid
 from hrasim.reading.names import parse_text, squashed
 from hrasim.reading.numbers import Domain
 from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
-from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings
+from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings, with_stand_ins
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
 from hrasim.uncertainty.factors import Factor
 
@@ -139,15 +139,14 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
         return with_scores(Copula(linked), BASELINE, {})
 
     def with_scores(copula: Copula, name: str, settled: Mapping[str, Factor]) -> Copula:
-        copula, shortfalls = conditioned(copula, drawn[name], met[name], settled)
+        groups, numbers = with_stand_ins(together[name], drawn[name])
+        copula, shortfalls = conditioned(copula, numbers, meetings(groups, numbers), settled)
         _warn_of_shortfalls(entry, name, shortfalls)
         return copula
 
     drawn = {name: factors.numbers_of(name, set(names)) for name in scenarios}
-    met = {
-        name: meetings(scenario.assessed_together(), drawn[name])
-        for name, scenario in scenarios.items()
-    }
+    together = {name: list(scenario.assessed_together()) for name, scenario in scenarios.items()}
+    met = {name: meetings(together[name], drawn[name]) for name in scenarios}
     linked = {}
     for name, scenario in scenarios.items():
         described = factors.known | factors.by_scenario[name]

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.uncertainty.copula import ROUND_OFF, Copula, Link, weight_matrix
+from hrasim.uncertainty.copula import ROUND_OFF, STUDY, Copula, Link, weight_matrix
 from hrasim.uncertainty.factors import Factor
 
 _MOST_GIVEN = 500  # The work grows with the cube of this.
@@ -56,6 +56,30 @@ def meetings(
     for number in sorted(met):
         ordered.setdefault(number.name, set()).update(met[number])
     return ordered
+
+
+def with_stand_ins(
+    groups: Iterable[Sequence[PlacedNumber]], drawn: Mapping[str, Factor]
+) -> tuple[list[Sequence[PlacedNumber]], dict[str, Factor]]:
+    """Return `groups` and `drawn`, with the study's number of each condition that tasks assess.
+
+    Experts' scores for the whole study are drawn before any task's numbers. Drawn apart, they may
+    leave a task's number no way to follow them all. So they are drawn given the study's number of
+    that condition, even where no step reads it.
+    """
+    all_groups, all_drawn = list(groups), dict(drawn)
+    for group in list(all_groups):
+        of_study = [number for number in group if number.depth == 0]
+        if not any(number.is_an_experts for number in of_study):
+            continue
+        stand_ins = {
+            STUDY + drawn[number.name].name: drawn[number.name]
+            for number in group
+            if number.depth > 0 and not number.is_an_experts and number.name in drawn
+        }
+        all_drawn |= stand_ins
+        all_groups.append([*of_study, *(PlacedNumber(0, False, name) for name in stand_ins)])
+    return all_groups, all_drawn
 
 
 def conditioned(
