@@ -7,12 +7,12 @@ from pathlib import Path
 
 from hrasim.errors import StudyError, listed, unknown
 from hrasim.exchange.saving import save_study
+from hrasim.format.yaml_text import parse_yaml
 from hrasim.loading import load_study
 from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.methods.cream.own_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
-from hrasim.reading.yaml_text import parse_yaml
-from hrasim.study.sheets import comparisons, influence, panels, tasks
+from hrasim.sheets.layouts import comparisons, influence, panels, tasks
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the examples inside the package. A checkout has them beside it.

@@ -113,7 +113,7 @@ def formulas_that_are_not_plain(module):
 
 OFFENCES = [
     (relative_imports, "model/a.py", "from . import part"),
-    (upward_imports, "model/a.py", "from hrasim.reading.entries import Entry"),
+    (upward_imports, "model/a.py", "from hrasim.format.entries import Entry"),
     (upward_imports, "model/a.py", "def f():\n    import hrasim.study.study"),
     (upward_imports, "model/a.py", "from hrasim import parts"),
     (upward_imports, "model/a.py", "from hrasim import load_study"),
@@ -134,7 +134,7 @@ OFFENCES = [
     (private_attributes, "engine/a.py", "self.study._model"),
     (private_attributes, "engine/a.py", "getattr(study, '_model')"),
     (formulas_that_are_not_plain, "methods/a/formulas.py", "from hrasim.uncertainty import shares"),
-    (formulas_that_are_not_plain, "methods/a/formulas.py", "import hrasim.reading.entries"),
+    (formulas_that_are_not_plain, "methods/a/formulas.py", "import hrasim.format.entries"),
 ]
 RULES = list(dict.fromkeys(rule for rule, _, _ in OFFENCES))
 HARMLESS = '''

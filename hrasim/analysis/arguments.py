@@ -4,9 +4,9 @@ from collections.abc import Collection, Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from hrasim.errors import Problem, StudyError, unknown
+from hrasim.format.entries import Invalid
+from hrasim.format.numbers import SAMPLES, SEED, Domain
 from hrasim.model.model import SAMPLERS, Model
-from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import SAMPLES, SEED, Domain
 
 if TYPE_CHECKING:
     import distributed

@@ -19,9 +19,9 @@ from hrasim.engine.doubts import Doubt
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import listed
+from hrasim.format.numbers import ANY_NUMBER
 from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
-from hrasim.reading.numbers import ANY_NUMBER
 from hrasim.study.study import Study, model_of
 
 _SCAN = 9

@@ -19,8 +19,8 @@ from hrasim.engine.progress import watcher
 from hrasim.engine.tails import BEYOND
 from hrasim.engine.walks import Route
 from hrasim.errors import listed
+from hrasim.format.numbers import Domain
 from hrasim.model.evaluation import Evaluation
-from hrasim.reading.numbers import Domain
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.inputs import Inputs

@@ -16,9 +16,9 @@ from hrasim.analysis.results import attributes, labels
 from hrasim.analysis.simulate import QUANTILES, Request, simulate_request
 from hrasim.engine.progress import Watcher, watcher
 from hrasim.errors import StudyError, quoted
+from hrasim.format.numbers import Domain
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
-from hrasim.reading.numbers import Domain
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 

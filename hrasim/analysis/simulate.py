@@ -26,12 +26,12 @@ from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.points import MOST_SOBOL_SAMPLES, Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
+from hrasim.format.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import CAP_THRESHOLD, Peaks
 from hrasim.model.model import Model
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
-from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.results.about import BY_OUTPUT
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import is_constant

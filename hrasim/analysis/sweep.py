@@ -12,8 +12,8 @@ from hrasim.analysis.results import attributes
 from hrasim.analysis.simulate import QUANTILES, Request, simulate_request
 from hrasim.engine.progress import watcher
 from hrasim.errors import Problem, StudyError
+from hrasim.format.numbers import ANY_NUMBER
 from hrasim.model.model import Model
-from hrasim.reading.numbers import ANY_NUMBER
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 

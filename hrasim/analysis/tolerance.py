@@ -9,7 +9,7 @@ from hrasim.engine.machine import Floats
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.tally import CHUNK
 from hrasim.engine.workers import Workers
-from hrasim.reading.numbers import Domain
+from hrasim.format.numbers import Domain
 from hrasim.symbolic.graph import Value
 
 RTOL = Domain("a relative tolerance", 0, 1, above_low=True)

@@ -31,8 +31,8 @@ def pairs(option: str, texts: list[str] | None) -> Iterator[tuple[str, str]]:
 
 def value_of(path: str, text: str) -> Any:
     """A value on the command line is written as it would be in the study file."""
-    from hrasim.reading.entries import Invalid
-    from hrasim.reading.yaml_text import parse_fragment
+    from hrasim.format.entries import Invalid
+    from hrasim.format.yaml_text import parse_fragment
 
     try:
         value = parse_fragment(text)

@@ -8,9 +8,9 @@ from statistics import NormalDist
 from typing import Any
 
 from hrasim.errors import listed, quoted, unknown
-from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import parse_number
-from hrasim.reading.xml_text import Element
+from hrasim.format.entries import Invalid
+from hrasim.format.numbers import parse_number
+from hrasim.format.xml_text import Element
 from hrasim.uncertainty.distributions import Z95
 
 OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "**"}

@@ -8,9 +8,9 @@ from typing import Any
 
 from hrasim.errors import Problem, StudyError, listed, quoted, unknown
 from hrasim.exchange.mef_expressions import Expressions, Refused, medians_note, unsupported
-from hrasim.reading.entries import Entry, Invalid, Placed, PlacedList
-from hrasim.reading.files import read_bytes
-from hrasim.reading.xml_text import Element, parse_xml
+from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
+from hrasim.format.files import read_bytes
+from hrasim.format.xml_text import Element, parse_xml
 
 _CONTAINERS = ("define-fault-tree", "model-data")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")

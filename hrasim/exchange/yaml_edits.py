@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import yaml
 
 from hrasim.errors import StudyError
-from hrasim.reading.yaml_text import parse_yaml
+from hrasim.format.yaml_text import parse_yaml
 
 Route = tuple[str | int, ...]
 

@@ -10,15 +10,15 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, TypeAli
 
 from pydantic import Field
 
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Names, Text, one_of
+from hrasim.format.numbers import Domain
+from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.methods import therp
 from hrasim.methods.conditions import Assessed, Assessment, Condition
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE, Expert, Panel, Question
 from hrasim.model.part import Detail, Published
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Names, Text, one_of
-from hrasim.reading.numbers import Domain
-from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeAlias
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry, Invalid
+from hrasim.format.forms import SCHEMA, parse_uncertain, parse_weighted_values
+from hrasim.format.names import Names, parse_id, squashed
+from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
+from hrasim.format.shapes import TEXT, OneOf
+from hrasim.format.terms import is_term, offer_of_terms
 from hrasim.methods.panel import Question
-from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.forms import SCHEMA, parse_uncertain, parse_weighted_values
-from hrasim.reading.names import Names, parse_id, squashed
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
-from hrasim.reading.shapes import TEXT, OneOf
-from hrasim.reading.terms import is_term, offer_of_terms
 from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Belief

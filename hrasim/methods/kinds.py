@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry
+from hrasim.format.names import Names
+from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, normalised
+from hrasim.format.shapes import TEXT, Holds, MapOf, OneOf
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.panel import Answer, Expert, Question
-from hrasim.reading.entries import Entry
-from hrasim.reading.names import Names
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, normalised
-from hrasim.reading.shapes import TEXT, Holds, MapOf, OneOf
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.factors import Factor

@@ -6,14 +6,14 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import Field, PlainValidator, WithJsonSchema
 
+from hrasim.format.entries import Entry, Invalid
+from hrasim.format.forms import uncertain
+from hrasim.format.name_matching import PrintedNames
+from hrasim.format.names import Names, squashed
+from hrasim.format.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
 from hrasim.methods.base import ByEntry, OptionPath, Options, ScenarioInputs, per_scenario
 from hrasim.methods.kinds import Kind
 from hrasim.model.part import Published
-from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Names, squashed
-from hrasim.reading.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
-from hrasim.reading.printed import PrintedNames
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import LogNormal, Number, is_plain
 from hrasim.uncertainty.factors import Factor

@@ -6,10 +6,10 @@ from typing import Annotated, Any, TypeVar
 
 from pydantic import Field
 
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Text
-from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
-from hrasim.reading.sources import SheetReference
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Text
+from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
+from hrasim.sheets.sources import SheetReference
 
 F = TypeVar("F", bound=Fields)
 _MOST_ROWS = 1000

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from hrasim.reading.entries import Entry
+from hrasim.format.entries import Entry
 from hrasim.symbolic.functions import total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number

@@ -9,10 +9,10 @@ import numpy as np
 import xarray as xr
 
 from hrasim.errors import StudyError, quoted
+from hrasim.format.files import missing_file
 from hrasim.output.checksum import fails_checksum, with_checksum
 from hrasim.output.files import write_files
 from hrasim.output.swap import finish_swap
-from hrasim.reading.files import missing_file
 from hrasim.results.about import RESULT_FORMAT, Result
 
 

@@ -6,8 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Collection, Mapping
 from typing import ClassVar
 
+from hrasim.format.entries import Entry, Fields, Placed
 from hrasim.model.part import Part
-from hrasim.reading.entries import Entry, Fields, Placed
 
 
 class Combined(Placed):

@@ -8,15 +8,15 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from hrasim.errors import unknown
+from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.format.forms import uncertain
+from hrasim.format.names import Id
+from hrasim.format.numbers import PROBABILITY, Domain
+from hrasim.format.shapes import Holds, KeysOf
 from hrasim.model.evaluation import Evaluation, cap
 from hrasim.model.part import Account, Merge, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.base import Reader
-from hrasim.reading.entries import Entry, Fields, Placed
-from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Id
-from hrasim.reading.numbers import PROBABILITY, Domain
-from hrasim.reading.shapes import Holds, KeysOf
 from hrasim.symbolic.functions import largest
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.factors import Factor

@@ -10,16 +10,16 @@ from pydantic import Field
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
+from hrasim.format import forms
+from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.format.names import Source, Text, one_of, parse_id
+from hrasim.format.numbers import ANY_NUMBER, PROBABILITY
+from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
+from hrasim.format.terms import is_term
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.part import Part
 from hrasim.model.quantity import Better, Kind, Quantity
 from hrasim.parts.base import Reader
-from hrasim.reading import forms
-from hrasim.reading.entries import Entry, Fields, Placed
-from hrasim.reading.names import Source, Text, one_of, parse_id
-from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY
-from hrasim.reading.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
-from hrasim.reading.terms import is_term
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from hrasim.reading.entries import Entry
+from hrasim.format.entries import Entry
 from hrasim.uncertainty.distributions import Number, is_plain, point_of
 
 _SLACK = {True: 0.02, False: 0.1}  # in the sum of plain shares, and in that of uncertain ones

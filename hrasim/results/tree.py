@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from hrasim.reading.names import parse_id, squashed
+from hrasim.format.names import parse_id, squashed
 
 _GATES = {
     ("serial", "high"): "the worst of",

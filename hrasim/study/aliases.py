@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry
+from hrasim.format.forms import FORMS
 from hrasim.model.scenario import BASELINE
-from hrasim.reading.entries import Entry
-from hrasim.reading.forms import FORMS
 
 ADVICE = (
     "If they are one number, name it under quantities, and write {formula: NAME} in each place. "

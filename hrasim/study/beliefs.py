@@ -3,10 +3,10 @@
 import json
 from typing import Any
 
-from hrasim.reading.entries import Invalid
-from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.numbers import ANY_NUMBER
-from hrasim.reading.plain import from_python
+from hrasim.format.entries import Invalid
+from hrasim.format.forms import parse_uncertain
+from hrasim.format.numbers import ANY_NUMBER
+from hrasim.format.plain import from_python
 from hrasim.study.overrides import overridden
 
 _BELIEVED_SECTIONS = ("method", "experts", "terms", "comparisons", "correlations", "evidence")

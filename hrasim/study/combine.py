@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import Entry, Placed
+from hrasim.format.names import parse_id, squashed
 from hrasim.parts.base import Combined
-from hrasim.reading.entries import Entry, Placed
-from hrasim.reading.names import parse_id, squashed
 
 _ADDED_UP = ("effects", "cost")
 _OWN = ("title", "combine", "source")

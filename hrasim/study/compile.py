@@ -7,11 +7,11 @@ from dataclasses import replace
 from typing import Any
 
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import Entry
+from hrasim.format.names import parse_id
+from hrasim.format.numbers import PROBABILITY
 from hrasim.model.model import Defaults, Headline, Model
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
-from hrasim.reading.entries import Entry
-from hrasim.reading.names import parse_id
-from hrasim.reading.numbers import PROBABILITY
 from hrasim.study.aliases import warn_of_aliases
 from hrasim.study.beliefs import is_belief
 from hrasim.study.correlations import with_correlations

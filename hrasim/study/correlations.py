@@ -13,12 +13,12 @@ from pydantic import Field
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
+from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.names import parse_text, squashed
+from hrasim.format.numbers import Domain
+from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
-from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import parse_text, squashed
-from hrasim.reading.numbers import Domain
-from hrasim.reading.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings, with_stand_ins
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
 from hrasim.uncertainty.factors import Factor

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Id, Source, Text
+from hrasim.format.numbers import Domain
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Source, Text
-from hrasim.reading.numbers import Domain
 
 _COUNT = Domain("a count", 0, 10**12, whole=True)
 _PAIRS = {("failures", "trials"): False, ("events", "years"): True}

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 
 from hrasim.errors import StudyError, quoted, unknown
+from hrasim.format.entries import Entry, Invalid
+from hrasim.format.formulas import parse_terms, pointing, written_formulas
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
-from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.formulas import parse_terms, pointing, written_formulas
 from hrasim.uncertainty.formula import NAME, NUMBER, Formula, FormulaError, Term
 from hrasim.uncertainty.inputs import Inputs
 

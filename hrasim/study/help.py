@@ -1,10 +1,10 @@
 """A short note on each key, and the words that it may hold, for workbooks and forms."""
 
+from hrasim.format.entries import Fields
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Graded
 from hrasim.methods.registry import METHODS
 from hrasim.methods.therp import LEVELS
-from hrasim.reading.entries import Fields
 from hrasim.study.schema import keys_schema
 
 A_NUMBER = (

@@ -5,13 +5,13 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, WithJsonSchema, create_model
 
 from hrasim.errors import quoted
+from hrasim.format import forms
+from hrasim.format.entries import Fields, Invalid
+from hrasim.format.names import Source, Text, one_of
+from hrasim.format.numbers import ANY_NUMBER, SAMPLES, SEED
+from hrasim.format.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.model.model import SAMPLERS
 from hrasim.parts.registry import READERS
-from hrasim.reading import forms
-from hrasim.reading.entries import Fields, Invalid
-from hrasim.reading.names import Source, Text, one_of
-from hrasim.reading.numbers import ANY_NUMBER, SAMPLES, SEED
-from hrasim.reading.shapes import NOTHING, TEXT, Holds, Later, ListOf, MapOf, OneOf
 from hrasim.study.correlations import CorrelationFields
 from hrasim.study.evidence import EvidenceFields
 from hrasim.study.provenance import AboutFields

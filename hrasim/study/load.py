@@ -8,18 +8,18 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import Problem, StudyError, listed
+from hrasim.format.encodings import decode
+from hrasim.format.entries import Entry, Invalid
+from hrasim.format.files import read_bytes
+from hrasim.format.plain import from_python
+from hrasim.format.terms import using_terms
+from hrasim.format.yaml_text import parse_yaml
 from hrasim.model.model import Model
 from hrasim.parts.tasks import families
-from hrasim.reading.encodings import decode
-from hrasim.reading.entries import Entry, Invalid
-from hrasim.reading.files import read_bytes
-from hrasim.reading.plain import from_python
-from hrasim.reading.terms import using_terms
-from hrasim.reading.yaml_text import parse_yaml
+from hrasim.sheets.layouts.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.compile import compile_model
 from hrasim.study.keys import StudyFields
 from hrasim.study.overrides import PLACE, overridden
-from hrasim.study.sheets.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.study import Study
 from hrasim.study.terms import check_terms
 from hrasim.study.variants import check_variants

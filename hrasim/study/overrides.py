@@ -4,10 +4,10 @@ import difflib
 from typing import Any
 
 from hrasim.errors import listed, quoted, unknown
+from hrasim.format.entries import Invalid, Placed, PlacedList
+from hrasim.format.forms import FORMS
+from hrasim.format.names import squashed
 from hrasim.parts.quantities import in_full, redefined
-from hrasim.reading.entries import Invalid, Placed, PlacedList
-from hrasim.reading.forms import FORMS
-from hrasim.reading.names import squashed
 
 PLACE = "override"
 

@@ -2,10 +2,10 @@
 
 from typing import Any, NamedTuple
 
-from hrasim.reading.entries import Invalid
-from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.names import squashed
-from hrasim.reading.numbers import PROBABILITY
+from hrasim.format.entries import Invalid
+from hrasim.format.forms import parse_uncertain
+from hrasim.format.names import squashed
+from hrasim.format.numbers import PROBABILITY
 from hrasim.uncertainty.distributions import Trapezoid
 
 _SECTIONS = ("tasks", "experts", "collision", "quantities", "accidents", "scenarios")

@@ -4,8 +4,8 @@ from typing import Any
 
 from pydantic import Field
 
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Text, parse_text, squashed
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Text, parse_text, squashed
 
 
 class AboutFields(Fields):

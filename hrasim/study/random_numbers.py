@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry
 from hrasim.model.draw_inventory import scenario_links
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
-from hrasim.reading.entries import Entry
 from hrasim.uncertainty.copula import ROUND_OFF
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.random_numbers import RandomNumbers, separated

@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from hrasim import limits
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry
+from hrasim.format.names import parse_id
 from hrasim.model.part import Part
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.parts.base import Combined, Reader
 from hrasim.parts.registry import READERS
-from hrasim.reading.entries import Entry
-from hrasim.reading.names import parse_id
 from hrasim.study.combine import combined
 from hrasim.study.keys import ScenarioFields
 

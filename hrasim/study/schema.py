@@ -3,8 +3,8 @@
 import functools
 from typing import Any
 
-from hrasim.reading.entries import Fields
-from hrasim.reading.shapes import Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape, marked
+from hrasim.format.entries import Fields
+from hrasim.format.shapes import Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape, marked
 from hrasim.study.keys import FORMAT, StudyFields
 
 Schema = dict[str, Any]

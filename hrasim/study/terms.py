@@ -1,11 +1,11 @@
 """Check `terms`."""
 
 from hrasim.errors import quoted
-from hrasim.reading.entries import Entry
-from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.names import parse_id, squashed
-from hrasim.reading.numbers import ANY_NUMBER
-from hrasim.reading.terms import using_terms
+from hrasim.format.entries import Entry
+from hrasim.format.forms import parse_uncertain
+from hrasim.format.names import parse_id, squashed
+from hrasim.format.numbers import ANY_NUMBER
+from hrasim.format.terms import using_terms
 
 _TAKEN = ("neutral", "unknown", "published")
 

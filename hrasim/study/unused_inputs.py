@@ -4,11 +4,11 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from hrasim.format.names import squashed
 from hrasim.methods.conditions import Pooled
 from hrasim.model.model import Model
 from hrasim.parts.tasks.keys import JUDGED_KEYS
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.names import squashed
 from hrasim.study.provenance import item_key
 
 Route = tuple[str, ...]

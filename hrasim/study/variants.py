@@ -9,13 +9,13 @@ from pydantic import Field
 
 from hrasim import limits
 from hrasim.errors import Problem, StudyError, listed, quoted
+from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.format.names import Text, parse_id
+from hrasim.format.shapes import Holds
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
 from hrasim.model.scenario import Scenario
-from hrasim.reading.entries import Entry, Fields, Placed
-from hrasim.reading.names import Text, parse_id
-from hrasim.reading.shapes import Holds
 
 AS_WRITTEN = "as_written"
 _CORRELATION = 0.3

@@ -14,12 +14,12 @@ from hrasim.errors import StudyError, listed
 from hrasim.exchange.saving import study_bytes
 from hrasim.exchange.workbook.reader import read_workbook
 from hrasim.exchange.yaml_edits import as_yaml, rewritten
+from hrasim.format.encodings import decode
+from hrasim.format.entries import Invalid
+from hrasim.format.files import gatekeeper, read_bytes
+from hrasim.format.yaml_text import parse_yaml
 from hrasim.loading import load_study
 from hrasim.output.files import write_files
-from hrasim.reading.encodings import decode
-from hrasim.reading.entries import Invalid
-from hrasim.reading.files import gatekeeper, read_bytes
-from hrasim.reading.yaml_text import parse_yaml
 from hrasim.study.load import study_from_text
 from hrasim.study.study import Study, model_of
 

@@ -11,16 +11,16 @@ from hrasim.errors import Problem
 from hrasim.exchange.workbook.cells import cell_for, read_cell
 from hrasim.exchange.workbook.topics import LIST_KEYS
 from hrasim.exchange.yaml_edits import Route
+from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.names import Names
+from hrasim.format.plain import from_python
+from hrasim.format.shapes import Holds, marked
+from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.method import as_options, read_method
-from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import Names
-from hrasim.reading.plain import from_python
-from hrasim.reading.shapes import Holds, marked
-from hrasim.reading.terms import using_terms
+from hrasim.sheets.layouts.expand import read_own_tables
 from hrasim.study.help import choices, note_on
-from hrasim.study.sheets.expand import read_own_tables
 from hrasim.study.words import capitalised, word_for
 from hrasim.workbench.bench import Bench
 from hrasim.workbench.draft import Data

@@ -20,10 +20,10 @@ from hrasim.parts.tasks.keys import (
     RepeatFields,
     task_fields,
 )
+from hrasim.sheets.layouts.references import is_reference
 from hrasim.study.evidence import EvidenceFields
 from hrasim.study.keys import RunFields, ScenarioFields, StudyFields
 from hrasim.study.provenance import AboutFields
-from hrasim.study.sheets.references import is_reference
 from hrasim.workbench import dialogs, tree_edits
 from hrasim.workbench.conditions import context_fields
 from hrasim.workbench.draft import Data

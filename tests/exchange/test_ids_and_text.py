@@ -13,7 +13,7 @@ from support import DATA, at, command, refusal
 
 import hrasim
 from hrasim.exchange.sameness import difference
-from hrasim.reading.shared_strings import unescaped
+from hrasim.sheets.shared_strings import unescaped
 from hrasim.study.study import model_of
 
 FAULTS = DATA / "faults"

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from support import EXAMPLES, at, command, cream, example, refusal
 
 import hrasim
-from hrasim.reading.cells import Values
+from hrasim.sheets.cells import Values
 from hrasim.study.study import model_of
 
 

@@ -11,7 +11,7 @@ from support import CONFIGS, EXAMPLES
 from test_mutations import slots
 
 from hrasim.exchange.yaml_edits import as_yaml, rewritten
-from hrasim.reading.yaml_text import parse_yaml
+from hrasim.format.yaml_text import parse_yaml
 
 TEXTS = [(CONFIGS / f"{name}.yaml").read_text("utf-8") for name in EXAMPLES]
 TEXTS = [text for text in TEXTS if " &" not in text] + [

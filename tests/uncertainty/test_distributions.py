@@ -3,9 +3,9 @@ import pytest
 from scipy import special, stats
 from support import Z95, through_kernels
 
-from hrasim.reading.entries import Invalid
-from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.numbers import PROBABILITY, Domain
+from hrasim.format.entries import Invalid
+from hrasim.format.forms import parse_uncertain
+from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.uncertainty.special import log_gamma_quantile
 
 TAIL = np.geomspace(1e-6, 0.01, 200)

@@ -7,11 +7,11 @@ from typing import Any
 
 from hrasim.errors import quoted
 from hrasim.exchange.workbook.topics import LIST_KEYS, TEXT_KEYS
-from hrasim.reading.cells import DATE, Values
-from hrasim.reading.entries import Invalid
-from hrasim.reading.forms import FORMS
-from hrasim.reading.grids import Spoilt, Verbatim, turned_into_date
-from hrasim.reading.phrases import phrase
+from hrasim.format.entries import Invalid
+from hrasim.format.forms import FORMS
+from hrasim.format.phrases import phrase
+from hrasim.sheets.cells import DATE, Values
+from hrasim.sheets.grids import Spoilt, Verbatim, turned_into_date
 
 Keys = tuple[str | int, ...]
 """A number is a place in a list."""

@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from hrasim.exchange.workbook import topics
 from hrasim.exchange.workbook.cells import Keys, cell_for, flattened, path_text
 from hrasim.exchange.workbook.topics import Step, Topic
+from hrasim.format.phrases import phrase
 from hrasim.methods.base import Method
 from hrasim.parts.quantities import in_full
 from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.keys import STEP_KEYS
-from hrasim.reading.phrases import phrase
-from hrasim.study.sheets import tasks
-from hrasim.study.sheets.expand import OWN_TABLES
+from hrasim.sheets.layouts import tasks
+from hrasim.sheets.layouts.expand import OWN_TABLES
 
 Row = dict[str, str]
 

@@ -10,21 +10,21 @@ from hrasim.errors import Problem, StudyError, listed, quoted, unknown
 from hrasim.exchange.workbook import topics
 from hrasim.exchange.workbook.cells import Keys, parse_path, read_cell
 from hrasim.exchange.workbook.topics import Settings, Step, Topic
+from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
+from hrasim.format.files import read_bytes
+from hrasim.format.names import Names, squashed
+from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
 from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.method import as_options, read_method
-from hrasim.reading.entries import Entry, Invalid, Placed, PlacedList
-from hrasim.reading.files import read_bytes
-from hrasim.reading.grids import Grid, is_workbook
-from hrasim.reading.headers import REMARKS, Layout, find_header
-from hrasim.reading.names import Names, squashed
-from hrasim.reading.sheets import Record, Sheet
-from hrasim.reading.sources import InMemory
-from hrasim.reading.terms import using_terms
-from hrasim.reading.workbooks import every_sheet
-from hrasim.study.sheets import tasks
-from hrasim.study.sheets.expand import OWN_TABLES, table_in_a_sheet
-from hrasim.study.sheets.references import open_reference
+from hrasim.sheets.grids import Grid, is_workbook
+from hrasim.sheets.headers import REMARKS, Layout, find_header
+from hrasim.sheets.layouts import tasks
+from hrasim.sheets.layouts.expand import OWN_TABLES, table_in_a_sheet
+from hrasim.sheets.layouts.references import open_reference
+from hrasim.sheets.sources import InMemory
+from hrasim.sheets.table_reader import Record, Sheet
+from hrasim.sheets.workbooks import every_sheet
 
 _SHEETS = Names(
     "sheet", [*topics.ORDER, topics.LISTS], {"options": "Scenarios", "context": "Conditions"}

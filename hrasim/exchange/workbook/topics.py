@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from hrasim.format.entries import Fields
+from hrasim.format.shapes import Holds, marked
 from hrasim.methods.heart.comparisons import Comparison
 from hrasim.parts.accidents.keys import AccidentFields, CostFields, EconomicsFields, OutcomeFields
 from hrasim.parts.collision import CollisionFields
 from hrasim.parts.quantities import QuantityFields
 from hrasim.parts.tasks.keys import EffectFields, ExpertFields, JudgementFields, SituationFields
-from hrasim.reading.entries import Fields
-from hrasim.reading.shapes import Holds, marked
 from hrasim.study.correlations import CorrelationFields
 from hrasim.study.evidence import EvidenceFields
 from hrasim.study.keys import RunFields, ScenarioFields

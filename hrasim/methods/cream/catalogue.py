@@ -5,13 +5,13 @@ import itertools
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
+from hrasim.format.name_matching import PrintedNames
+from hrasim.format.names import Names
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
 from hrasim.methods.cream import functions
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.tables import packaged_rows
-from hrasim.reading.names import Names
-from hrasim.reading.printed import PrintedNames
 
 CATALOGUE_SOURCES = {
     "hollnagel": "Hollnagel (1998), as printed by Xi et al., Tables 1 and 9",

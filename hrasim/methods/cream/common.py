@@ -6,6 +6,12 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field
 
 from hrasim.errors import listed
+from hrasim.format import forms
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.forms import uncertain
+from hrasim.format.names import Text, one_of
+from hrasim.format.numbers import Domain
+from hrasim.format.shapes import Holds, MapOf
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -26,12 +32,6 @@ from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.part import Detail, Published
-from hrasim.reading import forms
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Text, one_of
-from hrasim.reading.numbers import Domain
-from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import is_constant, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift

@@ -6,13 +6,13 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Id, Names, Text, parse_mark
+from hrasim.format.numbers import Domain
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
 from hrasim.methods.own_tables import OwnTable, read_table, table_option
 from hrasim.methods.tables import packaged_rows
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Names, Text, parse_mark
-from hrasim.reading.numbers import Domain
 
 FUNCTIONS = ("observation", "interpretation", "planning", "execution")
 SOURCE = "Hollnagel (1998), second-hand from the open tool Perdura"

@@ -7,15 +7,15 @@ from typing import Annotated, NamedTuple
 from pydantic import Field
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import Id, Names, Text, find_mark, one_of, squashed
+from hrasim.format.numbers import PROBABILITY, Domain
+from hrasim.format.shapes import Holds, ListOf, OneOf
 from hrasim.methods.conditions import parse_condition_name
 from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.own_tables import OwnTable, TableFields, read_rows, table_option
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import Id, Names, Text, find_mark, one_of, squashed
-from hrasim.reading.numbers import PROBABILITY, Domain
-from hrasim.reading.shapes import Holds, ListOf, OneOf
 
 _INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
 _PROBABILITY = Annotated[float | None, *PROBABILITY.field]

@@ -3,12 +3,12 @@
 import functools
 from collections.abc import Sequence
 
+from hrasim.format.entries import Entry
 from hrasim.methods import references as works
 from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
 from hrasim.methods.cream.common import Cream, Step
 from hrasim.methods.cream_basic import formulas
 from hrasim.methods.panel import Expert
-from hrasim.reading.entries import Entry
 from hrasim.uncertainty.shares import lift
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.cream_extended import dematel
 from hrasim.methods.panel import MIXTURE, Answer, Expert, Question
-from hrasim.reading.entries import Entry
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
 from hrasim.uncertainty.factors import Factor

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry
 from hrasim.methods import references as works
 from hrasim.methods.base import (
     Context,
@@ -28,7 +29,6 @@ from hrasim.methods.judgement import graded_index
 from hrasim.methods.kinds import NameOrBelief, is_given
 from hrasim.methods.panel import Expert
 from hrasim.model.part import Detail, Published
-from hrasim.reading.entries import Entry
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor

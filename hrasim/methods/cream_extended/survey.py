@@ -4,8 +4,8 @@ import statistics
 from collections.abc import Iterable
 
 from hrasim.errors import StudyError, unknown
-from hrasim.reading.entries import Invalid
-from hrasim.reading.numbers import Domain
+from hrasim.format.entries import Invalid
+from hrasim.format.numbers import Domain
 
 _EXTREME_INDICES = {"harmful": 2.4, "helpful": -1.4}
 _SCORE = Domain("a survey score", 0, 10)

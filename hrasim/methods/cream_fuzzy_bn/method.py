@@ -7,6 +7,10 @@ import numpy as np
 from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.names import Names, parse_id
+from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
+from hrasim.format.shapes import Holds, MapOf
 from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
@@ -27,10 +31,6 @@ from hrasim.methods.cream_fuzzy_bn import formulas
 from hrasim.methods.cream_fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
 from hrasim.methods.judgement import scaled_value
 from hrasim.model.part import Detail, Published
-from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import Names, parse_id
-from hrasim.reading.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
-from hrasim.reading.shapes import Holds, MapOf
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import is_plain

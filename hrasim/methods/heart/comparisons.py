@@ -10,13 +10,13 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.names import Names, Text
+from hrasim.format.numbers import Domain
+from hrasim.format.shapes import Holds
 from hrasim.methods.heart import ahp
 from hrasim.methods.heart.ahp import Grade
 from hrasim.methods.panel import Expert
-from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import Names, Text
-from hrasim.reading.numbers import Domain
-from hrasim.reading.shapes import Holds
 
 _TERMS = {"EI": 1, "MMI": 3, "SMI": 5, "VSMI": 7, "EMI": 9}
 _INCONSISTENT = 0.10

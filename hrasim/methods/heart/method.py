@@ -7,6 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import Field
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.format.numbers import Domain
+from hrasim.format.shapes import Holds, ListOf, OneOf
 from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
@@ -32,11 +36,7 @@ from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
-from hrasim.reading.numbers import Domain
-from hrasim.reading.shapes import Holds, ListOf, OneOf
-from hrasim.reading.sources import SheetReference
+from hrasim.sheets.sources import SheetReference
 from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid

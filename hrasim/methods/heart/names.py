@@ -2,9 +2,9 @@
 
 import functools
 
+from hrasim.format.name_matching import PrintedNames
+from hrasim.format.names import Names
 from hrasim.methods.tables import packaged_rows
-from hrasim.reading.names import Names
-from hrasim.reading.printed import PrintedNames
 
 
 @functools.cache

@@ -6,6 +6,11 @@ import numpy as np
 from pydantic import Field
 
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.format.name_matching import PrintedNames
+from hrasim.format.numbers import WEIGHT, Domain
+from hrasim.format.shapes import Holds, ListOf, MapOf
 from hrasim.methods import references as works
 from hrasim.methods.base import (
     ByEntry,
@@ -22,11 +27,6 @@ from hrasim.methods.conditions import Scaled, parse_condition_name
 from hrasim.methods.judgement import scaled_value
 from hrasim.methods.slim import formulas
 from hrasim.model.part import Detail
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.forms import SCHEMA, parse_uncertain, uncertain
-from hrasim.reading.numbers import WEIGHT, Domain
-from hrasim.reading.printed import PrintedNames
-from hrasim.reading.shapes import Holds, ListOf, MapOf
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
 from hrasim.uncertainty.factors import Factor

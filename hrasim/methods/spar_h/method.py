@@ -7,6 +7,8 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field
 
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.names import one_of
 from hrasim.methods import references as works
 from hrasim.methods.base import (
     Context,
@@ -25,8 +27,6 @@ from hrasim.methods.spar_h import formulas, psfs
 from hrasim.methods.spar_h.cautions import certain_failures, jumps
 from hrasim.methods.spar_h.psfs import OPTION
 from hrasim.model.part import Detail, Published
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.names import one_of
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 

@@ -5,10 +5,10 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from hrasim.format.forms import FORMS
+from hrasim.format.phrases import phrase
 from hrasim.methods.workings import NOT_USED
 from hrasim.output.table import Table
-from hrasim.reading.forms import FORMS
-from hrasim.reading.phrases import phrase
 from hrasim.results.levers import Levers
 from hrasim.results.views import Views
 from hrasim.study.load import study_from_mapping

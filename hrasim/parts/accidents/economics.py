@@ -8,6 +8,8 @@ from functools import cached_property
 from typing import Annotated, Any
 
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry, Fields
+from hrasim.format.shapes import Holds
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.part import Account, Appraisal, Part
 from hrasim.model.quantity import Quantity
@@ -15,8 +17,6 @@ from hrasim.parts.accidents import formulas
 from hrasim.parts.accidents.keys import CostFields, EconomicsFields
 from hrasim.parts.accidents.risk import LOSS, PLL
 from hrasim.parts.base import Reader, in_each_part
-from hrasim.reading.entries import Entry, Fields
-from hrasim.reading.shapes import Holds
 from hrasim.symbolic.functions import total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.factors import Factor

@@ -4,11 +4,11 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from hrasim.reading.entries import Fields
-from hrasim.reading.forms import uncertain
-from hrasim.reading.names import Id, Source, Text
-from hrasim.reading.numbers import ANY_NUMBER, PROBABILITY, Domain
-from hrasim.reading.shapes import Holds, MapOf
+from hrasim.format.entries import Fields
+from hrasim.format.forms import uncertain
+from hrasim.format.names import Id, Source, Text
+from hrasim.format.numbers import ANY_NUMBER, PROBABILITY, Domain
+from hrasim.format.shapes import Holds, MapOf
 
 
 class OutcomeFields(Fields):

@@ -8,13 +8,13 @@ import numpy as np
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.format.names import Names, parse_id
+from hrasim.format.shapes import Holds, KeysOf, MapOf
 from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields
 from hrasim.parts.accidents.risk import TOTALS, Accident, Accidents
 from hrasim.parts.base import Reader
 from hrasim.parts.shares import check_shares
-from hrasim.reading.entries import Entry, Fields, Placed
-from hrasim.reading.names import Names, parse_id
-from hrasim.reading.shapes import Holds, KeysOf, MapOf
 from hrasim.uncertainty.distributions import Distribution, Number, is_plain
 
 _EXAMPLE = "{grounding: {task: make_turn, exposures_per_year: 4200}}"

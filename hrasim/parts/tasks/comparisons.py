@@ -1,9 +1,9 @@
 """Hand the study's top-level `comparisons` to the steps that they name."""
 
 from hrasim.errors import unknown
+from hrasim.format.entries import Entry, Placed, PlacedList
+from hrasim.format.names import parse_id, without_point_zero
 from hrasim.parts.tasks.outline import Outline
-from hrasim.reading.entries import Entry, Placed, PlacedList
-from hrasim.reading.names import parse_id, without_point_zero
 
 
 def hand_out_comparisons(entry: Entry, outline: Outline) -> None:

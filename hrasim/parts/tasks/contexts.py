@@ -4,14 +4,14 @@ import math
 
 from hrasim import limits
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry
+from hrasim.format.names import Names, squashed
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Assessment, Blend, Graded, Pooled, Share, Situated
 from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.entries import Entry
-from hrasim.reading.names import Names, squashed
 from hrasim.uncertainty.random_numbers import assessment_column
 
 _OTHERS = Names("choice", ["neutral", "unknown"])

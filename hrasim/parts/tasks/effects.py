@@ -4,14 +4,14 @@ import dataclasses
 from collections.abc import Collection, Iterator
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry
+from hrasim.format.names import Names
+from hrasim.format.numbers import Domain
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
 from hrasim.parts.base import in_each_part
 from hrasim.parts.tasks.keys import EffectFields
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.entries import Entry
-from hrasim.reading.names import Names
-from hrasim.reading.numbers import Domain
 from hrasim.uncertainty.factors import Factor
 
 _VERBS = ("improve", "worsen", "mitigate", "multiply")

@@ -7,6 +7,10 @@ from typing import Any
 
 from hrasim import limits
 from hrasim.errors import quoted
+from hrasim.format.entries import Entry
+from hrasim.format.forms import parse_uncertain
+from hrasim.format.numbers import Domain
+from hrasim.format.plain import inline
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Blend, Condition, Pooled, Score, Share
 from hrasim.methods.kinds import belief_text
@@ -15,10 +19,6 @@ from hrasim.parts.tasks.contexts import read_assessments
 from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id
 from hrasim.parts.tasks.task import Judged, Judgements, Layer
-from hrasim.reading.entries import Entry
-from hrasim.reading.forms import parse_uncertain
-from hrasim.reading.numbers import Domain
-from hrasim.reading.plain import inline
 from hrasim.uncertainty.distributions import Discrete, Number, point_of
 from hrasim.uncertainty.inputs import Belief
 from hrasim.uncertainty.random_numbers import assessment_column

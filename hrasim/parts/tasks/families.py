@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
+from hrasim.format.entries import Entry, Fields, Placed, PlacedList
+from hrasim.format.names import Names, squashed
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.keys import STEP_KEYS
-from hrasim.reading.entries import Entry, Fields, Placed, PlacedList
-from hrasim.reading.names import Names, squashed
 
 _NAMES = Names("method", METHODS)
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from typing import Any
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry
 from hrasim.methods.base import OptionPath, Options
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.method import as_options
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.entries import Entry
 
 
 def warn_of_idle_options(

@@ -5,16 +5,11 @@ from typing import Annotated, Any
 
 from pydantic import Field, create_model
 
-from hrasim.methods.base import Judged, Options
-from hrasim.methods.conditions import ASSESSMENT
-from hrasim.methods.heart.comparisons import Comparison
-from hrasim.methods.kinds import NameOrBelief
-from hrasim.methods.registry import METHODS
-from hrasim.reading.entries import Fields
-from hrasim.reading.forms import SCHEMA, uncertain
-from hrasim.reading.names import Id, Source, Text, one_of
-from hrasim.reading.numbers import PROBABILITY, WEIGHT, Domain
-from hrasim.reading.shapes import (
+from hrasim.format.entries import Fields
+from hrasim.format.forms import SCHEMA, uncertain
+from hrasim.format.names import Id, Source, Text, one_of
+from hrasim.format.numbers import PROBABILITY, WEIGHT, Domain
+from hrasim.format.shapes import (
     NOTHING,
     TEXT,
     Holds,
@@ -26,7 +21,12 @@ from hrasim.reading.shapes import (
     Shape,
     marked,
 )
-from hrasim.reading.sources import SheetReference
+from hrasim.methods.base import Judged, Options
+from hrasim.methods.conditions import ASSESSMENT
+from hrasim.methods.heart.comparisons import Comparison
+from hrasim.methods.kinds import NameOrBelief
+from hrasim.methods.registry import METHODS
+from hrasim.sheets.sources import SheetReference
 
 STEP_FIELDS = tuple(
     dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields)

@@ -2,11 +2,11 @@
 
 from typing import Any
 
+from hrasim.format.entries import Entry, Placed
+from hrasim.format.names import Names
+from hrasim.format.shapes import marked
 from hrasim.methods.base import ByEntry, Method, NoMethod, Options
 from hrasim.methods.registry import METHODS
-from hrasim.reading.entries import Entry, Placed
-from hrasim.reading.names import Names
-from hrasim.reading.shapes import marked
 
 
 def as_options(method: Entry) -> Entry:

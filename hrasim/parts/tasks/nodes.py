@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Collection, Sequence
 
 from hrasim.errors import listed
+from hrasim.format.entries import Entry
 from hrasim.methods import therp
 from hrasim.methods.base import Method
 from hrasim.methods.kinds import read_chances
@@ -11,7 +12,6 @@ from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
 from hrasim.parts.tasks.task import Gate, Judged, Layer, Task
-from hrasim.reading.entries import Entry
 
 
 def read_task(

@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
+from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.names import Names, parse_id, squashed, without_point_zero
 from hrasim.parts import collision
 from hrasim.parts.tasks.keys import RepeatFields
-from hrasim.reading.entries import Entry, Fields, Invalid
-from hrasim.reading.names import Names, parse_id, squashed, without_point_zero
 
 _EXAMPLE = "[{id: lookout, failure: O3}]"
 REPEATED_EVENT = (

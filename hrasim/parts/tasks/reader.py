@@ -4,6 +4,9 @@ import dataclasses
 from collections.abc import Collection, Mapping
 
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import EMPTY, Entry, Placed
+from hrasim.format.formulas import written_formulas
+from hrasim.format.names import parse_id
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
@@ -34,9 +37,6 @@ from hrasim.parts.tasks.shared_draws import (
 )
 from hrasim.parts.tasks.situations import read_situations
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.entries import EMPTY, Entry, Placed
-from hrasim.reading.formulas import written_formulas
-from hrasim.reading.names import parse_id
 
 
 class TasksReader(Reader):

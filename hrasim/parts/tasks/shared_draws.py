@@ -4,13 +4,13 @@ import dataclasses
 from collections.abc import Hashable, Mapping
 
 from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry
 from hrasim.methods.conditions import Assessed, Pooled, Scaled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.disagreements import is_disputed
 from hrasim.parts.tasks.trees import Trees
-from hrasim.reading.entries import Entry
 from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.formula import Formula
 

@@ -4,13 +4,13 @@ import math
 
 from hrasim import limits
 from hrasim.errors import quoted, unknown
+from hrasim.format.entries import Entry, Placed
+from hrasim.format.names import parse_id
 from hrasim.methods.base import Method
 from hrasim.parts.shares import check_shares
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import SituationFields
 from hrasim.parts.tasks.task import Layer
-from hrasim.reading.entries import Entry, Placed
-from hrasim.reading.names import parse_id
 from hrasim.uncertainty.situations import Situation, Situations
 
 _EXAMPLE = "{clear: {share: 0.9}, fog: {share: 0.1, context: {working_conditions: incompatible}}}"

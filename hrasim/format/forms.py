@@ -1,0 +1,213 @@
+"""The forms in which an uncertain number is written."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from hrasim.errors import listed, quoted, unknown
+from hrasim.format.entries import Invalid
+from hrasim.format.formulas import parse_terms
+from hrasim.format.numbers import (
+    ERROR_FACTOR,
+    NUMBER_SCHEMA,
+    POSITIVE,
+    PROBABILITY,
+    Domain,
+    normalised,
+    parse_number,
+)
+from hrasim.format.terms import is_term, parse_term
+from hrasim.uncertainty import distributions as d
+from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.formula import Formula
+
+_ROLES = {
+    2: ("the lower end", "the upper end"),
+    3: ("the lower end", "the mode", "the upper end"),
+    4: ("the lower end", "the second corner", "the third corner", "the upper end"),
+}
+QUOTE_A_FORMULA = (
+    'Inside braces, put quotes around one that holds a comma, as in {formula: "min(a, b)"}.'
+)
+_NORMAL = ("mean", "sd", "min", "max")
+_LOGNORMAL = ("median", "error_factor", "mean", "p05", "p95")
+_BETA = ("alpha", "beta")
+_LOGNORMAL_KEYS = [{"median", "error_factor"}, {"mean", "error_factor"}, {"p05", "median", "p95"}]
+
+
+def parse_uncertain(value: Any, domain: Domain) -> Number:
+    """A plain number, a distribution or a formula. Every value that is written must lie in the domain."""
+    if is_term(value):
+        return parse_term(value, lambda form: parse_uncertain(form, domain))
+    if not isinstance(value, dict | list):
+        return domain.parse(value)
+    if isinstance(value, dict) and "formula" in value and len(value) > 1:
+        raise Invalid(f"a formula stands alone here. {QUOTE_A_FORMULA}")
+    if not isinstance(value, dict) or len(value) != 1:
+        raise Invalid("give a number or one distribution, such as {uniform: [low, high]}.")
+    [(form, parameters)] = value.items()
+    if form not in FORMS:
+        raise Invalid(unknown("distribution", form, FORMS))
+    return FORMS[form].parse(parameters, domain)
+
+
+def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema]:
+    """Annotations for a field that takes a number or a distribution."""
+    return PlainValidator(lambda value: parse_uncertain(value, domain)), WithJsonSchema(SCHEMA)
+
+
+def _check_all(checks: list[tuple[Domain, float, str]]) -> None:
+    faults = []
+    for domain, number, role in checks:
+        try:
+            domain.check(number, role)
+        except Invalid as fault:
+            faults.append(str(fault))
+    if faults:
+        raise Invalid(*faults)
+
+
+def _rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) -> None:
+    _check_all([(domain, number, role) for number, role in zip(numbers, roles, strict=True)])
+    if numbers != sorted(numbers):
+        raise Invalid(f"the values are out of order. Give {listed(roles)}, from least to greatest.")
+
+
+class Form(NamedTuple):
+    parse: Callable[[Any, Domain], Number]
+    schema: dict[str, Any]
+
+
+def _from_corners(make: Callable[..., Number], *sizes: int, positive: bool = False) -> Form:
+    def parse(parameters: Any, domain: Domain) -> Number:
+        if not isinstance(parameters, list) or len(parameters) not in sizes:
+            too_many = isinstance(parameters, list) and len(parameters) > max(sizes)
+            raise Invalid(
+                f"give a list of {listed(sizes, 'or')} numbers: {listed(_ROLES[sizes[0]])}."
+                + too_many * " A decimal comma splits a number in two: write 0.5, not 0,5."
+            )
+        corners = [_parse_on_scale(corner, domain) for corner in parameters]
+        _rising(corners, _ROLES[len(corners)], domain)
+        if positive:
+            POSITIVE.check(corners[0], "the lower end")
+        return make(*corners) if corners[0] < corners[-1] else corners[0]
+
+    items = {"items": NUMBER_SCHEMA, "minItems": min(sizes), "maxItems": max(sizes)}
+    return Form(parse, {"type": "array", **items})
+
+
+def _parse_on_scale(value: Any, domain: Domain) -> float:
+    return domain.parse(value) if str(value).endswith("%") else parse_number(value)
+
+
+def _trapezoid(*corners: float) -> Number:
+    return d.Trapezoid(corners[0], corners[1], corners[-2], corners[-1])
+
+
+def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
+    if not isinstance(parameters, dict):
+        raise Invalid(f"found {quoted(parameters)}. Give a mapping with {listed(keys)}.")
+    for key in parameters:
+        if key not in keys:
+            raise Invalid(unknown("key", key, keys))
+    if missing := [key for key in keys[:required] if key not in parameters]:
+        raise Invalid(f"the distribution needs {listed(missing)} too. Add each.")
+    return {key: parse_number(value) for key, value in parameters.items()}
+
+
+def _normal(parameters: Any, domain: Domain) -> Number:
+    given = _named(parameters, *_NORMAL)
+    low, high = given.get("min", -math.inf), given.get("max", math.inf)
+    ends = {"min": domain.low, "max": domain.high}
+    if needed := [
+        f"{k}: {end:g}" for k, end in ends.items() if k not in given and math.isfinite(end)
+    ]:
+        raise Invalid(f"a normal distribution could leave the legal range. Add {listed(needed)}.")
+    _check_all(
+        [(domain, given[key], f"the {key}") for key in ("mean", "min", "max") if key in given]
+        + [(Domain("a standard deviation"), given["sd"], "the sd")]
+    )
+    if low >= high:
+        raise Invalid(f"the min, {low:g}, is not below the max. Give a range.")
+    if given["sd"] == 0 and low <= given["mean"] <= high:
+        return given["mean"]
+    normal = d.TruncatedNormal(given["mean"], given["sd"], low, high)
+    if given["sd"] == 0 or not normal.mass > (1e-200 if high - low > given["sd"] else 1e-5):
+        raise Invalid("almost none of this normal lies between min and max. Check the mean and sd.")
+    return normal
+
+
+def _lognormal(parameters: Any, domain: Domain) -> Number:
+    given = _named(parameters, *_LOGNORMAL, required=0)
+    if set(given) not in _LOGNORMAL_KEYS:
+        raise Invalid(
+            "give median and error_factor, mean and error_factor, or p05, median and p95."
+        )
+    if "p05" in given:
+        percentiles = [given["p05"], given["median"], given["p95"]]
+        _rising(percentiles, ("p05", "the median", "p95"), domain)
+        POSITIVE.check(given["p05"], "p05")
+        return d.LogNormal.from_percentiles(*percentiles)
+    key = "median" if "median" in given else "mean"
+    centre, error_factor = given[key], given["error_factor"]
+    _check_all([(domain, centre, f"the {key}"), (ERROR_FACTOR, error_factor, "error_factor")])
+    if key == "mean":
+        centre *= math.exp(-((math.log(error_factor) / d.Z95) ** 2) / 2)
+    return d.LogNormal.from_error_factor(POSITIVE.check(centre, "the median"), error_factor)
+
+
+def _beta(parameters: Any, domain: Domain) -> Number:
+    given = _named(parameters, *_BETA)
+    _check_all([(POSITIVE, number, key) for key, number in given.items()])
+    if domain.low > 0 or domain.high == 100:
+        raise Invalid(f"a beta distribution runs from 0 to 1, unlike {domain.noun}. Use pert.")
+    return d.Beta(given["alpha"], given["beta"])
+
+
+def _discrete(parameters: Any, domain: Domain) -> Number:
+    chances = parse_weighted_values(parameters, domain, "probabilities")
+    return d.Discrete(tuple(chances), tuple(chances.values())) if len(chances) > 1 else min(chances)
+
+
+def parse_weighted_values(value: Any, domain: Domain, what: str) -> dict[float, float]:
+    """Rising values with their parts of a whole. Those with no part are left out."""
+    if not isinstance(value, dict):
+        raise Invalid(f"found {quoted(value)}. Map values to {what}, as in {{0.1: 0.7, 0.5: 0.3}}.")
+    parts = {domain.parse(key): PROBABILITY.parse(part) for key, part in value.items()}
+    if len(parts) < len(value):
+        raise Invalid("a value is given twice. Keep one.")
+    values = sorted(key for key, part in parts.items() if part > 0)
+    return dict(zip(values, normalised([parts[key] for key in values], what), strict=True))
+
+
+def _formula(text: Any, domain: Domain) -> Formula:
+    high = math.inf if domain.is_capped else domain.high
+    return Formula(*parse_terms(text), domain.noun, domain.low, high)
+
+
+def _with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> Form:
+    properties = dict.fromkeys(keys, NUMBER_SCHEMA)
+    return Form(parse, {"type": "object", "properties": properties, "additionalProperties": False})
+
+
+FORMS = {
+    "uniform": _from_corners(d.Uniform, 2),
+    "loguniform": _from_corners(d.LogUniform, 2, positive=True),
+    "triangular": _from_corners(_trapezoid, 3),
+    "pert": _from_corners(d.Beta.pert, 3),
+    "fuzzy": _from_corners(_trapezoid, 3, 4),
+    "normal": _with_keys(_normal, _NORMAL),
+    "lognormal": _with_keys(_lognormal, _LOGNORMAL),
+    "beta": _with_keys(_beta, _BETA),
+    "discrete": Form(_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
+    "formula": Form(_formula, {"type": ["string", "number"]}),
+}
+SCHEMA: dict[str, Any] = {
+    "type": ["number", "string", "object"],  # Any text may be a term.
+    "minProperties": 1,
+    "maxProperties": 1,
+    "additionalProperties": False,
+    "properties": {name: form.schema for name, form in FORMS.items()},
+}

@@ -1,0 +1,37 @@
+"""A pandas DataFrame as a sheet."""
+
+import numbers
+import sys
+from typing import Any
+
+from hrasim.format.phrases import phrase
+from hrasim.sheets.grids import Exact, Grid, Row, turned_into_date
+from hrasim.sheets.sources import InMemory
+
+
+def is_frame(value: Any) -> bool:
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and isinstance(value, pandas.DataFrame)
+
+
+def as_sheet(frame: Any) -> InMemory:
+    """Its index is a column, unless it only counts the rows. The header is row 1."""
+    is_counter = frame.index.names == [None] and frame.index.dtype.kind in "iu"
+    labels = [] if is_counter else [name or "" for name in frame.index.names]
+    table = (frame if is_counter else frame.reset_index(allow_duplicates=True)).astype(object)
+    header, cells = [*labels, *frame.columns], table.where(table.notna(), None).to_numpy().tolist()
+
+    def rows() -> Grid:
+        return (
+            Row(number, list(map(_cell, row))) for number, row in enumerate([header, *cells], 1)
+        )
+
+    return InMemory.of("the DataFrame", rows)
+
+
+def _cell(value: Any) -> str:
+    if value is None:
+        return ""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        return Exact(str(value).removesuffix(".0"))
+    return turned_into_date(str(value)) if hasattr(value, "isoformat") else phrase(value)

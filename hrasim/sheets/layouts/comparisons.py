@@ -1,0 +1,114 @@
+"""Sheets of pairwise comparisons: a row for each grade, or square matrices."""
+
+import math
+from typing import Any
+
+from hrasim.errors import quoted
+from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
+from hrasim.format.names import Names, parse_text, squashed, without_point_zero
+from hrasim.methods.heart.comparisons import parse_grade
+from hrasim.sheets.headers import Layout
+from hrasim.sheets.layouts.rows import DASHES, Rows, child
+from hrasim.sheets.table_reader import Record, Sheet
+
+COLUMNS = ("task", "expert", "more", "less", "grade")
+LAYOUT = Layout(
+    Names("column", COLUMNS, {"step": "task"}), COLUMNS, ["task", "expert"], never_summed=["more"]
+)
+_ROUNDED_RECIPROCAL = 0.05  # 1/7 may be typed as 0.14.
+
+
+def matrix_layout(epcs: Names) -> Layout:
+    names = Names("column", ["expert", "epc", *epcs], epcs.spellings)
+    return Layout(names, ["epc"], ["expert", "epc"], series=epcs, corner="epc")
+
+
+def from_rows(entry: Entry, sheet: Sheet) -> PlacedList:
+    """Experts may name a pair either way round. The first to name it sets its direction."""
+    rows = Rows(entry, sheet)
+    found: dict[tuple[str, ...], Placed] = {}
+    for row in rows.filled(*COLUMNS):
+        more, less = _spelling(row["more"]), _spelling(row["less"])
+        key, grade = (row["task"], *sorted([more, less])), row["grade"]
+        if key not in found:
+            found[key] = Placed()
+            for column in ("task", "more", "less"):
+                found[key].put(column, row[column], row.places[column])
+        elif more != _spelling(found[key]["more"]):
+            grade = f"1/{grade}"
+        rows.put(child(found[key], "grades", row), parse_text(row["expert"]), grade, row, "grade")
+    return _listing(found)
+
+
+def _spelling(epc: Any) -> str:
+    return without_point_zero(squashed(str(epc)))
+
+
+def _listing(found: dict[tuple[str, ...], Placed]) -> PlacedList:
+    listing = PlacedList()
+    for comparison in found.values():
+        listing.add(comparison, comparison.places["grades"])
+    return listing
+
+
+def from_matrices(entry: Entry, sheet: Sheet, epcs: Names, panel_size: int) -> PlacedList:
+    """A cell says how much more its row's EPC matters than its column's. One triangle is enough."""
+    rows, is_of_several = Rows(entry, sheet), "expert" in sheet.columns
+    if panel_size > 1 and not is_of_several:
+        entry.fail(
+            f"{sheet.name} holds one matrix, and the study has {panel_size} experts. Put their "
+            "matrices one under another, with a first column called expert."
+        )
+    matrices: dict[str, Placed] = {}
+    for row in rows.filled("epc", *(["expert"] if is_of_several else [])):
+        if epc := rows.name(epcs, row, "epc"):
+            matrix = matrices.setdefault(
+                parse_text(row["expert"]) if is_of_several else "", Placed()
+            )
+            rows.put(matrix, epc, row, row, "epc")
+    found: dict[tuple[str, ...], Placed] = {}
+    for expert, matrix in matrices.items():
+        for (more, less), (grade, place) in _grades(rows, matrix, list(epcs)).items():
+            comparison = found.setdefault((more, less), Placed({"more": more, "less": less}))
+            if is_of_several:
+                child(comparison, "grades", next(iter(matrix.values()))).put(expert, grade, place)
+            else:
+                comparison.put("grades", [grade], place)
+    return _listing(found)
+
+
+def _grades(
+    rows: Rows, matrix: dict[str, Record], epcs: list[str]
+) -> dict[tuple[str, str], tuple[Any, str]]:
+    """The grade of each pair, and its place."""
+    ratios = _ratios(rows, matrix, epcs)
+    grades = {}
+    for (more, less), ratio in ratios.items():
+        row, mirror = matrix[more], ratios.get((less, more))
+        is_upper = epcs.index(more) < epcs.index(less)
+        if more == less:
+            if ratio != 1:
+                rows.fail(row, less, "an EPC matters as much as itself. Give 1, or leave it empty.")
+        elif mirror and not math.isclose(ratio * mirror, 1, rel_tol=_ROUNDED_RECIPROCAL):
+            if is_upper:
+                rows.fail(
+                    row,
+                    less,
+                    f"{quoted(row[less])} is not the reciprocal of {quoted(matrix[less][more])} on "
+                    f"{matrix[less].places[more]}. Correct one, or leave one empty.",
+                )
+        elif mirror is None or (ratio, is_upper) > (mirror, not is_upper):  # It is less rounded.
+            pair = (more, less) if is_upper else (less, more)
+            grades[pair] = (row[less] if is_upper else f"1/{row[less]}"), row.places[less]
+    return grades
+
+
+def _ratios(rows: Rows, matrix: dict[str, Record], epcs: list[str]) -> dict[tuple[str, str], float]:
+    ratios = {}
+    for more, row in matrix.items():
+        for less in (epc for epc in epcs if epc in row and row[epc] not in DASHES):
+            try:
+                ratios[more, less] = parse_grade(row[less]).ratio
+            except Invalid as fault:
+                rows.fail(row, less, str(fault))
+    return ratios

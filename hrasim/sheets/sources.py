@@ -1,0 +1,104 @@
+"""Open the sheet that a study names, whichever way it was saved."""
+
+import itertools
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Annotated, NamedTuple
+
+from pydantic import Field, PlainValidator, WithJsonSchema
+
+from hrasim.errors import listed, quoted
+from hrasim.format.encodings import Decoded, decode, parse_encoding
+from hrasim.format.entries import Fields, Invalid
+from hrasim.format.files import read_bytes
+from hrasim.format.names import Text
+from hrasim.sheets import grids
+from hrasim.sheets.grids import Grid, Row
+from hrasim.sheets.headers import Header, Layout, find_header
+
+_ROWS_ABOVE_HEADER = 100
+
+
+class SheetReference(Fields):
+    file: Text
+    sheet: Text | None = None
+    encoding: Annotated[
+        str | None, PlainValidator(parse_encoding), WithJsonSchema({"type": ["string", "number"]})
+    ] = Field(None, description="The code page of a CSV file that is not Unicode, such as cp1251.")
+    columns: dict[str, Text] = Field(
+        {}, description="Maps the sheet's headers to hrasim's, or to notes to skip a column."
+    )
+
+
+class InMemory(str):
+    """Stands for a file's name, and holds its rows: those of a DataFrame, or of an open workbook's sheet."""
+
+    rows: Callable[[], Grid]
+
+    @classmethod
+    def of(cls, name: str, rows: Callable[[], Grid]) -> "InMemory":
+        sheet = cls(name)
+        sheet.rows = rows
+        return sheet
+
+
+class Source(NamedTuple):
+    name: str
+    header: Header
+    rows: Grid
+    """All of them, those above the header too."""
+    has_semicolons: bool = False
+    decoded: Decoded = Decoded("")
+    rivals: tuple[str, ...] = ()
+    """The workbook's other sheets that could have been meant."""
+
+
+def open_sheet(
+    folder: Path, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
+) -> Source:
+    data = read_bytes(folder / reference.file.replace("\\", "/"))
+    if grids.is_workbook(data):
+        return _from_workbook(data, reference, layout, renamed)
+    if reference.sheet is not None:
+        raise Invalid("only a workbook has sheets. Remove sheet, or give an xlsx file.")
+    decoded = decode(data, reference.encoding, can_be_told=True)
+
+    def header_with(delimiter: str) -> Header:
+        top: list[Row] = []
+        with suppress(Invalid):
+            grid = grids.text_grid(decoded.text[:200_000], delimiter)
+            top.extend(itertools.islice(grid, _ROWS_ABOVE_HEADER))
+        return find_header(top, layout, renamed)
+
+    delimiter = max(grids.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
+    source = source_of(reference.file, grids.text_grid(decoded.text, delimiter), layout, renamed)
+    return source._replace(has_semicolons=delimiter == ";", decoded=decoded)
+
+
+def source_of(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> Source:
+    top = list(itertools.islice(grid, _ROWS_ABOVE_HEADER))
+    return Source(name, find_header(top, layout, renamed), itertools.chain(top, grid))
+
+
+def _from_workbook(
+    data: bytes, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
+) -> Source:
+    from hrasim.sheets.workbooks import workbook_sheets  # openpyxl is slow to import.
+
+    sources = {
+        name: source_of(f"{reference.file}, sheet {quoted(name)}", grid, layout, renamed)
+        for name, grid in workbook_sheets(data, reference.sheet).items()
+    }
+    fits = {name: source.header.fit(layout) for name, source in sources.items()}
+    fitting = [name for name, fit in fits.items() if fit == max(fits.values())]
+    if len(fitting) != 1:
+        raise Invalid(f"say which sheet to read, as in sheet: NAME. It has {listed(fitting)}.")
+    chosen = sources.pop(fitting[0])
+    rivals = tuple(
+        name
+        for name, source in sources.items()
+        if fits[name]
+        and (source.header.found - set(layout.labels) or source.header.found >= chosen.header.found)
+    )
+    return chosen._replace(rivals=rivals)

@@ -1,0 +1,277 @@
+"""A workbook is read as its author sees it, or with a word on where it is not."""
+
+import re
+import warnings
+from unittest import mock
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.formatting.rule import FormulaRule
+from openpyxl.styles import Font
+from sheet_studies import as_xlsx, points, saved, table, with_parts
+from support import DATA, cream, refusal
+
+import hrasim
+from hrasim.sheets.shared_strings import SharedStrings
+
+SHEET, BOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
+NIGHT = 10 ** (0.25 * 0.6)  # Montewka et al., Table 2
+STEPS = "id,title,failure,time_of_day\na,First,I2,night\nb,Second,I2,night"
+
+
+def tasks(folder, text, edit):
+    return cream(saved(folder, as_xlsx(table(text), edit)))
+
+
+def merging(*ranges):
+    def merge(sheet):
+        for cells in ranges:
+            sheet.merge_cells(cells)
+
+    return merge
+
+
+@pytest.mark.parametrize(
+    ("text", "ranges", "expected"),
+    [
+        (
+            "id,failure,time_of_day\na,I2,night\nb,,",
+            ["B2:B3", "C2:C3"],
+            {"a": 0.01 * NIGHT, "b": 0.01 * NIGHT},
+        ),
+        # The indices of these two are -1.4 and -0.4.
+        (
+            "id,failure,available_time,mmi\na,I2,adequate,\nb,I2,,",
+            ["C2:D3"],
+            dict.fromkeys("ab", 0.01 * 10**-0.45),
+        ),
+        ("Tasks,,\nid,title,hep\na,,0.1", ["A1:C1"], {"a": 0.1}),
+        (
+            "id,failure,Conditions,\n,,time_of_day,mmi\na,I2,night,",
+            ["A1:A2", "B1:B2", "C1:D1"],
+            {"a": 0.01 * NIGHT},
+        ),
+        ("id,hep\n,\na,0.1\n,", ["A1:A2", "B1:B2", "A3:A4", "B3:B4"], {"a": 0.1}),
+        ("id,,hep,\na,,0.1,\nb,,,0.2", ["A1:B1", "C1:D1", "A2:B2", "C2:D2"], {"a": 0.1, "b": 0.2}),
+        (
+            "id,parent,relation,dependence,title,hep\nt,,serial,low,All,\na,t,,,,0.1\nb,,,,,0.2",
+            ["B3:B4", "C2:C4", "D2:D4", "E2:F2"],
+            {"t": 0.3, "a": 0.1, "b": 0.2},
+        ),
+    ],
+    ids=["down", "both ways", "title", "two header rows", "tall rows", "wide columns", "a branch"],
+)
+def test_merged_cells(tmp_path, text, ranges, expected):
+    study = tasks(tmp_path, text, merging(*ranges))
+
+    assert points(study) == pytest.approx(expected)
+    assert study.warnings == ()
+
+
+def test_a_merged_header_over_two_values_is_refused(tmp_path):
+    assert "spans two values" in refusal(tasks, tmp_path, "id,hep,\na,0.1,0.3", merging("B1:C1"))
+
+
+def test_a_panel_may_merge_its_experts_and_cpcs(tmp_path):
+    text = "expert,weight,cpc,level,belief\nDeck,,,,\nm,1,time_of_day,day,0.5\n,,,night,0.5"
+    sheet = as_xlsx(table(text), merging("A2:E2", "A3:A4", "B3:B4", "C3:C4"))
+
+    study = cream(experts=saved(tmp_path, sheet))
+
+    assert points(study)["step"] == pytest.approx(0.01 * NIGHT**0.5)
+    assert "ignored 'Deck', as a note or heading" in study.warnings[0]
+
+
+def test_a_level_called_average_is_no_summary(tmp_path):
+    levels = [
+        {"cpc": "sea", "level": "good", "pii": 0},
+        {"cpc": "sea", "level": "average", "pii": 4},
+    ]
+    text = "expert,cpc,level,belief\nm,sea,good,0.5\n,,average,0.5"
+    panel = saved(tmp_path, as_xlsx(table(text), merging("A2:A3", "B2:B3")))
+
+    study = cream(method={"cpcs": {"rows": levels}}, context={"others": "unknown"}, experts=panel)
+
+    assert (points(study)["step"], study.warnings) == (pytest.approx(0.01 * 10**0.5), ())
+
+
+def formatted(folder, value, code):
+    def edit(sheet):
+        sheet["B2"], sheet["B2"].number_format = value, code
+
+    return tasks(folder, "id,hep\na,", edit)
+
+
+@pytest.mark.parametrize(
+    ("value", "code", "expected"),
+    [
+        (0.3, '0.0"%"', 0.003),
+        (0.3, r"0.0\%", 0.003),
+        (0.3, '0.0" %";-0.0" %"', 0.003),
+        (0.3, 'General"%"', 0.003),
+        (0.3, '[<1]0.0"%";0', 0.003),
+        (0.3, '[>1]0.0"%";0.0', 0.3),
+        (0.3, '0.0;0.0"%"', 0.3),
+        (0.003, "0.0%_);[Red](0.0%)", 0.003),
+        (0.003, "0.00E+00", 0.003),
+        (0.25, "# ?/4", 0.25),
+        (1 / 3, "0.00", 1 / 3),
+        (0.25, "[$-409]#,##0.00_ ", 0.25),
+        (0, '0.0;-0.0;"-"', 0),
+    ],
+)
+def test_a_number_is_what_its_format_shows(tmp_path, value, code, expected):
+    study = formatted(tmp_path, value, code)
+
+    assert points(study)["a"] == pytest.approx(expected)
+    assert study.warnings == ()
+
+
+@pytest.mark.parametrize(
+    "code", ["0.0000,", '0.0"‰"', '0.0"E-3"', '0.0" per 1000"', '0.0" ppm"', "-0.0"]
+)
+def test_a_format_that_shows_another_number_is_refused(tmp_path, code):
+    assert "row 2, column B, tasks: the cell holds 0.3, but" in refusal(
+        formatted, tmp_path, 0.3, code
+    )
+
+
+@pytest.mark.parametrize("code", ['0.0" per year"', "0", ";;;", '[<0.5]"low";"high"'])
+def test_a_unit_or_heavy_rounding_gets_a_warning(tmp_path, code):
+    study = formatted(tmp_path, 0.3, code)
+
+    assert points(study)["a"] == 0.3
+    assert "row 2, column B: the format" in study.warnings[0]
+
+
+def with_formula(folder, cell, calculation):
+    changes = {
+        SHEET: lambda xml: re.sub(rb'<c r="C2".*?</c>', cell.encode(), xml),
+        BOOK: lambda xml: re.sub(rb"<calcPr.*?/>", calculation.encode(), xml),
+    }
+    return cream(saved(folder, with_parts(as_xlsx(table("id,failure,hep\na,,1")), changes)))
+
+
+BY_SCRIPT, BY_EXCEL = '<calcPr calcId="1" fullCalcOnLoad="1"/>', '<calcPr calcId="191029"/>'
+
+
+@pytest.mark.parametrize(
+    ("cell", "calculation"),
+    [
+        ('<c r="C2"><f>1/4</f><v>0</v></c>', BY_SCRIPT),
+        ('<c r="C2" t="str"><f>"O2"</f><v></v></c>', BY_SCRIPT),
+        ('<c r="C2" t="str"><f>"O2"</f></c>', BY_EXCEL),
+        ('<c r="C2"><f t="shared" si="0"/></c>', BY_EXCEL),
+    ],
+)
+def test_a_formula_that_was_not_worked_out_is_refused(tmp_path, cell, calculation):
+    message = refusal(with_formula, tmp_path, cell, calculation)
+
+    assert "row 2, column C, tasks: this formula has no saved value" in message
+
+
+@pytest.mark.parametrize(
+    ("value", "calculation", "is_doubted"),
+    [
+        (0, BY_EXCEL, False),
+        (0.25, "", False),
+        (0, "", True),
+        (0, '<calcPr iterateCount="100"/>', True),
+        (0.25, BY_SCRIPT, True),
+        (0.25, '<calcPr calcId="1" calcMode="manual" calcOnSave="0"/>', True),
+    ],
+)
+def test_a_saved_value_is_read(tmp_path, value, calculation, is_doubted):
+    study = with_formula(tmp_path, f'<c r="C2"><f>D9</f><v>{value}</v></c>', calculation)
+
+    assert points(study)["a"] == value
+    assert any("may never have been calculated" in text for text in study.warnings) == is_doubted
+
+
+def strike(sheet):
+    sheet["D3"].font = Font(strike=True)
+
+
+def strike_part(sheet):
+    sheet["D3"] = CellRichText("ni", TextBlock(InlineFont(strike=True), "ght"))
+
+
+def strike_by_rule(sheet):
+    sheet.conditional_formatting.add("A3:D3", FormulaRule(["1"], font=Font(strike=True)))
+
+
+def strike_header(sheet):
+    sheet["D1"].font = Font(strike=True)
+
+
+def hide_row(sheet):
+    sheet.row_dimensions[3].hidden = True
+
+
+def fold_columns(sheet):
+    sheet.column_dimensions.group("C", "D", hidden=True)
+
+
+@pytest.mark.parametrize(
+    ("edit", "warning"),
+    [
+        (strike, "row 3, column D: this is struck through, but it was counted"),
+        (strike_part, "row 3, column D: this is struck through, but it was counted"),
+        (strike_header, "row 1, column D: this is struck through"),
+        (strike_by_rule, "a conditional format may strike some of this through"),
+        (hide_row, "row 3: this is hidden or filtered out, but it was counted"),
+        (fold_columns, "row 3, column C and row 3, column D: this is hidden"),
+    ],
+)
+def test_what_is_struck_or_hidden_counts_with_a_warning(tmp_path, edit, warning):
+    study = tasks(tmp_path, STEPS, edit)
+
+    assert points(study) == pytest.approx(dict.fromkeys("ab", 0.01 * NIGHT))
+    assert len(study.warnings) == 1 and warning in study.warnings[0]
+
+
+def test_a_column_that_is_not_read_may_be_hidden(tmp_path):
+    assert tasks(tmp_path, "id,hep,notes,remarks\na,0.1,x,y", fold_columns).warnings == ()
+
+
+def test_a_row_that_sums_up_under_any_name_gets_a_warning(tmp_path):
+    summing = {
+        SHEET: lambda xml: xml.replace(b"<v>0.3</v>", b"<f>SUM(B2:B3)</f><v>0.3</v>"),
+        BOOK: lambda xml: xml.replace(b'fullCalcOnLoad="1"', b""),
+    }
+    sheet = with_parts(as_xlsx(table("id,hep\na,0.1\nb,0.2\nboth,0.3")), summing)
+
+    assert (
+        "row 4, column B: this sums up the rows above" in cream(saved(tmp_path, sheet)).warnings[0]
+    )
+
+
+@pytest.mark.parametrize("prefix", ["", "x:"])
+def test_any_shared_string_is_found_without_parsing_the_others(prefix):
+    items = [
+        f"<si><r><t>é &amp; </t></r><r><t>{k}</t></r><rPh><t>-</t></rPh></si>" for k in range(999)
+    ]
+    items[500], items[700] = "<si/>", "<si><t>not <well formed</si>"
+    xml = re.sub("<(/?)", rf"<\1{prefix}", f'<sst xmlns="a" xmlns:x="a">{"".join(items)}</sst>')
+    strings = SharedStrings(xml.encode())
+
+    assert [strings[k].text for k in (998, 0, 500, 501)] == ["é & 998", "é & 0", "", "é & 501"]
+
+
+def test_a_sheet_past_a_limit_is_refused_before_its_strings_are_parsed(tmp_path):
+    rows = b"".join(b'<row><c t="s"><v>%d</v></c></row>' % k for k in range(10_002))
+    items = b"".join(b"<si><t>%d</t></si>" % k for k in range(10_001))
+    parts = {
+        SHEET: lambda _: b"<worksheet><sheetData>%b</sheetData></worksheet>" % rows,
+        "xl/sharedStrings.xml": lambda _: b"<sst><si><t>id</t></si>%b<si><bad></si></sst>" % items,
+    }
+    content = with_parts((DATA / "faults" / "uncalculated.xlsx").read_bytes(), parts)
+
+    assert "limit of 10,000 tasks" in refusal(cream, saved(tmp_path, content))
+
+
+def test_reading_leaves_the_warning_filters_alone():
+    """They are shared by all threads."""
+    with mock.patch.object(warnings, "catch_warnings", side_effect=AssertionError):
+        hrasim.load_study(DATA / "faults" / "merged-cells.yaml")
