@@ -71,7 +71,7 @@ def numpy_uniforms(samples: int) -> None:
 
 
 def hrasim_uniforms(samples: int) -> None:
-    from hrasim.engine.machine import Machine
+    from hrasim.engine.program_runner import Machine
     from hrasim.symbolic.graph import Graph
     from hrasim.symbolic.program import assemble
 

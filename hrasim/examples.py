@@ -10,7 +10,7 @@ from hrasim.exchange.saving import save_study
 from hrasim.format.yaml_text import parse_yaml
 from hrasim.loading import load_study
 from hrasim.methods.cream.catalogue import published_catalogue
-from hrasim.methods.cream.own_tables import FailureRow, LevelRow
+from hrasim.methods.cream.user_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
 from hrasim.sheets.layouts import comparisons, influence, panels, tasks
 

@@ -16,7 +16,7 @@ import yaml
 
 import hrasim
 from hrasim.cli import main
-from hrasim.engine.machine import Machine
+from hrasim.engine.program_runner import Machine
 from hrasim.model.evaluation import Evaluation
 from hrasim.study.study import model_of
 from hrasim.symbolic.graph import Graph

@@ -14,7 +14,7 @@ from oracle.tables import catalogue
 from support import EXAMPLES, assert_kernels_match_formulas, example
 
 import hrasim
-from hrasim.engine.machine import Machine
+from hrasim.engine.program_runner import Machine
 from hrasim.methods.registry import METHODS
 from hrasim.study.schema import study_schema
 from hrasim.symbolic.graph import Graph

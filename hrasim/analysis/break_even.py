@@ -15,7 +15,7 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.sweep import updates_afresh, with_value
-from hrasim.engine.doubts import Doubt
+from hrasim.engine.error_diagnostics import Doubt
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import listed

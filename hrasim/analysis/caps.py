@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.engine.monte_carlo import MonteCarlo
-from hrasim.engine.points import Points
+from hrasim.engine.sample_points import Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE

@@ -12,11 +12,11 @@ from hrasim.analysis import arguments
 from hrasim.analysis.arguments import Selection, bad_argument
 from hrasim.analysis.groups import Groups, group_of_each, groups_setting
 from hrasim.analysis.results import labels, output_coords, prior_notes, scenario_coords
-from hrasim.engine.machine import Floats, prepare_kernels
 from hrasim.engine.memory import require_memory
-from hrasim.engine.nans import nan_error
-from hrasim.engine.points import Points
-from hrasim.engine.tails import Probe, probe
+from hrasim.engine.nan_diagnosis import nan_error
+from hrasim.engine.program_runner import Floats, prepare_kernels
+from hrasim.engine.sample_points import Points
+from hrasim.engine.tail_probe import Probe, probe
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.model import Model
 from hrasim.model.recording import Recording

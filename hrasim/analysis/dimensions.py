@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from hrasim.engine.machine import Machine, prepare_kernels
-from hrasim.engine.sieve import COLUMN
+from hrasim.engine.program_runner import Machine, prepare_kernels
+from hrasim.engine.rejection_sampling import COLUMN
 from hrasim.model.model import Model
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.program import assemble

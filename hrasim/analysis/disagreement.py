@@ -14,7 +14,7 @@ from hrasim.analysis.results import attributes, labels, output_coords
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
-from hrasim.engine.sieve import too_few_kept
+from hrasim.engine.rejection_sampling import too_few_kept
 from hrasim.errors import quoted
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.part import Disagreement

@@ -6,8 +6,8 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analysis.results import labels
-from hrasim.engine.points import Points
-from hrasim.engine.sieve import first_kept
+from hrasim.engine.rejection_sampling import first_kept
+from hrasim.engine.sample_points import Points
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
-from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.program_runner import prepare_kernels
 
 SALIB, HRASIM = "SALib", "hrasim"
 

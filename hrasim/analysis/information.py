@@ -16,11 +16,11 @@ from scipy import special
 
 from hrasim.analysis.groups import Groups, group_of_each
 from hrasim.analysis.nested_information import LEAST_KEPT, nested_value
-from hrasim.engine.machine import Floats, StopFlag
-from hrasim.engine.points import Points
+from hrasim.engine.chunk_summaries import CHUNK
+from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
-from hrasim.engine.sieve import Source, first_kept, sieve_for
-from hrasim.engine.tally import CHUNK
+from hrasim.engine.rejection_sampling import Source, first_kept, sieve_for
+from hrasim.engine.sample_points import Points
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import pick, total

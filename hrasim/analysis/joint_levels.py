@@ -10,9 +10,9 @@ from hrasim.analysis.results import labels
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import Scenario
-from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.conditional_scores import meetings
 from hrasim.uncertainty.copula import STUDY, joint_probabilities
+from hrasim.uncertainty.factor_inventory import Census
 from hrasim.uncertainty.random_numbers import Column
 
 _MOST_PAIRS = 500

@@ -11,7 +11,7 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords
 from hrasim.analysis.simulate import ratio_of_means
 from hrasim.analysis.simulation_notes import doubt_notes
-from hrasim.engine.doubts import Doubt
+from hrasim.engine.error_diagnostics import Doubt
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import quoted

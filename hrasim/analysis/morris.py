@@ -11,13 +11,13 @@ from hrasim.analysis.designs import Design, Extent, Groups, Sensitivity
 from hrasim.analysis.estimators import SALIB, estimator_attribute, morris_estimator
 from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
+from hrasim.analysis.tail_variance import Spread, unseen
 from hrasim.analysis.trajectories import GRID, draw, outputs_along, statistics
-from hrasim.analysis.unseen import Spread, unseen
-from hrasim.engine.machine import Floats, StopFlag
+from hrasim.engine.incremental_evaluation import Route
 from hrasim.engine.memory import require_memory
+from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
-from hrasim.engine.tails import BEYOND
-from hrasim.engine.walks import Route
+from hrasim.engine.tail_probe import BEYOND
 from hrasim.errors import listed
 from hrasim.format.numbers import Domain
 from hrasim.model.evaluation import Evaluation

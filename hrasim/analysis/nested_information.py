@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from hrasim.engine.machine import Floats, Machine, StopFlag
-from hrasim.engine.points import Points
-from hrasim.engine.sieve import first_kept
-from hrasim.engine.tally import BATCH
+from hrasim.engine.chunk_summaries import BATCH
+from hrasim.engine.program_runner import Floats, Machine, StopFlag
+from hrasim.engine.rejection_sampling import first_kept
+from hrasim.engine.sample_points import Points
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import Value

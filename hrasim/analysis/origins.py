@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hrasim.engine.machine import Machine, prepare_kernels
+from hrasim.engine.program_runner import Machine, prepare_kernels
 from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value

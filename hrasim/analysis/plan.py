@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from hrasim.engine.walks import Route
+from hrasim.engine.incremental_evaluation import Route
 from hrasim.errors import listed
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model

@@ -9,9 +9,9 @@ import xarray as xr
 from hrasim.analysis.origins import narrow_origins
 from hrasim.analysis.results import labels
 from hrasim.engine.histograms import Cdf
-from hrasim.engine.machine import Floats
 from hrasim.engine.monte_carlo import MonteCarlo
-from hrasim.engine.points import Points
+from hrasim.engine.program_runner import Floats
+from hrasim.engine.sample_points import Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.evidence import Evidence

@@ -7,7 +7,7 @@ from typing import Any
 
 import xarray as xr
 
-from hrasim.analysis import arguments, leaders
+from hrasim.analysis import arguments, top_ranked
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.main_output import main_output
 from hrasim.analysis.prior import draws_for
@@ -122,11 +122,11 @@ def robustness(
         bands = simulate_request(changed, with_goal, workers, 0)
         settings: dict[str, Any] = {"seed": request.seed, "threads": threads, "client": client}
         found = {
-            "best_scenario": leaders.best_scenario(changed, bands, goal),
-            "top_factor": leaders.top_factor(
+            "best_scenario": top_ranked.best_scenario(changed, bands, goal),
+            "top_factor": top_ranked.top_factor(
                 changed, main, _for_factors(request.samples), **settings
             ),
-            "top_lever": leaders.top_lever(
+            "top_lever": top_ranked.top_lever(
                 changed,
                 main,
                 min(request.samples, draws_for(_MOST_FOR_LEVERS, bands)),

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from SALib.analyze import morris, sobol
 from SALib.sample import morris as morris_sampler
 
-from hrasim.engine.machine import Floats
+from hrasim.engine.program_runner import Floats
 
 
 class _FirstTwoPoints(np.random.Generator):

@@ -14,9 +14,9 @@ from scipy.special import stdtrit
 
 from hrasim.analysis.designs import Extent
 from hrasim.analysis.estimators import HRASIM, SALIB, sobol_estimator
-from hrasim.engine.machine import Floats
-from hrasim.engine.points import MOST_DIMENSIONS, scipy_sobol
-from hrasim.engine.walks import Move, Walker
+from hrasim.engine.incremental_evaluation import Move, Walker
+from hrasim.engine.program_runner import Floats
+from hrasim.engine.sample_points import MOST_DIMENSIONS, scipy_sobol
 from hrasim.results.ranking import least_scrambles
 
 MOST_COLUMNS = MOST_DIMENSIONS // 2

@@ -2,7 +2,7 @@
 
 import xarray as xr
 
-from hrasim.analysis import arguments, orderings
+from hrasim.analysis import arguments, shapley_estimator
 from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Groups, Sensitivity
 from hrasim.analysis.public import public
@@ -65,6 +65,6 @@ def shapley(
     array([0.5, 0.5])
     """
     frame = Sensitivity(model_of(study), outputs, scenarios, scale, groups, unlinked=True)
-    estimator = Estimator("Shapley", "effects", {"shapley": 1}, orderings.analyse_scramble)
+    estimator = Estimator("Shapley", "effects", {"shapley": 1}, shapley_estimator.analyse_scramble)
     workers = arguments.chosen_workers(threads, client)
     return variance_shares(frame, estimator, "shapley", samples, seed, workers)

@@ -20,10 +20,10 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
 from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
-from hrasim.engine.doubts import Doubt
+from hrasim.engine.error_diagnostics import Doubt
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
-from hrasim.engine.points import MOST_SOBOL_SAMPLES, Points
+from hrasim.engine.sample_points import MOST_SOBOL_SAMPLES, Points
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.format.numbers import ANY_NUMBER, PROBABILITY

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import xarray as xr
 
-from hrasim.engine.doubts import Doubt
+from hrasim.engine.error_diagnostics import Doubt
 from hrasim.errors import listed, quoted
 
 _LOOSE_MEAN = 0.05

@@ -10,8 +10,8 @@ from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Groups, Sensitivity
 from hrasim.analysis.public import public
 from hrasim.analysis.variance_shares import DEFAULT_SAMPLES, Estimator, variance_shares
-from hrasim.engine.machine import Floats
-from hrasim.engine.walks import Walker
+from hrasim.engine.incremental_evaluation import Walker
+from hrasim.engine.program_runner import Floats
 from hrasim.study.study import Study, model_of
 
 

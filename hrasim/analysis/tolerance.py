@@ -4,10 +4,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hrasim.engine.doubts import Doubt
-from hrasim.engine.machine import Floats
+from hrasim.engine.chunk_summaries import CHUNK
+from hrasim.engine.error_diagnostics import Doubt
 from hrasim.engine.monte_carlo import MonteCarlo
-from hrasim.engine.tally import CHUNK
+from hrasim.engine.program_runner import Floats
 from hrasim.engine.workers import Workers
 from hrasim.format.numbers import Domain
 from hrasim.symbolic.graph import Value

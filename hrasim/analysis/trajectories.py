@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.analysis.estimators import SALIB
-from hrasim.engine.machine import Floats, StopFlag
-from hrasim.engine.walks import Groups, Move, Route
+from hrasim.engine.incremental_evaluation import Groups, Move, Route
+from hrasim.engine.program_runner import Floats, StopFlag
 
 GRID = 20
 _RESAMPLES = 100

@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Groups, Sensitivity
-from hrasim.engine.machine import Floats, Machine, prepare_kernels
-from hrasim.engine.nans import formula_error, nan_error
-from hrasim.engine.points import Points
-from hrasim.engine.tally import BATCH
+from hrasim.engine.chunk_summaries import BATCH
+from hrasim.engine.nan_diagnosis import formula_error, nan_error
+from hrasim.engine.program_runner import Floats, Machine, prepare_kernels
+from hrasim.engine.sample_points import Points
 from hrasim.errors import StudyError, StudyWarning, listed
 from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of

@@ -11,13 +11,13 @@ from hrasim.analysis.designs import Design, Extent, Sensitivity
 from hrasim.analysis.estimators import estimator_attribute
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
-from hrasim.analysis.unseen import Spread, unseen
-from hrasim.engine.doubts import Doubt
-from hrasim.engine.machine import Floats, StopFlag
+from hrasim.analysis.tail_variance import Spread, unseen
+from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.incremental_evaluation import Route, Walker
 from hrasim.engine.memory import require_memory
+from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
-from hrasim.engine.tails import BEYOND, FEW
-from hrasim.engine.walks import Route, Walker
+from hrasim.engine.tail_probe import BEYOND, FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
 from hrasim.symbolic.graph import Value

@@ -11,7 +11,7 @@ from weakref import WeakSet
 import numpy as np
 
 from hrasim._version import __version__
-from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.program_runner import prepare_kernels
 from hrasim.engine.progress import watcher
 from hrasim.engine.workers import T, Work, Workers, in_order
 from hrasim.errors import StudyError, quoted

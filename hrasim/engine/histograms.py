@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine import scrambles
-from hrasim.engine.machine import Floats
+from hrasim.engine import scramble_errors
+from hrasim.engine.program_runner import Floats
 from hrasim.kernels.layout import BIN_BITS, BINS, EXPONENTS, OCTAVES
 
 _PAGES_AT_ONCE = 4096
@@ -66,10 +66,10 @@ class Histograms:
         )
         counts = np.concatenate([under[::-1], above])
         below = np.cumsum(counts[counts.any(axis=1)], axis=0, dtype=np.int64)
-        if (samples := below[-1].sum()) < scrambles.LEAST_KEPT:
+        if (samples := below[-1].sum()) < scramble_errors.LEAST_KEPT:
             return None
         fractions = below[:-1].sum(axis=1) / samples
-        errors = scrambles.fraction_error(below[:-1], below[-1] * 1.0)
+        errors = scramble_errors.fraction_error(below[:-1], below[-1] * 1.0)
         return fractions, errors / np.sqrt(fractions * (1 - fractions) / samples)
 
     def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":

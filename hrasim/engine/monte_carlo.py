@@ -8,17 +8,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.engine import scrambles
-from hrasim.engine.doubts import Doubt, Seen, doubts, proportion_error
+from hrasim.engine import scramble_errors
+from hrasim.engine.chunk_summaries import BATCH, CHUNK, Job, tally_span
+from hrasim.engine.error_diagnostics import Doubt, Seen, doubts, proportion_error
 from hrasim.engine.histograms import Cdf, Histograms
-from hrasim.engine.machine import Floats, load_kernels
 from hrasim.engine.memory import require_memory
-from hrasim.engine.nans import nan_error
-from hrasim.engine.points import Points
+from hrasim.engine.nan_diagnosis import nan_error
+from hrasim.engine.program_runner import Floats, load_kernels
 from hrasim.engine.progress import Watcher, watcher
-from hrasim.engine.sieve import LEAST_KEPT, NoLikelihood, few_kept_notes, sieve_for, too_few_kept
-from hrasim.engine.tails import FEW
-from hrasim.engine.tally import BATCH, CHUNK, Job, tally_span
+from hrasim.engine.rejection_sampling import (
+    LEAST_KEPT,
+    NoLikelihood,
+    few_kept_notes,
+    sieve_for,
+    too_few_kept,
+)
+from hrasim.engine.sample_points import Points
+from hrasim.engine.tail_probe import FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
 from hrasim.kernels.layout import (
@@ -225,7 +231,7 @@ class MonteCarlo:
 
     @property
     def _has_scrambles(self) -> bool:
-        return self._points.scrambles > 1 and self.kept >= scrambles.LEAST_KEPT
+        return self._points.scrambles > 1 and self.kept >= scramble_errors.LEAST_KEPT
 
     def _means(self, value: Value, baseline: Value = None) -> Floats:
         if is_constant(value) and baseline is None:
@@ -233,12 +239,12 @@ class MonteCarlo:
         return self._by_scramble[:, self._numbers[value, baseline], MEAN]
 
     def _error_of(self, means: Floats) -> float:
-        return float(scrambles.scramble_error((means - means[0]) * self._sizes, self._sizes))
+        return float(scramble_errors.scramble_error((means - means[0]) * self._sizes, self._sizes))
 
     def _least_error(self, value: Value, baseline: Value) -> float:
         """A step may fall between the same two points of every scramble, and go unseen."""
         least, greatest = self._moments[self._numbers[value, baseline], [LEAST, GREATEST]]
-        return scrambles.UNSEEN * (greatest - least) / self.kept
+        return scramble_errors.UNSEEN * (greatest - least) / self.kept
 
     def _reach(self, value: Value, baseline: Value) -> float:
         """How far the furthest sample was from the mean."""
@@ -297,7 +303,7 @@ class MonteCarlo:
         fraction = self.fraction_above(value, threshold)
         if self._has_scrambles and min(fraction, 1 - fraction) * self.kept >= FEW:
             return float(
-                scrambles.fraction_error(
+                scramble_errors.fraction_error(
                     self._counts[:, self._slots[value, threshold]], self._sizes
                 )
             )

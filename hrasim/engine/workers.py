@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hrasim.engine import container
-from hrasim.engine.machine import StopFlag, prepare_kernels
 from hrasim.engine.memory import room_for
+from hrasim.engine.program_runner import StopFlag, prepare_kernels
 
 _LARGE_TASK = 50e6  # bytes
 

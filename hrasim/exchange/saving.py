@@ -38,7 +38,7 @@ def _mef(study: Study) -> Written:
 
 def _workbook(study: Study) -> Written:
     """A sheet's reader passes over what looks like a note or a total, so the workbook is read back."""
-    from hrasim.exchange.sameness import difference
+    from hrasim.exchange.equivalence import difference
     from hrasim.exchange.workbook.reader import read_workbook
     from hrasim.exchange.workbook.writer import workbook_bytes
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from hrasim.kernels import maths
-from hrasim.kernels.lanes import (
+from hrasim.kernels.float_simd import (
     LANES,
     Lanes,
     Pointer,

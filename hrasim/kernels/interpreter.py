@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.kernels import arithmetic, quantiles
-from hrasim.kernels.lanes import LANES, Pointer, address, advance, inline, load, store
+from hrasim.kernels.float_simd import LANES, Pointer, address, advance, inline, load, store
 from hrasim.kernels.operands import Operands
 from hrasim.kernels.sobol_points import fill_sobol
 from hrasim.kernels.streams import fill_uniform

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple, TypeAlias
 
-from hrasim.kernels.lanes import Lanes, Pointer, advance, fma, inline, load
+from hrasim.kernels.float_simd import Lanes, Pointer, advance, fma, inline, load
 
 Operand: TypeAlias = tuple[Pointer, float, float]
 

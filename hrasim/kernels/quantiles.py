@@ -2,7 +2,7 @@
 
 import math
 
-from hrasim.kernels.lanes import (
+from hrasim.kernels.float_simd import (
     LANES,
     Lanes,
     Pointer,

@@ -4,10 +4,10 @@ A sample's number holds its scramble above its place in the sequence. Words are 
 reversed, so that a multiplication lets each digit act only on the finer ones.
 """
 
-from hrasim.kernels.lanes import LANES, Pointer, advance, kernel, lane, lowest_set_bit, store
+from hrasim.kernels.float_simd import LANES, Pointer, advance, kernel, lane, lowest_set_bit, store
 from hrasim.kernels.layout import DIGITS
 from hrasim.kernels.streams import from_an_end, philox, refine_tails, to_unit
-from hrasim.kernels.words import any_zero, lane_numbers, lesser, load_words, reversed_bits
+from hrasim.kernels.uint32_simd import any_zero, lane_numbers, lesser, load_words, reversed_bits
 from hrasim.symbolic.opcodes import BLOCK
 
 _KEY_COUNTERS = 2**29  # in the counter's second word, which no draw reaches

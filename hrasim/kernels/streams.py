@@ -7,8 +7,8 @@ A draw is the middle of one of 2**32 equal cells, which puts no probability out 
 1.2e-10. That would be too coarse in the tails, so within 2**-16 of 0 or 1 it takes 20 more bits.
 """
 
-from hrasim.kernels.lanes import LANES, Lanes, Pointer, fma, inline, kernel, lane, store
-from hrasim.kernels.words import (
+from hrasim.kernels.float_simd import LANES, Lanes, Pointer, fma, inline, kernel, lane, store
+from hrasim.kernels.uint32_simd import (
     any_zero,
     halves,
     lane_numbers,

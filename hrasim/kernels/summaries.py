@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.kernels.lanes import (
+from hrasim.kernels.float_simd import (
     LANES,
     Pointer,
     absolute,

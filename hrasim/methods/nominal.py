@@ -12,7 +12,7 @@ from hrasim.format.name_matching import PrintedNames
 from hrasim.format.names import Names, squashed
 from hrasim.format.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
 from hrasim.methods.base import ByEntry, OptionPath, Options, ScenarioInputs, per_scenario
-from hrasim.methods.kinds import Kind
+from hrasim.methods.step_types import Kind
 from hrasim.model.part import Published
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import LogNormal, Number, is_plain

@@ -7,7 +7,7 @@ from pydantic import Field
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.names import Names, one_of
 from hrasim.format.numbers import PROBABILITY
-from hrasim.methods.own_tables import OwnTable, read_table, table_option
+from hrasim.methods.user_tables import OwnTable, read_table, table_option
 from hrasim.symbolic.graph import Value
 
 LEVELS = {"zero": 0.0, "low": 1 / 20, "moderate": 1 / 7, "high": 1 / 2, "complete": 1.0}

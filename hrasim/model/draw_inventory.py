@@ -5,9 +5,9 @@ from typing import NamedTuple
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import Scenario
-from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.conditional_scores import meetings
 from hrasim.uncertainty.copula import Link
+from hrasim.uncertainty.factor_inventory import Census
 
 
 class Draw(NamedTuple):

@@ -21,8 +21,8 @@ from hrasim.model.part import Intermediates
 from hrasim.model.scenario import Scenario
 from hrasim.symbolic.functions import clip, largest, where_less
 from hrasim.symbolic.graph import Value, bounds
-from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factor_inventory import Census
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, Named
 from hrasim.uncertainty.inputs import Inputs, Where

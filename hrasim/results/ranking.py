@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hrasim.engine.machine import Floats
+from hrasim.engine.program_runner import Floats
 from hrasim.kernels.layout import TIE
 
 _LEAST_PAIR = 1e-3

@@ -15,7 +15,7 @@ from hrasim.format.plain import from_python
 from hrasim.format.terms import using_terms
 from hrasim.format.yaml_text import parse_yaml
 from hrasim.model.model import Model
-from hrasim.parts.tasks import families
+from hrasim.parts.tasks import method_families
 from hrasim.sheets.layouts.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.compile import compile_model
 from hrasim.study.keys import StudyFields
@@ -108,14 +108,14 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
         with using_terms(entry["terms"].value):
             return read_sheets(entry, folder)
 
-    method, before = families.method_set_by(overrides), None
-    if method and families.are_of_two_families(
-        families.method_named(entry["method"].value), method
+    method, before = method_families.method_set_by(overrides), None
+    if method and method_families.are_of_two_families(
+        method_families.method_named(entry["method"].value), method
     ):
         if not has_sheets():
             return
         before = entry.value
-        entry.value, lost = families.for_another_family(entry.value, method)
+        entry.value, lost = method_families.for_another_family(entry.value, method)
         paths = [str(path).strip("/") + "/" for path in overrides]
         if lost := [
             own for own in lost if not any(p.startswith(own) or own.startswith(p) for p in paths)
@@ -128,7 +128,7 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
             return
         _override(entry, str(path), from_python(value, PLACE))
     if before and not entry.problems and has_sheets():
-        families.warn_of_lost_assessments(entry["method"], before, entry.value)
+        method_families.warn_of_lost_assessments(entry["method"], before, entry.value)
 
 
 def _override(entry: Entry, path: str, value: Any) -> None:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hrasim.model.model import Model
-from hrasim.study.notebook import study_html
+from hrasim.study.html_repr import study_html
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -7,7 +7,7 @@ from nicegui import ui
 
 from hrasim.exchange.yaml_edits import Route
 from hrasim.methods.conditions import Graded
-from hrasim.study.words import capitalised, word_for
+from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.forms import LOOK, Form, typed_value
 from hrasim.workbench.routes import mapping_at, put, value_at
 

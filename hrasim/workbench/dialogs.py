@@ -11,9 +11,9 @@ from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.examples import BLANK, example_file, examples
 from hrasim.exchange.yaml_edits import as_yaml
-from hrasim.workbench.bench import Bench
 from hrasim.workbench.draft import ENDINGS
 from hrasim.workbench.forms import LOOK, button, heading
+from hrasim.workbench.session import Bench
 
 
 @contextmanager

@@ -21,10 +21,10 @@ from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.sheets.layouts.expand import read_own_tables
 from hrasim.study.help import choices, note_on
-from hrasim.study.words import capitalised, word_for
-from hrasim.workbench.bench import Bench
+from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.draft import Data
 from hrasim.workbench.routes import paths_of, put, tasks_in, value_at
+from hrasim.workbench.session import Bench
 
 LOOK = "dense outlined stack-label hide-bottom-space no-error-icon"
 _HELD_IN_ONE_FIELD = (

@@ -8,9 +8,9 @@ from nicegui import ui
 
 from hrasim.errors import StudyError
 from hrasim.workbench import dialogs
-from hrasim.workbench.bench import Bench
 from hrasim.workbench.forms import Form, button
-from hrasim.workbench.readout import Readout
+from hrasim.workbench.results_panel import Readout
+from hrasim.workbench.session import Bench
 from hrasim.workbench.tabs import FORMS, Selection
 
 _TEXT, _REPORT = "YAML", "Report"

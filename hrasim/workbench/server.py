@@ -13,12 +13,12 @@ from fastapi import FastAPI, Response
 from nicegui import ui
 
 from hrasim import limits
-from hrasim.engine.machine import prepare_kernels
+from hrasim.engine.program_runner import prepare_kernels
 from hrasim.errors import StudyError, printable
 from hrasim.output.report.writing import report_bytes
-from hrasim.workbench.bench import Bench
-from hrasim.workbench.guard import Guard
 from hrasim.workbench.page import Page
+from hrasim.workbench.request_guard import Guard
+from hrasim.workbench.session import Bench
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _TYPES = {

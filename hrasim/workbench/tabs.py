@@ -12,7 +12,6 @@ from hrasim.exchange.yaml_edits import Route
 from hrasim.methods.base import Options
 from hrasim.parts.accidents.keys import CostFields, EconomicsFields
 from hrasim.parts.collision import CollisionFields
-from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.keys import (
     EffectFields,
     ExpertFields,
@@ -20,6 +19,7 @@ from hrasim.parts.tasks.keys import (
     RepeatFields,
     task_fields,
 )
+from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.layouts.references import is_reference
 from hrasim.study.evidence import EvidenceFields
 from hrasim.study.keys import RunFields, ScenarioFields, StudyFields

@@ -11,7 +11,7 @@ from support import at, command, cream, example
 
 import hrasim
 from hrasim.analysis import plan, trajectories
-from hrasim.engine import walks
+from hrasim.engine import incremental_evaluation
 from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.study.study import model_of
 
@@ -36,11 +36,13 @@ def test_working_out_only_what_a_factor_feeds_changes_no_bit(analysis, samples, 
         ),
         [],
     )
-    monkeypatch.setattr(walks, "_SLOWER", 1e-9)
-    partial = walks._PartialWalker
-    monkeypatch.setattr(walks, "_PartialWalker", lambda *own: walkers.append(1) or partial(*own))
+    monkeypatch.setattr(incremental_evaluation, "_SLOWER", 1e-9)
+    partial = incremental_evaluation._PartialWalker
+    monkeypatch.setattr(
+        incremental_evaluation, "_PartialWalker", lambda *own: walkers.append(1) or partial(*own)
+    )
     short = getattr(hrasim, analysis)(study, samples)
-    monkeypatch.setattr(walks, "_FEW_GROUPS", 10**6)
+    monkeypatch.setattr(incremental_evaluation, "_FEW_GROUPS", 10**6)
     count = len(walkers)
     xr.testing.assert_identical(short, getattr(hrasim, analysis)(study, samples))
     assert len(walkers) == count > 0

@@ -11,7 +11,7 @@ from support import CONFIGS, example, start
 
 import hrasim
 from hrasim.analysis import estimators, saltelli
-from hrasim.engine.walks import Walker
+from hrasim.engine.incremental_evaluation import Walker
 
 EXAMPLES = sorted(path.stem for path in CONFIGS.glob("*.yaml"))
 WITHOUT_FACTORS = ["en-paper", "fishing-accidents", "fishing-panel"]

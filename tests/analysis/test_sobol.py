@@ -9,7 +9,7 @@ from support import at, cream, example, gate, lognormal, refusal
 
 import hrasim
 from hrasim.analysis import saltelli
-from hrasim.engine.walks import Walker
+from hrasim.engine.incremental_evaluation import Walker
 
 
 def of_function(function, columns, second_order=False):

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.stats import qmc
 
-from hrasim.engine.points import direction_numbers
+from hrasim.engine.sample_points import direction_numbers
 
 
 def test_the_recurrence_gives_scipys_later_points():

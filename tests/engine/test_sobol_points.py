@@ -8,8 +8,8 @@ from support import at, command, example, lognormal, refusal
 
 import hrasim
 from hrasim.analysis.dimensions import column_order
-from hrasim.engine.machine import Machine
-from hrasim.engine.points import Points
+from hrasim.engine.program_runner import Machine
+from hrasim.engine.sample_points import Points
 from hrasim.study.study import model_of
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.program import assemble

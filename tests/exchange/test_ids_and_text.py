@@ -12,7 +12,7 @@ import scram
 from support import DATA, at, command, refusal
 
 import hrasim
-from hrasim.exchange.sameness import difference
+from hrasim.exchange.equivalence import difference
 from hrasim.sheets.shared_strings import unescaped
 from hrasim.study.study import model_of
 

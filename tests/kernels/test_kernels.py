@@ -4,10 +4,10 @@ import pytest
 from scipy import special, stats
 from support import through_kernels
 
-from hrasim.engine.machine import Machine, stream_of
-from hrasim.kernels.lanes import lane
+from hrasim.engine.program_runner import Machine, stream_of
+from hrasim.kernels.float_simd import lane
 from hrasim.kernels.streams import philox
-from hrasim.kernels.words import lane_numbers
+from hrasim.kernels.uint32_simd import lane_numbers
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.program import assemble

@@ -12,8 +12,8 @@ from hrasim.exchange.workbook.topics import Step, Topic
 from hrasim.format.phrases import phrase
 from hrasim.methods.base import Method
 from hrasim.parts.quantities import in_full
-from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.layouts import tasks
 from hrasim.sheets.layouts.expand import OWN_TABLES
 

@@ -15,8 +15,8 @@ from hrasim.format.files import read_bytes
 from hrasim.format.names import Names, squashed
 from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
-from hrasim.parts.tasks.families import step_fields_in
 from hrasim.parts.tasks.method import as_options, read_method
+from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.grids import Grid, is_workbook
 from hrasim.sheets.headers import REMARKS, Layout, find_header
 from hrasim.sheets.layouts import tasks

@@ -12,6 +12,7 @@ from hrasim.format.forms import uncertain
 from hrasim.format.names import Text, one_of
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, MapOf
+from hrasim.methods.assessment_values import graded_index, pooled_belief
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -24,12 +25,11 @@ from hrasim.methods.base import (
     per_scenario,
 )
 from hrasim.methods.conditions import Blend, Pooled
-from hrasim.methods.cream import catalogue, control_modes, functions, own_tables
-from hrasim.methods.judgement import graded_index, pooled_belief
-from hrasim.methods.kinds import Kind, NameOrBelief, read_kind
+from hrasim.methods.cream import catalogue, control_modes, functions, user_tables
 from hrasim.methods.nominal import NominalOptions, Nominals
 from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
+from hrasim.methods.step_types import Kind, NameOrBelief, read_kind
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.functions import is_constant, total
@@ -38,8 +38,8 @@ from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 
 class CreamOptions(NominalOptions, WholeOptions):
-    cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
-    failure_types: Annotated[Any, *own_tables.FAILURE_TYPES_OPTION] = None
+    cpcs: Annotated[Any, *user_tables.CATALOGUE_OPTION] = None
+    failure_types: Annotated[Any, *user_tables.FAILURE_TYPES_OPTION] = None
     slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
     influence: Annotated[str, *one_of("influence", "pii", "dematel", "weights")] = "pii"
     weights: Annotated[Any, *functions.WEIGHTS_OPTION] = None
@@ -88,10 +88,10 @@ class Cream(Method):
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
-        cpcs = own_tables.read_catalogue(
+        cpcs = user_tables.read_catalogue(
             entry["cpcs"], "hollnagel" if options.influence == "weights" else cls.default_catalogue
         )
-        types = own_tables.read_failure_types(entry["failure_types"])
+        types = user_tables.read_failure_types(entry["failure_types"])
         if cpcs is None or types is None:
             return None
         printed = catalogue.printed_failure_types() if types.source else {}

@@ -11,8 +11,8 @@ from hrasim.format.names import Id, Names, Text, parse_mark
 from hrasim.format.numbers import Domain
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
-from hrasim.methods.own_tables import OwnTable, read_table, table_option
 from hrasim.methods.tables import packaged_rows
+from hrasim.methods.user_tables import OwnTable, read_table, table_option
 
 FUNCTIONS = ("observation", "interpretation", "planning", "execution")
 SOURCE = "Hollnagel (1998), second-hand from the open tool Perdura"

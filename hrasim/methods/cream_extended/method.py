@@ -11,6 +11,7 @@ from pydantic import Field
 from hrasim.errors import listed
 from hrasim.format.entries import Entry
 from hrasim.methods import references as works
+from hrasim.methods.assessment_values import graded_index
 from hrasim.methods.base import (
     Context,
     GivesHep,
@@ -25,9 +26,8 @@ from hrasim.methods.cream import functions
 from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES, published_failure_types
 from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, Step, apart
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
-from hrasim.methods.judgement import graded_index
-from hrasim.methods.kinds import NameOrBelief, is_given
 from hrasim.methods.panel import Expert
+from hrasim.methods.step_types import NameOrBelief, is_given
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number

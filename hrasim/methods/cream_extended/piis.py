@@ -7,10 +7,10 @@ from collections.abc import Mapping
 from hrasim.format.entries import Entry
 from hrasim.format.forms import parse_uncertain
 from hrasim.format.numbers import ANY_NUMBER
+from hrasim.methods.assessment_values import graded_index
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.conditions import Assessed, Graded
 from hrasim.methods.cream.catalogue import Catalogue
-from hrasim.methods.judgement import graded_index
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, is_plain, point_of
 from hrasim.uncertainty.factors import Factor

@@ -12,6 +12,7 @@ from hrasim.format.names import Names, parse_id
 from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
 from hrasim.format.shapes import Holds, MapOf
 from hrasim.methods import references as works
+from hrasim.methods.assessment_values import scaled_value
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -25,11 +26,10 @@ from hrasim.methods.base import (
     per_scenario,
 )
 from hrasim.methods.conditions import Pooled, Scaled, Score, Share
-from hrasim.methods.cream import own_tables
+from hrasim.methods.cream import user_tables
 from hrasim.methods.cream.catalogue import Catalogue
 from hrasim.methods.cream_fuzzy_bn import formulas
 from hrasim.methods.cream_fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
-from hrasim.methods.judgement import scaled_value
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.functions import dot
 from hrasim.symbolic.graph import Value
@@ -72,7 +72,7 @@ class Group(Fields):
 
 
 class NetworkOptions(WholeOptions):
-    cpcs: Annotated[Any, *own_tables.CATALOGUE_OPTION] = None
+    cpcs: Annotated[Any, *user_tables.CATALOGUE_OPTION] = None
     groups: Annotated[Any, Holds(MapOf(Group)), ByEntry()] = Field(
         description="Each group's weight and CPCs."
     )
@@ -118,7 +118,7 @@ class FuzzyNetwork(Method):
     @classmethod
     def read(cls, entry: Entry, options: NetworkOptions) -> Self | None:
         known = len(entry.problems)
-        catalogue = own_tables.read_catalogue(entry["cpcs"], "lee")
+        catalogue = user_tables.read_catalogue(entry["cpcs"], "lee")
         if catalogue is None:
             return None
         groups = _read_groups(entry["groups"], catalogue.names)

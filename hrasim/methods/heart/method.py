@@ -12,6 +12,7 @@ from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, ListOf, OneOf
 from hrasim.methods import references as works
+from hrasim.methods.assessment_values import with_effects
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -30,10 +31,9 @@ from hrasim.methods.conditions import warn_of_tail
 from hrasim.methods.heart import ahp, formulas
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
-from hrasim.methods.judgement import with_effects
-from hrasim.methods.kinds import Kind, NameOrBelief, is_given, read_kind
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Answer, Expert, Question
+from hrasim.methods.step_types import Kind, NameOrBelief, is_given, read_kind
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
 from hrasim.sheets.sources import SheetReference

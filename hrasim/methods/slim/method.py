@@ -12,6 +12,7 @@ from hrasim.format.name_matching import PrintedNames
 from hrasim.format.numbers import WEIGHT, Domain
 from hrasim.format.shapes import Holds, ListOf, MapOf
 from hrasim.methods import references as works
+from hrasim.methods.assessment_values import scaled_value
 from hrasim.methods.base import (
     ByEntry,
     Context,
@@ -24,7 +25,6 @@ from hrasim.methods.base import (
     per_scenario,
 )
 from hrasim.methods.conditions import Scaled, parse_condition_name
-from hrasim.methods.judgement import scaled_value
 from hrasim.methods.slim import formulas
 from hrasim.model.part import Detail
 from hrasim.symbolic.graph import Value

@@ -10,6 +10,7 @@ from pydantic import Field
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.names import one_of
 from hrasim.methods import references as works
+from hrasim.methods.assessment_values import graded_index
 from hrasim.methods.base import (
     Context,
     GivesHep,
@@ -20,7 +21,6 @@ from hrasim.methods.base import (
     Usage,
     per_scenario,
 )
-from hrasim.methods.judgement import graded_index
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Expert
 from hrasim.methods.spar_h import formulas, psfs

@@ -12,9 +12,9 @@ from hrasim.format.names import Id, Names, Text, squashed
 from hrasim.format.numbers import Domain
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Assessment, Blend, Graded, parse_condition_name
-from hrasim.methods.own_tables import OwnTable, read_table, table_option
 from hrasim.methods.spar_h.formulas import NOMINAL
 from hrasim.methods.tables import packaged_rows
+from hrasim.methods.user_tables import OwnTable, read_table, table_option
 from hrasim.uncertainty.factors import Factor
 
 SOURCE = "SPAR-H (NUREG/CR-6883), second-hand from three open tools that agree"

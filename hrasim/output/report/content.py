@@ -34,7 +34,7 @@ from hrasim.output.tabulate.bands import (
 from hrasim.output.tabulate.decisions import evidence_tables, fn_tables
 from hrasim.output.tabulate.points import joint_level_tables
 from hrasim.output.tabulate.rankings import shapley_table, sobol_table
-from hrasim.parts.tasks.families import method_named
+from hrasim.parts.tasks.method_families import method_named
 from hrasim.results.about import RESULT_FORMAT
 from hrasim.results.bands import Bands
 from hrasim.results.decision import Decision

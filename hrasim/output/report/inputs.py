@@ -11,11 +11,7 @@ from hrasim.methods.workings import NOT_USED
 from hrasim.output.table import Table
 from hrasim.results.levers import Levers
 from hrasim.results.views import Views
-from hrasim.study.load import study_from_mapping
-from hrasim.study.provenance import item_key, route_of
-from hrasim.study.study import model_of
-from hrasim.study.unused_inputs import Route, unused_inputs
-from hrasim.study.words import (
+from hrasim.study.labels import (
     KEYED_BY_ID,
     REFERS_TO,
     SECTIONS,
@@ -23,6 +19,10 @@ from hrasim.study.words import (
     comparison_in_words,
     word_for,
 )
+from hrasim.study.load import study_from_mapping
+from hrasim.study.provenance import item_key, route_of
+from hrasim.study.study import model_of
+from hrasim.study.unused_inputs import Route, unused_inputs
 
 PUBLISHED, SOURCED, ASSUMED = "published", "given with a source", "assumed"
 

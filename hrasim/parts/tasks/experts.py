@@ -13,8 +13,8 @@ from hrasim.format.numbers import Domain
 from hrasim.format.plain import inline
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Blend, Condition, Pooled, Score, Share
-from hrasim.methods.kinds import belief_text
 from hrasim.methods.panel import Answer, Expert, Question
+from hrasim.methods.step_types import belief_text
 from hrasim.parts.tasks.contexts import read_assessments
 from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id

@@ -24,8 +24,8 @@ from hrasim.format.shapes import (
 from hrasim.methods.base import Judged, Options
 from hrasim.methods.conditions import ASSESSMENT
 from hrasim.methods.heart.comparisons import Comparison
-from hrasim.methods.kinds import NameOrBelief
 from hrasim.methods.registry import METHODS
+from hrasim.methods.step_types import NameOrBelief
 from hrasim.sheets.sources import SheetReference
 
 STEP_FIELDS = tuple(

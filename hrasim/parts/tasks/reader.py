@@ -11,9 +11,10 @@ from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.base import Reader
-from hrasim.parts.tasks import families
+from hrasim.parts.tasks import method_families
 from hrasim.parts.tasks.checks import check_dependence, check_repeats, read_whole, warn_of_wholes
 from hrasim.parts.tasks.comparisons import hand_out_comparisons
+from hrasim.parts.tasks.context_layers import Layers
 from hrasim.parts.tasks.contexts import (
     check_contexts,
     read_layer,
@@ -24,11 +25,8 @@ from hrasim.parts.tasks.contexts import (
 )
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
-from hrasim.parts.tasks.idle_options import warn_of_idle_options
 from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
-from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
-from hrasim.parts.tasks.nodes import read_task
 from hrasim.parts.tasks.outline import Outline, read_outline
 from hrasim.parts.tasks.shared_draws import (
     warn_of_replaced_panels,
@@ -36,7 +34,9 @@ from hrasim.parts.tasks.shared_draws import (
     warn_of_sizes_drawn_apart,
 )
 from hrasim.parts.tasks.situations import read_situations
+from hrasim.parts.tasks.task_reader import read_task
 from hrasim.parts.tasks.trees import Trees
+from hrasim.parts.tasks.unused_options import warn_of_idle_options
 
 
 class TasksReader(Reader):
@@ -48,7 +48,9 @@ class TasksReader(Reader):
         self._has_formulas = any(True for _ in written_formulas(study))
         self._scenarios: dict[str, Trees] = {}
         self.baseline, self.names = None, ()
-        if (outline := read_outline(study["tasks"], families.step_fields_in(study.value))) is None:
+        if (
+            outline := read_outline(study["tasks"], method_families.step_fields_in(study.value))
+        ) is None:
             return
         self._outline, self.names = outline, outline.ids
         if study["situations"].value and not outline.roots:
@@ -66,16 +68,18 @@ class TasksReader(Reader):
             as_options(scenario["method"]),
         )
         study, outline = self._study, self._outline
-        if families.are_of_two_families(
-            *(families.method_named(m.value) for m in (study["method"], method))
+        if method_families.are_of_two_families(
+            *(method_families.method_named(m.value) for m in (study["method"], method))
         ):
-            families.warn_of_lost_assessments(scenario["method"], study.value, scenario.value)
+            method_families.warn_of_lost_assessments(
+                scenario["method"], study.value, scenario.value
+            )
             if study["economics"].given:
                 scenario["method"].warn(
                     "another method changes our model, not the world, so this scenario's net benefit "
                     "is no gain to be had. To compare methods, write a variant."
                 )
-            study = study.holding(families.without_contexts(study.value))
+            study = study.holding(method_families.without_contexts(study.value))
             # Its problems have been noted once already.
             outline = read_outline(study["tasks"], outline.step_fields) or outline
             hand_out_comparisons(study["comparisons"], outline)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from hrasim.methods.conditions import Assessed
-from hrasim.methods.kinds import Chances
 from hrasim.methods.panel import Expert, Question
+from hrasim.methods.step_types import Chances
 from hrasim.uncertainty.distributions import Number
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from hrasim.methods import therp
+from hrasim.methods.assessment_values import pooled_hep
 from hrasim.methods.base import (
     Context,
     Method,
@@ -23,7 +24,6 @@ from hrasim.methods.base import (
 )
 from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
-from hrasim.methods.judgement import pooled_hep
 from hrasim.methods.panel import Panel, Question
 from hrasim.model.evaluation import FORCED, Evaluation
 from hrasim.model.part import (
@@ -40,20 +40,20 @@ from hrasim.model.part import (
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
-from hrasim.parts.tasks.diagrams import Diagram, diagram
+from hrasim.parts.tasks.context_layers import Layers
+from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
+from hrasim.parts.tasks.forced_steps import with_each_leaf
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
-from hrasim.parts.tasks.layers import Layers
 from hrasim.parts.tasks.many_shares import effects_that_weigh
 from hrasim.parts.tasks.pairing import Depths, numbers_together
-from hrasim.parts.tasks.repeats import Tangle, tangles
-from hrasim.parts.tasks.set_steps import with_each_leaf
+from hrasim.parts.tasks.repeated_events import Tangle, tangles
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.census import Census
 from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.factor_inventory import Census
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.inputs import Belief, Inputs, Where

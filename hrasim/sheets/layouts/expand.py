@@ -9,11 +9,11 @@ from hrasim.format.entries import Entry, Placed, PlacedList
 from hrasim.format.names import Names
 from hrasim.format.shapes import marked
 from hrasim.methods.base import Method
-from hrasim.methods.own_tables import OwnTable
 from hrasim.methods.registry import METHODS
-from hrasim.parts.tasks.families import step_fields_in
+from hrasim.methods.user_tables import OwnTable
 from hrasim.parts.tasks.keys import PanelReference
 from hrasim.parts.tasks.method import as_options, read_method
+from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.parts.tasks.outline import Outline, read_outline
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts import comparisons, influence, panels, tasks

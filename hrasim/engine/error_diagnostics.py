@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.engine.tails import BEYOND, FEW, probe
+from hrasim.engine.tail_probe import BEYOND, FEW, probe
 from hrasim.kernels.layout import TIE
 from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import Value, same

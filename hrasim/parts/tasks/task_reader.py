@@ -7,7 +7,7 @@ from hrasim.errors import listed
 from hrasim.format.entries import Entry
 from hrasim.methods import therp
 from hrasim.methods.base import Method
-from hrasim.methods.kinds import read_chances
+from hrasim.methods.step_types import read_chances
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hrasim.engine.machine import Floats, Machine, StopFlag, prepare_kernels
-from hrasim.engine.points import Points
+from hrasim.engine.program_runner import Floats, Machine, StopFlag, prepare_kernels
+from hrasim.engine.sample_points import Points
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.recording import Recording

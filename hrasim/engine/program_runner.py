@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.points import Points
 from hrasim.engine.progress import watcher
+from hrasim.engine.sample_points import Points
 from hrasim.symbolic.opcodes import BLOCK, STRIDE
 from hrasim.symbolic.program import Program
 

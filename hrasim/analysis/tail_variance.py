@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from hrasim.analysis.designs import Extent, Sensitivity
-from hrasim.engine.machine import Floats
-from hrasim.engine.tails import BEYOND
+from hrasim.engine.program_runner import Floats
+from hrasim.engine.tail_probe import BEYOND
 
 
 class Spread(NamedTuple):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.machine import Floats, Machine, StopFlag, whole_blocks
+from hrasim.engine.program_runner import Floats, Machine, StopFlag, whole_blocks
 from hrasim.symbolic.graph import Graph, Value
 from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
 from hrasim.symbolic.program import Program, assemble

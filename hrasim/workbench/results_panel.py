@@ -10,8 +10,8 @@ from hrasim.output import amounts, digits
 from hrasim.output.unmodelled import not_modelled_sentence
 from hrasim.results.bands import Band, Bands
 from hrasim.results.values import Output
-from hrasim.workbench.bench import Bench
 from hrasim.workbench.forms import heading
+from hrasim.workbench.session import Bench
 
 _MOST_ROWS = 8
 _MOST_RANKED = 5

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.machine import Floats
-from hrasim.engine.points import SCRAMBLES
+from hrasim.engine.program_runner import Floats
+from hrasim.engine.sample_points import SCRAMBLES
 
 _WIDENING = 2.1314 / 1.96  # Student's t for 16 scrambles, so that 1.96 errors are a 95% interval.
 UNSEEN = 1.6

@@ -8,7 +8,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
-from hrasim.kernels.lanes import LANES, Lanes, LanesType, Pointer
+from hrasim.kernels.float_simd import LANES, Lanes, LanesType, Pointer
 
 _Typed = tuple[Any, Callable[..., Any]]
 _WORDS, _FLOATS = LanesType(types.uint32), LanesType(types.float64)

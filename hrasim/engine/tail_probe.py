@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hrasim.engine.machine import Floats, Machine, StopFlag
+from hrasim.engine.program_runner import Floats, Machine, StopFlag
 from hrasim.symbolic.opcodes import BLOCK
 from hrasim.symbolic.program import Program
 

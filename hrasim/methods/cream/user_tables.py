@@ -15,7 +15,7 @@ from hrasim.methods.conditions import parse_condition_name
 from hrasim.methods.cream import catalogue as tables
 from hrasim.methods.cream.catalogue import Catalogue, Level
 from hrasim.methods.nominal import NominalRow
-from hrasim.methods.own_tables import OwnTable, TableFields, read_rows, table_option
+from hrasim.methods.user_tables import OwnTable, TableFields, read_rows, table_option
 
 _INDEX = Annotated[float | None, *Domain("an index", -100, 100).field]
 _PROBABILITY = Annotated[float | None, *PROBABILITY.field]

@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from hrasim.engine.machine import Machine
-from hrasim.engine.points import Points
-from hrasim.engine.tally import BATCH
+from hrasim.engine.chunk_summaries import BATCH
+from hrasim.engine.program_runner import Machine
+from hrasim.engine.sample_points import Points
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.recording import Recording

@@ -14,8 +14,8 @@ from scipy.special import ndtr, ndtri
 
 from hrasim.analysis.designs import Design, Extent
 from hrasim.analysis.saltelli import Scramble
-from hrasim.engine.machine import Floats
-from hrasim.engine.walks import Move, Walker
+from hrasim.engine.incremental_evaluation import Move, Walker
+from hrasim.engine.program_runner import Floats
 from hrasim.uncertainty.copula import symmetric_root
 
 _MOST_ORDERS = 64  # in a scramble. Its points are shared out among them.

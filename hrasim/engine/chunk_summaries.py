@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.engine.histograms import Histograms, Packed
-from hrasim.engine.machine import Floats, StopFlag, aligned_zeros, load_kernels
-from hrasim.engine.points import Points
-from hrasim.engine.sieve import BATCH, Source
+from hrasim.engine.program_runner import Floats, StopFlag, aligned_zeros, load_kernels
+from hrasim.engine.rejection_sampling import BATCH, Source
+from hrasim.engine.sample_points import Points
 from hrasim.kernels.layout import MOMENTS
 from hrasim.symbolic.program import Program
 
