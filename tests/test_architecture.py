@@ -10,8 +10,8 @@ import hrasim
 
 PACKAGE = ROOT / "hrasim"
 LAYERS = [
-    "_version", "limits", "errors", "symbolic", "kernels", "uncertainty", "model", "reading",
-    "methods", "parts", "study", "engine", "results", "analysis", "output",
+    "_version", "limits", "errors", "notes", "symbolic", "kernels", "uncertainty", "model", "format",
+    "methods", "parts", "sheets", "study", "engine", "results", "analysis", "output",
     "exchange", "loading", "examples", "workbench", "plots", "__init__", "cli", "__main__",
 ]  # fmt: skip
 GENERAL = ("analysis", "engine")
@@ -108,7 +108,7 @@ def private_attributes(module):
 def formulas_that_are_not_plain(module):
     if not re.fullmatch("methods/.*/formulas.py", module.path):
         return []
-    return module.imports_from("hrasim.uncertainty.shares", "hrasim.reading")
+    return module.imports_from("hrasim.uncertainty.shares", "hrasim.format")
 
 
 OFFENCES = [

@@ -11,6 +11,7 @@ from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Invalid
 from hrasim.format.numbers import parse_number
 from hrasim.format.xml_text import Element
+from hrasim.notes import Note, Severity
 from hrasim.uncertainty.distributions import Z95
 
 OPERATORS = {"add": "+", "sub": "-", "mul": "*", "div": "/", "pow": "**"}
@@ -58,7 +59,7 @@ class Expressions:
     ) -> None:
         """`parameters` gives each one's name in the study, and its expression."""
         self._parameters, self._add_quantity = parameters, add_quantity
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.with_lognormals: dict[str, None] = {}
         """The events and parameters that hold a lognormal deviate, in order."""
         self._constants: dict[Element, float | None] = {}
@@ -79,10 +80,11 @@ class Expressions:
             self._check(element)
             mean, sd = self._distribution(element, owner)["normal"].values()
             if mean < 4 * sd:
-                self.notes.append(
-                    f"{element.place}: the normal deviate of {quoted(owner)} can fall below "
+                text = (
+                    f"the normal deviate of {quoted(owner)} can fall below "
                     "0. It is held at 0 there, which raises its mean."
                 )
+                self.notes.append(Note("clipped-normal", Severity.CAUTION, text, element.place))
             return {"formula": f"max(0, {self.formula(element, owner)})"}
         return self.number(element, owner)
 

@@ -11,6 +11,7 @@ from hrasim.exchange.mef_expressions import Expressions, Refused, medians_note, 
 from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.files import read_bytes
 from hrasim.format.xml_text import Element, parse_xml
+from hrasim.notes import Note, Severity
 
 _CONTAINERS = ("define-fault-tree", "model-data")
 _EVENTS = ("define-gate", "define-basic-event", "define-house-event")
@@ -43,7 +44,8 @@ def read_mef(paths: Sequence[Path]) -> Entry:
         raise StudyError(model.problems, listed(paths))
     notes = model.expressions.notes
     if model.expressions.with_lognormals:
-        notes.append(medians_note(model.expressions.with_lognormals))
+        text = medians_note(model.expressions.with_lognormals)
+        notes.append(Note("lognormal-point", Severity.CAUTION, text))
     return Entry(study, "", "", [], notes)
 
 

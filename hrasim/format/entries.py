@@ -5,12 +5,13 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from hrasim.errors import Problem, listed, quoted, unknown
+from hrasim.notes import Note, Severity
 
 T = TypeVar("T")
 F = TypeVar("F", bound="Fields")
@@ -18,12 +19,12 @@ F = TypeVar("F", bound="Fields")
 EMPTY = "this is empty. Give a value, or remove the key."
 # An empty key counts as absent, unless a number would quietly take its place.
 _NEVER_EMPTY = ("by", "error_factor", "weight_concentration")
-_DOUBTS: ContextVar[list[str]] = ContextVar("doubts")
+_DOUBTS: ContextVar[list[Note]] = ContextVar("doubts")
 
 
-def doubt(message: str) -> None:
+def doubt(code: str, message: str) -> None:
     """Warn from inside a parser. The entry that is being parsed says where."""
-    _DOUBTS.get([]).append(message)
+    _DOUBTS.get([]).append(Note(code, Severity.CAUTION, message))
 
 
 class Placed(dict[str, Any]):
@@ -79,7 +80,7 @@ class Entry:
     path: str
     place: str
     problems: list[Problem]
-    warnings: list[str]
+    notes: list[Note]
 
     def __getitem__(self, key: str | int) -> Entry:
         value = None
@@ -89,23 +90,23 @@ class Entry:
             value = self.value[key]
         place = getattr(self.value, "places", {}).get(key) or self.place
         path = f"{self.path}/{key}" if self.path else str(key)
-        return Entry(value, path, place, self.problems, self.warnings)
+        return Entry(value, path, place, self.problems, self.notes)
 
     @property
     def given(self) -> bool:
         return self.value is not None
 
     def at(self, path: str) -> Entry:
-        return Entry(self.value, path, self.place, self.problems, self.warnings)
+        return Entry(self.value, path, self.place, self.problems, self.notes)
 
     def holding(self, value: Any) -> Entry:
-        return Entry(value, self.path, self.place, self.problems, self.warnings)
+        return Entry(value, self.path, self.place, self.problems, self.notes)
 
     def fail(self, message: str) -> None:
         self.problems.append(Problem(self.place, self.path, message))
 
-    def warn(self, message: str) -> None:
-        self.warnings.append(str(Problem("", self.path, message)))
+    def warn(self, code: str, message: str, severity: Severity = Severity.CAUTION) -> None:
+        self.notes.append(Note(code, severity, message, self.path))
 
     def items(self, example: str) -> list[tuple[str, Entry]]:
         """The entries of a mapping, if one is given."""
@@ -125,7 +126,7 @@ class Entry:
 
     def parse(self, parser: Callable[[Any], T]) -> T | None:
         """The parsed value, or None once its problem is noted."""
-        doubts: list[str] = []
+        doubts: list[Note] = []
         token = _DOUBTS.set(doubts)
         try:
             return parser(self.value)
@@ -134,7 +135,8 @@ class Entry:
             return None
         finally:
             _DOUBTS.reset(token)
-            self.warnings.extend(str(Problem(self.place, self.path, text)) for text in doubts)
+            where = ", ".join(filter(None, [self.place, self.path]))
+            self.notes.extend(replace(note, place=where) for note in doubts)
 
     def read(self, fields: type[F]) -> F | None:
         """Validate a mapping. Bad optional keys are noted and dropped, so that checks go on."""

@@ -98,7 +98,7 @@ class Names:
         if name is None:
             raise Invalid(unknown(self.what, value, self._names))
         if message := self.doubt_about(str(value), name):
-            doubt(message)
+            doubt("name-read-loosely", message)
         return name
 
     def doubt_about(self, text: str, name: str) -> str | None:

@@ -9,8 +9,7 @@ import numpy as np
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.format.entries import Placed, PlacedList
-from hrasim.sheets.frames import as_sheet, is_frame
-from hrasim.sheets.sources import InMemory
+from hrasim.format.sheet_references import InMemory, is_frame
 
 _NODES = 10 * limits.YAML_NODES  # A saved study holds its sheets too.
 
@@ -39,11 +38,9 @@ def from_python(data: Any, place: str = "") -> Any:
             for key, item in value.items():
                 if str(key) in mapping:
                     raise StudyError(f"Duplicate key '{key}', as a number and as text. Keep one.")
-                mapping.put(
-                    str(key),
-                    copy(as_sheet(item) if key == "file" and is_frame(item) else item, depth + 1),
-                    place,
-                )
+                if key == "file" and is_frame(item):
+                    item = InMemory.of("the DataFrame", item)
+                mapping.put(str(key), copy(item, depth + 1), place)
             return mapping
         if isinstance(value, list | tuple):
             items = PlacedList()

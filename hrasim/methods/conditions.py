@@ -120,8 +120,9 @@ class Graded(Condition):
             whole = math.fsum(map(PROBABILITY.parse, entry.value.values()))
             if whole > 1 + _ROUND_OFF:
                 entry.warn(
+                    "rescaled-belief",
                     f"the beliefs sum to {whole:.10g}, which was taken for rounding. "
-                    "They were rescaled to sum to 1."
+                    "They were rescaled to sum to 1.",
                 )
         return assessment
 
@@ -213,7 +214,10 @@ class Scaled(Condition):
 
 def warn_of_tail(entry: Entry, number: Number | None, scale: Domain) -> None:
     if isinstance(number, LogNormal):
-        entry.warn(f"a lognormal has no upper end, so draws above {scale.high:g} stop there.")
+        entry.warn(
+            "unbounded-score",
+            f"a lognormal has no upper end, so draws above {scale.high:g} stop there.",
+        )
 
 
 def parse_condition_name(value: Any) -> str:

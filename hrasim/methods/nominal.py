@@ -102,8 +102,9 @@ class Nominals:
         fixed = sorted({code for code in codes if self._lacks_percentiles(code)})
         if self.error_factor == "published" and fixed:
             entry["error_factor"].warn(
+                "no-published-percentiles",
                 f"no percentiles are published for the nominal values of {', '.join(fixed)}, so "
-                "they stay fixed. Give a number as error_factor, or distributions under nominal."
+                "they stay fixed. Give a number as error_factor, or distributions under nominal.",
             )
 
     def unread_options(

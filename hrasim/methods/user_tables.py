@@ -9,7 +9,7 @@ from pydantic import Field
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.names import Text
 from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
-from hrasim.sheets.sources import SheetReference
+from hrasim.format.sheet_references import SheetReference
 
 F = TypeVar("F", bound=Fields)
 _MOST_ROWS = 1000

@@ -13,6 +13,7 @@ from hrasim.model.part import Account, Lever, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
+from hrasim.notes import Note
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
 SAMPLERS = ("random", "sobol")
@@ -40,7 +41,8 @@ class Model:
     """Named, typed quantities over named factors, in each of some scenarios."""
 
     title: str
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
+    """What reading the study found to warn of."""
     scenarios: Mapping[str, Scenario]
     """The baseline comes first. All have the same quantities."""
     headline: Headline
@@ -57,6 +59,10 @@ class Model:
     automatic_variants: Callable[[], Iterable[Variant]] = tuple
     saved_arguments: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
     """For a study from a saved result: its analysis, and the arguments that this had."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.notes))
 
     @property
     def baseline(self) -> Scenario:

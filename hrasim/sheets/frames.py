@@ -1,32 +1,24 @@
 """A pandas DataFrame as a sheet."""
 
 import numbers
-import sys
 from typing import Any
 
 from hrasim.format.phrases import phrase
+from hrasim.format.sheet_references import InMemory, is_frame
 from hrasim.sheets.grids import Exact, Grid, Row, turned_into_date
-from hrasim.sheets.sources import InMemory
 
 
-def is_frame(value: Any) -> bool:
-    pandas = sys.modules.get("pandas")
-    return pandas is not None and isinstance(value, pandas.DataFrame)
+def rows_in_memory(sheet: InMemory) -> Grid:
+    return _rows_of_frame(sheet.content) if is_frame(sheet.content) else sheet.content()
 
 
-def as_sheet(frame: Any) -> InMemory:
+def _rows_of_frame(frame: Any) -> Grid:
     """Its index is a column, unless it only counts the rows. The header is row 1."""
     is_counter = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     labels = [] if is_counter else [name or "" for name in frame.index.names]
     table = (frame if is_counter else frame.reset_index(allow_duplicates=True)).astype(object)
     header, cells = [*labels, *frame.columns], table.where(table.notna(), None).to_numpy().tolist()
-
-    def rows() -> Grid:
-        return (
-            Row(number, list(map(_cell, row))) for number, row in enumerate([header, *cells], 1)
-        )
-
-    return InMemory.of("the DataFrame", rows)
+    return (Row(number, list(map(_cell, row))) for number, row in enumerate([header, *cells], 1))
 
 
 def _cell(value: Any) -> str:

@@ -1,46 +1,21 @@
 """Open the sheet that a study names, whichever way it was saved."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, NamedTuple
-
-from pydantic import Field, PlainValidator, WithJsonSchema
+from typing import NamedTuple
 
 from hrasim.errors import listed, quoted
-from hrasim.format.encodings import Decoded, decode, parse_encoding
-from hrasim.format.entries import Fields, Invalid
+from hrasim.format.encodings import Decoded, decode
+from hrasim.format.entries import Invalid
 from hrasim.format.files import read_bytes
-from hrasim.format.names import Text
+from hrasim.format.sheet_references import SheetReference
 from hrasim.sheets import grids
 from hrasim.sheets.grids import Grid, Row
 from hrasim.sheets.headers import Header, Layout, find_header
 
 _ROWS_ABOVE_HEADER = 100
-
-
-class SheetReference(Fields):
-    file: Text
-    sheet: Text | None = None
-    encoding: Annotated[
-        str | None, PlainValidator(parse_encoding), WithJsonSchema({"type": ["string", "number"]})
-    ] = Field(None, description="The code page of a CSV file that is not Unicode, such as cp1251.")
-    columns: dict[str, Text] = Field(
-        {}, description="Maps the sheet's headers to hrasim's, or to notes to skip a column."
-    )
-
-
-class InMemory(str):
-    """Stands for a file's name, and holds its rows: those of a DataFrame, or of an open workbook's sheet."""
-
-    rows: Callable[[], Grid]
-
-    @classmethod
-    def of(cls, name: str, rows: Callable[[], Grid]) -> "InMemory":
-        sheet = cls(name)
-        sheet.rows = rows
-        return sheet
 
 
 class Source(NamedTuple):

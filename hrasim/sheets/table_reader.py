@@ -9,6 +9,8 @@ from hrasim import limits
 from hrasim.errors import Problem, listed, quoted
 from hrasim.format.entries import Entry, Invalid, Placed
 from hrasim.format.names import Names, squashed
+from hrasim.format.sheet_references import InMemory, SheetReference
+from hrasim.notes import Severity
 from hrasim.sheets.cells import DATE, Values
 from hrasim.sheets.grids import (
     TOO_MANY_CELLS,
@@ -21,7 +23,7 @@ from hrasim.sheets.grids import (
 )
 from hrasim.sheets.headers import NOTES, REMARKS, Layout, nearly
 from hrasim.sheets.non_data_rows import asides
-from hrasim.sheets.sources import InMemory, SheetReference, Source, open_sheet, source_of
+from hrasim.sheets.sources import Source, open_sheet, source_of
 from hrasim.sheets.summary_rows import number_in
 from hrasim.sheets.units import Unit, unit_in
 
@@ -71,9 +73,10 @@ def read_sheet(
             )
         if source.rivals:
             entry.warn(
+                "several-sheets-fit",
                 f"{source.name} was read, since it has hrasim's own headers, but "
                 f"{listed(map(quoted, source.rivals), 'or')} could be meant. "
-                "Say which to read, as in sheet: NAME."
+                "Say which to read, as in sheet: NAME.",
             )
         sheet = _Reader(entry, source, layout).read()
     except Invalid as fault:
@@ -81,8 +84,11 @@ def read_sheet(
         named = message.startswith(("the file '", "cannot read", "'"))
         entry["file"].fail(message if named else f"{reference.file}: {message}")
     if source and source.decoded.doubt:
-        report = entry["file"].fail if len(entry.problems) > known else entry.warn
-        report(f"{source.name}: {source.decoded.doubt}")
+        doubt = f"{source.name}: {source.decoded.doubt}"
+        if len(entry.problems) > known:
+            entry["file"].fail(doubt)
+        else:
+            entry.warn("guessed-encoding", doubt)
     return sheet if len(entry.problems) == known else None
 
 
@@ -128,7 +134,7 @@ class _Reader:
         values = Values((row[k] for row in rows for k in numeric), self._source.has_semicolons)
         records = [self._record(row, values) for row in rows]
         for message, places in self._remarks.items():
-            self._entry.warn(f"{self._source.name}, {listed(places)}: {message}")
+            self._entry.warn("non-data-row", f"{self._source.name}, {listed(places)}: {message}")
         return Sheet(
             self._source.name, self._columns, records, self._source.header.customary, values
         )
@@ -146,7 +152,11 @@ class _Reader:
                 if name != NOTES:
                     columns[name] = column
             elif isinstance(text, Spoilt):
-                self._entry.warn(f"{place}: ignored this column, since in its header {text}")
+                self._entry.warn(
+                    "unknown-column",
+                    f"{place}: ignored this column, since in its header {text}",
+                    Severity.GRAVE,
+                )
             elif near := nearly(text, layout):
                 advice = "Correct it"
                 if unit_in(text):
@@ -159,8 +169,10 @@ class _Reader:
             elif text and squashed(text) not in REMARKS:
                 instead = f"Without it, {listed(used)}." if used else "Nothing takes its place."
                 self._entry.warn(
+                    "unknown-column",
                     f"{place}: ignored the unknown column {quoted(text)}. {instead} "
-                    "Under columns, map it to the column that it stands for, or to notes."
+                    "Under columns, map it to the column that it stands for, or to notes.",
+                    Severity.GRAVE,
                 )
         if missing := [name for name in layout.required if name not in columns]:
             self._fail(
@@ -223,7 +235,9 @@ class _Reader:
             return
         filled = [k for k in self._columns.values() if row[k].strip() not in ("", self._header[k])]
         if len(set(filled) - set(row.spans)) >= max(2, min(3, len(self._columns))):
-            self._entry.warn(f"{self._place(row)}: ignored a row above the header.")
+            self._entry.warn(
+                "row-above-header", f"{self._place(row)}: ignored a row above the header."
+            )
         for name, column in self._columns.items():
             text = row[column].strip()
             is_apart = text not in (self._header[column], self._source.header.below.get(column))
@@ -285,7 +299,10 @@ class _Reader:
                     "around any cell that holds a comma, such as a decimal comma.",
                 )
         for column, row in unnamed.items():
-            self._entry.warn(f"{self._place(row, column)}: ignored a column with no header.")
+            self._entry.warn(
+                "column-without-header",
+                f"{self._place(row, column)}: ignored a column with no header.",
+            )
 
     def _record(self, row: Row, values: Values) -> Record:
         record = Record()

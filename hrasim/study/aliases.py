@@ -7,6 +7,7 @@ from hrasim.errors import listed
 from hrasim.format.entries import Entry
 from hrasim.format.forms import FORMS
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Severity
 
 ADVICE = (
     "If they are one number, name it under quantities, and write {formula: NAME} in each place. "
@@ -38,8 +39,10 @@ def warn_of_aliases(study: Entry) -> None:
         together = max((own | baseline for own in by_scenario.values()), key=len)
         if len(together) > 1:
             study.warn(
+                "alias-drawn-apart",
                 f"{listed(together.values())} repeat one uncertain value through an alias, but "
-                f"they are drawn apart, as if they were independent. {ADVICE}"
+                f"they are drawn apart, as if they were independent. {ADVICE}",
+                Severity.GRAVE,
             )
 
 

@@ -59,7 +59,7 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     document = json.dumps({**study.value, "format": fields.format, "title": title})
     model = Model(
         title,
-        tuple(dict.fromkeys(study.warnings)),
+        tuple(dict.fromkeys(study.notes)),
         scenarios,
         Headline(chosen, chosen[0]) if chosen else _default_headline(baseline),
         Defaults(run.samples, run.seed, tuple(run.limits), run.sampler),

@@ -19,6 +19,7 @@ from hrasim.format.numbers import Domain
 from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.notes import Severity
 from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings, with_stand_ins
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
 from hrasim.uncertainty.factors import Factor
@@ -163,10 +164,12 @@ def _warn_of_shortfalls(entry: Entry, scenario: str, shortfalls: Sequence[Shortf
     if shortfalls:
         where = "" if scenario == BASELINE else f" in scenario {quoted(scenario)}"
         entry.warn(
+            "weakened-correlation",
             f"{listed(shortfall.number for shortfall in shortfalls)}{where} cannot be as closely "
             f"linked as written to all of {listed(shortfalls[0].others)}, since those are drawn "
             "apart from each other. The links are weaker than written. To have them in full, assess "
-            "the linked CPCs in one place, such as the study's context."
+            "the linked CPCs in one place, such as the study's context.",
+            Severity.GRAVE,
         )
 
 
@@ -258,14 +261,18 @@ def _warn_if_idle(
         if not correlation.size:
             continue
         if len(correlation.names) > 1 and number not in setters:
-            correlation.entry.warn("this changes nothing, since later entries set all its pairs.")
+            correlation.entry.warn(
+                "unused-correlation", "this changes nothing, since later entries set all its pairs."
+            )
         elif fixed:
             correlation.entry.warn(
+                "unused-correlation",
                 f"this does not act on {listed(fixed)}: a fixed value, a blend, a share or a formula has "
                 "no draw to link. Link a formula's own inputs. For conditions that change together "
-                "between encounters, use situations."
+                "between encounters, use situations.",
             )
         elif number not in acting:
             correlation.entry.warn(
-                "this changes nothing, since no two of its factors are uncertain at one task."
+                "unused-correlation",
+                "this changes nothing, since no two of its factors are uncertain at one task.",
             )

@@ -9,6 +9,7 @@ from hrasim.format.entries import Entry, Invalid
 from hrasim.format.formulas import parse_terms, pointing, written_formulas
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
+from hrasim.notes import Severity
 from hrasim.uncertainty.formula import NAME, NUMBER, Formula, FormulaError, Term
 from hrasim.uncertainty.inputs import Inputs
 
@@ -83,8 +84,10 @@ def _check_names(formula: Formula, entry: Entry, names: Collection[str]) -> None
         elif term.operation == NUMBER and term.text in names:
             plainly = f"{term.text}e0"
             entry.warn(
+                "number-or-id",
                 f"{term.text} was read as a number, though it is also an id. Write `{term.text}` in "
-                f"backticks for the output, or {plainly} for the number."
+                f"backticks for the output, or {plainly} for the number.",
+                Severity.GRAVE,
             )
 
 

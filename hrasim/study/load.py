@@ -2,7 +2,6 @@
 
 import json
 import os
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from hrasim.format.plain import from_python
 from hrasim.format.terms import using_terms
 from hrasim.format.yaml_text import parse_yaml
 from hrasim.model.model import Model
+from hrasim.notes import Severity
 from hrasim.parts.tasks import method_families
 from hrasim.sheets.layouts.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.compile import compile_model
@@ -25,7 +25,7 @@ from hrasim.study.terms import check_terms
 from hrasim.study.variants import check_variants
 
 Overrides = Mapping[str, Any] | None
-_SKIPPED_COLUMN = re.compile("ignored (the|this)( unknown)? column")
+_SKIPPED_COLUMNS = ("unknown-column", "unused-column")
 
 
 def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
@@ -41,7 +41,7 @@ def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -
     if decoded.doubt and decoded.garbles(str(document)):  # Garbled comments do no harm.
         raise StudyError([Problem("", "", decoded.doubt)], str(path))
     if decoded.doubt and not str(document).isascii():
-        entry.warn(f"{Path(path).name}: {decoded.doubt}")
+        entry.warn("encoding", f"{Path(path).name}: {decoded.doubt}")
     return _checked(entry, overrides, Path(path))
 
 
@@ -89,7 +89,7 @@ def _model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
         check_terms(entry["terms"])
         with using_terms(entry["terms"].value):
             has_sheets = read_sheets(entry, folder)
-            skipped = [text for text in entry.warnings if _SKIPPED_COLUMN.search(text)]
+            skipped = [str(note) for note in entry.notes if note.code in _SKIPPED_COLUMNS]
             if has_sheets:
                 model = compile_model(entry, file.stem if file else "Study", _reload)
             else:
@@ -121,7 +121,9 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
             own for own in lost if not any(p.startswith(own) or own.startswith(p) for p in paths)
         ]:
             entry.warn(
-                f"the method changed family, so {listed(lost)} lost its contexts and options. Set them too."
+                "dropped-assessments",
+                f"the method changed family, so {listed(lost)} lost its contexts and options. Set them too.",
+                Severity.GRAVE,
             )
     for path, value in overrides.items():
         if leads_into_a_sheet(str(path), value) and not has_sheets():

@@ -20,7 +20,10 @@ def check_provenance(study: Entry) -> None:
         study["about"].read(AboutFields)
     for path, source in study["sources"].items("{context/training: Crew survey of 2025}"):
         if source.parse(parse_text) and route_of(study.value, path) is None:
-            source.warn("the study has no input at this path, so no report will show this source.")
+            source.warn(
+                "unused-source",
+                "the study has no input at this path, so no report will show this source.",
+            )
 
 
 def route_of(node: Any, path: str) -> tuple[str, ...] | None:

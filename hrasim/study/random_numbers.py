@@ -97,4 +97,4 @@ def _warn_of_separation(entry: Entry, scenario: Scenario, factors: Sequence[Fact
     )
     if linked := [name for name in names if name in scenario.random_numbers.copula.sets]:
         message += f" The correlations of {listed(map(quoted, linked))} do not hold here either."
-    entry.warn(message)
+    entry.warn("separate-distribution", message)

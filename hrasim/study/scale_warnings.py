@@ -12,6 +12,7 @@ from hrasim.methods.cream_extended.method import ExtendedCream
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.parts.accidents.consequences import warnings_of_unmodelled
 from hrasim.parts.tasks.trees import Trees
 from hrasim.study.possibilities import find_possibilities
@@ -27,10 +28,10 @@ def with_scale_warnings(model: Model) -> Model:
         *_possibilities_as_probabilities(model, document),
         *warnings_of_unmodelled(model, document),
     ]
-    return replace(model, warnings=(*model.warnings, *found))
+    return replace(model, notes=(*model.notes, *found))
 
 
-def _mixed_cream_tables(model: Model) -> Iterator[str]:
+def _mixed_cream_tables(model: Model) -> Iterator[Note]:
     mismatched = {
         name: codes
         for name, scenario in model.scenarios.items()
@@ -46,12 +47,13 @@ def _mixed_cream_tables(model: Model) -> Iterator[str]:
     if not _weighs_by_function(model):
         paths = [f"scenarios/{name}/method" for name in mismatched]
     figure = _other_reading(model, {f"{path}/failure_types": "hollnagel" for path in paths}, first)
-    yield (
-        f"{paths[0]}: Hollnagel's weighting factors multiply the nominal values of He et al., "
+    text = (
+        f"Hollnagel's weighting factors multiply the nominal values of He et al., "
         f"which are a tenth of his for {listed(mismatched[first])}. "
         + (f"Hollnagel's own method gives {figure}. " if figure else "")
         + "For his values, add failure_types: hollnagel. To keep these, add failure_types: he."
     )
+    yield Note("mixed-cream-tables", Severity.GRAVE, text, paths[0])
 
 
 def _weighs_by_function(model: Model) -> bool:
@@ -63,19 +65,20 @@ def _weighs_by_function(model: Model) -> bool:
     )
 
 
-def _possibilities_as_probabilities(model: Model, document: dict[str, Any]) -> Iterator[str]:
+def _possibilities_as_probabilities(model: Model, document: dict[str, Any]) -> Iterator[Note]:
     found = find_possibilities(document)
     if found is None:
         return
     pairs = [f"{name} {value:.3g}" for name, value in found.probabilities.items()]
     figure = _other_reading(model, found.converted_sections, BASELINE)
-    yield (
-        f"{found.section}: these fuzzy numbers look like a scale of failure possibilities, but are "
+    text = (
+        "these fuzzy numbers look like a scale of failure possibilities, but are "
         "read as probabilities, which are far higher. If they are possibilities, write "
         "probabilities in their place. Onisawa's formula, 10^(-2.301 ((1 - x) / x)^(1/3)), turns "
         f"their centres into {listed(pairs[:_MOST_NAMED])}."
         + (f" That gives {figure}." if figure else "")
     )
+    yield Note("possibilities-as-probabilities", Severity.GRAVE, text, found.section)
 
 
 @np.errstate(all="ignore")

@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +14,10 @@ from hrasim.exchange.workbook.topics import Settings, Step, Topic
 from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.files import read_bytes
 from hrasim.format.names import Names, squashed
+from hrasim.format.sheet_references import InMemory
 from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
+from hrasim.notes import Severity
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.grids import Grid, is_workbook
@@ -22,7 +25,6 @@ from hrasim.sheets.headers import REMARKS, Layout, find_header
 from hrasim.sheets.layouts import tasks
 from hrasim.sheets.layouts.expand import OWN_TABLES, table_in_a_sheet
 from hrasim.sheets.layouts.references import open_reference
-from hrasim.sheets.sources import InMemory
 from hrasim.sheets.table_reader import Record, Sheet
 from hrasim.sheets.workbooks import every_sheet
 
@@ -53,7 +55,7 @@ def read_workbook(source: Path | bytes, path: Path) -> Entry:
     except Invalid as fault:
         raise StudyError([Problem("", "", str(fault))], str(path)) from None
     if reader.study.problems:
-        raise StudyError(reader.study.problems, str(path), reader.study.warnings)
+        raise StudyError(reader.study.problems, str(path), list(map(str, reader.study.notes)))
     return reader.study
 
 
@@ -98,10 +100,13 @@ class _Reader:
         if names[1:]:
             self._fail("", f"the sheets {listed(map(quoted, names))} have one purpose. Keep one.")
         if names[0] not in self._visible:
-            self.study.warn(f"the sheet {quoted(names[0])} is hidden, and was read all the same.")
+            self.study.warn(
+                "hidden-sheet",
+                f"the sheet {quoted(names[0])} is hidden, and was read all the same.",
+            )
         self._unread.pop(names[0], None)
         sheet = InMemory.of(f"sheet {quoted(names[0])}", self._sheets[names[0]])
-        return Entry(Placed({"file": sheet}), "", sheet, self.study.problems, self.study.warnings)
+        return Entry(Placed({"file": sheet}), "", sheet, self.study.problems, self.study.notes)
 
     def _open(self, name: str, layout: Layout) -> tuple[Entry, Sheet] | None:
         """None for a sheet that is absent, empty or at fault."""
@@ -120,7 +125,9 @@ class _Reader:
             return None
         inner = Entry(entry.value, "", entry.place, [], [])
         sheet = open_reference(inner, Path(), layout)
-        self.study.warnings.extend(map(_for_a_workbook, inner.warnings))
+        self.study.notes.extend(
+            replace(note, text=_for_a_workbook(note.text)) for note in inner.notes
+        )
         for problem in inner.problems:
             self._fail(
                 problem.place, _for_a_workbook(problem.message.removeprefix(f"{entry.place}: "))
@@ -137,7 +144,11 @@ class _Reader:
                     f"this is nearly {quoted(near[0])}. Correct its name, or call it Notes.",
                 )
             elif any(any(row.cells) for row in self._sheets[name]()):
-                self.study.warn(f"ignored the sheet {quoted(name)}, which is none of a study's.")
+                self.study.warn(
+                    "unknown-sheet",
+                    f"ignored the sheet {quoted(name)}, which is none of a study's.",
+                    Severity.GRAVE,
+                )
 
     def _read_tasks(self, method: Method) -> None:
         opened = self._open(topics.TASKS, tasks.layout(method, step_fields_in(self.study.value)))
@@ -355,8 +366,10 @@ class _Reader:
         is_text = keys[-1] in (*topics.TEXT_KEYS, *topics.LIST_KEYS) or keys[0] == "sources"
         if not is_text and (found := _MAYBE_THOUSANDS.search(str(value))):
             self.study.warn(
+                "thousands-mark",
                 f"{place}: {quoted(found[0])} was read as {float(found[0]):g}. If its point marks "
-                "thousands, remove it."
+                "thousands, remove it.",
+                Severity.GRAVE,
             )
         for key, following in zip(keys, (*keys[1:], None), strict=True):
             is_list = isinstance(node, list)

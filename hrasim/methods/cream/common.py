@@ -112,7 +112,8 @@ class Cream(Method):
             )
         if "effect" in cpcs.columns and len(cpcs.cpcs) != 9:
             entry["cpcs"].warn(
-                f"control modes are defined for 9 CPCs, and this has {len(cpcs.cpcs)}."
+                "control-modes-need-nine-cpcs",
+                f"control modes are defined for 9 CPCs, and this has {len(cpcs.cpcs)}.",
             )
         return method
 
@@ -133,8 +134,9 @@ class Cream(Method):
             for code in failure.codes:
                 if (function := self.nominals.table[code].function) and function not in demanded:
                     entry["activity"].warn(
+                        "activity-mismatch",
                         f"{activity} demands {listed(demanded) or 'no function'}, but {code} is a failure "
-                        f"of {function}. Check the failure type."
+                        f"of {function}. Check the failure type.",
                     )
         return Step(failure, activity)
 

@@ -29,6 +29,7 @@ from hrasim.methods.cream_extended import dematel, formulas, influence, piis
 from hrasim.methods.panel import Expert
 from hrasim.methods.step_types import NameOrBelief, is_given
 from hrasim.model.part import Detail, Published
+from hrasim.notes import Severity
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
@@ -95,7 +96,11 @@ class ExtendedCream(Cream):
                 entry["influence"], experts, list(self.conditions), self.options.pooling
             )
         elif any(expert.influence for expert in experts):
-            entry.warn("the experts' influence scores are ignored without influence: dematel.")
+            entry.warn(
+                "unused-influence",
+                "the experts' influence scores are ignored without influence: dematel.",
+                Severity.GRAVE,
+            )
 
     def codes_with_mismatched_nominals(self, steps: Sequence[Step]) -> list[str]:
         """Return the failure types in which Hollnagel's weights meet another's values by default."""

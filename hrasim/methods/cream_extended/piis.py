@@ -31,8 +31,9 @@ def read_piis(entry: Entry, catalogue: Catalogue) -> Replaced:
         points = [point_of(replaced.get((name, level), pii)) for level, pii in table]
         for k in (k for k in range(1, len(points)) if points[k] < points[k - 1]):
             row.warn(
+                "pii-out-of-order",
                 f"{cpc.levels[k]} now has a lower PII than {cpc.levels[k - 1]}, but effects, levers "
-                "and correlations still take it to be the worse level."
+                "and correlations still take it to be the worse level.",
             )
     return replaced
 

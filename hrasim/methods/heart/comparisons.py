@@ -128,6 +128,7 @@ def _warn_if_inconsistent(entry: Entry, comparisons: Comparisons) -> None:
         first, second = (comparisons.epcs[k] for k in ahp.least_consistent_pair(matrix))
         tie = " With three EPCs, the other two pairs fit just as badly." if len(matrix) == 3 else ""
         entry.warn(
+            "inconsistent-grades",
             f"the grades are inconsistent: their crisp consistency ratio is {ratio:.3f}, above "
-            f"{_INCONSISTENT:.2f}. The least consistent pair is {first} and {second}.{tie}"
+            f"{_INCONSISTENT:.2f}. The least consistent pair is {first} and {second}.{tie}",
         )

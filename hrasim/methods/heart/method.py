@@ -11,6 +11,7 @@ from hrasim.format.entries import Entry, Fields
 from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, ListOf, OneOf
+from hrasim.format.sheet_references import SheetReference
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import with_effects
 from hrasim.methods.base import (
@@ -36,7 +37,6 @@ from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.step_types import Kind, NameOrBelief, is_given, read_kind
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
-from hrasim.sheets.sources import SheetReference
 from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid

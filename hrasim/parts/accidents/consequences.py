@@ -5,6 +5,7 @@ from typing import Any
 
 from hrasim.errors import quoted
 from hrasim.model.model import Model
+from hrasim.notes import Note, Severity
 from hrasim.parts.accidents.risk import LOSS, OUTCOME_KEYS, PLL
 
 NOT_MODELLED = "not modelled"
@@ -26,19 +27,21 @@ def unmodelled_totals(document: Mapping[str, Any]) -> list[str]:
     return [total for total in (PLL, LOSS) if not list(written_values(document, total))]
 
 
-def warnings_of_unmodelled(model: Model, document: Mapping[str, Any]) -> Iterator[str]:
+def warnings_of_unmodelled(model: Model, document: Mapping[str, Any]) -> Iterator[Note]:
     """Warn where the study's answer rests on a total that is not modelled."""
     unmodelled = unmodelled_totals(document)
     if model.goal and len(unmodelled) == 2:
-        yield (
-            "economics: neither deaths nor losses are modelled, so no option can gain anything. "
+        text = (
+            "neither deaths nor losses are modelled, so no option can gain anything. "
             "Give the accidents outcomes, with fatalities or a loss."
         )
+        yield Note("unmodelled-total", Severity.GRAVE, text, "economics")
     formulas = (formula for quantity in model.quantities.values() for formula in quantity.formulas)
     needed = {*model.headline.outputs, *(name for formula in formulas for name in formula.names)}
     for total in unmodelled:
         if total in needed:
-            yield (
-                f"accidents: {quoted(total)} is not modelled, and counts as 0 where the study uses "
+            text = (
+                f"{quoted(total)} is not modelled, and counts as 0 where the study uses "
                 f"it. Give an outcome that has {OUTCOME_KEYS[total]}."
             )
+            yield Note("unmodelled-total", Severity.GRAVE, text, "accidents")

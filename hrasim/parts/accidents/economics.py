@@ -130,10 +130,13 @@ class EconomicsReader(Reader):
         written = in_each_part(scenario, "cost")
         costs = {entry.path: own for entry in written if (own := entry.read(CostFields))}
         if scenario["cost"].given and not self.names:
-            self._study["scenarios"].warn("costs are ignored, since the study has no economics.")
+            self._study["scenarios"].warn(
+                "unused-cost", "costs are ignored, since the study has no economics."
+            )
         if self.baseline and not written:
             scenario.warn(
-                "this has no cost, and so counts as free. If it is, write cost: {initial: 0}."
+                "free-option",
+                "this has no cost, and so counts as free. If it is, write cost: {initial: 0}.",
             )
         return Economics(self.baseline.fields, costs) if self.baseline else None
 

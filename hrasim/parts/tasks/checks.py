@@ -6,6 +6,7 @@ from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry
 from hrasim.methods.base import Context, Method
+from hrasim.notes import Severity
 from hrasim.parts.tasks.decision_diagrams import TooLarge
 from hrasim.parts.tasks.outline import Outline
 from hrasim.parts.tasks.task import Task
@@ -88,16 +89,20 @@ def warn_of_wholes(entry: Entry, trees: Trees) -> None:
         _contexts_under(root, trees, repeated)
     if repeated:
         entry.warn(
+            "context-counted-twice",
             f"{trees.method.options.name} gives the HEP of a whole task in its context, but "
             f"{listed(map(quoted, repeated))} joins several steps that share one context, and so counts it "
-            f"once for each. To assess a branch once, name it under method, as in whole: [{repeated[0]}]."
+            f"once for each. To assess a branch once, name it under method, as in whole: [{repeated[0]}].",
+            Severity.GRAVE,
         )
     for task in (task for task in trees.tasks.values() if task.is_whole):
         below = (trees.tasks[name] for name in sorted(trees.under(task.steps)))
         if own := [t.id for t in below if t.hep is not None or t.layer.assessed or t.layer.others]:
             entry.warn(
+                "unused-step",
                 f"{quoted(task.id)} is assessed whole, so the hep or context of {listed(map(quoted, own))} "
-                "has no bearing on it."
+                "has no bearing on it.",
+                Severity.GRAVE,
             )
 
 

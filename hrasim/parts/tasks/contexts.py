@@ -10,6 +10,7 @@ from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Assessment, Blend, Graded, Pooled, Share, Situated
 from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Severity
 from hrasim.parts.tasks.task import Layer
 from hrasim.parts.tasks.trees import Trees
 from hrasim.uncertainty.random_numbers import assessment_column
@@ -78,8 +79,10 @@ def warn_of_hidden_situations(entry: Entry, trees: Trees) -> None:
     for name, layer in trees.layers.situations.items():
         if hidden := [cpc for cpc, own in layer.assessed.items() if own not in read]:
             entry[name]["context"].warn(
+                "unused-context",
                 f"{listed(hidden)} is ignored here, since every step has a given hep or its own "
-                "assessment of it, which overrides a situation's."
+                "assessment of it, which overrides a situation's.",
+                Severity.GRAVE,
             )
 
 
@@ -98,10 +101,11 @@ def warn_of_silence(entry: Entry, trees: Trees) -> None:
                 and (silent := sorted(heard - own.assessment.question.answers.keys()))
             ):
                 entry.warn(
+                    "silent-expert",
                     f"{listed(map(quoted, silent[:3]))} did not assess {name} for "
                     f"{quoted(task.id)}, and counted "
                     "there as knowing nothing, not as agreeing with the study's context. To agree, give "
-                    "the level in each expert's own context."
+                    "the level in each expert's own context.",
                 )
                 return
 
@@ -118,8 +122,10 @@ def warn_of_unheard_answers(entry: Entry, trees: Trees) -> None:
             name for name, own in pooled.assessed.items() if used.assessed[name] is not own
         ]:
             entry.warn(
+                "unused-answer",
                 f"their answers on {listed(names)} are ignored, since the context of {owner} also "
-                "assesses that. Remove it there to pool them."
+                "assesses that. Remove it there to pool them.",
+                Severity.GRAVE,
             )
             return
 
@@ -136,8 +142,10 @@ def warn_of_absent_experts(entry: Entry, trees: Trees) -> None:
     absent = {e.id for e in trees.panel.experts if e.weight}.difference(*answers)
     if answers and absent:
         entry.warn(
+            "absent-expert",
             f"{listed(map(quoted, sorted(absent)))} assessed no condition, and counted as knowing "
-            "nothing of each, which moves the result. Add the answers, or give a weight of 0."
+            "nothing of each, which moves the result. Add the answers, or give a weight of 0.",
+            Severity.GRAVE,
         )
 
 

@@ -9,6 +9,7 @@ from hrasim.format.names import Names
 from hrasim.format.numbers import Domain
 from hrasim.methods.conditions import Graded
 from hrasim.methods.effects import Effect
+from hrasim.notes import Severity
 from hrasim.parts.base import in_each_part
 from hrasim.parts.tasks.keys import EffectFields
 from hrasim.parts.tasks.trees import Trees
@@ -116,7 +117,9 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
         & set(tasks or ())
     ):
         entry["tasks"].warn(
-            f"{listed(hidden)} is under a branch that is assessed whole, and has no bearing on it."
+            "unused-effect",
+            f"{listed(hidden)} is under a branch that is assessed whole, and has no bearing on it.",
+            Severity.GRAVE,
         )
     if multiplier is None:
         _warn_if_idle(entry, effect, trees)
@@ -142,7 +145,9 @@ def _check_multiply(entry: Entry, tasks: Collection[str], trees: Trees) -> None:
     for task in sorted(tasks):
         if below := sorted(trees.under([task]).intersection(tasks) - {task}):
             entry["tasks"].warn(
-                f"{quoted(below[0])} is under {quoted(task)}, so the effect multiplies it twice."
+                "multiplied-twice",
+                f"{quoted(below[0])} is under {quoted(task)}, so the effect multiplies it twice.",
+                Severity.GRAVE,
             )
 
 
@@ -172,10 +177,18 @@ def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) ->
 def _warn_if_idle(entry: Entry, effect: Effect, trees: Trees) -> None:
     steps = [trees.tasks[name].step for name in trees.reach(effect) if name in trees.contexts]
     if not steps:
-        entry.warn("ignored, since every step that it reaches has a given hep. Use multiply.")
+        entry.warn(
+            "unused-effect",
+            "ignored, since every step that it reaches has a given hep. Use multiply.",
+            Severity.GRAVE,
+        )
     elif (
         effect.verb == "mitigate"
         and None not in steps
         and effect.target not in trees.method.levers(steps).titles
     ):
-        entry.warn(f"ignored, since no step that it reaches has EPC {effect.target}.")
+        entry.warn(
+            "unused-effect",
+            f"ignored, since no step that it reaches has EPC {effect.target}.",
+            Severity.GRAVE,
+        )

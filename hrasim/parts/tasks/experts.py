@@ -15,6 +15,7 @@ from hrasim.methods.base import Method
 from hrasim.methods.conditions import Assessed, Blend, Condition, Pooled, Score, Share
 from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.step_types import belief_text
+from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_assessments
 from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id
@@ -144,9 +145,11 @@ def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
     if tops and tops[-1][0] > max(_COMMON_TOP_SCORE, 2 * tops[0][0]):
         (low, modest), (high, generous) = tops[0], tops[-1]
         entry.warn(
+            "influence-on-two-scales",
             f"the influence scores of {quoted(generous)} reach {high:g}, and those of "
             f"{quoted(modest)} only {low:g}. They were averaged as they are, so check that all "
-            "experts used one scale."
+            "experts used one scale.",
+            Severity.GRAVE,
         )
 
 

@@ -21,12 +21,12 @@ from hrasim.format.shapes import (
     Shape,
     marked,
 )
+from hrasim.format.sheet_references import SheetReference
 from hrasim.methods.base import Judged, Options
 from hrasim.methods.conditions import ASSESSMENT
 from hrasim.methods.heart.comparisons import Comparison
 from hrasim.methods.registry import METHODS
 from hrasim.methods.step_types import NameOrBelief
-from hrasim.sheets.sources import SheetReference
 
 STEP_FIELDS = tuple(
     dict.fromkeys(m.step_fields for m in METHODS.values() if m.step_fields.model_fields)

@@ -7,6 +7,7 @@ from hrasim.format.entries import Entry, Fields, Placed, PlacedList
 from hrasim.format.names import Names, squashed
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
+from hrasim.notes import Severity
 from hrasim.parts.tasks.keys import STEP_KEYS
 
 _NAMES = Names("method", METHODS)
@@ -55,8 +56,10 @@ def without_contexts(study: Mapping[str, Any]) -> Placed:
 def warn_of_lost_assessments(entry: Entry, before: Any, after: Any) -> None:
     if _assesses(before) and not _assesses(after):
         entry.warn(
+            "dropped-assessments",
             "the method changed family, so it dropped every assessment of a condition, and none was "
-            "given in their place. Assess the new method's conditions, or it describes another situation."
+            "given in their place. Assess the new method's conditions, or it describes another situation.",
+            Severity.GRAVE,
         )
 
 

@@ -10,6 +10,7 @@ from hrasim.format.names import parse_id
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Severity
 from hrasim.parts.base import Reader
 from hrasim.parts.tasks import method_families
 from hrasim.parts.tasks.checks import check_dependence, check_repeats, read_whole, warn_of_wholes
@@ -76,8 +77,10 @@ class TasksReader(Reader):
             )
             if study["economics"].given:
                 scenario["method"].warn(
+                    "method-as-option",
                     "another method changes our model, not the world, so this scenario's net benefit "
-                    "is no gain to be had. To compare methods, write a variant."
+                    "is no gain to be had. To compare methods, write a variant.",
+                    Severity.GRAVE,
                 )
             study = study.holding(method_families.without_contexts(study.value))
             # Its problems have been noted once already.
@@ -134,7 +137,7 @@ class TasksReader(Reader):
                 check_repeats(self._outline, trees, where)
                 check_dependence(self._outline, trees, where)
                 for caution in trees.review.cautions:
-                    self._study["method"].warn(caution)
+                    self._study["method"].warn("method-caution", caution)
                 warn_of_wholes(self._study["tasks"], trees)
         if not self._study.problems and self.baseline:
             warn_of_hidden_situations(self._study["situations"], self.baseline)
@@ -192,7 +195,11 @@ def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:
     for change, tasks in changes:
         leaves = (trees.tasks[leaf] for task in tasks for leaf in trees.leaves(task))
         if change.value and not any(leaf.uses_method for leaf in leaves):
-            change.warn("ignored, since every step that it reaches has a given hep.")
+            change.warn(
+                "unused-context",
+                "ignored, since every step that it reaches has a given hep.",
+                Severity.GRAVE,
+            )
 
 
 def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:

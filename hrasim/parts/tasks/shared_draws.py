@@ -9,6 +9,7 @@ from hrasim.methods.conditions import Assessed, Pooled, Scaled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Severity
 from hrasim.parts.tasks.disagreements import is_disputed
 from hrasim.parts.tasks.trees import Trees
 from hrasim.uncertainty.distributions import Distribution
@@ -25,10 +26,12 @@ def warn_of_shared_effects(entry: Entry, scenarios: Mapping[str, Trees]) -> None
     for draw, effects in by_draw.items():
         if len(effects) > 1:
             entry.warn(
+                "shared-effect-draw",
                 f"{listed(effect.path for effect in effects.values())} differ, but share the draw "
                 f"{quoted(draw)}: where the least likely one appears, all do, and evidence about "
                 "one moves them all. If they are separate doubts, give each its own id. If they "
-                "are one doubt, give them the same id."
+                "are one doubt, give them the same id.",
+                Severity.GRAVE,
             )
 
 
@@ -75,8 +78,10 @@ def warn_of_replaced_panels(study: Entry, scenarios: Mapping[str, Trees]) -> Non
         }
         if replaced:
             study["scenarios"][name].warn(
+                "evidence-not-kept",
                 f"this replaces the panel's answers on {listed(sorted(replaced))}, and so does not "
-                "keep what the evidence taught about them. To keep it, use an improve or worsen effect."
+                "keep what the evidence taught about them. To keep it, use an improve or worsen effect.",
+                Severity.GRAVE,
             )
 
 

@@ -8,6 +8,7 @@ from hrasim.format.entries import Entry
 from hrasim.methods import therp
 from hrasim.methods.base import Method
 from hrasim.methods.step_types import read_chances
+from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
@@ -54,7 +55,9 @@ def _read_task(
     if entry["hep"].given or (judged.hep and not written):
         _refuse(entry, STEP_KEYS if written else (), "this step has a given hep")
         if layer.assessed or layer.others:
-            entry["context"].warn("ignored, since no context changes a given hep.")
+            entry["context"].warn(
+                "unused-context", "ignored, since no context changes a given hep.", Severity.GRAVE
+            )
         return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
     step = method.read_step(entry, fields, judged.experts) if method else None
     return Task(name, title, layer, step=step)
@@ -96,7 +99,9 @@ def _check_judgements(
     ignored += ["hep"] if judged.hep and written else []
     if ignored and not entry.path.startswith("scenarios/"):
         entry.warn(
-            f"the experts' {listed(ignored)} was ignored, since the step has its own {written[0]}."
+            "unused-answer",
+            f"the experts' {listed(ignored)} was ignored, since the step has its own {written[0]}.",
+            Severity.GRAVE,
         )
 
 

@@ -70,4 +70,6 @@ def _warn(options: Entry, idle: Mapping[OptionPath, str], scenario: Trees) -> No
             by_reason.setdefault(reason, []).append("/".join(path))
     for reason, names in by_reason.items():
         method = scenario.method.options.name
-        options.warn(f"{method} has no use for {listed(names)}, which it ignored: {reason}.")
+        options.warn(
+            "unused-option", f"{method} has no use for {listed(names)}, which it ignored: {reason}."
+        )

@@ -7,6 +7,7 @@ from typing import Any
 from hrasim.errors import quoted
 from hrasim.format.entries import Placed, PlacedList
 from hrasim.format.names import parse_text
+from hrasim.notes import Severity
 from hrasim.sheets.layouts.rows import DASHES, Rows
 from hrasim.sheets.table_reader import Record, Sheet
 
@@ -83,6 +84,7 @@ def _check_tenth_step(rows: Rows, first: Record, ids: set[Any]) -> None:
     number = re.fullmatch(r"(\d+)\.1", first["id"])
     if number and f"{number[1]}.9" in ids and f"{number[1]}.10" not in ids:
         rows.warn(
+            "rows-merged",
             first.places["id"],
             f"this row and the next were read as one step, {first['id']}. If one was typed as "
             f"{first['id']}0, it has been stored as a number: make it text.",
@@ -106,12 +108,22 @@ def _epcs(rows: Rows, cells: list[tuple[Record, str, str]], is_compared: bool) -
     holds_apoas = len(cells) == 1 and isinstance(first[epc], dict)
     if has_apoas and (is_compared or holds_apoas):
         source = "the EPCs' own cell" if holds_apoas else "the step's comparisons"
-        rows.warn(first.places[""], f"ignored the APOA column. The APOAs come from {source}.")
+        rows.warn(
+            "unused-column",
+            first.places[""],
+            f"ignored the APOA column. The APOAs come from {source}.",
+            Severity.GRAVE,
+        )
     elif has_apoas:
         return _with_apoas(rows, cells)
     if len(cells) == 1:
         if apoa in first.places and not isinstance(first[epc], dict | list):
-            rows.warn(first.places[apoa], "this EPC has no APOA, so 1 was used. Type the APOA.")
+            rows.warn(
+                "missing-apoa",
+                first.places[apoa],
+                "this EPC has no APOA, so 1 was used. Type the APOA.",
+                Severity.GRAVE,
+            )
         return first[epc]
     listing = PlacedList()
     for row, epc, _ in cells:

@@ -8,6 +8,7 @@ from typing import Any
 from hrasim.format.entries import Entry, Placed, PlacedList
 from hrasim.format.names import Names
 from hrasim.format.shapes import marked
+from hrasim.format.sheet_references import SheetReference
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.methods.user_tables import OwnTable
@@ -19,7 +20,6 @@ from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts import comparisons, influence, panels, tasks
 from hrasim.sheets.layouts.matrices import read_matrices
 from hrasim.sheets.layouts.references import is_reference, open_reference
-from hrasim.sheets.sources import SheetReference
 
 _SECTIONS = ("comparisons", "tasks", "experts")
 OWN_TABLES = {

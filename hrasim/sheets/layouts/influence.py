@@ -106,7 +106,7 @@ def _warn_of_blanks(
         absent = [cpc for cpc in conditions if cpc in scored and cpc not in sources[name]]
         blanks += [f"{name}'s missing row for {cpc}" for cpc in absent]
     if blanks:
-        rows.warn(f"{sheet.name}, {listed(blanks)}", _BLANK)
+        rows.warn("blank-score", f"{sheet.name}, {listed(blanks)}", _BLANK)
 
 
 def _warn_of_missing_rows(rows: Rows, sheet: Sheet, experts: list[Placed]) -> None:
@@ -123,4 +123,4 @@ def _warn_of_missing_rows(rows: Rows, sheet: Sheet, experts: list[Placed]) -> No
         if (source, target) not in own
     ]
     if blanks:
-        rows.warn(f"{sheet.name}, {listed(blanks)}", _BLANK)
+        rows.warn("blank-score", f"{sheet.name}, {listed(blanks)}", _BLANK)

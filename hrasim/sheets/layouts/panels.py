@@ -8,6 +8,7 @@ from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.names import Names, parse_text, squashed
 from hrasim.format.numbers import parse_number
+from hrasim.notes import Severity
 from hrasim.parts.tasks.keys import JUDGED_KEYS
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts.rows import Rows, child
@@ -117,9 +118,11 @@ def _skip_columns_of_no_task(rows: Rows, sheet: Sheet, columns: list[str], tasks
     for column in columns:
         if filled := [row for row in sheet.rows if column in row]:
             rows.warn(
+                "unused-column",
                 filled[0].places[column],
                 f"ignored the column {column}, since no row names a task of the study. Every answer "
                 f"counts for every task. Write ids such as {listed(list(tasks)[:2], 'or')} under task.",
+                Severity.GRAVE,
             )
         for row in filled:
             del row[column]
@@ -149,9 +152,11 @@ def _warn_of_silent_experts(rows: Rows, experts: dict[str, Placed]) -> None:
     silent = [name for name, expert in experts.items() if not _count(expert)]
     if 0 < len(silent) < len(experts):
         rows.warn(
+            "absent-expert",
             experts[silent[0]].places["id"],
             f"{listed(map(quoted, silent))} gave no answers, and counted as knowing nothing. "
             "If a row is a note or a heading, and no expert, delete it.",
+            Severity.GRAVE,
         )
 
 
@@ -160,9 +165,11 @@ def _warn_of_twins(rows: Rows, experts: dict[str, Placed]) -> None:
     for name, expert in experts.items():
         if (twin := seen.setdefault(squashed(name), name)) != name:
             rows.warn(
+                "expert-spelt-twice",
                 expert.places["id"],
                 f"{quoted(name)} and {quoted(twin)} counted as two experts. If they are one, "
                 "spell the name one way.",
+                Severity.GRAVE,
             )
 
 

@@ -4,8 +4,8 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.format.entries import Entry
+from hrasim.format.sheet_references import SheetReference
 from hrasim.sheets.headers import Layout
-from hrasim.sheets.sources import SheetReference
 from hrasim.sheets.table_reader import Sheet, read_sheet
 
 

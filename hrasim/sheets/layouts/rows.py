@@ -5,6 +5,7 @@ from typing import Any
 from hrasim.errors import Problem, listed
 from hrasim.format.entries import Entry, Placed
 from hrasim.format.names import Names
+from hrasim.notes import Severity
 from hrasim.sheets.table_reader import Record, Sheet
 
 DASHES = ("-", "–", "—")
@@ -20,8 +21,10 @@ class Rows:
         place = row.places.get(column) or row.places[""]
         self._entry.problems.append(Problem(place, self._entry.path, message))
 
-    def warn(self, place: str, message: str) -> None:
-        self._entry.warn(f"{place}: {message}")
+    def warn(
+        self, code: str, place: str, message: str, severity: Severity = Severity.CAUTION
+    ) -> None:
+        self._entry.warn(code, f"{place}: {message}", severity)
 
     def filled(self, *columns: str) -> list[Record]:
         """The rows that have all these cells. Each other row is a problem."""

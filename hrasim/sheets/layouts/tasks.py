@@ -10,6 +10,7 @@ from hrasim.format.entries import Entry, Fields, Placed, PlacedList
 from hrasim.format.names import Names, parse_text, squashed, without_point_zero
 from hrasim.format.shapes import marked
 from hrasim.methods.base import GivesHep, Method, OnlyIf
+from hrasim.notes import Severity
 from hrasim.parts.tasks.keys import STEP_KEYS
 from hrasim.parts.tasks.outline import REPEATED_EVENT, duplicate_id
 from hrasim.sheets.grids import Row
@@ -240,6 +241,7 @@ def _named_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
             and _parts(name)[-1] != "0"
         ):
             cells.warn(
+                "outline-mismatch",
                 rows[name].places["id"],
                 f"{quoted(name)} is numbered like a step of {quoted(branches[above])}, but has no "
                 "parent, so it is a task of its own. Fill in its parent, or renumber it.",
@@ -265,6 +267,7 @@ def _outline_parents(cells: Rows, rows: dict[str, Record]) -> dict[str, str]:
         elif numbers[above] and (has_trees or not is_leaf):
             del unexplained[name]
             cells.warn(
+                "outline-mismatch",
                 rows[above].places[""],
                 f"{quoted(above)} has no relation, so the rows that are numbered under it were "
                 "read as tasks of their own. To make them its steps, give it a relation.",
@@ -301,6 +304,7 @@ def _warn_of_strays(
             continue
         if name not in _ancestors(branch, parents):
             cells.warn(
+                "outline-mismatch",
                 row.places["id"],
                 f"{quoted(name)} is numbered like a step of {quoted(branch)}, but was not read as "
                 "one. Number it as 1.2 is under 1, or name each parent in a column called parent.",
@@ -342,7 +346,12 @@ def _drop_what_cannot_apply(cells: Rows, row: Record, is_branch: bool, customary
     if is_branch or "hep" in row:
         for column in customary.intersection(_STEP_COLUMNS, row):
             source = "its steps" if is_branch else "the column hep"
-            cells.warn(row.places[column], f"ignored, since this task's HEP comes from {source}.")
+            cells.warn(
+                "unused-cell",
+                row.places[column],
+                f"ignored, since this task's HEP comes from {source}.",
+                Severity.GRAVE,
+            )
             del row[column]
 
 
