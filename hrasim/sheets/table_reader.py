@@ -12,6 +12,7 @@ from hrasim.format.names import Names, squashed
 from hrasim.format.sheet_references import InMemory, SheetReference
 from hrasim.notes import Severity
 from hrasim.sheets.cells import DATE, Values
+from hrasim.sheets.frames import rows_in_memory
 from hrasim.sheets.grids import (
     TOO_MANY_CELLS,
     Exact,
@@ -61,7 +62,7 @@ def read_sheet(
     try:
         given = entry["file"].value
         source = (
-            source_of(given, given.rows(), layout, renamed)
+            source_of(given, rows_in_memory(given), layout, renamed)
             if isinstance(given, InMemory)
             else open_sheet(folder, reference, layout, renamed)
         )

@@ -47,10 +47,11 @@ def warn_of_sizes_drawn_apart(entry: Entry, scenarios: Mapping[str, Trees]) -> N
     for (effect_id, _), writers in paths.items():
         if len(set(writers.values())) > 1:
             entry.warn(
+                "sizes-drawn-apart",
                 f"{listed(writers)} have the id {quoted(effect_id)} and the same multiplier, but "
                 "each draws its size apart, and evidence about one does not move another. If they "
                 "are one thing, write the effect once and combine its scenario, or make the size a "
-                "quantity. If not, give each its own id."
+                "quantity. If not, give each its own id.",
             )
 
 
