@@ -71,10 +71,12 @@ def numpy_uniforms(samples: int) -> None:
 
 
 def hrasim_uniforms(samples: int) -> None:
-    from hrasim.engine.program_runner import Machine
+    from hrasim.engine.program_runner import ProgramRunner
     from hrasim.symbolic.graph import Graph
     from hrasim.symbolic.program import assemble
 
     graph = Graph()
-    machine = Machine(assemble(graph, [], [(graph.unit(name), 0.5) for name in FACTORS]), samples)
+    machine = ProgramRunner(
+        assemble(graph, [], [(graph.unit(name), 0.5) for name in FACTORS]), samples
+    )
     machine.sample(0, 0, samples)

@@ -16,7 +16,7 @@ import yaml
 
 import hrasim
 from hrasim.cli import main
-from hrasim.engine.program_runner import Machine
+from hrasim.engine.program_runner import ProgramRunner
 from hrasim.model.evaluation import Evaluation
 from hrasim.study.study import model_of
 from hrasim.symbolic.graph import Graph
@@ -75,7 +75,7 @@ def through_kernels(formula, *columns):
     value = formula(*(graph.unit(str(k)) for k in range(len(columns))))
     program = assemble(graph, [value])
     rows = [int(name) for name in program.columns]
-    return Machine(program, len(columns[0])).evaluate(np.array(columns), rows)[0]
+    return ProgramRunner(program, len(columns[0])).evaluate(np.array(columns), rows)[0]
 
 
 def assert_kernels_match_formulas(study, points=300):
@@ -86,7 +86,7 @@ def assert_kernels_match_formulas(study, points=300):
     columns = sorted(traced.factors)
     cube = np.random.default_rng(0).random((len(columns) + 1, points))
     rows = [columns.index(name) for name in program.columns]
-    compiled = Machine(program, points).evaluate(cube, rows)
+    compiled = ProgramRunner(program, points).evaluate(cube, rows)
 
     def unit(column):
         """The spare last row serves any column that recording showed to have no effect."""

@@ -14,7 +14,7 @@ from oracle.tables import catalogue
 from support import EXAMPLES, assert_kernels_match_formulas, example
 
 import hrasim
-from hrasim.engine.program_runner import Machine
+from hrasim.engine.program_runner import ProgramRunner
 from hrasim.methods.registry import METHODS
 from hrasim.study.schema import study_schema
 from hrasim.symbolic.graph import Graph
@@ -27,7 +27,7 @@ SCHEMA = jsonschema.Draft202012Validator(study_schema())
 def random_numbers(column, samples, seed):
     """A column of the unit cube. It depends on its name alone."""
     graph = Graph()
-    return Machine(assemble(graph, [graph.unit(column)]), samples).sample(seed, 0, samples)[0]
+    return ProgramRunner(assemble(graph, [graph.unit(column)]), samples).sample(seed, 0, samples)[0]
 
 
 def assert_draws_match_the_reference(data, study, seed, samples=3):

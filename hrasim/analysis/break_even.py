@@ -15,7 +15,7 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.sweep import updates_afresh, with_value
-from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import listed
@@ -99,7 +99,7 @@ def break_even(
     for end in (low, high):
         with_value(model, path, end)
 
-    doubts: dict[float, Doubt] = {}
+    doubts: dict[float, MissedTail] = {}
     rough: list[str] = []
 
     @functools.cache
@@ -114,8 +114,8 @@ def break_even(
         rough[:] = rough or sampler.notes
         found = sampler.mean(baseline - changed)
         is_round_off = abs(found.mean) + found.sd <= TIE * abs(sampler.mean(baseline).mean)
-        doubt = sampler.doubts().get((baseline - changed, None))
-        if doubt and doubt.counts_beside(sampler.mean(baseline).mean):
+        doubt = sampler.missed_tails().get((baseline - changed, None))
+        if doubt and doubt.exceeds_round_off_of(sampler.mean(baseline).mean):
             doubts[value] = doubt
             return found._replace(mean_se=found.mean_se + doubt.missed)
         return Moments(0.0, 0.0, 0.0) if is_round_off else found

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.engine.monte_carlo import MonteCarlo
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
@@ -34,7 +34,7 @@ def cap_notes(
     result: xr.Dataset,
     recording: Recording,
     headline: Sequence[str],
-    points: Points,
+    points: SamplePoints,
     samples: int,
     workers: Workers,
 ) -> list[str]:
@@ -81,7 +81,7 @@ def _measure(
     result: xr.Dataset,
     recording: Recording,
     cells: list[tuple[int, int]],
-    points: Points,
+    points: SamplePoints,
     samples: int,
     workers: Workers,
 ) -> list[_Capping]:

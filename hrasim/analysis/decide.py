@@ -150,11 +150,11 @@ def decide(
             "factor_title": ("factor", labels(own.factor.title for own in information)),
         }
     )
-    doubts = sampler.doubts()
+    doubts = sampler.missed_tails()
     notes = sampler.notes + doubt_notes(
         (f"the net benefit of {quoted(own)}", doubt)
         for own, value in zip(names, benefits, strict=True)
-        if (doubt := doubts.get((value, None))) and doubt.counts_beside(size)
+        if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
     )
     if wide := [own.factor.name for own in information if own.reason]:
         notes.append(

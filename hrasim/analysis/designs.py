@@ -15,7 +15,7 @@ from hrasim.analysis.results import labels, output_coords, prior_notes, scenario
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nan_diagnosis import nan_error
 from hrasim.engine.program_runner import Floats, prepare_kernels
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.tail_probe import Probe, probe
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.model import Model
@@ -241,7 +241,7 @@ class Sensitivity:
             raise nan_error(
                 self.as_sampled,
                 [self.sampled_value(design.cells[value][0])],
-                Points(0),
+                SamplePoints(0),
                 range(2**20),
             )
         for cell in design.cells[value]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hrasim.engine.program_runner import Machine, prepare_kernels
+from hrasim.engine.program_runner import ProgramRunner, prepare_kernels
 from hrasim.engine.rejection_sampling import COLUMN
 from hrasim.model.model import Model
 from hrasim.symbolic.functions import is_constant
@@ -28,7 +28,7 @@ def column_order(model: Model) -> tuple[str, ...]:
     if outputs and columns:
         prepare_kernels()
         program = assemble(recording.graph, [*outputs, *map(recording.graph.unit, columns)])
-        rows = Machine(program, _PILOT).sample(0, 0, _PILOT)
+        rows = ProgramRunner(program, _PILOT).sample(0, 0, _PILOT)
         with np.errstate(over="ignore"):
             # Ranks tame the tails, and single precision hides one CPU's round-off from another's.
             rounded = rows[: len(outputs)].astype(np.float32)

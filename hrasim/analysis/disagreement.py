@@ -85,7 +85,7 @@ def disagreement(
         sampler = MonteCarlo(own, seed, samples, model.are_probabilities([name]))
         for value in wanted:
             sampler.keep_mean(value)
-        sampler.go_on(samples, workers, stage=None)
+        sampler.extend_to(samples, workers, stage=None)
         return sampler
 
     if not (as_pooled := sampled(recording, [pooled])).has_enough:
@@ -95,7 +95,7 @@ def disagreement(
         for own, places in batches:
             sided = {(q, k): questions[q].sides[k].if_right().value(name) for q, k in places}
             sampler = sampled(own, [*sided.values(), *(value - pooled for value in sided.values())])
-            doubts = sampler.doubts()
+            doubts = sampler.missed_tails()
             for (q, k), value in sided.items():
                 question = quoted(questions[q].name)
                 if not sampler.has_enough:
@@ -107,7 +107,7 @@ def disagreement(
                     continue
                 means[:, q, k] = sampler.mean(value)[::2]
                 changes[:, q, k] = sampler.mean(value - pooled if own is recording else value)[::2]
-                if (doubt := doubts.get((value, None))) and doubt.counts_beside(whole.mean):
+                if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(whole.mean):
                     doubted.append((f"the question {question}", doubt))
             advance(1)
     result = _dataset(questions, means, changes).assign(

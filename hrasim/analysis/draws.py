@@ -7,7 +7,7 @@ import xarray as xr
 
 from hrasim.analysis.results import labels
 from hrasim.engine.rejection_sampling import first_kept
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
@@ -20,7 +20,7 @@ DRAW_BYTES = 50_000_000
 def first_draws(
     recording: Recording,
     values: Sequence[Sequence[Value]],
-    points: Points,
+    points: SamplePoints,
     samples: int,
     kept: int,
     budget: int,

@@ -19,8 +19,8 @@ from hrasim.analysis.nested_information import LEAST_KEPT, nested_value
 from hrasim.engine.chunk_summaries import CHUNK
 from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
-from hrasim.engine.rejection_sampling import Source, first_kept, sieve_for
-from hrasim.engine.sample_points import Points
+from hrasim.engine.rejection_sampling import RejectionSampler, acceptance_program_for, first_kept
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import pick, total
@@ -69,13 +69,13 @@ class Regression:
         self._recording, self._readings, self._kept = recording, by_factor, kept
         self._nested = functools.partial(
             nested_value, recording, benefits,
-            points=Points(seed), samples=samples, kept=kept, workers=workers,
+            points=SamplePoints(seed), samples=samples, kept=kept, workers=workers,
         )  # fmt: skip
         self._spans: dict[Factor, slice] = {}
         self._too_wide: set[Factor] = set()
         # One that cancels out of every difference, and says nothing of the others, is worth exactly 0.
         reached = set(columns_read(graph, [*benefits, recording.acceptance]))
-        posterior = _posterior_draws(recording, by_factor, Points(seed), samples, kept)
+        posterior = _posterior_draws(recording, by_factor, SamplePoints(seed), samples, kept)
         cells: list[Value] = [0.0]
         count = 1
         for factor, readings in by_factor.items():
@@ -89,7 +89,7 @@ class Regression:
                 self._too_wide.add(factor)
 
         program = assemble(recording.graph, [*benefits, *cells])
-        job = _Job(program, sieve_for(recording, program), seed, len(benefits), count)
+        job = _Job(program, acceptance_program_for(recording, program), seed, len(benefits), count)
         size = _CHUNKS_IN_A_TASK * CHUNK
         spans = (range(at, min(at + size, samples)) for at in range(0, samples, size))
         self._sums = np.zeros((_FOLDS, count, len(benefits) + 1))
@@ -162,7 +162,7 @@ def _columns(recording: Recording, readings: Iterable[Reading]) -> set[str]:
 def _posterior_draws(
     recording: Recording,
     by_factor: Mapping[Factor, Sequence[Reading]],
-    points: Points,
+    points: SamplePoints,
     samples: int,
     kept: int,
 ) -> dict[Value, Floats]:
@@ -212,7 +212,9 @@ def _sum_cells(job: _Job, span: range, stop: StopFlag) -> Floats:
     from scipy import sparse
 
     sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
-    for batch in Source(job.program, job.sieve, Points(job.seed), stop).batches(span):
+    for batch in RejectionSampler(job.program, job.sieve, SamplePoints(job.seed), stop).batches(
+        span
+    ):
         size, factors = batch.shape[1], len(batch) - job.options
         folds = (done + np.arange(size)) % _FOLDS
         rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")

@@ -10,9 +10,9 @@ from hrasim.analysis.results import labels
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import Scenario
-from hrasim.uncertainty.conditional_scores import meetings
+from hrasim.uncertainty.conditional_scores import numbers_held_together
 from hrasim.uncertainty.copula import STUDY, joint_probabilities
-from hrasim.uncertainty.factor_inventory import Census
+from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.random_numbers import Column
 
 _MOST_PAIRS = 500
@@ -22,7 +22,7 @@ def joint_levels(model: Model) -> xr.Dataset:
     """In the baseline, before any effect, and at the point values of any weights."""
     if not model.has_correlations:
         return xr.Dataset()
-    census = Evaluation.census(model.baseline)
+    census = Evaluation.factor_inventory(model.baseline)
     pairs = list(itertools.islice(_pairs(census, model.baseline), _MOST_PAIRS))
     if not pairs:
         return xr.Dataset()
@@ -52,7 +52,7 @@ def joint_levels(model: Model) -> xr.Dataset:
     )
 
 
-def _pairs(census: Census, scenario: Scenario) -> Iterator[tuple[Column, Column, float]]:
+def _pairs(census: FactorInventory, scenario: Scenario) -> Iterator[tuple[Column, Column, float]]:
     """Yield each two beliefs that hold at one task and are linked, with their correlation."""
     beliefs: dict[str, list[Column]] = {}
     links = {}
@@ -61,7 +61,9 @@ def _pairs(census: Census, scenario: Scenario) -> Iterator[tuple[Column, Column,
         if factor.levels and (link := scenario.random_numbers.link(column.reads, factor)):
             beliefs.setdefault(column.reads, []).append(column)
             links[column.reads] = link
-    met = meetings(scenario.assessed_together(), {name: census.columns[name] for name in links})
+    met = numbers_held_together(
+        scenario.assessed_together(), {name: census.columns[name] for name in links}
+    )
     for one in sorted(met):
         for other in sorted(name for name in met[one] if name > one):
             if correlation := round(links[one].correlation_with(links[other]), 11):

@@ -11,7 +11,7 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, labels, output_coords
 from hrasim.analysis.simulate import ratio_of_means
 from hrasim.analysis.simulation_notes import doubt_notes
-from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.errors import quoted
@@ -86,7 +86,7 @@ def levers(
 
     known = model.levers
     found = np.zeros((len(_VARIABLES), len(names), len(known), len(_MOVES)))
-    doubted: list[tuple[str, Doubt]] = []
+    doubted: list[tuple[str, MissedTail]] = []
     notes: list[str] = []
     with watcher.get().stage("Levers", len(known)) as advance:
         done = 0
@@ -95,7 +95,7 @@ def levers(
             for value in _values(row for table in tables for row in table):
                 sampler.keep_mean(value)
             sampler.sample(samples, workers, stage=None)
-            doubts, notes = sampler.doubts(), list(sampler.notes)
+            doubts, notes = sampler.missed_tails(), list(sampler.notes)
             for k, table in enumerate(tables, done):
                 variables = [[_read(sampler, value, row[_AS_IS]) for value in row] for row in table]
                 found[:, :, k] = np.transpose(variables, (2, 0, 1))
@@ -104,7 +104,7 @@ def levers(
                     for row in table
                     for value in _values([row])
                     if (doubt := doubts.get((value, None)))
-                    and doubt.counts_beside(sampler.mean(row[_AS_IS]).mean)
+                    and doubt.exceeds_round_off_of(sampler.mean(row[_AS_IS]).mean)
                 ]
             done += len(tables)
             advance(len(tables))

@@ -13,7 +13,7 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes
 from hrasim.analysis.tail_variance import Spread, unseen
 from hrasim.analysis.trajectories import GRID, draw, outputs_along, statistics
-from hrasim.engine.incremental_evaluation import Route
+from hrasim.engine.incremental_evaluation import EvaluationPlan
 from hrasim.engine.memory import require_memory
 from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
@@ -34,7 +34,7 @@ _INDICES = ("mu", "mu_star", "mu_star_conf", "sigma")
 
 
 class _Task(NamedTuple):
-    route: Route
+    route: EvaluationPlan
     design: Design
 
 
@@ -115,7 +115,8 @@ def morris(
 
     tasks = (
         _Task(
-            Route.of(frame.recording.graph, list(d.cells), d.moving_together, 1), d.without_cells()
+            EvaluationPlan.of(frame.recording.graph, list(d.cells), d.moving_together, 1),
+            d.without_cells(),
         )
         for d in designs
     )

@@ -17,9 +17,9 @@ import numpy as np
 from scipy import special
 
 from hrasim.engine.chunk_summaries import BATCH
-from hrasim.engine.program_runner import Floats, Machine, StopFlag
+from hrasim.engine.program_runner import Floats, ProgramRunner, StopFlag
 from hrasim.engine.rejection_sampling import first_kept
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import Value
@@ -46,7 +46,7 @@ def nested_value(
     benefits: Sequence[Value],
     columns: Collection[str],
     best: int,
-    points: Points,
+    points: SamplePoints,
     samples: int,
     kept: int,
     workers: Workers,
@@ -67,7 +67,7 @@ def nested_value(
 def _gain_in_block(job: _Job, block: Floats, stop: StopFlag) -> float:
     """Return the mean gain over the best option, where the choice is made knowing the row."""
     size, rows_at_once = block.shape[1], BATCH // block.shape[1]
-    machine, crossed = Machine(job.program, BATCH, stop), np.tile(block, rows_at_once)
+    machine, crossed = ProgramRunner(job.program, BATCH, stop), np.tile(block, rows_at_once)
     table = np.empty((job.program.stores, size, size))
     for first in range(0, size, rows_at_once):
         known = np.repeat(block[job.is_known, first : first + rows_at_once], size, axis=1)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from hrasim.engine.program_runner import Machine, prepare_kernels
+from hrasim.engine.program_runner import ProgramRunner, prepare_kernels
 from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value
@@ -28,7 +28,7 @@ def narrow_origins(recording: Recording, outputs: Iterable[str]) -> dict[Value, 
     if not symbols:
         return {}
     prepare_kernels()
-    draws = Machine(assemble(recording.graph, symbols), BLOCK).sample(0, 0, BLOCK)
+    draws = ProgramRunner(assemble(recording.graph, symbols), BLOCK).sample(0, 0, BLOCK)
     low, middle, high = np.sort(draws, axis=1)[:, [BLOCK // 4, BLOCK // 2, 3 * BLOCK // 4]].T
     with np.errstate(invalid="ignore"):
         is_narrow = high - low < _NARROW * np.abs(middle)

@@ -8,7 +8,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
-from hrasim.engine.incremental_evaluation import Route
+from hrasim.engine.incremental_evaluation import EvaluationPlan
 from hrasim.errors import listed
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
@@ -110,7 +110,7 @@ def _size(model: Model, outputs: list[str]) -> _Size:
     factors: dict[str, list[int]] = {}
     for place, column in enumerate(columns):
         factors.setdefault(owners[column].name, []).append(place)
-    walk = Route.of(graph, headline, list(factors.values()), 512).cost
+    walk = EvaluationPlan.of(graph, headline, list(factors.values()), 512).cost
 
     def growth(changed: Iterable[Evaluation]) -> int:
         """That of the last, since the first pays for all that they share."""

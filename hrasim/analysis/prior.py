@@ -11,7 +11,7 @@ from hrasim.analysis.results import labels
 from hrasim.engine.histograms import Cdf
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.evidence import Evidence
@@ -26,7 +26,7 @@ def prior_of(
     model: Model,
     outputs: Sequence[str],
     levels: Floats,
-    points: Points,
+    points: SamplePoints,
     samples: int,
     workers: Workers,
 ) -> tuple[xr.Dataset, list[str]]:

@@ -14,7 +14,7 @@ from scipy.special import stdtrit
 
 from hrasim.analysis.designs import Extent
 from hrasim.analysis.estimators import HRASIM, SALIB, sobol_estimator
-from hrasim.engine.incremental_evaluation import Move, Walker
+from hrasim.engine.incremental_evaluation import GroupChange, PathEvaluator
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.sample_points import MOST_DIMENSIONS, scipy_sobol
 from hrasim.results.ranking import least_scrambles
@@ -52,14 +52,14 @@ def base_points(columns: int, size: int, rng: np.random.Generator) -> Floats:
 
 
 def analyse_scramble(
-    walker: Walker, base: Floats, scale: str, second_order: bool
+    walker: PathEvaluator, base: Floats, scale: str, second_order: bool
 ) -> list[Scramble]:
     """The design is A, then A with each factor from B, then the reverse if wanted, then B."""
 
-    def swaps(own: Floats, other: Floats) -> Iterator[Move]:
+    def swaps(own: Floats, other: Floats) -> Iterator[GroupChange]:
         for group, rows in enumerate(walker.groups):
-            yield Move(group, other[rows])
-            yield Move(group, own[rows], looks=False)
+            yield GroupChange(group, other[rows])
+            yield GroupChange(group, own[rows], is_evaluated=False)
 
     a, b = base
     from_a, from_b = (

@@ -14,7 +14,7 @@ from scipy.special import ndtr, ndtri
 
 from hrasim.analysis.designs import Design, Extent
 from hrasim.analysis.saltelli import Scramble
-from hrasim.engine.incremental_evaluation import Move, Walker
+from hrasim.engine.incremental_evaluation import GroupChange, PathEvaluator
 from hrasim.engine.program_runner import Floats
 from hrasim.uncertainty.copula import symmetric_root
 
@@ -25,7 +25,7 @@ _KNOWN = 1e-9  # A score with less variance than this left is set by those befor
 
 
 def analyse_scramble(
-    walker: Walker, base: Floats, design: Design, rng: np.random.Generator
+    walker: PathEvaluator, base: Floats, design: Design, rng: np.random.Generator
 ) -> list[Scramble]:
     size, factors = base.shape[2], len(design.factors)
     fit = _MOST_GAINS // (1 + sum(matrix.size for _, matrix in design.links))
@@ -48,7 +48,7 @@ def analyse_scramble(
         if orders > 1:
             return np.stack([first, *map(at, steps), last], 1)
         taken = zip(np.argsort(ranks[0]), steps, strict=False)
-        moves = (Move(factor, points[walker.groups[factor], 0]) for factor, points in taken)
+        moves = (GroupChange(factor, points[walker.groups[factor], 0]) for factor, points in taken)
         return np.concatenate([walker.along(ends[0, :, 0], moves), last[:, None]], axis=1)
 
     first, last = map(at, ends)

@@ -20,10 +20,10 @@ from hrasim.analysis.public import public
 from hrasim.analysis.results import attributes, output_coords, scenario_coords
 from hrasim.analysis.simulation_notes import doubt_notes, simulation_notes
 from hrasim.analysis.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
-from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
-from hrasim.engine.sample_points import MOST_SOBOL_SAMPLES, Points
+from hrasim.engine.sample_points import MOST_SOBOL_SAMPLES, SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.format.numbers import ANY_NUMBER, PROBABILITY
@@ -73,14 +73,14 @@ class Request(NamedTuple):
     sampler: str
     rtol: float | None = None
 
-    def points(self, model: Model) -> Points:
+    def points(self, model: Model) -> SamplePoints:
         if self.sampler == "random":
-            return Points(self.seed)
+            return SamplePoints(self.seed)
         if self.samples > MOST_SOBOL_SAMPLES:
             raise arguments.bad_argument(
                 "samples", f"sobol takes at most {MOST_SOBOL_SAMPLES:.2g}. Use fewer, or random."
             )
-        return Points(self.seed, column_order(model))
+        return SamplePoints(self.seed, column_order(model))
 
     @classmethod
     def of(
@@ -176,7 +176,11 @@ def simulate(
 
 
 def simulate_request(
-    model: Model, request: Request, workers: Workers, draw_bytes: int, points: Points | None = None
+    model: Model,
+    request: Request,
+    workers: Workers,
+    draw_bytes: int,
+    points: SamplePoints | None = None,
 ) -> xr.Dataset:
     names, points = request.outputs, points or request.points(model)
     require_memory(
@@ -304,15 +308,15 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
 
 def _doubted_means(
     sampler: MonteCarlo, table: list[list[_Output]], scenarios: Iterable[str]
-) -> Iterator[tuple[str, Doubt]]:
-    doubts = sampler.doubts()
+) -> Iterator[tuple[str, MissedTail]]:
+    doubts = sampler.missed_tails()
     for scenario, row in zip(scenarios, table, strict=True):
         for output in row:
             name = output.quantity.name
             own, change = (doubts.get((output.value, b)) for b in (None, output.baseline))
-            if own and own.counts_beside(sampler.moments(output.value).mean):
+            if own and own.exceeds_round_off_of(sampler.moments(output.value).mean):
                 yield f"the mean of {quoted(name)} ({scenario})", own
-            elif change and change.counts_beside(sampler.moments(output.baseline).mean):
+            elif change and change.exceeds_round_off_of(sampler.moments(output.baseline).mean):
                 yield f"the change in {quoted(name)} ({scenario})", change
 
 

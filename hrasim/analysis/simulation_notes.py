@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import xarray as xr
 
-from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.errors import listed, quoted
 
 _LOOSE_MEAN = 0.05
@@ -13,7 +13,7 @@ _MOST_NAMED = 3
 _LEAST_BEYOND = 10  # samples beyond a quantile
 
 
-def doubt_notes(doubted: Iterable[tuple[str, Doubt]]) -> list[str]:
+def doubt_notes(doubted: Iterable[tuple[str, MissedTail]]) -> list[str]:
     """One note for all the estimates, each named in words, whose errors cannot be trusted."""
     doubts = dict(doubted)
     if not doubts:

@@ -10,7 +10,7 @@ from hrasim.analysis.arguments import Client, Selection
 from hrasim.analysis.designs import Design, Groups, Sensitivity
 from hrasim.analysis.public import public
 from hrasim.analysis.variance_shares import DEFAULT_SAMPLES, Estimator, variance_shares
-from hrasim.engine.incremental_evaluation import Walker
+from hrasim.engine.incremental_evaluation import PathEvaluator
 from hrasim.engine.program_runner import Floats
 from hrasim.study.study import Study, model_of
 
@@ -81,6 +81,10 @@ def sobol(
 
 
 def _analyse(
-    second_order: bool, walker: Walker, base: Floats, design: Design, rng: np.random.Generator
+    second_order: bool,
+    walker: PathEvaluator,
+    base: Floats,
+    design: Design,
+    rng: np.random.Generator,
 ) -> list[saltelli.Scramble]:
     return saltelli.analyse_scramble(walker, base, design.scale, second_order)

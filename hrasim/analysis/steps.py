@@ -106,10 +106,10 @@ def rank_steps(
         sampler.sample(samples, workers, "Ranking the steps")
 
         headline_means.append(sampler.mean(values.value(main)).mean)
-        doubts, notes = sampler.doubts(), sampler.notes
+        doubts, notes = sampler.missed_tails(), sampler.notes
         for name, k, value, whole in estimates:
             (mean, _, error), size = sampler.mean(value), abs(sampler.mean(whole).mean)
-            if (doubt := doubts.get((value, None))) and doubt.counts_beside(size):
+            if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size):
                 # A step that seldom matters is common, so a small doubt only widens the error.
                 error += doubt.missed
                 if doubt.missed > _NOTICEABLE * size:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from hrasim.engine.chunk_summaries import CHUNK
-from hrasim.engine.error_diagnostics import Doubt
+from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.workers import Workers
@@ -33,11 +33,11 @@ def sample_to_tolerance(
     levels = levels[(levels > 0) & (levels < 1)]  # The extremes never settle.
     target = 2 * CHUNK
     while True:
-        (sampler.go_on if target < most else sampler.sample)(min(target, most), workers)
+        (sampler.extend_to if target < most else sampler.sample)(min(target, most), workers)
         if not sampler.has_enough:
             target *= 8
             continue
-        doubts = sampler.doubts()
+        doubts = sampler.missed_tails()
         error = max(
             _relative_error(sampler, value, levels, doubts.get((value, None))) for value in values
         )
@@ -56,7 +56,7 @@ def sample_to_tolerance(
 
 
 def _relative_error(
-    sampler: MonteCarlo, value: Value, levels: Floats, doubt: Doubt | None
+    sampler: MonteCarlo, value: Value, levels: Floats, doubt: MissedTail | None
 ) -> float:
     """What a sample has missed of a mean counts as error too."""
     moments, cdf = sampler.moments(value), sampler.cdf(value)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.analysis.estimators import SALIB
-from hrasim.engine.incremental_evaluation import Groups, Move, Route
+from hrasim.engine.incremental_evaluation import EvaluationPlan, GroupChange, Groups
 from hrasim.engine.program_runner import Floats, StopFlag
 
 GRID = 20
@@ -90,14 +90,17 @@ def _owners(groups: Groups) -> Integers:
     return owners
 
 
-def outputs_along(route: Route, paths: Trajectories, stop: StopFlag) -> Floats:
+def outputs_along(route: EvaluationPlan, paths: Trajectories, stop: StopFlag) -> Floats:
     """By output, trajectory and point."""
     (first, last), points = paths.ends, paths.steps + 1
     if route.fed:
-        walker = route.walker(1, stop)
+        walker = route.evaluator(1, stop)
 
-        def moves(k: int) -> Iterator[Move]:
-            return (Move(g, last[route.groups[g], k, None]) for g in np.argsort(paths.ranks[:, k]))
+        def moves(k: int) -> Iterator[GroupChange]:
+            return (
+                GroupChange(g, last[route.groups[g], k, None])
+                for g in np.argsort(paths.ranks[:, k])
+            )
 
         return np.stack(
             [walker.along(first[:, [k]], moves(k))[..., 0] for k in range(first.shape[1])], 1
@@ -106,7 +109,7 @@ def outputs_along(route: Route, paths: Trajectories, stop: StopFlag) -> Floats:
     for columns, own in zip(route.groups, paths.ranks, strict=True):
         ranks[columns] = own
     at_once = max(_NUMBERS_AT_ONCE // len(first) // 512, 1) * 512
-    function, found = route.walker(at_once, stop).function, []
+    function, found = route.evaluator(at_once, stop).function, []
     for start in range(0, first.shape[1] * points, at_once):
         path, step = np.divmod(
             np.arange(start, min(start + at_once, first.shape[1] * points)), points

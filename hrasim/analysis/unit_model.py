@@ -10,8 +10,8 @@ from hrasim.analysis.arguments import Selection
 from hrasim.analysis.designs import Groups, Sensitivity
 from hrasim.engine.chunk_summaries import BATCH
 from hrasim.engine.nan_diagnosis import formula_error, nan_error
-from hrasim.engine.program_runner import Floats, Machine, prepare_kernels
-from hrasim.engine.sample_points import Points
+from hrasim.engine.program_runner import Floats, ProgramRunner, prepare_kernels
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import StudyError, StudyWarning, listed
 from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of
@@ -83,7 +83,7 @@ class UnitModel:
         self._warn_of_endless_faces(cube)
 
         prepare_kernels()
-        machine = Machine(self._program, BATCH)
+        machine = ProgramRunner(self._program, BATCH)
         outputs = np.empty((len(cube), len(self.outputs)))
         for start in range(0, len(cube), BATCH):
             batch = cube[start : start + BATCH].T
@@ -91,7 +91,7 @@ class UnitModel:
         for row in np.flatnonzero(~np.isfinite(outputs).all(axis=1))[:1]:
             point = dict(zip(self.columns, cube[row], strict=True))
             raise formula_error(self._recording, point) or nan_error(
-                self._recording, self._values, Points(0), range(2**20)
+                self._recording, self._values, SamplePoints(0), range(2**20)
             )
         return outputs
 

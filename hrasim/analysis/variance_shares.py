@@ -12,8 +12,8 @@ from hrasim.analysis.estimators import estimator_attribute
 from hrasim.analysis.results import attributes
 from hrasim.analysis.simulation_notes import doubt_notes
 from hrasim.analysis.tail_variance import Spread, unseen
-from hrasim.engine.error_diagnostics import Doubt
-from hrasim.engine.incremental_evaluation import Route, Walker
+from hrasim.engine.error_diagnostics import MissedTail
+from hrasim.engine.incremental_evaluation import EvaluationPlan, PathEvaluator
 from hrasim.engine.memory import require_memory
 from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
@@ -35,7 +35,7 @@ class Estimator(NamedTuple):
     """As in "Sobol indices"."""
     indices: Mapping[str, int]
     """The name of each, and how many factors it is about."""
-    analyse: Callable[[Walker, Floats, Design, np.random.Generator], list[saltelli.Scramble]]
+    analyse: Callable[[PathEvaluator, Floats, Design, np.random.Generator], list[saltelli.Scramble]]
     """From the model, and the two matrices of one scramble."""
 
     @property
@@ -45,7 +45,7 @@ class Estimator(NamedTuple):
 
 class _Job(NamedTuple):
     estimator: Estimator
-    route: Route
+    route: EvaluationPlan
     design: Design
     size: int
     seed: int
@@ -68,11 +68,11 @@ def variance_shares(
         for end in ("", "_conf")
     }
     parts = [part for design in frame.designs() for part in _parts(frame, estimator, design, count)]
-    doubted: list[tuple[str, Doubt]] = []
+    doubted: list[tuple[str, MissedTail]] = []
     used: set[str | None] = set()
     with watcher.get().stage(estimator.title, len(parts)) as advance:
         for design, values, size in parts:
-            route = Route.of(frame.recording.graph, values, design.moving_together, size)
+            route = EvaluationPlan.of(frame.recording.graph, values, design.moving_together, size)
             job = _Job(estimator, route, design.without_cells(), size, chosen_seed)
             scrambles = []
             for found in _run(job, count // size, workers):
@@ -128,7 +128,7 @@ def _run(job: _Job, scrambles: int, workers: Workers) -> Iterator[list[saltelli.
 def _scramble(job: _Job, number: int, stop: StopFlag) -> list[saltelli.Scramble]:
     rng = np.random.default_rng([job.seed, number])
     base = saltelli.base_points(len(job.design.columns), job.size, rng)
-    return job.estimator.analyse(job.route.walker(job.size, stop), base, job.design, rng)
+    return job.estimator.analyse(job.route.evaluator(job.size, stop), base, job.design, rng)
 
 
 def _record(
@@ -138,7 +138,7 @@ def _record(
     scrambles: list[saltelli.Scramble],
     samples: int,
     indices: dict[str, Floats],
-) -> Doubt | None:
+) -> MissedTail | None:
     """Gives a doubt if the samples missed enough variance to put the indices out."""
     extent = Extent.merged([scramble.extent for scramble in scrambles])
     if not frame.is_defined(design, value, extent):
@@ -158,7 +158,7 @@ def _record(
         )
         missed = unseen(frame, design.cells[value][0], seen, samples)
         if missed.variance > _UNCONVERGED:
-            doubt = Doubt(*missed)
+            doubt = MissedTail(*missed)
 
         # Scrambles that never saw a factor act agree perfectly, and so show no error.
         furthest = np.abs(seen.scores(np.array(extent[:2]))).max()

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.histograms import Histograms, Packed
+from hrasim.engine.histograms import Histograms, PackedHistograms
 from hrasim.engine.program_runner import Floats, StopFlag, aligned_zeros, load_kernels
-from hrasim.engine.rejection_sampling import BATCH, Source
-from hrasim.engine.sample_points import Points
+from hrasim.engine.rejection_sampling import BATCH, RejectionSampler
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.kernels.layout import MOMENTS
 from hrasim.symbolic.program import Program
 
@@ -17,11 +17,11 @@ from hrasim.symbolic.program import Program
 CHUNK = 16 * BATCH
 
 
-class Job(NamedTuple):
+class SummaryJob(NamedTuple):
     program: Program
     series: NDArray[np.int64]
     """For each series: its row, its baseline's row or -1, and its histogram or -1."""
-    points: Points
+    points: SamplePoints
     sieve: Program | None
 
     @property
@@ -34,19 +34,19 @@ class Job(NamedTuple):
         return int(np.count_nonzero(self.series[:, 2] >= 0))
 
 
-class Tally(NamedTuple):
+class SpanSummary(NamedTuple):
     span: range
     kept: int
     moments: Floats
     """For each chunk and series."""
     sides: NDArray[np.int64]
     counts: NDArray[np.int64]
-    histograms: Packed
+    histograms: PackedHistograms
 
 
-def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
+def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
     summarise = load_kernels().summarise
-    source, kept = Source(job.program, job.sieve, job.points, stop), 0
+    source, kept = RejectionSampler(job.program, job.sieve, job.points, stop), 0
     scratch = aligned_zeros(2, BATCH)
     moments = np.zeros((len(span[:: job.chunk]), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
@@ -67,4 +67,4 @@ def tally_span(job: Job, span: range, stop: StopFlag) -> Tally:
                 )
                 histograms.grow(wanted)
             kept += samples
-    return Tally(span, kept, moments, sides, source.machine.counts, histograms.pack())
+    return SpanSummary(span, kept, moments, sides, source.machine.counts, histograms.pack())

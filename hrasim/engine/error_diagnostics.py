@@ -15,7 +15,7 @@ from hrasim.symbolic.program import assemble, column_cuts
 _TOLERATED = 0.5  # standard errors. The coverage benchmark checks this choice.
 
 
-class Seen(NamedTuple):
+class SampleStatistics(NamedTuple):
     """What a sample showed of one value."""
 
     value: Value
@@ -37,20 +37,20 @@ class Seen(NamedTuple):
         return missed <= _TOLERATED * self.error
 
 
-class Doubt(NamedTuple):
+class MissedTail(NamedTuple):
     missed: float
     """About how much of the mean lies in cases that were drawn too seldom, or never."""
     factor: str
     """The factor whose rare values are most to blame."""
 
-    def counts_beside(self, mean: float) -> bool:
+    def exceeds_round_off_of(self, mean: float) -> bool:
         """Whether it is more than the round-off of a mean of this size."""
         return self.missed > TIE * abs(mean)
 
 
-def doubts(
-    recording: Recording, seen: Sequence[Seen], samples: int, kept_fraction: float
-) -> dict[int, Doubt]:
+def find_missed_tails(
+    recording: Recording, seen: Sequence[SampleStatistics], samples: int, kept_fraction: float
+) -> dict[int, MissedTail]:
     """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
     at_most = [
         (BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes(samples) for s in seen
@@ -83,7 +83,9 @@ def doubts(
             parts += found.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
         missed = parts.sum() - seen[k].from_extremes(samples)
         if not seen[k].tolerates(missed):
-            result[k] = Doubt(missed, factors[program.columns[found.rarest_column(parts)]].name)
+            result[k] = MissedTail(
+                missed, factors[program.columns[found.rarest_column(parts)]].name
+            )
     return result
 
 

@@ -15,7 +15,7 @@ _LOPSIDED = 0.75
 _COARSE = 32  # bins in an octave of one scramble
 
 
-class Packed(NamedTuple):
+class PackedHistograms(NamedTuple):
     """Histograms for travel: pages of bins, each with its histogram * OCTAVES + its octave."""
 
     keys: NDArray[np.intp]
@@ -36,11 +36,11 @@ class Histograms:
             size = max(self.used + pages, len(self.bins) * 9 // 8)
             self.bins.resize((size, BINS), refcheck=False)
 
-    def pack(self) -> Packed:
+    def pack(self) -> PackedHistograms:
         keys = np.flatnonzero(self.pages)
-        return Packed(keys[np.argsort(self.pages.flat[keys])], self.bins[1 : self.used])
+        return PackedHistograms(keys[np.argsort(self.pages.flat[keys])], self.bins[1 : self.used])
 
-    def add(self, other: Packed, scramble: int = 0) -> None:
+    def add(self, other: PackedHistograms, scramble: int = 0) -> None:
         new = other.keys[self.pages.flat[other.keys] == 0]
         self.grow(len(new))
         self.pages.flat[new] = np.arange(self.used, self.used + len(new))

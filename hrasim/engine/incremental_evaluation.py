@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.program_runner import Floats, Machine, StopFlag, whole_blocks
+from hrasim.engine.program_runner import Floats, ProgramRunner, StopFlag, whole_blocks
 from hrasim.symbolic.graph import Graph, Value
 from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
 from hrasim.symbolic.program import Program, assemble
@@ -21,31 +21,31 @@ _MOST_INSTRUCTIONS = 3_000_000
 _SLOWER = 4  # Rows that are all kept do not stay in the cache.
 
 
-class Move(NamedTuple):
+class GroupChange(NamedTuple):
     group: int
     values: Floats
     """A row for each of its columns."""
-    looks: bool = True
+    is_evaluated: bool = True
 
 
-class Walker:
+class PathEvaluator:
     """Works the whole function out at every look."""
 
     def __init__(self, function: Callable[[Floats], Floats], groups: Groups) -> None:
         """`function` takes a row for each column and gives a row for each output."""
         self.function, self.groups = function, groups
 
-    def along(self, start: Floats, moves: Iterable[Move]) -> Floats:
+    def along(self, start: Floats, moves: Iterable[GroupChange]) -> Floats:
         """The outputs at the start and at each look, by output, look and point."""
         points, seen = start.copy(), [self.function(start).copy()]
-        for group, values, looks in moves:
+        for group, values, is_evaluated in moves:
             points[self.groups[group]] = values
-            if looks:
+            if is_evaluated:
                 seen.append(self.function(points).copy())
         return np.stack(seen, 1)
 
 
-class Route(NamedTuple):
+class EvaluationPlan(NamedTuple):
     """How to walk some outputs. Either way gives the same bits."""
 
     program: Program
@@ -56,7 +56,9 @@ class Route(NamedTuple):
     """Operations to move every group once, for each point."""
 
     @classmethod
-    def of(cls, graph: Graph, values: Sequence[Value], groups: Groups, points: int) -> "Route":
+    def of(
+        cls, graph: Graph, values: Sequence[Value], groups: Groups, points: int
+    ) -> "EvaluationPlan":
         """`points` is how many walk in step with each other."""
         program = assemble(graph, values)
         whole = cls(
@@ -69,11 +71,11 @@ class Route(NamedTuple):
         fed = _code_fed(kept, groups, min(whole.cost / each, _MOST_INSTRUCTIONS))
         return cls(kept, groups, fed, each * sum(map(len, fed))) if fed else whole
 
-    def walker(self, points: int, stop: StopFlag) -> Walker:
+    def evaluator(self, points: int, stop: StopFlag) -> PathEvaluator:
         return (
-            _PartialWalker(self, points, stop)
+            _IncrementalEvaluator(self, points, stop)
             if self.fed
-            else Walker(Machine(self.program, points, stop).evaluate, self.groups)
+            else PathEvaluator(ProgramRunner(self.program, points, stop).evaluate, self.groups)
         )
 
 
@@ -104,22 +106,24 @@ def _code_fed(program: Program, groups: Groups, most: float) -> list[NDArray[np.
     return fed
 
 
-class _PartialWalker(Walker):
-    def __init__(self, route: Route, points: int, stop: StopFlag) -> None:
-        program, looks = route.program, len(route.groups) + 1
-        self._machine = Machine(replace(program, stores=program.stores * looks), points, stop)
+class _IncrementalEvaluator(PathEvaluator):
+    def __init__(self, route: EvaluationPlan, points: int, stop: StopFlag) -> None:
+        program, is_evaluated = route.program, len(route.groups) + 1
+        self._machine = ProgramRunner(
+            replace(program, stores=program.stores * is_evaluated), points, stop
+        )
         super().__init__(
             lambda points: self._machine.evaluate(points)[: program.stores], route.groups
         )
         self._route, self._stores = route, program.code[program.code[:, 0] == Op.STORE]
         self._points = np.empty((0, BLOCK))
 
-    def along(self, start: Floats, moves: Iterable[Move]) -> Floats:
+    def along(self, start: Floats, moves: Iterable[GroupChange]) -> Floats:
         program, fed, size = self._route.program, self._route.fed, start.shape[1]
         assert fed
         pieces, rows = [program.code], [start]
-        for group, values, looks in moves:
-            pieces += [fed[group], self._stores] if looks else [fed[group]]
+        for group, values, is_evaluated in moves:
+            pieces += [fed[group], self._stores] if is_evaluated else [fed[group]]
             rows.append(values)
         code, count = np.concatenate(pieces), sum(map(len, rows))
         later = code[len(program.code) :]

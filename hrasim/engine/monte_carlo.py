@@ -9,8 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from hrasim.engine import scramble_errors
-from hrasim.engine.chunk_summaries import BATCH, CHUNK, Job, tally_span
-from hrasim.engine.error_diagnostics import Doubt, Seen, doubts, proportion_error
+from hrasim.engine.chunk_summaries import BATCH, CHUNK, SummaryJob, summarise_span
+from hrasim.engine.error_diagnostics import (
+    MissedTail,
+    SampleStatistics,
+    find_missed_tails,
+    proportion_error,
+)
 from hrasim.engine.histograms import Cdf, Histograms
 from hrasim.engine.memory import require_memory
 from hrasim.engine.nan_diagnosis import nan_error
@@ -19,11 +24,11 @@ from hrasim.engine.progress import Watcher, watcher
 from hrasim.engine.rejection_sampling import (
     LEAST_KEPT,
     NoLikelihood,
+    acceptance_program_for,
     few_kept_notes,
-    sieve_for,
     too_few_kept,
 )
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.tail_probe import FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
@@ -54,7 +59,7 @@ class Moments(NamedTuple):
     mean_se: float
 
 
-class Comparison(NamedTuple):
+class PairedComparison(NamedTuple):
     """A scenario against the baseline, sample by sample."""
 
     ratio: Cdf
@@ -70,18 +75,18 @@ class MonteCarlo:
     def __init__(
         self,
         recording: Recording,
-        points: Points | int,
+        points: SamplePoints | int,
         most_samples: int,
         of_probabilities: bool = True,
     ) -> None:
         """A plain seed means random points. `of_probabilities` promises that every value is from -1 to 1."""
         self._of_probabilities = of_probabilities
         self._recording, self._most_samples = recording, most_samples
-        self._points = points if isinstance(points, Points) else Points(points)
+        self._points = points if isinstance(points, SamplePoints) else SamplePoints(points)
         self._wanted: dict[tuple[Value, Value], bool] = {}
         self._slots: dict[tuple[Value, float], int] = {}
         self._origins: dict[Value, float] = {}
-        self._job: Job | None = None
+        self._job: SummaryJob | None = None
         self.samples = 0
         """Draws from the prior."""
         self.kept = 0
@@ -110,8 +115,8 @@ class MonteCarlo:
             self._slots.setdefault((value, threshold), len(self._slots))
 
     def sample(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
-        """As `go_on`, but it is an error if the evidence kept too few to go by."""
-        self.go_on(samples, workers, stage)
+        """As `extend_to`, but it is an error if the evidence kept too few to go by."""
+        self.extend_to(samples, workers, stage)
         if not self.has_enough:
             raise too_few_kept(self._recording.evidence, self.kept, self.samples)
 
@@ -126,7 +131,7 @@ class MonteCarlo:
             few_kept_notes(self._recording.evidence, self.kept, self.samples) if is_sieved else []
         )
 
-    def go_on(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
+    def extend_to(self, samples: int, workers: Workers, stage: str | None = "Sampling") -> None:
         """Go on to this many samples in all. The result is that of one run of that size."""
         assert self.samples % CHUNK == 0
         job = self._job or self._start()
@@ -147,7 +152,7 @@ class MonteCarlo:
         )
         shown = watcher.get() if stage else Watcher()
         with shown.stage(str(stage), samples - self.samples) as advance, self._explaining_nans():
-            for tally in workers.map(tally_span, job, spans, self._task_bytes):
+            for tally in workers.map(summarise_span, job, spans, self._task_bytes):
                 scramble = self._points.scramble_of(tally.span)
                 load_kernels().merge_moments(self._by_scramble[scramble], tally.moments)
                 self._check_for_nan(self._by_scramble[scramble], tally.span)
@@ -169,7 +174,7 @@ class MonteCarlo:
             recording = self._recording
             raise nan_error(recording, [recording.acceptance], self._points, *fault.args) from None
 
-    def _start(self) -> Job:
+    def _start(self) -> SummaryJob:
         values = (value for pair in self._wanted for value in pair if value is not None)
         rows = {value: row for row, value in enumerate(dict.fromkeys(values))}
         histograms = np.cumsum(list(self._wanted.values()), dtype=np.int64) - 1
@@ -180,8 +185,8 @@ class MonteCarlo:
             )
         ]
         program = assemble(self._recording.graph, list(rows), list(self._slots))
-        sieve = sieve_for(self._recording, program)
-        self._job = Job(
+        sieve = acceptance_program_for(self._recording, program)
+        self._job = SummaryJob(
             program, np.array(series, dtype=np.int64).reshape(-1, 3), self._points, sieve
         )
         kept = self._job.histograms * _HISTOGRAM_BYTES
@@ -270,7 +275,7 @@ class MonteCarlo:
         found = self._cdf(self._numbers[value - origin, None])
         return replace(found, lows=found.lows + origin, highs=found.highs + origin)
 
-    def comparison(self, value: Value, baseline: Value) -> Comparison:
+    def comparison(self, value: Value, baseline: Value) -> PairedComparison:
         if (value, baseline) in self._numbers:
             number = self._numbers[value, baseline]
             lower, higher = self._sides[number]
@@ -286,7 +291,7 @@ class MonteCarlo:
 
         if self._least(value) < 0 or self._least(baseline) < 0:
             ratio = Cdf.of_constant(math.nan, self.kept)
-        return Comparison(ratio, difference, p_lower, p_higher)
+        return PairedComparison(ratio, difference, p_lower, p_higher)
 
     def _least(self, value: Value) -> float:
         return value if is_constant(value) else self._moments[self._numbers[value, None], LEAST]
@@ -309,7 +314,7 @@ class MonteCarlo:
             )
         return proportion_error(fraction, self.kept)
 
-    def doubts(self) -> dict[tuple[Value, Value], Doubt]:
+    def missed_tails(self) -> dict[tuple[Value, Value], MissedTail]:
         """The means whose standard errors cannot be trusted, by value and baseline (or None)."""
         if self.kept < 2:
             return {}
@@ -318,11 +323,13 @@ class MonteCarlo:
             (mean, sd, error), reach = self.moments(value, baseline), self._reach(value, baseline)
             series = value if baseline is None else baseline - value
             low, high = (-1, 1) if self._of_probabilities else bounds(series)
-            seen.append(Seen(series, mean, sd, error, reach, max(high - mean, mean - low)))
+            seen.append(
+                SampleStatistics(series, mean, sd, error, reach, max(high - mean, mean - low))
+            )
         pairs = list(self._numbers)
         return {
             pairs[k]: doubt
-            for k, doubt in doubts(
+            for k, doubt in find_missed_tails(
                 self._recording, seen, self.kept, self.kept / self.samples
             ).items()
         }

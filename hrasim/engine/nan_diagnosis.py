@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from hrasim.engine.chunk_summaries import BATCH
-from hrasim.engine.program_runner import Machine
-from hrasim.engine.sample_points import Points
+from hrasim.engine.program_runner import ProgramRunner
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.recording import Recording
@@ -35,7 +35,7 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
 
 
 def nan_error(
-    recording: Recording, values: Sequence[Value], points: Points, span: range
+    recording: Recording, values: Sequence[Value], points: SamplePoints, span: range
 ) -> StudyError:
     """Replay the span to its first NaN. Blame a formula, or else the inputs that are extreme there."""
     columns = set(columns_read(recording.graph, values))
@@ -44,7 +44,7 @@ def nan_error(
     ]
     units = {column: recording.graph.unit(column) for column in recording.factors}
     stores = [*values, *(value for _, value in drawn), *units.values()]
-    machine = Machine(assemble(recording.graph, stores), BATCH)
+    machine = ProgramRunner(assemble(recording.graph, stores), BATCH)
     suspects = columns
     for first in span[::BATCH]:
         rows, cube = np.split(machine.sample(points, first, BATCH), [len(values) + len(drawn)])

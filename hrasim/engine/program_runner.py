@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.engine.progress import watcher
-from hrasim.engine.sample_points import Points
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.symbolic.opcodes import BLOCK, STRIDE
 from hrasim.symbolic.program import Program
 
@@ -63,7 +63,7 @@ def aligned_zeros(*shape: int) -> Floats:
     return memory[start : start + size].reshape(shape)
 
 
-class Machine:
+class ProgramRunner:
     """A program with a workspace. Its results are overwritten by the next call."""
 
     def __init__(self, program: Program, capacity: int, stop: StopFlag | None = None) -> None:
@@ -71,7 +71,7 @@ class Machine:
         self._program = program
         self._work = aligned_zeros(program.rows * STRIDE)
         self._stop = np.zeros(1, dtype=np.int64) if stop is None else stop
-        self._directions: tuple[Points | None, NDArray[np.uint32]] = (None, _NO_DIRECTIONS)
+        self._directions: tuple[SamplePoints | None, NDArray[np.uint32]] = (None, _NO_DIRECTIONS)
         self.outputs = aligned_zeros(program.stores, whole_blocks(capacity))
         self.counts = np.zeros(program.counts, dtype=np.int64)
 
@@ -79,9 +79,9 @@ class Machine:
     def _streams(self) -> NDArray[np.int64]:
         return np.array([stream_of(name) for name in self._program.columns], dtype=np.int64)
 
-    def sample(self, points: Points | int, first: int, samples: int) -> Floats:
+    def sample(self, points: SamplePoints | int, first: int, samples: int) -> Floats:
         """The outputs for a run of sample numbers, which starts on a whole block. A number is a seed."""
-        points = points if isinstance(points, Points) else Points(points)
+        points = points if isinstance(points, SamplePoints) else SamplePoints(points)
         if self._directions[0] is not points:
             self._directions = (points, points.directions(self._program.columns))
         draws = (_NO_POINTS, self._streams, self._directions[1], points.seed, first)

@@ -9,8 +9,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hrasim.engine.program_runner import Floats, Machine, StopFlag, prepare_kernels
-from hrasim.engine.sample_points import Points
+from hrasim.engine.program_runner import Floats, ProgramRunner, StopFlag, prepare_kernels
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.recording import Recording
@@ -27,7 +27,7 @@ class NoLikelihood(Exception):
     """It was NaN in this span of samples."""
 
 
-def sieve_for(recording: Recording, program: Program) -> Program | None:
+def acceptance_program_for(recording: Recording, program: Program) -> Program | None:
     """It stores a number that is above 0 where a sample is kept, and then the program's columns."""
     if same(recording.acceptance, 1.0):
         return None
@@ -37,14 +37,18 @@ def sieve_for(recording: Recording, program: Program) -> Program | None:
     )
 
 
-class Source:
+class RejectionSampler:
     """Gives a program's outputs for the samples that are kept."""
 
     def __init__(
-        self, program: Program, sieve: Program | None, points: Points, stop: StopFlag | None = None
+        self,
+        program: Program,
+        sieve: Program | None,
+        points: SamplePoints,
+        stop: StopFlag | None = None,
     ) -> None:
-        self.machine, self._from = Machine(program, BATCH, stop), points
-        self._sieve = Machine(sieve, BATCH, stop) if sieve else None
+        self.machine, self._from = ProgramRunner(program, BATCH, stop), points
+        self._sieve = ProgramRunner(sieve, BATCH, stop) if sieve else None
         self._points = np.full((len(program.columns), BATCH), 0.5) if sieve else np.empty(0)
 
     def batches(self, span: range) -> Iterator[Floats]:
@@ -71,13 +75,16 @@ class Source:
 
 
 def first_kept(
-    recording: Recording, values: Sequence[Value], points: Points, samples: int, count: int
+    recording: Recording, values: Sequence[Value], points: SamplePoints, samples: int, count: int
 ) -> Floats:
     """Return a row for each value, in the first `count` of so many samples that are kept."""
     prepare_kernels()
     program, found, size = assemble(recording.graph, values), [], 0
-    sieve = sieve_for(recording, program)
-    source, spans = Source(program, sieve, points), points.spans(0, samples if sieve else count)
+    sieve = acceptance_program_for(recording, program)
+    source, spans = (
+        RejectionSampler(program, sieve, points),
+        points.spans(0, samples if sieve else count),
+    )
     for batch in itertools.chain.from_iterable(map(source.batches, spans)):
         found.append(batch[:, : count - size].copy())
         if (size := size + batch.shape[1]) >= count:

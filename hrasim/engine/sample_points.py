@@ -17,7 +17,7 @@ MOST_DIMENSIONS = 21_201
 _SCIPY_TABLE_LOCK = threading.Lock()
 
 
-class Points(NamedTuple):
+class SamplePoints(NamedTuple):
     seed: int
     order: tuple[str, ...] = ()
     """The columns that take Sobol' dimensions, from the first on. All others are random."""

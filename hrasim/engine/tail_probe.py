@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from hrasim.engine.program_runner import Floats, Machine, StopFlag
+from hrasim.engine.program_runner import Floats, ProgramRunner, StopFlag
 from hrasim.symbolic.opcodes import BLOCK
 from hrasim.symbolic.program import Program
 
@@ -59,7 +59,7 @@ def probe(program: Program, cuts: Cuts, rows: int, stop: StopFlag | None = None)
     """
     size = BLOCK * int(np.clip(_MOST_NUMBERS // (rows * BLOCK), 1, _MOST_POINTS // BLOCK))
     rng = np.random.default_rng(0)
-    machine = Machine(program, size, stop)
+    machine = ProgramRunner(program, size, stop)
     stretch = _Stretch([cuts.get(column, ()) for column in program.columns])
 
     stretched = _inside(stretch.points(size, rng))

@@ -22,7 +22,7 @@ from hrasim.symbolic.functions import clip, dot, mix, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid, is_plain
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.inputs import Belief, Where
+from hrasim.uncertainty.inputs import Belief, ColumnOrName
 from hrasim.uncertainty.random_numbers import Column
 from hrasim.uncertainty.shares import PerEncounter, lift, share, together
 
@@ -101,7 +101,7 @@ def scaled_value(
         )
     top = condition.scale.high
 
-    def draw(score: Score, column: Where) -> PerEncounter[Value]:
+    def draw(score: Score, column: ColumnOrName) -> PerEncounter[Value]:
         number = score.number
         if score.written and is_plain(number) and number - spread < number + spread:
             number = Trapezoid(number - spread, number, number, number + spread)

@@ -22,8 +22,8 @@ from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.inputs import Inputs, Where
-from hrasim.uncertainty.shares import Drawn, PerEncounter, lift, share
+from hrasim.uncertainty.inputs import ColumnOrName, Inputs
+from hrasim.uncertainty.shares import DrawnShare, PerEncounter, lift, share
 from hrasim.uncertainty.situations import Situations
 
 Remembered = TypeVar("Remembered", bound=Callable[..., object])
@@ -127,7 +127,7 @@ class ReferenceTable(NamedTuple):
 
 class NumberReader(Protocol):
     def __call__(
-        self, number: Number, factor: Factor, column: Where = None
+        self, number: Number, factor: Factor, column: ColumnOrName = None
     ) -> PerEncounter[Value]: ...
 
 
@@ -167,7 +167,7 @@ class ScenarioInputs:
         """1 where it has appeared and is at work. At the point, its probability stands for 1."""
         acts = self.source.appears(effect.probability, effect.factor)
         if effect.factor.name in self.weighing and isinstance(acts, Symbol):
-            acts = share(Drawn(f"{effect.factor.name}/appears"), (1 - acts, acts), (0.0, 1.0))
+            acts = share(DrawnShare(f"{effect.factor.name}/appears"), (1 - acts, acts), (0.0, 1.0))
         if effect.share < 1:
             acts = share(effect.factor.name, (1 - effect.share, effect.share), (0.0, acts))
         if effect.when is not None:

@@ -5,9 +5,9 @@ from typing import NamedTuple
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import Scenario
-from hrasim.uncertainty.conditional_scores import meetings
+from hrasim.uncertainty.conditional_scores import numbers_held_together
 from hrasim.uncertainty.copula import Link
-from hrasim.uncertainty.factor_inventory import Census
+from hrasim.uncertainty.factor_inventory import FactorInventory
 
 
 class Draw(NamedTuple):
@@ -30,7 +30,7 @@ def draw_inventory(model: Model) -> list[Draw]:
     draws: dict[str, Draw] = {}
     links: dict[str, Link] = {}
     for name, scenario in model.scenarios.items():
-        census = Evaluation.census(scenario)
+        census = Evaluation.factor_inventory(scenario)
         for column in census.inputs:
             factor = census.columns[column.reads].name
             draw = draws.setdefault(column.reads, Draw(factor, column.reads, {}, {}, [], []))
@@ -38,7 +38,7 @@ def draw_inventory(model: Model) -> list[Draw]:
         in_scenario = scenario_links(scenario, census)
         links |= in_scenario
         owners = {number: census.columns[number] for number in in_scenario}
-        for number, others in meetings(scenario.assessed_together(), owners).items():
+        for number, others in numbers_held_together(scenario.assessed_together(), owners).items():
             for other in sorted(others - {number}):
                 if size := _as_written(in_scenario[number], in_scenario[other]):
                     draws[number].correlations[other] = size
@@ -57,10 +57,10 @@ def draw_inventory(model: Model) -> list[Draw]:
 
 
 def _numbers_behind(scenario: Scenario, output: str) -> set[str]:
-    return set(Evaluation.census(scenario, [output]).columns)
+    return set(Evaluation.factor_inventory(scenario, [output]).columns)
 
 
-def scenario_links(scenario: Scenario, census: Census) -> dict[str, Link]:
+def scenario_links(scenario: Scenario, census: FactorInventory) -> dict[str, Link]:
     """Return the link of each number in `census` that correlations join to another."""
     found = (
         (number, scenario.random_numbers.link(number, factor))

@@ -22,10 +22,10 @@ from hrasim.model.scenario import Scenario
 from hrasim.symbolic.functions import clip, largest, where_less
 from hrasim.symbolic.graph import Value, bounds
 from hrasim.uncertainty.distributions import Number
-from hrasim.uncertainty.factor_inventory import Census
+from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.formula import Formula, Named
-from hrasim.uncertainty.inputs import Inputs, Where
+from hrasim.uncertainty.formula import Formula, NamedValue
+from hrasim.uncertainty.inputs import ColumnOrName, Inputs
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, greatest, lift, lift_formula
 
 T = TypeVar("T")
@@ -86,16 +86,20 @@ class Evaluation:
         self._peaks: dict[str, Peaks] = {}
         self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
 
-    def number(self, number: Number, factor: Factor, column: Where = None) -> PerEncounter[Value]:
+    def number(
+        self, number: Number, factor: Factor, column: ColumnOrName = None
+    ) -> PerEncounter[Value]:
         """A number as the study gives it: plain, a distribution or a formula."""
         if isinstance(number, Formula):
             return number.value(self._named, factor.name)
         return self.inputs.number(number, factor, column)
 
     @classmethod
-    def census(cls, scenario: Scenario, outputs: Iterable[str] | None = None) -> Census:
+    def factor_inventory(
+        cls, scenario: Scenario, outputs: Iterable[str] | None = None
+    ) -> FactorInventory:
         """Every factor that the scenario has, or that some of its outputs are made from."""
-        values = cls(replace(scenario, baseline=None), found := Census())
+        values = cls(replace(scenario, baseline=None), found := FactorInventory())
         for name in scenario.quantities if outputs is None else outputs:
             values.uncapped(name)
         return found
@@ -107,8 +111,8 @@ class Evaluation:
             self._baseline = Evaluation(self.scenario.baseline or self.scenario, self.inputs.twin())
         return self._baseline
 
-    def _named(self, name: str) -> Named:
-        return Named(self.per_encounter(name), self.scenario.quantities[name].is_probability)
+    def _named(self, name: str) -> NamedValue:
+        return NamedValue(self.per_encounter(name), self.scenario.quantities[name].is_probability)
 
     def uncapped(self, name: str) -> PerEncounter[Value]:
         return _in_order(name, self._uncapped, self._made_from, self._formula)

@@ -20,7 +20,12 @@ from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.notes import Severity
-from hrasim.uncertainty.conditional_scores import Shortfall, conditioned, meetings, with_stand_ins
+from hrasim.uncertainty.conditional_scores import (
+    Shortfall,
+    condition_scores,
+    numbers_held_together,
+    with_stand_ins,
+)
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
 from hrasim.uncertainty.factors import Factor
 
@@ -51,7 +56,7 @@ class _Factors:
     def __init__(self, scenarios: Mapping[str, Scenario]) -> None:
         self._parts = [part for scenario in scenarios.values() for part in scenario.parts]
         self._worked_out = {f"quantities/{name}" for name in scenarios[BASELINE].quantities}
-        self.censuses = {name: Evaluation.census(own) for name, own in scenarios.items()}
+        self.censuses = {name: Evaluation.factor_inventory(own) for name, own in scenarios.items()}
         self.by_scenario = {
             name: self.censuses[name].factors | {f.name: f for p in own.parts for f in p.conditions}
             for name, own in scenarios.items()
@@ -141,13 +146,15 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
 
     def with_scores(copula: Copula, name: str, settled: Mapping[str, Factor]) -> Copula:
         groups, numbers = with_stand_ins(together[name], drawn[name])
-        copula, shortfalls = conditioned(copula, numbers, meetings(groups, numbers), settled)
+        copula, shortfalls = condition_scores(
+            copula, numbers, numbers_held_together(groups, numbers), settled
+        )
         _warn_of_shortfalls(entry, name, shortfalls)
         return copula
 
     drawn = {name: factors.numbers_of(name, set(names)) for name in scenarios}
     together = {name: list(scenario.assessed_together()) for name, scenario in scenarios.items()}
-    met = {name: meetings(together[name], drawn[name]) for name in scenarios}
+    met = {name: numbers_held_together(together[name], drawn[name]) for name in scenarios}
     linked = {}
     for name, scenario in scenarios.items():
         described = factors.known | factors.by_scenario[name]

@@ -12,7 +12,7 @@ from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.uncertainty.copula import ROUND_OFF
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.random_numbers import RandomNumbers, separated
+from hrasim.uncertainty.random_numbers import RandomNumbers, separate_from_evidence
 
 
 def with_paired_assessments(scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
@@ -28,7 +28,7 @@ def with_paired_assessments(scenarios: dict[str, Scenario]) -> dict[str, Scenari
 
     @functools.cache
     def drawn_by(name: str) -> frozenset[str]:
-        return frozenset(Evaluation.census(paired(name)).columns)
+        return frozenset(Evaluation.factor_inventory(paired(name)).columns)
 
     return {name: paired(name) for name in scenarios}
 
@@ -39,11 +39,11 @@ def with_separate_laws(
     """Keep evidence about one distribution from moving another that stands in its place."""
     if len(scenarios) == 1 or not any(observation.weight for observation in evidence):
         return scenarios
-    censuses = {name: Evaluation.census(scenario) for name, scenario in scenarios.items()}
+    censuses = {name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()}
     observed = []
     linked_in_baseline = scenario_links(scenarios[BASELINE], censuses[BASELINE])
     for name, outputs in _observed_outputs(evidence).items():
-        read = Evaluation.census(scenarios[name], outputs)
+        read = Evaluation.factor_inventory(scenarios[name], outputs)
         observed += [(name, number) for number in read.laws]
         links = scenario_links(scenarios[name], read).values()
         observed += [
@@ -52,7 +52,7 @@ def with_separate_laws(
             if number in censuses[BASELINE].laws
             and any(abs(link.correlation_with(other)) > ROUND_OFF for other in links)
         ]
-    renamed = separated(
+    renamed = separate_from_evidence(
         {name: census.laws for name, census in censuses.items()},
         {name: scenario.combines for name, scenario in scenarios.items()},
         observed,

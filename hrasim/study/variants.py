@@ -125,7 +125,7 @@ def automatic_variants(baseline: Scenario, correlations: list[Any]) -> Iterator[
 
 def _has_unlinked_conditions(scenario: Scenario) -> bool:
     """Whether two that are drawn, and hold at one task, have no correlation."""
-    owners, copula = Evaluation.census(scenario).columns, scenario.random_numbers.copula
+    owners, copula = Evaluation.factor_inventory(scenario).columns, scenario.random_numbers.copula
     groups = {
         frozenset(owners[number.name].name for number in group if number.name in owners)
         for group in scenario.assessed_together()

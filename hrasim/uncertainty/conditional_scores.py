@@ -35,7 +35,7 @@ class Shortfall(NamedTuple):
     others: Sequence[str]
 
 
-def meetings(
+def numbers_held_together(
     groups: Iterable[Sequence[PlacedNumber]], drawn: Mapping[str, Factor]
 ) -> dict[str, set[str]]:
     """Return, for each drawn number, those that hold together with it at some task.
@@ -82,7 +82,7 @@ def with_stand_ins(
     return all_groups, all_drawn
 
 
-def conditioned(
+def condition_scores(
     copula: Copula,
     drawn: Mapping[str, Factor],
     met: Mapping[str, Iterable[str]],

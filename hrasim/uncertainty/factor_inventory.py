@@ -5,11 +5,11 @@ from collections.abc import Hashable, Mapping, Sequence
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.inputs import Belief, Inputs, Where, possible_cases
+from hrasim.uncertainty.inputs import Belief, ColumnOrName, Inputs, possible_cases
 from hrasim.uncertainty.random_numbers import Column, Law
 
 
-class Census(Inputs):
+class FactorInventory(Inputs):
     is_sampled = True
 
     def __init__(self) -> None:
@@ -27,14 +27,16 @@ class Census(Inputs):
         self.chances: dict[Column, list[float]] = {}
         """Those of the levels, for each belief that leaves a doubt."""
 
-    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
+    ) -> Value:
         where = self._met(factor, column)
         if isinstance(number, Distribution):
             self._drawn(factor, where, number, factor.is_condition)
         return super().number(number, factor, column)
 
     def level(
-        self, belief: Belief, table: Sequence[float], factor: Factor, column: Where = None
+        self, belief: Belief, table: Sequence[float], factor: Factor, column: ColumnOrName = None
     ) -> Value:
         chances, where = self._chances(belief), self._met(factor, column)
         if len(possible_cases(chances)) > 1:
@@ -61,7 +63,7 @@ class Census(Inputs):
             self._drawn(factor, where, frozenset(shapes.items()), False)
         return super().weights(weights, concentration, factor)
 
-    def _met(self, factor: Factor, column: Where) -> Column:
+    def _met(self, factor: Factor, column: ColumnOrName) -> Column:
         self.factors[factor.name] = factor
         has_one_number = Column.of(column, factor).reads == factor.name
         if not factor.has_order or not (factor.is_condition or has_one_number):

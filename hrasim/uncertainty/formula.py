@@ -37,14 +37,14 @@ class Term(NamedTuple):
             yield from argument.walk()
 
 
-class Named(NamedTuple):
+class NamedValue(NamedTuple):
     """What a formula is told about one name."""
 
     value: PerEncounter[Value]
     is_probability: bool
 
 
-LookUp = Callable[[str], Named]
+LookUp = Callable[[str], NamedValue]
 
 
 class FormulaError(StudyError):

@@ -35,7 +35,7 @@ class Reading(NamedTuple):
     """Between its cases. With none, it is a uniform number, and every part of it counts."""
 
 
-Where: TypeAlias = Column | str | None
+ColumnOrName: TypeAlias = Column | str | None
 """A column, or just its name. By default it has the factor's."""
 
 
@@ -62,7 +62,9 @@ class Inputs:
         """Gives the same values, but what it draws is not reported as this one's."""
         return self
 
-    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
+    ) -> Value:
         if not isinstance(number, Distribution):
             return number
         reads = self.random_numbers.column(column, factor).reads
@@ -70,7 +72,7 @@ class Inputs:
         return number.point
 
     def level(
-        self, belief: Belief, table: Sequence[float], factor: Factor, column: Where = None
+        self, belief: Belief, table: Sequence[float], factor: Factor, column: ColumnOrName = None
     ) -> Value:
         """The entry of `table` for the level that holds."""
         chances = self._chances(belief)
@@ -146,7 +148,9 @@ class SampledInputs(Inputs):
         self.readings.append(Reading(learnt, value, cuts))
         return value
 
-    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
+    ) -> Value:
         if not isinstance(number, Distribution):
             return number
         name, reads = self.random_numbers.column(column, factor)
@@ -156,7 +160,7 @@ class SampledInputs(Inputs):
         return self.drawn[name]
 
     def level(
-        self, belief: Belief, table: Sequence[float], factor: Factor, column: Where = None
+        self, belief: Belief, table: Sequence[float], factor: Factor, column: ColumnOrName = None
     ) -> Value:
         chances = self._chances(belief)
         possible = possible_cases(chances)
@@ -232,7 +236,9 @@ class InputsWithEnds(SampledInputs):
         """Those of 0 and 1 at which the column's number, or its normal score, has no end."""
         return {0, 1} if self.factors[column].members else self._endless.get(column, set())
 
-    def number(self, number: float | Distribution, factor: Factor, column: Where = None) -> Value:
+    def number(
+        self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
+    ) -> Value:
         value = super().number(number, factor, column)
         reads = self.random_numbers.column(column, factor).reads
         if not isinstance(number, Distribution) or self.random_numbers.link(reads, factor):

@@ -7,7 +7,7 @@ of the unit cube of that name.
 2. A condition has a number at each place where it is assessed (`assessment_column`).
 3. A scenario's assessment reads the number of the one that it replaces (`RandomNumbers.replacing`).
 4. Any other law that a scenario writes gets a number of its own, if evidence would otherwise carry
-   what was learnt under one law over to another (`separated`).
+   what was learnt under one law over to another (`separate_from_evidence`).
 5. A linked number is drawn given the others that hold beside it (`copula.py`).
 """
 
@@ -113,7 +113,7 @@ class Law(NamedTuple):
     """Whether scenarios that have the same law have it from one table, rather than by chance."""
 
 
-def separated(
+def separate_from_evidence(
     laws: Mapping[str, Mapping[str, Law]],
     combined: Mapping[str, Sequence[str]],
     observed: Iterable[tuple[str, str]],

@@ -32,7 +32,7 @@ class Varying(Generic[T]):
     """What has been worked out from `which`, for all the values that have this very one."""
 
 
-class Drawn(str):
+class DrawnShare(str):
     """The name of a share that is wholly at one level in each sample, so its fractions are 0 and 1.
 
     Its levels then weigh a few fixed cases, where otherwise they would multiply their number.
@@ -126,7 +126,7 @@ def _joined(
         return first.shares, first.which, [range(len(first.cases))], first.kept
     shares = dict(sorted({name: f for v in patterns for name, f in v.shares.items()}.items()))
     shape = [len(fractions) for fractions in shares.values()]
-    real = [len(own) for name, own in shares.items() if not isinstance(name, Drawn)]
+    real = [len(own) for name, own in shares.items() if not isinstance(name, DrawnShare)]
     if math.prod(real) > limits.SHARE_COMBINATIONS:
         raise StudyError(
             f"{len(real)} shares meet in one formula, and pass the limit of "
@@ -174,7 +174,7 @@ def average(value: PerEncounter[Value]) -> Value:
 def greatest(value: PerEncounter[Value]) -> Value:
     """The most that any encounter has."""
     for name, own in value.shares.items() if isinstance(value, Varying) else ():
-        if isinstance(name, Drawn):
+        if isinstance(name, DrawnShare):
             return where_less(own[0], 0.5, *(greatest(given(value, name, k)) for k in (1, 0)))
     return largest(cases(value))
 

@@ -11,7 +11,7 @@ from support import CONFIGS, example, start
 
 import hrasim
 from hrasim.analysis import estimators, saltelli
-from hrasim.engine.incremental_evaluation import Walker
+from hrasim.engine.incremental_evaluation import PathEvaluator
 
 EXAMPLES = sorted(path.stem for path in CONFIGS.glob("*.yaml"))
 WITHOUT_FACTORS = ["en-paper", "fishing-accidents", "fishing-panel"]
@@ -91,7 +91,7 @@ def test_numpys_global_state_is_untouched_even_by_seed_zero(analysis, size):
 
 
 def scramble_of(function, base):
-    walker = Walker(lambda points: function(*points)[None], [[0], [1]])
+    walker = PathEvaluator(lambda points: function(*points)[None], [[0], [1]])
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         [scramble] = saltelli.analyse_scramble(walker, base, "linear", True)

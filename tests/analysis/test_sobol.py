@@ -9,13 +9,13 @@ from support import at, cream, example, gate, lognormal, refusal
 
 import hrasim
 from hrasim.analysis import saltelli
-from hrasim.engine.incremental_evaluation import Walker
+from hrasim.engine.incremental_evaluation import PathEvaluator
 
 
 def of_function(function, columns, second_order=False):
     scrambles = [
         saltelli.analyse_scramble(
-            Walker(lambda points: function(points)[None], [[k] for k in range(columns)]),
+            PathEvaluator(lambda points: function(points)[None], [[k] for k in range(columns)]),
             saltelli.base_points(columns, 4096, np.random.default_rng(number)),
             "linear",
             second_order,
@@ -91,7 +91,7 @@ def test_the_design_and_the_indices_are_salibs(second_order, estimator, monkeypa
     base = np.array([rows[:, 0].T, rows[:, -1].T])
 
     [ours] = saltelli.analyse_scramble(
-        Walker(lambda u: model(u.T).T, factors), base, "log10", second_order
+        PathEvaluator(lambda u: model(u.T).T, factors), base, "log10", second_order
     )
     expected = salib_analysis.analyze(
         model.problem, np.log10(model(theirs)[:, 0]), second_order, seed=1

@@ -8,8 +8,8 @@ from support import at, command, example, lognormal, refusal
 
 import hrasim
 from hrasim.analysis.dimensions import column_order
-from hrasim.engine.program_runner import Machine
-from hrasim.engine.sample_points import Points
+from hrasim.engine.program_runner import ProgramRunner
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.study.study import model_of
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.program import assemble
@@ -19,8 +19,8 @@ NAMES = tuple(f"c{k:03}" for k in range(120))
 
 def points(seed=0, scramble=0, first=0, size=2048):
     graph = Graph()
-    machine = Machine(assemble(graph, list(map(graph.unit, NAMES))), size)
-    return machine.sample(Points(seed, NAMES), (scramble << 32) + first, size)
+    machine = ProgramRunner(assemble(graph, list(map(graph.unit, NAMES))), size)
+    return machine.sample(SamplePoints(seed, NAMES), (scramble << 32) + first, size)
 
 
 def test_each_column_is_a_nested_scramble_of_scipys_sequence():

@@ -4,7 +4,7 @@ import pytest
 from scipy import special, stats
 from support import through_kernels
 
-from hrasim.engine.program_runner import Machine, stream_of
+from hrasim.engine.program_runner import ProgramRunner, stream_of
 from hrasim.kernels.float_simd import lane
 from hrasim.kernels.streams import philox
 from hrasim.kernels.uint32_simd import lane_numbers
@@ -46,7 +46,7 @@ def test_philox_gives_the_published_answers(counter, key, expected):
 
 def test_draws_are_philox_words_with_more_bits_in_the_tails():
     graph = Graph()
-    u = Machine(assemble(graph, [graph.unit("a")]), 2**22).sample(7, 0, 2**22)[0]
+    u = ProgramRunner(assemble(graph, [graph.unit("a")]), 2**22).sample(7, 0, 2**22)[0]
     cells, within = np.divmod(u * 2**32, 1)
     in_tail = np.abs(u - 0.5) > 0.5 - 2.0**-16
 
@@ -57,7 +57,7 @@ def test_draws_are_philox_words_with_more_bits_in_the_tails():
 
 def test_streams_are_uniform_unrelated_and_indexed_by_sample():
     graph = Graph()
-    machine = Machine(assemble(graph, [graph.unit("a"), graph.unit("b")]), 2**16)
+    machine = ProgramRunner(assemble(graph, [graph.unit("a"), graph.unit("b")]), 2**16)
     a, b = machine.sample(0, 0, 2**16).copy()
     other_seed = machine.sample(1, 0, 2**16)[0].copy()
 

@@ -53,10 +53,10 @@ from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.distributions import Number
-from hrasim.uncertainty.factor_inventory import Census
+from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
-from hrasim.uncertainty.inputs import Belief, Inputs, Where
+from hrasim.uncertainty.inputs import Belief, ColumnOrName, Inputs
 from hrasim.uncertainty.random_numbers import RandomNumbers
 from hrasim.uncertainty.shares import PerEncounter, lift, together
 from hrasim.uncertainty.situations import Situations
@@ -153,7 +153,7 @@ class Trees(Part):
         """They show when the steps are worked out on stand-in numbers."""
         if not self.panel.experts:
             return []
-        panel = self._new_panel(source := Census())
+        panel = self._new_panel(source := FactorInventory())
         inputs = self._new_inputs(source, lambda *arguments: 0.5, panel, ())
         for task in (task for task in self.tasks.values() if not task.joined):
             self._own_hep(task, inputs)
@@ -173,7 +173,7 @@ class Trees(Part):
         """Those that a method reads for a step show when it is worked out on stand-in numbers."""
         numbers: list[Number] = []
 
-        def noted(number: Number, factor: Factor, column: Where = None) -> Value:
+        def noted(number: Number, factor: Factor, column: ColumnOrName = None) -> Value:
             numbers.append(number)
             return 0.5
 
