@@ -15,7 +15,7 @@ import yaml
 
 ROOT = Path(__file__).parents[1]
 STUDY, FAULTS = str(ROOT / "configs/en-collision.yaml"), ROOT / "tests/data/faults"
-IMPORTS = ("-c", "import numba, scipy.stats, xarray, h5netcdf, matplotlib.pyplot, pydantic")
+IMPORTS = ("-c", "import numba, scipy.stats, xarray, netCDF4, matplotlib.pyplot, pydantic")
 ROUNDS = int(os.environ.get("HRASIM_ROUNDS", "3"))
 
 

@@ -5,12 +5,9 @@ every byte, and is checked before HDF5 sees any.
 """
 
 import hashlib
-import os
-from typing import BinaryIO
 
 _TAG = b"\nhrasim-sha256:"
 _TRAILER_BYTES = len(_TAG) + 64
-_BLOCK_BYTES = 2**20
 
 # Where the superblock keeps the file's length, by the superblock's version (HDF5 format, II.A).
 _VERSION_AT = 8
@@ -21,31 +18,32 @@ def with_checksum(content: bytes) -> bytes:
     return content + _TAG + hashlib.sha256(content).hexdigest().encode()
 
 
-def fails_checksum(file: BinaryIO) -> bool:
-    """False for a file that has none: an older result, or one that a netCDF tool wrote again."""
-    length = file.seek(0, os.SEEK_END) - _TRAILER_BYTES
-    if length < 0:
+def fails_checksum(content: bytes) -> bool:
+    """Return whether a file differs from what was saved.
+
+    A file that never had a checksum passes: an older result, or one that a netCDF tool wrote again.
+    """
+    length = len(content) - _TRAILER_BYTES
+    if length <= _VERSION_AT:
         return False
-    trailer = _read(file, length, _TRAILER_BYTES)
+    trailer = content[length:]
     if not trailer.startswith(_TAG):
-        return _had_a_trailer(file, length)
-    digest = hashlib.sha256()
-    for start in range(0, length, _BLOCK_BYTES):
-        digest.update(_read(file, start, min(_BLOCK_BYTES, length - start)))
+        return _has_damaged_trailer(content)
+    digest = hashlib.sha256(memoryview(content)[:length])
     return trailer != _TAG + digest.hexdigest().encode()
 
 
-def _had_a_trailer(file: BinaryIO, length: int) -> bool:
-    """So that damage to the trailer cannot pass a file off as an older one."""
-    [version] = _read(file, _VERSION_AT, 1)
+def _has_damaged_trailer(content: bytes) -> bool:
+    """Return whether the remains of a checksum follow the end that the HDF5 header declares.
+
+    Without this test, damage to the checksum's tag would pass a file off as one that never had it.
+    """
+    version = content[_VERSION_AT]
     if version not in _LENGTH_AT:
         return False
-    declared = int.from_bytes(_read(file, _LENGTH_AT[version], 8), "little")
-    if declared >= length + _TRAILER_BYTES:
+    start = _LENGTH_AT[version]
+    declared_length = int.from_bytes(content[start : start + 8], "little")
+    surplus = content[declared_length:]
+    if not surplus:
         return False
-    return declared == length or _TAG.startswith(_read(file, declared, len(_TAG)))
-
-
-def _read(file: BinaryIO, start: int, size: int) -> bytes:
-    file.seek(start)
-    return file.read(size)
+    return len(surplus) == _TRAILER_BYTES or _TAG.startswith(surplus[: len(_TAG)])

@@ -6,7 +6,9 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -37,6 +39,72 @@ def test_a_result_opens_whole_and_can_be_saved_again(tmp_path, analysis):
     hrasim.save_result(hrasim.open_result(tmp_path / "r.nc"), tmp_path / "r.nc")
 
     xr.testing.assert_identical(hrasim.open_result(tmp_path / "r.nc"), result)
+
+
+def test_a_run_keeps_the_order_of_its_parts_variables_and_attributes(tmp_path):
+    def order(tree):
+        return [(part.path, list(part.data_vars), list(part.attrs)) for part in tree.subtree]
+
+    result = hrasim.run(example("mooring-slim"), 200)
+    hrasim.save_result(result, tmp_path / "r.nc")
+
+    assert order(hrasim.open_result(tmp_path / "r.nc")) == order(result)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["Brücke 船/вахта.nc", r"C:\Users\Jörg\r.nc", "[a]#mode=zarr?.nc", "file:/r.nc", "\udce9.nc"],
+)
+def test_a_result_may_have_any_path(tmp_path, monkeypatch, name):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "Zoë 船").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Zoë 船"))
+    result = hrasim.evaluate(cream())
+
+    hrasim.save_result(result, name)
+
+    assert (tmp_path / name).is_file() and not any((tmp_path / "Zoë 船").iterdir())
+    xr.testing.assert_identical(hrasim.open_result(name), result)
+
+
+def test_on_windows_a_users_name_is_kept_out_of_the_path_that_netcdf_writes(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "Jörg" / "unusable"))
+    monkeypatch.setenv("PROGRAMDATA", str(tmp_path))
+
+    hrasim.save_result(hrasim.evaluate(cream()), tmp_path / "r.nc")
+
+    assert [path.name for path in tmp_path.iterdir()] == ["r.nc"]
+
+
+def test_an_opened_run_no_longer_needs_its_file(tmp_path):
+    result = hrasim.run(cream(), 200)
+    hrasim.save_result(result, tmp_path / "r.nc")
+
+    opened = hrasim.open_result(tmp_path / "r.nc")
+    (tmp_path / "r.nc").unlink()
+
+    xr.testing.assert_identical(opened, result)
+
+
+def test_threads_may_save_and_open_at_once(tmp_path, capfd):
+    result = hrasim.evaluate(example("fishing-survey"))
+
+    def there_and_back(number):
+        hrasim.save_result(result.assign_attrs(number=number), tmp_path / f"{number}.nc")
+        return hrasim.open_result(tmp_path / f"{number}.nc")
+
+    with ThreadPoolExecutor(8) as pool:
+        for number, opened in enumerate(pool.map(there_and_back, range(24))):
+            xr.testing.assert_identical(opened, result.assign_attrs(number=number))
+    assert capfd.readouterr().err == ""
+
+
+def test_a_missing_temporary_folder_gets_a_clear_error(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "absent"))
+
+    message = refusal(hrasim.save_result, hrasim.evaluate(cream()), tmp_path / "r.nc")
+
+    assert "temporary folder" in message and "TMPDIR" in message
 
 
 def test_a_run_from_a_saved_result_alone_gives_the_same_bits(tmp_path):
@@ -124,11 +192,12 @@ def test_the_checksum_is_the_sha256_that_the_manual_describes(saved):
     assert whole[-79:] == b"\nhrasim-sha256:" + hashlib.sha256(whole[:-79]).hexdigest().encode()
 
 
-def test_xarray_opens_copies_and_extends_a_saved_file(saved, tmp_path):
+@pytest.mark.parametrize("engine", ["netcdf4", "h5netcdf"])
+def test_xarray_opens_copies_and_extends_a_saved_file(saved, tmp_path, engine):
     result, path = saved
-    plain = xr.load_dataset(path)
-    plain.to_netcdf(tmp_path / "copy.nc", engine="h5netcdf")
-    xr.Dataset({"mine": ("k", np.arange(3.0))}).to_netcdf(path, mode="a", engine="h5netcdf")
+    plain = xr.load_dataset(path, engine=engine)
+    plain.to_netcdf(tmp_path / "copy.nc", engine=engine)
+    xr.Dataset({"mine": ("k", np.arange(3.0))}).to_netcdf(path, mode="a", engine=engine)
 
     assert plain.attrs == result.attrs and plain["point"].equals(result["point"])
     xr.testing.assert_identical(hrasim.open_result(tmp_path / "copy.nc"), result)
