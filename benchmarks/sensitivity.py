@@ -11,7 +11,7 @@ import numpy as np
 import hrasim
 from benchmarks.baselines import en_collision
 from benchmarks.contenders import CONFIGS
-from hrasim.analysis import estimators as size_limits
+from hrasim.analyses.common.sensitivity import estimators as size_limits
 
 
 def sobol_with_hrasim(samples: int, threads: int = 2) -> dict[str, np.ndarray]:

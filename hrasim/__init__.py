@@ -10,52 +10,52 @@ from hrasim._version import __version__
 from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
-    from hrasim.analysis.break_even import break_even
-    from hrasim.analysis.decide import decide
-    from hrasim.analysis.disagreement import disagreement
-    from hrasim.analysis.evaluate import evaluate
-    from hrasim.analysis.levers import levers
-    from hrasim.analysis.morris import morris
-    from hrasim.analysis.robustness import robustness
-    from hrasim.analysis.run import run
-    from hrasim.analysis.shapley import shapley
-    from hrasim.analysis.simulate import simulate
-    from hrasim.analysis.sobol import sobol
-    from hrasim.analysis.steps import rank_steps
-    from hrasim.analysis.sweep import sweep
-    from hrasim.analysis.unit_model import UnitModel
+    from hrasim.analyses.break_even.compute import break_even
+    from hrasim.analyses.common.sensitivity.unit_model import UnitModel
+    from hrasim.analyses.decide.compute import decide
+    from hrasim.analyses.disagreement.compute import disagreement
+    from hrasim.analyses.evaluate.compute import evaluate
+    from hrasim.analyses.levers.compute import levers
+    from hrasim.analyses.morris.compute import morris
+    from hrasim.analyses.robustness.compute import robustness
+    from hrasim.analyses.run import run
+    from hrasim.analyses.shapley.compute import shapley
+    from hrasim.analyses.simulate.compute import simulate
+    from hrasim.analyses.sobol.compute import sobol
+    from hrasim.analyses.steps.compute import rank_steps
+    from hrasim.analyses.sweep.compute import sweep
     from hrasim.exchange.saving import save_study
     from hrasim.loading import load_study
     from hrasim.methods.cream_extended.survey import pii_from_survey
     from hrasim.output.report.writing import write_report
     from hrasim.output.storage import open_result, save_result
-    from hrasim.results.frames import summary
+    from hrasim.output.summary_frame import summary
     from hrasim.study.study import Study
 
 # Loaded on first use, so that a command pays only for the libraries that it needs.
 _HOMES = {
     "Study": "study.study",
-    "evaluate": "analysis.evaluate",
-    "UnitModel": "analysis.unit_model",
-    "levers": "analysis.levers",
-    "morris": "analysis.morris",
-    "break_even": "analysis.break_even",
-    "sweep": "analysis.sweep",
+    "evaluate": "analyses.evaluate.compute",
+    "UnitModel": "analyses.common.sensitivity.unit_model",
+    "levers": "analyses.levers.compute",
+    "morris": "analyses.morris.compute",
+    "break_even": "analyses.break_even.compute",
+    "sweep": "analyses.sweep.compute",
     "load_study": "loading",
     "open_result": "output.storage",
     "pii_from_survey": "methods.cream_extended.survey",
-    "rank_steps": "analysis.steps",
-    "run": "analysis.run",
+    "rank_steps": "analyses.steps.compute",
+    "run": "analyses.run",
     "save_result": "output.storage",
-    "shapley": "analysis.shapley",
-    "disagreement": "analysis.disagreement",
-    "robustness": "analysis.robustness",
-    "decide": "analysis.decide",
+    "shapley": "analyses.shapley.compute",
+    "disagreement": "analyses.disagreement.compute",
+    "robustness": "analyses.robustness.compute",
+    "decide": "analyses.decide.compute",
     "save_study": "exchange.saving",
-    "summary": "results.frames",
+    "summary": "output.summary_frame",
     "write_report": "output.report.writing",
-    "simulate": "analysis.simulate",
-    "sobol": "analysis.sobol",
+    "simulate": "analyses.simulate.compute",
+    "sobol": "analyses.sobol.compute",
 }
 
 __all__ = [

@@ -1,13 +1,18 @@
 """Plots. Each takes a result and an optional matplotlib `ax`, and returns the axes."""
 
-from hrasim.output.plots.actions import levers, steps
-from hrasim.output.plots.curves import exceedance, sweep
-from hrasim.output.plots.decisions import cost_effectiveness, decide, fn, information
-from hrasim.output.plots.panel import disagreement
-from hrasim.output.plots.profile import profile
-from hrasim.output.plots.sensitivity import morris, second_order, shapley, sobol
-from hrasim.output.plots.situations import situations
-from hrasim.output.plots.uncertainty import bands, evidence, robustness, scenarios
+from hrasim.analyses.decide.plots import cost_effectiveness, decide, information
+from hrasim.analyses.disagreement.plots import disagreement
+from hrasim.analyses.evaluate.plots import profile
+from hrasim.analyses.levers.plots import levers
+from hrasim.analyses.morris.plots import morris
+from hrasim.analyses.robustness.plots import robustness
+from hrasim.analyses.shapley.plots import shapley
+from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
+from hrasim.analyses.simulate.curve_plots import exceedance, fn
+from hrasim.analyses.simulate.situation_plot import situations
+from hrasim.analyses.sobol.plots import second_order, sobol
+from hrasim.analyses.steps.plots import steps
+from hrasim.analyses.sweep.plots import sweep
 
 __all__ = [
     "bands",

@@ -11,11 +11,11 @@ import hrasim
 PACKAGE = ROOT / "hrasim"
 LAYERS = [
     "_version", "limits", "errors", "notes", "symbolic", "kernels", "uncertainty", "model", "format",
-    "methods", "parts", "sheets", "study", "engine", "results", "analysis", "output",
+    "methods", "parts", "sheets", "study", "engine", "results", "presentation", "analyses", "output",
     "exchange", "loading", "examples", "workbench", "plots", "__init__", "cli", "__main__",
 ]  # fmt: skip
-GENERAL = ("analysis", "engine")
-"""The layers that know a study only as a model."""
+PRESENTS_A_RESULT = re.compile(r"(view|tables|sentences|plots?|presenter|verb|options)\.py$")
+"""The files of an analysis that do not compute it."""
 NAMES_OF_PARTS = re.compile("(?i:collision|cpc|(?<![a-z])epc)|Epc")
 OF_A_NAMED_TUPLE = {"_replace", "_asdict", "_fields", "_make"}
 FAMILIES = [f"hrasim.methods.{path.parent.name}" for path in PACKAGE.glob("methods/*/__init__.py")]
@@ -30,6 +30,8 @@ class Module:
     def __init__(self, path, text):
         self.path, self.layer = path, path.split("/")[0].removesuffix(".py")
         self.nodes = list(ast.walk(ast.parse(text)))
+        is_computation = self.layer == "analyses" and not PRESENTS_A_RESULT.search(path)
+        self.knows_only_the_model = is_computation or self.layer == "engine"
 
     def imports(self):
         for node in self.nodes:
@@ -70,7 +72,14 @@ def upward_imports(module):
 
 
 def methods_known_downstream(module):
-    is_downstream = module.layer in ("model", "results", "output", *GENERAL)
+    is_downstream = module.layer in (
+        "model",
+        "engine",
+        "results",
+        "presentation",
+        "analyses",
+        "output",
+    )
     return module.imports_from(*FAMILIES) if is_downstream else []
 
 
@@ -79,13 +88,13 @@ def numba_outside_the_kernels(module):
 
 
 def parts_named_by_an_analysis(module):
-    if module.layer not in GENERAL:
+    if not module.knows_only_the_model:
         return []
     return [w for w in module.words() if NAMES_OF_PARTS.search(w)]
 
 
 def imports_that_pass_the_model(module):
-    if module.layer not in GENERAL:
+    if not module.knows_only_the_model:
         return []
     names = module.imports_from("hrasim.parts", "hrasim.methods", "hrasim.study")
     return sorted(set(names) - {"hrasim.study.study.Study", "hrasim.study.study.model_of"})
@@ -93,7 +102,7 @@ def imports_that_pass_the_model(module):
 
 def private_attributes(module):
     uses = []
-    for node in module.nodes if module.layer in GENERAL else []:
+    for node in module.nodes if module.knows_only_the_model else []:
         match node:
             case ast.Attribute(value=ast.Name("self")):
                 pass
@@ -120,17 +129,17 @@ OFFENCES = [
     (upward_imports, "model/a.py", "import hrasim"),
     (methods_known_downstream, "output/a.py", "from hrasim.methods.slim import formulas"),
     (numba_outside_the_kernels, "engine/a.py", "from numba import njit"),
-    (parts_named_by_an_analysis, "analysis/a.py", "main = 'collision_per_year'"),
-    (parts_named_by_an_analysis, "analysis/a.py", "note = f'{count} CPCs'"),
-    (parts_named_by_an_analysis, "analysis/a.py", "step.epcs"),
+    (parts_named_by_an_analysis, "analyses/a/compute.py", "main = 'collision_per_year'"),
+    (parts_named_by_an_analysis, "analyses/a/compute.py", "note = f'{count} CPCs'"),
+    (parts_named_by_an_analysis, "analyses/a/compute.py", "step.epcs"),
     (parts_named_by_an_analysis, "engine/a.py", "def f(by_epc): pass"),
     (parts_named_by_an_analysis, "engine/a.py", "class WorstEpc: pass"),
     (parts_named_by_an_analysis, "engine/a.py", "f(cpc=1)"),
-    (imports_that_pass_the_model, "analysis/a.py", "from hrasim.parts.tasks import trees"),
-    (imports_that_pass_the_model, "analysis/a.py", "from hrasim import methods"),
+    (imports_that_pass_the_model, "analyses/a/compute.py", "from hrasim.parts.tasks import trees"),
+    (imports_that_pass_the_model, "analyses/a/compute.py", "from hrasim import methods"),
     (imports_that_pass_the_model, "engine/a.py", "import hrasim.study.study"),
     (imports_that_pass_the_model, "engine/a.py", "from hrasim.study.load import Study"),
-    (private_attributes, "analysis/a.py", "study._model"),
+    (private_attributes, "analyses/a/compute.py", "study._model"),
     (private_attributes, "engine/a.py", "self.study._model"),
     (private_attributes, "engine/a.py", "getattr(study, '_model')"),
     (formulas_that_are_not_plain, "methods/a/formulas.py", "from hrasim.uncertainty import shares"),
@@ -167,7 +176,7 @@ def test_a_rule_catches_its_offence(rule, path, text):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_rule_lets_comments_docstrings_and_own_attributes_pass(rule):
-    assert rule(Module("analysis/a.py", HARMLESS)) == []
+    assert rule(Module("analyses/a/compute.py", HARMLESS)) == []
 
 
 def methods_without_formulas(package):

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import hrasim
-from hrasim.cli import options as o
+from hrasim.analyses.common import options as o
 from hrasim.cli.common import check_picture, given, grouped, load, show, working
 from hrasim.output import terminal
 from hrasim.output.files import check_writable
@@ -38,7 +38,7 @@ def run(
     quiet: o.Quiet = False,
 ) -> None:
     """Do the whole job, and write the result, a summary, plots and a report."""
-    from hrasim.output.plots.pictures import helper_process
+    from hrasim.output.parallel_plotting import helper_process
 
     with helper_process() if plots and threads != 1 else nullcontext() as helper:
         loaded = load(study, sets)

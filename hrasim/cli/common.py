@@ -89,10 +89,10 @@ def announce(written: Path, as_json: bool) -> None:
 
 
 def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
+    from hrasim.analyses.views import Views
     from hrasim.output.answers import answers
     from hrasim.output.exports import result_json
     from hrasim.output.tabulate import tables_of
-    from hrasim.results.views import Views
 
     if save is not None:
         hrasim.save_result(result, save)

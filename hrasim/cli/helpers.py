@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 import hrasim
-from hrasim.cli import options as o
+from hrasim.analyses.common import options as o
 from hrasim.cli.common import announce, load, working
 from hrasim.errors import StudyError
 from hrasim.output import terminal
-from hrasim.output.table import Table
+from hrasim.presentation.table import Table
 
 
 def check(
@@ -33,10 +33,10 @@ def check(
         terminal.say(f"Warning: {warning}")
     if quiet and not (as_json or draws):
         return
-    from hrasim.analysis.plan import OPERATIONS_A_SECOND, plan
+    from hrasim.analyses.plan import OPERATIONS_A_SECOND, plan
     from hrasim.model.draw_inventory import draw_inventory
-    from hrasim.output.digits import duration
     from hrasim.output.draw_listing import draw_listing
+    from hrasim.presentation.digits import duration
     from hrasim.study.study import model_of
 
     planned = plan(model := model_of(loaded), model.defaults.samples)

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from hrasim.analysis.public import quietly
-from hrasim.analysis.simulate import simulate
+from hrasim.analyses.common.public import quietly
+from hrasim.analyses.simulate.compute import simulate
 from hrasim.errors import StudyError, listed, printable, quoted
 from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS, medians_note
 from hrasim.exchange.mef_names import mef_name

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from hrasim.analyses.simulate.view import Bands
 from hrasim.errors import printable
 from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, Result, parsed_attributes, parts_of
-from hrasim.results.bands import Bands
 
 _BULKY = {"draw", "bin", "edge", "chance"}
 

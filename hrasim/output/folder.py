@@ -5,16 +5,16 @@ from pathlib import Path
 
 import xarray as xr
 
+from hrasim.analyses.views import Views
 from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
 from hrasim.output.overwriting import is_replaceable
-from hrasim.output.plots.pictures import Helper, render_plots
+from hrasim.output.parallel_plotting import Helper, render_plots
 from hrasim.output.report.as_html import html_bytes
 from hrasim.output.report.content import report_of
 from hrasim.output.storage import netcdf_bytes
 from hrasim.results.about import parts_of
-from hrasim.results.views import Views
 
 
 def write_folder(

@@ -15,7 +15,7 @@ from rich.text import Text
 from hrasim.engine.progress import Watcher
 from hrasim.errors import printable
 from hrasim.output.plain_marks import as_encodable
-from hrasim.output.table import Table
+from hrasim.presentation.table import Table
 
 _WIDEST = 10_000
 _LABEL_WIDTH = 48

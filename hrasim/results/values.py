@@ -54,3 +54,14 @@ def outputs_of(data: xr.Dataset, labels: dict[str, str], dim: str = "output") ->
         name: Output(name, title, label, printable(unit), kind == "probability", better == "higher")
         for (name, label), title, unit, kind, better in zip(labels.items(), *facts, strict=True)
     }
+
+
+class Band(NamedTuple):
+    point: float
+    mean: Estimate
+    sd: float
+    quantiles: dict[float, Estimate]
+    capped: float
+    """The fraction of samples in which it, or a probability that it is made from, was capped."""
+    is_uncertain: bool
+    """False only if the model's graph rules out that anything uncertain acts on it."""

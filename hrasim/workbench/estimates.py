@@ -5,19 +5,21 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar
 
-from hrasim.analysis.evaluate import evaluate
-from hrasim.analysis.levers import levers
-from hrasim.analysis.public import quietly
-from hrasim.analysis.shapley import shapley
-from hrasim.analysis.simulate import simulate
-from hrasim.analysis.sobol import sobol
+from hrasim.analyses.common.public import quietly
+from hrasim.analyses.common.sensitivity.view import Ranking
+from hrasim.analyses.evaluate.compute import evaluate
+from hrasim.analyses.evaluate.view import Points
+from hrasim.analyses.levers.compute import levers
+from hrasim.analyses.levers.view import LeverRanking, Levers
+from hrasim.analyses.shapley.compute import shapley
+from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.compute import simulate
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.sobol.compute import sobol
+from hrasim.analyses.sobol.view import Sobol
 from hrasim.engine.progress import Watcher, watcher
 from hrasim.errors import Problem, StudyError
 from hrasim.model.scenario import BASELINE
-from hrasim.results.bands import Bands
-from hrasim.results.indices import Ranking, Shapley, Sobol
-from hrasim.results.levers import LeverRanking, Levers
-from hrasim.results.points import Points
 from hrasim.study.study import Study, model_of
 from hrasim.workbench.draft import Draft
 

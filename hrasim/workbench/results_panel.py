@@ -5,11 +5,11 @@ from collections.abc import Callable, Hashable, Sequence
 
 from nicegui import ui
 
+from hrasim.analyses.simulate.view import Bands
 from hrasim.model.scenario import BASELINE
-from hrasim.output import amounts, digits
-from hrasim.output.unmodelled import not_modelled_sentence
-from hrasim.results.bands import Band, Bands
-from hrasim.results.values import Output
+from hrasim.presentation import amounts, digits
+from hrasim.presentation.unmodelled import not_modelled_sentence
+from hrasim.results.values import Band, Output
 from hrasim.workbench.forms import heading
 from hrasim.workbench.session import Bench
 

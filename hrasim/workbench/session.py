@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol
 
 import xarray as xr
 
-from hrasim.analysis.public import quietly
-from hrasim.analysis.run import run
-from hrasim.output.plots.pictures import render_plots
-from hrasim.output.report.blocks import Report
+from hrasim.analyses.common.public import quietly
+from hrasim.analyses.run import run
+from hrasim.analyses.views import Views
+from hrasim.output.parallel_plotting import render_plots
 from hrasim.output.report.content import report_of
-from hrasim.results.views import Views
+from hrasim.presentation.blocks import Report
 from hrasim.workbench.draft import Data, Draft
 from hrasim.workbench.estimates import Abandoned, Estimates, Watching
 

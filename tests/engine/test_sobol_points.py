@@ -7,7 +7,7 @@ from scipy import stats
 from support import at, command, example, lognormal, refusal
 
 import hrasim
-from hrasim.analysis.dimensions import column_order
+from hrasim.analyses.simulate.sobol_dimensions import column_order
 from hrasim.engine.program_runner import ProgramRunner
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.study.study import model_of

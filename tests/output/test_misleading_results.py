@@ -11,14 +11,14 @@ from support import DATA, EXAMPLES, command, example
 
 import hrasim
 from hrasim import plots
+from hrasim.analyses.evaluate.view import Points
+from hrasim.analyses.evaluate.working_tables import working_tables
+from hrasim.analyses.views import Views
 from hrasim.output.answers import answers
 from hrasim.output.report.content import report_of
 from hrasim.output.report.inputs import inputs_of
-from hrasim.output.report.workings import working_tables
 from hrasim.output.report.writing import report_bytes
 from hrasim.output.tabulate import tables_of
-from hrasim.results.points import Points
-from hrasim.results.views import Views
 
 FAULTS = DATA / "faults"
 TOLERABILITY = "tolerability was not assessed"

@@ -8,12 +8,12 @@ import pytest
 from support import ROOT, start
 
 from hrasim.output.plain_marks import as_encodable
-from hrasim.output.table import Table
 from hrasim.output.terminal import show_tables
+from hrasim.presentation.table import Table
 
 PRINTED = (
     "cli/*.py", "analysis/**/*.py", "output/answers/*.py", "output/tabulate/*.py",
-    "output/digits.py", "methods/workings.py",
+    "presentation/digits.py", "methods/workings.py",
 )  # fmt: skip
 
 

@@ -14,7 +14,7 @@ from support import CONFIGS, command, cream, example, gate, refusal
 
 import hrasim
 from hrasim import plots
-from hrasim.output import digits
+from hrasim.presentation import digits
 
 HTML = "<img src=x onerror=\"document.title='run'\"><script>document.title='run'</script> & co"
 IDS = ["=1+1", "@[bold red]x[/]", "$x^{$ ../../b", "Вахта", "1.1", "1.10"]

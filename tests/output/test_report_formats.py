@@ -12,14 +12,14 @@ from support import command, cream, example, gate, lognormal, refusal
 
 import hrasim
 from hrasim import plots
-from hrasim.output.plots.pictures import render_plots
-from hrasim.output.report.blocks import fitted
+from hrasim.analyses.views import Views
+from hrasim.output.parallel_plotting import render_plots
 from hrasim.output.report.content import report_of
 from hrasim.output.report.inputs import inputs_of
 from hrasim.output.report.writing import ENDINGS, report_bytes
-from hrasim.output.table import Table
+from hrasim.presentation.blocks import fitted
+from hrasim.presentation.table import Table
 from hrasim.results.tree import TreeRow, pruned
-from hrasim.results.views import Views
 
 ODD = "=SUM(A1) <b>&amp;</b> \x07 $x$"
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e-?\d+)?%?")

@@ -10,9 +10,9 @@ from intervals import fault, misuse
 from support import cream, gate, lognormal
 
 import hrasim
+from hrasim.analyses.views import Views
 from hrasim.output.answers import answers
 from hrasim.results.about import parts_of
-from hrasim.results.views import Views
 
 
 def summary(study, samples=2000):

@@ -14,11 +14,11 @@ from support import command
 
 import hrasim
 from hrasim import plots
-from hrasim.output import amounts, digits
+from hrasim.analyses.views import Views
 from hrasim.output.answers import answers
 from hrasim.output.tabulate import tables_of
+from hrasim.presentation import amounts, digits
 from hrasim.results.values import Estimate, Output
-from hrasim.results.views import Views
 
 NUMBER = r"(-?[\d,.]*\d(?:e-?\d+)?)"
 

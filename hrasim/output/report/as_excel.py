@@ -12,9 +12,9 @@ from openpyxl.drawing.image import Image
 from openpyxl.styles import Alignment, Border, Font, Side
 from openpyxl.utils import get_column_letter
 
-from hrasim.output.report.blocks import Block, Figure, Heading, Paragraph, Report
 from hrasim.output.spreadsheets import put_text
-from hrasim.output.table import Table
+from hrasim.presentation.blocks import Block, Figure, Heading, Paragraph, Report
+from hrasim.presentation.table import Table
 
 _NUMBER = re.compile(r"(-?\d[\d,]*(?:\.(\d+))?(e-?\d+)?)(%?)")
 _PAIRS = {" ± ": ("", ", ±"), " to ": (", from", ", to")}

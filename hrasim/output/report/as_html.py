@@ -5,7 +5,7 @@ import base64
 import jinja2
 
 from hrasim.errors import printable
-from hrasim.output.report.blocks import Report
+from hrasim.presentation.blocks import Report
 
 
 def html_bytes(report: Report) -> bytes:

@@ -11,9 +11,9 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
-from hrasim.output.report.blocks import Block, Figure, Heading, Paragraph, Report
 from hrasim.output.spreadsheets import for_xml
-from hrasim.output.table import Table
+from hrasim.presentation.blocks import Block, Figure, Heading, Paragraph, Report
+from hrasim.presentation.table import Table
 
 _WIDTH, _PICTURE = 174, (150, 200)  # mm
 _LETTER, _PADDING = 2.1, 4.4  # mm, in a table, with room for a wider font in place of ours

@@ -2,13 +2,44 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from hrasim.analyses.decide.view import Decision
+from hrasim.analyses.disagreement.sentences import ask_again
+from hrasim.analyses.disagreement.view import Disagreements
+from hrasim.analyses.evaluate.tables import joint_level_tables
+from hrasim.analyses.evaluate.view import Points
+from hrasim.analyses.evaluate.working_tables import working_tables
+from hrasim.analyses.levers.sentences import lever_sentences
+from hrasim.analyses.levers.tables import lever_table
+from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.robustness.view import Robustness
+from hrasim.analyses.shapley.tables import shapley_table
+from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.sentences import riskiest
+from hrasim.analyses.simulate.tables import (
+    band_table,
+    baseline_tables,
+    evidence_tables,
+    fn_tables,
+    scenario_tables,
+    situation_tables,
+)
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.sobol.tables import sobol_table
+from hrasim.analyses.sobol.view import Sobol
+from hrasim.analyses.steps.sentences import first_step, joint_worst
+from hrasim.analyses.steps.tables import step_table
+from hrasim.analyses.steps.view import Steps
+from hrasim.analyses.views import Views
 from hrasim.errors import printable
 from hrasim.methods.base import Options
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
 from hrasim.output import answers
-from hrasim.output.plots.pictures import Plot
-from hrasim.output.report.blocks import (
+from hrasim.output.report.front import first_page
+from hrasim.output.report.inputs import Input, input_tables, inputs_of
+from hrasim.output.tabulate import tables_of
+from hrasim.parts.tasks.method_families import method_named
+from hrasim.presentation.blocks import (
     Block,
     Figure,
     Heading,
@@ -19,33 +50,10 @@ from hrasim.output.report.blocks import (
     paragraphs,
     readable,
 )
-from hrasim.output.report.front import first_page
-from hrasim.output.report.inputs import Input, input_tables, inputs_of
-from hrasim.output.report.workings import working_tables
-from hrasim.output.table import Table
-from hrasim.output.tabulate import tables_of
-from hrasim.output.tabulate.actions import lever_table, step_table
-from hrasim.output.tabulate.bands import (
-    band_table,
-    baseline_tables,
-    scenario_tables,
-    situation_tables,
-)
-from hrasim.output.tabulate.decisions import evidence_tables, fn_tables
-from hrasim.output.tabulate.points import joint_level_tables
-from hrasim.output.tabulate.rankings import shapley_table, sobol_table
-from hrasim.parts.tasks.method_families import method_named
+from hrasim.presentation.figures import Plot
+from hrasim.presentation.table import Table
 from hrasim.results.about import RESULT_FORMAT
-from hrasim.results.bands import Bands
-from hrasim.results.decision import Decision
-from hrasim.results.disagreements import Disagreements
-from hrasim.results.indices import Shapley, Sobol
-from hrasim.results.levers import Levers
-from hrasim.results.points import Points
-from hrasim.results.robustness import Robustness
-from hrasim.results.steps import Steps
 from hrasim.results.tree import pruned, tree_rows
-from hrasim.results.views import Views
 
 _SHORT, _TREE_ROWS = 12, 60
 _MOST_OUTPUTS = 20
@@ -215,7 +223,7 @@ class _Builder:
             figure, tables = ["ranking"], [sobol_table(run[Sobol], ranking)]
         yield from self._part("", answers.what_drives(run), figure, tables)
         if Disagreements in run:
-            said = answers.panel.ask_again(run[Disagreements])
+            said = ask_again(run[Disagreements])
             yield from self._part(
                 "Where the panel disagrees",
                 said,
@@ -225,7 +233,7 @@ class _Builder:
             )
         yield from self._part(
             "Situations",
-            answers.situations.riskiest(bands),
+            riskiest(bands),
             ["situations"],
             list(situation_tables(bands))[:1],
             40,
@@ -245,15 +253,15 @@ class _Builder:
             levers = run[Levers].ranking(bands.main_output)
             yield from self._part(
                 "Which condition to improve",
-                answers.actions.levers(levers),
+                lever_sentences(levers),
                 ["levers"],
                 [lever_table(levers)],
             )
         if Steps in run and run[Steps].labels:
             steps, samples = run[Steps].ranking(BASELINE), run[Steps].about.samples
             said = [
-                *answers.actions.first_step(steps, samples, bands.is_led_by_highest),
-                *answers.actions.joint_worst(steps),
+                *first_step(steps, samples, bands.is_led_by_highest),
+                *joint_worst(steps),
             ]
             table = step_table(steps, samples)
             tops = [bands.outputs[row[1]].label for row in table.rows]

@@ -4,21 +4,25 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
+from hrasim.analyses.decide.sentences import what_to_do
+from hrasim.analyses.decide.view import Decision
+from hrasim.analyses.levers.sentences import lever_sentences
+from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.robustness.sentences import what_holds
+from hrasim.analyses.robustness.view import Robustness
+from hrasim.analyses.simulate.sentences import evidence_sentences
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.steps.sentences import first_step
+from hrasim.analyses.steps.view import Steps
+from hrasim.analyses.views import Views
 from hrasim.errors import listed
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
-from hrasim.output import amounts, digits
-from hrasim.output.answers import actions, decision, variants
-from hrasim.output.report.blocks import Block, Heading, Paragraph, Section, paragraphs
 from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
-from hrasim.output.unmodelled import not_modelled_sentence
-from hrasim.results.bands import Bands
-from hrasim.results.decision import Decision
-from hrasim.results.levers import Levers
-from hrasim.results.robustness import Robustness
-from hrasim.results.steps import Steps
+from hrasim.presentation import amounts, digits
+from hrasim.presentation.blocks import Block, Heading, Paragraph, Section, paragraphs
+from hrasim.presentation.unmodelled import limits_of_advice, not_modelled_sentence
 from hrasim.results.values import Z
-from hrasim.results.views import Views
 
 _MOST_OPTIONS = 5
 _ROOM_FOR_WARNINGS = 900  # characters
@@ -38,7 +42,7 @@ def first_page(run: Views, inputs: list[Input]) -> Section:
     blocks += [Heading("The answer"), Paragraph(lead, "lead"), *paragraphs(rest)]
     advice = list(_recommendation(run)) or ["The study has no option or condition to recommend."]
     if Decision not in run:
-        advice += decision.limits_of_advice(bands)
+        advice += limits_of_advice(bands)
     blocks += [Heading("The recommendation"), *paragraphs(advice)]
     blocks += [Heading("How far it can be trusted"), *paragraphs(_trust(run, inputs))]
     return Section(
@@ -83,14 +87,14 @@ def _answer(bands: Bands) -> Iterator[str]:
         ]
         more = ", among others" * (len(bands.alternatives) > _MOST_OPTIONS)
         yield f"Those figures are for the baseline. The mean is {listed(means)}{more}."
-    yield from decision.update(bands)
+    yield from evidence_sentences(bands)
 
 
 def _recommendation(run: Views) -> Iterator[str]:
     bands = run[Bands]
     output = bands.main_output
     if Decision in run:
-        yield from decision.what_to_do(run[Decision])
+        yield from what_to_do(run[Decision])
         return
     gains = {name: output.gain(bands.change(name, output).fall) for name in bands.alternatives}
     if helpful := sorted(
@@ -115,9 +119,9 @@ def _recommendation(run: Views) -> Iterator[str]:
     elif gains:
         yield "No option clearly improves on the baseline."
     if Levers in run and run[Levers].labels:
-        yield from actions.levers(run[Levers].ranking(output))
+        yield from lever_sentences(run[Levers].ranking(output))
     if Steps in run:
-        yield from actions.first_step(
+        yield from first_step(
             run[Steps].ranking(BASELINE), run[Steps].about.samples, bands.is_led_by_highest
         )
 
@@ -132,7 +136,7 @@ def _trust(run: Views, inputs: list[Input]) -> Iterator[str]:
     if counts[NOT_USED]:
         yield f"The rest, {counts[NOT_USED]:,} in all, are marked there as not used."
     if Robustness in run and len(run[Robustness].variants) > 1:
-        yield from list(variants.what_holds(run[Robustness]))[:-1]
+        yield from list(what_holds(run[Robustness]))[:-1]
     else:
         yield "No other model was tried."
     unseen = (

@@ -5,12 +5,12 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
 from hrasim.format.phrases import phrase
 from hrasim.methods.workings import NOT_USED
-from hrasim.output.table import Table
-from hrasim.results.levers import Levers
-from hrasim.results.views import Views
+from hrasim.presentation.table import Table
 from hrasim.study.labels import (
     KEYED_BY_ID,
     REFERS_TO,

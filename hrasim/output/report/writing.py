@@ -3,15 +3,15 @@
 import os
 from pathlib import Path
 
+from hrasim.analyses.views import Views
 from hrasim.errors import StudyError, listed
 from hrasim.output.files import check_writable, write_files
-from hrasim.output.plots.pictures import render_plots
+from hrasim.output.parallel_plotting import render_plots
 from hrasim.output.report.as_html import html_bytes
-from hrasim.output.report.blocks import Report
 from hrasim.output.report.content import report_of
+from hrasim.output.summary_frame import summary
+from hrasim.presentation.blocks import Report
 from hrasim.results.about import Result
-from hrasim.results.frames import summary
-from hrasim.results.views import Views
 
 ENDINGS = (".html", ".docx", ".xlsx")
 

@@ -1,0 +1,1 @@
+"""The analyses, a folder for each. Each returns a Dataset, and none knows which method it runs."""

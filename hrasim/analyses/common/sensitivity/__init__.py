@@ -1,0 +1,1 @@
+"""What Sobol indices, Shapley effects and Morris screening have in common."""

@@ -1,0 +1,29 @@
+"""The table that ranks factors."""
+
+from hrasim.analyses.common.sensitivity.view import Ranking
+from hrasim.presentation.table import Table
+
+
+def ranking_table(ranking: Ranking, title: str, columns: dict[str, list[str]]) -> Table:
+    title, factors = f"{title}: {ranking.subject}", ranking.factors
+    if ranking.why_undefined:
+        return Table(title, [], [], f"Undefined, because {ranking.why_undefined}.")
+    rows = [
+        [
+            f"{k + 1} ≈" if factor.is_tied_with_next else f"{k + 1}",
+            factor.label,
+            "CPC" if factor.is_cpc else "",
+            *(texts[k] for texts in columns.values()),
+        ]
+        for k, factor in enumerate(factors)
+    ]
+    note = f"On the {ranking.scale} scale, with 95% intervals."
+    if ranking.is_scale_forced:
+        note += " The output can be 0 or negative, and so has no logarithm."
+    if any(factor.is_tied_with_next for factor in factors):
+        note += " ≈ cannot be told apart from the next factor."
+    if any(factor.strength.value == 0 for factor in factors):
+        note += " A factor at exactly 0 was not seen to act, though the model leaves it a way to."
+    if ranking.idle:
+        note += f" Left out, as they do not act here: {ranking.idle:,} more."
+    return Table(title, ["Rank", "Factor", "", *columns], rows, note, text_columns=3)

@@ -1,0 +1,1 @@
+"""The scenarios as risk control options."""

@@ -1,0 +1,221 @@
+"""The scenarios as risk control options: which is best, how surely, and what is worth finding out."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analyses.common import arguments
+from hrasim.analyses.common.arguments import Client, bad_argument
+from hrasim.analyses.common.datasets import attributes, labels, output_coords, scenario_coords
+from hrasim.analyses.common.groups import Groups, groups_setting
+from hrasim.analyses.common.public import public
+from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.decide.information import Regression
+from hrasim.analyses.simulate.compute import QUANTILES
+from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.errors import StudyError, listed, quoted
+from hrasim.kernels.layout import TIE
+from hrasim.model.model import Model
+from hrasim.model.part import Appraisal
+from hrasim.model.recording import Recording
+from hrasim.results.values import Z
+from hrasim.study.study import Study, model_of
+from hrasim.symbolic.functions import largest, total, where_less
+from hrasim.symbolic.graph import Value
+
+_TERMS = ("cost", "lives_saved", "benefit")
+
+
+@public
+def decide(
+    study: Study,
+    samples: int | None = None,
+    seed: int | None = None,
+    output: str | None = None,
+    threads: int | None = None,
+    client: Client = None,
+    *,
+    groups: Groups = None,
+) -> xr.Dataset:
+    """Compare the scenarios as risk control options.
+
+    Parameters
+    ----------
+    study : Study
+        From `load_study`.
+    samples : int, optional
+        Draws from the prior. The default is the study's own.
+    seed : int, optional
+        The default is the study's own.
+    output : str, optional
+        Takes the gain in this output as the net benefit. The default is the study's economics, or else
+        its headline, if that is one output.
+    threads : int, optional
+        The default is one for each core. Any number gives the same result.
+    client : dask.distributed.Client, optional
+        Work on this cluster in place of local threads.
+    groups : dict, optional
+        Joins factors under new names, as in ``{"nominal values": "nominal/*"}``, for the value of
+        learning them together.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``net_benefit``, ``gcaf``, ``ncaf`` and ``p_best`` by scenario; the ``best``; ``evpi``, the most
+        that any further study is worth; and ``evppi`` by factor.
+
+    Examples
+    --------
+    >>> import hrasim
+    >>> delay = {"value": {"uniform": [0, 10]}, "unit": "h"}
+    >>> tug = {"quantities": {"delay": 4}}
+    >>> study = hrasim.load_study({"quantities": {"delay": delay}, "scenarios": {"tug": tug}})
+    >>> found = hrasim.decide(study)
+    >>> found["best"].item(), round(found["evpi"].item(), 1)
+    ('tug', 0.8)
+    """
+    model = model_of(study)
+    name = _chosen_output(model, output)
+    samples = arguments.chosen_samples(samples, model.defaults.samples)
+    seed = arguments.chosen_seed(model, seed)
+    workers = arguments.chosen_workers(threads, client)
+    recording = model.record()
+    benefits, appraisals, stake = _net_benefits(model, recording, name)
+    # Options within round-off of each other tie.
+    most, slack = largest(benefits), TIE * abs(stake)
+    leads = [where_less(own, most - slack, 0.0, 1.0) for own in benefits]
+    share = 1 / total(leads)
+    rows: dict[str, list[Value]] = {
+        "net_benefit": benefits,
+        "p_cost_effective": [where_less(slack, own, 1.0, 0.0) for own in benefits],
+        "p_best": [lead * share for lead in leads],
+        **{term: [getattr(own, term) for own in appraisals] for term in (*_TERMS, "value_of_life")},
+        "regret": [most - own for own in benefits],
+    }
+    sampler = MonteCarlo(recording, seed, samples, of_probabilities=False)
+    for value in (stake, *(value for row in rows.values() for value in row)):
+        sampler.keep_mean(value)
+    for value in benefits:
+        sampler.keep_distribution(value)
+    sampler.sample(samples, workers, "Weighing the options")
+    found: dict[str, Any] = {}
+    for key, row in rows.items():
+        means = [sampler.mean(value)[::2] for value in row] or [(math.nan, math.nan)] * len(
+            benefits
+        )
+        found[key], found[f"{key}_se"] = np.transpose(means)
+    size = abs(sampler.mean(stake).mean)
+    best, second = np.argsort(-np.round(found["net_benefit"] / (size or 1), 12), kind="stable")[:2]
+    found |= _cost_effectiveness(found, size)
+    regression = Regression(recording, benefits, groups, seed, samples, sampler.kept, workers)
+    information, names, levels = (
+        list(regression.values(best)),
+        list(model.scenarios),
+        np.array(QUANTILES),
+    )
+    cdfs = [sampler.cdf(value) for value in benefits]
+    of_all = {
+        "best": labels([names[best]]).reshape(()),
+        "runner_up": labels([names[second]]).reshape(()),
+        "margin": found["net_benefit"][best] - found["net_benefit"][second],
+        "margin_se": regression.error_of_difference(best, second),
+        "evpi": max(found.pop("regret")[best], 0.0),
+        "evpi_se": found.pop("regret_se")[best],
+        "value_of_life": found.pop("value_of_life")[0],
+        "value_of_life_se": found.pop("value_of_life_se")[0],
+    }
+    variables = (
+        {key: ("scenario", values) for key, values in found.items()}
+        | of_all
+        | {
+            "net_benefit_band": (("scenario", "quantile"), [cdf.quantiles(levels) for cdf in cdfs]),
+            "net_benefit_band_se": (
+                ("scenario", "quantile"),
+                [cdf.quantile_errors(levels) for cdf in cdfs],
+            ),
+            "evppi": ("factor", np.array([own.value for own in information], dtype=float)),
+            "evppi_se": ("factor", np.array([own.error for own in information], dtype=float)),
+            "evppi_reason": ("factor", labels(own.reason for own in information)),
+        }
+    )
+    coords = (
+        scenario_coords(model, names)
+        | output_coords(model, [name])
+        | {
+            "quantile": levels,
+            "factor": labels(own.factor.name for own in information),
+            "factor_title": ("factor", labels(own.factor.title for own in information)),
+        }
+    )
+    doubts = sampler.missed_tails()
+    notes = sampler.notes + doubt_notes(
+        (f"the net benefit of {quoted(own)}", doubt)
+        for own, value in zip(names, benefits, strict=True)
+        if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
+    )
+    if wide := [own.factor.name for own in information if own.reason]:
+        notes.append(
+            f"The value of learning {listed(wide)} is not known, as there are too many cases to regress on."
+        )
+    effective = sampler.kept if model.evidence else None
+    settings = attributes(
+        model, "decide", notes,
+        seed=seed, samples=samples, effective_samples=effective, groups=groups_setting(groups),
+    )  # fmt: skip
+    return xr.Dataset(variables, coords, settings)
+
+
+def _chosen_output(model: Model, output: str | None) -> str:
+    if len(model.scenarios) < 2:
+        raise StudyError("There is nothing to decide between. Add scenarios, one for each option.")
+    default = [model.goal] if model.goal else model.headline.outputs
+    first, *others = arguments.chosen("output", output, model.quantities, default)
+    if others:
+        raise bad_argument("output", f"say which to decide by: {listed([first, *others], 'or')}.")
+    return first
+
+
+def _net_benefits(
+    model: Model, recording: Recording, name: str
+) -> tuple[list[Value], list[Appraisal], Value]:
+    """Each scenario's, with its terms if it has any, and the size of what is at stake."""
+    for values in recording.scenarios:  # So that every factor is listed, whether it acts or not.
+        for own in model.quantities:
+            values.uncapped(own)
+    outputs = [values.value(name) for values in recording.scenarios]
+    if name == model.goal:
+        appraisals = [
+            values.scenario.part_of[name].appraisal(values) for values in recording.scenarios
+        ]
+        return outputs, appraisals, appraisals[0].stake
+    sign = 1 if model.quantities[name].better == "higher" else -1
+    return [sign * (own - outputs[0]) + 0.0 for own in outputs], [], outputs[0]
+
+
+def _cost_effectiveness(found: dict[str, Any], stake: float) -> dict[str, Any]:
+    """The gross and net costs of averting a fatality, from the means."""
+    cost, lives, benefit = (found[term] for term in _TERMS)
+    reasons = _reasons(
+        lives, found["lives_saved_se"], TIE * stake / (found["value_of_life"][0] or math.inf)
+    )
+    saved = np.where(reasons == "", lives, np.nan)
+    return {"gcaf": cost / saved, "ncaf": (cost - benefit) / saved, "reason": reasons}
+
+
+def _reasons(lives: Sequence[float], errors: Sequence[float], round_off: float) -> np.ndarray:
+    reasons = ["it is the baseline"]
+    for saved, error in zip(lives[1:], errors[1:], strict=True):
+        if math.isnan(saved):
+            reasons.append("the comparison is not by the study's economics")
+        elif saved <= round_off:
+            reasons.append("it saves no lives")
+        else:
+            reasons.append(
+                "it cannot be shown to save lives with this many samples"
+                if saved <= Z * error
+                else ""
+            )
+    return labels(reasons)

@@ -1,0 +1,225 @@
+"""The value of learning one factor or group, by regressing the net benefits on it.
+
+The samples are sorted into cells by the factor's value, cut at the posterior's quantiles, and each cell
+gets its best option. Chosen and judged on the same samples, that would find value in noise. So the samples
+are dealt into folds, and each fold is judged by the choices that the others make.
+"""
+
+import functools
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from hrasim.analyses.common.groups import Groups, group_of_each
+from hrasim.analyses.decide.nested_information import LEAST_KEPT, nested_value
+from hrasim.engine.chunk_summaries import CHUNK
+from hrasim.engine.program_runner import Floats, StopFlag
+from hrasim.engine.progress import watcher
+from hrasim.engine.rejection_sampling import RejectionSampler, acceptance_program_for, first_kept
+from hrasim.engine.sample_points import SamplePoints
+from hrasim.engine.workers import Workers
+from hrasim.model.recording import Recording
+from hrasim.symbolic.functions import pick, total
+from hrasim.symbolic.graph import Value
+from hrasim.symbolic.program import Program, assemble, columns_read
+from hrasim.uncertainty.factors import Factor
+from hrasim.uncertainty.inputs import Reading
+
+_FOLDS = 16
+_WIDENING = special.stdtrit(_FOLDS - 1, 0.975) / 1.96  # So that 1.96 errors are a 95% interval.
+_MOST_CELLS = 1024
+_SAMPLES_IN_A_CELL = 100
+_BINS = (5, 64)  # for a continuous value, at the least and the most
+_BINS_FOR_A_GROUP = 16  # With fewer, nested sampling loses less.
+_PILOT, _PILOT_NUMBERS = 16_384, 2**23  # draws that place the cuts, and numbers in them all
+_CHUNKS_IN_A_TASK = 4
+
+
+class Information(NamedTuple):
+    factor: Factor
+    value: float
+    error: float
+    reason: str = ""
+
+
+class _Job(NamedTuple):
+    program: Program
+    sieve: Program | None
+    seed: int
+    options: int
+    cells: int
+
+
+class Regression:
+    def __init__(
+        self,
+        recording: Recording,
+        benefits: Sequence[Value],
+        groups: Groups,
+        seed: int,
+        samples: int,
+        kept: int,
+        workers: Workers,
+    ) -> None:
+        graph, by_factor = recording.graph, _readings(recording, groups)
+        self._recording, self._readings, self._kept = recording, by_factor, kept
+        self._nested = functools.partial(
+            nested_value, recording, benefits,
+            points=SamplePoints(seed), samples=samples, kept=kept, workers=workers,
+        )  # fmt: skip
+        self._spans: dict[Factor, slice] = {}
+        self._too_wide: set[Factor] = set()
+        # One that cancels out of every difference, and says nothing of the others, is worth exactly 0.
+        reached = set(columns_read(graph, [*benefits, recording.acceptance]))
+        posterior = _posterior_draws(recording, by_factor, SamplePoints(seed), samples, kept)
+        cells: list[Value] = [0.0]
+        count = 1
+        for factor, readings in by_factor.items():
+            if reached.isdisjoint(_columns(recording, readings)):
+                continue
+            fewest_bins = _BINS_FOR_A_GROUP if self._can_nest(factor) else _BINS[0]
+            if found := _cells(readings, kept, fewest_bins, posterior):
+                cells.append(found[0] + count)
+                self._spans[factor], count = slice(count, count + found[1]), count + found[1]
+            else:
+                self._too_wide.add(factor)
+
+        program = assemble(recording.graph, [*benefits, *cells])
+        job = _Job(program, acceptance_program_for(recording, program), seed, len(benefits), count)
+        size = _CHUNKS_IN_A_TASK * CHUNK
+        spans = (range(at, min(at + size, samples)) for at in range(0, samples, size))
+        self._sums = np.zeros((_FOLDS, count, len(benefits) + 1))
+        with watcher.get().stage("The value of information", samples) as advance:
+            for sums in workers.map(_sum_cells, job, spans, 3 * self._sums.nbytes):
+                self._sums += sums
+                advance(size)
+
+    def error_of_difference(self, one: int, other: int) -> float:
+        whole = self._sums[:, 0]
+        return _estimate(whole[:, one] - whole[:, other], whole[:, -1])[1]
+
+    def _can_nest(self, factor: Factor) -> bool:
+        """Return whether this is a group whose columns tell nothing of any factor outside it."""
+        if factor.kind != "group" or self._kept < LEAST_KEPT:
+            return False
+        columns = _columns(self._recording, self._readings[factor])
+        outside = (found for other, found in self._readings.items() if other != factor)
+        return columns.isdisjoint(_columns(self._recording, itertools.chain.from_iterable(outside)))
+
+    def values(self, best: int) -> Iterator[Information]:
+        for factor, readings in self._readings.items():
+            if factor in self._too_wide and self._can_nest(factor):
+                yield Information(factor, *self._nested(_columns(self._recording, readings), best))
+            elif factor in self._too_wide:
+                reason = (
+                    f"it has {len(readings)} random numbers, and too many cases to regress "
+                    "on with this many samples"
+                )
+                yield Information(factor, math.nan, math.nan, reason)
+            elif factor not in self._spans:
+                yield Information(factor, 0.0, 0.0)
+            else:
+                sums = self._sums[:, self._spans[factor], :-1]
+                gains = sums - sums[..., [best]]
+                elsewhere = gains.sum(axis=0) - gains
+                choices = np.where(elsewhere.max(axis=2) > 0, elsewhere.argmax(axis=2), best)
+                won = np.take_along_axis(gains, choices[..., None], axis=2).sum(axis=(1, 2))
+                value, error = _estimate(won, self._sums[:, 0, -1])
+                yield Information(factor, max(value, 0.0), error)
+
+
+def _estimate(sums: Floats, counts: Floats) -> tuple[float, float]:
+    """A mean and its standard error, from each fold's sum and count."""
+    mean = sums.sum() / counts.sum()
+    return mean, _WIDENING * np.std(sums - mean * counts, ddof=1) * math.sqrt(_FOLDS) / counts.sum()
+
+
+def _readings(recording: Recording, groups: Groups) -> dict[Factor, list[Reading]]:
+    """By factor or group, conditions first. A value that is read in several ways has the cuts of all."""
+    readings = [reading for inputs in recording.all_inputs for reading in inputs.readings]
+    factors = {reading.factor.name: reading.factor for reading in reversed(readings)}
+    owners = factors | group_of_each(factors, groups)
+    merged: dict[Factor, dict[Value, Reading]] = {}
+    for reading in readings:
+        by_value = merged.setdefault(owners[reading.factor.name], {})
+        earlier = by_value.get(reading.value, reading).cuts
+        cuts = (
+            None if earlier is None or reading.cuts is None else sorted({*earlier, *reading.cuts})
+        )
+        by_value[reading.value] = reading._replace(cuts=cuts)
+    ordered = sorted(merged, key=lambda factor: (not factor.is_condition, factor.name))
+    return {factor: list(merged[factor].values()) for factor in ordered}
+
+
+def _columns(recording: Recording, readings: Iterable[Reading]) -> set[str]:
+    return set(columns_read(recording.graph, (reading.value for reading in readings)))
+
+
+def _posterior_draws(
+    recording: Recording,
+    by_factor: Mapping[Factor, Sequence[Reading]],
+    points: SamplePoints,
+    samples: int,
+    kept: int,
+) -> dict[Value, Floats]:
+    """Return some draws of each continuous random number that the evidence moves."""
+    observed = set(columns_read(recording.graph, [recording.acceptance]))
+    moved = [
+        reading.value
+        for readings in by_factor.values()
+        for reading in readings
+        if observed and reading.cuts is None and observed & _columns(recording, [reading])
+    ]
+    if not moved:
+        return {}
+    count = min(kept, _PILOT, max(_PILOT_NUMBERS // len(moved), 256))
+    return dict(zip(moved, first_kept(recording, moved, points, samples, count), strict=True))
+
+
+def _cells(
+    readings: Sequence[Reading], kept: int, fewest_bins: int, posterior: Mapping[Value, Floats]
+) -> tuple[Value, int] | None:
+    """The number of a sample's cell, and how many there are. None if they would be too many."""
+    cases = math.prod(len(reading.cuts) + 1 for reading in readings if reading.cuts is not None)
+    continuous = sum(reading.cuts is None for reading in readings)
+    room = max(min(_MOST_CELLS, kept // _SAMPLES_IN_A_CELL), _BINS[0]) / cases
+    bins = (
+        int(min(room ** (1 / continuous) + 1e-9, max(kept ** (1 / 3), _BINS[0]), _BINS[1]))
+        if continuous
+        else 0
+    )
+    if room < 1 or (continuous and bins < fewest_bins):
+        return None
+    # Even in the normal score, since the choice often turns in a tail.
+    reach = min(3.5, bins / 4)
+    levels = special.ndtr(np.linspace(-reach, reach, bins + 1)[1:-1])
+    places, count = [], 1
+    for _, value, cuts in readings:
+        if cuts is None:  # Before any evidence the number is uniform, and its own quantile.
+            edges = np.quantile(posterior[value], levels) if value in posterior else levels
+            cuts = edges.tolist()
+        places.append(pick(value, cuts, [float(count * k) for k in range(len(cuts) + 1)]))
+        count *= len(cuts) + 1
+    return total(places), count
+
+
+def _sum_cells(job: _Job, span: range, stop: StopFlag) -> Floats:
+    """By fold and cell: the sum of each option's net benefit, and then the count."""
+    from scipy import sparse
+
+    sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
+    for batch in RejectionSampler(job.program, job.sieve, SamplePoints(job.seed), stop).batches(
+        span
+    ):
+        size, factors = batch.shape[1], len(batch) - job.options
+        folds = (done + np.arange(size)) % _FOLDS
+        rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")
+        starts = np.arange(0, rows.size + 1, factors, dtype=np.int32)
+        into = sparse.csc_array((np.ones(rows.size), rows.ravel(), starts), (len(sums), size))
+        sums += into @ np.column_stack([*batch[: job.options], np.ones(size)])
+        done += size
+    return sums.reshape(_FOLDS, job.cells, -1)

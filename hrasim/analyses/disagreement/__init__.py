@@ -1,0 +1,1 @@
+"""Where the panel disagrees, and how much that matters."""

@@ -1,0 +1,1 @@
+"""Point values, with no sampling."""

@@ -1,0 +1,89 @@
+"""Tables of point values and intermediate values."""
+
+from collections.abc import Collection, Iterator
+
+from hrasim.analyses.evaluate.view import JointLevels, Points
+from hrasim.methods.workings import NOT_USED
+from hrasim.parts.accidents.consequences import NOT_MODELLED
+from hrasim.presentation import digits
+from hrasim.presentation.amounts import titled
+from hrasim.presentation.detail_tables import columns_table, grid_table, heading
+from hrasim.presentation.table import Table
+from hrasim.results.values import Output
+
+_MOST_JOINT_TABLES = 6
+_NOT_BOUNDS = "A formula that rises with one HEP and falls with another can lie outside these."
+
+
+def point_tables(points: Points) -> Iterator[Table]:
+    def text(scenario: str, output: Output) -> str:
+        if output.name in points.unmodelled:
+            return NOT_MODELLED
+        return digits.amount(points.point(scenario, output))
+
+    rows = [
+        [titled(output), *(text(name, output) for name in points.scenarios)]
+        for output in points.outputs.values()
+    ]
+    yield Table("Point values", ["Output", *points.scenarios.values()], rows)
+    if ignorance := points.ignorance():
+        yield Table(
+            "Bounds from ignorance: baseline",
+            ["Output", "Point best", "Point", "Point worst"],
+            [
+                [titled(output), *map(digits.amount, own)]
+                for output, own in ignorance.items()
+                if output.name not in points.unmodelled
+            ],
+            _NOT_BOUNDS if points.study.quantities else "",
+        )
+    for columns in points.columns():
+        table = columns_table(f"Intermediate values by {columns.axis}: baseline", columns)
+        if "control_mode" in columns.variables:
+            table = table._replace(note=points.outside_mode_note)
+        yield table
+    for grid in points.grids():
+        table = grid_table(f"{heading(grid.name)}: baseline", grid)
+        if grid.name == "pooled_belief":
+            table = with_unused_marked(table, points.unused_beliefs)
+        yield table
+    yield from joint_level_tables(points)
+
+
+def with_unused_marked(table: Table, unused: Collection[str]) -> Table:
+    """Mark the rows of pooled beliefs that start with one of these labels."""
+    if not any(row[0] in unused for row in table.rows):
+        return table
+    rows = [
+        [f"{label} ({NOT_USED})" if label in unused else label, *cells]
+        for label, *cells in table.rows
+    ]
+    note = "Not used: every step has another assessment of that condition, or a given HEP."
+    return table._replace(rows=rows, note=note)
+
+
+def joint_level_tables(points: Points) -> Iterator[Table]:
+    pairs = sorted(points.joint_levels(), key=lambda pair: -abs(pair.correlation))
+    if not pairs:
+        return
+    rows = [
+        [*pair.names, f"{pair.correlation:g}", *map(_chance, _both_worst(pair))] for pair in pairs
+    ]
+    header = ["Condition", "With", "Correlation", "Both at their worst", "If independent"]
+    note = "A condition's worst is the worst level that its belief allows."
+    if len(pairs) > _MOST_JOINT_TABLES:
+        note += f" The first {_MOST_JOINT_TABLES} follow in full. The result holds all the tables."
+    yield Table("Linked conditions: baseline", header, rows, note, text_columns=2)
+    for (first, second), correlation, (down, across), table in pairs[:_MOST_JOINT_TABLES]:
+        rows = [[level, *map(_chance, row)] for level, row in zip(down, table, strict=True)]
+        title = f"Joint levels at {correlation:g}: {first} down, {second} across"
+        yield Table(title, ["", *(level.replace("_", " ") for level in across)], rows)
+
+
+def _both_worst(pair: JointLevels) -> tuple[float, float]:
+    table = pair.probabilities
+    return table[-1, -1], table[-1].sum() * table[:, -1].sum()
+
+
+def _chance(probability: float) -> str:
+    return f"{probability:.1%}" if probability >= 0.001 else f"{100 * probability:.1g}%"

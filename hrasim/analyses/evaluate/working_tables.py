@@ -1,0 +1,80 @@
+"""The tables that the papers print, from the baseline's intermediate values."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analyses.evaluate.tables import with_unused_marked
+from hrasim.analyses.evaluate.view import Points
+from hrasim.methods.workings import HEADINGS, TABLES
+from hrasim.presentation import digits
+from hrasim.presentation.detail_tables import heading
+from hrasim.presentation.table import Table
+
+
+def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]:
+    """`titles` has those of the conditions."""
+    labels = {name: own.label for name, own in points.outputs.items()}
+    for title, columns in TABLES.items():
+        arrays = {
+            column: own
+            for name, column in columns.items()
+            if (own := points.detail(name)) is not None
+        }
+        if not arrays:
+            continue
+        first = next(iter(arrays.values()))
+        if len(columns) == 1 and first.ndim > 1 and first.dims[-1] != "level":
+            across = first[first.dims[-1]].values
+            arrays = {heading(str(name)): first[..., k] for k, name in enumerate(across)}
+        if list(arrays) == ["Nominal"]:
+            title = "Nominal values"
+        table = _table(title, arrays, {"output": labels, "cpc": titles})
+        if "control_mode" in columns:
+            table = table._replace(note=points.outside_mode_note)
+        if columns.keys() & {"pooled_belief", "pooled_ignorance"}:
+            unused = [titles.get(name) or name.replace("_", " ") for name in points.unused_beliefs]
+            table = with_unused_marked(table, unused)
+        if table.rows:
+            yield table
+
+
+def _table(
+    title: str, arrays: Mapping[str, xr.DataArray], labels: Mapping[str, Mapping[str, str]]
+) -> Table:
+    first = next(iter(arrays.values()))
+    dims = list(map(str, first.dims))
+    names = [
+        [labels.get(dim, {}).get(own) or str(own).replace("_", " ") for own in first[dim].values]
+        for dim in dims
+    ]
+    columns = [own.values for own in arrays.values()]
+    is_given = np.any(
+        [own != "" if own.dtype == object else np.abs(own) > 0 for own in columns], axis=0
+    )
+    rows, above = [], (-1,)
+    for place in map(tuple, np.argwhere(is_given)):
+        cells = [
+            own[k] if place[: n + 1] != above[: n + 1] else ""
+            for n, (own, k) in enumerate(zip(names, place, strict=True))
+        ]
+        rows.append([*cells, *(_text(own[place]) for own in columns)])
+        above = place
+    texts = len(dims) + (columns[0].dtype == object)
+    return Table(
+        title,
+        [*(HEADINGS.get(dim) or heading(dim) for dim in dims), *arrays],
+        rows,
+        text_columns=texts,
+    )
+
+
+def _text(value: str | float) -> str:
+    return (
+        value
+        if isinstance(value, str)
+        else ""
+        if np.isnan(value)
+        else digits.written_out(digits.number(value))
+    )

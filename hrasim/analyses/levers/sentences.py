@@ -1,0 +1,70 @@
+"""Sentences on which condition to improve."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from hrasim.analyses.levers.view import LeverRanking, Move, RankedLever
+from hrasim.errors import listed
+from hrasim.kernels.layout import TIE
+from hrasim.presentation import digits
+from hrasim.presentation.amounts import in_words
+from hrasim.results.values import Estimate, Z
+
+_MOST_NAMED = 3
+
+
+class _Help(NamedTuple):
+    """A move that clearly helps."""
+
+    lever: RankedLever
+    size: Estimate
+    text: str
+
+
+def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
+    if not ranking.levers:
+        yield "The study has no condition to improve, so there is no lever."
+        return
+    direction = "raise" if ranking.output.higher_is_better else "lower"
+    effect = f"would {'divide' if ranking.has_ratios else direction} the mean most"
+    if helps := _helps(ranking, [lever.moves.better for lever in ranking.levers]):
+        yield from _best_levers(helps, f"Improving one condition by one step {effect}")
+    elif helps := _helps(ranking, [lever.moves.best for lever in ranking.levers]):
+        action = "No single step clearly helps, but taking one condition to its best"
+        yield from _best_levers(helps, f"{action} {effect}")
+    else:
+        yield f"Improving any one condition alone does not measurably {direction} the mean."
+
+
+def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
+    """From one move of each lever, the greatest first."""
+    helps, has_ratios = [], ranking.has_ratios
+    for lever, move in zip(ranking.levers, moves, strict=True):
+        if has_ratios:
+            size, least, text = move.ratio, 1 + TIE, digits.quantile(*move.ratio)
+        else:
+            size, least = move.gain, TIE * abs(move.mean.value)
+            text = f"by {in_words(move.gain, ranking.output)}"
+        if size.value - Z * size.error > least:
+            helps.append(_Help(lever, size, f"{lever.label} ({text})"))
+    # Rounded, so that round-off breaks no tie.
+    return sorted(helps, key=lambda found: -float(f"{found.size.value:.9e}"))
+
+
+def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
+    last = helps[:_MOST_NAMED][-1].size  # Whatever ties with the last one named is named too.
+    named = [
+        found
+        for found in helps
+        if found.size.value >= last.value * (1 - TIE) - Z * math.hypot(last.error, found.size.error)
+    ]
+    yield f"{claim} for {listed(found.text for found in named)}."
+
+    caveats = [found.lever.caveat for found in named]
+    for caveat in filter(None, dict.fromkeys(caveats)):
+        names = [found.lever.label for found in named if found.lever.caveat == caveat]
+        yield f"Take {'each of ' if len(names) > 1 else ''}{listed(names)} with care: {caveat}."
+    free = [found for found in helps if not found.lever.caveat]
+    if all(caveats) and free:
+        yield f"The first lever with no such caveat is {free[0].text}."

@@ -1,0 +1,1 @@
+"""Whether the answers hold under other models of the same world."""

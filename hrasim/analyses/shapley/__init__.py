@@ -1,0 +1,1 @@
+"""Shapley effects: each factor's fair share of an output's variance."""

@@ -1,0 +1,1 @@
+"""Uncertainty bands, and each scenario against the baseline."""

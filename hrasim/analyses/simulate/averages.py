@@ -1,0 +1,59 @@
+"""The means of the intermediate values that parts offer to a simulation."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from hrasim.analyses.common.datasets import Details
+from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.model.model import Model
+from hrasim.model.part import Detail
+from hrasim.model.recording import Recording
+from hrasim.symbolic.graph import Symbol, Value
+
+
+class Averages:
+    """Make it before sampling, and read it after."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, recording: Recording, outputs: Sequence[str], sampler: MonteCarlo) -> None:
+        self._sampler, self._shape = sampler, (len(recording.scenarios), len(outputs))
+        self._wanted: list[tuple[Detail, tuple[int, ...]]] = []
+        for s, values in enumerate(recording.scenarios):
+            for o, name in enumerate(outputs):
+                self._wanted += [(own, (s, o)) for own in values.intermediates(name).to_average()]
+            for part in values.scenario.parts:
+                self._wanted += [
+                    (own, (s,)) for own in part.intermediates(None, values).to_average()
+                ]
+        for detail, _ in self._wanted:
+            for value in detail.values:
+                sampler.keep_mean(_unscaled(value)[0])
+                if detail.band:
+                    sampler.keep_distribution(value)
+
+    def dataset(self, model: Model, levels: np.ndarray) -> xr.Dataset:
+        details = Details(*self._shape)
+        for detail, place in self._wanted:
+            found = [
+                (self._sampler.mean(own), scale) for own, scale in map(_unscaled, detail.values)
+            ]
+            details.add([detail._replace(values=[m.mean * scale for m, scale in found])], *place)
+            if detail.has_error:
+                errors = [moments.mean_se * abs(scale) for moments, scale in found]
+                details.add([Detail(f"{detail.name}_se", errors, detail.labels)], *place)
+            if detail.band:
+                bands = [self._sampler.cdf(value).quantiles(levels) for value in detail.values]
+                details.add(
+                    [Detail(detail.band, bands, {**detail.labels, "quantile": levels.tolist()})],
+                    *place,
+                )
+        return details.dataset(model)
+
+
+def _unscaled(value: Value) -> tuple[Value, float]:
+    """So that the multiples of one value cost one mean."""
+    if isinstance(value, Symbol) and value.shift == 0:
+        return Symbol(value.graph, value.node), value.scale
+    return value, 1.0

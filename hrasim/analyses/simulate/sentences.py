@@ -1,0 +1,146 @@
+"""Sentences on the bands, the scenarios, the evidence and the situations."""
+
+import math
+from collections.abc import Iterator
+
+from hrasim.analyses.simulate.view import Bands, Change, InSituation
+from hrasim.errors import listed
+from hrasim.kernels.layout import TIE
+from hrasim.model.scenario import BASELINE
+from hrasim.presentation import amounts, digits
+from hrasim.presentation.amounts import in_words
+from hrasim.presentation.digits import percent, with_unit
+from hrasim.presentation.unmodelled import not_modelled_sentence
+from hrasim.results.values import Estimate, Output, Z
+
+_MOST_OUTPUTS = 8
+_MOST_SCENARIOS = 12
+_MOST_OTHERS = 3
+
+
+def band_sentences(result: Bands) -> Iterator[str]:
+    outputs = [*result.beside_headline, *result.ranked_headline]
+    for output in outputs[:_MOST_OUTPUTS]:
+        yield from _band(result, output)
+    if len(outputs) > _MOST_OUTPUTS and result.is_led_by_highest:
+        yield f"These are the highest of {len(outputs):,} top-level tasks."
+    elif len(outputs) > _MOST_OUTPUTS:
+        yield f"These are the first of {len(outputs):,} headline outputs."
+
+
+def _band(result: Bands, output: Output) -> Iterator[str]:
+    if output.name in result.unmodelled:
+        yield not_modelled_sentence(output)
+        return
+    band, unit = result.band(BASELINE, output), output.unit
+    point, mean = with_unit(digits.amount(band.point), unit), in_words(band.mean, output)
+    if not band.is_uncertain:
+        yield f"{output.label}: {mean}, with no band, since nothing uncertain acts on it."
+        return
+    if band.sd == 0:
+        yield f"{output.label}: {mean} in every sample. The point value is {point}."
+        return
+    low, high = result.ends
+    least, median, most = amounts.quantiles(band, output, (low, 0.5, high))
+    yield (
+        f"{output.label}: the mean is {mean}, the median is {with_unit(median, unit)} and the "
+        f"{percent(low)} to {percent(high)} band is {least} to {with_unit(most, unit)}. "
+        f"The point value is {point}."
+    )
+    if least == most and not output.is_probability:
+        spread = with_unit(digits.written_out(digits.number(band.sd, most=2)), unit)
+        yield f"The band's ends agree to these digits. The standard deviation is {spread}."
+    for limit in result.limits(output):
+        chance = digits.with_error(*result.p_exceed(BASELINE, output, limit))
+        interval = " (95% interval)" if "±" in chance else ""
+        value = with_unit(digits.amount(limit), unit)
+        yield f"It exceeds {value} with probability {chance}{interval}."
+
+
+def scenario_sentences(result: Bands) -> Iterator[str]:
+    main, scenarios = result.main_output, list(result.alternatives.items())
+    if not scenarios:
+        yield "The study has no scenarios. Add one to compare a technology with the baseline."
+    for scenario, label in scenarios[:_MOST_SCENARIOS]:
+        yield f"{label} {_change(result, scenario, main)}"
+        changed = [
+            f"{other.label} {_from_to(result, scenario, other)}"
+            for other in result.headline
+            if other != main and result.change(scenario, other).was_seen
+        ]
+        if changed:
+            unnamed = len(changed) - _MOST_OTHERS
+            more = f", and changes {unnamed:,} more" if unnamed > 0 else ""
+            yield f"It takes the mean of {listed(changed[:_MOST_OTHERS])}{more}."
+    if len(scenarios) > _MOST_SCENARIOS:
+        yield f"The summary has the other {len(scenarios) - _MOST_SCENARIOS} scenarios."
+
+
+def _from_to(result: Bands, scenario: str, output: Output) -> str:
+    before, after = result.mean(BASELINE, output), result.mean(scenario, output)
+    return f"from {amounts.bare(before, output)} to {in_words(after, output)}"
+
+
+def _change(result: Bands, scenario: str, output: Output) -> str:
+    change, name, samples = result.change(scenario, output), output.label, result.about.samples
+    if not change.can_differ:
+        return f"does not change {name}."
+    if not change.was_seen:
+        return f"changed {name} in none of the {samples:,} samples."
+
+    means = _from_to(result, scenario, output) + _size_of_change(change, output)
+    if not any(result.band(case, output).is_uncertain for case in (BASELINE, scenario)):
+        if output.is_risk:
+            return f"takes {name} {means}."
+        return f"takes {name} {means}, which is {'better' if change.p_better else 'worse'}."
+    return (
+        f"takes the mean of {name} {means}. It is better than the baseline in "
+        f"{digits.percentage(change.p_better, samples)} of samples, and worse in "
+        f"{digits.percentage(change.p_worse, samples)}."
+    )
+
+
+def _size_of_change(change: Change, output: Output) -> str:
+    if not change.fall.is_clear_of_zero:
+        return ", which this sample cannot tell apart"
+    direction = "down" if change.fall.value > 0 else "up"
+    if not output.is_risk:
+        size = Estimate(abs(change.fall.value), change.fall.error)
+        return f", {direction} by {in_words(size, output)}"
+    ratio, error = change.ratio
+    if not 0 < ratio < math.inf:
+        return ""
+    factor = max(ratio, 1 / ratio)
+    text = digits.number(factor, error * factor / ratio, 4 if factor < 1.1 else 3)
+    return f", {direction} by a factor of {text}"
+
+
+def riskiest(result: Bands) -> Iterator[str]:
+    """The situation whose share of the risk most clearly passes its share of the encounters."""
+    for output in result.split_by_situation[:1]:
+        samples = result.about.samples
+        over = [own for own in result.situations(BASELINE, output) if _excess(own) > TIE]
+        if over:
+            worst = max(over, key=_excess)
+            risk, share = (
+                digits.percentage(x.value, samples / 10) for x in (worst.risk, worst.share)
+            )
+            yield (
+                f"The situation {worst.label} is {share} of the encounters, and gives {risk} of "
+                f"the mean of {output.label}."
+            )
+
+
+def _excess(situation: InSituation) -> float:
+    risk, share = situation.risk, situation.share
+    return risk.value - share.value - Z * (risk.error + share.error)
+
+
+def evidence_sentences(result: Bands) -> Iterator[str]:
+    if any(own.weight for own in result.observations):
+        output = result.main_output
+        before, after = result.prior(BASELINE, output).mean, result.mean(BASELINE, output)
+        yield (
+            f"These take account of the evidence, but for the point value. The mean of {output.label} was "
+            f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
+        )

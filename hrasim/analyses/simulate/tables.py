@@ -1,0 +1,194 @@
+"""Tables of simulations."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+from hrasim.analyses.simulate.view import Bands
+from hrasim.model.scenario import BASELINE
+from hrasim.parts.accidents.consequences import NOT_MODELLED
+from hrasim.presentation import amounts, digits
+from hrasim.presentation.amounts import titled
+from hrasim.presentation.detail_tables import grid_table
+from hrasim.presentation.digits import percent
+from hrasim.presentation.table import Table
+from hrasim.results.values import Output
+
+_CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
+_MOST_SPLIT = 8
+_CAPPED_AMONG_NUMBERS = (
+    "Capped: the samples in which a probability passed 1 and was capped, in this output or in "
+    "what it is made from."
+)
+
+
+def band_table(result: Bands, scenario: str) -> Table:
+    levels = sorted({*result.ends} | ({0.5} & set(result.levels)))
+    bands = {output: result.band(scenario, output) for output in result.outputs.values()}
+    has_caps = any(output.is_probability or band.capped for output, band in bands.items())
+    header = ["Output", "Point", "Mean", *("Median" if q == 0.5 else percent(q) for q in levels)]
+    note = ""
+    if has_caps:
+        header.append("Capped")
+        note = _CAPPED if all(output.is_probability for output in bands) else _CAPPED_AMONG_NUMBERS
+    rows = []
+    for output, band in bands.items():
+        row = [titled(output), digits.amount(band.point), amounts.bare(band.mean, output)]
+        row += amounts.quantiles(band, output, levels)
+        if has_caps:
+            row.append(digits.percentage(band.capped, result.about.samples))
+        if output.name in result.unmodelled:
+            row = [titled(output), NOT_MODELLED] + [""] * (len(header) - 2)
+        rows.append(row)
+    return Table(f"Uncertainty: {result.scenarios[scenario]}", header, rows, note)
+
+
+def comparison_table(result: Bands, output: Output, with_ratios: bool) -> Table:
+    span = " to ".join(map(percent, result.ends))
+    header, notes = ["Scenario", "Mean", span], []
+    if not output.is_risk:
+        header.append("Change in mean")
+        notes.append(
+            "Change in mean: the scenario's minus the baseline's, with its 95% interval. "
+            f"{'Above' if output.higher_is_better else 'Below'} 0 is an improvement."
+        )
+    if with_ratios:
+        header += ["Ratio of means", "Paired reduction"]
+        notes.append(
+            "Ratio of means: the baseline's mean divided by the scenario's. Paired reduction: "
+            f"baseline divided by scenario in each sample, {span}. Above 1 is an improvement."
+        )
+    header += ["Better", "Worse"]
+    notes.append("Better and Worse are probabilities against the baseline.")
+
+    rows = []
+    for scenario, label in result.scenarios.items():
+        band = result.band(scenario, output)
+        ends = amounts.quantiles(band, output, result.ends)
+        row = [label, amounts.bare(band.mean, output), " to ".join(ends)]
+        if scenario != BASELINE:
+            row += _against_baseline(result, scenario, output, with_ratios)
+        rows.append(row + [""] * (len(header) - len(row)))
+    return Table(f"Scenarios: {titled(output)}", header, rows, " ".join(notes))
+
+
+def _against_baseline(result: Bands, scenario: str, output: Output, with_ratios: bool) -> list[str]:
+    change, cells = result.change(scenario, output), []
+    if not output.is_risk:
+        cells.append(digits.with_error(*change.fall.negated()))
+    if with_ratios:
+        paired = (digits.quantile(*change.paired_ratios[end]) for end in result.ends)
+        cells += [digits.quantile(*change.ratio), " to ".join(paired)]
+    chances = (change.p_better, change.p_worse)
+    return cells + [digits.percentage(chance, result.about.samples) for chance in chances]
+
+
+def exceedance_table(result: Bands, output: Output) -> Table:
+    limits = result.limits(output)
+    rows = [
+        [label, *(digits.with_error(*result.p_exceed(name, output, limit)) for limit in limits)]
+        for name, label in result.scenarios.items()
+    ]
+    above = (f"Above {digits.with_unit(digits.amount(limit), output.unit)}" for limit in limits)
+    title = f"Probability of exceeding a limit: {output.label}"
+    return Table(title, ["Scenario", *above], rows, "With 95% intervals.")
+
+
+def baseline_tables(result: Bands) -> Iterator[Table]:
+    yield band_table(result, BASELINE)
+    if modes := result.control_modes(BASELINE):
+        text = functools.partial(digits.percentage, samples=result.about.samples)
+        yield grid_table("Probability of each control mode: baseline", modes, text)
+
+
+def situation_table(result: Bands, output: Output) -> Table:
+    rows = []
+    for scenario, label in result.scenarios.items():
+        for k, own in enumerate(result.situations(scenario, output)):
+            fractions = (own.share.value, own.risk.value)
+            texts = [
+                "" if math.isnan(x) else digits.percentage(x, result.about.samples / 10)
+                for x in fractions
+            ]
+            mean = "" if math.isnan(own.mean.value) else amounts.bare(own.mean, output)
+            rows.append(["" if k else label, own.label, *texts, mean])
+    header = ["Scenario", "Situation", "Of the encounters", "Of the risk", "Mean in it"]
+    if not any(row[-1] for row in rows):
+        header, rows = header[:-1], [row[:-1] for row in rows]
+    note = "Of the risk: the part of this output's mean that comes from the situation."
+    return Table(f"Situations: {titled(output)}", header, rows, note, text_columns=2)
+
+
+def situation_tables(result: Bands) -> Iterator[Table]:
+    return (situation_table(result, output) for output in result.split_by_situation[:_MOST_SPLIT])
+
+
+def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
+    if output.name in result.unmodelled:
+        return
+    if result.alternatives:
+        yield comparison_table(result, output, result.has_ratios(output))
+    if result.limits(output):
+        yield exceedance_table(result, output)
+
+
+def simulation_tables(result: Bands) -> Iterator[Table]:
+    yield from baseline_tables(result)
+    yield from evidence_tables(result)
+    yield from fn_tables(result)
+    yield from situation_tables(result)
+    for output in result.headline:
+        yield from scenario_tables(result, output)
+
+
+def evidence_tables(result: Bands) -> Iterator[Table]:
+    if not result.observations:
+        return
+    rows = [
+        [
+            own.label,
+            result.outputs[own.output].label if own.output in result.outputs else own.output,
+            f"{own.seen:,.0f}",
+            digits.written_out(digits.number(own.expected, most=2)),
+            f"{own.weight:g}",
+            digits.number(own.p, most=2),
+        ]
+        for own in result.observations
+    ]
+    note = (
+        "Expected: the prior's mean count. Chance: the prior's, of a count at least this far "
+        "out on its side. "
+        f"The evidence kept {result.about.samples:,} of {result.about.settings['samples']:,} samples."
+    )
+    yield Table(
+        "Evidence", ["Evidence", "Of", "Count", "Expected", "Weight", "Chance"], rows, note, 2
+    )
+    span, rows = " to ".join(map(digits.percent, result.ends)), []
+    for output in result.updated_outputs:
+        row = [titled(output)]
+        for band in (result.prior(BASELINE, output), result.band(BASELINE, output)):
+            row += [
+                amounts.bare(band.mean, output),
+                " to ".join(amounts.quantiles(band, output, result.ends)),
+            ]
+        rows.append(row)
+    yield Table(
+        "Before and after the evidence: baseline",
+        ["Output", "Prior mean", span, "Posterior mean", span],
+        rows,
+    )
+
+
+def fn_tables(result: Bands) -> Iterator[Table]:
+    if result.has_fn_curve:
+        curves = [result.fn_curve(name) for name in result.scenarios]
+        rows = [
+            [digits.given(least), *(digits.number(*curve.means[k], most=3) for curve in curves)]
+            for k, least in enumerate(curves[0].fatalities)
+        ]
+        yield Table(
+            "F–N: accidents a year with at least N dead",
+            ["N", *result.scenarios.values()],
+            rows,
+            "Means.",
+        )

@@ -1,0 +1,1 @@
+"""Sobol indices: how much of an output's variance each factor causes."""

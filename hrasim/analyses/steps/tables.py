@@ -1,0 +1,47 @@
+"""The table that ranks the steps."""
+
+import functools
+from collections.abc import Iterator
+
+from hrasim.analyses.steps.view import StepRanking, Steps
+from hrasim.presentation import digits
+from hrasim.presentation.amounts import bare
+from hrasim.presentation.table import Table
+
+
+def step_tables(steps: Steps) -> Iterator[Table]:
+    for scenario in steps.scenarios:
+        yield step_table(steps.ranking(scenario), steps.about.samples)
+
+
+def step_table(ranking: StepRanking, samples: int) -> Table:
+    title, steps = f"Steps: {ranking.scenario_label}", ranking.steps
+    if not steps:
+        return Table(title, [], [], "There are none.")
+    percentage = functools.partial(digits.percentage, samples=samples)
+    columns = {
+        "Step": [step.label for step in steps],
+        "Top task": [step.top for step in steps],
+        "Chance of being worst": [percentage(step.p_worst) for step in steps],
+        "Fall in mean": [digits.number(*step.fall) for step in steps],
+        "Fall, relative": [percentage(step.fall_fraction) for step in steps],
+    }
+    note = "The fall is that of the top task's mean HEP if the step never fails."
+    if measures := [step.importance for step in steps if step.importance]:
+        columns["Birnbaum"] = [digits.number(*own.birnbaum, most=3) for own in measures]
+        columns["RAW"] = [digits.written_out(digits.number(own.raw, most=3)) for own in measures]
+        columns["RRW"] = [digits.written_out(digits.number(own.rrw, most=3)) for own in measures]
+        note += (
+            " Birnbaum: that mean if the step always fails, less if it never does. RAW: how many times "
+            "higher it is if the step always fails. RRW: how many times lower if it never does."
+        )
+    if headline := ranking.separate_headline:
+        if ranking.has_fractions:
+            columns["Fall in headline"] = [percentage(ranking.fraction(step)) for step in steps]
+        else:
+            heading = f"{'Rise' if headline.higher_is_better else 'Fall'} in headline"
+            gains = [bare(step.gain, headline) for step in steps]
+            columns[digits.in_unit(heading, headline.unit)] = gains
+        note += f" The headline is {headline.label}, and sets the order."
+    rows = list(zip(*columns.values(), strict=True))
+    return Table(title, list(columns), rows, note, text_columns=2)

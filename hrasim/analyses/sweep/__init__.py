@@ -1,0 +1,1 @@
+"""A simulation at each of several values of one number."""

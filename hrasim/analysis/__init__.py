@@ -1,1 +1,0 @@
-"""The analyses. Each returns a Dataset, and none knows which method it runs."""

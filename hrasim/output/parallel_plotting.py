@@ -1,0 +1,115 @@
+"""Draw a result's plots, with a second process to share the work.
+
+That process starts at once, and imports matplotlib while this one still samples. Should it fail in any
+way, this one draws them all.
+"""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from hrasim.engine.progress import watcher
+from hrasim.errors import StudyWarning
+from hrasim.output.imports import without_dask
+from hrasim.presentation.figures import Plot
+
+if TYPE_CHECKING:
+    from hrasim.analyses.views import Views
+
+
+class Helper:
+    def __init__(self, process: "subprocess.Popen[bytes]") -> None:
+        self._process = process
+        self.drawn: dict[str, Plot] = {}
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._news = threading.Condition()
+        self._is_done = False
+
+    def start(self, views: "Views") -> None:
+        self._result = pickle.dumps(views.result)
+        self._listener.start()
+
+    def _listen(self) -> None:
+        assert self._process.stdin and self._process.stdout
+        with contextlib.suppress(Exception):  # A pipe that breaks can raise nearly anything.
+            self._process.stdin.write(self._result)
+            self._process.stdin.flush()
+            while plot := pickle.load(self._process.stdout):
+                with self._news:
+                    self.drawn[plot.name] = plot
+                    self._news.notify()
+        with self._news:
+            self._is_done = True
+            self._news.notify()
+
+    def wait_for(self, name: str) -> None:
+        with self._news:
+            self._news.wait_for(lambda: name in self.drawn or self._is_done, timeout=5)
+
+
+@contextlib.contextmanager
+def helper_process() -> Iterator[Helper | None]:
+    package = str(Path(__file__).parents[2])
+    program = (
+        f"import sys; sys.path[:] = {[package, *sys.path]!r}; from {__name__} import serve; serve()"
+    )
+    pipe = subprocess.PIPE
+    try:
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-c", program],
+            stdin=pipe,
+            stdout=pipe,
+            stderr=subprocess.DEVNULL,
+        )
+    except OSError:
+        yield None
+        return
+    try:
+        yield Helper(process)
+    finally:
+        process.kill()
+        with contextlib.suppress(OSError), process:
+            pass
+
+
+def serve() -> None:
+    """The helper's whole life. It ends when its pipes close."""
+    answers = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+    with without_dask():
+        from hrasim.analyses.views import Views
+        from hrasim.output import gallery
+
+        gallery.warm_up()
+        for name, draw in gallery.drawings(Views(pickle.load(sys.stdin.buffer))):
+            pickle.dump(gallery.render(name, draw), answers)
+            answers.flush()
+
+
+def render_plots(views: "Views", helper: Helper | None = None) -> list[Plot]:
+    """A helper that has been started works from the first, and this process from the last."""
+    from hrasim.output import gallery
+
+    drawings, theirs = dict(gallery.drawings(views)), helper.drawn if helper else {}
+    names, plots = list(drawings), {}
+    with watcher.get().stage("Plotting", len(names)) as advance:
+        for place, name in reversed(list(enumerate(names))):
+            if helper and place and names[place - 1] in theirs:
+                helper.wait_for(name)
+            plots[name] = theirs.get(name) or gallery.render(name, drawings[name])
+            advance(1)
+    if missing := sorted({character for plot in plots.values() for character in plot.missing}):
+        warnings.warn(
+            f"No installed font has {' '.join(missing[:5])}, so the PNG plots show boxes "
+            "there. Install one that does, such as Noto Sans for that script.",
+            StudyWarning,
+            stacklevel=2,
+        )
+    return [plots[name] for name in names]

@@ -1,1 +1,0 @@
-"""Plots of results. `hrasim.plots` is their public face."""

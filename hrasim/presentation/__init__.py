@@ -1,0 +1,1 @@
+"""What every analysis is presented with: digits, tables, the style of plots and a report's blocks."""

@@ -1,0 +1,117 @@
+"""What a report is made of. It is built once, and each format only sets it."""
+
+import itertools
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Literal, NamedTuple
+
+from hrasim.presentation.figures import Plot
+from hrasim.presentation.table import Table
+
+_MOST_NUMBER_COLUMNS = 6
+_ROOM_FOR_NAMES = 100  # characters
+_UNDERSCORE = re.compile(r"(?<=[^\W_])_(?=[^\W_])")
+
+
+class Heading(NamedTuple):
+    text: str
+
+
+class Paragraph(NamedTuple):
+    text: str
+    style: Literal["plain", "lead", "note", "warning", "code"] = "plain"
+
+
+class Figure(NamedTuple):
+    plot: Plot
+    caption: str
+
+
+Block = Heading | Paragraph | Figure | Table
+
+
+class Section(NamedTuple):
+    title: str
+    short_title: str
+    """For a sheet's tab."""
+    blocks: list[Block]
+    starts_a_page: bool = False
+
+
+class Report(NamedTuple):
+    title: str
+    facts: Mapping[str, str]
+    sections: list[Section]
+
+
+def paragraphs(sentences: Iterable[str]) -> list[Block]:
+    """One of all the sentences, or none."""
+    text = " ".join(sentences)
+    return [Paragraph(text)] if text else []
+
+
+def readable(block: Block) -> Block:
+    """An id with no title reads as words. A warning or a command keeps ids as they must be typed."""
+
+    def spaced(text: str) -> str:
+        return _UNDERSCORE.sub(" ", text)
+
+    if isinstance(block, Table):
+        rows = [list(map(spaced, row)) for row in block.rows]
+        return block._replace(
+            title=spaced(block.title), header=list(map(spaced, block.header)), rows=rows
+        )
+    if isinstance(block, Paragraph) and block.style in ("plain", "lead"):
+        return block._replace(text=spaced(block.text))
+    return block
+
+
+def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) -> Iterator[Table]:
+    """Each with its repeats folded, cut to length, and split if it is too wide for a page."""
+    for table in (_folded(own) if folds else own for own in tables if own.rows or own.note):
+        if len(table.rows) > most_rows:
+            note = (
+                f"The first {most_rows} of {len(table.rows):,} rows; the saved result has them "
+                f"all. {table.note}"
+            )
+            table = table._replace(
+                rows=table.rows[:most_rows], indents=table.indents[:most_rows], note=note.strip()
+            )
+        texts, numbers = table.text_columns, len(table.header) - table.text_columns
+        parts = max(-(-numbers // _MOST_NUMBER_COLUMNS), 1)
+        size = -(-numbers // parts)
+        for part in range(parts):
+            kept = [
+                *range(texts),
+                *range(texts, len(table.header))[part * size : (part + 1) * size],
+            ]
+            yield table._replace(
+                title=table.title + ", continued" * bool(part),
+                header=[table.header[k] for k in kept if k < len(table.header)],
+                rows=[[row[k] for k in kept if k < len(row)] for row in table.rows],
+                note=table.note if part == parts - 1 else "",
+            )
+
+
+def _folded(table: Table) -> Table:
+    """Neighbours that differ only in their names become one row. A row with steps under it stays."""
+    if len(table.header) - table.text_columns == 1:  # One number in common is mere chance.
+        return table
+    indents = list(table.indents) or [0] * len(table.rows)
+    keys = [
+        (indent, *row[1:]) if row[0] and after <= indent else place
+        for place, (row, indent, after) in enumerate(
+            zip(table.rows, indents, [*indents[1:], 0], strict=False)
+        )
+    ]
+    rows, kept = [], []
+    for _, group in itertools.groupby(range(len(keys)), keys.__getitem__):
+        names = [table.rows[place := k][0] for k in group]
+        named = max(
+            sum(size <= _ROOM_FOR_NAMES for size in itertools.accumulate(map(len, names))), 1
+        )
+        if len(names) > named:
+            names[named:] = [f"and {len(names) - named:,} more alike"]
+        rows.append(["; ".join(names), *table.rows[place][1:]])
+        kept.append(indents[place])
+    return table._replace(rows=rows, indents=kept if table.indents else ())
