@@ -9,6 +9,7 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Entry, Invalid, doubt
+from hrasim.format.keys import Cell, Key
 
 _SEPARATORS = re.compile(r"[\s_,/()]+|(?<=.)[-‐‑–]")
 _POINT_ZERO = re.compile(r"[0-9]+\.0+")
@@ -55,11 +56,17 @@ def parse_id(value: Any) -> str:
 
 
 _TEXT_SCHEMA = WithJsonSchema({"type": ["string", "number"]})
-Text = Annotated[str, PlainValidator(parse_text), _TEXT_SCHEMA]
-Source = Annotated[
-    Text | None, Field(description="Where it comes from, such as a paper or a survey.")
+Text = Annotated[str, PlainValidator(parse_text), _TEXT_SCHEMA, Key(cell=Cell.TEXT)]
+Id = Annotated[str, PlainValidator(parse_id), _TEXT_SCHEMA, Key(cell=Cell.TEXT)]
+ItemId = Annotated[
+    Id, Key(help="A short name or an outline number, used only once.", is_metadata=True)
 ]
-Id = Annotated[str, PlainValidator(parse_id), _TEXT_SCHEMA]
+Title = Annotated[Text | None, Key(help="What the report calls it.", is_metadata=True)]
+Source = Annotated[
+    Text | None,
+    Field(description="Where it comes from, such as a paper or a survey."),
+    Key(is_metadata=True),
+]
 
 
 class Names:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias, TypeVar
 
 from hrasim.format.entries import Fields
+from hrasim.format.keys import Key
 
 T = TypeVar("T")
 
@@ -37,6 +38,15 @@ class KeysOf:
     fields: Shape
     shapes: Mapping[str, Shape] | None = None
     changes: bool = False
+    marks: Mapping[str, Key] | None = None
+    """What the keys that `shapes` adds declare."""
+
+
+@dataclass(frozen=True)
+class ByPath:
+    """A mapping from paths into `root` to the values that go there."""
+
+    root: Shape
 
 
 @dataclass(frozen=True)
@@ -46,7 +56,7 @@ class Later:
     shape: Callable[[], Shape]
 
 
-Shape: TypeAlias = type[Fields] | ListOf | MapOf | OneOf | KeysOf | Later | dict[str, Any]
+Shape: TypeAlias = type[Fields] | ListOf | MapOf | OneOf | KeysOf | ByPath | Later | dict[str, Any]
 """A plain dict is a piece of JSON Schema."""
 
 

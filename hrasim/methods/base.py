@@ -11,6 +11,7 @@ from typing import Annotated, Any, ClassVar, NamedTuple, Protocol, Self, TypeAli
 from pydantic import Field
 
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Key
 from hrasim.format.names import Names, Text, one_of
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
@@ -33,10 +34,10 @@ _CONCENTRATION = Domain("a usable concentration", 1e-9, 1e9)
 class Options(Fields):
     """The options that every method takes."""
 
-    name: Text
-    pooling: Annotated[str, *one_of("pooling", "linear", MIXTURE)] = Field(
-        "linear", description="With mixture, each sample follows one expert."
-    )
+    name: Annotated[Text, Key(help="The method. Steps that all have a hep need none.")]
+    pooling: Annotated[
+        str, *one_of("pooling", "linear", MIXTURE), Key(help="How the experts' answers are joined.")
+    ] = Field("linear", description="With mixture, each sample follows one expert.")
     therp_levels: Annotated[Any, *therp.LEVELS_OPTION] = Field(
         None, description="Replaces what THERP's levels of dependence are worth."
     )
@@ -48,9 +49,9 @@ class Options(Fields):
 class WholeOptions(Options):
     """Those of a method that gives the HEP of a whole task, whatever its steps."""
 
-    whole: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
-        None, description="Branches to assess as one step each."
-    )
+    whole: Annotated[
+        Any, Holds(OneOf(TEXT, ListOf(TEXT))), Key(refers_to="task", is_dispensable=True)
+    ] = Field(None, description="Branches to assess as one step each.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,13 +93,6 @@ class Usage(NamedTuple):
         if not is_panel and not has_other_weights:
             idle["weight_concentration",] = "the study has no weights to draw"
         return idle
-
-
-@dataclass(frozen=True)
-class ByEntry:
-    """Marks an option that maps names to values. A scenario replaces its entries one by one."""
-
-    depth: int = 1
 
 
 class Judged:

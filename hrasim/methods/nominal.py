@@ -8,10 +8,11 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.format.entries import Entry, Invalid
 from hrasim.format.forms import uncertain
+from hrasim.format.keys import Key, MergeRule
 from hrasim.format.name_matching import PrintedNames
 from hrasim.format.names import Names, squashed
 from hrasim.format.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
-from hrasim.methods.base import ByEntry, OptionPath, Options, ScenarioInputs, per_scenario
+from hrasim.methods.base import OptionPath, Options, ScenarioInputs, per_scenario
 from hrasim.methods.step_types import Kind
 from hrasim.model.part import Published
 from hrasim.symbolic.graph import Value
@@ -30,13 +31,16 @@ def _parse_error_factor(value: Any) -> float | str:
 
 
 class NominalOptions(Options):
-    nominal: Annotated[dict[str, Annotated[Any, *uncertain(PROBABILITY)]], ByEntry()] = Field(
-        {}, description="Replaces single values of the table."
-    )
+    nominal: Annotated[
+        dict[str, Annotated[Any, *uncertain(PROBABILITY)]], Key(merge=MergeRule.BY_ENTRY)
+    ] = Field({}, description="Replaces single values of the table.")
     error_factor: Annotated[
         Any,
         PlainValidator(_parse_error_factor),
         WithJsonSchema({"anyOf": [NUMBER_SCHEMA, {"const": "published"}]}),
+        Key(
+            help="Such as 3. It makes each nominal value uncertain: the 95th percentile over the median."
+        ),
     ] = Field(None, description="Makes each plain nominal value the median of a lognormal.")
 
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import Field
 
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Key, MergeRule
 from hrasim.format.names import Text
 from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
 from hrasim.format.sheet_references import SheetReference
@@ -26,18 +27,18 @@ class OwnTable:
 
 class TableFields(Fields):
     name: Text = "in the study"
-    rows: Annotated[Any, Holds({"type": "array"})] = Field(
+    rows: Annotated[Any, Holds({"type": "array"}), Key(is_implied=True)] = Field(
         description="A file, as in {file: table.csv}, or its rows."
     )
 
 
 def table_option(
     table: OwnTable, published: Iterable[str] = (), keys: type[TableFields] = TableFields
-) -> tuple[Holds, OwnTable]:
+) -> tuple[Holds, OwnTable, Key]:
     """For an option that takes a published table's name, the user's rows, or a sheet that holds them."""
     in_a_sheet = dict.fromkeys(SheetReference.model_fields, TEXT) | {"columns": MapOf(TEXT)}
     own, names = KeysOf(keys, in_a_sheet, changes=True), list(published)
-    return Holds(OneOf({"enum": names}, own) if names else own), table
+    return Holds(OneOf({"enum": names}, own) if names else own), table, Key(merge=MergeRule.REPLACE)
 
 
 def read_rows(entry: Entry, fields: type[F]) -> list[tuple[Entry, F]]:

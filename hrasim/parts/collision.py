@@ -10,6 +10,7 @@ from pydantic import Field
 from hrasim.errors import unknown
 from hrasim.format.entries import Entry, Fields, Placed
 from hrasim.format.forms import uncertain
+from hrasim.format.keys import Key
 from hrasim.format.names import Id
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import Holds, KeysOf
@@ -42,14 +43,25 @@ def both_fail(own_ship: Value, target_ship: Value) -> Value:
 
 
 class CollisionFields(Fields):
-    own_ship: Id = Field(description="The id of the task that the own ship fails.")
-    target_ship: Annotated[Any, *uncertain(PROBABILITY)] = Field(
-        description="The probability that the other ship fails."
-    )
-    encounters_per_year: Annotated[Any, *uncertain(Domain("a number of encounters"))] = Field(
-        description="The number of encounters in a year."
-    )
-    technical_failure: Annotated[Any, *uncertain(PROBABILITY)] = 0.0
+    own_ship: Annotated[
+        Id,
+        Key(
+            refers_to="task", help="For a yearly risk of collision: the id of the task of evading."
+        ),
+    ] = Field(description="The id of the task that the own ship fails.")
+    target_ship: Annotated[
+        Any, *uncertain(PROBABILITY), Key(help="The chance that the other ship fails to evade.")
+    ] = Field(description="The probability that the other ship fails.")
+    encounters_per_year: Annotated[
+        Any,
+        *uncertain(Domain("a number of encounters")),
+        Key(help="Encounters on a collision course."),
+    ] = Field(description="The number of encounters in a year.")
+    technical_failure: Annotated[
+        Any,
+        *uncertain(PROBABILITY),
+        Key(help="The chance that the ship's equipment fails in an encounter."),
+    ] = 0.0
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ from hrasim import limits
 from hrasim.errors import quoted, unknown
 from hrasim.format import forms
 from hrasim.format.entries import Entry, Fields, Placed
-from hrasim.format.names import Source, Text, one_of, parse_id
+from hrasim.format.keys import OUTPUT, Key
+from hrasim.format.names import Source, Text, Title, one_of, parse_id
 from hrasim.format.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
 from hrasim.format.terms import is_term
@@ -31,16 +32,22 @@ _DEFINITIONS = ("value", "formula")
 
 
 class QuantityFields(Fields):
-    value: Annotated[Any, Holds(forms.SCHEMA)] = Field(
+    value: Annotated[Any, Holds(forms.SCHEMA), Key(is_implied=True)] = Field(
         None, description="A number or a distribution."
     )
-    formula: Annotated[Any, Holds(TEXT)] = Field(None, description="A formula over any outputs.")
-    title: Text | None = None
-    unit: Text | None = None
+    formula: Annotated[Any, Holds(TEXT), Key(refers_to=OUTPUT)] = Field(
+        None, description="A formula over any outputs."
+    )
+    title: Title = None
+    unit: Annotated[Text | None, Key(help="Such as m, or a year.")] = None
     kind: Annotated[Kind, *one_of("kind", "number", "probability")] = Field(
         "number", description="A probability is capped at 1, and its caps are counted."
     )
-    better: Annotated[Better, *one_of("direction", "lower", "higher")] = "lower"
+    better: Annotated[
+        Better,
+        *one_of("direction", "lower", "higher"),
+        Key(help="Whether lower or higher is better."),
+    ] = "lower"
     source: Source = None
 
 
@@ -49,8 +56,16 @@ _SHAPE = MapOf(
 )
 
 
-class _Keys(Fields):
-    quantities: Annotated[Any, Holds(_SHAPE)] = None
+class _StudyKeys(Fields):
+    quantities: Annotated[
+        Any,
+        Holds(_SHAPE),
+        Key(help="Your own numbers and formulas.", defines="quantity", are_outputs=True),
+    ] = None
+
+
+class _ScenarioKeys(Fields):
+    quantities: Annotated[Any, Holds(_SHAPE), Key(refers_to="quantity")] = None
 
 
 def in_full(written: Any) -> Placed:
@@ -93,7 +108,7 @@ class OwnQuantities(Part):
 
 
 class QuantitiesReader(Reader):
-    study_keys = scenario_keys = _Keys
+    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
     baseline: OwnQuantities | None
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:

@@ -14,6 +14,7 @@ from pydantic import Field
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.keys import FACTOR, Key
 from hrasim.format.names import parse_text, squashed
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
@@ -34,7 +35,7 @@ _ALL_CONDITIONS = "cpcs"
 
 
 class CorrelationFields(Fields):
-    between: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))] = Field(
+    between: Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT))), Key(refers_to=FACTOR)] = Field(
         description="Factors or patterns, such as [organisation, training], or cpcs for all CPCs."
     )
     correlation: Annotated[float, *Domain("a correlation", -1, 1).field] = Field(

@@ -8,7 +8,8 @@ from pydantic import Field
 from hrasim import limits
 from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Entry, Fields
-from hrasim.format.names import Id, Source, Text
+from hrasim.format.keys import OUTPUT, Key
+from hrasim.format.names import Id, ItemId, Source, Title
 from hrasim.format.numbers import Domain
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
@@ -18,16 +19,30 @@ _PAIRS = {("failures", "trials"): False, ("events", "years"): True}
 
 
 class EvidenceFields(Fields):
-    id: Id = Field(description="A unique id.")
-    output: Id = Field(description="The output that was observed.")
-    title: Text | None = None
-    scenario: Id = Field(BASELINE, description="The scenario in which it was observed.")
-    failures: Annotated[int | None, *_COUNT.field] = None
-    trials: Annotated[int | None, *Domain("a number of trials", 1, 10**12, whole=True).field] = None
-    events: Annotated[int | None, *_COUNT.field] = None
-    years: Annotated[float | None, *Domain("a number of years", 0, 1e12, above_low=True).field] = (
+    id: ItemId = Field(description="A unique id.")
+    output: Annotated[Id, Key(refers_to=OUTPUT)] = Field(
+        description="The output that was observed."
+    )
+    title: Title = None
+    scenario: Annotated[Id, Key(refers_to="scenario")] = Field(
+        BASELINE, description="The scenario in which it was observed."
+    )
+    failures: Annotated[int | None, *_COUNT.field, Key(help="How many of the trials failed.")] = (
         None
     )
+    trials: Annotated[
+        int | None,
+        *Domain("a number of trials", 1, 10**12, whole=True).field,
+        Key(help="How many times the task was tried."),
+    ] = None
+    events: Annotated[int | None, *_COUNT.field, Key(help="How many happened in those years.")] = (
+        None
+    )
+    years: Annotated[
+        float | None,
+        *Domain("a number of years", 0, 1e12, above_low=True).field,
+        Key(help="How many years."),
+    ] = None
     weight: Annotated[float, *Domain("a weight of evidence", 0, 1).field] = Field(
         1.0, description="Below 1, it discounts data that are not quite about this ship."
     )

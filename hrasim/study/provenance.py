@@ -1,17 +1,18 @@
 """Read `about` and `sources`, which say where a study comes from and change no number."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Key
 from hrasim.format.names import Text, parse_text, squashed
 
 
 class AboutFields(Fields):
-    author: Text | None = None
-    organisation: Text | None = None
-    date: Text | None = None
+    author: Annotated[Text | None, Key(help="Who made the study.")] = None
+    organisation: Annotated[Text | None, Key(help="For whom.")] = None
+    date: Annotated[Text | None, Key(help="When.")] = None
     purpose: Text | None = Field(None, description="The question that the study is to answer.")
 
 

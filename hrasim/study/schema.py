@@ -4,7 +4,7 @@ import functools
 from typing import Any
 
 from hrasim.format.entries import Fields
-from hrasim.format.shapes import Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape, marked
+from hrasim.format.shapes import ByPath, Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape, marked
 from hrasim.study.keys import FORMAT, StudyFields
 
 Schema = dict[str, Any]
@@ -36,6 +36,8 @@ class _Writer:
                 return {"type": "array", "items": self.schema(shape.items)}
             case MapOf():
                 return {"type": "object", "additionalProperties": self.schema(shape.values)}
+            case ByPath():
+                return {"type": "object"}
             case OneOf():
                 return {"anyOf": [self.schema(choice) for choice in shape.choices]}
             case Later():
@@ -59,7 +61,9 @@ class _Writer:
         fields = shape.fields.shape() if isinstance(shape.fields, Later) else shape.fields
         assert isinstance(fields, type)
         schema = self.keys(fields)
-        schema["properties"] |= {k: self.schema(own) for k, own in (shape.shapes or {}).items()}
+        schema["properties"] |= {
+            key: self.schema(other) for key, other in (shape.shapes or {}).items()
+        }
         if shape.changes:
             schema.pop("required", None)
         return schema

@@ -3,29 +3,20 @@
 import itertools
 import json
 from collections.abc import Callable, Iterator, Mapping
-from typing import Annotated, Any
-
-from pydantic import Field
+from typing import Any
 
 from hrasim import limits
 from hrasim.errors import Problem, StudyError, listed, quoted
-from hrasim.format.entries import Entry, Fields, Placed
-from hrasim.format.names import Text, parse_id
-from hrasim.format.shapes import Holds
+from hrasim.format.entries import Entry, Placed
+from hrasim.format.names import parse_id
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
 from hrasim.model.scenario import Scenario
+from hrasim.study.keys import VariantFields
 
 AS_WRITTEN = "as_written"
 _CORRELATION = 0.3
-
-
-class VariantFields(Fields):
-    title: Text | None = None
-    set: Annotated[Any, Holds({"type": "object"})] = Field(
-        description="Paths and their new values, as in {method/failure_types: hollnagel}."
-    )
 
 
 def read_variants(entry: Entry) -> tuple[Variant, ...]:

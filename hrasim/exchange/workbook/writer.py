@@ -16,6 +16,7 @@ from hrasim.errors import StudyError, quoted
 from hrasim.exchange.workbook import topics
 from hrasim.exchange.workbook.layout import Grid, sheets_of
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import A_NUMBER
 from hrasim.format.plain import from_python
 from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
@@ -23,7 +24,7 @@ from hrasim.output.spreadsheets import for_workbook, put_text
 from hrasim.parts.tasks.keys import STEP_FIELDS, task_fields
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.sheets.layouts.expand import OWN_TABLES
-from hrasim.study.help import A_BELIEF, A_LEVEL, A_NUMBER, choices, levels_of, note_on
+from hrasim.study.help import A_BELIEF, A_LEVEL, choices, levels_of, note_on
 from hrasim.study.keys import StudyFields
 
 _SPARE_ROWS = 500

@@ -9,12 +9,12 @@ from hrasim.errors import listed
 from hrasim.format import forms
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.forms import uncertain
+from hrasim.format.keys import CONDITION, Cell, Key
 from hrasim.format.names import Text, one_of
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, MapOf
 from hrasim.methods.assessment_values import graded_index, pooled_belief
 from hrasim.methods.base import (
-    ByEntry,
     Context,
     Judged,
     Method,
@@ -38,25 +38,58 @@ from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 
 class CreamOptions(NominalOptions, WholeOptions):
-    cpcs: Annotated[Any, *user_tables.CATALOGUE_OPTION] = None
-    failure_types: Annotated[Any, *user_tables.FAILURE_TYPES_OPTION] = None
-    slope: Annotated[Any, *uncertain(Domain("a slope"))] = 0.25
-    influence: Annotated[str, *one_of("influence", "pii", "dematel", "weights")] = "pii"
-    weights: Annotated[Any, *functions.WEIGHTS_OPTION] = None
-    activities: Annotated[Any, *functions.ACTIVITIES_OPTION] = None
-    pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
-    pii: Annotated[Any, Holds(MapOf(MapOf(forms.SCHEMA))), ByEntry(depth=2)] = Field(
-        None, description="Replaces single PIIs, by CPC and level."
-    )
-    hep_min: Annotated[float, *Domain("a least HEP", 0, 1, above_low=True).field] = 5e-5
+    cpcs: Annotated[
+        Any,
+        *user_tables.CATALOGUE_OPTION,
+        Key(label="CPCs", help="The catalogue of CPCs, or sheet NAME for your own."),
+    ] = None
+    failure_types: Annotated[
+        Any,
+        *user_tables.FAILURE_TYPES_OPTION,
+        Key(help="The set of nominal values, or sheet NAME for your own."),
+    ] = None
+    slope: Annotated[
+        Any,
+        *uncertain(Domain("a slope")),
+        Key(help="How steeply the context acts. The default is 0.25."),
+    ] = 0.25
+    influence: Annotated[
+        str,
+        *one_of("influence", "pii", "dematel", "weights"),
+        Key(help="How conditions act: by PIIs, by DEMATEL or by weighting factors."),
+    ] = "pii"
+    weights: Annotated[
+        Any, *functions.WEIGHTS_OPTION, Key(help="Your own weighting factors, as sheet NAME.")
+    ] = None
+    activities: Annotated[
+        Any, *functions.ACTIVITIES_OPTION, Key(help="Your own cognitive activities, as sheet NAME.")
+    ] = None
+    pooling: Annotated[
+        str, *one_of("pooling", *POOLS, MIXTURE), Key(help="How the experts' answers are joined.")
+    ] = "evidential"
+    pii: Annotated[
+        Any, Holds(MapOf(MapOf(forms.SCHEMA))), Key(label="PII", refers_to=CONDITION)
+    ] = Field(None, description="Replaces single PIIs, by CPC and level.")
+    hep_min: Annotated[
+        float,
+        *Domain("a least HEP", 0, 1, above_low=True).field,
+        Key(help="Basic CREAM's HEP in the best context."),
+    ] = 5e-5
 
 
 class CreamStep(Fields):
-    failure: Annotated[NameOrBelief, Judged()] = Field(
-        None, description="The failure type, such as O2, or a belief over several."
-    )
+    failure: Annotated[
+        NameOrBelief,
+        Judged(),
+        Key(
+            label="failure type",
+            help="The failure type, such as O2, or a belief, as in O3: 0.6 | E2: 0.4.",
+        ),
+    ] = Field(None, description="The failure type, such as O2, or a belief over several.")
     activity: Annotated[
-        Text | None, OnlyIf(lambda method, cell: bool(method.activities.names.find(cell)))
+        Text | None,
+        OnlyIf(lambda method, cell: bool(method.activities.names.find(cell))),
+        Key(cell=Cell.VALUE),
     ] = Field(None, description="The cognitive activity, such as monitor.")
 
 

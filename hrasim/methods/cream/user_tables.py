@@ -8,6 +8,7 @@ from pydantic import Field
 
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Cell, Key
 from hrasim.format.names import Id, Names, Text, find_mark, one_of, squashed
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import Holds, ListOf, OneOf
@@ -45,17 +46,17 @@ class FailureRow(Fields):
 
 
 class _OwnCatalogue(TableFields):
-    catalogue: Text | None = None
+    catalogue: Annotated[Text | None, Key(cell=Cell.VALUE)] = None
 
 
 class _OwnFailureTypes(TableFields):
     column: Annotated[str | None, *one_of("column", *_VALUE_COLUMNS)] = None
 
 
-_ONE, _ROWS = table_option(
+_ONE, *_MARKS = table_option(
     OwnTable(LevelRow, ("catalogue", "cpc", "level")), tables.CATALOGUE_SOURCES, _OwnCatalogue
 )
-CATALOGUE_OPTION = Holds(OneOf(_ONE.shape, ListOf(_ONE.shape))), _ROWS
+CATALOGUE_OPTION = Holds(OneOf(_ONE.shape, ListOf(_ONE.shape))), *_MARKS
 FAILURE_TYPES_OPTION = table_option(
     OwnTable(FailureRow, ("code", "name", "function")),
     tables.FAILURE_TYPE_SOURCES,

@@ -8,13 +8,13 @@ from pydantic import Field, PlainValidator, WithJsonSchema
 
 from hrasim.errors import listed
 from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.keys import CONDITION, Key, MergeRule
 from hrasim.format.names import Names, parse_id
 from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, WEIGHT, Domain, normalised
 from hrasim.format.shapes import Holds, MapOf
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import scaled_value
 from hrasim.methods.base import (
-    ByEntry,
     Context,
     Method,
     OptionPath,
@@ -68,21 +68,30 @@ def _table(rows: Sequence[str], columns: Sequence[str]) -> tuple[PlainValidator,
 
 class Group(Fields):
     weight: Annotated[float, *WEIGHT.field] = 1.0
-    cpcs: dict[str, Annotated[float, *WEIGHT.field]] = Field(description="The weight of each CPC.")
+    cpcs: Annotated[
+        dict[str, Annotated[float, *WEIGHT.field]], Key(label="CPCs", refers_to=CONDITION)
+    ] = Field(description="The weight of each CPC.")
 
 
 class NetworkOptions(WholeOptions):
-    cpcs: Annotated[Any, *user_tables.CATALOGUE_OPTION] = None
-    groups: Annotated[Any, Holds(MapOf(Group)), ByEntry()] = Field(
-        description="Each group's weight and CPCs."
-    )
+    cpcs: Annotated[
+        Any,
+        *user_tables.CATALOGUE_OPTION,
+        Key(label="CPCs", help="The catalogue of CPCs, or sheet NAME for your own."),
+    ] = None
+    groups: Annotated[Any, Holds(MapOf(Group))] = Field(description="Each group's weight and CPCs.")
     condition_tables: Annotated[
-        dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]], ByEntry()
+        dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]],
+        Key(refers_to=CONDITION, merge=MergeRule.BY_ENTRY),
     ] = Field(description="A 3 by 3 table for each CPC, or one for the others.")
     mode_table: Annotated[Any, *_table(GROUP_STATES, list(MODE_ENDS))] = Field(
         description="A 3 by 4 table of the control modes' chances."
     )
-    score_spread: Annotated[float, *Domain("a spread", 0, 100).field] = 0.0
+    score_spread: Annotated[
+        float,
+        *Domain("a spread", 0, 100).field,
+        Key(help="Makes each plain score a triangle of this half-width."),
+    ] = 0.0
 
 
 class FuzzyNetwork(Method):

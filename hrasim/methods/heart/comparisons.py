@@ -11,6 +11,7 @@ from pydantic import Field
 
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.keys import Cell, Key
 from hrasim.format.names import Names, Text
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds
@@ -27,9 +28,11 @@ _MIXED_FRACTION = re.compile(r"\d\s+\d")  # 1 1/2 is not 11/2.
 class Comparison(Fields):
     more: Text = Field(description="The EPC that matters more.")
     less: Text = Field(description="The EPC that matters less.")
-    grades: Annotated[Any, Holds({"type": ["array", "object"]})] = Field(
-        description="A grade for each expert: 1 to 9, a reciprocal such as 1/3, or a term."
-    )
+    grades: Annotated[
+        Any,
+        Holds({"type": ["array", "object"]}),
+        Key(cell=Cell.LIST, refers_to="expert", is_one_for_each=True),
+    ] = Field(description="A grade for each expert: 1 to 9, a reciprocal such as 1/3, or a term.")
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,13 +9,13 @@ from pydantic import Field
 from hrasim.errors import listed
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.format.keys import Key, MergeRule
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, ListOf, OneOf
 from hrasim.format.sheet_references import SheetReference
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import with_effects
 from hrasim.methods.base import (
-    ByEntry,
     Context,
     GivesHep,
     Judged,
@@ -53,18 +53,22 @@ _MULTIPLIER_SOURCES = {
 
 class HeartOptions(NominalOptions):
     multipliers: Annotated[
-        dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]], ByEntry()
+        dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]], Key(merge=MergeRule.BY_ENTRY)
     ] = Field({}, description="Replaces or supplies the multipliers of single EPCs.")
 
 
 class HeartStep(Fields):
-    generic_task: Annotated[NameOrBelief, Judged(), GivesHep()] = Field(
-        None, description="The generic task type, such as E, or a belief over several."
-    )
+    generic_task: Annotated[
+        NameOrBelief, Judged(), GivesHep(), Key(help="The generic task type, such as E.")
+    ] = Field(None, description="The generic task type, such as E, or a belief over several.")
     epcs: Annotated[
         Any,
         Holds({"type": ["object", "array", "integer"], "additionalProperties": SCHEMA}),
         GivesHep(),
+        Key(
+            label="EPCs",
+            help="Each EPC with its APOA, as in 17: 0.8 | 34: 0.2. With comparisons, just 17 | 34.",
+        ),
     ] = Field(None, description="Each EPC's APOA, or a list of EPCs beside comparisons.")
     comparisons: Annotated[Any, Holds(OneOf(ListOf(Comparison), SheetReference))] = None
 

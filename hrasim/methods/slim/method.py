@@ -8,13 +8,13 @@ from pydantic import Field
 from hrasim.errors import quoted
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.format.keys import CONDITION, Cell, Key, MergeRule
 from hrasim.format.name_matching import PrintedNames
 from hrasim.format.numbers import WEIGHT, Domain
 from hrasim.format.shapes import Holds, ListOf, MapOf
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import scaled_value
 from hrasim.methods.base import (
-    ByEntry,
     Context,
     Method,
     Outcome,
@@ -36,16 +36,22 @@ _RATING = Domain("a rating", 0, 1)
 
 
 class Anchor(Fields):
-    sli: Annotated[float, *Domain("an SLI", 0, 1).field] = Field(description="An SLI from 0 to 1.")
+    sli: Annotated[float, *Domain("an SLI", 0, 1).field, Key(label="SLI")] = Field(
+        description="An SLI from 0 to 1."
+    )
     hep: Annotated[
-        Any, *uncertain(Domain("an anchor's HEP", 0, 1, above_low=True, is_capped=True))
+        Any,
+        *uncertain(Domain("an anchor's HEP", 0, 1, above_low=True, is_capped=True)),
+        Key(label="HEP"),
     ] = Field(description="The HEP at that SLI.")
 
 
 class SlimOptions(WholeOptions):
-    factors: Annotated[Any, Holds(MapOf(SCHEMA)), ByEntry()] = Field(
-        description="The weight of each performance shaping factor."
-    )
+    factors: Annotated[
+        Any,
+        Holds(MapOf(SCHEMA)),
+        Key(cell=Cell.VALUE, refers_to=CONDITION, merge=MergeRule.BY_ENTRY),
+    ] = Field(description="The weight of each performance shaping factor.")
     anchors: Annotated[Any, Holds(ListOf(Anchor))] = Field(
         description="Two anchors, each with sli and hep."
     )

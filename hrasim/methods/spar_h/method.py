@@ -8,6 +8,7 @@ from typing import Annotated, Any, NamedTuple, Self
 from pydantic import Field
 
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Key
 from hrasim.format.names import one_of
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import graded_index
@@ -40,7 +41,10 @@ class SparOptions(NominalOptions):
 
 class SparStep(Fields):
     task_type: Annotated[
-        str | None, *one_of("task type", *formulas.NOMINAL, "both"), GivesHep()
+        str | None,
+        *one_of("task type", *formulas.NOMINAL, "both"),
+        GivesHep(),
+        Key(help="diagnosis, action or both."),
     ] = None
 
 

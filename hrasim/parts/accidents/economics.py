@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 from hrasim.errors import quoted
 from hrasim.format.entries import Entry, Fields
+from hrasim.format.keys import Key, MergeRule
 from hrasim.format.shapes import Holds
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.part import Account, Appraisal, Part
@@ -102,7 +103,7 @@ class _StudyKeys(Fields):
 
 
 class _ScenarioKeys(Fields):
-    cost: Annotated[Any, Holds(CostFields)] = None
+    cost: Annotated[Any, Holds(CostFields), Key(merge=MergeRule.ADD)] = None
 
 
 class EconomicsReader(Reader):

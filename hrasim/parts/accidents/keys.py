@@ -6,24 +6,33 @@ from pydantic import Field
 
 from hrasim.format.entries import Fields
 from hrasim.format.forms import uncertain
-from hrasim.format.names import Id, Source, Text
+from hrasim.format.keys import A_NUMBER, Key
+from hrasim.format.names import Id, Source, Text, Title
 from hrasim.format.numbers import ANY_NUMBER, PROBABILITY, Domain
 from hrasim.format.shapes import Holds, MapOf
 
 
 class OutcomeFields(Fields):
-    title: Text | None = None
+    title: Title = None
     share: Annotated[Any, *uncertain(Domain("a share"))] = Field(
         1.0, description="Its share of these accidents."
     )
-    fatalities: Annotated[Any, *uncertain(Domain("a number of fatalities"))] = 0.0
-    loss: Annotated[Any, *uncertain(Domain("a loss"))] = 0.0
+    fatalities: Annotated[
+        Any,
+        *uncertain(Domain("a number of fatalities")),
+        Key(help=f"How many die in it. {A_NUMBER}"),
+    ] = 0.0
+    loss: Annotated[
+        Any, *uncertain(Domain("a loss")), Key(help=f"What it costs in money. {A_NUMBER}")
+    ] = 0.0
 
 
 class AccidentFields(Fields):
-    title: Text | None = None
-    task: Id = Field(description="The id of the task whose failure can lead to it.")
-    situation: Id | None = Field(
+    title: Title = None
+    task: Annotated[Id, Key(refers_to="task")] = Field(
+        description="The id of the task whose failure can lead to it."
+    )
+    situation: Annotated[Id | None, Key(refers_to="situation")] = Field(
         None, description="The exposures are then those in this situation."
     )
     exposures_per_year: Annotated[Any, *uncertain(Domain("a number of exposures"))] = Field(
@@ -32,7 +41,11 @@ class AccidentFields(Fields):
     given_failure: Annotated[Any, *uncertain(PROBABILITY)] = Field(
         1.0, description="The probability of the accident, once the task has failed."
     )
-    outcomes: Annotated[Any, Holds(MapOf(OutcomeFields))] = None
+    outcomes: Annotated[
+        Any,
+        Holds(MapOf(OutcomeFields)),
+        Key(defines="outcome", is_implied=True, help="How each accident can end."),
+    ] = None
     source: Source = None
 
 
@@ -40,13 +53,23 @@ class EconomicsFields(Fields):
     years: Annotated[Any, *uncertain(Domain("a number of years", above_low=True))] = Field(
         description="The years over which an option works, such as 25."
     )
-    discount_rate: Annotated[Any, *uncertain(Domain("a discount rate", 0, 1))] = 0.0
+    discount_rate: Annotated[
+        Any, *uncertain(Domain("a discount rate", 0, 1)), Key(help="A year, such as 0.05.")
+    ] = 0.0
     value_of_life: Annotated[Any, *uncertain(Domain("a value of life"))] = Field(
         None, description="The most that is worth spending to avert one fatality."
     )
-    currency: Text | None = None
+    currency: Annotated[Text | None, Key(help="Such as USD.")] = None
 
 
 class CostFields(Fields):
-    initial: Annotated[Any, *uncertain(ANY_NUMBER)] = 0.0
-    yearly: Annotated[Any, *uncertain(ANY_NUMBER)] = 0.0
+    initial: Annotated[
+        Any,
+        *uncertain(ANY_NUMBER),
+        Key(
+            help=f"What it costs to bring in. It needs years in the sheet Study, and accidents. {A_NUMBER}"
+        ),
+    ] = 0.0
+    yearly: Annotated[
+        Any, *uncertain(ANY_NUMBER), Key(help=f"What it costs each year. {A_NUMBER}")
+    ] = 0.0

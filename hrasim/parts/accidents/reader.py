@@ -9,6 +9,7 @@ import numpy as np
 from hrasim import limits
 from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.format.keys import Key
 from hrasim.format.names import Names, parse_id
 from hrasim.format.shapes import Holds, KeysOf, MapOf
 from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields
@@ -23,11 +24,17 @@ _TOP_OF_A_FORMULA = 1000.0
 
 
 class _StudyKeys(Fields):
-    accidents: Annotated[Any, Holds(MapOf(AccidentFields))] = None
+    accidents: Annotated[
+        Any,
+        Holds(MapOf(AccidentFields)),
+        Key(defines="accident", are_outputs=True, help="What a failed task can lead to."),
+    ] = None
 
 
 class _ScenarioKeys(Fields):
-    accidents: Annotated[Any, Holds(MapOf(KeysOf(AccidentFields, changes=True)))] = None
+    accidents: Annotated[
+        Any, Holds(MapOf(KeysOf(AccidentFields, changes=True))), Key(refers_to="accident")
+    ] = None
 
 
 class AccidentsReader(Reader):

@@ -7,7 +7,8 @@ from pydantic import Field, create_model
 
 from hrasim.format.entries import Fields
 from hrasim.format.forms import SCHEMA, uncertain
-from hrasim.format.names import Id, Source, Text, one_of
+from hrasim.format.keys import A_NUMBER, CONDITION, Cell, Key, MergeRule
+from hrasim.format.names import Id, ItemId, Source, Text, Title, one_of
 from hrasim.format.numbers import PROBABILITY, WEIGHT, Domain
 from hrasim.format.shapes import (
     NOTHING,
@@ -22,6 +23,7 @@ from hrasim.format.shapes import (
     marked,
 )
 from hrasim.format.sheet_references import SheetReference
+from hrasim.format.slots import Slot
 from hrasim.methods.base import Judged, Options
 from hrasim.methods.conditions import ASSESSMENT
 from hrasim.methods.heart.comparisons import Comparison
@@ -33,7 +35,14 @@ STEP_FIELDS = tuple(
 )
 STEP_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in fields.model_fields))
 
-_Context = Annotated[Any, Holds(MapOf(ASSESSMENT))]
+_Context = Annotated[
+    Any, Holds(MapOf(ASSESSMENT)), Key(label="conditions", refers_to=CONDITION, is_implied=True)
+]
+_HEP = Key(label="HEP", help=f"A given HEP, in place of the method's. {A_NUMBER}")
+_METHOD = Key(help="The method and its options.", cell=Cell.NESTED, short_for="name")
+_TASK_COMPARISON = KeysOf(
+    Comparison, {"task": TEXT}, marks={"task": Key(help="The id of a task.", refers_to="task")}
+)
 
 
 def _any_task() -> Shape:
@@ -59,28 +68,53 @@ def _method(changes: bool) -> Shape:
 
 
 class RepeatFields(Fields):
-    same_as: Id = Field(description="The id of a leaf or branch that is met again here.")
-    id: Id | None = Field(None, description="Only a label, such as an outline number.")
-    title: Text | None = None
+    same_as: Annotated[
+        Id,
+        Key(
+            help="For a step that is met again: its id. Fill in only this and parent.",
+            refers_to="task",
+            is_metadata=True,
+        ),
+    ] = Field(description="The id of a leaf or branch that is met again here.")
+    id: Annotated[Id | None, Key(is_metadata=True)] = Field(
+        None, description="Only a label, such as an outline number."
+    )
+    title: Title = None
 
 
 class TaskFields(Fields):
-    id: Id = Field(description="A unique id.")
-    title: Text | None = None
+    id: ItemId = Field(description="A unique id.")
+    title: Title = None
     context: _Context = None
-    relation: Annotated[str | None, *one_of("relation", "serial", "parallel", "vote")] = Field(
+    relation: Annotated[
+        str | None,
+        *one_of("relation", "serial", "parallel", "vote"),
+        Key(
+            help="For a task with steps: serial if any step fails it, parallel if all must fail, or vote."
+        ),
+    ] = Field(
         None,
         description="serial if any step fails the task, parallel if all must fail, vote if some must.",
     )
-    dependence: Annotated[str | None, *one_of("dependence", "high", "low", "none")] = None
+    dependence: Annotated[
+        str | None,
+        *one_of("dependence", "high", "low", "none"),
+        Key(
+            help="For a task with steps: none if they fail independently. In a serial task, "
+            "low sums them and high takes the worst. In a parallel one, low "
+            "multiplies them and high takes the best."
+        ),
+    ] = None
     at_least: Annotated[int | None, *Domain("a number of steps", 1, whole=True).field] = Field(
         None, description="For a vote: how many steps must fail."
     )
-    therp_dependence: NameOrBelief = Field(
+    therp_dependence: Annotated[NameOrBelief, Key(label="THERP dependence")] = Field(
         None, description="On the step before it, from zero to complete, or a belief over those."
     )
-    steps: Annotated[Any, Holds(ListOf(OneOf(_TASK, RepeatFields)))] = None
-    hep: Annotated[Any, *uncertain(PROBABILITY)] = Field(
+    steps: Annotated[
+        Any, Holds(ListOf(OneOf(_TASK, RepeatFields))), Key(defines="task", are_outputs=True)
+    ] = None
+    hep: Annotated[Any, *uncertain(PROBABILITY), _HEP] = Field(
         None, description="A given HEP, which no context changes."
     )
     source: Source = None
@@ -89,8 +123,8 @@ class TaskFields(Fields):
 @functools.cache
 def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
     """The keys of a task under some methods."""
-    own = (f for f in step_fields if not any(o is not f and issubclass(o, f) for o in step_fields))
-    bases: Any = (*(fields for fields in own if fields is not Fields), TaskFields)
+    inherited = {base for fields in step_fields for base in fields.__mro__[1:]} | {Fields}
+    bases: Any = (*(fields for fields in step_fields if fields not in inherited), TaskFields)
     return create_model("Task", __base__=bases)
 
 
@@ -99,19 +133,26 @@ JUDGED_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in marke
 
 class _Judgement(Fields):
     context: _Context = None
-    hep: Annotated[Any, *uncertain(PROBABILITY)] = None
+    hep: Annotated[Any, *uncertain(PROBABILITY), _HEP] = None
 
 
-_JUDGED: Any = dict.fromkeys(JUDGED_KEYS, (NameOrBelief, None))
+_JUDGED: Any = {
+    name: (Annotated[NameOrBelief, Slot.of(task_fields(*STEP_FIELDS)).keys[name].key], None)
+    for name in JUDGED_KEYS
+}
 JudgementFields: type[_Judgement] = create_model("Judgement", __base__=_Judgement, **_JUDGED)
 
 
 class ExpertFields(Fields):
-    id: Id = Field(description="A unique id.")
-    weight: Annotated[float, *WEIGHT.field] = 1.0
+    id: ItemId = Field(description="A unique id.")
+    weight: Annotated[
+        float, *WEIGHT.field, Key(help="How much it counts. Leave it empty for 1.")
+    ] = 1.0
     context: _Context = None
-    influence: Annotated[Any, Holds(OneOf(MapOf(MapOf(SCHEMA)), SheetReference))] = None
-    tasks: Annotated[Any, Holds(MapOf(JudgementFields))] = Field(
+    influence: Annotated[
+        Any, Holds(OneOf(MapOf(MapOf(SCHEMA)), SheetReference)), Key(refers_to=CONDITION)
+    ] = None
+    tasks: Annotated[Any, Holds(MapOf(JudgementFields)), Key(refers_to="task")] = Field(
         None, description="What this expert says of single tasks."
     )
     source: Source = None
@@ -121,17 +162,35 @@ _Ids = Annotated[Any, Holds(OneOf(TEXT, ListOf(TEXT)))]
 
 
 class EffectFields(Fields):
-    improve: Text | None = None
-    worsen: Text | None = None
-    mitigate: Text | None = None
+    improve: Annotated[
+        Text | None, Key(refers_to=CONDITION, help="The condition that it makes better.")
+    ] = None
+    worsen: Annotated[
+        Text | None, Key(refers_to=CONDITION, help="The condition that it makes worse.")
+    ] = None
+    mitigate: Annotated[Text | None, Key(help="The EPC whose APOA it cuts.")] = None
     multiply: Annotated[Any, *uncertain(Domain("a multiplier"))] = Field(
         None, description="Multiplies the HEP of each of tasks."
     )
-    by: Annotated[float | None, *Domain("a size of change").field] = None
-    probability: Annotated[float, *PROBABILITY.field] = 1.0
-    id: Id | None = Field(None, description="Effects with one id appear, and act, together.")
-    tasks: _Ids = Field(None, description="It acts only on these and the steps under them.")
-    when: _Ids = Field(None, description="It acts only in these situations.")
+    by: Annotated[
+        float | None,
+        *Domain("a size of change").field,
+        Key(help="How many levels or points, or what fraction of an APOA. Leave it empty for 1."),
+    ] = None
+    probability: Annotated[
+        float,
+        *PROBABILITY.field,
+        Key(help="The chance that the effect appears at all. Leave it empty for 1."),
+    ] = 1.0
+    id: Annotated[Id | None, Key(is_metadata=True)] = Field(
+        None, description="Effects with one id appear, and act, together."
+    )
+    tasks: Annotated[_Ids, Key(refers_to="task")] = Field(
+        None, description="It acts only on these and the steps under them."
+    )
+    when: Annotated[_Ids, Key(refers_to="situation")] = Field(
+        None, description="It acts only in these situations."
+    )
     share: Annotated[float, *Domain("a share", 0, 1).field] = Field(
         1.0, description="The fraction of encounters in which it acts, once it has appeared."
     )
@@ -142,7 +201,7 @@ class SituationFields(Fields):
     share: Annotated[Any, *uncertain(Domain("a share"))] = Field(
         description="Its share of the encounters, such as 0.1."
     )
-    title: Text | None = None
+    title: Title = None
     context: _Context = None
 
 
@@ -151,23 +210,41 @@ class PanelReference(SheetReference):
 
 
 class StudyKeys(Fields):
-    method: Annotated[Any, Holds(_method(changes=False))] = Field(
+    method: Annotated[Any, Holds(_method(changes=False)), _METHOD] = Field(
         None, description="A method, such as cream-extended. Steps that all have a hep need none."
     )
-    experts: Annotated[Any, Holds(OneOf(ListOf(ExpertFields), PanelReference))] = None
     context: _Context = None
-    situations: Annotated[Any, Holds(MapOf(SituationFields))] = None
-    tasks: Annotated[Any, Holds(OneOf(ListOf(_TASK), SheetReference))] = Field(
-        None, description="A list of tasks."
-    )
-    comparisons: Annotated[
-        Any, Holds(OneOf(ListOf(KeysOf(Comparison, {"task": TEXT})), SheetReference))
+    experts: Annotated[
+        Any,
+        Holds(OneOf(ListOf(ExpertFields), PanelReference)),
+        Key(defines="expert", help="A row for each expert."),
     ] = None
+    situations: Annotated[
+        Any,
+        Holds(MapOf(SituationFields)),
+        Key(defines="situation", help="Kinds of encounter, such as fog, each with its share."),
+    ] = None
+    tasks: Annotated[
+        Any, Holds(OneOf(ListOf(_TASK), SheetReference)), Key(defines="task", are_outputs=True)
+    ] = Field(None, description="A list of tasks.")
+    comparisons: Annotated[Any, Holds(OneOf(ListOf(_TASK_COMPARISON), SheetReference))] = None
 
 
 class ScenarioKeys(Fields):
     context: _Context = None
-    method: Annotated[Any, Holds(_method(changes=True))] = None
-    tasks: Annotated[Any, Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK)))] = None
-    situations: Annotated[Any, Holds(MapOf(KeysOf(SituationFields, changes=True)))] = None
-    effects: Annotated[Any, Holds(ListOf(EffectFields))] = None
+    method: Annotated[Any, Holds(_method(changes=True)), _METHOD] = None
+    tasks: Annotated[
+        Any, Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK))), Key(refers_to="task")
+    ] = None
+    situations: Annotated[
+        Any, Holds(MapOf(KeysOf(SituationFields, changes=True))), Key(refers_to="situation")
+    ] = None
+    effects: Annotated[
+        Any,
+        Holds(ListOf(EffectFields)),
+        Key(
+            merge=MergeRule.ADD,
+            defines="effect",
+            help="What each option does. Fill in one of improve, worsen, mitigate and multiply.",
+        ),
+    ] = None

@@ -3,19 +3,20 @@
 from typing import Any
 
 from hrasim.format.entries import Entry, Placed
+from hrasim.format.keys import MergeRule
 from hrasim.format.names import Names
-from hrasim.format.shapes import marked
-from hrasim.methods.base import ByEntry, Method, NoMethod, Options
+from hrasim.format.paths import written_out
+from hrasim.format.slots import Slot
+from hrasim.methods.base import Method, NoMethod, Options
 from hrasim.methods.registry import METHODS
+from hrasim.parts.tasks.keys import ScenarioKeys
+
+_METHOD = Slot.of(ScenarioKeys).keys["method"]
 
 
 def as_options(method: Entry) -> Entry:
-    """A method may be just its name."""
-    if isinstance(method.value, dict) or not method.given:
-        return method
-    mapping = Placed()
-    mapping.put("name", method.value, method.place)
-    return method.holding(mapping)
+    """Return a method's entry as a mapping, where it may have been just a name."""
+    return method.holding(written_out(method.value, _METHOD))
 
 
 def names_a_method(entry: Entry) -> bool:
@@ -38,17 +39,11 @@ def read_method(entry: Entry) -> Method | None:
 
 def merged_options(base: dict[str, Any], changes: dict[str, Any]) -> Placed:
     """Options that are tables of named values keep the values that the scenario leaves alone."""
-    marks = (marked(method.option_fields, ByEntry) for method in METHODS.values())
-    depths = {key: mark.depth for own in marks for key, mark in own.items()}
-    merged = Placed(base, changes)
-    for key in depths.keys() & base.keys() & changes.keys():
-        merged[key] = _merged(base[key], changes[key], depths[key])
-    return merged
+    return _merged(base, changes, _METHOD)
 
 
-def _merged(old: Any, new: Any, depth: int) -> Any:
-    if not (depth and isinstance(old, dict) and isinstance(new, dict)):
+def _merged(old: Any, new: Any, slot: Slot) -> Any:
+    if not (slot.merge is MergeRule.BY_ENTRY and isinstance(old, dict) and isinstance(new, dict)):
         return new
-    return Placed(
-        old, new, {key: _merged(old[key], new[key], depth - 1) for key in new if key in old}
-    )
+    in_both = {key: _merged(old[key], new[key], slot.child(key)) for key in new if key in old}
+    return Placed(old, new, in_both)
