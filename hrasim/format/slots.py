@@ -203,11 +203,18 @@ def _keys_of(shape: Shape) -> dict[str, Slot]:
 def _keys_of_fields(fields: type[Fields]) -> dict[str, Slot]:
     found = {}
     for name, field in fields.model_fields.items():
-        marks = [*_marks_in(field.annotation), *field.metadata]
-        shapes = [mark.shape for mark in marks if isinstance(mark, Holds)]
-        key = _merged([mark for mark in marks if isinstance(mark, Key)])
+        shapes = [mark.shape for mark in field.metadata if isinstance(mark, Holds)]
+        key = _merged(list(_declarations(fields, name)))
         found[name] = Slot(shapes[-1] if shapes else _ANYTHING, key, name, field)
     return found
+
+
+def _declarations(fields: type[Fields], name: str) -> Iterator[Key]:
+    """Yield a key's marks, starting with those that it has in the classes that `fields` extends."""
+    for base in reversed(fields.__mro__):
+        if issubclass(base, Fields) and (field := base.model_fields.get(name)):
+            marks = (*_marks_in(field.annotation), *field.metadata)
+            yield from (mark for mark in marks if isinstance(mark, Key))
 
 
 def _marks_in(annotation: Any) -> Iterator[object]:

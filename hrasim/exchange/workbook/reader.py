@@ -114,12 +114,13 @@ class _Reader:
             return None
         filled = [
             row
-            for _, row in zip(range(100), entry["file"].value.rows(), strict=False)
+            for _, row in zip(range(100), entry["file"].value.content(), strict=False)
             if any(map(str.strip, row.cells))
         ]
         header = find_header(filled, layout, {})
         has_more = any(
-            any(row.cells) and row.number > header.row.number for row in entry["file"].value.rows()
+            any(row.cells) and row.number > header.row.number
+            for row in entry["file"].value.content()
         )
         if not filled or (header.found and not has_more):
             return None

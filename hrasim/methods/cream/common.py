@@ -64,9 +64,7 @@ class CreamOptions(NominalOptions, WholeOptions):
     activities: Annotated[
         Any, *functions.ACTIVITIES_OPTION, Key(help="Your own cognitive activities, as sheet NAME.")
     ] = None
-    pooling: Annotated[
-        str, *one_of("pooling", *POOLS, MIXTURE), Key(help="How the experts' answers are joined.")
-    ] = "evidential"
+    pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
     pii: Annotated[
         Any, Holds(MapOf(MapOf(forms.SCHEMA))), Key(label="PII", refers_to=CONDITION)
     ] = Field(None, description="Replaces single PIIs, by CPC and level.")
