@@ -7,8 +7,10 @@ from hrasim.errors import StudyError
 
 
 def available_bytes() -> int:
-    limits = [psutil.virtual_memory().available, *container.free_bytes()]
+    limits = [psutil.virtual_memory().available]
     process = psutil.Process()
+    if (container_limit := container.memory_limit()) is not None:
+        limits.append(container_limit - process.memory_info().rss)
     if hasattr(psutil, "RLIMIT_AS"):
         address_space = process.rlimit(psutil.RLIMIT_AS)[0]
         if address_space != psutil.RLIM_INFINITY:

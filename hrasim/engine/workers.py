@@ -1,16 +1,14 @@
 """Run tasks side by side, and hand back their results in order."""
 
-import math
-import os
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, TypeVar
 
+import joblib
 import numpy as np
 
-from hrasim.engine import container
 from hrasim.engine.memory import room_for
 from hrasim.engine.program_runner import StopFlag, prepare_kernels
 
@@ -69,7 +67,4 @@ def in_order(
 
 def usable_cores() -> int:
     """The cores that this process may run on, or fewer if its container has a quota."""
-    cores = os.cpu_count() or 1
-    if hasattr(os, "sched_getaffinity"):
-        cores = len(os.sched_getaffinity(0))
-    return min([cores, *map(math.ceil, container.cpu_quotas())])
+    return joblib.cpu_count()
