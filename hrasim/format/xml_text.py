@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
-from xml.sax import ContentHandler, SAXParseException
 
-from defusedxml import DefusedXmlException, sax
+from lxml import etree
 
 from hrasim import limits
 from hrasim.errors import Problem, StudyError
-from hrasim.format.entries import Invalid
 
 
 @dataclass(eq=False)
@@ -23,56 +21,44 @@ class Element:
     text: str = ""
 
 
-class _Builder(ContentHandler):
-    def __init__(self, name: str) -> None:
-        self.open, self._name, self._count = [Element("", {}, name)], name, 0
-        self._position: Any = None
-
-    def setDocumentLocator(self, locator: Any) -> None:
-        self._position = locator
-
-    @property
-    def place(self) -> str:
-        return (
-            f"{self._name}, line {self._position.getLineNumber()}" if self._position else self._name
-        )
-
-    def startElement(self, name: str, attrs: Any) -> None:
-        self._count += 1
-        if self._count > limits.YAML_NODES:
-            raise Invalid(f"the file passes the limit of {limits.YAML_NODES:,} elements. Split it.")
-        if len(self.open) > limits.TREE_DEPTH:
-            raise Invalid(f"elements pass the limit of {limits.TREE_DEPTH} deep. Flatten them.")
-        self.open[-1].children.append(element := Element(name, dict(attrs), self.place))
-        self.open.append(element)
-
-    def endElement(self, name: str) -> None:
-        self.open.pop()
-
-    def characters(self, content: str) -> None:
-        if not content.isspace() or self.open[-1].text:
-            self.open[-1].text += content
-
-
 def parse_xml(content: bytes, name: str) -> Element:
-    builder = _Builder(name)
+    """Return the root element. `name` is the file's name, for places and errors."""
+    if content.count(b"<") - content.count(b"</") > limits.YAML_NODES:
+        message = f"the file passes the limit of {limits.YAML_NODES:,} elements. Split it."
+        raise StudyError([Problem(name, "", message)], name)
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
+    )
     try:
-        sax.parseString(content, builder)
-    except SAXParseException as error:
-        place, message = (
-            f"{name}, line {error.getLineNumber()}",
-            f"this is not XML: {error.getMessage()}. Correct it.",
-        )
-    except DefusedXmlException:
-        place, message = (
-            builder.place,
-            "entities and outside files are not read. Write their contents out.",
-        )
-    except (ValueError, LookupError) as fault:
-        place, message = (
-            builder.place,
-            str(fault) if isinstance(fault, Invalid) else f"{fault}. Save the file as UTF-8.",
-        )
-    else:
-        return builder.open[0].children[0]
-    raise StudyError([Problem(place, "", message)], name)
+        root = etree.fromstring(content, parser)
+    except etree.XMLSyntaxError as error:
+        message = f"this is not XML: {error.msg}. Correct it."
+        raise _refusal(name, error.lineno or 1, message) from None
+    doctype = root.getroottree().docinfo.internalDTD
+    if (doctype is not None and (doctype.system_url or doctype.entities())) or _has_entity(root):
+        message = "entities and outside files are not read. Write their contents out."
+        raise _refusal(name, root.sourceline, message)
+    return _element(root, name, depth=1)
+
+
+def _has_entity(root: Any) -> bool:
+    return next(root.iter(etree.Entity), None) is not None
+
+
+def _element(node: Any, name: str, depth: int) -> Element:
+    """Convert one of lxml's elements, and all within it. A default namespace is ignored."""
+    if depth > limits.TREE_DEPTH:
+        message = f"elements pass the limit of {limits.TREE_DEPTH} deep. Flatten them."
+        raise _refusal(name, node.sourceline, message)
+    tag = etree.QName(node).localname
+    return Element(
+        tag=f"{node.prefix}:{tag}" if node.prefix else tag,
+        attributes=dict(node.attrib),
+        place=f"{name}, line {node.sourceline}",
+        children=[_element(child, name, depth + 1) for child in node],
+        text="".join([node.text or "", *(child.tail or "" for child in node)]),
+    )
+
+
+def _refusal(name: str, line: int, message: str) -> StudyError:
+    return StudyError([Problem(f"{name}, line {line}", "", message)], name)

@@ -172,6 +172,17 @@ def test_entities_are_not_expanded(tmp_path):
     assert "entities and outside files are not read" in refusal(hrasim.load_study, path)
 
 
+@pytest.mark.parametrize(
+    "head",
+    ['<!DOCTYPE x SYSTEM "other.dtd">', '<!DOCTYPE x [<!ENTITY p SYSTEM "other.dtd">]>'],
+)
+def test_outside_files_are_not_read(tmp_path, head):
+    (tmp_path / "other.dtd").write_text("not <well formed")
+    path = mef(tmp_path, '<event name="a"/>', event("a"), head=head)
+
+    assert "entities and outside files are not read" in refusal(hrasim.load_study, path)
+
+
 def test_convert_overwrites_only_when_asked(tmp_path):
     (target := tmp_path / "mine.yaml").write_text("precious")
 
