@@ -341,8 +341,6 @@ class _Reader:
             if self._is_only_a_remark(name):
                 return ""
             raise Invalid(text)
-        if self._source.decoded.garbles(text) and not self._is_only_a_remark(name):
-            raise Invalid(f"{quoted(text)} is garbled. Set the file's encoding.")
         return text
 
     def _is_only_a_remark(self, name: str) -> bool:

@@ -38,9 +38,7 @@ def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -
     except StudyError as error:
         raise StudyError([*problems, *error.problems], str(path)) from None
     entry = Entry(document, "", "", problems, [])
-    if decoded.doubt and decoded.garbles(str(document)):  # Garbled comments do no harm.
-        raise StudyError([Problem("", "", decoded.doubt)], str(path))
-    if decoded.doubt and not str(document).isascii():
+    if decoded.doubt and not str(document).isascii():  # Garbled comments do no harm.
         entry.warn("encoding", f"{Path(path).name}: {decoded.doubt}")
     return _checked(entry, overrides, Path(path))
 

@@ -174,26 +174,40 @@ def test_another_code_page_is_never_silent(tmp_path, word, encoding):
         message = str(error)
     told = cream(sheet | {"encoding": encoding})
 
-    assert "encoding" in message and f"'{word.rstrip('1')}' in " in message
+    assert "as in encoding: " in message
     assert (told.outputs, told.warnings) == ((word,), ())
 
 
 @pytest.mark.parametrize(
     "words", ["Brücke größer", "arrivée à quai", "på broen, fører", "20 °C – “ok”"]
 )
-def test_windows_1252_is_read_with_no_warning(tmp_path, words):
-    study = cream(saved(tmp_path, f'id,hep\n"{words}",0.1'.encode("cp1252")))
+def test_windows_1252_is_read_with_one_note_unless_it_is_named(tmp_path, words):
+    sheet = saved(tmp_path, f'id,hep\n"{words}",0.1'.encode("cp1252"))
+    study, told = cream(sheet), cream(sheet | {"encoding": "cp1252"})
 
-    assert (study.outputs, study.warnings) == ((words,), ())
+    [note] = study.warnings
+    assert study.outputs == (words,) and "encoding: cp1252" in note
+    assert (told.outputs, told.warnings) == ((words,), ())
 
 
-def test_a_garbled_study_file_is_refused_unless_only_its_comments_are(tmp_path):
+@pytest.mark.parametrize("word", ["ÅÄÖ", "≈→∑", "©®", "×10⁻³", "вахта", "encoding: cp1252 é"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
+)
+def test_unicode_is_read_as_it_is_however_odd_its_text(tmp_path, word, encoding):
+    text = f"id,failure,title\n{word},O1,Keep a lookout\n"
+    study = cream(saved(tmp_path, text.encode(encoding)))
+
+    assert (study.outputs, study.warnings) == ((word,), ())
+
+
+def test_a_study_file_in_a_code_page_gets_a_note_unless_only_its_comments_need_one(tmp_path):
     path = tmp_path / "study.yaml"
     path.write_bytes("method: heart\ntasks: [{id: a, hep: 0}]  # вахта".encode("cp1251"))
     assert hrasim.load_study(path).warnings == ()
 
     path.write_bytes("method: heart\ntasks: [{id: вахта, hep: 0}]".encode("cp1251"))
-    assert "Save it as UTF-8" in refusal(hrasim.load_study, path)
+    assert "Save it as UTF-8" in hrasim.load_study(path).warnings[0]
 
 
 @pytest.mark.parametrize("encoding", ["klingon", "base64", "ascii", "idna"])

@@ -109,7 +109,11 @@ def test_an_ordinary_sheet_gives_the_same_bits_as_yaml(tmp_path, name, way):
     study = from_sheets(name, tmp_path, ORDINARY[way])
 
     assert numbers(study).equals(from_yaml(name))
-    assert study.warnings == ()
+    if way.startswith("Windows-1252"):
+        assert len(study.warnings) == len(SECTIONS[name])
+        assert all("encoding: cp1252" in note for note in study.warnings)
+    else:
+        assert study.warnings == ()
 
 
 def typed(row, column, text, **dialect):

@@ -64,8 +64,8 @@ def test_a_placeholder_is_refused_by_its_cell():
     )
 
 
-def test_another_code_page_is_named_and_can_be_set():
-    assert "'Наблюдение' in cp1251" in refusal(load, "cyrillic")
+def test_another_code_page_gets_a_note_and_can_be_set():
+    assert "taken to be cp1252, in which a word reads 'Íàáëþäåíèå'" in load("cyrillic").warnings[0]
     assert load("cyrillic", {"tasks/encoding": "cp1251"}).outputs == ("Наблюдение",)
 
 
