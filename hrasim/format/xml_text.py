@@ -30,7 +30,7 @@ def parse_xml(content: bytes, name: str) -> Element:
         resolve_entities=False, no_network=True, remove_comments=True, remove_pis=True
     )
     try:
-        root = etree.fromstring(content, parser)
+        root: Any = etree.fromstring(content, parser)
     except etree.XMLSyntaxError as error:
         message = f"this is not XML: {error.msg}. Correct it."
         raise _refusal(name, error.lineno or 1, message) from None
