@@ -13,7 +13,7 @@ from support import DATA, at, command, refusal
 
 import hrasim
 from hrasim.exchange.equivalence import difference
-from hrasim.sheets.shared_strings import unescaped
+from hrasim.sheets.worksheets import unescaped
 from hrasim.study.study import model_of
 
 FAULTS = DATA / "faults"

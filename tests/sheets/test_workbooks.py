@@ -1,19 +1,22 @@
 """A workbook is read as its author sees it, or with a word on where it is not."""
 
+import datetime
 import re
 import warnings
 from unittest import mock
 
+import openpyxl
 import pytest
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
+from openpyxl.chart import BarChart
 from openpyxl.formatting.rule import FormulaRule
 from openpyxl.styles import Font
 from sheet_studies import as_xlsx, points, saved, table, with_parts
 from support import DATA, cream, refusal
 
 import hrasim
-from hrasim.sheets.shared_strings import SharedStrings
+from hrasim import limits
 
 SHEET, BOOK = "xl/worksheets/sheet1.xml", "xl/workbook.xml"
 NIGHT = 10 ** (0.25 * 0.6)  # Montewka et al., Table 2
@@ -247,31 +250,109 @@ def test_a_row_that_sums_up_under_any_name_gets_a_warning(tmp_path):
     )
 
 
-@pytest.mark.parametrize("prefix", ["", "x:"])
-def test_any_shared_string_is_found_without_parsing_the_others(prefix):
-    items = [
-        f"<si><r><t>é &amp; </t></r><r><t>{k}</t></r><rPh><t>-</t></rPh></si>" for k in range(999)
-    ]
-    items[500], items[700] = "<si/>", "<si><t>not <well formed</si>"
-    xml = re.sub("<(/?)", rf"<\1{prefix}", f'<sst xmlns="a" xmlns:x="a">{"".join(items)}</sst>')
-    strings = SharedStrings(xml.encode())
-
-    assert [strings[k].text for k in (998, 0, 500, 501)] == ["é & 998", "é & 0", "", "é & 501"]
-
-
-def test_a_sheet_past_a_limit_is_refused_before_its_strings_are_parsed(tmp_path):
-    rows = b"".join(b'<row><c t="s"><v>%d</v></c></row>' % k for k in range(10_002))
-    items = b"".join(b"<si><t>%d</t></si>" % k for k in range(10_001))
-    parts = {
-        SHEET: lambda _: b"<worksheet><sheetData>%b</sheetData></worksheet>" % rows,
-        "xl/sharedStrings.xml": lambda _: b"<sst><si><t>id</t></si>%b<si><bad></si></sst>" % items,
+def test_a_formula_may_give_empty_text(tmp_path):
+    cell = '<c r="B2"><v>0.25</v></c><c r="C2" t="str"><f>""</f><v></v></c>'
+    changes = {
+        SHEET: lambda xml: re.sub(rb'<c r="B2".*</c>', cell.encode(), xml),
+        BOOK: lambda xml: re.sub(rb"<calcPr.*?/>", BY_EXCEL.encode(), xml),
     }
-    content = with_parts((DATA / "faults" / "uncalculated.xlsx").read_bytes(), parts)
+    study = cream(saved(tmp_path, with_parts(as_xlsx(table("id,hep,failure\na,1,x")), changes)))
 
-    assert "limit of 10,000 tasks" in refusal(cream, saved(tmp_path, content))
+    assert (points(study), study.warnings) == ({"a": 0.25}, ())
 
 
-def test_reading_leaves_the_warning_filters_alone():
+def with_shared_strings(items):
+    """A workbook that lists tasks whose ids are these strings, each with a HEP of 0.1."""
+    namespace = b'xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main"'
+    strings = b"<si><t>id</t></si><si><t>hep</t></si>" + b"".join(items)
+    rows = b'<row><c t="s"><v>0</v></c><c t="s"><v>1</v></c></row>'
+    for number in range(2, len(items) + 2):
+        rows += b'<row><c t="s"><v>%d</v></c><c><v>0.1</v></c></row>' % number
+    parts = {
+        SHEET: lambda _: b"<worksheet %b><sheetData>%b</sheetData></worksheet>" % (namespace, rows),
+        "xl/sharedStrings.xml": lambda _: b"<sst %b>%b</sst>" % (namespace, strings),
+    }
+    return with_parts((DATA / "faults" / "uncalculated.xlsx").read_bytes(), parts)
+
+
+def test_shared_strings_lose_their_escapes_and_phonetic_guides(tmp_path):
+    items = {
+        "aAb": b"<si><t>a_x0041_b</t></si>",
+        "a_x0041_b": b"<si><t>a_x005F_x0041_b</t></si>",
+        "a_x005F_b": b"<si><t>a_x005F_x005F_b</t></si>",
+        "a & b": b'<si><r><t>a &amp; </t></r><r><t>b</t></r><rPh sb="0" eb="1"><t>-</t></rPh></si>',
+    }
+
+    assert cream(saved(tmp_path, with_shared_strings(items.values()))).outputs == tuple(items)
+
+
+def replacing(old, new):
+    def replace(xml):
+        assert old in xml
+        return xml.replace(old, new)
+
+    return replace
+
+
+def strict(xml):
+    usual = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+    return re.sub(usual, rb"http://purl.oclc.org/ooxml/\1/", xml)
+
+
+def decorate(sheet):
+    sheet.add_chart(BarChart())
+    sheet["XFD1048576"].font = Font(bold=True)
+
+
+EXTENSION = b'<extLst><ext uri="{CCE6A557-97BC-4b89-ADB6-D9C93CAAB3DF}"/></extLst></worksheet>'
+UNUSUAL = {
+    "strict": dict.fromkeys([SHEET, BOOK, "xl/styles.xml", "xl/_rels/workbook.xml.rels"], strict),
+    "a chart that openpyxl refuses": {"xl/charts/chart1.xml": lambda _: b"<chart"},
+    "a size that is too small": {SHEET: replacing(b"A1:XFD1048576", b"A1:A1")},
+    "an extension that openpyxl warns of": {SHEET: replacing(b"</worksheet>", EXTENSION)},
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("way", UNUSUAL)
+def test_an_unusual_workbook_is_read_in_silence(tmp_path, way):
+    content = with_parts(as_xlsx(table("id,hep\na,0.1\nb,0.2"), decorate), UNUSUAL[way])
+
+    assert points(cream(saved(tmp_path, content))) == {"a": 0.1, "b": 0.2}
+
+
+def test_a_date_in_an_east_asian_format_is_no_number(tmp_path):
+    def edit(sheet):
+        sheet["A2"], sheet["A2"].number_format = datetime.date(2026, 1, 10), "mm-dd-yy"
+
+    japanese = {"xl/styles.xml": replacing(b'numFmtId="14"', b'numFmtId="56"')}
+    content = with_parts(as_xlsx(table("id,hep\na,0.1"), edit), japanese)
+
+    assert "into a date or time, '2026-01-10'" in refusal(cream, saved(tmp_path, content))
+
+
+def after_the_rows(xml):
+    return {SHEET: replacing(b"</sheetData>", b"</sheetData>" + xml)}
+
+
+OVERSIZED = {
+    "text": ({"xl/sharedStrings.xml": lambda _: bytes(limits.WORKBOOK_TEXT_BYTES + 1)}, "20 MB"),
+    "cells": ({SHEET: replacing(b"</row>", b"<c/>" * 2_000_000 + b"</row>")}, "2,000,000 cells"),
+    "merge": (after_the_rows(b'<mergeCell ref="A9:XFD999"/>'), "2,000,000 cells"),
+    "link": (after_the_rows(b'<hyperlink ref="A9:XFD999" location="A1"/>'), "2,000,000 cells"),
+}
+
+
+@pytest.mark.parametrize("way", OVERSIZED)
+def test_a_workbook_past_a_limit_is_refused_before_it_is_parsed(tmp_path, way):
+    changes, limit = OVERSIZED[way]
+    content = with_parts(with_shared_strings([]), changes)
+
+    with mock.patch.object(openpyxl, "load_workbook", side_effect=AssertionError):
+        assert f"limit of {limit}" in refusal(cream, saved(tmp_path, content))
+
+
+def test_reading_does_not_save_and_restore_the_warning_filters():
     """They are shared by all threads."""
     with mock.patch.object(warnings, "catch_warnings", side_effect=AssertionError):
         hrasim.load_study(DATA / "faults" / "merged-cells.yaml")
