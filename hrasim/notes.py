@@ -1,6 +1,6 @@
 """A warning as data. Code goes by a note's code and severity, and only people read its text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from hrasim.errors import printable
@@ -25,6 +25,10 @@ class Note:
     text: str
     place: str = ""
     """Where in the study it arose: a path, after the line or cell if that is known."""
+
+    def within(self, case: str) -> "Note":
+        """Return this note as said of one case among several, such as a variant."""
+        return replace(self, text=f"{case}: {self}", place="")
 
     def __str__(self) -> str:
         return printable(f"{self.place}: {self.text}" if self.place else self.text)

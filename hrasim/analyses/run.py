@@ -1,6 +1,7 @@
 """The whole job."""
 
-from collections.abc import Callable, Iterable
+import functools
+from collections.abc import Iterable
 from contextlib import nullcontext
 from typing import Any
 
@@ -12,22 +13,17 @@ from hrasim.analyses.common.arguments import Client
 from hrasim.analyses.common.datasets import attributes
 from hrasim.analyses.common.public import public, quietly
 from hrasim.analyses.common.sensitivity.estimators import importing_salib
-from hrasim.analyses.decide.compute import decide
-from hrasim.analyses.disagreement.compute import disagreement
 from hrasim.analyses.evaluate.compute import evaluate
-from hrasim.analyses.levers.compute import levers
-from hrasim.analyses.morris.compute import morris
-from hrasim.analyses.plan import Task, noun, plan
-from hrasim.analyses.robustness.compute import NOT_RUN, robustness
-from hrasim.analyses.shapley.compute import shapley
+from hrasim.analyses.plan import plan
+from hrasim.analyses.registry import part_name
 from hrasim.analyses.simulate.compute import simulate
 from hrasim.analyses.simulate.prior import draws_for
 from hrasim.analyses.simulate.view import Bands
-from hrasim.analyses.sobol.compute import sobol
-from hrasim.analyses.steps.compute import rank_steps
+from hrasim.analyses.stage import RunContext
 from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 
@@ -83,84 +79,61 @@ def run(
     2.0
     """
     model = model_of(study)
-    shared: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
+    sampling: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     planned = plan(model, arguments.chosen_samples(samples, model.defaults.samples))
-    with importing_salib() if planned.factors else nullcontext():
+    with importing_salib() if planned.size.factors else nullcontext():
         bands = quietly(simulate)(
-            study, samples, limits=limits, rtol=rtol, sampler=sampler, **shared
+            study, samples, limits=limits, rtol=rtol, sampler=sampler, **sampling
         )
-    outputs, notes = _ranked_outputs(model, bands, planned.outputs)
-    main, taken = Bands(bands).main_output.name, bands.attrs["samples"]
-
-    def ranking(analysis: Callable[..., xr.Dataset]) -> Callable[[Task], xr.Dataset]:
-        return lambda task: quietly(analysis)(
-            study, task.samples, outputs=outputs, scenarios=first(task), **shared
-        )
-
-    def first(task: Task) -> list[str]:
-        return list(model.scenarios)[: task.breadth]
-
-    def draws(task: Task) -> int:
-        return draws_for(task.samples, bands)
-
-    analyses: dict[str, Callable[[Task], xr.Dataset]] = {
-        "sobol": ranking(sobol),
-        "morris": ranking(morris),
-        "levers": lambda task: quietly(levers)(study, draws(task), outputs=outputs, **shared),
-        "steps": lambda task: quietly(rank_steps)(
-            study, draws(task), scenarios=first(task), **shared
-        ),
-        "shapley": ranking(shapley),
-        "disagreement": lambda task: quietly(disagreement)(
-            study, draws(task), output=main, **shared
-        ),
-        "decision": lambda task: quietly(decide)(
-            study, draws(task) if task.cut else taken, **shared
-        ),
-        "robustness": lambda task: quietly(robustness)(
-            study,
-            min(taken, draws(task)),
-            outputs=main,
-            limits=limits,
-            automatic=task.breadth,
-            sampler=sampler,
-            **shared,
-        ),
-    }
-    parts, notes = {"point": quietly(evaluate)(study), "bands": bands}, notes + planned.notes
-    for name in (name for name in analyses if name in planned.tasks):
-        try:
-            parts[name] = analyses[name](planned.tasks[name])
-        except (StudyError, MemoryError) as error:
-            notes.append(
-                f"This run lacks {noun(name)}, which failed. {str(error) or 'Memory ran out.'}".replace(
-                    "\n", " "
-                )
-            )
-    for name, part in parts.items():
-        # A variant's doubts are not the study's, and so stay in their own part.
-        notes += [
-            note for note in notes_of(part) if name != "robustness" or note.startswith(NOT_RUN)
-        ]
-    settings = {name: bands.attrs[name] for name in ("seed", "samples", "sampler")}
-    root = xr.Dataset(
-        attrs=attributes(model, "run", notes, **settings) | {"study": bands.attrs["study"]}
+    outputs, notes = _ranked_outputs(model, bands, len(planned.size.outputs))
+    context = RunContext(
+        sampling=sampling,
+        scenarios=list(model.scenarios),
+        ranked_outputs=outputs,
+        main_output=Bands(bands).main_output.name,
+        samples=bands.attrs["samples"],
+        draws_for=functools.partial(draws_for, bands=bands),
+        limits=limits,
+        sampler=sampler,
     )
-    for part in parts.values():
-        part.attrs["study"] = root.attrs["study"]
+
+    # No run is without these two. Any other analysis may be cut, be left out or fail.
+    points = quietly(evaluate)(study)
+    parts = {part_name("evaluate"): points, part_name("simulate"): bands}
+    notes += planned.notes
+    notes_of_parts = [*notes_of(points), *notes_of(bands)]
+    for analysis, stage, allotment in planned.stages:
+        if allotment is None:
+            continue
+        try:
+            part = quietly(analysis.function)(study, **stage.arguments(context, allotment))
+        except (StudyError, MemoryError) as error:
+            reason = str(error).replace("\n", " ") or "Memory ran out."
+            text = f"This run lacks {stage.noun}, which failed. {reason}"
+            notes.append(Note("analysis-failed", Severity.GRAVE, text))
+        else:
+            parts[analysis.part] = part
+            notes_of_parts += filter(stage.concerns_the_run, notes_of(part))
+
+    settings = {name: bands.attrs[name] for name in ("seed", "samples", "sampler")}
+    root = xr.Dataset(attrs=attributes(model, "run", notes + notes_of_parts, **settings))
+    for dataset in (root, *parts.values()):
+        dataset.attrs["study"] = bands.attrs["study"]
     return xr.DataTree.from_dict({"/": root, **parts})
 
 
-def _ranked_outputs(model: Model, bands: xr.Dataset, count: int) -> tuple[list[str], list[str]]:
-    """With a note if some are left out."""
+def _ranked_outputs(model: Model, bands: xr.Dataset, count: int) -> tuple[list[str], list[Note]]:
+    """Return the `count` headline outputs to rank factors for, and a note if there are more."""
     outputs = list(model.headline.outputs)
     if len(outputs) == count:
         return outputs, []
     means = bands["mean"].sel(scenario=BASELINE, output=outputs).values
     order = np.arange(len(outputs)) if model.headline.main else np.argsort(-means, kind="stable")
     which = f"first {count}" if model.headline.main else f"{count} highest"
-    note = (
+    text = (
         f"Factors and levers are ranked for the {which} of {len(outputs):,} "
         "headline outputs. Ask sobol, morris or levers for the others."
     )
-    return [outputs[k] for k in sorted(order[:count])], [note]
+    return [outputs[k] for k in sorted(order[:count])], [
+        Note("outputs-not-ranked", Severity.CAUTION, text)
+    ]

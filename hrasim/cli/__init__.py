@@ -29,9 +29,9 @@ def _run_verb() -> int | str | None:
     """Gives the exit code."""
     try:
         with _quick_start(), nullcontext() if _names_a_scheduler() else without_dask():
-            from hrasim.cli.verbs import app
+            from hrasim.cli.verbs import make_app
 
-            app(prog_name="hrasim")
+            make_app()(prog_name="hrasim")
     except StudyError as error:
         print(error, file=sys.stderr)
         return BAD_INPUT

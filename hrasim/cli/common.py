@@ -48,11 +48,6 @@ def grouped(texts: list[str] | None) -> dict[str, list[str]] | None:
     return groups or None
 
 
-def given(**options: Any) -> dict[str, Any]:
-    """The options that were given, so that the library supplies the rest."""
-    return {name: value for name, value in options.items() if value is not None}
-
-
 def check_picture(path: Path) -> None:
     if path.suffix.lower() not in (".png", ".svg"):
         raise StudyError(f"--plot: cannot draw '{path}'. Give a name that ends in .png or .svg.")
@@ -89,10 +84,9 @@ def announce(written: Path, as_json: bool) -> None:
 
 
 def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
+    from hrasim.analyses.presenter import answers, tables_of
     from hrasim.analyses.views import Views
-    from hrasim.output.answers import answers
     from hrasim.output.exports import result_json
-    from hrasim.output.tabulate import tables_of
 
     if save is not None:
         hrasim.save_result(result, save)
@@ -111,4 +105,4 @@ def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
     if about.is_whole_run:
         terminal.show_answers(answers(views))
     else:
-        terminal.show_tables(table for view in views.all() for table in tables_of(view))
+        terminal.show_tables(tables_of(views))

@@ -1,19 +1,15 @@
 """The command, and its verbs in the order in which `--help` lists them."""
 
-from collections.abc import Callable
 from typing import Annotated
 
 import typer
 
 import hrasim
-from hrasim.cli import analyses, helpers
-
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
+from hrasim.analyses.registry import ANALYSES
+from hrasim.analyses.verb import Verb
+from hrasim.cli import study_verbs
+from hrasim.cli.analysis_verbs import command_for
+from hrasim.cli.run_verb import run
 
 
 def _version(wanted: bool) -> None:
@@ -22,7 +18,6 @@ def _version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _main(
     version: Annotated[
         bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
@@ -31,29 +26,28 @@ def _main(
     """Uncertainty and sensitivity of human error probabilities, from one study file."""
 
 
-_VERBS: list[Callable[..., None]] = [
-    helpers.init,
-    helpers.check,
-    analyses.run,
-    helpers.report,
-    helpers.serve,
-    analyses.evaluate,
-    analyses.simulate,
-    analyses.sobol,
-    analyses.shapley,
-    analyses.morris,
-    analyses.levers,
-    analyses.steps,
-    analyses.disagreement,
-    analyses.decide,
-    analyses.robustness,
-    analyses.sweep,
-    analyses.break_even,
-    helpers.convert,
-    helpers.tables,
-    helpers.schema,
-]
-for _verb in _VERBS:
-    # These take numbers as arguments, and -0.3 is then no option.
-    _takes_numbers = _verb in (analyses.sweep, analyses.break_even)
-    app.command(context_settings={"ignore_unknown_options": _takes_numbers})(_verb)
+def make_app() -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    app.callback()(_main)
+    for command in (
+        study_verbs.init,
+        study_verbs.check,
+        run,
+        study_verbs.report,
+        study_verbs.serve,
+    ):
+        app.command()(command)
+    for analysis in ANALYSES:
+        verb: Verb = analysis.module("verb").VERB
+        # An argument may be a negative number, and -0.3 is then no option.
+        settings = {"ignore_unknown_options": bool(verb.arguments)}
+        app.command(context_settings=settings)(command_for(analysis, verb))
+    app.command()(study_verbs.convert)
+    app.command()(study_verbs.tables)
+    app.command()(study_verbs.schema)
+    return app

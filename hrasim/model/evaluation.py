@@ -12,13 +12,11 @@ from collections.abc import (
     MutableMapping,
     Sequence,
 )
-from dataclasses import replace
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
-from hrasim.model.part import Intermediates
-from hrasim.model.scenario import Scenario
+from hrasim.model.quantity import Quantity
 from hrasim.symbolic.functions import clip, largest, where_less
 from hrasim.symbolic.graph import Value, bounds
 from hrasim.uncertainty.distributions import Number
@@ -26,9 +24,12 @@ from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, NamedValue
 from hrasim.uncertainty.inputs import ColumnOrName, Inputs
+from hrasim.uncertainty.random_numbers import RandomNumbers
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, greatest, lift, lift_formula
 
 T = TypeVar("T")
+Merge = Callable[[PerEncounter[Value]], PerEncounter[Value]]
+"""Leaves a value as it is in each encounter, or gives the greatest that any encounter has."""
 
 CAP_THRESHOLD = 1 + 1e-12
 """A value above this counts as capped. One that passes 1 by round-off alone does not."""
@@ -72,10 +73,51 @@ class CappedPart(NamedTuple):
     has_shares: bool
 
 
+class QuantityFormulas(Protocol):
+    """What an evaluation needs of a part. `Part` says what each method does."""
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]: ...
+
+    def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]: ...
+
+    def mean(self, name: str, values: Evaluation) -> Value: ...
+
+    def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]: ...
+
+    def capped_beneath(self, name: str) -> Iterable[str]: ...
+
+
+class QuantityGraph(Protocol):
+    """What an evaluation needs of a scenario. `Scenario` says what each member is."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def parts(self) -> Sequence[QuantityFormulas]: ...
+
+    @property
+    def part_of(self) -> Mapping[str, QuantityFormulas]: ...
+
+    @property
+    def quantities(self) -> Mapping[str, Quantity]: ...
+
+    @property
+    def random_numbers(self) -> RandomNumbers: ...
+
+    @property
+    def baseline(self) -> QuantityGraph | None: ...
+
+    def without_baseline(self) -> QuantityGraph: ...
+
+    def above(self, names: Iterable[str]) -> set[str]: ...
+
+
 class Evaluation:
     """With point inputs it gives floats. With sampled ones it gives arrays, or records symbols."""
 
-    def __init__(self, scenario: Scenario, inputs: Inputs) -> None:
+    def __init__(self, scenario: QuantityGraph, inputs: Inputs) -> None:
         self.scenario, self.inputs = scenario, inputs.following(scenario.random_numbers)
         self.kept: dict[Hashable, Any] = {}
         """For parts to keep what several of their quantities share."""
@@ -96,10 +138,10 @@ class Evaluation:
 
     @classmethod
     def factor_inventory(
-        cls, scenario: Scenario, outputs: Iterable[str] | None = None
+        cls, scenario: QuantityGraph, outputs: Iterable[str] | None = None
     ) -> FactorInventory:
         """Every factor that the scenario has, or that some of its outputs are made from."""
-        values = cls(replace(scenario, baseline=None), found := FactorInventory())
+        values = cls(scenario.without_baseline(), found := FactorInventory())
         for name in scenario.quantities if outputs is None else outputs:
             values.uncapped(name)
         return found
@@ -148,9 +190,6 @@ class Evaluation:
                 self._values[name] = self.scenario.part_of[name].mean(name, self)
         return self._values[name]
 
-    def intermediates(self, name: str) -> Intermediates:
-        return self.scenario.part_of[name].intermediates(name, self)
-
     def peaks(self, name: str) -> Peaks:
         def find(name: str) -> Peaks:
             own = self.scenario.part_of[name].peak(name, self, greatest)
@@ -177,17 +216,11 @@ class Evaluation:
         part = lift(np.multiply, self.per_encounter(name), is_capped)
         return CappedPart(average(is_capped), average(part), isinstance(peak, Varying))
 
-    def with_each_step(self, hep: float) -> Iterator[tuple[str, Evaluation]]:
-        """Each step, and this scenario if that step had this HEP."""
-        for part in self.scenario.parts:
-            for step, known in part.with_each_step(self, hep):
-                yield step, self._changed(step, known)
+    def forced(self, name: str, known: Mapping[str, PerEncounter[Value]]) -> Evaluation:
+        """Return an evaluation in which one quantity is set, sharing all that this cannot reach.
 
-    def _changed(self, name: str, known: Mapping[str, PerEncounter[Value]]) -> Evaluation:
-        """Shares all that the change cannot reach.
-
-        What its part knows of the others holds unless a formula carries the change to another of
-        that part's quantities.
+        `known` has its new value, and perhaps those of others of its part. The others are used
+        only if they cover every quantity of that part that the change reaches.
         """
         reached = self.scenario.above([name])
         if not reached & self.scenario.part_of[name].quantities.keys() <= known.keys():

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.evidence import Evidence
-from hrasim.model.part import Account, Lever, Variant
+from hrasim.model.levers import HasLevers, Lever
+from hrasim.model.part import Account, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
@@ -100,7 +101,8 @@ class Model:
 
     @property
     def levers(self) -> list[Lever]:
-        return [lever for part in self.baseline.parts for lever in part.levers]
+        parts = [part for part in self.baseline.parts if isinstance(part, HasLevers)]
+        return [lever for part in parts for lever in part.levers]
 
     def after_update(self, changed: Model) -> Model:
         """Return a revision of this model that leaves what was observed, and learnt, as it was."""

@@ -3,22 +3,16 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
+from hrasim.model.evaluation import Evaluation, Merge
 from hrasim.model.quantity import Quantity
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.random_numbers import RandomNumbers
 from hrasim.uncertainty.shares import PerEncounter
-
-if TYPE_CHECKING:
-    from hrasim.model.evaluation import Evaluation
-    from hrasim.model.scenario import Scenario
-
-Merge = Callable[[PerEncounter[Value]], PerEncounter[Value]]
-"""Leaves a value as it is in each encounter, or gives the greatest that any encounter has."""
 
 
 class Detail(NamedTuple):
@@ -66,29 +60,6 @@ class Account(NamedTuple):
     """For an axis of its intermediate values, the title of each label."""
 
 
-class Lever(NamedTuple):
-    """Something that could be made better or worse."""
-
-    name: str
-    title: str
-    kind: str
-    moved: Callable[[Scenario, float], Scenario]
-    """A scenario with the lever moved this fraction of the way to its best, or below 0 its worst."""
-    caveat: Callable[[Collection[str]], str]
-    """Why to take it with care as advice, given the quantities that an output is made from."""
-
-
-class Appraisal(NamedTuple):
-    """What a scenario costs and saves against the baseline, over its life."""
-
-    cost: Value
-    lives_saved: Value
-    benefit: Value
-    value_of_life: Value
-    stake: Value
-    """All that the baseline stands to lose, beside which a difference may be mere round-off."""
-
-
 class Variant(NamedTuple):
     """Another model of the same world."""
 
@@ -97,26 +68,12 @@ class Variant(NamedTuple):
     overrides: Mapping[str, Any]
 
 
-class Side(NamedTuple):
-    """One answer to a question, and those who gave it."""
-
-    answer: str
-    experts: Sequence[str]
-    weight: float
-    """Their part of the weight of all who answered."""
-    if_right: Callable[[], Evaluation]
-
-
-class Disagreement(NamedTuple):
-    name: str
-    title: str
-    sides: Sequence[Side]
-    answers: int
-    """How many different ones there were, some of which may be left out."""
-
-
 class Part(ABC):
-    """It adds quantities to one scenario. Only `quantities` and `formula` must be given."""
+    """It adds quantities to one scenario. Only `quantities` and `formula` must be given.
+
+    What only one analysis asks for is a protocol of its own, which a part may also follow:
+    `HasLevers`, `HasForcedSteps`, `HasExperts` and `HasAppraisal`.
+    """
 
     @property
     @abstractmethod
@@ -169,33 +126,11 @@ class Part(ABC):
         return ()
 
     @property
-    def levers(self) -> Sequence[Lever]:
-        return ()
-
-    def appraisal(self, values: Evaluation) -> Appraisal:
-        """Only the part that has a `goal` gives this."""
-        raise NotImplementedError
-
-    @property
     def variants(self) -> Iterable[Variant]:
         """Those that apply without being asked for, the most telling first."""
         return ()
 
     @property
-    def has_disagreements(self) -> bool:
-        return False
-
-    def disagreements(self, values: Evaluation) -> Iterator[Disagreement]:
-        """Those behind the quantities that have been worked out so far."""
-        return iter(())
-
-    @property
     def steps(self) -> Mapping[str, str]:
         """The quantities that could be made never to fail, each with the top of its tree."""
         return {}
-
-    def with_each_step(
-        self, values: Evaluation, hep: float
-    ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
-        """Each step, and what some quantities are before their caps if it has this HEP."""
-        return iter(())

@@ -39,6 +39,10 @@ class Scenario:
         parts = tuple(part.following(random_numbers) for part in self.parts)
         return replace(self, parts=parts, random_numbers=random_numbers)
 
+    def without_baseline(self) -> Scenario:
+        """Return this scenario standing alone, so that it reads none of the baseline's inputs."""
+        return replace(self, baseline=None)
+
     def unlinked(self) -> Scenario:
         """Return this scenario with each random number as a column of its own."""
         return replace(

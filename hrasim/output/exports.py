@@ -10,8 +10,9 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.views import parts_of
 from hrasim.errors import printable
-from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, Result, parsed_attributes, parts_of
+from hrasim.results.about import BY_OUTPUT, JSON_ATTRIBUTES, Result, parsed_attributes
 
 _BULKY = {"draw", "bin", "edge", "chance"}
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import xarray as xr
 
-from hrasim.analyses.views import Views
+from hrasim.analyses.views import Views, parts_of
 from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
@@ -14,7 +14,6 @@ from hrasim.output.parallel_plotting import Helper, render_plots
 from hrasim.output.report.as_html import html_bytes
 from hrasim.output.report.content import report_of
 from hrasim.output.storage import netcdf_bytes
-from hrasim.results.about import parts_of
 
 
 def write_folder(

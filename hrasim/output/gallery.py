@@ -2,100 +2,39 @@
 
 import io
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Iterator
 
 import matplotlib as mpl
-from matplotlib.axes import Axes
+import xarray as xr
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from hrasim.analyses.decide.plots import cost_effectiveness, decide, information
-from hrasim.analyses.decide.view import Decision
-from hrasim.analyses.disagreement.plots import disagreement
-from hrasim.analyses.disagreement.view import Disagreements
-from hrasim.analyses.evaluate.plots import causes_and_effects, profile
-from hrasim.analyses.evaluate.view import Points
-from hrasim.analyses.levers.plots import levers
-from hrasim.analyses.levers.view import Levers
-from hrasim.analyses.morris.plots import morris
-from hrasim.analyses.morris.view import Morris
-from hrasim.analyses.robustness.plots import robustness
-from hrasim.analyses.robustness.view import Robustness
-from hrasim.analyses.shapley.plots import shapley
-from hrasim.analyses.shapley.view import Shapley
-from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
-from hrasim.analyses.simulate.curve_plots import exceedance, fn
-from hrasim.analyses.simulate.situation_plot import situations
-from hrasim.analyses.simulate.tree_plot import tree
-from hrasim.analyses.simulate.view import Bands
-from hrasim.analyses.sobol.plots import sobol
-from hrasim.analyses.sobol.view import Sobol
-from hrasim.analyses.steps.plots import steps
-from hrasim.analyses.steps.view import Steps
-from hrasim.analyses.sweep.plots import sweep
-from hrasim.analyses.sweep.view import Sweep
+from hrasim.analyses.registry import ANALYSES
 from hrasim.analyses.views import Views
-from hrasim.model.scenario import BASELINE
 from hrasim.presentation import style
-from hrasim.presentation.figures import Plot
-from hrasim.results.view import View
+from hrasim.presentation.figures import Drawing, Plot
+from hrasim.results.about import Result
 
 _DOTS_PER_INCH = 200
 _ROWS_ON_A_PAGE = 25
 
 
-def drawings(views: Views) -> Iterator[tuple[str, Callable[[], Axes]]]:
-    """A plot for each part that the result has."""
-    main = views.main_output
-    output = main.name if main else None
-    plots: dict[str, tuple[type[View], Callable[..., Axes]]] = {
-        "bands": (Bands, bands),
-        "ranking": (Sobol, partial(sobol, output=output)),
-        "shapley": (Shapley, partial(shapley, output=output)),
-        "morris": (Morris, partial(morris, output=output)),
-        "levers": (Levers, partial(levers, output=output)),
-        "steps": (Steps, steps),
-        "disagreement": (Disagreements, disagreement),
-        "scenarios": (Bands, partial(scenarios, output=output)),
-        "exceedance": (Bands, partial(exceedance, output=output)),
-        "decision": (Decision, decide),
-        "cost-effectiveness": (Decision, cost_effectiveness),
-        "information": (Decision, information),
-        "sweep": (Sweep, partial(sweep, output=output)),
-    }
-    if Bands in views and views[Bands].split_by_situation:
-        plots["situations"] = (Bands, situations)
-    if Robustness in views and len(views[Robustness].variants) > 1:
-        plots["robustness"] = (Robustness, robustness)
-    if Points in views and "demand_profile" in views[Points].profiles(BASELINE):
-        plots["profile"] = (Points, profile)
-    if Bands in views and views[Bands].observations:
-        plots["evidence"] = (Bands, evidence)
-    if Bands in views and views[Bands].has_fn_curve:
-        plots["fn"] = (Bands, fn)
-    if Bands in views and views.about.is_whole_run and views.study.tasks:
-        plots["tree"] = (Bands, tree)
-    if Points in views and views[Points].detail("net_influence") is not None:
-        plots["dematel"] = (Points, causes_and_effects)
-    has_both = Sobol in views and Levers in views and views[Levers].labels
-    if main and has_both and views[Sobol].ranking(BASELINE, main).why_undefined:
-        plots["ranking"] = plots["levers"]
-    for name, (kind, draw) in plots.items():
-        if kind in views:
-            yield name, partial(draw, views.result)
+def drawings(views: Views) -> Iterator[Drawing]:
+    """Yield the plots of each analysis whose result is in `views`."""
+    for analysis in views.analyses:
+        if analysis.has("plots"):
+            yield from analysis.module("plots").drawings(views)
 
 
 def warm_up() -> None:
-    """The first figure pays for fonts and back ends."""
+    """Import every analysis's plots and draw a blank one, which loads the fonts and back ends."""
+    for analysis in ANALYSES:
+        if analysis.has("plots"):
+            analysis.module("plots")
+    render(Drawing("", "", lambda result: style.axes(None, height=1)), xr.Dataset())
 
-    def draw() -> Axes:
-        return style.axes(None, height=1)
 
-    render("", draw)
-
-
-def render(name: str, draw: Callable[[], Axes]) -> Plot:
+def render(drawing: Drawing, result: Result) -> Plot:
     mpl.use("agg")
     from matplotlib import pyplot
 
@@ -104,7 +43,7 @@ def render(name: str, draw: Callable[[], Axes]) -> Plot:
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         usual = style.MOST_ROWS.set(_ROWS_ON_A_PAGE)
         try:
-            figure = draw().figure
+            figure = drawing.draw(result).figure
         finally:
             style.MOST_ROWS.reset(usual)
         assert isinstance(figure, Figure)
@@ -128,4 +67,5 @@ def render(name: str, draw: Callable[[], Axes]) -> Plot:
         ):
             figure.savefig(svg, format="svg", metadata={"Date": None})
     pyplot.close(figure)
-    return Plot(name, png.getvalue(), svg.getvalue(), not figure.axes[0].axison, absent)
+    is_empty = not figure.axes[0].axison
+    return Plot(drawing.name, drawing.caption, png.getvalue(), svg.getvalue(), is_empty, absent)

@@ -88,8 +88,9 @@ def serve() -> None:
         from hrasim.output import gallery
 
         gallery.warm_up()
-        for name, draw in gallery.drawings(Views(pickle.load(sys.stdin.buffer))):
-            pickle.dump(gallery.render(name, draw), answers)
+        result = pickle.load(sys.stdin.buffer)
+        for drawing in gallery.drawings(Views(result)):
+            pickle.dump(gallery.render(drawing, result), answers)
             answers.flush()
 
 
@@ -97,13 +98,14 @@ def render_plots(views: "Views", helper: Helper | None = None) -> list[Plot]:
     """A helper that has been started works from the first, and this process from the last."""
     from hrasim.output import gallery
 
-    drawings, theirs = dict(gallery.drawings(views)), helper.drawn if helper else {}
+    drawings = {drawing.name: drawing for drawing in gallery.drawings(views)}
+    theirs = helper.drawn if helper else {}
     names, plots = list(drawings), {}
     with watcher.get().stage("Plotting", len(names)) as advance:
         for place, name in reversed(list(enumerate(names))):
             if helper and place and names[place - 1] in theirs:
                 helper.wait_for(name)
-            plots[name] = theirs.get(name) or gallery.render(name, drawings[name])
+            plots[name] = theirs.get(name) or gallery.render(drawings[name], views.result)
             advance(1)
     if missing := sorted({character for plot in plots.values() for character in plot.missing}):
         warnings.warn(

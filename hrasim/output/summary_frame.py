@@ -3,11 +3,13 @@
 import pandas as pd
 import xarray as xr
 
-from hrasim.analyses.views import Views
+from hrasim.analyses.presenter import presenters
+from hrasim.analyses.registry import part_name
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.views import Views, parts_of
 from hrasim.parts.accidents.consequences import NOT_MODELLED, unmodelled_totals
-from hrasim.results.about import Result, parts_of
+from hrasim.results.about import Result
 
-_MAIN = ("net_benefit", "ST", "shapley", "mu_star", "fall", "mean", "point")
 _ACROSS = ("quantile", "limit")
 
 
@@ -33,9 +35,11 @@ def summary(result: Result) -> pd.DataFrame:
     >>> round(float(hrasim.summary(hrasim.simulate(study)).loc[("baseline", "moor"), "band_0.95"]), 2)
     0.19
     """
-    parts = parts_of(Views(result).result)
-    data = parts.get("bands", next(iter(parts.values())))
-    dims = next((data[name].dims for name in _MAIN if name in data), ())
+    views = Views(result)
+    kind = Bands if Bands in views else presenters(views)[0].view_type
+    parts = parts_of(result)
+    data = parts.get(part_name(kind.analysis), next(iter(parts.values())))
+    dims = next((data[name].dims for name in kind.main_variables if name in data), ())
     columns = {
         name: own
         for name, own in data.coords.items()
@@ -49,7 +53,7 @@ def summary(result: Result) -> pd.DataFrame:
             columns |= {
                 f"{name}_{label}": own.sel({others[0]: label}) for label in own[others[0]].values
             }
-    unmodelled = unmodelled_totals(Views(result).study.document)
+    unmodelled = unmodelled_totals(views.study.document)
     if "output" in dims and (is_unmodelled := data["output"].isin(unmodelled)).any():
         columns["note"] = xr.where(is_unmodelled, NOT_MODELLED, "")
     flat = xr.Dataset(

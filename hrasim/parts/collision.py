@@ -14,8 +14,8 @@ from hrasim.format.keys import Key
 from hrasim.format.names import Id
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import Holds, KeysOf
-from hrasim.model.evaluation import Evaluation, cap
-from hrasim.model.part import Account, Merge, Part
+from hrasim.model.evaluation import Evaluation, Merge, cap
+from hrasim.model.part import Account, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.base import Reader
 from hrasim.symbolic.functions import largest

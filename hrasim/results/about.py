@@ -2,32 +2,21 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 import xarray as xr
 
 from hrasim._version import __version__
 from hrasim.model.part import Published
+from hrasim.notes import Note, Severity
 from hrasim.results.older import filled_attributes
 
 RESULT_FORMAT = 1
 BY_OUTPUT = ("scenario", "output")
-JSON_ATTRIBUTES = ("study", "headline", "beside_headline", "published_inputs")
-SETTINGS = (
-    "seed",
-    "samples",
-    "sampler",
-    "trajectories",
-    "scale",
-    "groups",
-    "rtol",
-    "path",
-    "automatic",
-    "effective_samples",
-    "estimator",
-    "evidence_updated",
-)
+JSON_ATTRIBUTES = ("study", "headline", "beside_headline", "published_inputs", "notes")
+_TEXT_ATTRIBUTES = ("hrasim_version", "analysis", "title", "method", "warnings", "main_output")
+_NO_SETTINGS = {"format", *_TEXT_ATTRIBUTES, *JSON_ATTRIBUTES}
 
 Result = xr.Dataset | xr.DataTree
 Setting = str | int | float
@@ -44,10 +33,10 @@ class About:
     main_output: str | None
     """The one that advice is about. None means the headline output with the highest mean."""
     beside_headline: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[Note, ...]
     published: tuple[Published, ...]
     settings: Mapping[str, Any]
-    """Those of `SETTINGS` that the analysis has."""
+    """The attributes that only some results have, such as `seed`, `samples` and `scale`."""
     from_parts: Mapping[str, str] = field(default_factory=dict)
     version: str = __version__
 
@@ -55,6 +44,10 @@ class About:
     def samples(self) -> int:
         """Those that estimates rest on: with evidence, the ones that it kept."""
         return self.settings.get("effective_samples", self.settings["samples"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.notes))
 
     @property
     def is_whole_run(self) -> bool:
@@ -69,6 +62,7 @@ class About:
             "method": self.method,
             **self.settings,
             "warnings": "\n".join(self.warnings),
+            "notes": json.dumps([_as_saved(note) for note in self.notes]),
             "headline": json.dumps(self.headline),
             **({"main_output": self.main_output} if self.main_output else {}),
             "beside_headline": json.dumps(self.beside_headline),
@@ -88,33 +82,37 @@ class About:
             headline=tuple(json.loads(attributes["headline"])),
             main_output=attributes.get("main_output"),
             beside_headline=tuple(json.loads(attributes["beside_headline"])),
-            warnings=tuple(notes_of(result)),
+            notes=tuple(notes_of(result)),
             published=tuple(Published(*row) for row in json.loads(attributes["published_inputs"])),
-            settings={name: attributes[name] for name in SETTINGS if name in attributes},
+            settings={
+                str(name): attributes[name] for name in attributes if name not in _NO_SETTINGS
+            },
             version=attributes["hrasim_version"],
         )
 
 
-def notes_of(result: Result) -> list[str]:
-    return list(filter(None, str(result.attrs.get("warnings", "")).split("\n")))
+def _as_saved(note: Note) -> dict[str, str]:
+    return asdict(note) | {"severity": note.severity.name.lower()}
+
+
+def notes_of(result: Result) -> list[Note]:
+    """Return a note for each line of a result's `warnings`.
+
+    Its attribute `notes` has their codes and severities. An older result lacks that, and so each
+    of its warnings counts as a caution.
+    """
+    typed = {}
+    for saved in json.loads(result.attrs.get("notes") or "[]"):
+        note = Note(
+            saved["code"], Severity[saved["severity"].upper()], saved["text"], saved["place"]
+        )
+        typed[str(note)] = note
+    lines = filter(None, str(result.attrs.get("warnings", "")).split("\n"))
+    return [typed.get(line) or Note("unclassified", Severity.CAUTION, line) for line in lines]
 
 
 def parsed_attributes(result: Result) -> dict[Any, Any]:
     """For JSON: the attributes, with what netCDF holds as text turned back into data."""
     attributes = {name: value for name, value in result.attrs.items() if value is not None}
     parsed = {name: json.loads(attributes[name]) for name in JSON_ATTRIBUTES if name in attributes}
-    return attributes | parsed | {"warnings": notes_of(result)}
-
-
-def parts_of(result: Result) -> dict[str, xr.Dataset]:
-    """The datasets in a result, under the names that `run` gives them."""
-    if isinstance(result, xr.DataTree):
-        if not result.children:
-            return parts_of(result.to_dataset())
-        return {name: child.to_dataset() for name, child in result.children.items()}
-    analysis = str(result.attrs.get("analysis"))
-    return {
-        {"evaluate": "point", "simulate": "bands", "decide": "decision"}.get(
-            analysis, analysis
-        ): result
-    }
+    return attributes | parsed | {"warnings": [str(note) for note in notes_of(result)]}

@@ -1,5 +1,6 @@
 """The small types that every kind of result is made of."""
 
+import math
 from typing import NamedTuple
 
 import xarray as xr
@@ -22,6 +23,17 @@ class Estimate(NamedTuple):
 
     def negated(self) -> "Estimate":
         return Estimate(0.0 - self.value, self.error)
+
+
+ZERO = Estimate(0.0, 0.0)
+
+
+def is_clearly_above(a: Estimate, b: Estimate, round_off: float = 0.0) -> bool:
+    """Return whether `a` exceeds `b` at 95% confidence, taking their errors as independent.
+
+    This is the one rule for a statistical tie: two estimates tie if neither is clearly above.
+    """
+    return a.value - b.value > Z * math.hypot(a.error, b.error) + round_off
 
 
 class Output(NamedTuple):

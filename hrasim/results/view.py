@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 import xarray as xr
@@ -30,6 +31,11 @@ def _with_axis(data: xr.Dataset, axis: str) -> xr.Dataset:
 
 class View:
     """Reads one analysis's dataset, and never changes it."""
+
+    analysis: ClassVar[str]
+    """The name, in the registry, of the analysis whose result it reads."""
+    main_variables: ClassVar[tuple[str, ...]] = ("mean", "point")
+    """`summary` has a row for each cell of the first of these that the result has."""
 
     _AXES: tuple[str, ...] = _FIRST_AXES
     """Those that a selection may have taken away."""

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from support import EXAMPLES, at, cream, example, gate
 
 import hrasim
+from hrasim.analyses.presenter import answers
 from hrasim.analyses.views import Views
-from hrasim.output.answers import answers
 
 
 def test_the_ranking_of_two_uniform_steps_has_a_closed_form():

@@ -35,7 +35,7 @@ def test_output_names_no_part_and_reads_no_raw_attribute():
 def test_an_older_result_is_filled_in_and_left_as_it_was(tmp_path):
     saved = hrasim.open_result(DATA / "format-1.nc")
     views = Views(saved)
-    output = views.main_output
+    output = views[Bands].main_output
     ranking = views[Sobol].ranking("baseline", output)
     moves = views[Levers].ranking(output).levers[0].moves
 

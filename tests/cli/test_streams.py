@@ -12,7 +12,7 @@ import pytest
 from support import CONFIGS, DATA
 
 from hrasim.cli import main
-from hrasim.cli.verbs import app
+from hrasim.cli.verbs import make_app
 
 STUDY = [CONFIGS / "mooring-slim.yaml", "-n", 64]
 SLOPE = [CONFIGS / "en-paper.yaml", "method/slope"]
@@ -68,7 +68,7 @@ def in_shell(line, folder):
 
 
 def test_no_verb_is_left_out_here():
-    names = {verb.callback.__name__.replace("_", "-") for verb in app.registered_commands}
+    names = {verb.callback.__name__.replace("_", "-") for verb in make_app().registered_commands}
 
     assert names - {"serve"} <= set(VERBS)  # It runs until it is stopped.
 

@@ -13,12 +13,11 @@ import hrasim
 from hrasim import plots
 from hrasim.analyses.evaluate.view import Points
 from hrasim.analyses.evaluate.working_tables import working_tables
+from hrasim.analyses.presenter import answers, tables_of
 from hrasim.analyses.views import Views
-from hrasim.output.answers import answers
 from hrasim.output.report.content import report_of
 from hrasim.output.report.inputs import inputs_of
 from hrasim.output.report.writing import report_bytes
-from hrasim.output.tabulate import tables_of
 
 FAULTS = DATA / "faults"
 TOLERABILITY = "tolerability was not assessed"
@@ -31,7 +30,7 @@ def fault(name, **sections):
 
 
 def tables(result):
-    return {table.title: table for view in Views(result).all() for table in tables_of(view)}
+    return {table.title: table for table in tables_of(Views(result))}
 
 
 def appendix(study):

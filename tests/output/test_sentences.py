@@ -10,9 +10,8 @@ from intervals import fault, misuse
 from support import cream, gate, lognormal
 
 import hrasim
-from hrasim.analyses.views import Views
-from hrasim.output.answers import answers
-from hrasim.results.about import parts_of
+from hrasim.analyses.presenter import answers
+from hrasim.analyses.views import Views, parts_of
 
 
 def summary(study, samples=2000):

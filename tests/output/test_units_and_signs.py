@@ -14,9 +14,8 @@ from support import command
 
 import hrasim
 from hrasim import plots
+from hrasim.analyses.presenter import answers, tables_of
 from hrasim.analyses.views import Views
-from hrasim.output.answers import answers
-from hrasim.output.tabulate import tables_of
 from hrasim.presentation import amounts, digits
 from hrasim.results.values import Estimate, Output
 
@@ -35,7 +34,7 @@ def said(data, samples=2000, **options):
 
 
 def tables(result):
-    return {table.title: table for view in Views(result).all() for table in tables_of(view)}
+    return {table.title: table for table in tables_of(Views(result))}
 
 
 def column(table, heading):

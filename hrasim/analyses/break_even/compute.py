@@ -13,7 +13,7 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, bad_argument
 from hrasim.analyses.common.datasets import attributes
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.analyses.sweep.compute import updates_afresh, with_value
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
@@ -22,6 +22,7 @@ from hrasim.errors import listed
 from hrasim.format.numbers import ANY_NUMBER
 from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.study.study import Study, model_of
 
 _SCAN = 9
@@ -100,7 +101,7 @@ def break_even(
         with_value(model, path, end)
 
     doubts: dict[float, MissedTail] = {}
-    rough: list[str] = []
+    rough: list[Note] = []
 
     @functools.cache
     def gain(value: float) -> Moments:
@@ -111,7 +112,7 @@ def break_even(
         sampler.keep_mean(baseline - changed)
         sampler.sample(samples, workers, stage=None)
         advance(1)
-        rough[:] = rough or sampler.notes
+        rough[:] = rough or evidence_notes(sampler)
         found = sampler.mean(baseline - changed)
         is_round_off = abs(found.mean) + found.sd <= TIE * abs(sampler.mean(baseline).mean)
         doubt = sampler.missed_tails().get((baseline - changed, None))
@@ -148,7 +149,7 @@ def break_even(
     return xr.Dataset(variables, coords, settings)
 
 
-def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[str]]:
+def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[Note]]:
     """The value, its standard error, the reason if there is none, and notes."""
     signs = {x: np.sign(gain(x).mean) for x in grid}
     span = f"from {grid[0]:g} to {grid[-1]:g}"
@@ -159,10 +160,26 @@ def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[str]
     if not meetings:
         side = "lower" if signs[grid[0]] > 0 else "higher"
         close = [f"{x:g}" for x in grid if abs(gain(x).mean) < 2 * gain(x).mean_se]
-        notes = [f"At {listed(close)} the two means cannot be told apart. Use more samples."]
+        notes = [
+            Note(
+                "means-tie",
+                Severity.GRAVE,
+                f"At {listed(close)} the two means cannot be told apart. Use more samples.",
+            )
+        ]
         reason = f"the scenario's mean is {side} than the baseline's at all {len(grid)} values tried {span}"
         return math.nan, math.nan, reason, notes if close else []
-    notes = [f"The means meet more than once {span}. This is the lowest."] if meetings[1:] else []
+    notes = (
+        [
+            Note(
+                "several-break-evens",
+                Severity.CAUTION,
+                f"The means meet more than once {span}. This is the lowest.",
+            )
+        ]
+        if meetings[1:]
+        else []
+    )
     a, b = meetings[0]
     if a == b:
         return a, 0.0, "", notes
@@ -177,8 +194,12 @@ def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[str]
     ends = [_end_of_interval(gain, value, side) for side in (below, above)]
     if unbounded := [f"{x:g}" for x in ends if x in (grid[0], grid[-1])]:
         notes.append(
-            f"The two means cannot be told apart even at {listed(unbounded)}, so the break-even may "
-            "lie outside this range. Use more samples."
+            Note(
+                "unbounded-break-even",
+                Severity.GRAVE,
+                f"The two means cannot be told apart even at {listed(unbounded)}, so the break-even may "
+                "lie outside this range. Use more samples.",
+            )
         )
     return value, max(abs(end - value) for end in ends) / _Z, "", notes
 

@@ -6,6 +6,7 @@ from hrasim.results.values import Estimate
 
 
 class BreakEven(VariedNumber):
+    analysis = "break_even"
     _AXES = ()
 
     @property

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from hrasim.errors import printable
 from hrasim.model.model import Model
 from hrasim.model.part import Detail
+from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT, About, Setting
 
 Coords = dict[str, Any]
@@ -33,21 +33,25 @@ def scenario_coords(model: Model, scenarios: Iterable[str]) -> Coords:
     return {"scenario": labels(names), "scenario_title": ("scenario", labels(titles))}
 
 
-def prior_notes(model: Model) -> list[str]:
-    """For an analysis that takes no account of evidence."""
-    note = (
+def prior_notes(model: Model) -> list[Note]:
+    """Return the note that an analysis which ignores evidence must give, if the study has any."""
+    if not model.is_updated:
+        return []
+    text = (
         "Point values, Sobol indices, Morris and Shapley describe the prior, before the evidence."
     )
-    return [note] if model.is_updated else []
+    return [Note("describes-prior", Severity.ROUTINE, text)]
 
 
 def attributes(
     model: Model,
     analysis: str,
-    notes: Iterable[str],
+    notes: Iterable[Note],
     limits: Sequence[float] = (),
     **settings: Setting | None,
 ) -> dict[str, Setting]:
+    """Return a result's attributes. Its notes follow the study's, and None is no setting."""
+    distinct = {str(note): note for note in (*model.notes, *notes)}
     used = {name: value for name, value in settings.items() if value is not None}
     descriptions = filter(None, (account.description for account in model.accounts))
     published = (row for account in model.accounts for row in account.published)
@@ -59,7 +63,7 @@ def attributes(
         headline=model.headline.outputs,
         main_output=model.headline.main,
         beside_headline=model.headline.beside,
-        warnings=tuple(dict.fromkeys(map(printable, [*model.warnings, *notes]))),
+        notes=tuple(distinct.values()),
         published=tuple(dict.fromkeys(published)),
         settings=used,
         from_parts={

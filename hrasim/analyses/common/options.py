@@ -63,3 +63,6 @@ Sampler = Annotated[
     str | None,
     Option(metavar="NAME", help="random, or sobol for smaller errors. The default is the study's."),
 ]
+
+
+PlotFile = Annotated[Path | None, Option(metavar="FILE", help="Draw it, as .png or .svg.")]

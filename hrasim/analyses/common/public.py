@@ -34,7 +34,7 @@ def public(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         saved = model.saved_arguments.get(work.__name__, {})
         result = work(**{n: saved[n] for n in optional & set(saved)} | given)  # type: ignore[call-arg]
         for note in notes_of(result):
-            warnings.warn(note, StudyWarning, stacklevel=2)
+            warnings.warn(str(note), StudyWarning, stacklevel=2)
         return result
 
     return analysis

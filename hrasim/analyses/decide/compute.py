@@ -12,15 +12,16 @@ from hrasim.analyses.common.arguments import Client, bad_argument
 from hrasim.analyses.common.datasets import attributes, labels, output_coords, scenario_coords
 from hrasim.analyses.common.groups import Groups, groups_setting
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.analyses.decide.information import Regression
 from hrasim.analyses.simulate.compute import QUANTILES
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.kernels.layout import TIE
+from hrasim.model.appraisal import Appraisal, HasAppraisal
 from hrasim.model.model import Model
-from hrasim.model.part import Appraisal
 from hrasim.model.recording import Recording
+from hrasim.notes import Note, Severity
 from hrasim.results.values import Z
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import largest, total, where_less
@@ -151,14 +152,19 @@ def decide(
         }
     )
     doubts = sampler.missed_tails()
-    notes = sampler.notes + doubt_notes(
+    notes = evidence_notes(sampler) + doubt_notes(
         (f"the net benefit of {quoted(own)}", doubt)
         for own, value in zip(names, benefits, strict=True)
         if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
     )
     if wide := [own.factor.name for own in information if own.reason]:
         notes.append(
-            f"The value of learning {listed(wide)} is not known, as there are too many cases to regress on."
+            Note(
+                "information-unknown",
+                Severity.CAUTION,
+                f"The value of learning {listed(wide)} is not known, as there are too many "
+                "cases to regress on.",
+            )
         )
     effective = sampler.kept if model.evidence else None
     settings = attributes(
@@ -187,9 +193,11 @@ def _net_benefits(
             values.uncapped(own)
     outputs = [values.value(name) for values in recording.scenarios]
     if name == model.goal:
-        appraisals = [
-            values.scenario.part_of[name].appraisal(values) for values in recording.scenarios
-        ]
+        appraisals = []
+        for values in recording.scenarios:
+            part = values.scenario.part_of[name]
+            assert isinstance(part, HasAppraisal)
+            appraisals.append(part.appraisal(values))
         return outputs, appraisals, appraisals[0].stake
     sign = 1 if model.quantities[name].better == "higher" else -1
     return [sign * (own - outputs[0]) + 0.0 for own in outputs], [], outputs[0]

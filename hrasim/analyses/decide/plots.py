@@ -1,5 +1,7 @@
 """Plots of the options, and of what is worth finding out."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -7,6 +9,7 @@ from matplotlib.axes import Axes
 from hrasim.analyses.decide.view import Decision
 from hrasim.analyses.views import Views
 from hrasim.presentation import digits, style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 from hrasim.results.values import Z
 
@@ -190,3 +193,19 @@ def information(result: Result, ax: Axes | None = None) -> Axes:
     style.legend(ax, [(bars[0], "This factor alone (EVPPI)"), (everything, "Everything (EVPI)")])
     style.set_title(ax, "What is worth finding out")
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing(
+        "decision",
+        "Each option's net benefit. The best on average need not be the best most often.",
+        decide,
+    )
+    yield Drawing(
+        "cost-effectiveness",
+        "What each option costs for each life that it saves.",
+        cost_effectiveness,
+    )
+    yield Drawing(
+        "information", "What it is worth to learn each factor before choosing.", information
+    )

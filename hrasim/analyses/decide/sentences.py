@@ -1,6 +1,5 @@
 """Sentences on which option to choose."""
 
-import math
 from collections.abc import Callable, Iterator
 
 from hrasim.analyses.decide.view import Decision, Option
@@ -8,7 +7,7 @@ from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts, digits
 from hrasim.presentation.unmodelled import limits_of_advice
-from hrasim.results.values import Estimate, Z
+from hrasim.results.values import Estimate, is_clearly_above
 
 
 def what_to_do(result: Decision) -> Iterator[str]:
@@ -71,11 +70,7 @@ def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:
     if not clear:
         return " No one factor was seen to change the choice."
     first, *others = clear
-    tied = [
-        own.label
-        for own in others
-        if first.worth.value - own.worth.value <= Z * math.hypot(first.worth.error, own.worth.error)
-    ]
+    tied = [own.label for own in others if not is_clearly_above(first.worth, own.worth)]
     rivals = f", or about as much, {listed(tied[:2], 'or')}" if tied else ""
     return f" The factor most worth learning is {first.label} ({worth(first.worth)}){rivals}."
 

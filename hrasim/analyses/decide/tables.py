@@ -10,7 +10,7 @@ from hrasim.presentation import digits
 from hrasim.presentation.amounts import money, titled
 from hrasim.presentation.table import Table
 from hrasim.presentation.unmodelled import limits_of_advice
-from hrasim.results.values import Estimate, Z
+from hrasim.results.values import Estimate, is_clearly_above
 
 _MOST_FACTORS = 10
 
@@ -100,6 +100,8 @@ def _cost_effectiveness(result: Decision) -> Table:
 
 
 def _against(cost: Estimate, criterion: float) -> str:
-    if abs(cost.value - criterion) <= Z * cost.error:
-        return "too close to call"
-    return "meets" if cost.value < criterion else "fails"
+    """Return whether a cost for each life saved meets the criterion, in words."""
+    limit = Estimate(criterion, 0.0)
+    if is_clearly_above(limit, cost):
+        return "meets"
+    return "fails" if is_clearly_above(cost, limit) else "too close to call"

@@ -33,6 +33,9 @@ class Learning(NamedTuple):
 
 
 class Decision(View):
+    analysis = "decide"
+    main_variables = ("net_benefit",)
+
     @cached_property
     def options(self) -> dict[str, Option]:
         """The baseline comes first."""

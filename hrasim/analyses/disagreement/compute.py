@@ -11,15 +11,15 @@ from hrasim.analyses.common.arguments import Client
 from hrasim.analyses.common.datasets import attributes, labels, output_coords
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
 from hrasim.engine.rejection_sampling import too_few_kept
 from hrasim.errors import quoted
-from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Disagreement
+from hrasim.model.disagreements import Disagreement, disagreements
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value, same
 
@@ -77,7 +77,7 @@ def disagreement(
     recording = model.record([BASELINE])
     [values] = recording.scenarios
     pooled = values.value(name)
-    questions = _questions(values)
+    questions = disagreements(values)
     means = np.full((2, len(questions), max((len(q.sides) for q in questions), default=0)), np.nan)
     changes, doubted, notes = means.copy(), [], []
 
@@ -101,8 +101,12 @@ def disagreement(
                 if not sampler.has_enough:
                     answer = quoted(questions[q].sides[k].answer)
                     notes.append(
-                        f"The evidence all but rules out the answer {answer} to {question}, "
-                        "which has no mean."
+                        Note(
+                            "answer-ruled-out",
+                            Severity.CAUTION,
+                            f"The evidence all but rules out the answer {answer} to {question}, "
+                            "which has no mean.",
+                        )
                     )
                     continue
                 means[:, q, k] = sampler.mean(value)[::2]
@@ -113,15 +117,17 @@ def disagreement(
     result = _dataset(questions, means, changes).assign(
         pooled_mean=whole.mean, pooled_mean_se=whole.mean_se
     )
-    notes += [*as_pooled.notes, *doubt_notes(doubted)]
+    notes += [*evidence_notes(as_pooled), *doubt_notes(doubted)]
     if any(question.answers > len(question.sides) for question in questions):
-        notes.append("Where a question had many different answers, only the outermost were tried.")
+        notes.append(
+            Note(
+                "answers-left-out",
+                Severity.ROUTINE,
+                "Where a question had many different answers, only the outermost were tried.",
+            )
+        )
     settings = attributes(model, "disagreement", notes, seed=seed, samples=samples)
     return result.assign_coords(output_coords(model, [name])).assign_attrs(settings)
-
-
-def _questions(values: Evaluation) -> list[Disagreement]:
-    return [own for part in values.scenario.parts for own in part.disagreements(values)]
 
 
 def _batches(
@@ -130,7 +136,9 @@ def _batches(
     """Answers that can share their samples. One that the evidence bears on is updated afresh."""
     observed = [] if same(recording.acceptance, 1.0) else recording.observed
     sides = {
-        values: {(own.name, side.answer): side for own in _questions(values) for side in own.sides}
+        values: {
+            (own.name, side.answer): side for own in disagreements(values) for side in own.sides
+        }
         for values in set(observed)
     }
     together = []

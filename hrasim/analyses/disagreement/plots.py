@@ -1,10 +1,13 @@
 """The plot of where the panel disagrees."""
 
+from collections.abc import Iterator
+
 from matplotlib.axes import Axes
 
 from hrasim.analyses.disagreement.view import Disagreements
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 _MOST_QUESTIONS = 20
@@ -61,3 +64,11 @@ def disagreement(result: Result, ax: Axes | None = None) -> Axes:
         ax, f"Where the panel disagrees: {output.label}", *note, *style.direction(output)
     )
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing(
+        "disagreement",
+        "The mean under each answer that the experts gave. Ask the first questions again.",
+        disagreement,
+    )

@@ -25,6 +25,8 @@ class Question(NamedTuple):
 
 
 class Disagreements(View):
+    analysis = "disagreement"
+
     @property
     def pooled_mean(self) -> Estimate:
         return self._estimate("pooled_mean")

@@ -20,6 +20,7 @@ from hrasim.errors import StudyError, listed, quoted
 from hrasim.model.evaluation import CAP_THRESHOLD, Evaluation
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 from hrasim.study.study import Study, model_of
 
@@ -59,11 +60,12 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
     details = Details(len(scenarios), len(names))
     with np.errstate(all="ignore"):
         peaks = np.array([[values.peaks(name) for name in names] for values in scenarios])
-        for s, values in enumerate(scenarios):
-            for part in values.scenario.parts:
+        for s, scenario in enumerate(model.scenarios.values()):
+            values = scenarios[s]
+            for part in scenario.parts:
                 details.add(part.intermediates(None, values).at_the_point(), s)
             for o, name in enumerate(names):
-                details.add(values.intermediates(name).at_the_point(), s, o)
+                details.add(scenario.part_of[name].intermediates(name, values).at_the_point(), s, o)
     variables["capped"], variables["capped_within"] = np.moveaxis(peaks > CAP_THRESHOLD, 2, 0) * 1.0
 
     result = details.dataset(model).assign({name: (BY_OUTPUT, v) for name, v in variables.items()})
@@ -91,20 +93,28 @@ def point_values(scenarios: Sequence[Evaluation], outputs: Sequence[str]) -> np.
     return values
 
 
-def _mode_notes(model: Model, result: xr.Dataset) -> list[str]:
+def _mode_notes(model: Model, result: xr.Dataset) -> list[Note]:
     """Warn only where a HEP has no nominal value, and so comes from the context as its mode does."""
     if "nominal" in result and result["nominal"].sel(scenario=BASELINE).notnull().any():
         return []
-    note = outside_mode_note(result, model.steps)
-    return [note] if note else []
+    text = outside_mode_note(result, model.steps)
+    return [Note("outside-control-mode", Severity.CAUTION, text)] if text else []
 
 
-def _cap_notes(result: xr.Dataset) -> list[str]:
+def _cap_notes(result: xr.Dataset) -> list[Note]:
     capped = result["capped"] if result["capped"].any() else result["capped_within"]
     places = [
         f"{quoted(result['output'].values[o])} ({result['scenario'].values[s]})"
         for s, o in np.argwhere(capped.values)
     ]
     return (
-        [f"A point value passed 1 and was capped, at or under {listed(places)}."] if places else []
+        [
+            Note(
+                "capped",
+                Severity.GRAVE,
+                f"A point value passed 1 and was capped, at or under {listed(places)}.",
+            )
+        ]
+        if places
+        else []
     )

@@ -1,5 +1,7 @@
 """Plots of a method's intermediate values: the cognitive profile, and DEMATEL's causes and effects."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -9,7 +11,9 @@ from hrasim.analyses.evaluate.view import Points
 from hrasim.analyses.levers.view import Levers
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
+from hrasim.model.scenario import BASELINE
 from hrasim.presentation import digits, style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 _APART = 0.04  # of the axes
@@ -102,3 +106,18 @@ def causes_and_effects(result: Result) -> Axes:
     style.legend_beside(ax, entries)
     style.set_title(ax, "DEMATEL: causes lie above the line, and effects below")
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    if "demand_profile" in views[Points].profiles(BASELINE):
+        yield Drawing(
+            "profile",
+            "Where the steps' demands and their HEPs lie, by cognitive function.",
+            profile,
+        )
+    if views[Points].detail("net_influence") is not None:
+        yield Drawing(
+            "dematel",
+            "Which conditions act on the others, and which are acted on.",
+            causes_and_effects,
+        )

@@ -38,6 +38,8 @@ class JointLevels(NamedTuple):
 
 
 class Points(View):
+    analysis = "evaluate"
+
     def point(self, scenario: str, output: Output) -> float:
         return self._number("point", scenario, output.name)
 

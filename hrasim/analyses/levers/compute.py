@@ -9,7 +9,7 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, labels, output_coords
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.analyses.simulate.compute import ratio_of_means
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import MonteCarlo
@@ -18,6 +18,7 @@ from hrasim.errors import quoted
 from hrasim.model.model import Model
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 
@@ -87,7 +88,7 @@ def levers(
     known = model.levers
     found = np.zeros((len(_VARIABLES), len(names), len(known), len(_MOVES)))
     doubted: list[tuple[str, MissedTail]] = []
-    notes: list[str] = []
+    notes: list[Note] = []
     with watcher.get().stage("Levers", len(known)) as advance:
         done = 0
         for recording, tables in _recorded(model, names):
@@ -95,7 +96,7 @@ def levers(
             for value in _values(row for table in tables for row in table):
                 sampler.keep_mean(value)
             sampler.sample(samples, workers, stage=None)
-            doubts, notes = sampler.missed_tails(), list(sampler.notes)
+            doubts, notes = sampler.missed_tails(), evidence_notes(sampler)
             for k, table in enumerate(tables, done):
                 variables = [[_read(sampler, value, row[_AS_IS]) for value in row] for row in table]
                 found[:, :, k] = np.transpose(variables, (2, 0, 1))
@@ -125,7 +126,13 @@ def levers(
 
     notes += doubt_notes(doubted)
     if model.steps and not known:
-        notes.append("There are no levers, since no step has a condition that could be improved.")
+        notes.append(
+            Note(
+                "no-levers",
+                Severity.ROUTINE,
+                "There are no levers, since no step has a condition that could be improved.",
+            )
+        )
     return result.assign_attrs(attributes(model, "levers", notes, seed=seed, samples=samples))
 
 

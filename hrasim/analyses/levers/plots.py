@@ -1,12 +1,17 @@
 """The tornado plot of the levers."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 
 from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.simulate.view import main_output_name
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
 from hrasim.presentation.digits import in_unit
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 
@@ -67,3 +72,11 @@ def levers(result: Result, ax: Axes | None = None, *, output: str | None = None)
     style.label_axis(ax, f"{mean}. The line is the study as it is")
     style.set_title(ax, f"What to improve: {chosen.label}", *style.direction(chosen))
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing(
+        "levers",
+        "The mean with one condition made better or worse.",
+        partial(levers, output=main_output_name(views)),
+    )

@@ -1,6 +1,5 @@
 """Sentences on which condition to improve."""
 
-import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,7 +8,7 @@ from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import in_words
-from hrasim.results.values import Estimate, Z
+from hrasim.results.values import ZERO, Estimate, is_clearly_above
 
 _MOST_NAMED = 3
 
@@ -46,7 +45,7 @@ def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
         else:
             size, least = move.gain, TIE * abs(move.mean.value)
             text = f"by {in_words(move.gain, ranking.output)}"
-        if size.value - Z * size.error > least:
+        if is_clearly_above(size, ZERO, least):
             helps.append(_Help(lever, size, f"{lever.label} ({text})"))
     # Rounded, so that round-off breaks no tie.
     return sorted(helps, key=lambda found: -float(f"{found.size.value:.9e}"))
@@ -55,9 +54,7 @@ def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
 def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
     last = helps[:_MOST_NAMED][-1].size  # Whatever ties with the last one named is named too.
     named = [
-        found
-        for found in helps
-        if found.size.value >= last.value * (1 - TIE) - Z * math.hypot(last.error, found.size.error)
+        found for found in helps if not is_clearly_above(last, found.size, TIE * found.size.value)
     ]
     yield f"{claim} for {listed(found.text for found in named)}."
 

@@ -48,6 +48,8 @@ class LeverRanking(NamedTuple):
 
 
 class Levers(View):
+    analysis = "levers"
+
     @cached_property
     def labels(self) -> dict[str, str]:
         return titles(self._data, "lever")

@@ -25,6 +25,7 @@ from hrasim.engine.tail_probe import BEYOND
 from hrasim.errors import listed
 from hrasim.format.numbers import Domain
 from hrasim.model.evaluation import Evaluation
+from hrasim.notes import Note, Severity
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.inputs import Inputs
@@ -143,12 +144,20 @@ def morris(
     notes = list(frame.notes("Morris indices"))
     if unreached:
         notes.append(
-            f"Morris missed a level of {listed(sorted(unreached))}. Use more trajectories."
+            Note(
+                "level-missed",
+                Severity.CAUTION,
+                f"Morris missed a level of {listed(sorted(unreached))}. Use more trajectories.",
+            )
         )
     if in_tails:
         notes.append(
-            f"Morris understates {listed(sorted(in_tails))}, which matters mostly beyond the outermost "
-            "quantiles of its grid. Rank by Sobol indices."
+            Note(
+                "morris-understates",
+                Severity.CAUTION,
+                f"Morris understates {listed(sorted(in_tails))}, which matters mostly beyond the outermost "
+                "quantiles of its grid. Rank by Sobol indices.",
+            )
         )
     result = frame.dataset(indices, "mu_star")
     for name in ("mu", "sigma"):

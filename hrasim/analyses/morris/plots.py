@@ -1,6 +1,8 @@
 """The plot of the Morris plane."""
 
 import math
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,8 +14,10 @@ from hrasim.analyses.common.sensitivity.plots import (
     strongest_factors,
 )
 from hrasim.analyses.morris.view import Morris
+from hrasim.analyses.simulate.view import main_output_name
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 _MARKERS = "osD^vP<>Xp*h"
@@ -88,3 +92,11 @@ def morris(
         lines.append(". ".join(key))
     style.set_title(ax, *lines)
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing(
+        "morris",
+        "Morris screening, a second opinion on the ranking.",
+        partial(morris, output=main_output_name(views)),
+    )

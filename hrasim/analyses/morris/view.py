@@ -13,7 +13,8 @@ class Effects(NamedTuple):
 
 
 class Morris(Indices):
-    _STRENGTH = "mu_star"
+    analysis = "morris"
+    main_variables = ("mu_star",)
 
     def effects(self, ranking: Ranking, factor: RankedFactor) -> Effects:
         place = (ranking.scenario, ranking.output.name, factor.name)

@@ -13,6 +13,7 @@ from hrasim.analyses.common.datasets import attributes, labels
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
 from hrasim.analyses.robustness import top_ranked
+from hrasim.analyses.robustness.stage import VARIANT_NOT_RUN
 from hrasim.analyses.simulate.compute import QUANTILES, Request, simulate_request
 from hrasim.analyses.simulate.prior import draws_for
 from hrasim.engine.progress import Watcher, watcher
@@ -20,11 +21,10 @@ from hrasim.errors import StudyError, quoted
 from hrasim.format.numbers import Domain
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
+from hrasim.notes import Note, Severity
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 
-NOT_RUN = "The variant"
-"""How a note on one that was left out starts."""
 _EVERY = 10**6
 _HOW_MANY = Domain("a number of variants", 0, _EVERY, whole=True)
 _MOST_FOR_LEVERS = 100_000
@@ -101,7 +101,7 @@ def robustness(
     offered = (
         [own for own in model.automatic_variants() if own.name not in taken] if automatic else []
     )
-    skipped: list[str] = []
+    skipped: list[Note] = []
     most = (
         None
         if isinstance(automatic, bool)
@@ -117,7 +117,8 @@ def robustness(
             f"variant {quoted(variant.name)}: output", request.outputs, changed.quantities, ()
         )
 
-    def summary(changed: Model) -> xr.Dataset:
+    def summary(changed: Model) -> tuple[xr.Dataset, list[Note]]:
+        """Return one variant's variables, and the notes that the study as written lacks."""
         goal = changed.goal or main
         with_goal = request._replace(outputs=list(dict.fromkeys([*request.outputs, goal])))
         bands = simulate_request(changed, with_goal, workers, 0)
@@ -135,9 +136,8 @@ def robustness(
                 workers,
             ),
         }
-        texts = {
-            "variant_warnings": "\n".join(n for n in notes_of(bands) if n not in model.warnings)
-        }
+        new_notes = [note for note in notes_of(bands) if note not in model.notes]
+        texts = {"variant_warnings": "\n".join(map(str, new_notes))}
         for name, leader in found.items():
             texts |= {
                 name: leader.name,
@@ -148,20 +148,34 @@ def robustness(
         kept = kept.drop_vars(
             [n for n in kept.data_vars if str(n).startswith(("prior_", "effective_"))]
         )
-        return kept.assign({name: ((), labels([text]).reshape(())) for name, text in texts.items()})
+        scalars = {name: ((), labels([text]).reshape(())) for name, text in texts.items()}
+        return kept.assign(scalars), new_notes
 
     results = []
+    first_seen: dict[Note, Note] = {}
     with watcher.get().stage("Variants", len(variants)) as advance:
         token = watcher.set(Watcher())
         try:
             for variant, changed in list(variants):
                 try:
-                    results.append(summary(changed))
+                    result, notes = summary(changed)
                 except StudyError as error:  # Its evidence may keep too few samples.
                     if changed is model:
                         raise
                     variants.remove((variant, changed))
-                    skipped.append(f"{NOT_RUN} {quoted(variant.name)} cannot be run. {error}")
+                    skipped.append(
+                        Note(
+                            VARIANT_NOT_RUN,
+                            Severity.CAUTION,
+                            f"The variant {quoted(variant.name)} cannot be run. {error}",
+                        )
+                    )
+                else:
+                    results.append(result)
+                    for note in notes:
+                        first_seen.setdefault(
+                            note, note.within(f"In the variant {quoted(variant.name)}")
+                        )
                 advance(1)
         finally:
             watcher.reset(token)
@@ -181,13 +195,9 @@ def robustness(
         variant_title=("variant", labels(variant.title for variant, _ in variants)),
         compared_output=labels([main]).reshape(()),
     )
-    first_in: dict[str, str] = {}
-    for (variant, _), text in zip(variants, joined["variant_warnings"].values, strict=True):
-        for note in filter(None, text.split("\n")):
-            first_in.setdefault(note, f"In the variant {quoted(variant.name)}: {note}")
     left_out = len(offered) - len(skipped) - (len(variants) - 1 - len(model.variants))
     settings = attributes(
-        model, "robustness", [*skipped, *first_in.values()], request.limits,
+        model, "robustness", [*skipped, *first_seen.values()], request.limits,
         seed=request.seed, samples=request.samples, sampler=request.sampler,
         automatic=_EVERY if automatic is True else int(automatic),
     )  # fmt: skip
@@ -200,7 +210,7 @@ def _for_factors(samples: int) -> int:
 
 
 def _possible(
-    model: Model, variants: list[Variant], skipped: list[str]
+    model: Model, variants: list[Variant], skipped: list[Note]
 ) -> Iterator[tuple[Variant, Model]]:
     for variant in variants:
         try:
@@ -208,5 +218,10 @@ def _possible(
         except StudyError as error:
             reason = error.problems[0]
             skipped.append(
-                f"{NOT_RUN} {quoted(variant.name)} cannot be run, since at {reason.path}, {reason.message}"
+                Note(
+                    VARIANT_NOT_RUN,
+                    Severity.CAUTION,
+                    f"The variant {quoted(variant.name)} cannot be run, since at "
+                    f"{reason.path}, {reason.message}",
+                )
             )

@@ -1,11 +1,14 @@
 """The plot of each variant's band."""
 
+from collections.abc import Iterator
+
 from matplotlib.axes import Axes
 
 from hrasim.analyses.robustness.view import Robustness
 from hrasim.analyses.simulate.band_plots import BandRow, draw_band_rows
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 
@@ -56,3 +59,12 @@ def robustness(
         ax, f"{chosen.label}, {view.scenarios[name]}, by variant", *style.direction(chosen)
     )
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    if len(views[Robustness].variants) > 1:
+        yield Drawing(
+            "robustness",
+            "The baseline's band under each variant. The dotted line is the mean as written.",
+            robustness,
+        )

@@ -11,9 +11,7 @@ _MOST_NAMED = 3
 
 
 def what_holds(result: Robustness) -> Iterator[str]:
-    if len(result.variants) == 1:
-        yield "The study has no variants. Add one to try another table or method."
-        return
+    """Say how far the mean and the leaders move. The result must have a variant."""
     output, count = result.main_output, len(result.variants)
     means = {
         label: result.bands(name).mean(BASELINE, output) for name, label in result.variants.items()
@@ -32,8 +30,11 @@ def what_holds(result: Robustness) -> Iterator[str]:
     if holding := [text for holds, text in verdicts if holds]:
         yield f"In every one, {listed(holding)}."
     yield from (text for holds, text in verdicts if text and not holds)
+
+
+def effort_sentence(result: Robustness) -> str:
     more = f", and {result.left_out:,} more automatic ones were left out" if result.left_out else ""
-    yield f"Each had {result.about.samples:,} samples{more}. Run robustness for more."
+    return f"Each had {result.about.samples:,} samples{more}. Run robustness for more."
 
 
 def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:

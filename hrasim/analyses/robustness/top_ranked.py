@@ -1,6 +1,5 @@
 """The best scenario, the top factor and the top lever, each with those that it cannot be told from."""
 
-import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ from hrasim.engine.workers import Workers
 from hrasim.kernels.layout import TIE
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
-from hrasim.results.values import Estimate, Z
+from hrasim.results.values import ZERO, Estimate, is_clearly_above
 from hrasim.study.study import Study
 
 
@@ -30,11 +29,8 @@ class Leader(NamedTuple):
 def _leader(sizes: Mapping[str, Estimate], titles: Mapping[str, str], scale: float) -> Leader:
     # Rounded, so that round-off breaks no tie.
     first, *others = sorted(sizes, key=lambda name: -round(sizes[name].value / (scale or 1), 12))
-    most, error = sizes[first]
     rivals = (
-        n
-        for n in others
-        if most - sizes[n].value <= Z * math.hypot(error, sizes[n].error) + TIE * scale
+        name for name in others if not is_clearly_above(sizes[first], sizes[name], TIE * scale)
     )
     return Leader(first, titles[first], tuple(rivals))
 
@@ -64,8 +60,12 @@ def top_factor(model: Model, output: str, samples: int, **settings: Any) -> Lead
         quietly(analysis)(Study(model), samples, outputs=output, scenarios=BASELINE, **settings)
     )  # type: ignore[operator]
     factors = view.ranking(BASELINE, view.outputs[output]).factors
-    sizes = {f.name: Estimate(f.strength.value, f.strength.half_width / Z) for f in factors}
-    return _leader(sizes, {f.name: f.label for f in factors}, 1.0) if factors else Leader()
+    sizes = {factor.name: factor.strength.estimate for factor in factors}
+    return (
+        _leader(sizes, {factor.name: factor.label for factor in factors}, 1.0)
+        if factors
+        else Leader()
+    )
 
 
 def top_lever(model: Model, output: str, samples: int, seed: int, workers: Workers) -> Leader:
@@ -88,7 +88,7 @@ def top_lever(model: Model, output: str, samples: int, seed: int, workers: Worke
     gains = {name: Estimate(*sampler.mean(fall)[::2]) for name, fall in falls.items()}
     scale = abs(sampler.mean(as_is).mean)
     helpful = {
-        name: gain for name, gain in gains.items() if gain.value > Z * gain.error + TIE * scale
+        name: gain for name, gain in gains.items() if is_clearly_above(gain, ZERO, TIE * scale)
     }
     return (
         _leader(helpful, {name: own.title for name, own in levers.items()}, scale)

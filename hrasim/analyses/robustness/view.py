@@ -22,6 +22,8 @@ class Leader(NamedTuple):
 
 
 class Robustness(View):
+    analysis = "robustness"
+
     @cached_property
     def variants(self) -> dict[str, str]:
         """The label of each, with the study as written first."""

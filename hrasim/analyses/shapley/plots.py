@@ -1,5 +1,8 @@
 """The plot of Shapley effects."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
@@ -12,8 +15,10 @@ from hrasim.analyses.common.sensitivity.plots import (
     strongest_factors,
 )
 from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.view import main_output_name
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 
@@ -69,3 +74,11 @@ def shapley(
     ax.set_xlabel(f"Share of variance ({ranking.scale} scale), with 95% interval")
     style.set_title(ax, f"Shapley effects: {ranking.subject}", *note)
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing(
+        "shapley",
+        "Shapley effects, which rank linked factors apart and sum to 1.",
+        partial(shapley, output=main_output_name(views)),
+    )

@@ -1,7 +1,9 @@
 """The result of `shapley`."""
 
-from hrasim.analyses.common.sensitivity.view import Indices
+from hrasim.analyses.common.sensitivity.view import VarianceShares
 
 
-class Shapley(Indices):
-    _STRENGTH = "shapley"
+class Shapley(VarianceShares):
+    analysis = "shapley"
+    main_variables = ("shapley",)
+    measure = "Shapley effects"

@@ -17,16 +17,19 @@ class Averages:
     """Make it before sampling, and read it after."""
 
     @np.errstate(all="ignore")
-    def __init__(self, recording: Recording, outputs: Sequence[str], sampler: MonteCarlo) -> None:
+    def __init__(
+        self, model: Model, recording: Recording, outputs: Sequence[str], sampler: MonteCarlo
+    ) -> None:
         self._sampler, self._shape = sampler, (len(recording.scenarios), len(outputs))
         self._wanted: list[tuple[Detail, tuple[int, ...]]] = []
-        for s, values in enumerate(recording.scenarios):
+        for s, scenario in enumerate(model.scenarios.values()):
+            values = recording.scenarios[s]
             for o, name in enumerate(outputs):
-                self._wanted += [(own, (s, o)) for own in values.intermediates(name).to_average()]
-            for part in values.scenario.parts:
-                self._wanted += [
-                    (own, (s,)) for own in part.intermediates(None, values).to_average()
-                ]
+                details = scenario.part_of[name].intermediates(name, values).to_average()
+                self._wanted += [(detail, (s, o)) for detail in details]
+            for part in scenario.parts:
+                details = part.intermediates(None, values).to_average()
+                self._wanted += [(detail, (s,)) for detail in details]
         for detail, _ in self._wanted:
             for value in detail.values:
                 sampler.keep_mean(_unscaled(value)[0])

@@ -13,6 +13,7 @@ from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import CappedPart, Evaluation
 from hrasim.model.recording import Recording
+from hrasim.notes import Note, Severity
 
 _OFTEN = 0.01  # of the encounters
 _MUCH = 0.05  # of the mean
@@ -37,7 +38,7 @@ def cap_notes(
     points: SamplePoints,
     samples: int,
     workers: Workers,
-) -> list[str]:
+) -> list[Note]:
     """A note if caps are common, or give much of some mean."""
     for cells in _suspects(result, headline):
         found = _measure(result, recording, cells, points, samples, workers)
@@ -47,15 +48,17 @@ def cap_notes(
     return []
 
 
-def _note(worst: _Capping, of_headline: list[_Capping]) -> str:
+def _note(worst: _Capping, of_headline: list[_Capping]) -> Note:
     what = "encounters" if worst.has_shares else "samples"
     parts = [f"about {worst.share_of_mean:.0%} of its mean"]
     others = [c for c in of_headline if c.output != worst.output and c.share_of_mean >= 0]
     parts += [f"{c.share_of_mean:.0%} of the mean of {quoted(c.output)}" for c in others[:1]]
     weight = f" Those {what} give {', and '.join(parts)}." if worst.share_of_mean >= 0 else ""
-    return (
+    return Note(
+        "capped",
+        Severity.GRAVE,
         f"A probability passed 1 and was capped in {_percentage(worst.fraction)} of {what}, at or "
-        f"under {quoted(worst.output)} ({worst.scenario}).{weight} The method is beyond its range there."
+        f"under {quoted(worst.output)} ({worst.scenario}).{weight} The method is beyond its range there.",
     )
 
 

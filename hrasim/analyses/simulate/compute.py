@@ -11,7 +11,7 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, output_coords, scenario_coords
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.analyses.evaluate.compute import point_values
 from hrasim.analyses.simulate.averages import Averages
 from hrasim.analyses.simulate.caps import cap_notes
@@ -198,7 +198,7 @@ def simulate_request(
     for column in zip(*table, strict=True):
         for output in column:
             _keep(sampler, output, request.limits, narrow.get(output.value, 0.0))
-    averages = Averages(recording, names, sampler)
+    averages = Averages(model, recording, names, sampler)
     notes = []
     if request.rtol is None:
         sampler.sample(request.samples, workers)
@@ -226,7 +226,7 @@ def simulate_request(
             model, names, request.quantiles, points, sampler.samples, workers
         )
         result.update(prior.assign(effective_samples=sampler.kept))
-        notes += [*disagreements, *sampler.notes]
+        notes += [*disagreements, *evidence_notes(sampler)]
     notes += cap_notes(result, recording, model.headline.outputs, points, sampler.samples, workers)
     notes += doubt_notes(_doubted_means(sampler, table, model.scenarios))
     notes += simulation_notes(result, sampler.kept)

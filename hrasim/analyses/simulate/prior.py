@@ -16,6 +16,7 @@ from hrasim.engine.workers import Workers
 from hrasim.errors import quoted
 from hrasim.model.evidence import Evidence
 from hrasim.model.model import Model
+from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 
 _ALL_UP_TO = 2**20  # samples. Of more, one in 16: the prior costs a whole evaluation for each.
@@ -29,7 +30,7 @@ def prior_of(
     points: SamplePoints,
     samples: int,
     workers: Workers,
-) -> tuple[xr.Dataset, list[str]]:
+) -> tuple[xr.Dataset, list[Note]]:
     """Its variables, and a note on each piece of evidence that it can hardly have produced."""
     weightless = tuple(dataclasses.replace(own, weight=0.0) for own in model.evidence)
     recording = dataclasses.replace(model, evidence=weightless).record()
@@ -71,9 +72,13 @@ def prior_of(
         "evidence_output": ("evidence", labels(own.output for own in model.evidence)),
     }
     notes = [
-        f"The model and the evidence {quoted(own.id)} disagree: the prior gives a count this "
-        f"{'low' if low < high else 'high'} a chance of {min(low, high):.1g}. The posterior then rests on "
-        "the model's far tail. Check both."
+        Note(
+            "evidence-conflicts",
+            Severity.GRAVE,
+            f"The model and the evidence {quoted(own.id)} disagree: the prior gives a count this "
+            f"{'low' if low < high else 'high'} a chance of {min(low, high):.1g}. "
+            "The posterior then rests on the model's far tail. Check both.",
+        )
         for own, (low, high) in zip(model.evidence, tails, strict=True)
         if own.weight and min(low, high) < _SURPRISING
     ]

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from hrasim.analyses.simulate.view import Bands, Change, InSituation
+from hrasim.analyses.simulate.view import Bands, Change
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
@@ -11,7 +11,9 @@ from hrasim.presentation import amounts, digits
 from hrasim.presentation.amounts import in_words
 from hrasim.presentation.digits import percent, with_unit
 from hrasim.presentation.unmodelled import not_modelled_sentence
-from hrasim.results.values import Estimate, Output, Z
+from hrasim.results.values import ZERO, Estimate, Output, is_clearly_above
+
+_MOST_OPTIONS = 5
 
 _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12
@@ -116,24 +118,24 @@ def _size_of_change(change: Change, output: Output) -> str:
 
 
 def riskiest(result: Bands) -> Iterator[str]:
-    """The situation whose share of the risk most clearly passes its share of the encounters."""
-    for output in result.split_by_situation[:1]:
-        samples = result.about.samples
-        over = [own for own in result.situations(BASELINE, output) if _excess(own) > TIE]
-        if over:
-            worst = max(over, key=_excess)
-            risk, share = (
-                digits.percentage(x.value, samples / 10) for x in (worst.risk, worst.share)
-            )
-            yield (
-                f"The situation {worst.label} is {share} of the encounters, and gives {risk} of "
-                f"the mean of {output.label}."
-            )
-
-
-def _excess(situation: InSituation) -> float:
-    risk, share = situation.risk, situation.share
-    return risk.value - share.value - Z * (risk.error + share.error)
+    """Name the situation whose share of the risk most exceeds its share of the encounters."""
+    if not result.split_by_situation:
+        return
+    output = result.split_by_situation[0]
+    risky = [
+        situation
+        for situation in result.situations(BASELINE, output)
+        if is_clearly_above(situation.risk, situation.share, TIE)
+    ]
+    if not risky:
+        return
+    worst = max(risky, key=lambda situation: situation.risk.value - situation.share.value)
+    risk = digits.percentage(worst.risk.value, result.about.samples / 10)
+    share = digits.percentage(worst.share.value, result.about.samples / 10)
+    yield (
+        f"The situation {worst.label} is {share} of the encounters, and gives {risk} of "
+        f"the mean of {output.label}."
+    )
 
 
 def evidence_sentences(result: Bands) -> Iterator[str]:
@@ -144,3 +146,68 @@ def evidence_sentences(result: Bands) -> Iterator[str]:
             f"These take account of the evidence, but for the point value. The mean of {output.label} was "
             f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
         )
+
+
+def leading_question(bands: Bands) -> str:
+    output, count = bands.main_output, len(bands.alternatives)
+    asked = f"How {'likely' if output.is_probability else 'large'} is “{output.label}”, and how sure is that?"
+    return asked + (
+        f" What would {'the option' if count == 1 else f'each of {count} options'} change?"
+        if count
+        else ""
+    )
+
+
+def leading_answer(bands: Bands) -> Iterator[str]:
+    output = bands.main_output
+    band = bands.band(BASELINE, output)
+    mean = amounts.in_words(band.mean, output)
+    if output.name in bands.unmodelled:
+        yield not_modelled_sentence(output)
+        return
+    if band.is_uncertain:
+        least, most = amounts.quantiles(band, output, bands.ends)
+        span = " to ".join(map(digits.percent, bands.ends))
+        yield (
+            f"{output.label}: a mean of {mean}, with a {span} band of {least} to "
+            f"{digits.with_unit(most, output.unit)}."
+        )
+        point = digits.with_unit(digits.amount(band.point), output.unit)
+        yield f"With every input at its point value, it is {point}."
+    else:
+        yield f"{output.label}: {mean}, with no band, since nothing uncertain acts on it."
+    if (count := len(bands.headline)) > 1:
+        yield f"It is the {'highest' if bands.is_led_by_highest else 'first'} of {count:,} headline outputs."
+    if bands.alternatives:
+        means = [
+            f"{amounts.bare(bands.mean(name, output), output)} with {bands.scenarios[name]}"
+            for name in list(bands.alternatives)[:_MOST_OPTIONS]
+        ]
+        more = ", among others" * (len(bands.alternatives) > _MOST_OPTIONS)
+        yield f"Those figures are for the baseline. The mean is {listed(means)}{more}."
+    yield from evidence_sentences(bands)
+
+
+def best_scenario(bands: Bands) -> Iterator[str]:
+    """Say which scenario improves the main output's mean most, whatever it costs."""
+    output = bands.main_output
+    gains = {name: output.gain(bands.change(name, output).fall) for name in bands.alternatives}
+    if not gains:
+        return
+    helpful = [name for name, gain in gains.items() if is_clearly_above(gain, ZERO)]
+    if not helpful:
+        yield "No option clearly improves on the baseline."
+        return
+
+    best, *others = sorted(helpful, key=lambda name: -gains[name].value)
+    before, after = bands.mean(BASELINE, output), bands.mean(best, output)
+    chance = digits.percentage(bands.change(best, output).p_better, bands.about.samples)
+    yield (
+        f"{bands.scenarios[best]} does most good on average: it takes the mean from "
+        f"{amounts.bare(before, output)} to {amounts.in_words(after, output)}, "
+        f"and is better than the baseline with probability {chance}."
+    )
+    tied = [name for name in others if not is_clearly_above(gains[best], gains[name])]
+    if tied:
+        yield f"{listed(bands.scenarios[name] for name in tied)} may do as much."
+    yield "Costs were not weighed."

@@ -12,6 +12,7 @@ from hrasim.presentation.amounts import titled
 from hrasim.presentation.detail_tables import grid_table
 from hrasim.presentation.digits import percent
 from hrasim.presentation.table import Table
+from hrasim.results.tree import pruned, tree_rows
 from hrasim.results.values import Output
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
@@ -192,3 +193,30 @@ def fn_tables(result: Bands) -> Iterator[Table]:
             rows,
             "Means.",
         )
+
+
+def tree_table(result: Bands, most_rows: int) -> Table:
+    """Return the baseline's band of each task, indented as the tree is."""
+    table = band_table(result, BASELINE)
+    cells = dict(zip(result.outputs, table.rows, strict=True))
+    rows = [row for row in tree_rows(result.study.tasks) if row.name in cells]
+    if len(rows) > most_rows:
+        rows = pruned(
+            rows, lambda name: result.mean(BASELINE, result.outputs[name]).value, most_rows
+        )
+        table = table._replace(note=f"Appendix B has every step. {table.note}")
+    blanks = [""] * (len(table.header) - 1)
+    return table._replace(
+        title="The HEP of each task and step: baseline",
+        header=["Task", *table.header[1:]],
+        rows=[cells.get(row.name) or [row.remark, *blanks] for row in rows],
+        indents=[row.depth for row in rows],
+    )
+
+
+def without_steps(result: Bands, table: Table) -> Table:
+    """Return a table of every output without the tasks, but for those in the headline."""
+    tasks = {row.name for row in tree_rows(result.study.tasks)}
+    tasks -= {output.name for output in result.headline}
+    rows = [row for name, row in zip(result.outputs, table.rows, strict=True) if name not in tasks]
+    return table._replace(rows=rows)

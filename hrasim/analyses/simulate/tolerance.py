@@ -10,6 +10,7 @@ from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.workers import Workers
 from hrasim.format.numbers import Domain
+from hrasim.notes import Note, Severity
 from hrasim.symbolic.graph import Value
 
 RTOL = Domain("a relative tolerance", 0, 1, above_low=True)
@@ -24,7 +25,7 @@ def sample_to_tolerance(
     most: int,
     workers: Workers,
     by_doubling: bool,
-) -> list[str]:
+) -> list[Note]:
     """Gives a note if `most` samples were not enough.
 
     Errors are looked at only between rounds, whose sizes depend on nothing but earlier errors. So
@@ -46,8 +47,12 @@ def sample_to_tolerance(
         if sampler.samples >= most:
             size = f"{error:.2g}" if error < np.inf else "unknown size"
             return [
-                f"Stopped at the most samples allowed, {most:,}, with a standard error of {size}, "
-                f"above rtol = {rtol:g}. Allow more samples, or ask for fewer outputs."
+                Note(
+                    "tolerance-missed",
+                    Severity.GRAVE,
+                    f"Stopped at the most samples allowed, {most:,}, with a standard error of {size}, "
+                    f"above rtol = {rtol:g}. Allow more samples, or ask for fewer outputs.",
+                )
             ]
         growth = min(max(1.1 * min(error / rtol, 3) ** 2, 1.25), 8)
         target = CHUNK * int(np.ceil(sampler.samples * growth / CHUNK))
@@ -70,14 +75,18 @@ def _relative_error(
 
 def _bin_notes(
     sampler: MonteCarlo, values: Iterable[Value], levels: Floats, rtol: float
-) -> list[str]:
+) -> list[Note]:
     cdfs = map(sampler.cdf, values)
     error = max(_greatest_ratio(cdf.bin_errors(levels), cdf.quantiles(levels)) for cdf in cdfs)
     if error <= rtol:
         return []
     return [
-        f"Some quantiles have a standard error of {error:.2g}, above rtol = {rtol:g}. More samples "
-        "cannot help, since a histogram holds a value that many samples share only within 0.2%."
+        Note(
+            "tolerance-missed",
+            Severity.GRAVE,
+            f"Some quantiles have a standard error of {error:.2g}, above rtol = {rtol:g}. More samples "
+            "cannot help, since a histogram holds a value that many samples share only within 0.2%.",
+        )
     ]
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
 from hrasim.results.details import Grid, grid_of
 from hrasim.results.labels import titles
@@ -70,6 +71,8 @@ class FnCurve(NamedTuple):
 
 
 class Bands(View):
+    analysis = "simulate"
+
     @cached_property
     def levels(self) -> list[float]:
         """Those of the quantiles."""
@@ -231,3 +234,8 @@ class Bands(View):
     def _by_level(self, name: str, scenario: str, output: str) -> dict[float, Estimate]:
         values, errors = (self._array(n, scenario, output).tolist() for n in (name, f"{name}_se"))
         return dict(zip(self.levels, map(Estimate, values, errors), strict=True))
+
+
+def main_output_name(views: Views) -> str | None:
+    """Return the output that a result's advice is about, or None if it has no bands to go by."""
+    return views[Bands].main_output.name if Bands in views else None

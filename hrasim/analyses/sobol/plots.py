@@ -1,5 +1,8 @@
 """Plots of Sobol indices."""
 
+from collections.abc import Iterator
+from functools import partial
+
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -12,10 +15,15 @@ from hrasim.analyses.common.sensitivity.plots import (
     explain_undefined,
     strongest_factors,
 )
+from hrasim.analyses.levers.plots import drawings as lever_drawings
+from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.simulate.view import Bands, main_output_name
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
+from hrasim.model.scenario import BASELINE
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
 _MOST_IN_A_MAP = 15
@@ -147,3 +155,17 @@ def second_order(
     ax.grid(False)
     style.set_title(ax, f"Interactions: {ranking.subject}", *note)
     return ax
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    """Where a run's indices are undefined, its levers stand in for them."""
+    has_levers = Levers in views and views[Levers].labels
+    if has_levers and views[Sobol].ranking(BASELINE, views[Bands].main_output).why_undefined:
+        [tornado] = lever_drawings(views)
+        yield tornado._replace(name="ranking")
+    else:
+        yield Drawing(
+            "ranking",
+            "Sobol indices. Learning more about the first factors would narrow the band most.",
+            partial(sobol, output=main_output_name(views)),
+        )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hrasim.analyses.common.sensitivity.ranking import clear_pairs
-from hrasim.analyses.common.sensitivity.view import Index, Indices, RankedFactor, Ranking
+from hrasim.analyses.common.sensitivity.view import Index, RankedFactor, Ranking, VarianceShares
 
 
 class Pair(NamedTuple):
@@ -14,8 +14,10 @@ class Pair(NamedTuple):
     interaction: Index
 
 
-class Sobol(Indices):
-    _STRENGTH = "ST"
+class Sobol(VarianceShares):
+    analysis = "sobol"
+    main_variables = ("ST",)
+    measure = "total Sobol indices"
 
     @property
     def has_second_order(self) -> bool:
@@ -23,6 +25,9 @@ class Sobol(Indices):
 
     def first_order(self, ranking: Ranking, factor: RankedFactor) -> Index:
         return self._index("S1", ranking.scenario, ranking.output.name, factor.name)
+
+    def exclusive_share(self, ranking: Ranking, factor: RankedFactor) -> Index:
+        return self.first_order(ranking, factor)
 
     def clear_pairs(self, ranking: Ranking) -> list[Pair]:
         """The pairs whose second-order index is surely above 0, strongest first."""

@@ -11,12 +11,13 @@ from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, labels, output_coords, scenario_coords
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
+from hrasim.model.steps import with_each_step
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import largest, total, where_less
 from hrasim.symbolic.graph import Value
@@ -106,7 +107,7 @@ def rank_steps(
         sampler.sample(samples, workers, "Ranking the steps")
 
         headline_means.append(sampler.mean(values.value(main)).mean)
-        doubts, notes = sampler.missed_tails(), sampler.notes
+        doubts, notes = sampler.missed_tails(), evidence_notes(sampler)
         for name, k, value, whole in estimates:
             (mean, _, error), size = sampler.mean(value), abs(sampler.mean(whole).mean)
             if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size):
@@ -144,7 +145,7 @@ def _coords(model: Model, main: str) -> dict[str, Any]:
 
 def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[_Estimate]:
     worst = _worst_shares([values.value(step) for step in tops]) if tops else []
-    settings = zip(values.with_each_step(0.0), values.with_each_step(1.0), strict=True)
+    settings = zip(with_each_step(values, 0.0), with_each_step(values, 1.0), strict=True)
     for k, ((step, without), (_, failed)) in enumerate(settings):
         top, headline = values.value(tops[step]), values.value(main)
         yield _Estimate("p_worst", k, worst[k], 1.0)

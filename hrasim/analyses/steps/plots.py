@@ -1,5 +1,6 @@
 """The plot of which step to fix."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from hrasim.analyses.steps.view import RankedStep, StepRanking, Steps
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 from hrasim.results.values import Output
 
@@ -98,3 +100,7 @@ def _draw_bars(ax: Axes, bars: list[_Bars]) -> None:
         y = np.arange(len(values)) - 0.38 + k * height
         entries.append((ax.barh(y, values, height, color=colour, align="edge")[0], label))
     style.legend(ax, entries)
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing("steps", "The steps, by how much is gained if they never fail.", steps)

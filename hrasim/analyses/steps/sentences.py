@@ -1,6 +1,5 @@
 """Sentences on which step to fix."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import in_words
-from hrasim.results.values import Estimate, Z
+from hrasim.results.values import ZERO, Estimate, is_clearly_above
 
 _MOST_NAMED = 3
 
@@ -26,7 +25,7 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
             yield f"The step with the highest mean HEP is {names}."
         return
 
-    if first.gain.value > Z * first.gain.error and ranking.moves_headline(first):
+    if is_clearly_above(first.gain, ZERO) and ranking.moves_headline(first):
         if ranking.has_fractions:
             size = digits.percentage(ranking.fraction(first), samples / 10)
         else:
@@ -40,11 +39,10 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
 
 def _first(steps: list[RankedStep], sizes: list[Estimate]) -> str:
     """The first step, and those that cannot be told apart from it."""
-    most, its_error = sizes[0]
     tied = [
         step.label
         for step, size in zip(steps, sizes, strict=True)
-        if most - size.value <= Z * math.hypot(its_error, size.error) + TIE * most
+        if not is_clearly_above(sizes[0], size, TIE * sizes[0].value)
     ]
     names = listed(tied[:_MOST_NAMED], "or")
     return f"{names} (or others)" if len(tied) > _MOST_NAMED else names

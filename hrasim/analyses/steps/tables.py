@@ -1,12 +1,13 @@
 """The table that ranks the steps."""
 
 import functools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from hrasim.analyses.steps.view import StepRanking, Steps
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import bare
 from hrasim.presentation.table import Table
+from hrasim.results.values import Output
 
 
 def step_tables(steps: Steps) -> Iterator[Table]:
@@ -45,3 +46,14 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
         note += f" The headline is {headline.label}, and sets the order."
     rows = list(zip(*columns.values(), strict=True))
     return Table(title, list(columns), rows, note, text_columns=2)
+
+
+def with_top_labels(table: Table, outputs: Mapping[str, Output]) -> Table:
+    """Return a table of steps with its top tasks' labels for their ids, or without a lone top task."""
+    tops = [outputs[top].label for _, top, *_ in table.rows]
+    if len(set(tops)) == 1:
+        step_heading, _, *headings = table.header
+        rows = [[step, *cells] for step, _, *cells in table.rows]
+        return table._replace(header=[step_heading, *headings], rows=rows, text_columns=1)
+    rows = [[step, top, *cells] for (step, _, *cells), top in zip(table.rows, tops, strict=True)]
+    return table._replace(rows=rows)

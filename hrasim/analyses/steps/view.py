@@ -65,6 +65,9 @@ class StepRanking(NamedTuple):
 
 
 class Steps(View):
+    analysis = "steps"
+    main_variables = ("fall",)
+
     @cached_property
     def labels(self) -> dict[str, str]:
         return titles(self._data, "step")

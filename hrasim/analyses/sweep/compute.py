@@ -14,6 +14,7 @@ from hrasim.engine.progress import watcher
 from hrasim.errors import Problem, StudyError
 from hrasim.format.numbers import ANY_NUMBER
 from hrasim.model.model import Model
+from hrasim.notes import Note, Severity
 from hrasim.results.about import notes_of
 from hrasim.study.study import Study, model_of
 
@@ -100,12 +101,20 @@ def sweep(
             )
             advance(1)
 
-    first_at: dict[str, str] = {}
+    first_seen: dict[Note, Note] = {}
     for number, result in zip(numbers, results, strict=True):
-        for note in (note for note in notes_of(result) if note not in model.warnings):
-            first_at.setdefault(note, f"At {number:g}: {note}")
+        for note in notes_of(result):
+            if note not in model.notes:
+                first_seen.setdefault(note, note.within(f"At {number:g}"))
+    notes = list(first_seen.values())
     if len(results) > 1 and all(result["mean"].equals(results[0]["mean"]) for result in results):
-        first_at[""] = f"No mean changes with {path}. Check that these outputs use it."
+        notes.append(
+            Note(
+                "sweep-changes-nothing",
+                Severity.CAUTION,
+                f"No mean changes with {path}. Check that these outputs use it.",
+            )
+        )
     draws = slice(min(result.sizes["draw"] for result in results))
     axis = xr.DataArray(numbers, dims="value", name="value")
     joined = xr.concat(
@@ -119,7 +128,7 @@ def sweep(
     settings = attributes(
         model,
         "sweep",
-        first_at.values(),
+        notes,
         request.limits,
         seed=request.seed,
         samples=request.samples,

@@ -1,6 +1,6 @@
 """The plot of a sweep."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -11,6 +11,7 @@ from hrasim.analyses.sweep.view import Sweep
 from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import digits, style
+from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 from hrasim.results.values import Output
 
@@ -86,3 +87,7 @@ def sweep(
 
 def _moves(view: Sweep, scenario: str, output: Output) -> bool:
     return len({bands.mean(scenario, output).value for _, bands in view.simulations}) > 1
+
+
+def drawings(views: Views) -> Iterator[Drawing]:
+    yield Drawing("sweep", "The mean and band at each value.", sweep)

@@ -33,6 +33,8 @@ class VariedNumber(View):
 
 
 class Sweep(VariedNumber):
+    analysis = "sweep"
+
     @cached_property
     def simulations(self) -> list[tuple[float, Bands]]:
         """Each value, and the bands there."""

@@ -11,8 +11,9 @@ from hrasim.errors import quoted
 from hrasim.format.entries import Entry, Fields
 from hrasim.format.keys import Key, MergeRule
 from hrasim.format.shapes import Holds
+from hrasim.model.appraisal import Appraisal
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Account, Appraisal, Part
+from hrasim.model.part import Account, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.accidents import formulas
 from hrasim.parts.accidents.keys import CostFields, EconomicsFields

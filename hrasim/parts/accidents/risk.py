@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from hrasim.model.evaluation import Evaluation, cap
-from hrasim.model.part import Account, Detail, Intermediates, Merge, Part
+from hrasim.model.evaluation import Evaluation, Merge, cap
+from hrasim.model.part import Account, Detail, Intermediates, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.accidents import formulas
 from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields

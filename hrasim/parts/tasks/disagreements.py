@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from hrasim.methods.panel import Expert, Question
+from hrasim.model.disagreements import Disagreement, Side
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.part import Disagreement, Side
 
 _MOST_SIDES = 8
 

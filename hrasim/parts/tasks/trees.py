@@ -25,21 +25,14 @@ from hrasim.methods.base import (
 from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import Panel, Question
-from hrasim.model.evaluation import FORCED, Evaluation
-from hrasim.model.part import (
-    Account,
-    Detail,
-    Disagreement,
-    Intermediates,
-    Lever,
-    Merge,
-    Part,
-    Published,
-    Variant,
-)
+from hrasim.model.disagreements import Disagreement, HasExperts
+from hrasim.model.evaluation import FORCED, Evaluation, Merge
+from hrasim.model.levers import HasLevers, Lever
+from hrasim.model.part import Account, Detail, Intermediates, Part, Published, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
+from hrasim.model.steps import HasForcedSteps
 from hrasim.parts.tasks.context_layers import Layers
 from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
@@ -63,7 +56,7 @@ from hrasim.uncertainty.situations import Situations
 
 
 @dataclass(frozen=True, eq=False)
-class Trees(Part):
+class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     method: Method
     panel: Judgements
     layers: Layers

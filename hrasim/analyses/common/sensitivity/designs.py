@@ -21,6 +21,7 @@ from hrasim.engine.tail_probe import Probe, probe
 from hrasim.errors import listed, quoted, unknown
 from hrasim.model.model import Model
 from hrasim.model.recording import Recording
+from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
 from hrasim.symbolic.graph import Value, bounds, same
@@ -282,21 +283,33 @@ class Sensitivity:
     def where(self, cells: Iterable[Any]) -> str:
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
 
-    def notes(self, indices: str) -> Iterator[str]:
+    def notes(self, indices: str) -> Iterator[Note]:
         yield from prior_notes(self.model)
         for reason in filter(None, dict.fromkeys(self.reasons.flat)):
             cells = self.reasons == reason
             where = "every output" if cells.all() else self.where(np.argwhere(cells))
-            yield f"{indices} are undefined for {where}, because {reason}."
+            yield Note(
+                "indices-undefined",
+                Severity.ROUTINE,
+                f"{indices} are undefined for {where}, because {reason}.",
+            )
         if (on_linear := self.scales != self.scale).any():
             yield (
-                f"{indices} are on the linear scale for {self.where(np.argwhere(on_linear))}, "
-                "which can be 0 or negative, and so has no logarithm."
+                Note(
+                    "linear-scale",
+                    Severity.ROUTINE,
+                    f"{indices} are on the linear scale for {self.where(np.argwhere(on_linear))}, "
+                    "which can be 0 or negative, and so has no logarithm.",
+                )
             )
         if self._mostly_capped:
             yield (
-                f"{self.where(sorted(self._mostly_capped))}: mostly at the cap of 1, so {indices} "
-                "describe only what brings the output below it."
+                Note(
+                    "mostly-capped",
+                    Severity.CAUTION,
+                    f"{self.where(sorted(self._mostly_capped))}: mostly at the cap of 1, so {indices} "
+                    "describe only what brings the output below it.",
+                )
             )
 
 

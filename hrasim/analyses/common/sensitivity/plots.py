@@ -2,18 +2,13 @@
 
 from matplotlib.axes import Axes
 
-from hrasim.analyses.common.sensitivity.view import RankedFactor, Ranking
-from hrasim.analyses.morris.view import Morris
-from hrasim.analyses.shapley.view import Shapley
-from hrasim.analyses.sobol.view import Sobol
+from hrasim.analyses.common.sensitivity.view import Indices, RankedFactor, Ranking
 from hrasim.presentation import style
 
 MOST_FACTORS = 30
 
 
-def chosen_ranking(
-    view: Sobol | Morris | Shapley, scenario: str | None, output: str | None
-) -> Ranking:
+def chosen_ranking(view: Indices, scenario: str | None, output: str | None) -> Ranking:
     return view.ranking(
         style.chosen_scenario(view.scenarios, scenario), style.chosen_output(view, output)
     )

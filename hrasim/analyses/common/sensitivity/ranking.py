@@ -1,23 +1,32 @@
 """Which indices stand clear of each other, and of 0."""
 
+import itertools
+
 import numpy as np
 
 from hrasim.engine.program_runner import Floats
 from hrasim.kernels.layout import TIE
+from hrasim.results.values import Estimate, Z, is_clearly_above
 
 _LEAST_PAIR = 1e-3
 
 
 def ranking(index: Floats, conf: Floats) -> tuple[Floats, Floats]:
-    """Ranks from 1 along the last axis, and 1 where the next one down cannot be told apart."""
-    order = np.argsort(-index, axis=-1, kind="stable")
-    ranked, errors = (np.take_along_axis(values, order, -1) for values in (index, conf))
-    tied = np.zeros(index.shape)
-    allowed = np.hypot(errors[..., :-1], errors[..., 1:]) + TIE * np.abs(ranked[..., :-1])
-    tied[..., :-1] = -np.diff(ranked) <= allowed
-    places = np.argsort(order, axis=-1)
-    undefined = 0 * index
-    return (places + 1).astype(float) + undefined, np.take_along_axis(tied, places, -1) + undefined
+    """Rank indices along their last axis, given the half-widths of their 95% intervals.
+
+    Return each one's rank from 1, and 1 where it ties with the next one down. Both are NaN where
+    the index is.
+    """
+    ranks, tied = np.zeros(index.shape), np.zeros(index.shape)
+    for row in np.ndindex(index.shape[:-1]):
+        order = np.argsort(-index[row], kind="stable").tolist()
+        ranks[row][order] = np.arange(1, len(order) + 1)
+        estimates = list(map(Estimate, index[row].tolist(), (conf[row] / Z).tolist()))
+        for upper, lower in itertools.pairwise(order):
+            round_off = TIE * abs(estimates[upper].value)
+            tied[row][upper] = not is_clearly_above(estimates[upper], estimates[lower], round_off)
+    ranks[np.isnan(index)] = tied[np.isnan(index)] = np.nan
+    return ranks, tied
 
 
 def least_scrambles(samples: int) -> int:

@@ -5,20 +5,45 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrasim.analyses.common.sensitivity.ranking import ranking as ranks_and_ties
-from hrasim.analyses.common.sensitivity.view import Index, RankedFactor, Ranking
-from hrasim.analyses.shapley.view import Shapley
-from hrasim.analyses.sobol.view import Sobol
+from hrasim.analyses.common.sensitivity.view import RankedFactor, Ranking, VarianceShares
+from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.views import Views
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
+from hrasim.model.scenario import BASELINE
 from hrasim.presentation import digits
+from hrasim.results.values import is_clearly_above
 
 _MOST_FACTORS = 3
 
 
-def factor_sentences(
-    view: Sobol | Shapley, ranking: Ranking, has_conditions: bool
+def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
+    """Say what drives a run's main output, by these shares of its variance if there are any."""
+    bands = run[Bands]
+    output, count = bands.main_output, len(bands.headline)
+    if count > 1 and bands.is_led_by_highest:
+        yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
+    elif count > 1:
+        yield f"This is about {output.label}, the first of {count:,} headline outputs."
+
+    if shares is None:
+        yield "This run has no ranking of factors, and a warning says why."
+        return
+    ranking = shares.ranking(BASELINE, output)
+    if ranking.why_undefined:
+        instead = " Levers rank the conditions." if Levers in run and run[Levers].labels else ""
+        yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
+        return
+    yield from _factor_sentences(shares, ranking, run.study.has_conditions)
+    if any(observation.weight for observation in bands.observations):
+        yield "They describe the prior. What follows takes account of the evidence."
+
+
+def _factor_sentences(
+    view: VarianceShares, ranking: Ranking, has_conditions: bool
 ) -> Iterator[str]:
-    """From a ranking that is defined."""
+    """Name the factors that add most to the uncertainty. The ranking must be defined."""
     name = ranking.output.label
     clear = [factor for factor in ranking.factors if factor.strength.low > 0]
     if not clear:
@@ -41,26 +66,20 @@ def factor_sentences(
     uncertainty = "its uncertainty" if has_conditions else f"the uncertainty in {name}"
     if others and cpcs:
         yield _beside_cpcs(others, cpcs)
-    elif others and _alone(view, ranking, others[0]).low > 0.5 + TIE:
+    elif others and view.exclusive_share(ranking, others[0]).low > 0.5 + TIE:
         yield f"Most of {uncertainty} comes from {_leaders(others, 1)}."
     elif others:
         yield f"What adds most to {uncertainty} is {_leaders(others)}."
-    measure = "total Sobol indices" if isinstance(view, Sobol) else "Shapley effects"
-    yield f"These are {measure} on the {ranking.scale} scale, with 95% intervals."
+    yield f"These are {view.measure} on the {ranking.scale} scale, with 95% intervals."
     if ranking.is_scale_forced:
         yield f"The scale is linear because {name} can be 0 or negative."
 
 
-def _alone(view: Sobol | Shapley, ranking: Ranking, factor: RankedFactor) -> Index:
-    """A share that no other factor can also claim."""
-    return view.first_order(ranking, factor) if isinstance(view, Sobol) else factor.strength
-
-
 def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor]) -> str:
-    strongest = others[0].strength
-    if strongest.low > max(cpc.strength.high for cpc in cpcs) + TIE:
+    strongest = others[0].strength.estimate
+    if all(is_clearly_above(strongest, cpc.strength.estimate, TIE) for cpc in cpcs):
         return f"Stronger than any CPC is {_leaders(others, 1)}."
-    if strongest.high >= cpcs[0].strength.low - TIE:
+    if not is_clearly_above(cpcs[0].strength.estimate, strongest, TIE):
         return f"About as strong as the first CPC is {_leaders(others, 1)}."
     return f"The strongest other factor is {_leaders(others, 1)}."
 

@@ -21,6 +21,7 @@ from hrasim.engine.progress import watcher
 from hrasim.engine.tail_probe import BEYOND, FEW
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
+from hrasim.notes import Note, Severity
 from hrasim.symbolic.graph import Value
 
 DEFAULT_SAMPLES = 16_384
@@ -94,7 +95,11 @@ def variance_shares(
     ]
     if count != asked:
         notes.append(
-            f"{estimator.author}'s {asked:,} samples were rounded up to {count:,}, a power of two."
+            Note(
+                "samples-rounded",
+                Severity.ROUTINE,
+                f"{estimator.author}'s {asked:,} samples were rounded up to {count:,}, a power of two.",
+            )
         )
     settings: dict[str, Any] = {"seed": chosen_seed, "samples": count} | frame.settings
     settings["estimator"] = estimator_attribute(used)
@@ -172,12 +177,18 @@ def _record(
     return doubt
 
 
-def _convergence_notes(frame: Sensitivity, title: str, indices: dict[str, Floats]) -> Iterator[str]:
+def _convergence_notes(
+    frame: Sensitivity, title: str, indices: dict[str, Floats]
+) -> Iterator[Note]:
     widths = [np.nan_to_num(values) for name, values in indices.items() if name.endswith("_conf")]
     widest = np.max([w.max(axis=tuple(range(2, w.ndim)), initial=0) for w in widths], axis=0)
     if widest.max() > _UNCONVERGED:
         advice = "Use more samples" + (", or the log10 scale." if frame.scale == "linear" else ".")
         yield (
-            f"{title} have not converged for {frame.where(np.argwhere(widest > _UNCONVERGED))}: "
-            f"an interval reaches ±{widest.max():.2f}. {advice}"
+            Note(
+                "not-converged",
+                Severity.GRAVE,
+                f"{title} have not converged for {frame.where(np.argwhere(widest > _UNCONVERGED))}: "
+                f"an interval reaches ±{widest.max():.2f}. {advice}",
+            )
         )

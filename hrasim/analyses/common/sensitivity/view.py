@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 from hrasim.results.labels import texts, titles
-from hrasim.results.values import Output
+from hrasim.results.values import Estimate, Output, Z
 from hrasim.results.view import View
 
 
@@ -19,8 +19,8 @@ class Index(NamedTuple):
         return self.value - self.half_width
 
     @property
-    def high(self) -> float:
-        return self.value + self.half_width
+    def estimate(self) -> Estimate:
+        return Estimate(self.value, self.half_width / Z)
 
 
 class RankedFactor(NamedTuple):
@@ -53,7 +53,7 @@ class Ranking(NamedTuple):
 
 
 class Indices(View):
-    _STRENGTH: str
+    """The result of a sensitivity analysis. Its main variable ranks the factors."""
 
     @cached_property
     def _labels(self) -> dict[str, str]:
@@ -66,7 +66,11 @@ class Indices(View):
         kinds = texts(self._data, "kind")
         factors = [
             RankedFactor(
-                name, label, kinds[k] == "cpc", self._index(self._STRENGTH, *cell, name), tied[k]
+                name,
+                label,
+                kinds[k] == "cpc",
+                self._index(self.main_variables[0], *cell, name),
+                tied[k],
             )
             for k, (name, label) in enumerate(self._labels.items())
             if acts[k] and not reason
@@ -89,3 +93,14 @@ class Indices(View):
 
     def _index(self, name: str, *labels: str) -> Index:
         return Index(self._number(name, *labels), self._number(f"{name}_conf", *labels))
+
+
+class VarianceShares(Indices):
+    """Indices that are shares of an output's variance."""
+
+    measure: ClassVar[str]
+    """What a sentence calls the indices that rank the factors."""
+
+    def exclusive_share(self, ranking: Ranking, factor: RankedFactor) -> Index:
+        """Return the share of the variance that no other factor can also claim."""
+        return factor.strength

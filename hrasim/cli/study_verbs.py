@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import hrasim
-from hrasim.analyses.common import options as o
+from hrasim.analyses.common import options
 from hrasim.cli.common import announce, load, working
 from hrasim.errors import StudyError
 from hrasim.output import terminal
@@ -16,16 +16,16 @@ from hrasim.presentation.table import Table
 
 
 def check(
-    study: o.StudyFile,
+    study: options.StudyFile,
     draws: Annotated[
         bool,
         typer.Option(
             "--draws", help="List each factor's random numbers, with what reads and touches them."
         ),
     ] = False,
-    sets: o.Sets = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    sets: options.Sets = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
 ) -> None:
     """Check a study, list all its problems, and say what a run would cost."""
     loaded = load(study, sets)
@@ -39,19 +39,21 @@ def check(
     from hrasim.presentation.digits import duration
     from hrasim.study.study import model_of
 
-    planned = plan(model := model_of(loaded), model.defaults.samples)
+    model = model_of(loaded)
+    planned = plan(model, model.defaults.samples)
+    cuts = [str(note) for note in planned.notes]
     if as_json:
         facts = {n: getattr(loaded, n) for n in ("title", "outputs", "scenarios", "warnings")}
         if draws:
             facts["draws"] = [draw._asdict() for draw in draw_inventory(model)]
-        print(json.dumps(facts | {"operations": planned.operations, "cuts": planned.notes}))
+        print(json.dumps(facts | {"operations": planned.operations, "cuts": cuts}))
     else:
         cost = (
             f"A run takes about {planned.operations:.0e} operations, or "
             f"{duration(planned.operations / OPERATIONS_A_SECOND)} on one core."
         )
         counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
-        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).", cost, *planned.notes)
+        terminal.show_heading(loaded.title, f"{study} is valid ({counts}).", cost, *cuts)
         if draws:
             terminal.show_answers(draw_listing(draw_inventory(model), loaded.scenarios))
 
@@ -68,8 +70,8 @@ def report(
             help="An .html, .docx or .xlsx file. The default is report.html beside it.",
         ),
     ] = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
 ) -> None:
     """Write the report on a saved result, as a page, for Word or for Excel."""
     path = (
@@ -101,7 +103,7 @@ def init(
         Path | None, typer.Option("--out", "-o", help="A file or folder to write.")
     ] = None,
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Write it as one workbook.")] = False,
-    as_json: o.Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Copy an example or a blank sheet to edit. With no name, list them."""
     from hrasim.examples import TEMPLATES, copy_out, examples
@@ -142,9 +144,9 @@ def convert(
         ),
     ],
     force: Annotated[bool, typer.Option("--force", help="Replace TO if it exists.")] = False,
-    sets: o.Sets = None,
-    as_json: o.Json = False,
-    quiet: o.Quiet = False,
+    sets: options.Sets = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
 ) -> None:
     """Write a study in another format: .yaml, .json, .xlsx, or .xml for Open-PSA MEF."""
     from hrasim.exchange.saving import check_target
@@ -199,7 +201,7 @@ def serve(
 
 def tables(
     name: Annotated[str, typer.Argument(help="Show only tables whose name holds this.")] = "",
-    as_json: o.Json = False,
+    as_json: options.Json = False,
 ) -> None:
     """Show the catalogues, levels and nominal values, with their sources."""
     from hrasim.methods.registry import reference_tables

@@ -1,0 +1,32 @@
+"""What the terminal and the report say of the result of `shapley`."""
+
+from collections.abc import Iterator
+
+from hrasim.analyses.common.sensitivity.sentences import what_drives
+from hrasim.analyses.presenter import DRIVERS, FIRST, Passage, Presenter
+from hrasim.analyses.shapley.tables import shapley_table, shapley_tables
+from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.view import Bands
+from hrasim.model.scenario import BASELINE
+from hrasim.presentation.table import Table
+
+
+class ShapleyPresenter(Presenter[Shapley]):
+    view_type = Shapley
+    chapter = DRIVERS
+    rank = FIRST
+
+    def tables(self) -> Iterator[Table]:
+        return shapley_tables(self.view)
+
+    def sentences(self) -> Iterator[str]:
+        return what_drives(self.views, self.view)
+
+    def passages(self) -> Iterator[Passage]:
+        table = shapley_table(self.view.ranking(BASELINE, self.views[Bands].main_output))
+        yield Passage(
+            DRIVERS, sentences=self.sentences(), figures=["shapley"], tables=[table], rank=FIRST
+        )
+
+
+PRESENTER = ShapleyPresenter

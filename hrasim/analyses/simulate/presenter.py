@@ -1,0 +1,135 @@
+"""What the terminal and the report say of the result of `simulate`."""
+
+import itertools
+from collections.abc import Iterator
+
+from hrasim.analyses.common.sensitivity.sentences import what_drives
+from hrasim.analyses.decide.view import Decision
+from hrasim.analyses.presenter import (
+    DRIVERS,
+    FIRST,
+    SCENARIOS,
+    TREE,
+    UNCERTAINTY,
+    WORKINGS,
+    Finding,
+    Passage,
+    Presenter,
+)
+from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.sentences import (
+    band_sentences,
+    best_scenario,
+    evidence_sentences,
+    riskiest,
+    scenario_sentences,
+)
+from hrasim.analyses.simulate.tables import (
+    baseline_tables,
+    evidence_tables,
+    fn_tables,
+    scenario_tables,
+    simulation_tables,
+    situation_tables,
+    tree_table,
+    without_steps,
+)
+from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.sobol.view import Sobol
+from hrasim.presentation.table import Table
+from hrasim.presentation.unmodelled import limits_of_advice
+from hrasim.results.tree import tree_rows
+
+_TREE_ROWS = 60
+_SITUATIONS_RANK = 20
+
+
+class BandsPresenter(Presenter[Bands]):
+    view_type = Bands
+
+    def tables(self) -> Iterator[Table]:
+        return simulation_tables(self.view)
+
+    def findings(self) -> Iterator[Finding]:
+        yield Finding(UNCERTAINTY, self._uncertainty_sentences(), FIRST)
+        yield Finding(DRIVERS, self._without_a_ranking(), FIRST)
+        yield Finding(DRIVERS, riskiest(self.view), _SITUATIONS_RANK)
+        yield Finding(SCENARIOS, self._scenario_sentences(), FIRST)
+
+    def passages(self) -> Iterator[Passage]:
+        bands = self.view
+        if bands.study.tasks:
+            tree = tree_table(bands, _TREE_ROWS)
+            yield Passage(TREE, figures=["tree"], tables=[tree], most_rows=200)
+        yield from self._uncertainty_passages()
+        yield Passage(DRIVERS, sentences=self._without_a_ranking(), rank=FIRST)
+        yield Passage(
+            DRIVERS,
+            "Situations",
+            riskiest(bands),
+            ["situations"],
+            itertools.islice(situation_tables(bands), 1),
+            most_rows=40,
+            rank=_SITUATIONS_RANK,
+        )
+        if bands.alternatives:
+            for sentence in self._scenario_sentences():
+                yield Passage(SCENARIOS, sentences=[sentence])
+            tables = [
+                table
+                for output in bands.ranked_headline[:3]
+                for table in scenario_tables(bands, output)
+            ]
+            yield Passage(SCENARIOS, figures=["scenarios"], tables=tables, most_rows=40)
+
+    def workings(self) -> Iterator[Passage]:
+        task_count = len(list(tree_rows(self.view.study.tasks)))
+        if self.views.about.is_whole_run and task_count > _TREE_ROWS:
+            whole_tree = tree_table(self.view, task_count)
+            yield Passage(WORKINGS, tables=[whole_tree], most_rows=task_count, rank=FIRST)
+
+    def recommendation(self) -> Iterator[str]:
+        return best_scenario(self.view)
+
+    def _uncertainty_passages(self) -> Iterator[Passage]:
+        bands, main = self.view, self.view.main_output
+        every_output, *modes = baseline_tables(bands)
+        yield Passage(
+            UNCERTAINTY,
+            sentences=self._uncertainty_sentences(),
+            figures=["bands"],
+            tables=[without_steps(bands, every_output), *modes],
+            most_rows=60,
+        )
+        has_spread = any(bands.band(scenario, main).sd for scenario in bands.scenarios)
+        yield Passage(
+            UNCERTAINTY,
+            "The chance of a high value",
+            figures=["exceedance"] if has_spread else [],
+            tables=[] if bands.alternatives else scenario_tables(bands, main),
+        )
+        yield Passage(
+            UNCERTAINTY,
+            "The evidence",
+            figures=["evidence"],
+            tables=evidence_tables(bands),
+            most_rows=60,
+        )
+        yield Passage(UNCERTAINTY, "Loss of life", figures=["fn"], tables=fn_tables(bands))
+
+    def _uncertainty_sentences(self) -> Iterator[str]:
+        yield from band_sentences(self.view)
+        yield from evidence_sentences(self.view)
+
+    def _scenario_sentences(self) -> Iterator[str]:
+        yield from scenario_sentences(self.view)
+        if Decision not in self.views:  # A decision states these limits itself.
+            yield from limits_of_advice(self.view)
+
+    def _without_a_ranking(self) -> Iterator[str]:
+        """Say so if the run lacks both of the analyses that would say what drives the output."""
+        if Sobol not in self.views and Shapley not in self.views:
+            yield from what_drives(self.views, None)
+
+
+PRESENTER = BandsPresenter

@@ -1,0 +1,107 @@
+"""The appendices of a report: its inputs, workings, method, warnings and settings."""
+
+from collections.abc import Iterator
+
+from hrasim.analyses.presenter import WORKINGS, presenters
+from hrasim.analyses.views import Views
+from hrasim.methods.base import Options
+from hrasim.methods.workings import NOT_USED
+from hrasim.output.report.inputs import Input, input_tables
+from hrasim.parts.tasks.method_families import method_named
+from hrasim.presentation.blocks import (
+    Block,
+    Heading,
+    Paragraph,
+    Section,
+    fitted,
+)
+from hrasim.presentation.table import Table
+from hrasim.results.about import RESULT_FORMAT
+
+_ALL_ROWS = 10**6
+_SAMPLING = (
+    "Each sample draws every uncertain input once, and works the whole study out, in every scenario with "
+    "the same draws. A band is a range of those samples. A ± gives the 95% interval of the sampling error, "
+    "and no digit is shown that this error does not support. Each analysis has its own number of "
+    "samples, so one mean may differ a little between tables. A total Sobol index is the share of the "
+    "variance that would be left if all else were known. A Shapley effect also shares out what correlated "
+    "factors cause together."
+)
+
+
+def appendices(views: Views, inputs: list[Input], workings: list[Block]) -> Iterator[Section]:
+    tables = fitted(input_tables(inputs), _ALL_ROWS, folds=False)
+    yield Section(
+        "Appendix A. The inputs", "Inputs", [_legend(inputs), *tables], starts_a_page=True
+    )
+    yield Section(
+        WORKINGS.title,
+        WORKINGS.short_title,
+        workings or [Paragraph("This result has no intermediate values.")],
+    )
+    yield Section("Appendix C. The method", "Method", list(_method(views)))
+    warnings: list[Block] = [Paragraph(text, "warning") for text in views.about.warnings]
+    yield Section(
+        "Appendix D. All warnings", "Warnings", warnings or [Paragraph("There are none.")]
+    )
+    yield Section("Appendix E. How to run it again", "Rerun", list(_rerun(views)))
+
+
+def _legend(inputs: list[Input]) -> Paragraph:
+    """Return the note that explains each status that the inputs have."""
+    text = (
+        "An input is published if it comes from a table that ships with the method. Any other is "
+        "assumed, unless the study gives its source. A belief that sums to less than 1 leaves the "
+        "rest unknown."
+    )
+    if any(row.status == NOT_USED for row in inputs):
+        text += " An input is not used if no step takes it in any scenario, as when another overrides it."
+    return Paragraph(text, "note")
+
+
+def _method(views: Views) -> Iterator[Block]:
+    document = views.study.document
+    written = [document, *(own or {} for own in (document.get("scenarios") or {}).values())]
+    methods = list(
+        dict.fromkeys(filter(None, (method_named(own.get("method")) for own in written)))
+    )
+    yield from (Paragraph(method.explanation) for method in methods if method.explanation)
+    if document.get("experts"):
+        options = own if isinstance(own := document.get("method"), dict) else {}
+        fields = (methods[0].option_fields if methods else Options).model_fields
+        rule = options.get("pooling") or fields["pooling"].default
+        yield Paragraph(f"The method's option for pooling the experts' answers is “{rule}”.")
+    if views.study.tasks:
+        yield Paragraph(
+            "A task's HEP comes from its steps' by the rule that the tree shows. No HEP "
+            "may pass 1: one that does is capped, and counted."
+        )
+    yield Paragraph(_SAMPLING)
+    if references := dict.fromkeys(own for method in methods for own in method.references):
+        yield Heading("References")
+        yield from map(Paragraph, references)
+
+
+def _rerun(views: Views) -> Iterator[Block]:
+    about = views.about
+    made = (
+        f"Made by hrasim {about.version}, in result format {RESULT_FORMAT}. The saved result "
+        "holds the whole study, with its sheets."
+    )
+    if about.is_whole_run:
+        yield Paragraph(
+            f"{made} With that version on the same kind of CPU, this gives the same "
+            "numbers to the last bit:"
+        )
+        yield Paragraph("hrasim run result.nc", "code")
+    else:
+        yield Paragraph(f"{made} Give it to any verb in place of a study, with the settings below.")
+    shown = ("seed", "samples", "sampler", "trajectories", "scale", "rtol", "path")
+    rows = []
+    for presenter in presenters(views):
+        of_part = presenter.view.about
+        settings = [
+            f"{name} {of_part.settings[name]}" for name in shown if name in of_part.settings
+        ]
+        rows.append([of_part.analysis, ", ".join(settings) or "no sampling"])
+    yield Table("Settings", ["Analysis", "Settings"], rows, text_columns=2)
