@@ -26,7 +26,7 @@ def main() -> None:
 
 
 def _run_verb() -> int | str | None:
-    """Gives the exit code."""
+    """Run the verb that the command line names, and return the exit code."""
     try:
         with _quick_start(), nullcontext() if _names_a_scheduler() else without_dask():
             from hrasim.cli.verbs import make_app
@@ -60,7 +60,7 @@ def _explain_lost_output(failure: OSError) -> int:
 
 @contextmanager
 def _quick_start() -> Iterator[None]:
-    """Imports take most of a short command's time, and leave no garbage worth looking for."""
+    """Collect garbage seldom: imports take most of a short command's time, and leave little of it."""
     usual = gc.get_threshold()
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)

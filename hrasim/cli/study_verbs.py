@@ -74,13 +74,9 @@ def report(
     quiet: options.Quiet = False,
 ) -> None:
     """Write the report on a saved result, as a page, for Word or for Excel."""
-    path = (
-        result.with_name("report.html")
-        if out is None
-        else out / "report.html"
-        if out.is_dir()
-        else out
-    )
+    path = out or result.with_name("report.html")
+    if out is not None and out.is_dir():
+        path = out / "report.html"
     opened = hrasim.open_result(result)
     with working(quiet, save=path):
         hrasim.write_report(opened, path)

@@ -52,7 +52,10 @@ def capped(probability: PerEncounter[Value]) -> PerEncounter[Value]:
 
 
 def _highest_peak(*peaks: Value) -> Value:
-    """Leaves out those that can never pass a cap, which would only cost instructions."""
+    """Return the greatest of the values that could pass a cap, or 0 if none could.
+
+    Leaving the others out saves instructions.
+    """
     able = [p for p in peaks if isinstance(p, np.ndarray) or bounds(p)[1] > CAP_THRESHOLD]
     return largest(able) if able else 0.0
 
@@ -60,7 +63,7 @@ def _highest_peak(*peaks: Value) -> Value:
 class Peaks(NamedTuple):
     """The greatest value that met a cap: at an output, and at it or anywhere beneath it."""
 
-    own: Value
+    direct: Value
     within: Value
 
 
@@ -142,7 +145,8 @@ class Evaluation:
     ) -> FactorInventory:
         """Every factor that the scenario has, or that some of its outputs are made from."""
         values = cls(scenario.without_baseline(), found := FactorInventory())
-        for name in scenario.quantities if outputs is None else outputs:
+        names = scenario.quantities if outputs is None else outputs
+        for name in names:
             values.uncapped(name)
         return found
 
@@ -192,9 +196,9 @@ class Evaluation:
 
     def peaks(self, name: str) -> Peaks:
         def find(name: str) -> Peaks:
-            own = self.scenario.part_of[name].peak(name, self, greatest)
+            direct = self.scenario.part_of[name].peak(name, self, greatest)
             below = (self._peaks[other].within for other in self._beneath(name))
-            return Peaks(own, _highest_peak(own, *below))
+            return Peaks(direct, _highest_peak(direct, *below))
 
         return _in_order(name, self._peaks, self._beneath, find)
 
@@ -205,9 +209,9 @@ class Evaluation:
         """None for an output that has averaged over the encounters inside its own formula."""
 
         def find(name: str) -> PerEncounter[Value]:
-            own = self.scenario.part_of[name].peak(name, self, lambda value: value)
+            direct = self.scenario.part_of[name].peak(name, self, lambda value: value)
             below = (self._encounter_peaks[n] for n in self._beneath(name))
-            return lift(_highest_peak, own, *below)
+            return lift(_highest_peak, direct, *below)
 
         peak = _in_order(name, self._encounter_peaks, self._beneath, find)
         if isinstance(peak, Varying) and not isinstance(self.uncapped(name), Varying):

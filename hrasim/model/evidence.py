@@ -76,5 +76,9 @@ class Evidence:
 def acceptance(evidence: Sequence[Evidence], observed: Sequence[Evaluation]) -> Value:
     """The chance of keeping a sample, so that those kept are draws from the posterior."""
     pairs = sorted(zip(evidence, observed, strict=True), key=lambda pair: pair[0].id)
-    logs = [own.log_relative_likelihood(values) for own, values in pairs if own.weight]
+    logs = [
+        observation.log_relative_likelihood(values)
+        for observation, values in pairs
+        if observation.weight
+    ]
     return 0.0 if any(same(log, -math.inf) for log in logs) else np.exp(total(logs))

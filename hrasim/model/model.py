@@ -79,7 +79,7 @@ class Model:
 
     @property
     def is_updated(self) -> bool:
-        return any(own.weight for own in self.evidence)
+        return any(observation.weight for observation in self.evidence)
 
     @property
     def goal(self) -> str | None:

@@ -23,7 +23,7 @@ class Recording:
         self.graph, self.evidence, self._kind = Graph(), evidence, inputs
         self._all: list[tuple[Evaluation, SampledInputs]] = []
         self.scenarios = list(map(self.add, scenarios))
-        self.inputs = [own for _, own in self._all]
+        self.inputs = [of_scenario for _, of_scenario in self._all]
 
     def add(self, scenario: Scenario) -> Evaluation:
         inputs = self._kind(self.graph.unit).following(scenario.random_numbers)
@@ -33,9 +33,9 @@ class Recording:
     @functools.cached_property
     def observed(self) -> list[Evaluation]:
         """For each piece of evidence, the scenario in which it was observed."""
-        scenarios = dict.fromkeys(own.scenario for own in self.evidence)
+        scenarios = dict.fromkeys(observation.scenario for observation in self.evidence)
         added = {scenario: self.add(scenario) for scenario in scenarios}
-        return [added[own.scenario] for own in self.evidence]
+        return [added[observation.scenario] for observation in self.evidence]
 
     @functools.cached_property
     def acceptance(self) -> Value:

@@ -40,7 +40,7 @@ def summary_csv(bands: xr.Dataset) -> bytes:
 
 
 def _inert(text: str) -> str:
-    """A leading apostrophe stops a spreadsheet from taking text for a formula."""
+    """Return text that no spreadsheet takes for a formula, with a leading apostrophe if need be."""
     text = printable(text)
     return f"'{text}" if text.startswith(("=", "+", "-", "@")) else text
 

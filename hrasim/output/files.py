@@ -75,7 +75,10 @@ def write_files(contents: Mapping[Path, bytes]) -> None:
 
 
 def _new_draft(folder: Path) -> Path:
-    """Not `tempfile`, which on Windows takes a refusal for a clash of names, and tries on and on."""
+    """Make a new hidden folder inside `folder`, for files that are not yet finished.
+
+    `tempfile` will not do: on Windows it takes a refusal for a clash of names, and tries on and on.
+    """
     draft = draft_path(folder)
     draft.mkdir()
     return draft
@@ -94,7 +97,7 @@ def _draft_in(folder: Path) -> Iterator[Path]:
 
 
 def _remove_abandoned_drafts(folder: Path) -> None:
-    """Those of writers that were killed. A recent one may belong to a writer still at work."""
+    """Delete the draft folders of writers that were killed. A recent one may still be in use."""
     with suppress(OSError):
         for draft in folder.glob(f"{DRAFT}*"):
             if time.time() - draft.stat().st_mtime > _ABANDONED_AFTER:
@@ -110,7 +113,7 @@ def _write_to_disk(path: Path, content: bytes) -> None:
 
 @contextmanager
 def _stop_signals_held() -> Iterator[None]:
-    """Ctrl-C, SIGTERM and a closed terminal wait until the write has ended and tidied up."""
+    """Make Ctrl-C, SIGTERM and a closed terminal wait until the block has ended."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -10,14 +10,17 @@ from hrasim.errors import StudyWarning
 from hrasim.output.exports import summary_csv
 from hrasim.output.files import write_files
 from hrasim.output.overwriting import is_replaceable
-from hrasim.output.parallel_plotting import Helper, render_plots
+from hrasim.output.parallel_plotting import PlottingProcess, render_plots
 from hrasim.output.report.as_html import html_bytes
 from hrasim.output.report.content import report_of
 from hrasim.output.storage import netcdf_bytes
 
 
 def write_folder(
-    result: xr.DataTree, folder: Path, with_plots: bool = True, helper: Helper | None = None
+    result: xr.DataTree,
+    folder: Path,
+    with_plots: bool = True,
+    helper: PlottingProcess | None = None,
 ) -> None:
     views, bands = Views(result), parts_of(result)["bands"]
     if helper:

@@ -53,7 +53,10 @@ def is_replaceable(path: Path) -> bool:
 
 
 def _is_unedited_report(path: Path) -> bool:
-    """Word and Excel name whoever saves a file, and a report saved there may hold their work."""
+    """Return whether a Word or Excel file is a report of hrasim's that nobody has saved since.
+
+    Word and Excel name whoever saves a file, and a report saved there may hold their work.
+    """
     try:
         with zipfile.ZipFile(path) as archive:
             parts = _OFFICE_REPORTS.keys() & archive.namelist()

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from hrasim.analyses.views import Views
 
 
-class Helper:
+class PlottingProcess:
     def __init__(self, process: "subprocess.Popen[bytes]") -> None:
         self._process = process
         self.drawn: dict[str, Plot] = {}
@@ -55,7 +55,7 @@ class Helper:
 
 
 @contextlib.contextmanager
-def helper_process() -> Iterator[Helper | None]:
+def helper_process() -> Iterator[PlottingProcess | None]:
     package = str(Path(__file__).parents[2])
     program = (
         f"import sys; sys.path[:] = {[package, *sys.path]!r}; from {__name__} import serve; serve()"
@@ -72,7 +72,7 @@ def helper_process() -> Iterator[Helper | None]:
         yield None
         return
     try:
-        yield Helper(process)
+        yield PlottingProcess(process)
     finally:
         process.kill()
         with contextlib.suppress(OSError), process:
@@ -80,7 +80,7 @@ def helper_process() -> Iterator[Helper | None]:
 
 
 def serve() -> None:
-    """The helper's whole life. It ends when its pipes close."""
+    """Be the second process: read a result from standard input, and send each plot back as it is drawn."""
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     with without_dask():
@@ -94,7 +94,7 @@ def serve() -> None:
             answers.flush()
 
 
-def render_plots(views: "Views", helper: Helper | None = None) -> list[Plot]:
+def render_plots(views: "Views", helper: PlottingProcess | None = None) -> list[Plot]:
     """A helper that has been started works from the first, and this process from the last."""
     from hrasim.output import gallery
 

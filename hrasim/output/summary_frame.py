@@ -41,27 +41,30 @@ def summary(result: Result) -> pd.DataFrame:
     data = parts.get(part_name(kind.analysis), next(iter(parts.values())))
     dims = next((data[name].dims for name in kind.main_variables if name in data), ())
     columns = {
-        name: own
-        for name, own in data.coords.items()
-        if str(name).endswith(("_title", "_unit")) and own.dims and set(own.dims) <= set(dims)
+        name: coordinate
+        for name, coordinate in data.coords.items()
+        if str(name).endswith(("_title", "_unit"))
+        and coordinate.dims
+        and set(coordinate.dims) <= set(dims)
     }
-    for name, own in data.data_vars.items():
-        others = [dim for dim in own.dims if dim not in dims]
+    for name, variable in data.data_vars.items():
+        others = [dim for dim in variable.dims if dim not in dims]
         if not others:
-            columns[name] = own
+            columns[name] = variable
         elif len(others) == 1 and others[0] in _ACROSS:
             columns |= {
-                f"{name}_{label}": own.sel({others[0]: label}) for label in own[others[0]].values
+                f"{name}_{label}": variable.sel({others[0]: label})
+                for label in variable[others[0]].values
             }
     unmodelled = unmodelled_totals(views.study.document)
     if "output" in dims and (is_unmodelled := data["output"].isin(unmodelled)).any():
         columns["note"] = xr.where(is_unmodelled, NOT_MODELLED, "")
     flat = xr.Dataset(
-        {name: own.variable for name, own in columns.items()},
+        {name: column.variable for name, column in columns.items()},
         {dim: data[dim].variable for dim in dims},
     )
     return (
         flat.to_dataframe(dims)
         if dims
-        else pd.DataFrame([{name: own.item() for name, own in flat.items()}])
+        else pd.DataFrame([{name: column.item() for name, column in flat.items()}])
     )

@@ -70,6 +70,7 @@ def finish_swap(folder: Path) -> None:
 
 
 def _take_turn(draft: Path, swap: Path) -> None:
+    """Rename a draft to the swap's folder, once any other writer's swap has finished."""
     for _ in range(_TRIES):
         try:
             replace(draft, swap)
@@ -81,7 +82,7 @@ def _take_turn(draft: Path, swap: Path) -> None:
 
 
 def _last_change(swap: Path) -> tuple[int, int] | None:
-    """Differs after every move. None if there is no swap."""
+    """Return time stamps that differ after every move in a swap's folder, or None if there is none."""
     try:
         return (swap / NEW).stat().st_mtime_ns, (swap / OLD).stat().st_mtime_ns
     except OSError:
@@ -89,6 +90,7 @@ def _last_change(swap: Path) -> tuple[int, int] | None:
 
 
 def _move_files(swap: Path, folder: Path) -> None:
+    """Move the earlier files out of `folder`, and then the swap's new ones in. Undo all on a failure."""
     names = sorted(path.name for path in (swap / NEW).iterdir())
     taken = [name for name in names if (folder / name).is_file() or (folder / name).is_symlink()]
     moves_out = [(folder / name, swap / OLD / name) for name in taken]
@@ -115,7 +117,10 @@ def _move_files(swap: Path, folder: Path) -> None:
 
 
 def _release(swap: Path, draft: Path) -> None:
-    """In one step, so that a kill cannot leave part of the new files to be moved in later."""
+    """End a swap by renaming its folder to `draft`, which lets the next writer begin.
+
+    That is one step, so a kill cannot leave part of the new files to be moved in later.
+    """
     try:
         replace(swap, draft)
     except OSError as error:

@@ -22,7 +22,7 @@ _LABEL_WIDTH = 48
 
 
 def say(message: str) -> None:
-    """To standard error."""
+    """Print a message on standard error."""
     print("\n".join(map(printable, message.split("\n"))), file=sys.stderr)
 
 

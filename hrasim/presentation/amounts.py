@@ -10,7 +10,10 @@ _MOST_DIGITS = 10
 
 
 def bare(estimate: Estimate, output: Output) -> str:
-    """A number whose sign is in doubt comes with its interval, as even one digit says too much."""
+    """Return an output's value as text, with no unit.
+
+    A number whose sign is in doubt comes with its interval, as even one digit says too much.
+    """
     if not output.is_risk and 0 < estimate.error < 1e-4 * abs(estimate.value):
         return digits.written_out(digits.number(*estimate, most=_MOST_DIGITS))
     if output.is_probability or estimate.is_clear_of_zero or math.isnan(estimate.error):
@@ -19,14 +22,14 @@ def bare(estimate: Estimate, output: Output) -> str:
 
 
 def money(estimate: Estimate, with_doubt: bool = True) -> str:
-    """Three digits at most, which is all that an appraisal can bear."""
+    """Return an amount as text, to three digits at most, which is all that an appraisal can bear."""
     if with_doubt and estimate.error > 0 and not estimate.is_clear_of_zero:
         return digits.with_error(*estimate)
     return digits.written_out(digits.number(*estimate, most=3))
 
 
 def in_words(estimate: Estimate, output: Output) -> str:
-    """With its unit."""
+    """Return an output's value as text, with its unit."""
     return digits.with_unit(bare(estimate, output), output.unit)
 
 

@@ -1,6 +1,7 @@
 """What a report is made of. It is built once, and each format only sets it."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -45,7 +46,7 @@ class Report(NamedTuple):
 
 
 def paragraphs(sentences: Iterable[str]) -> list[Block]:
-    """One of all the sentences, or none."""
+    """Return one paragraph of all the sentences, or none if there is no sentence."""
     text = " ".join(sentences)
     return [Paragraph(text)] if text else []
 
@@ -67,8 +68,12 @@ def readable(block: Block) -> Block:
 
 
 def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) -> Iterator[Table]:
-    """Each with its repeats folded, cut to length, and split if it is too wide for a page."""
-    for table in (_folded(own) if folds else own for own in tables if own.rows or own.note):
+    """Yield each table with its repeats merged, cut to length, and split if too wide for a page."""
+    for table in tables:
+        if not table.rows and not table.note:
+            continue
+        if folds:
+            table = _folded(table)
         if len(table.rows) > most_rows:
             note = (
                 f"The first {most_rows} of {len(table.rows):,} rows; the saved result has them "
@@ -78,15 +83,15 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
                 rows=table.rows[:most_rows], indents=table.indents[:most_rows], note=note.strip()
             )
         texts, numbers = table.text_columns, len(table.header) - table.text_columns
-        parts = max(-(-numbers // _MOST_NUMBER_COLUMNS), 1)
-        size = -(-numbers // parts)
+        parts = max(math.ceil(numbers / _MOST_NUMBER_COLUMNS), 1)
+        size = math.ceil(numbers / parts)
         for part in range(parts):
             kept = [
                 *range(texts),
                 *range(texts, len(table.header))[part * size : (part + 1) * size],
             ]
             yield table._replace(
-                title=table.title + ", continued" * bool(part),
+                title=f"{table.title}, continued" if part else table.title,
                 header=[table.header[k] for k in kept if k < len(table.header)],
                 rows=[[row[k] for k in kept if k < len(row)] for row in table.rows],
                 note=table.note if part == parts - 1 else "",
@@ -94,7 +99,7 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
 
 
 def _folded(table: Table) -> Table:
-    """Neighbours that differ only in their names become one row. A row with steps under it stays."""
+    """Merge neighbouring rows that differ only in their names. A row with steps under it stays."""
     if len(table.header) - table.text_columns == 1:  # One number in common is mere chance.
         return table
     indents = list(table.indents) or [0] * len(table.rows)
@@ -106,7 +111,8 @@ def _folded(table: Table) -> Table:
     ]
     rows, kept = [], []
     for _, group in itertools.groupby(range(len(keys)), keys.__getitem__):
-        names = [table.rows[place := k][0] for k in group]
+        places = list(group)
+        names, place = [table.rows[k][0] for k in places], places[-1]
         named = max(
             sum(size <= _ROOM_FOR_NAMES for size in itertools.accumulate(map(len, names))), 1
         )

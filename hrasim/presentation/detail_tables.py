@@ -6,14 +6,14 @@ import numpy as np
 
 from hrasim.presentation import digits
 from hrasim.presentation.table import Table
-from hrasim.results.details import Columns, Grid
+from hrasim.results.details import Columns, DetailGrid
 
 
 def heading(name: str) -> str:
     return name.replace("_", " ").capitalize().replace("Cpc", "CPC").replace("Apoa", "APOA")
 
 
-def grid_table(title: str, grid: Grid, text: Callable[[float], str] = digits.number) -> Table:
+def grid_table(title: str, grid: DetailGrid, text: Callable[[float], str] = digits.number) -> Table:
     """Each row lists only the entries that it has."""
     rows = []
     for label, values in zip(grid.labels, grid.values, strict=True):

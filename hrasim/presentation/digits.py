@@ -130,12 +130,10 @@ def _trimmed(text: str) -> str:
 
 
 def duration(seconds: float) -> str:
-    """Roughly."""
+    """Return a length of time in words, to one digit."""
     if seconds < 5:
         return "a few seconds"
-    size, unit = next(
-        own
-        for own in ((86400, "days"), (3600, "hours"), (60, "minutes"), (1, "seconds"))
-        if seconds >= 2 * own[0]
-    )
-    return f"{float(f'{seconds / size:.1g}'):,.0f} {unit}"
+    units = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
+    unit = next(unit for unit, size in units.items() if seconds >= 2 * size)
+    rounded = float(f"{seconds / units[unit]:.1g}")
+    return f"{rounded:,.0f} {unit}"

@@ -37,14 +37,14 @@ ROWS_BETWEEN_PANELS = 3
 
 
 def chosen_scenario(known: Collection[str], name: str | None) -> str:
-    """By default the first."""
+    """Return the named scenario, which must be known, or else the first."""
     if name is not None and name not in known:
         raise StudyError(unknown("scenario", name, known))
     return next(iter(known)) if name is None else name
 
 
 def chosen_output(view: View, name: str | None) -> Output:
-    """By default the first headline output."""
+    """Return the named output, which the result must have, or else its first headline output."""
     if name is not None and name not in view.outputs:
         raise StudyError(unknown("output", name, view.outputs))
     return view.headline[0] if name is None else view.outputs[name]
@@ -103,7 +103,7 @@ def font_for(character: str) -> str | None:
 
 @functools.cache
 def _fonts() -> list[tuple[str, Callable[[], frozenset[int]]]]:
-    """Upright fonts with a way to get their characters, sans-serif ones first."""
+    """Return each upright font's name and a function that gives its characters, sans-serif first."""
     manager = font_manager.fontManager
     known = {font.fname for font in manager.ttflist}
     for path in set(font_manager.findSystemFonts()) - known:  # installed since matplotlib looked
@@ -231,7 +231,7 @@ def linear_ticks(axis: Axis) -> None:
 
 
 def _write_ticks(axis: Axis) -> None:
-    """With exponents if the axis reaches a million, and otherwise in full."""
+    """Write an axis's ticks with exponents if it reaches a million, and otherwise in full."""
 
     def text(value: float, position: float) -> str:
         if value == 0 or np.abs(axis.get_view_interval()).max() < 1e6:

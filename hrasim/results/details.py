@@ -16,7 +16,7 @@ class Columns(NamedTuple):
     variables: dict[str, np.ndarray]
 
 
-class Grid(NamedTuple):
+class DetailGrid(NamedTuple):
     """One variable with two axes."""
 
     name: str
@@ -32,9 +32,11 @@ def columns_of(data: xr.Dataset, names: list[str]) -> Columns:
     return Columns(axis, _labels(data, axis), {name: data[name].values for name in names})
 
 
-def grid_of(data: xr.Dataset, name: str) -> Grid:
+def grid_of(data: xr.Dataset, name: str) -> DetailGrid:
     axis, across = map(str, data[name].dims)
-    return Grid(name, axis, _labels(data, axis), across, texts(data, across), data[name].values)
+    return DetailGrid(
+        name, axis, _labels(data, axis), across, texts(data, across), data[name].values
+    )
 
 
 def _labels(data: xr.Dataset, axis: str) -> list[str]:

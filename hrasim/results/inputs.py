@@ -57,18 +57,18 @@ class WrittenStudy:
     @property
     def about(self) -> dict[str, str]:
         return {
-            key: printable(own)
-            for key, own in (self.document.get("about") or {}).items()
-            if own is not None
+            key: printable(text)
+            for key, text in (self.document.get("about") or {}).items()
+            if text is not None
         }
 
     @staticmethod
     def label_of(task: dict[str, Any]) -> str:
         """Its title, after its id if that is a numbering."""
         name, title = str(task["id"]).strip(), task.get("title")
-        return printable(
-            name if not title else f"{name} {title}" if any(map(str.isdigit, name)) else title
-        )
+        if not title:
+            return printable(name)
+        return printable(f"{name} {title}" if any(map(str.isdigit, name)) else title)
 
     @cached_property
     def quantities(self) -> dict[str, WrittenQuantity]:

@@ -20,13 +20,13 @@ _BESIDE = {"lever": ("kind",), "factor": ("kind",), "step": ("top",)}
 
 
 def _with_axis(data: xr.Dataset, axis: str) -> xr.Dataset:
-    """Undoes the selection of one label."""
-    own = [
+    """Make a scalar coordinate an axis of length 1 again, as it was before one label was selected."""
+    along_axis = [
         name
         for name in data.coords
         if str(name).startswith(f"{axis}_") or name in _BESIDE.get(axis, ())
     ]
-    return data.reset_coords(own).expand_dims(axis).set_coords(own)
+    return data.reset_coords(along_axis).expand_dims(axis).set_coords(along_axis)
 
 
 class View:
@@ -42,8 +42,9 @@ class View:
 
     def __init__(self, data: xr.Dataset) -> None:
         self.about = About.of(data)
-        for axis in (own for own in self._AXES if own in data.coords and own not in data.dims):
-            data = _with_axis(data, axis)
+        for axis in self._AXES:
+            if axis in data.coords and axis not in data.dims:
+                data = _with_axis(data, axis)
         self._data = filled(data).transpose(*_FIRST_AXES, ..., missing_dims="ignore")
         self._places: dict[Hashable, dict[object, int]] = {}
 
@@ -77,7 +78,7 @@ class View:
         return self.headline[0]
 
     def _array(self, name: str, *labels: object) -> np.ndarray:
-        """A variable at these labels of its first axes. Much faster than `sel` for many rows."""
+        """Return a variable at these labels of its first axes. It is much faster than `sel`."""
         variable = self._data.variables[name]
         places = [self._place(dim, x) for dim, x in zip(variable.dims, labels, strict=False)]
         return np.asarray(variable.values[tuple(places)])

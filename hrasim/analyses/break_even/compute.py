@@ -150,7 +150,10 @@ def break_even(
 
 
 def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[Note]]:
-    """The value, its standard error, the reason if there is none, and notes."""
+    """Find the lowest root of `gain`, the baseline's mean minus the scenario's, within the grid.
+
+    Return the root, its standard error, the reason if there is no root, and any notes.
+    """
     signs = {x: np.sign(gain(x).mean) for x in grid}
     span = f"from {grid[0]:g} to {grid[-1]:g}"
     if not any(signs.values()):
@@ -205,7 +208,7 @@ def _search(gain: Gain, grid: list[float]) -> tuple[float, float, str, list[Note
 
 
 def _crossing(gain: Gain, errors: float, a: float, b: float) -> float:
-    """Where the gain is this many of its standard errors, to within a small part of one."""
+    """Return the value from `a` to `b` at which the gain equals `errors` of its standard errors."""
 
     def excess(x: float) -> float:
         mean, _, error = gain(x)
@@ -216,9 +219,10 @@ def _crossing(gain: Gain, errors: float, a: float, b: float) -> float:
 
 
 def _end_of_interval(gain: Gain, value: float, outward: list[float]) -> float:
-    """The 95% interval holds the values at which the two means cannot be told apart.
+    """Return one end of the 95% interval around the break-even `value`.
 
-    Found this way, it does not depend on how far apart the scanned values are.
+    The interval holds the values at which the two means cannot be told apart. `outward` has the
+    scanned values on that side, nearest first. The end does not depend on their spacing.
     """
     if gain(value).mean_se == 0:
         return value

@@ -61,8 +61,8 @@ def chosen(
         raise bad_argument(
             f"{what}s", f"the list is empty. Name at least one {what}, or give None."
         )
-    for name in sorted(set(picked) - set(known)):
-        raise bad_argument(f"{what}s", unknown(what, name, known))
+    if unknown_names := set(picked) - set(known):
+        raise bad_argument(f"{what}s", unknown(what, min(unknown_names), known))
     return picked
 
 

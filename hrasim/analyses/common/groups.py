@@ -36,8 +36,9 @@ def group_of_each(factors: Mapping[str, Factor], groups: Groups) -> dict[str, Fa
                 raise bad_argument(f"groups/{name}", unknown("factor", pattern, sorted(factors)))
             named.update(found)
             members.update(dict.fromkeys(whole_of.get(part, part) for part in found))
-        for whole in (factors[member] for member in members if member not in named):
-            if left_out := sorted(set(whole.members) - named):
+        for member in members:
+            left_out = sorted(set(factors[member].members) - named)
+            if left_out and member not in named:
                 raise bad_argument(
                     f"groups/{name}",
                     f"this parts factors that are linked. Add {listed(left_out)}, or use shapley.",

@@ -10,6 +10,7 @@ import xarray as xr
 from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, bad_argument
 from hrasim.analyses.common.datasets import attributes, labels, output_coords, scenario_coords
+from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.groups import Groups, groups_setting
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
@@ -22,7 +23,7 @@ from hrasim.model.appraisal import Appraisal, HasAppraisal
 from hrasim.model.model import Model
 from hrasim.model.recording import Recording
 from hrasim.notes import Note, Severity
-from hrasim.results.values import Z
+from hrasim.results.values import Estimate
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import largest, total, where_less
 from hrasim.symbolic.graph import Value
@@ -87,14 +88,17 @@ def decide(
     benefits, appraisals, stake = _net_benefits(model, recording, name)
     # Options within round-off of each other tie.
     most, slack = largest(benefits), TIE * abs(stake)
-    leads = [where_less(own, most - slack, 0.0, 1.0) for own in benefits]
+    leads = [where_less(benefit, most - slack, 0.0, 1.0) for benefit in benefits]
     share = 1 / total(leads)
     rows: dict[str, list[Value]] = {
         "net_benefit": benefits,
-        "p_cost_effective": [where_less(slack, own, 1.0, 0.0) for own in benefits],
+        "p_cost_effective": [where_less(slack, benefit, 1.0, 0.0) for benefit in benefits],
         "p_best": [lead * share for lead in leads],
-        **{term: [getattr(own, term) for own in appraisals] for term in (*_TERMS, "value_of_life")},
-        "regret": [most - own for own in benefits],
+        **{
+            term: [getattr(appraisal, term) for appraisal in appraisals]
+            for term in (*_TERMS, "value_of_life")
+        },
+        "regret": [most - benefit for benefit in benefits],
     }
     sampler = MonteCarlo(recording, seed, samples, of_probabilities=False)
     for value in (stake, *(value for row in rows.values() for value in row)):
@@ -104,19 +108,16 @@ def decide(
     sampler.sample(samples, workers, "Weighing the options")
     found: dict[str, Any] = {}
     for key, row in rows.items():
-        means = [sampler.mean(value)[::2] for value in row] or [(math.nan, math.nan)] * len(
-            benefits
-        )
+        means = [estimated_mean(sampler, value) for value in row]
+        if not row:  # Without economics there are no costs, lives or losses.
+            means = [Estimate(math.nan, math.nan) for _ in benefits]
         found[key], found[f"{key}_se"] = np.transpose(means)
     size = abs(sampler.mean(stake).mean)
     best, second = np.argsort(-np.round(found["net_benefit"] / (size or 1), 12), kind="stable")[:2]
     found |= _cost_effectiveness(found, size)
     regression = Regression(recording, benefits, groups, seed, samples, sampler.kept, workers)
-    information, names, levels = (
-        list(regression.values(best)),
-        list(model.scenarios),
-        np.array(QUANTILES),
-    )
+    information = list(regression.values(best))
+    names, levels = list(model.scenarios), np.array(QUANTILES)
     cdfs = [sampler.cdf(value) for value in benefits]
     of_all = {
         "best": labels([names[best]]).reshape(()),
@@ -137,9 +138,15 @@ def decide(
                 ("scenario", "quantile"),
                 [cdf.quantile_errors(levels) for cdf in cdfs],
             ),
-            "evppi": ("factor", np.array([own.value for own in information], dtype=float)),
-            "evppi_se": ("factor", np.array([own.error for own in information], dtype=float)),
-            "evppi_reason": ("factor", labels(own.reason for own in information)),
+            "evppi": (
+                "factor",
+                np.array([learning.value for learning in information], dtype=float),
+            ),
+            "evppi_se": (
+                "factor",
+                np.array([learning.error for learning in information], dtype=float),
+            ),
+            "evppi_reason": ("factor", labels(learning.reason for learning in information)),
         }
     )
     coords = (
@@ -147,17 +154,17 @@ def decide(
         | output_coords(model, [name])
         | {
             "quantile": levels,
-            "factor": labels(own.factor.name for own in information),
-            "factor_title": ("factor", labels(own.factor.title for own in information)),
+            "factor": labels(learning.factor.name for learning in information),
+            "factor_title": ("factor", labels(learning.factor.title for learning in information)),
         }
     )
     doubts = sampler.missed_tails()
     notes = evidence_notes(sampler) + doubt_notes(
-        (f"the net benefit of {quoted(own)}", doubt)
-        for own, value in zip(names, benefits, strict=True)
+        (f"the net benefit of {quoted(option)}", doubt)
+        for option, value in zip(names, benefits, strict=True)
         if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
     )
-    if wide := [own.factor.name for own in information if own.reason]:
+    if wide := [learning.factor.name for learning in information if learning.reason]:
         notes.append(
             Note(
                 "information-unknown",
@@ -187,10 +194,14 @@ def _chosen_output(model: Model, output: str | None) -> str:
 def _net_benefits(
     model: Model, recording: Recording, name: str
 ) -> tuple[list[Value], list[Appraisal], Value]:
-    """Each scenario's, with its terms if it has any, and the size of what is at stake."""
+    """Return each scenario's net benefit in the output `name`, its appraisal, and the stake.
+
+    There are appraisals only if that output is the study's economic goal. The stake is the size
+    beside which a difference may be mere round-off.
+    """
     for values in recording.scenarios:  # So that every factor is listed, whether it acts or not.
-        for own in model.quantities:
-            values.uncapped(own)
+        for quantity in model.quantities:
+            values.uncapped(quantity)
     outputs = [values.value(name) for values in recording.scenarios]
     if name == model.goal:
         appraisals = []
@@ -200,11 +211,11 @@ def _net_benefits(
             appraisals.append(part.appraisal(values))
         return outputs, appraisals, appraisals[0].stake
     sign = 1 if model.quantities[name].better == "higher" else -1
-    return [sign * (own - outputs[0]) + 0.0 for own in outputs], [], outputs[0]
+    return [sign * (output - outputs[0]) + 0.0 for output in outputs], [], outputs[0]
 
 
 def _cost_effectiveness(found: dict[str, Any], stake: float) -> dict[str, Any]:
-    """The gross and net costs of averting a fatality, from the means."""
+    """Return each option's gross and net costs of averting a fatality, from the means in `found`."""
     cost, lives, benefit = (found[term] for term in _TERMS)
     reasons = _reasons(
         lives, found["lives_saved_se"], TIE * stake / (found["value_of_life"][0] or math.inf)
@@ -214,16 +225,15 @@ def _cost_effectiveness(found: dict[str, Any], stake: float) -> dict[str, Any]:
 
 
 def _reasons(lives: Sequence[float], errors: Sequence[float], round_off: float) -> np.ndarray:
+    """Return why each scenario has no cost for a life saved. The reason is empty if it has one."""
     reasons = ["it is the baseline"]
-    for saved, error in zip(lives[1:], errors[1:], strict=True):
-        if math.isnan(saved):
+    for saved in map(Estimate, lives[1:], errors[1:]):
+        if math.isnan(saved.value):
             reasons.append("the comparison is not by the study's economics")
-        elif saved <= round_off:
+        elif saved.value <= round_off:
             reasons.append("it saves no lives")
+        elif not saved.is_clear_of_zero:
+            reasons.append("it cannot be shown to save lives with this many samples")
         else:
-            reasons.append(
-                "it cannot be shown to save lives with this many samples"
-                if saved <= Z * error
-                else ""
-            )
+            reasons.append("")
     return labels(reasons)

@@ -46,7 +46,7 @@ class Information(NamedTuple):
     reason: str = ""
 
 
-class _Job(NamedTuple):
+class _RegressionJob(NamedTuple):
     program: Program
     sieve: Program | None
     seed: int
@@ -89,7 +89,9 @@ class Regression:
                 self._too_wide.add(factor)
 
         program = assemble(recording.graph, [*benefits, *cells])
-        job = _Job(program, acceptance_program_for(recording, program), seed, len(benefits), count)
+        job = _RegressionJob(
+            program, acceptance_program_for(recording, program), seed, len(benefits), count
+        )
         size = _CHUNKS_IN_A_TASK * CHUNK
         spans = (range(at, min(at + size, samples)) for at in range(0, samples, size))
         self._sums = np.zeros((_FOLDS, count, len(benefits) + 1))
@@ -133,13 +135,16 @@ class Regression:
 
 
 def _estimate(sums: Floats, counts: Floats) -> tuple[float, float]:
-    """A mean and its standard error, from each fold's sum and count."""
+    """Return a mean and its standard error, from each fold's sum and count."""
     mean = sums.sum() / counts.sum()
     return mean, _WIDENING * np.std(sums - mean * counts, ddof=1) * math.sqrt(_FOLDS) / counts.sum()
 
 
 def _readings(recording: Recording, groups: Groups) -> dict[Factor, list[Reading]]:
-    """By factor or group, conditions first. A value that is read in several ways has the cuts of all."""
+    """Return the random numbers that each factor or group reads, with the conditions first.
+
+    A number that is read in several ways has the cuts of all of them.
+    """
     readings = [reading for inputs in recording.all_inputs for reading in inputs.readings]
     factors = {reading.factor.name: reading.factor for reading in reversed(readings)}
     owners = factors | group_of_each(factors, groups)
@@ -183,7 +188,11 @@ def _posterior_draws(
 def _cells(
     readings: Sequence[Reading], kept: int, fewest_bins: int, posterior: Mapping[Value, Floats]
 ) -> tuple[Value, int] | None:
-    """The number of a sample's cell, and how many there are. None if they would be too many."""
+    """Divide the values of a factor's random numbers into cells.
+
+    Return a sample's cell number as a symbol, and the count of cells, or None if `kept` samples are
+    too few to fill them.
+    """
     cases = math.prod(len(reading.cuts) + 1 for reading in readings if reading.cuts is not None)
     continuous = sum(reading.cuts is None for reading in readings)
     room = max(min(_MOST_CELLS, kept // _SAMPLES_IN_A_CELL), _BINS[0]) / cases
@@ -207,8 +216,8 @@ def _cells(
     return total(places), count
 
 
-def _sum_cells(job: _Job, span: range, stop: StopFlag) -> Floats:
-    """By fold and cell: the sum of each option's net benefit, and then the count."""
+def _sum_cells(job: _RegressionJob, span: range, stop: StopFlag) -> Floats:
+    """Sample a span, and return by fold and cell the sum of each net benefit and then the count."""
     from scipy import sparse
 
     sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0

@@ -33,7 +33,7 @@ _SCALINGS = 50
 LEAST_KEPT = _BLOCKS[0] * 4 * _FOLDS
 
 
-class _Job(NamedTuple):
+class _NestedJob(NamedTuple):
     program: Program
     """It gives each option's net benefit, and then the likelihood."""
     is_known: np.ndarray
@@ -58,13 +58,13 @@ def nested_value(
     blocks = int(np.clip(room // size, *_BLOCKS))
     units = list(map(recording.graph.unit, program.columns))
     posterior = first_kept(recording, units, points, samples, blocks * size)
-    job = _Job(program, np.isin(program.columns, list(columns)), best)
+    job = _NestedJob(program, np.isin(program.columns, list(columns)), best)
     gains = list(workers.map(_gain_in_block, job, np.split(posterior, blocks, axis=1)))
     widening = special.stdtrit(blocks - 1, 0.975) / 1.96  # So that 1.96 errors are a 95% interval.
     return max(float(np.mean(gains)), 0.0), widening * np.std(gains, ddof=1) / math.sqrt(blocks)
 
 
-def _gain_in_block(job: _Job, block: Floats, stop: StopFlag) -> float:
+def _gain_in_block(job: _NestedJob, block: Floats, stop: StopFlag) -> float:
     """Return the mean gain over the best option, where the choice is made knowing the row."""
     size, rows_at_once = block.shape[1], BATCH // block.shape[1]
     machine, crossed = ProgramRunner(job.program, BATCH, stop), np.tile(block, rows_at_once)

@@ -49,26 +49,26 @@ def decide(result: Result, ax: Axes | None = None) -> Axes:
     'baseline'
     """
     view = Views(result)[Decision]
-    options = sorted(view.options.values(), key=lambda own: -own.net_benefit.value)[
+    options = sorted(view.options.values(), key=lambda option: -option.net_benefit.value)[
         : style.MOST_ROWS.get()
     ]
     ax, y = style.axes(ax, round(1.3 * len(options))), np.arange(len(options))
     entries: list[tuple[Artist, str]] = []
     for ends, colour, width in [((0.05, 0.95), style.SKY, 3), ((0.25, 0.75), style.BLUE, 7)]:
-        low, high = ([own.quantiles[end].value for own in options] for end in ends)
+        low, high = ([option.quantiles[end].value for option in options] for end in ends)
         entries.append(
             (
                 ax.hlines(y, low, high, color=colour, linewidth=width),
                 "–".join(map(digits.percent, ends)),
             )
         )
-    means = [own.net_benefit.value for own in options]
+    means = [option.net_benefit.value for option in options]
     entries.append((ax.plot(means, y, "D", color=style.VERMILION, ms=5)[0], "Mean"))
     ax.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    for row, own in enumerate(options):
-        text = f"best in {digits.percentage(own.p_best, view.about.samples / 10)}"
+    for row, option in enumerate(options):
+        text = f"best in {digits.percentage(option.p_best, view.about.samples / 10)}"
         ax.annotate(text, (1.01, row), xycoords=("axes fraction", "data"), va="center", fontsize=9)
-    style.label_rows(ax, (own.label for own in options))
+    style.label_rows(ax, (option.label for option in options))
     style.linear_ticks(ax.xaxis)
     style.label_axis(ax, view.measure.label, view.measure.unit)
     style.legend(ax, entries)
@@ -110,8 +110,8 @@ def cost_effectiveness(result: Result, ax: Axes | None = None) -> Axes:
     """
     view = Views(result)[Decision]
     options = sorted(
-        (own for own in view.options.values() if not own.why_no_gcaf),
-        key=lambda own: own.gcaf.value,
+        (option for option in view.options.values() if not option.why_no_gcaf),
+        key=lambda option: option.gcaf.value,
     )
     if not options:
         reason = "No option has a cost for each life saved."
@@ -120,10 +120,10 @@ def cost_effectiveness(result: Result, ax: Axes | None = None) -> Axes:
         )
     options = options[: style.MOST_ROWS.get()]
     ax, y = style.axes(ax, 2 * len(options)), np.arange(len(options))
-    gross = ax.barh(y - 0.19, [own.gcaf.value for own in options], 0.38, color=style.BLUE)
-    net = ax.barh(y + 0.19, [own.ncaf.value for own in options], 0.38, color=style.SKY)
+    gross = ax.barh(y - 0.19, [option.gcaf.value for option in options], 0.38, color=style.BLUE)
+    net = ax.barh(y + 0.19, [option.ncaf.value for option in options], 0.38, color=style.SKY)
     criterion = ax.axvline(view.criterion, color=style.VERMILION)
-    style.label_rows(ax, (own.label for own in options))
+    style.label_rows(ax, (option.label for option in options))
     style.linear_ticks(ax.xaxis)
     style.label_axis(ax, "Cost of averting a fatality", view.measure.unit)
     style.legend(
@@ -171,13 +171,15 @@ def information(result: Result, ax: Axes | None = None) -> Axes:
     'Given HEP: turn'
     """
     view = Views(result)[Decision]
-    shown = [own for own in view.learnings if own.worth.is_clear_of_zero][:_MOST_FACTORS]
+    shown = [learning for learning in view.learnings if learning.worth.is_clear_of_zero][
+        :_MOST_FACTORS
+    ]
     if not shown:
         return style.explain(
             style.axes(ax, height=1.5), "Learning any one factor was not seen to change the choice."
         )
     ax = style.axes(ax, len(shown))
-    values, errors = np.transpose([own.worth for own in shown])
+    values, errors = np.transpose([learning.worth for learning in shown])
     bars = ax.barh(
         range(len(shown)),
         values,
@@ -187,7 +189,7 @@ def information(result: Result, ax: Axes | None = None) -> Axes:
         error_kw={"linewidth": 0.9},
     )
     everything = ax.axvline(view.evpi.value, color=style.VERMILION, linestyle=":")
-    style.label_rows(ax, (own.label for own in shown))
+    style.label_rows(ax, (learning.label for learning in shown))
     style.linear_ticks(ax.xaxis)
     style.label_axis(ax, "Expected gain from a better choice", view.measure.unit)
     style.legend(ax, [(bars[0], "This factor alone (EVPPI)"), (everything, "Everything (EVPI)")])

@@ -66,11 +66,11 @@ def what_to_do(result: Decision) -> Iterator[str]:
 
 
 def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:
-    clear = [own for own in result.learnings if own.worth.is_clear_of_zero]
+    clear = [learning for learning in result.learnings if learning.worth.is_clear_of_zero]
     if not clear:
         return " No one factor was seen to change the choice."
     first, *others = clear
-    tied = [own.label for own in others if not is_clearly_above(first.worth, own.worth)]
+    tied = [other.label for other in others if not is_clearly_above(first.worth, other.worth)]
     rivals = f", or about as much, {listed(tied[:2], 'or')}" if tied else ""
     return f" The factor most worth learning is {first.label} ({worth(first.worth)}){rivals}."
 

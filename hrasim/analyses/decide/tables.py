@@ -21,13 +21,13 @@ def decision_tables(result: Decision) -> Iterator[Table]:
     measure, samples = result.measure, result.about.samples
     rows = [
         [
-            own.label + " (best)" * (own is result.best),
-            money(own.net_benefit),
-            " to ".join(money(own.quantiles[level], with_doubt=False) for level in (0.05, 0.95)),
-            digits.percentage(own.p_cost_effective, samples) if own.name != BASELINE else "",
-            digits.percentage(own.p_best, samples),
+            f"{option.label} (best)" if option is result.best else option.label,
+            money(option.net_benefit),
+            " to ".join(money(option.quantiles[level], with_doubt=False) for level in (0.05, 0.95)),
+            digits.percentage(option.p_cost_effective, samples) if option.name != BASELINE else "",
+            digits.percentage(option.p_best, samples),
         ]
-        for own in result.options.values()
+        for option in result.options.values()
     ]
     yield Table(
         f"Options: {titled(measure)}",
@@ -35,15 +35,17 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         rows,
         " ".join(["Above 0 and Best are probabilities.", *limits_of_advice(result)]),
     )
-    shown = [own for own in result.learnings if own.worth.is_clear_of_zero][:_MOST_FACTORS]
+    shown = [learning for learning in result.learnings if learning.worth.is_clear_of_zero][
+        :_MOST_FACTORS
+    ]
     note = (
         f"Learning everything is worth {digits.with_unit(money(result.evpi), measure.unit)} (EVPI)."
     )
     if len(shown) < len(result.learnings):
         note += " The other factors are worth less, or too little to measure."
-    if unknown := [own.label for own in result.learnings if own.why_unknown]:
+    if unknown := [learning.label for learning in result.learnings if learning.why_unknown]:
         note += f" Not known for {listed(unknown)}: there are too many cases."
-    rows = [[own.label, digits.with_error(*own.worth)] for own in shown]
+    rows = [[learning.label, digits.with_error(*learning.worth)] for learning in shown]
     yield Table(
         digits.in_unit("What is worth finding out", measure.unit),
         ["Factor", "Worth (EVPPI)"],
@@ -74,21 +76,21 @@ def _cost_effectiveness(result: Decision) -> Table:
         if option.why_no_gcaf:
             return option.why_no_gcaf
         return ", ".join(
-            f"{name} {_against(own, result.criterion)}"
-            for name, own in [("gross", option.gcaf), ("net", option.ncaf)]
+            f"{name} {_against(cost, result.criterion)}"
+            for name, cost in [("gross", option.gcaf), ("net", option.ncaf)]
         )
 
     rows = [
         [
-            own.label,
-            verdict(own),
-            money(own.cost),
-            money(own.lives_saved),
-            _losses_saved(result, own),
-            money(own.gcaf),
-            money(own.ncaf),
+            option.label,
+            verdict(option),
+            money(option.cost),
+            money(option.lives_saved),
+            _losses_saved(result, option),
+            money(option.gcaf),
+            money(option.ncaf),
         ]
-        for own in list(result.options.values())[1:]
+        for option in list(result.options.values())[1:]
     ]
     criterion = digits.with_unit(digits.amount(result.criterion), result.measure.unit)
     note = (

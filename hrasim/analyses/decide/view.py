@@ -85,9 +85,9 @@ class Decision(View):
     @property
     def measure(self) -> Output:
         """What net benefits are in."""
-        own = self.main_output
-        label = own.label if self.has_economics else f"Gain in {own.label}"
-        return own._replace(label=label, is_probability=False, higher_is_better=True)
+        output = self.main_output
+        label = output.label if self.has_economics else f"Gain in {output.label}"
+        return output._replace(label=label, is_probability=False, higher_is_better=True)
 
     @property
     def best(self) -> Option:
@@ -112,4 +112,6 @@ class Decision(View):
             Learning(label, self._estimate("evppi", name), self._text("evppi_reason", name))
             for name, label in titles(self._data, "factor").items()
         ]
-        return sorted(found, key=lambda own: math.inf if own.why_unknown else -own.worth.value)
+        return sorted(
+            found, key=lambda learning: math.inf if learning.why_unknown else -learning.worth.value
+        )

@@ -9,6 +9,7 @@ import xarray as xr
 from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client
 from hrasim.analyses.common.datasets import attributes, labels, output_coords
+from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
@@ -81,8 +82,8 @@ def disagreement(
     means = np.full((2, len(questions), max((len(q.sides) for q in questions), default=0)), np.nan)
     changes, doubted, notes = means.copy(), [], []
 
-    def sampled(own: Recording, wanted: list[Value]) -> MonteCarlo:
-        sampler = MonteCarlo(own, seed, samples, model.are_probabilities([name]))
+    def sampled(updated: Recording, wanted: list[Value]) -> MonteCarlo:
+        sampler = MonteCarlo(updated, seed, samples, model.are_probabilities([name]))
         for value in wanted:
             sampler.keep_mean(value)
         sampler.extend_to(samples, workers, stage=None)
@@ -92,9 +93,11 @@ def disagreement(
         raise too_few_kept(recording.evidence, as_pooled.kept, samples)
     whole, batches = as_pooled.mean(pooled), list(_batches(recording, questions))
     with watcher.get().stage("Disagreements", len(batches)) as advance:
-        for own, places in batches:
+        for updated, places in batches:
             sided = {(q, k): questions[q].sides[k].if_right().value(name) for q, k in places}
-            sampler = sampled(own, [*sided.values(), *(value - pooled for value in sided.values())])
+            sampler = sampled(
+                updated, [*sided.values(), *(value - pooled for value in sided.values())]
+            )
             doubts = sampler.missed_tails()
             for (q, k), value in sided.items():
                 question = quoted(questions[q].name)
@@ -109,8 +112,9 @@ def disagreement(
                         )
                     )
                     continue
-                means[:, q, k] = sampler.mean(value)[::2]
-                changes[:, q, k] = sampler.mean(value - pooled if own is recording else value)[::2]
+                means[:, q, k] = estimated_mean(sampler, value)
+                change = value - pooled if updated is recording else value
+                changes[:, q, k] = estimated_mean(sampler, change)
                 if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(whole.mean):
                     doubted.append((f"the question {question}", doubt))
             advance(1)
@@ -133,11 +137,17 @@ def disagreement(
 def _batches(
     recording: Recording, questions: list[Disagreement]
 ) -> Iterator[tuple[Recording, list[tuple[int, int]]]]:
-    """Answers that can share their samples. One that the evidence bears on is updated afresh."""
+    """Yield the answers that can share their samples, with the recording to sample them in.
+
+    An answer is given as the places of its question and of itself. One that the evidence bears on
+    stands alone, in a recording that weighs the evidence afresh.
+    """
     observed = [] if same(recording.acceptance, 1.0) else recording.observed
     sides = {
         values: {
-            (own.name, side.answer): side for own in disagreements(values) for side in own.sides
+            (question.name, side.answer): side
+            for question in disagreements(values)
+            for side in question.sides
         }
         for values in set(observed)
     }
@@ -145,9 +155,10 @@ def _batches(
     for q, question in enumerate(questions):
         for k, side in enumerate(question.sides):
             key = (question.name, side.answer)
-            if any(key in own for own in sides.values()):
+            if any(key in of_scenario for of_scenario in sides.values()):
                 sided = [
-                    sides[own][key].if_right() if key in sides[own] else own for own in observed
+                    sides[values][key].if_right() if key in sides[values] else values
+                    for values in observed
                 ]
                 yield recording.given(sided), [(q, k)]
             else:
@@ -157,15 +168,17 @@ def _batches(
 
 
 def _dataset(questions: list[Disagreement], means: np.ndarray, changes: np.ndarray) -> xr.Dataset:
+    """Lay the questions out as a result, with the greatest swing first.
+
+    `means` and `changes` hold a value and then its standard error, by question and answer.
+    """
     texts, experts = np.full((2, *means[0].shape), "", dtype=object)
     weights, swings = np.full(means[0].shape, np.nan), np.zeros((2, len(questions)))
     for q, question in enumerate(questions):
         for k, side in enumerate(question.sides):
-            texts[q, k], experts[q, k], weights[q, k] = (
-                side.answer,
-                ", ".join(side.experts),
-                side.weight,
-            )
+            texts[q, k] = side.answer
+            experts[q, k] = ", ".join(side.experts)
+            weights[q, k] = side.weight
         if np.isnan(means[0, q]).all():
             continue
         low, high = np.nanargmin(means[0, q]), np.nanargmax(means[0, q])

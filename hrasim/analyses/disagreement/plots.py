@@ -57,9 +57,9 @@ def disagreement(result: Result, ax: Axes | None = None) -> Axes:
     style.value_axis(ax, [*shown, view.pooled_mean.value], output)
     style.label_axis(ax, "Mean, if that answer is right", output.unit)
     style.legend(ax, [(dots, "An answer, sized by its weight"), (pooled, "Pooled")])
-    note = [f"The first {len(questions)} of {len(every):,} questions"] * (
-        len(every) > len(questions)
-    )
+    note = []
+    if len(every) > len(questions):
+        note.append(f"The first {len(questions)} of {len(every):,} questions")
     style.set_title(
         ax, f"Where the panel disagrees: {output.label}", *note, *style.direction(output)
     )

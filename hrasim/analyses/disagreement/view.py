@@ -9,7 +9,7 @@ from hrasim.results.values import Estimate
 from hrasim.results.view import View
 
 
-class Answer(NamedTuple):
+class WeighedAnswer(NamedTuple):
     text: str
     experts: str
     weight: float
@@ -17,10 +17,10 @@ class Answer(NamedTuple):
     """The output's, if this answer is right."""
 
 
-class Question(NamedTuple):
+class RankedQuestion(NamedTuple):
     label: str
     swing: Estimate
-    answers: list[Answer]
+    answers: list[WeighedAnswer]
     """From the lowest mean to the highest."""
 
 
@@ -32,17 +32,17 @@ class Disagreements(View):
         return self._estimate("pooled_mean")
 
     @property
-    def questions(self) -> list[Question]:
+    def questions(self) -> list[RankedQuestion]:
         return [
-            Question(label, self._estimate("swing", name), self._answers(name))
+            RankedQuestion(label, self._estimate("swing", name), self._answers(name))
             for name, label in titles(self._data, "question").items()
         ]
 
-    def _answers(self, question: str) -> list[Answer]:
+    def _answers(self, question: str) -> list[WeighedAnswer]:
         names = ("answer_text", "answer_experts", "answer_weight", "mean", "mean_se")
         rows = zip(*(self._array(name, question).tolist() for name in names), strict=True)
         answers = [
-            Answer(printable(text), printable(experts), weight, Estimate(*mean))
+            WeighedAnswer(printable(text), printable(experts), weight, Estimate(*mean))
             for text, experts, weight, *mean in rows
             if experts and not math.isnan(mean[0])
         ]

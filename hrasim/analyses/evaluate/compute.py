@@ -84,8 +84,11 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
 
 
 def point_values(scenarios: Sequence[Evaluation], outputs: Sequence[str]) -> np.ndarray:
-    values = np.array([[own.value(name) for name in outputs] for own in scenarios], dtype=float)
-    for s, o in np.argwhere(np.isnan(values)):
+    values = np.array(
+        [[scenario.value(name) for name in outputs] for scenario in scenarios], dtype=float
+    )
+    if np.isnan(values).any():
+        s, o = np.argwhere(np.isnan(values))[0]
         raise StudyError(
             f"The point value of {quoted(outputs[o])} in {quoted(scenarios[s].scenario.name)} is NaN, "
             "since a multiplier overflows. Check the largest of the method's numbers."
@@ -107,14 +110,7 @@ def _cap_notes(result: xr.Dataset) -> list[Note]:
         f"{quoted(result['output'].values[o])} ({result['scenario'].values[s]})"
         for s, o in np.argwhere(capped.values)
     ]
-    return (
-        [
-            Note(
-                "capped",
-                Severity.GRAVE,
-                f"A point value passed 1 and was capped, at or under {listed(places)}.",
-            )
-        ]
-        if places
-        else []
-    )
+    if not places:
+        return []
+    text = f"A point value passed 1 and was capped, at or under {listed(places)}."
+    return [Note("capped", Severity.GRAVE, text)]

@@ -31,8 +31,8 @@ def point_tables(points: Points) -> Iterator[Table]:
             "Bounds from ignorance: baseline",
             ["Output", "Point best", "Point", "Point worst"],
             [
-                [titled(output), *map(digits.amount, own)]
-                for output, own in ignorance.items()
+                [titled(output), *map(digits.amount, bounds)]
+                for output, bounds in ignorance.items()
                 if output.name not in points.unmodelled
             ],
             _NOT_BOUNDS if points.study.quantities else "",

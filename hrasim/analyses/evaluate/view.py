@@ -10,7 +10,7 @@ import xarray as xr
 from hrasim.analyses.evaluate.control_modes import outside_mode_note
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
-from hrasim.results.details import Columns, Grid, columns_of, grid_of
+from hrasim.results.details import Columns, DetailGrid, columns_of, grid_of
 from hrasim.results.values import Output
 from hrasim.results.view import View
 
@@ -52,7 +52,7 @@ class Points(View):
             output: Ignorance(*(self._number(name, BASELINE, output.name) for name in names))
             for output in self.outputs.values()
         }
-        return found if any(own.best != own.worst for own in found.values()) else {}
+        return found if any(bounds.best != bounds.worst for bounds in found.values()) else {}
 
     def profiles(self, scenario: str) -> dict[str, dict[str, float]]:
         """Those of the demand and failure profiles that the scenario has, by cognitive function."""
@@ -61,7 +61,7 @@ class Points(View):
             name: self._data[name].sel(scenario=scenario).to_series().dropna().to_dict()
             for name in names
         }
-        return {name: own for name, own in found.items() if own}
+        return {name: profile for name, profile in found.items() if profile}
 
     def joint_levels(self) -> Iterator[JointLevels]:
         """Without the levels that cannot occur."""
@@ -95,8 +95,8 @@ class Points(View):
                 by_axis.setdefault(str(variable.dims[0]), []).append(str(name))
         return [columns_of(self._details, names) for names in by_axis.values() if names]
 
-    def grids(self) -> list[Grid]:
-        """Those that have two."""
+    def grids(self) -> list[DetailGrid]:
+        """Return the baseline's intermediate values that have two axes."""
         variables = self._details.data_vars.items()
         return [grid_of(self._details, str(name)) for name, v in variables if v.ndim == 2]
 

@@ -15,12 +15,12 @@ from hrasim.presentation.table import Table
 
 def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]:
     """`titles` has those of the conditions."""
-    labels = {name: own.label for name, own in points.outputs.items()}
+    labels = {name: output.label for name, output in points.outputs.items()}
     for title, columns in TABLES.items():
         arrays = {
-            column: own
+            column: detail
             for name, column in columns.items()
-            if (own := points.detail(name)) is not None
+            if (detail := points.detail(name)) is not None
         }
         if not arrays:
             continue
@@ -46,20 +46,21 @@ def _table(
     first = next(iter(arrays.values()))
     dims = list(map(str, first.dims))
     names = [
-        [labels.get(dim, {}).get(own) or str(own).replace("_", " ") for own in first[dim].values]
+        [labels.get(dim, {}).get(name) or str(name).replace("_", " ") for name in first[dim].values]
         for dim in dims
     ]
-    columns = [own.values for own in arrays.values()]
+    columns = [array.values for array in arrays.values()]
     is_given = np.any(
-        [own != "" if own.dtype == object else np.abs(own) > 0 for own in columns], axis=0
+        [column != "" if column.dtype == object else np.abs(column) > 0 for column in columns],
+        axis=0,
     )
     rows, above = [], (-1,)
     for place in map(tuple, np.argwhere(is_given)):
         cells = [
-            own[k] if place[: n + 1] != above[: n + 1] else ""
-            for n, (own, k) in enumerate(zip(names, place, strict=True))
+            along_axis[k] if place[: n + 1] != above[: n + 1] else ""
+            for n, (along_axis, k) in enumerate(zip(names, place, strict=True))
         ]
-        rows.append([*cells, *(_text(own[place]) for own in columns)])
+        rows.append([*cells, *(_text(column[place]) for column in columns)])
         above = place
     texts = len(dims) + (columns[0].dtype == object)
     return Table(
@@ -71,10 +72,6 @@ def _table(
 
 
 def _text(value: str | float) -> str:
-    return (
-        value
-        if isinstance(value, str)
-        else ""
-        if np.isnan(value)
-        else digits.written_out(digits.number(value))
-    )
+    if isinstance(value, str):
+        return value
+    return "" if np.isnan(value) else digits.written_out(digits.number(value))

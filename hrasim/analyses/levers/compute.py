@@ -121,7 +121,7 @@ def levers(
         {name: (dims, v) for name, v in zip(_VARIABLES, found, strict=True)}, coords
     )
     beneath = (model.baseline.beneath([name]) for name in names)
-    caveats = [[lever.caveat(own) for lever in known] for own in beneath]
+    caveats = [[lever.caveat(quantities) for lever in known] for quantities in beneath]
     result["caveat"] = (dims[:2], np.array(caveats, dtype=object))
 
     notes += doubt_notes(doubted)
@@ -139,7 +139,10 @@ def levers(
 def _recorded(
     model: Model, outputs: list[str]
 ) -> Iterator[tuple[Recording, list[list[list[Value]]]]]:
-    """As many levers at a time as fit in one program, each with its values by output and setting."""
+    """Record as many levers at a time as fit in one program.
+
+    Yield each recording, with its values by lever, output and setting.
+    """
     waiting = model.levers[::-1]
     while waiting:
         recording, tables = model.record([BASELINE]), []
@@ -154,10 +157,12 @@ def _recorded(
 
 
 def _values(rows: Iterable[list[Value]]) -> Iterator[Value]:
-    return (own for row in rows for value in row for own in (value, row[_AS_IS] - value))
+    """Yield the output at each setting of a lever, and how far that is below the output as it is."""
+    return (wanted for row in rows for value in row for wanted in (value, row[_AS_IS] - value))
 
 
 def _read(sampler: MonteCarlo, value: Value, unmoved: Value) -> tuple[float, ...]:
+    """Return the numbers that `_VARIABLES` names, for one output at one setting of a lever."""
     moments, difference = sampler.mean(value), sampler.mean(unmoved - value)
     ratio = ratio_of_means(sampler.mean(unmoved), moments, difference)
     return moments.mean, moments.mean_se, *ratio, difference.mean, difference.mean_se

@@ -37,7 +37,7 @@ def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
 
 
 def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
-    """From one move of each lever, the greatest first."""
+    """Return the moves that clearly help, the greatest first. `moves` has one for each lever."""
     helps, has_ratios = [], ranking.has_ratios
     for lever, move in zip(ranking.levers, moves, strict=True):
         if has_ratios:
@@ -52,6 +52,7 @@ def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
 
 
 def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
+    """Finish `claim` with the levers that help most, and give their caveats."""
     last = helps[:_MOST_NAMED][-1].size  # Whatever ties with the last one named is named too.
     named = [
         found for found in helps if not is_clearly_above(last, found.size, TIE * found.size.value)

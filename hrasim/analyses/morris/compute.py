@@ -43,7 +43,7 @@ class _Task(NamedTuple):
     design: Design
 
 
-class _Job(NamedTuple):
+class _ScreeningJob(NamedTuple):
     trajectories: int
     seed: int
 
@@ -111,7 +111,7 @@ def morris(
     model = model_of(study)
     frame = Sensitivity(model, outputs, scenarios, scale, groups)
     trajectories = arguments.checked("trajectories", trajectories, _TRAJECTORIES)
-    job = _Job(trajectories, arguments.chosen_seed(model, seed))
+    job = _ScreeningJob(trajectories, arguments.chosen_seed(model, seed))
     workers = arguments.chosen_workers(threads, client)
     indices = {name: frame.zeros() for name in _INDICES}
     designs = frame.designs([_cuts(frame, name) for name in frame.scenarios])
@@ -180,7 +180,7 @@ def _bytes_needed(design: Design, trajectories: int) -> int:
 def _acting_in_tails(
     frame: Sensitivity, design: Design, value: Value, seen: Spread, strengths: Floats
 ) -> list[str]:
-    """The factor, if there is one, that looks weak on the grid and holds much variance beyond it."""
+    """Return the name of any factor that looks weak on Morris's grid, but holds much variance beyond it."""
     weak = [
         n for n, s in zip(design.factors, strengths, strict=True) if s < _WEAK * strengths.max()
     ]
@@ -191,7 +191,7 @@ def _acting_in_tails(
 
 
 def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
-    """Where each column passes from one level to the next, at the point values of the weights."""
+    """Return where each column passes from one level to the next, at the weights' point values."""
     inputs, owners = Inputs(), frame.recording.factors
     values = Evaluation(frame.model.scenarios[scenario], inputs)
     for output in frame.outputs:
@@ -204,7 +204,8 @@ def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
     }
 
 
-def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
+def _screen(job: _ScreeningJob, task: _Task, stop: StopFlag) -> _Screening:
+    """Draw one design's trajectories, follow its outputs along them, and return their statistics."""
     design = task.design
     estimator = morris_estimator(job.trajectories, len(design.factors), len(design.columns))
     paths = draw(design.cuts, task.route.groups, job.trajectories, job.seed, estimator)
@@ -219,18 +220,14 @@ def _screen(job: _Job, task: _Task, stop: StopFlag) -> _Screening:
     spreads, units = [], []
     for values in outputs:
         extent = Extent.of(values)
-        unit = (
-            1.0
-            if design.scale == "log10" or extent.flaw(design.scale)
-            else max(-extent.least, extent.greatest)
-        )
-        values[:] = (
-            0
-            if extent.flaw(design.scale)
-            else np.log10(values)
-            if design.scale == "log10"
-            else values / unit
-        )
+        unit = 1.0
+        if extent.flaw(design.scale):
+            values[:] = 0
+        elif design.scale == "log10":
+            values[:] = np.log10(values)
+        else:
+            unit = max(-extent.least, extent.greatest)
+            values /= unit
         spreads.append(Spread(extent, unit * values.mean(), unit * values.std(), design.scale))
         units.append(unit)
     found = statistics(outputs, paths, task.route.groups, job.seed, estimator)

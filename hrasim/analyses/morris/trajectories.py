@@ -50,13 +50,13 @@ def draw(
     cuts: Sequence[tuple[float, ...]], groups: Groups, count: int, seed: int, estimator: str
 ) -> Trajectories:
     """`cuts` has those of each column."""
-    size = max(GRID, *(len(own) + 1 + (len(own) + 1) % 2 for own in cuts))
+    size = max(GRID, *(len(of_column) + 1 + (len(of_column) + 1) % 2 for of_column in cuts))
     moving = groups if len(groups) > 1 else [*groups, [len(cuts)]]  # SALib needs a second factor.
     sampler = _salib_steps if estimator == SALIB else _compact_steps
     ranks, signs, lows = sampler(moving, count, size, seed)
     ranks, signs, lows = ranks[: len(groups)], signs[: len(cuts)], lows[: len(cuts)]
-    grids = {own: grid_points(own, size) for own in set(cuts)}
-    table = np.array([grids[own] for own in cuts])
+    grids = {of_column: grid_points(of_column, size) for of_column in set(cuts)}
+    table = np.array([grids[of_column] for of_column in cuts])
     ends = [np.take_along_axis(table, lows + size // 2 * (signs == up), axis=1) for up in (-1, 1)]
     return Trajectories(np.array(ends), ranks, signs, len(moving))
 
@@ -106,8 +106,8 @@ def outputs_along(route: EvaluationPlan, paths: Trajectories, stop: StopFlag) ->
             [walker.along(first[:, [k]], moves(k))[..., 0] for k in range(first.shape[1])], 1
         )
     ranks = np.empty(first.shape, dtype=np.int32)
-    for columns, own in zip(route.groups, paths.ranks, strict=True):
-        ranks[columns] = own
+    for columns, of_factor in zip(route.groups, paths.ranks, strict=True):
+        ranks[columns] = of_factor
     at_once = max(_NUMBERS_AT_ONCE // len(first) // 512, 1) * 512
     function, found = route.evaluator(at_once, stop).function, []
     for start in range(0, first.shape[1] * points, at_once):
@@ -116,8 +116,8 @@ def outputs_along(route: EvaluationPlan, paths: Trajectories, stop: StopFlag) ->
         )
         cube = np.empty((len(first), len(path)))
         for k in range(path[0], path[-1] + 1):
-            own = slice(*np.searchsorted(path, [k, k + 1]))
-            cube[:, own] = np.where(ranks[:, [k]] < step[own], last[:, [k]], first[:, [k]])
+            on_path = slice(*np.searchsorted(path, [k, k + 1]))
+            cube[:, on_path] = np.where(ranks[:, [k]] < step[on_path], last[:, [k]], first[:, [k]])
         found.append(function(cube).copy())
     return np.hstack(found).reshape(-1, first.shape[1], points)
 
@@ -153,17 +153,17 @@ def _compact_statistics(
     effects: Floats, paths: Trajectories, groups: Groups, seed: int
 ) -> dict[str, Floats]:
     signed = effects * np.array(
-        [paths.signs[own[0]] * (1 if len(own) == 1 else np.nan) for own in groups]
+        [paths.signs[columns[0]] * (1 if len(columns) == 1 else np.nan) for columns in groups]
     )
     rng, count, spreads = (
         np.random.default_rng(seed).spawn(1)[0],
         effects.shape[2],
         np.zeros(effects.shape[:2]),
     )
-    for _, factor in sorted((column, k) for k, own in enumerate(groups) for column in own):
+    for _, factor in sorted((column, k) for k, columns in enumerate(groups) for column in columns):
         picks = rng.integers(count, size=(_RESAMPLES, count))
-        for output, own in enumerate(np.abs(effects[:, factor])):
-            spreads[output, factor] += own.take(picks).mean(axis=1).std(ddof=1) / len(
+        for output, sizes in enumerate(np.abs(effects[:, factor])):
+            spreads[output, factor] += sizes.take(picks).mean(axis=1).std(ddof=1) / len(
                 groups[factor]
             )
     return {

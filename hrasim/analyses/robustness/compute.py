@@ -99,7 +99,9 @@ def robustness(
         main = main_output(model, None, request.samples, request.seed, workers)
     taken = {variant.name for variant in model.variants}
     offered = (
-        [own for own in model.automatic_variants() if own.name not in taken] if automatic else []
+        [variant for variant in model.automatic_variants() if variant.name not in taken]
+        if automatic
+        else []
     )
     skipped: list[Note] = []
     most = (
@@ -205,13 +207,14 @@ def robustness(
 
 
 def _for_factors(samples: int) -> int:
-    """A power of two, which grows with the samples as far as Sobol's own default."""
+    """Return how many samples rank a variant's factors: a power of two, up to Sobol's default."""
     return min(max(1 << (samples // 16).bit_length(), 1024), 16_384)
 
 
 def _possible(
     model: Model, variants: list[Variant], skipped: list[Note]
 ) -> Iterator[tuple[Variant, Model]]:
+    """Yield each variant that gives a valid study, with its model. Add a note to `skipped` for any other."""
     for variant in variants:
         try:
             yield variant, model.revised(variant.overrides)

@@ -16,9 +16,10 @@ def what_holds(result: Robustness) -> Iterator[str]:
     means = {
         label: result.bands(name).mean(BASELINE, output) for name, label in result.variants.items()
     }
+    noun = "variants" if count > 2 else "variant"
     low, *_, high = sorted(means, key=lambda label: means[label].value)
     yield (
-        f"Over the study as written and {count - 1} variant{'s' * (count > 2)}, the mean of "
+        f"Over the study as written and {count - 1} {noun}, the mean of "
         f"{output.label} runs from {amounts.bare(means[low], output)} "
         f"({low}) to {amounts.in_words(means[high], output)} ({high})."
     )
@@ -38,19 +39,22 @@ def effort_sentence(result: Robustness) -> str:
 
 
 def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
-    """Whether one leads clearly in every variant, and the words for what was found."""
+    """Return whether one scenario, factor or lever clearly leads in every variant, and words for that.
+
+    `kind` is a key of `LEADERS`. The words are a clause if it holds, and otherwise a sentence.
+    """
     leaders = {label: result.leader(kind, name) for name, label in result.variants.items()}
     first, noun = next(iter(leaders.values())), LEADERS[kind]
     if not first.name:
         return False, ""
     contenders = {first.name, *first.rivals}
     changed = [
-        f"{own.label if own.name else 'none'} in the variant “{label}”"
-        for label, own in leaders.items()
-        if contenders.isdisjoint([own.name, *own.rivals])
+        f"{leader.label if leader.name else 'none'} in the variant “{label}”"
+        for label, leader in leaders.items()
+        if contenders.isdisjoint([leader.name, *leader.rivals])
     ]
     if changed:
-        more = ", among others" * (len(changed) > _MOST_NAMED)
+        more = ", among others" if len(changed) > _MOST_NAMED else ""
         return (
             False,
             (
@@ -58,7 +62,7 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
                 f"but {listed(changed[:_MOST_NAMED])}{more}."
             ),
         )
-    if tied := sum(bool(own.rivals) for own in leaders.values()):
+    if tied := sum(bool(leader.rivals) for leader in leaders.values()):
         return (
             False,
             (

@@ -33,7 +33,7 @@ def _demand(size: StudySize) -> Demand | None:
 
 
 def _concerns_the_run(note: Note) -> bool:
-    """A variant's doubts are not the study's, so the run tells only of variants that it lacks."""
+    """Pass on only that a variant is missing, since a variant's own doubts are not the study's."""
     return note.code == VARIANT_NOT_RUN
 
 

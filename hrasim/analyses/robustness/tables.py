@@ -21,7 +21,8 @@ def variant_tables(result: Robustness) -> Iterator[Table]:
         for name, label in result.variants.items():
             band = " to ".join(amounts.quantiles(bands[name].band(BASELINE, output), output, ends))
             means = [
-                amounts.bare(bands[name].mean(own, output), output) for own in result.scenarios
+                amounts.bare(bands[name].mean(scenario, output), output)
+                for scenario in result.scenarios
             ]
             rows.append([f"{label} *" if label in doubted else label, band, *means])
         header = ["Variant", " to ".join(map(percent, ends)), *result.scenarios.values()]
@@ -35,12 +36,11 @@ def variant_tables(result: Robustness) -> Iterator[Table]:
         for name, label in result.variants.items()
     }
     rows = [
-        [label, *(own.label + " ≈" * bool(own.rivals) for own in row)]
+        [label, *(f"{leader.label} ≈" if leader.rivals else leader.label for leader in row)]
         for label, row in leaders.items()
     ]
-    note = "≈ cannot be told apart from another." * any(
-        own.rivals for row in leaders.values() for own in row
-    )
+    has_ties = any(leader.rivals for row in leaders.values() for leader in row)
+    note = "≈ cannot be told apart from another." if has_ties else ""
     header = ["Variant", *(LEADERS[kind].capitalize() for kind in kinds)]
     yield Table(
         f"What leads in each variant: {result.main_output.label}", header, rows, note, len(header)

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
+from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.public import quietly
 from hrasim.analyses.shapley.compute import shapley
 from hrasim.analyses.shapley.view import Shapley
@@ -19,41 +20,42 @@ from hrasim.results.values import ZERO, Estimate, is_clearly_above
 from hrasim.study.study import Study
 
 
-class Leader(NamedTuple):
+class TopRanked(NamedTuple):
     name: str = ""
     title: str = ""
     rivals: tuple[str, ...] = ()
     """The names of those that the sample cannot tell from it."""
 
 
-def _leader(sizes: Mapping[str, Estimate], titles: Mapping[str, str], scale: float) -> Leader:
+def _leader(sizes: Mapping[str, Estimate], titles: Mapping[str, str], scale: float) -> TopRanked:
+    """Return the greatest of `sizes`, with those that tie with it. `scale` sets what is round-off."""
     # Rounded, so that round-off breaks no tie.
     first, *others = sorted(sizes, key=lambda name: -round(sizes[name].value / (scale or 1), 12))
     rivals = (
         name for name in others if not is_clearly_above(sizes[first], sizes[name], TIE * scale)
     )
-    return Leader(first, titles[first], tuple(rivals))
+    return TopRanked(first, titles[first], tuple(rivals))
 
 
 def _sign(model: Model, output: str) -> int:
-    """What makes a fall in the output a gain."""
+    """Return 1 if a fall in the output is a gain, and -1 if it is a loss."""
     return 1 if model.quantities[output].better == "lower" else -1
 
 
-def best_scenario(model: Model, bands: xr.Dataset, output: str) -> Leader:
-    own = bands.sel(output=output)
+def best_scenario(model: Model, bands: xr.Dataset, output: str) -> TopRanked:
+    of_output = bands.sel(output=output)
     falls = zip(
         model.scenarios,
-        own["mean_difference"].values,
-        own["mean_difference_se"].values,
+        of_output["mean_difference"].values,
+        of_output["mean_difference_se"].values,
         strict=True,
     )
     gains = {name: Estimate(_sign(model, output) * fall, error) for name, fall, error in falls}
     titles = {name: scenario.title for name, scenario in model.scenarios.items()}
-    return _leader(gains, titles, abs(own["mean"].values).max())
+    return _leader(gains, titles, abs(of_output["mean"].values).max())
 
 
-def top_factor(model: Model, output: str, samples: int, **settings: Any) -> Leader:
+def top_factor(model: Model, output: str, samples: int, **settings: Any) -> TopRanked:
     """By total Sobol index, or by Shapley effect where there are correlations."""
     analysis, kind = (shapley, Shapley) if model.has_correlations else (sobol, Sobol)
     view = kind(
@@ -64,17 +66,17 @@ def top_factor(model: Model, output: str, samples: int, **settings: Any) -> Lead
     return (
         _leader(sizes, {factor.name: factor.label for factor in factors}, 1.0)
         if factors
-        else Leader()
+        else TopRanked()
     )
 
 
-def top_lever(model: Model, output: str, samples: int, seed: int, workers: Workers) -> Leader:
+def top_lever(model: Model, output: str, samples: int, seed: int, workers: Workers) -> TopRanked:
     """The one that helps most by one step, if any clearly does."""
     levers = {lever.name: lever for lever in model.levers}
     if not levers:
-        return Leader()
+        return TopRanked()
     recording = model.record_moves(
-        [(model.levers[0], 0.0), *((own, 0.5) for own in levers.values())]
+        [(model.levers[0], 0.0), *((lever, 0.5) for lever in levers.values())]
     )
     as_is, *moved = (values.value(output) for values in recording.scenarios)
     falls = {
@@ -85,13 +87,13 @@ def top_lever(model: Model, output: str, samples: int, seed: int, workers: Worke
     for value in (as_is, *falls.values()):
         sampler.keep_mean(value)
     sampler.sample(samples, workers, stage=None)
-    gains = {name: Estimate(*sampler.mean(fall)[::2]) for name, fall in falls.items()}
+    gains = {name: estimated_mean(sampler, fall) for name, fall in falls.items()}
     scale = abs(sampler.mean(as_is).mean)
     helpful = {
         name: gain for name, gain in gains.items() if is_clearly_above(gain, ZERO, TIE * scale)
     }
     return (
-        _leader(helpful, {name: own.title for name, own in levers.items()}, scale)
+        _leader(helpful, {name: lever.title for name, lever in levers.items()}, scale)
         if helpful
-        else Leader()
+        else TopRanked()
     )

@@ -37,8 +37,8 @@ def analyse_scramble(
     scores = [
         np.einsum("ij,ejop->eiop", symmetric_root(m), ndtri(ends[:, c])) for c, m in design.links
     ]
-    for (columns, _), own in zip(design.links, scores, strict=True):
-        ends[:, columns] = _to_unit(own)
+    for (columns, _), of_block in zip(design.links, scores, strict=True):
+        ends[:, columns] = _to_unit(of_block)
 
     def at(points: Floats) -> Floats:
         return walker.function(points.reshape(-1, size)).copy()
@@ -54,7 +54,7 @@ def analyse_scramble(
     first, last = map(at, ends)
     both = (ranks, factors - 1 - ranks)
     values = np.stack(list(map(walked, both)), 1).reshape(len(first), 2, factors + 1, orders, -1)
-    return [_analyse(own, np.array(both), design.scale) for own in values]
+    return [_analyse(of_output, np.array(both), design.scale) for of_output in values]
 
 
 def _to_unit(scores: Floats) -> Floats:
@@ -64,13 +64,16 @@ def _to_unit(scores: Floats) -> Floats:
 def _walk(
     ends: Floats, scores: list[Floats], design: Design, ranks: np.ndarray
 ) -> Iterator[Floats]:
-    """The points after each step but the last. Each is overwritten by the next."""
+    """Go from `ends[0]` to `ends[1]`, a factor at a time in the orders that `ranks` gives.
+
+    Yield the points after each step but the last. Each is overwritten by the next.
+    """
     steps = np.empty(ends.shape[1:3], dtype=int)  # at which each order takes each column
     for factor, columns in enumerate(design.factors.values()):
         steps[columns] = ranks[:, factor]
     linked = [
-        _LinkedWalk(columns, matrix, own, steps[columns])
-        for (columns, matrix), own in zip(design.links, scores, strict=True)
+        _LinkedWalk(columns, matrix, of_block, steps[columns])
+        for (columns, matrix), of_block in zip(design.links, scores, strict=True)
     ]
     for columns, _ in design.links:
         steps[columns] = -1
@@ -112,7 +115,10 @@ class _LinkedWalk:
 
 
 def _analyse(values: Floats, ranks: np.ndarray, scale: str) -> Scramble:
-    """`values` is by direction, step, order and point, and `ranks` by direction, order and factor."""
+    """Estimate one output's Shapley effects from its values along one scramble's walks.
+
+    `values` is by direction, step, order and point, and `ranks` by direction, order and factor.
+    """
 
     def by_factor(by_step: Floats) -> Floats:
         return np.take_along_axis(by_step.swapaxes(1, 2), ranks, axis=2).sum(axis=(0, 1))

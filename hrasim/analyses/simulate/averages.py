@@ -40,7 +40,8 @@ class Averages:
         details = Details(*self._shape)
         for detail, place in self._wanted:
             found = [
-                (self._sampler.mean(own), scale) for own, scale in map(_unscaled, detail.values)
+                (self._sampler.mean(unscaled), scale)
+                for unscaled, scale in map(_unscaled, detail.values)
             ]
             details.add([detail._replace(values=[m.mean * scale for m, scale in found])], *place)
             if detail.has_error:
@@ -56,7 +57,7 @@ class Averages:
 
 
 def _unscaled(value: Value) -> tuple[Value, float]:
-    """So that the multiples of one value cost one mean."""
+    """Split a value into a symbol and a constant multiplier, so that its multiples cost one mean."""
     if isinstance(value, Symbol) and value.shift == 0:
         return Symbol(value.graph, value.node), value.scale
     return value, 1.0

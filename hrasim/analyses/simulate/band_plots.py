@@ -86,7 +86,7 @@ def bands(
 
 
 def _foremost(view: Bands, scenario: str, outputs: list[Output]) -> tuple[list[Output], str]:
-    """As many as fit, in their order, and a line to say which they are."""
+    """Return as many outputs as a plot has rows for, in their order, and a line to say which."""
     most, count = style.MOST_ROWS.get(), len(outputs)
     if len({output.measure for output in outputs}) == 1:
         ranked = sorted(outputs, key=lambda output: -view.mean(scenario, output).value)

@@ -63,12 +63,17 @@ def _note(worst: _Capping, of_headline: list[_Capping]) -> Note:
 
 
 def _suspects(result: xr.Dataset, headline: Sequence[str]) -> Iterator[list[tuple[int, int]]]:
-    """The cells where caps could matter, a scenario at a time, with the most often capped first."""
-    own, within, means = (result[name].values for name in ("capped", "capped_within", "mean"))
+    """Yield, for one scenario at a time, the places of the outputs whose caps could matter.
+
+    A place is the scenario's number and the output's. The most often capped come first.
+    """
+    direct, within, means = (result[name].values for name in ("capped", "capped_within", "mean"))
     could_matter = (within > 0) & ((within >= _OFTEN) | (within >= _MUCH * means))
     cells = [(int(s), int(o)) for s, o in np.argwhere(could_matter)]
-    by_frequency = sorted(cells, key=lambda c: (-own[c] * (own[c] >= _OFTEN), -within[c], -own[c]))
-    by_weight = sorted(cells, key=lambda c: -own[c] / max(means[c], 1e-300))
+    by_frequency = sorted(
+        cells, key=lambda c: (-direct[c] * (direct[c] >= _OFTEN), -within[c], -direct[c])
+    )
+    by_weight = sorted(cells, key=lambda c: -direct[c] / max(means[c], 1e-300))
     outputs = result["output"].values
     in_headline = [c for c in by_frequency if outputs[c[1]] in headline]
     for scenario in dict.fromkeys(s for s, _ in by_frequency):
@@ -88,7 +93,10 @@ def _measure(
     samples: int,
     workers: Workers,
 ) -> list[_Capping]:
-    """Goes over the first samples again, so that the main run pays nothing for this."""
+    """Find how often each of `cells` is capped, and how much of its mean those cases give.
+
+    This goes over the first samples again, so that the main run pays nothing for it.
+    """
     scenarios, outputs, within = (result[n].values for n in ("scenario", "output", "capped_within"))
     kept_fraction = float(result.get("effective_samples", samples)) / samples
     size = min(samples, int(np.clip(_CAPPED_SAMPLES / within[cells[0]], *_SAMPLES) / kept_fraction))
@@ -117,7 +125,11 @@ def _measure(
 
 
 def _capped_parts(values: Evaluation, output: str) -> Iterator[tuple[str, CappedPart]]:
-    """The output's own, or those of the nearest quantities under it that have one."""
+    """Yield the capped encounters of an output, with its name.
+
+    If its formula averages over the encounters, yield those of the nearest quantities under it that
+    do not.
+    """
     waiting, seen = [output], {output}
     while waiting:
         name = waiting.pop()

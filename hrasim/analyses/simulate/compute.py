@@ -247,7 +247,11 @@ def simulate_request(
 
 @np.errstate(all="ignore")
 def _trace(recording: Recording, names: Sequence[str]) -> list[list[_Output]]:
-    """A scenario at a time, which is then the kernels' order too, and keeps few rows alive."""
+    """Record the named outputs, and return them by scenario.
+
+    A scenario is recorded at a time, which is then the kernels' order too, and keeps few rows
+    alive.
+    """
     return [
         [
             _Output(
@@ -263,6 +267,7 @@ def _trace(recording: Recording, names: Sequence[str]) -> list[list[_Output]]:
 
 
 def _keep(sampler: MonteCarlo, output: _Output, limits: list[float], origin: float) -> None:
+    """Ask the sampler for all that `_read` needs of an output. Its histogram starts at `origin`."""
     for limit in limits:
         sampler.keep_count_above(output.value, limit)
     sampler.keep_distribution(output.value, origin)
@@ -272,6 +277,7 @@ def _keep(sampler: MonteCarlo, output: _Output, limits: list[float], origin: flo
 
 
 def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, Any]:
+    """Return the variables of one output in one scenario, once the sampler has run."""
     levels = request.quantiles
     above = np.array([sampler.fraction_above(output.value, limit) for limit in request.limits])
     errors = [sampler.fraction_error(output.value, limit) for limit in request.limits]
@@ -289,7 +295,7 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
         "sd": moments.sd,
         "band": cdf.quantiles(levels),
         "band_se": cdf.quantile_errors(levels),
-        "capped": sampler.fraction_above(output.peaks.own, CAP_THRESHOLD),
+        "capped": sampler.fraction_above(output.peaks.direct, CAP_THRESHOLD),
         "capped_within": sampler.fraction_above(output.peaks.within, CAP_THRESHOLD),
         "p_better": comparison.p_lower if is_lower_better else comparison.p_higher,
         "p_worse": comparison.p_higher if is_lower_better else comparison.p_lower,
@@ -310,13 +316,14 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
 def _doubted_means(
     sampler: MonteCarlo, table: list[list[_Output]], scenarios: Iterable[str]
 ) -> Iterator[tuple[str, MissedTail]]:
+    """Yield each mean, or change from the baseline, that rare cases put in doubt, named in words."""
     doubts = sampler.missed_tails()
     for scenario, row in zip(scenarios, table, strict=True):
         for output in row:
             name = output.quantity.name
-            own, change = (doubts.get((output.value, b)) for b in (None, output.baseline))
-            if own and own.exceeds_round_off_of(sampler.moments(output.value).mean):
-                yield f"the mean of {quoted(name)} ({scenario})", own
+            of_mean, change = (doubts.get((output.value, b)) for b in (None, output.baseline))
+            if of_mean and of_mean.exceeds_round_off_of(sampler.moments(output.value).mean):
+                yield f"the mean of {quoted(name)} ({scenario})", of_mean
             elif change and change.exceeds_round_off_of(sampler.moments(output.baseline).mean):
                 yield f"the change in {quoted(name)} ({scenario})", change
 
@@ -336,8 +343,10 @@ def ratio_of_means(
     """
     if min(baseline.mean, scenario.mean) < 0:
         return np.nan, np.nan
-    if baseline.mean == 0 or scenario.mean == 0:
-        return (1.0 if baseline.mean == scenario.mean else np.inf if baseline.mean else 0.0), 0.0
+    if scenario.mean == 0:
+        return (np.inf if baseline.mean else 1.0), 0.0
+    if baseline.mean == 0:
+        return 0.0, 0.0
     ratio = baseline.mean / scenario.mean
     b, s, d = (moments.mean_se / baseline.mean for moments in (baseline, scenario, difference))
     covariance = (b * b + s * s - d * d) / 2

@@ -121,7 +121,7 @@ def fn(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -
     entries: list[tuple[Artist, str]] = []
     shown = [*curve.low, *curve.high]
     for k, name in enumerate(names):
-        means = [own.value for own in view.fn_curve(name).means]
+        means = [mean.value for mean in view.fn_curve(name).means]
         line = ax.plot(
             curve.fatalities, means, drawstyle="steps-pre", marker=".", **style.series(k)
         )
@@ -144,9 +144,8 @@ def fn(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -
     ax.xaxis.set_major_formatter("{x:g}")
     ax.grid(color=style.GRID)
     style.legend_beside(ax, entries)
-    style.set_title(
-        ax,
-        "F–N curve: the mean in each scenario",
-        *([f"The first {len(names)} scenarios"] * (len(view.scenarios) > len(names))),
-    )
+    lines = ["F–N curve: the mean in each scenario"]
+    if len(view.scenarios) > len(names):
+        lines.append(f"The first {len(names)} scenarios")
+    style.set_title(ax, *lines)
     return ax

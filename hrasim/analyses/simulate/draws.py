@@ -38,9 +38,10 @@ def first_draws(
         rows = first_kept(recording, list(symbols), points, samples, count)
         drawn = dict(zip(symbols, rows, strict=True))
     draws = np.empty((len(table), len(table[0]), count))
-    for s, row in enumerate(table if count else ()):
-        for k, value in enumerate(row):
-            draws[s, k] = drawn.get(value, value)
+    if count:
+        for s, row in enumerate(table):
+            for k, value in enumerate(row):
+                draws[s, k] = drawn.get(value, value)
     split = len(values[0])
     return xr.Dataset(
         {

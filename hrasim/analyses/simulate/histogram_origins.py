@@ -17,12 +17,12 @@ _NARROW = 0.05  # A histogram from 0 would have about 25 bins for the middle hal
 def narrow_origins(recording: Recording, outputs: Iterable[str]) -> dict[Value, float]:
     """The median of a few draws, for each value whose spread is small beside its size, as 1 - p's is."""
     values = [
-        own.value(name)
+        case.value(name)
         for name in outputs
-        for own in recording.scenarios
+        for case in recording.scenarios
         # A HEP's own spread is best seen from 0.
-        if own.scenario.quantities[name].formulas
-        or not own.scenario.quantities[name].is_probability
+        if case.scenario.quantities[name].formulas
+        or not case.scenario.quantities[name].is_probability
     ]
     symbols = [value for value in dict.fromkeys(values) if not is_constant(value)]
     if not symbols:

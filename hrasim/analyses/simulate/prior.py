@@ -32,11 +32,14 @@ def prior_of(
     workers: Workers,
 ) -> tuple[xr.Dataset, list[Note]]:
     """Its variables, and a note on each piece of evidence that it can hardly have produced."""
-    weightless = tuple(dataclasses.replace(own, weight=0.0) for own in model.evidence)
+    weightless = tuple(
+        dataclasses.replace(observation, weight=0.0) for observation in model.evidence
+    )
     recording = dataclasses.replace(model, evidence=weightless).record()
     table = [[values.value(name) for name in outputs] for values in recording.scenarios]
     parameters = [
-        own.parameter(v) for own, v in zip(model.evidence, recording.observed, strict=True)
+        observation.parameter(v)
+        for observation, v in zip(model.evidence, recording.observed, strict=True)
     ]
     count = min(samples, max(_ALL_UP_TO, samples // 16))
     sampler, origins = MonteCarlo(recording, points, count), narrow_origins(recording, outputs)
@@ -46,8 +49,8 @@ def prior_of(
     moments = np.array([[sampler.moments(value) for value in row] for row in table])
     cdfs = [[sampler.cdf(value) for value in row] for row in table]
     tails = [
-        _tails(own, sampler.cdf(value))
-        for own, value in zip(model.evidence, parameters, strict=True)
+        _tails(observation, sampler.cdf(value))
+        for observation, value in zip(model.evidence, parameters, strict=True)
     ]
     by_level = (*BY_OUTPUT, "quantile")
     variables = {
@@ -55,37 +58,44 @@ def prior_of(
         "prior_mean_se": (BY_OUTPUT, moments[..., 2]),
         "prior_band": (by_level, [[cdf.quantiles(levels) for cdf in row] for row in cdfs]),
         "prior_band_se": (by_level, [[cdf.quantile_errors(levels) for cdf in row] for row in cdfs]),
-        "evidence_p": ("evidence", [min(own) for own in tails]),
-        "evidence_count": ("evidence", [float(own.count) for own in model.evidence]),
+        "evidence_p": ("evidence", [min(chances) for chances in tails]),
+        "evidence_count": (
+            "evidence",
+            [float(observation.count) for observation in model.evidence],
+        ),
         "evidence_expected": (
             "evidence",
             [
-                sampler.moments(v).mean * own.exposure
-                for own, v in zip(model.evidence, parameters, strict=True)
+                sampler.moments(v).mean * observation.exposure
+                for observation, v in zip(model.evidence, parameters, strict=True)
             ],
         ),
-        "evidence_weight": ("evidence", [own.weight for own in model.evidence]),
+        "evidence_weight": ("evidence", [observation.weight for observation in model.evidence]),
     }
     coords = {
-        "evidence": labels(own.id for own in model.evidence),
-        "evidence_title": ("evidence", labels(own.title for own in model.evidence)),
-        "evidence_output": ("evidence", labels(own.output for own in model.evidence)),
+        "evidence": labels(observation.id for observation in model.evidence),
+        "evidence_title": ("evidence", labels(observation.title for observation in model.evidence)),
+        "evidence_output": (
+            "evidence",
+            labels(observation.output for observation in model.evidence),
+        ),
     }
     notes = [
         Note(
             "evidence-conflicts",
             Severity.GRAVE,
-            f"The model and the evidence {quoted(own.id)} disagree: the prior gives a count this "
+            f"The model and the evidence {quoted(observation.id)} disagree: the prior gives a count this "
             f"{'low' if low < high else 'high'} a chance of {min(low, high):.1g}. "
             "The posterior then rests on the model's far tail. Check both.",
         )
-        for own, (low, high) in zip(model.evidence, tails, strict=True)
-        if own.weight and min(low, high) < _SURPRISING
+        for observation, (low, high) in zip(model.evidence, tails, strict=True)
+        if observation.weight and min(low, high) < _SURPRISING
     ]
     return xr.Dataset(variables, coords), notes
 
 
 def _tails(evidence: Evidence, prior: Cdf) -> tuple[float, float]:
+    """Return the prior's chances of a count as low as the one observed, and of one as high."""
     weights = np.diff(prior.below) / prior.below[-1]
     low, high = evidence.tails(prior.lows / 2 + prior.highs / 2)
     return float(weights @ low), float(weights @ high)

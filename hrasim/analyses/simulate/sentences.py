@@ -139,7 +139,7 @@ def riskiest(result: Bands) -> Iterator[str]:
 
 
 def evidence_sentences(result: Bands) -> Iterator[str]:
-    if any(own.weight for own in result.observations):
+    if any(observation.weight for observation in result.observations):
         output = result.main_output
         before, after = result.prior(BASELINE, output).mean, result.mean(BASELINE, output)
         yield (
@@ -149,13 +149,15 @@ def evidence_sentences(result: Bands) -> Iterator[str]:
 
 
 def leading_question(bands: Bands) -> str:
+    """Return the question that a run answers, for a study that does not state its purpose."""
     output, count = bands.main_output, len(bands.alternatives)
-    asked = f"How {'likely' if output.is_probability else 'large'} is “{output.label}”, and how sure is that?"
-    return asked + (
-        f" What would {'the option' if count == 1 else f'each of {count} options'} change?"
-        if count
-        else ""
-    )
+    size = "likely" if output.is_probability else "large"
+    question = f"How {size} is “{output.label}”, and how sure is that?"
+    if count == 1:
+        question += " What would the option change?"
+    elif count > 1:
+        question += f" What would each of {count} options change?"
+    return question
 
 
 def leading_answer(bands: Bands) -> Iterator[str]:
@@ -183,7 +185,7 @@ def leading_answer(bands: Bands) -> Iterator[str]:
             f"{amounts.bare(bands.mean(name, output), output)} with {bands.scenarios[name]}"
             for name in list(bands.alternatives)[:_MOST_OPTIONS]
         ]
-        more = ", among others" * (len(bands.alternatives) > _MOST_OPTIONS)
+        more = ", among others" if len(bands.alternatives) > _MOST_OPTIONS else ""
         yield f"Those figures are for the baseline. The mean is {listed(means)}{more}."
     yield from evidence_sentences(bands)
 

@@ -56,12 +56,16 @@ def situations(
         return style.explain(style.axes(ax, height=1.5), reason)
     ax, y = style.axes(ax, 2 * len(found)), np.arange(len(found))
     bars = {
-        "Share of the encounters": ([own.share.value for own in found], -0.19, style.LIGHT_GREY),
-        "Share of the risk": ([own.risk.value for own in found], 0.19, style.BLUE),
+        "Share of the encounters": (
+            [situation.share.value for situation in found],
+            -0.19,
+            style.LIGHT_GREY,
+        ),
+        "Share of the risk": ([situation.risk.value for situation in found], 0.19, style.BLUE),
     }
     for values, offset, colour in bars.values():
         ax.barh(y + offset, values, 0.38, color=colour)
-    style.label_rows(ax, (own.label for own in found))
+    style.label_rows(ax, (situation.label for situation in found))
     style.legend(ax, [(Patch(color=colour), label) for label, (*_, colour) in bars.items()])
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     style.set_title(ax, f"Where the risk lies: {chosen.label}, {view.scenarios[name]}")

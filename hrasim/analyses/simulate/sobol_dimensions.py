@@ -32,10 +32,12 @@ def column_order(model: Model) -> tuple[str, ...]:
         with np.errstate(over="ignore"):
             # Ranks tame the tails, and single precision hides one CPU's round-off from another's.
             rounded = rows[: len(outputs)].astype(np.float32)
-        ranks = np.array([np.searchsorted(np.sort(own), own) for own in rounded], dtype=float)
+        ranks = np.array([np.searchsorted(np.sort(row), row) for row in rounded], dtype=float)
         ranks -= ranks.mean(axis=1, keepdims=True)
         for k, unit in enumerate(rows[len(outputs) :]):
             members = (unit * _BINS).astype(int) == np.arange(_BINS)[:, None]
             strengths[k] = ((members @ ranks.T) ** 2).sum()
     ranked = [columns[k] for k in np.argsort(-strengths.astype(np.float32), kind="stable")]
-    return (*[COLUMN] * model.is_updated, *ranked, *sorted(recording.factors.keys() - set(columns)))
+    if model.is_updated:
+        ranked.insert(0, COLUMN)
+    return (*ranked, *sorted(recording.factors.keys() - set(columns)))

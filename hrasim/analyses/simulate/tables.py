@@ -105,14 +105,14 @@ def baseline_tables(result: Bands) -> Iterator[Table]:
 def situation_table(result: Bands, output: Output) -> Table:
     rows = []
     for scenario, label in result.scenarios.items():
-        for k, own in enumerate(result.situations(scenario, output)):
-            fractions = (own.share.value, own.risk.value)
+        for k, situation in enumerate(result.situations(scenario, output)):
+            fractions = (situation.share.value, situation.risk.value)
             texts = [
                 "" if math.isnan(x) else digits.percentage(x, result.about.samples / 10)
                 for x in fractions
             ]
-            mean = "" if math.isnan(own.mean.value) else amounts.bare(own.mean, output)
-            rows.append(["" if k else label, own.label, *texts, mean])
+            mean = "" if math.isnan(situation.mean.value) else amounts.bare(situation.mean, output)
+            rows.append(["" if k else label, situation.label, *texts, mean])
     header = ["Scenario", "Situation", "Of the encounters", "Of the risk", "Mean in it"]
     if not any(row[-1] for row in rows):
         header, rows = header[:-1], [row[:-1] for row in rows]
@@ -147,14 +147,16 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
         return
     rows = [
         [
-            own.label,
-            result.outputs[own.output].label if own.output in result.outputs else own.output,
-            f"{own.seen:,.0f}",
-            digits.written_out(digits.number(own.expected, most=2)),
-            f"{own.weight:g}",
-            digits.number(own.p, most=2),
+            observation.label,
+            result.outputs[observation.output].label
+            if observation.output in result.outputs
+            else observation.output,
+            f"{observation.seen:,.0f}",
+            digits.written_out(digits.number(observation.expected, most=2)),
+            f"{observation.weight:g}",
+            digits.number(observation.p, most=2),
         ]
-        for own in result.observations
+        for observation in result.observations
     ]
     note = (
         "Expected: the prior's mean count. Chance: the prior's, of a count at least this far "

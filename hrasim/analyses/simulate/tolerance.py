@@ -26,7 +26,7 @@ def sample_to_tolerance(
     workers: Workers,
     by_doubling: bool,
 ) -> list[Note]:
-    """Gives a note if `most` samples were not enough.
+    """Sample until each mean and quantile is within `rtol`. Return a note if that cannot be.
 
     Errors are looked at only between rounds, whose sizes depend on nothing but earlier errors. So
     the number of threads cannot change where sampling stops.
@@ -34,7 +34,10 @@ def sample_to_tolerance(
     levels = levels[(levels > 0) & (levels < 1)]  # The extremes never settle.
     target = 2 * CHUNK
     while True:
-        (sampler.extend_to if target < most else sampler.sample)(min(target, most), workers)
+        if target < most:
+            sampler.extend_to(target, workers)
+        else:
+            sampler.sample(most, workers)
         if not sampler.has_enough:
             target *= 8
             continue
@@ -63,7 +66,10 @@ def sample_to_tolerance(
 def _relative_error(
     sampler: MonteCarlo, value: Value, levels: Floats, doubt: MissedTail | None
 ) -> float:
-    """What a sample has missed of a mean counts as error too."""
+    """Return the greatest relative standard error among a value's mean and quantiles.
+
+    What the sample has missed of the mean counts as error too.
+    """
     moments, cdf = sampler.moments(value), sampler.cdf(value)
     mean_error = moments.mean_se + (doubt.missed if doubt else 0.0)
     errors = np.append(cdf.sampling_errors(levels), mean_error)
@@ -76,6 +82,7 @@ def _relative_error(
 def _bin_notes(
     sampler: MonteCarlo, values: Iterable[Value], levels: Floats, rtol: float
 ) -> list[Note]:
+    """Return a note if the width of a histogram's bins keeps some quantile's error above `rtol`."""
     cdfs = map(sampler.cdf, values)
     error = max(_greatest_ratio(cdf.bin_errors(levels), cdf.quantiles(levels)) for cdf in cdfs)
     if error <= rtol:

@@ -8,7 +8,7 @@ import numpy as np
 
 from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
-from hrasim.results.details import Grid, grid_of
+from hrasim.results.details import DetailGrid, grid_of
 from hrasim.results.labels import titles
 from hrasim.results.older import curve_from_histogram
 from hrasim.results.values import Band, Estimate, Output
@@ -75,7 +75,7 @@ class Bands(View):
 
     @cached_property
     def levels(self) -> list[float]:
-        """Those of the quantiles."""
+        """The probabilities at which the result has quantiles."""
         return self._data["quantile"].values.tolist()
 
     @cached_property
@@ -167,7 +167,9 @@ class Bands(View):
             for output, flag in zip(self.outputs.values(), is_split.values, strict=True)
             if flag and output.name not in self.unmodelled
         ]
-        leading = [own for own in (*self.ranked_headline, *self.beside_headline) if own in split]
+        leading = [
+            output for output in (*self.ranked_headline, *self.beside_headline) if output in split
+        ]
         return leading or split[:1]
 
     def situations(self, scenario: str, output: Output) -> list[InSituation]:
@@ -202,7 +204,9 @@ class Bands(View):
     def updated_outputs(self) -> list[Output]:
         """Those to show before and after the evidence: the leading ones, and those that were observed."""
         observed = [
-            self.outputs[own.output] for own in self.observations if own.output in self.outputs
+            self.outputs[observation.output]
+            for observation in self.observations
+            if observation.output in self.outputs
         ]
         return list(dict.fromkeys([*self.ranked_headline, *observed])) if self.observations else []
 
@@ -225,7 +229,7 @@ class Bands(View):
             fatalities, [self._estimate("fn_mean", scenario, n) for n in fatalities], low, high
         )
 
-    def control_modes(self, scenario: str) -> Grid | None:
+    def control_modes(self, scenario: str) -> DetailGrid | None:
         """The probability of each, by output, if the method has them."""
         if "mode_probability" not in self._data:
             return None

@@ -8,7 +8,7 @@ import xarray as xr
 
 from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, Selection
-from hrasim.analyses.common.datasets import attributes, labels, output_coords, scenario_coords
+from hrasim.analyses.common.datasets import attributes, labels, scenario_coords
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
@@ -134,16 +134,22 @@ def rank_steps(
 
 def _coords(model: Model, main: str) -> dict[str, Any]:
     tops = model.steps
-    [(_, [name]), *facts] = output_coords(model, [main]).items()
+    quantity = model.quantities[main]
+    facts = {
+        f"headline_{fact}": np.array(getattr(quantity, fact), object)
+        for fact in ("title", "unit", "kind", "better")
+    }
     return {
         "step": labels(tops),
         "step_title": ("step", labels(model.quantities[step].title for step in tops)),
         "top": ("step", labels(tops.values())),
-        "headline": np.array(name, object),
-    } | {key.replace("output", "headline"): np.array(v, object) for key, (_, [v]) in facts}
+        "headline": np.array(main, object),
+        **facts,
+    }
 
 
 def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[_Estimate]:
+    """Yield the values whose means rank each step. `tops` maps each step to its top task."""
     worst = _worst_shares([values.value(step) for step in tops]) if tops else []
     settings = zip(with_each_step(values, 0.0), with_each_step(values, 1.0), strict=True)
     for k, ((step, without), (_, failed)) in enumerate(settings):
@@ -158,7 +164,7 @@ def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[
 
 
 def _worst_shares(heps: Sequence[Value]) -> list[Value]:
-    """1 for the highest HEP and 0 for the rest. Steps that tie split the 1 evenly."""
+    """Return 1 for the highest HEP and 0 for each other. Steps that tie split the 1 evenly."""
     threshold = largest(heps) * (1 - TIE)
     leads = [where_less(hep, threshold, 0.0, 1.0) for hep in heps]
     share = 1 / total(leads)

@@ -38,7 +38,7 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
 
 
 def _first(steps: list[RankedStep], sizes: list[Estimate]) -> str:
-    """The first step, and those that cannot be told apart from it."""
+    """List the first step and those that tie with it, going by each step's entry in `sizes`."""
     tied = [
         step.label
         for step, size in zip(steps, sizes, strict=True)

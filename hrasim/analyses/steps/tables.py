@@ -29,9 +29,13 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
     }
     note = "The fall is that of the top task's mean HEP if the step never fails."
     if measures := [step.importance for step in steps if step.importance]:
-        columns["Birnbaum"] = [digits.number(*own.birnbaum, most=3) for own in measures]
-        columns["RAW"] = [digits.written_out(digits.number(own.raw, most=3)) for own in measures]
-        columns["RRW"] = [digits.written_out(digits.number(own.rrw, most=3)) for own in measures]
+        columns["Birnbaum"] = [digits.number(*measure.birnbaum, most=3) for measure in measures]
+        columns["RAW"] = [
+            digits.written_out(digits.number(measure.raw, most=3)) for measure in measures
+        ]
+        columns["RRW"] = [
+            digits.written_out(digits.number(measure.rrw, most=3)) for measure in measures
+        ]
         note += (
             " Birnbaum: that mean if the step always fails, less if it never does. RAW: how many times "
             "higher it is if the step always fails. RRW: how many times lower if it never does."

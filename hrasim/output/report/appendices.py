@@ -61,13 +61,16 @@ def _legend(inputs: list[Input]) -> Paragraph:
 
 def _method(views: Views) -> Iterator[Block]:
     document = views.study.document
-    written = [document, *(own or {} for own in (document.get("scenarios") or {}).values())]
+    written = [
+        document,
+        *(scenario or {} for scenario in (document.get("scenarios") or {}).values()),
+    ]
     methods = list(
-        dict.fromkeys(filter(None, (method_named(own.get("method")) for own in written)))
+        dict.fromkeys(filter(None, (method_named(section.get("method")) for section in written)))
     )
     yield from (Paragraph(method.explanation) for method in methods if method.explanation)
     if document.get("experts"):
-        options = own if isinstance(own := document.get("method"), dict) else {}
+        options = document["method"] if isinstance(document.get("method"), dict) else {}
         fields = (methods[0].option_fields if methods else Options).model_fields
         rule = options.get("pooling") or fields["pooling"].default
         yield Paragraph(f"The method's option for pooling the experts' answers is “{rule}”.")
@@ -77,7 +80,9 @@ def _method(views: Views) -> Iterator[Block]:
             "may pass 1: one that does is capped, and counted."
         )
     yield Paragraph(_SAMPLING)
-    if references := dict.fromkeys(own for method in methods for own in method.references):
+    if references := dict.fromkeys(
+        reference for method in methods for reference in method.references
+    ):
         yield Heading("References")
         yield from map(Paragraph, references)
 

@@ -103,7 +103,7 @@ class _Sheet:
                 self.line(block.note, Font(size=9, color="555555"))
 
     def _table(self, table: Table) -> None:
-        columns = [own for place in range(len(table.header)) for own in _split(table, place)]
+        columns = [column for place in range(len(table.header)) for column in _split(table, place)]
         for column, texts in enumerate(columns, 1):
             is_text = column <= table.text_columns
             if is_text and column > 1:
@@ -111,7 +111,10 @@ class _Sheet:
                 size.width = max(size.width, min(max(map(len, texts)), 50))
             for row, text in enumerate(texts):
                 cell = self._sheet.cell(self._row + row, column)
-                put_text(cell, text) if is_text or not row else _put_number(cell, text)
+                if is_text or row == 0:
+                    put_text(cell, text)
+                else:
+                    _put_number(cell, text)
                 indent = table.indents[row - 1] if table.indents and row and column == 1 else 0
                 cell.alignment = Alignment(
                     "left" if is_text else "right", "top", wrap_text=True, indent=min(indent, 15)
@@ -122,22 +125,22 @@ class _Sheet:
 
 
 def _split(table: Table, place: int) -> list[list[str]]:
-    """A column under its heading. One of intervals becomes two."""
+    """Return a table's column, heading first, as the sheet's columns: two if it holds intervals."""
     heading, cells = table.header[place], [row[place] for row in table.rows]
-    for mark, endings in _PAIRS.items() if place >= table.text_columns else ():
-        if any(mark in cell for cell in cells):
-            parts = [cell.partition(mark)[::2] for cell in cells]
-            headings = (
-                heading.split(mark)
-                if heading.count(mark) == 1
-                else [heading + own for own in endings]
-            )
-            return [[own, *(part[k] for part in parts)] for k, own in enumerate(headings)]
-    return [[heading, *cells]]
+    marks = [mark for mark in _PAIRS if any(mark in cell for cell in cells)]
+    if place < table.text_columns or not marks:
+        return [[heading, *cells]]
+    mark = marks[0]
+    if heading.count(mark) == 1:
+        left_heading, right_heading = heading.split(mark)
+    else:
+        left_heading, right_heading = (heading + ending for ending in _PAIRS[mark])
+    lefts, _, rights = zip(*(cell.partition(mark) for cell in cells), strict=True)
+    return [[left_heading, *lefts], [right_heading, *rights]]
 
 
 def _put_number(cell: Any, text: str) -> None:
-    """Formatted to show the digits that the text has."""
+    """Store a number's text in a cell as a number, formatted to show the digits that the text has."""
     if not (found := _NUMBER.fullmatch(text)):
         put_text(cell, text)
         return

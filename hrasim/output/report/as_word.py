@@ -22,7 +22,7 @@ _STYLES = {"plain": "Normal", "lead": "Lead", "note": "Note", "warning": "Warnin
 
 
 def word_bytes(report: Report) -> bytes:
-    writer = _Writer()
+    writer = _WordWriter()
     document = writer.document
     document.core_properties.title = for_xml(report.title)[:255]
     document.core_properties.author = for_xml(report.facts.get("Author", ""))[:255]
@@ -50,7 +50,7 @@ def _add_field(paragraph: Any, code: str, shown: str) -> None:
     paragraph._p.append(field)
 
 
-class _Writer:
+class _WordWriter:
     def __init__(self) -> None:
         self.document = document = docx.Document()
         self._counts: Counter[str] = Counter()
@@ -140,27 +140,34 @@ class _Writer:
             zip([table.header, *table.rows], indents, strict=True)
         ):
             row = grid.add_row()
-            row._tr.get_or_add_trPr().extend(
-                map(_element, ["cantSplit", *["tblHeader"] * (number == 0)])
-            )
+            properties = row._tr.get_or_add_trPr()
+            properties.append(_element("cantSplit"))
+            if number == 0:
+                properties.append(_element("tblHeader"))
             for place, (cell, text) in enumerate(zip(row.cells, texts, strict=False)):
-                own = cell.paragraphs[0]
+                paragraph = cell.paragraphs[0]
                 # By its id, since looking a style up by name takes most of the time of a long table.
-                own._p.style = (self._cell if place < table.text_columns else self._number).style_id
-                own.add_run(for_xml(text))
+                paragraph._p.style = (
+                    self._cell if place < table.text_columns else self._number
+                ).style_id
+                paragraph.add_run(for_xml(text))
                 if place == 0 and indent:
-                    own.paragraph_format.left_indent = Mm(3 * min(indent, 8))
+                    paragraph.paragraph_format.left_indent = Mm(3 * min(indent, 8))
                 if number < min(2, len(table.rows)):
-                    own.paragraph_format.keep_with_next = True
+                    paragraph.paragraph_format.keep_with_next = True
 
 
 def _letters(word: str) -> float:
-    """A capital takes about half as much room again."""
+    """Return a word's width in small letters. A capital takes about half as much room again."""
     return len(word) + sum(map(str.isupper, word)) / 2
 
 
 def _widths(table: Table) -> list[float]:
-    """No word or number is broken, if that can be. What is left goes to the columns with the most text."""
+    """Return the width of each column, in mm.
+
+    No word or number is broken, if that can be. What is left goes to the columns with the most
+    text.
+    """
     least, wanted = [], []
     for place, heading in enumerate(table.header):
         cells = [row[place] for row in table.rows]
@@ -176,5 +183,5 @@ def _widths(table: Table) -> list[float]:
             max(_PADDING + _LETTER * min(max(map(len, [heading, *cells])), 70) - least[-1], 1)
         )
     spare = max(_WIDTH - sum(least), 0)
-    widths = [own + spare * more / sum(wanted) for own, more in zip(least, wanted, strict=True)]
-    return [own * _WIDTH / sum(widths) for own in widths]
+    widths = [width + spare * more / sum(wanted) for width, more in zip(least, wanted, strict=True)]
+    return [width * _WIDTH / sum(widths) for width in widths]

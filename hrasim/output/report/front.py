@@ -48,7 +48,7 @@ def _recommendation(run: Views) -> list[str]:
 
 
 def _trust(run: Views, inputs: list[Input]) -> Iterator[str]:
-    counts = Counter(own.status for own in inputs)
+    counts = Counter(row.status for row in inputs)
     yield (
         f"Of the {len(inputs):,} inputs in Appendix A, {counts[PUBLISHED]:,} come from "
         f"published tables, {counts[SOURCED]:,} are given "

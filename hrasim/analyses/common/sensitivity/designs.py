@@ -86,7 +86,7 @@ class Design:
     """Columns whose normal scores the design itself must correlate, with their matrix."""
 
     def without_cells(self) -> "Design":
-        """Light enough to send to a worker, since the cells' symbols hold the whole graph."""
+        """Return a copy light enough to send to a worker: the cells' symbols hold the whole graph."""
         return replace(self, cells={})
 
     @property
@@ -94,7 +94,9 @@ class Design:
         """For each factor, its columns, and those that its correlations move with them."""
         linked = {column: block for block, _ in self.links for column in block}
         return [
-            list(dict.fromkeys(own for column in columns for own in linked.get(column, [column])))
+            list(
+                dict.fromkeys(moved for column in columns for moved in linked.get(column, [column]))
+            )
             for columns in self.factors.values()
         ]
 
@@ -139,7 +141,7 @@ class Sensitivity:
             apart = (model.scenarios[name].unlinked() for name in self.scenarios)
             self.recording = Recording(apart, inputs)
         self.values = [
-            [own.value(name) for name in self.outputs] for own in self.recording.scenarios
+            [values.value(name) for name in self.outputs] for values in self.recording.scenarios
         ]
         self.owners = _grouped(self.recording.factors, groups)
         by_name = {factor.name: factor for factor in reversed(self.owners.values())}
@@ -171,14 +173,14 @@ class Sensitivity:
             if Extent(*bounds(value), 0).is_constant:
                 self.reasons[s, o] = "the output is constant, but for round-off"
                 continue
-            own_cuts = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
+            cuts_by_column = tuple(cuts[s].get(column, ()) for column in columns) if cuts else ()
             if self.scale == "log10" and not self._is_probability(o) and self._reaches_zero((s, o)):
                 self.scales[s, o] = "linear"
             links, scale = self._links(s, columns), str(self.scales[s, o])
-            key = (columns, own_cuts, scale, *(matrix.tobytes() for _, matrix in links))
+            key = (columns, cuts_by_column, scale, *(matrix.tobytes() for _, matrix in links))
             if key not in designs:
                 designs[key] = replace(
-                    self.design_over(columns), cuts=own_cuts, scale=scale, links=links
+                    self.design_over(columns), cuts=cuts_by_column, scale=scale, links=links
                 )
             designs[key].cells.setdefault(value, []).append((s, o))
         return list(designs.values())
@@ -187,6 +189,7 @@ class Sensitivity:
         return self.model.quantities[self.outputs[output]].is_probability
 
     def _links(self, scenario: int, columns: Sequence[str]) -> tuple[tuple[list[int], Floats], ...]:
+        """Return each block of correlated columns, by their places in `columns`, with its matrix."""
         if not self._is_unlinked:
             return ()
         owners = self.recording.inputs[scenario].factors
@@ -203,14 +206,20 @@ class Sensitivity:
         return self.as_sampled.scenarios[cell[0]].value(self.outputs[cell[1]])
 
     def probed(self, cell: tuple[int, int]) -> tuple[Probe, tuple[str, ...]]:
-        """Each output has a probe of its own, so that no other output can change the answer."""
+        """Probe the far tails of one output, and return the probe and the columns that it read.
+
+        Each output has a probe of its own, so that no other output can change the answer.
+        """
         graph, values = self.as_sampled.graph, [self.sampled_value(cell)]
         prepare_kernels()
         program = assemble(graph, values)
         return probe(program, column_cuts(graph, values), len(program.columns) + 1), program.columns
 
     def _reaches_zero(self, cell: tuple[int, int]) -> bool:
-        """The graph's bounds are loose, so where they allow it a probe of the far corners decides."""
+        """Return whether an output can be 0 or negative. `cell` is its scenario's place and its own.
+
+        The graph's bounds are loose, so where they allow it a probe of the far corners decides.
+        """
         value = self.sampled_value(cell)
         if is_constant(value) or bounds(value)[0] > 0:
             return bounds(value)[0] <= 0
@@ -223,6 +232,7 @@ class Sensitivity:
         return Design(columns, factors, {})
 
     def zeros(self, factor_axes: int = 1) -> Floats:
+        """Return an array of zeros by scenario, output and so many axes of factors."""
         shape = (*self.reasons.shape, *[len(self.factors)] * factor_axes)
         work = f"Indices of {len(self.factors):,} factors for {self.reasons.size:,} outputs"
         require_memory(40.0 * np.prod(shape), work, "Ask for fewer outputs, or group factors.")
@@ -237,7 +247,7 @@ class Sensitivity:
             indices[name][cell][np.ix_(*[places] * values.ndim)] = values
 
     def is_defined(self, design: Design, value: Value, extent: Extent) -> bool:
-        """Note why not, if it is not."""
+        """Return whether an output has indices, given the values seen. If not, record the reason."""
         if not np.isfinite(extent.greatest - extent.least):
             raise nan_error(
                 self.as_sampled,
@@ -246,9 +256,11 @@ class Sensitivity:
                 range(2**20),
             )
         for cell in design.cells[value]:
-            own = extent if self._is_probability(cell[1]) else extent._replace(at_cap=0.0)
-            self.reasons[cell] = own.flaw(design.scale)
-            if own.at_cap > 0.5 and not self.reasons[cell]:
+            extent_of_cell = (
+                extent if self._is_probability(cell[1]) else extent._replace(at_cap=0.0)
+            )
+            self.reasons[cell] = extent_of_cell.flaw(design.scale)
+            if extent_of_cell.at_cap > 0.5 and not self.reasons[cell]:
                 self._mostly_capped.append(cell)
         return not extent.flaw(design.scale)
 
@@ -281,6 +293,7 @@ class Sensitivity:
         return {"scale": self.scale, "groups": groups_setting(self._groups)}
 
     def where(self, cells: Iterable[Any]) -> str:
+        """Name some outputs in words, from the places of their scenarios and of themselves."""
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
 
     def notes(self, indices: str) -> Iterator[Note]:
@@ -314,6 +327,6 @@ class Sensitivity:
 
 
 def _grouped(owners: Mapping[str, Factor], groups: Groups) -> dict[str, Factor]:
-    """The owner of each column, once the user's groups stand in for their members."""
+    """Return the factor that owns each column, with the user's groups in place of their members."""
     joined = group_of_each({factor.name: factor for factor in owners.values()}, groups)
     return {column: joined.get(factor.name, factor) for column, factor in owners.items()}

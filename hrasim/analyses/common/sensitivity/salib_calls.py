@@ -79,7 +79,10 @@ def morris_statistics(
 
 
 def _problem(owners: NDArray[np.intp]) -> dict[str, Any]:
-    """Factors must be numbered in the order of their first columns, which is SALib's order."""
+    """Describe the unit cube to SALib. `owners` has the number of each column's factor.
+
+    Factors must be numbered in the order of their first columns, which is SALib's order.
+    """
     return {
         "num_vars": len(owners),
         "names": [f"column {column}" for column in range(len(owners))],

@@ -56,10 +56,10 @@ def analyse_scramble(
 ) -> list[Scramble]:
     """The design is A, then A with each factor from B, then the reverse if wanted, then B."""
 
-    def swaps(own: Floats, other: Floats) -> Iterator[GroupChange]:
+    def swaps(start: Floats, other: Floats) -> Iterator[GroupChange]:
         for group, rows in enumerate(walker.groups):
             yield GroupChange(group, other[rows])
-            yield GroupChange(group, own[rows], is_evaluated=False)
+            yield GroupChange(group, start[rows], is_evaluated=False)
 
     a, b = base
     from_a, from_b = (
@@ -67,11 +67,18 @@ def analyse_scramble(
         walker.along(b, swaps(b, a) if second_order else ()),
     )
     blocks = zip(from_a, np.roll(from_b, -1, axis=1), strict=True)
-    return [_analyse(np.vstack(own), len(walker.groups), scale, second_order) for own in blocks]
+    return [
+        _analyse(np.vstack(of_output), len(walker.groups), scale, second_order)
+        for of_output in blocks
+    ]
 
 
 def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Scramble:
-    """`values` has a row for each block of the design."""
+    """Estimate one output's Sobol indices from one scramble.
+
+    `values` has a row for each block of Saltelli's design, from A to B, and a column for each
+    point.
+    """
     extent = Extent.of(values)
     indices = {"S1": np.zeros(factors), "ST": np.zeros(factors)}
     if second_order:
@@ -99,6 +106,7 @@ def _analyse(values: Floats, factors: int, scale: str, second_order: bool) -> Sc
 
 
 def _vectorised_indices(values: Floats, factors: int, second_order: bool) -> dict[str, Floats]:
+    """Estimate Sobol indices as SALib does, from a row of outputs for each block of the design."""
     values = (values - values.mean()) / values.std()
     a, from_b, from_a, b = values[0], values[1 : factors + 1], values[factors + 1 : -1], values[-1]
     variance = np.var(values[[0, -1]])

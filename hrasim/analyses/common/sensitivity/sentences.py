@@ -76,6 +76,7 @@ def _factor_sentences(
 
 
 def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor]) -> str:
+    """Say how the strongest factor that is no CPC compares with the CPCs. Both lists are ranked."""
     strongest = others[0].strength.estimate
     if all(is_clearly_above(strongest, cpc.strength.estimate, TIE) for cpc in cpcs):
         return f"Stronger than any CPC is {_leaders(others, 1)}."
@@ -85,7 +86,7 @@ def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor]) -> str:
 
 
 def _leaders(ranked: list[RankedFactor], most: int = _MOST_FACTORS) -> str:
-    """The first few factors, and any that cannot be told apart from the next."""
+    """List the first `most` factors with their indices, and say which tie with the next."""
     named = [f"{factor.label} ({digits.index(*factor.strength)})" for factor in ranked[:most]]
     _, tied = ranks_and_ties(*np.transpose([factor.strength for factor in ranked]))
     doubts = [

@@ -77,7 +77,9 @@ class UnitModel:
             raise StudyError(
                 f"The points have shape {cube.shape}. Give {len(self.columns)} columns."
             )
-        for row, column in np.argwhere(~((cube >= 0) & (cube <= 1)))[:1]:
+        is_inside = (cube >= 0) & (cube <= 1)
+        if not is_inside.all():
+            row, column = np.argwhere(~is_inside)[0]
             name, value = self.columns[column], cube[row, column]
             raise StudyError(f"Point {row} has {value} for {name}. Give values from 0 to 1.")
         self._warn_of_endless_faces(cube)
@@ -88,7 +90,9 @@ class UnitModel:
         for start in range(0, len(cube), BATCH):
             batch = cube[start : start + BATCH].T
             outputs[start : start + BATCH] = machine.evaluate(batch, self._rows).T
-        for row in np.flatnonzero(~np.isfinite(outputs).all(axis=1))[:1]:
+        is_finite = np.isfinite(outputs).all(axis=1)
+        if not is_finite.all():
+            row = np.flatnonzero(~is_finite)[0]
             point = dict(zip(self.columns, cube[row], strict=True))
             raise formula_error(self._recording, point) or nan_error(
                 self._recording, self._values, SamplePoints(0), range(2**20)

@@ -45,7 +45,7 @@ class Estimator(NamedTuple):
         return f"{self.author} {self.noun}"
 
 
-class _Job(NamedTuple):
+class _ScrambleJob(NamedTuple):
     estimator: Estimator
     route: EvaluationPlan
     design: Design
@@ -75,18 +75,19 @@ def variance_shares(
     with watcher.get().stage(estimator.title, len(parts)) as advance:
         for design, values, size in parts:
             route = EvaluationPlan.of(frame.recording.graph, values, design.moving_together, size)
-            job = _Job(estimator, route, design.without_cells(), size, chosen_seed)
+            job = _ScrambleJob(estimator, route, design.without_cells(), size, chosen_seed)
             scrambles = []
             for found in _run(job, count // size, workers):
                 scrambles.append(found)
                 used.update(scramble.estimator for scramble in found)
                 advance(size / count)
-            for value, own in zip(values, zip(*scrambles, strict=True), strict=True):
-                if doubt := _record(frame, design, value, list(own), count, indices):
+            for value, of_value in zip(values, zip(*scrambles, strict=True), strict=True):
+                if doubt := _record(frame, design, value, list(of_value), count, indices):
                     where = frame.where(design.cells[value])
                     doubted.append((f"the {estimator.title} of {where}", doubt))
-    for pairs in (values for values in indices.values() if values.ndim == 4):
-        np.einsum("...ii->...i", pairs)[:] = np.nan
+    for index in indices.values():
+        if index.ndim == 4:  # It is by pair, and a factor makes no pair with itself.
+            np.einsum("...ii->...i", index)[:] = np.nan
     result = frame.dataset(indices, ranked_by)
     notes = [
         *frame.notes(estimator.title),
@@ -109,7 +110,7 @@ def variance_shares(
 def _parts(
     frame: Sensitivity, estimator: Estimator, design: Design, samples: int
 ) -> Iterator[tuple[Design, list[Value], int]]:
-    """The design's outputs, as many at a time as fit, and the size of its scrambles."""
+    """Yield the design with each batch of its outputs that fits in memory, and a scramble's size."""
     if len(design.columns) > saltelli.MOST_COLUMNS:
         raise StudyError(
             f"{estimator.title} take at most {saltelli.MOST_COLUMNS:,} uncertain numbers for an output, "
@@ -122,7 +123,8 @@ def _parts(
         yield design, values[start : start + at_once], size
 
 
-def _run(job: _Job, scrambles: int, workers: Workers) -> Iterator[list[saltelli.Scramble]]:
+def _run(job: _ScrambleJob, scrambles: int, workers: Workers) -> Iterator[list[saltelli.Scramble]]:
+    """Analyse so many scrambles on the workers. Each gives an entry for every output of the job."""
     kept = 600 + 8 * len(job.design.factors) ** max(job.estimator.indices.values())
     work = f"Keeping the indices of {scrambles:,} scrambles"
     require_memory(
@@ -131,7 +133,8 @@ def _run(job: _Job, scrambles: int, workers: Workers) -> Iterator[list[saltelli.
     return workers.map(_scramble, job, range(scrambles), task_bytes=16 * _OUTPUT_NUMBERS)
 
 
-def _scramble(job: _Job, number: int, stop: StopFlag) -> list[saltelli.Scramble]:
+def _scramble(job: _ScrambleJob, number: int, stop: StopFlag) -> list[saltelli.Scramble]:
+    """Draw the scramble with this number, and return its indices for each output of the job."""
     rng = np.random.default_rng([job.seed, number])
     base = saltelli.base_points(len(job.design.columns), job.size, rng)
     return job.estimator.analyse(job.route.evaluator(job.size, stop), base, job.design, rng)
@@ -145,7 +148,10 @@ def _record(
     samples: int,
     indices: dict[str, Floats],
 ) -> MissedTail | None:
-    """Gives a doubt if the samples missed enough variance to put the indices out."""
+    """Pool one output's scrambles, and write its indices and their intervals into `indices`.
+
+    Return a warning of rare cases if the samples missed enough variance to put the indices out.
+    """
     extent = Extent.merged([scramble.extent for scramble in scrambles])
     if not frame.is_defined(design, value, extent):
         return None
@@ -171,8 +177,9 @@ def _record(
         could_hold = min(missed.variance + BEYOND / samples * furthest**2, 1)
         seldom = np.sum([scramble.moves for scramble in scrambles], axis=0) < FEW
         least = min(missed.variance, 1) if missed.variance > _NOTICEABLE else 0.0
-        for name in (n for n, own in found.items() if n.endswith("_conf") and own.ndim == 1):
-            found[name] = np.maximum(found[name], np.where(seldom, could_hold, least))
+        for name in found:
+            if name.endswith("_conf") and found[name].ndim == 1:
+                found[name] = np.maximum(found[name], np.where(seldom, could_hold, least))
     frame.record(design, value, found, indices)
     return doubt
 
