@@ -10,7 +10,7 @@ from contextlib import contextmanager, nullcontext
 
 from hrasim.cli.streams import guarded, reader_left
 from hrasim.errors import StudyError
-from hrasim.output.imports import without_dask
+from hrasim.output.dask_hiding import without_dask
 
 # 74 is EX_IOERR of sysexits.h. The last two are what a shell reports for SIGINT and SIGPIPE.
 BAD_INPUT, OUTPUT_LOST, INTERRUPTED, READER_LEFT = 2, 74, 130, 141

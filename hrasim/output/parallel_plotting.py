@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 
 from hrasim.engine.progress import watcher
 from hrasim.errors import StudyWarning
-from hrasim.output.imports import without_dask
+from hrasim.output.dask_hiding import without_dask
 from hrasim.presentation.figures import Plot
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hrasim.presentation import digits
 from hrasim.presentation.table import Table
-from hrasim.results.details import Columns, DetailGrid
+from hrasim.results.intermediate_values import Columns, DetailGrid
 
 
 def heading(name: str) -> str:

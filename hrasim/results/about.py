@@ -10,7 +10,7 @@ import xarray as xr
 from hrasim._version import __version__
 from hrasim.model.part import Published
 from hrasim.notes import Note, Severity
-from hrasim.results.older import filled_attributes
+from hrasim.results.older_results import filled_attributes
 
 RESULT_FORMAT = 1
 BY_OUTPUT = ("scenario", "output")

@@ -12,7 +12,7 @@ from hrasim.parts.accidents.consequences import unmodelled_totals
 from hrasim.results.about import About
 from hrasim.results.inputs import WrittenStudy
 from hrasim.results.labels import titles
-from hrasim.results.older import filled
+from hrasim.results.older_results import filled
 from hrasim.results.values import Estimate, Output, outputs_of
 
 _FIRST_AXES = ("scenario", "output", "lever", "step", "factor")

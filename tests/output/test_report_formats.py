@@ -19,7 +19,7 @@ from hrasim.output.report.inputs import inputs_of
 from hrasim.output.report.writing import ENDINGS, report_bytes
 from hrasim.presentation.blocks import fitted
 from hrasim.presentation.table import Table
-from hrasim.results.tree import TreeRow, pruned
+from hrasim.results.task_tree import TreeRow, pruned
 
 ODD = "=SUM(A1) <b>&amp;</b> \x07 $x$"
 NUMBER = re.compile(r"-?\d[\d,]*\.?\d*(?:e-?\d+)?%?")

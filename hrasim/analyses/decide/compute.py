@@ -14,7 +14,7 @@ from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.groups import Groups, groups_setting
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
-from hrasim.analyses.decide.information import Regression
+from hrasim.analyses.decide.value_of_information import Regression
 from hrasim.analyses.simulate.compute import QUANTILES
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.errors import StudyError, listed, quoted

@@ -10,7 +10,7 @@ import xarray as xr
 from hrasim.analyses.evaluate.control_modes import outside_mode_note
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.scenario import BASELINE
-from hrasim.results.details import Columns, DetailGrid, columns_of, grid_of
+from hrasim.results.intermediate_values import Columns, DetailGrid, columns_of, grid_of
 from hrasim.results.values import Output
 from hrasim.results.view import View
 

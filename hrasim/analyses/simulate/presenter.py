@@ -38,7 +38,7 @@ from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.presentation.table import Table
 from hrasim.presentation.unmodelled import limits_of_advice
-from hrasim.results.tree import tree_rows
+from hrasim.results.task_tree import tree_rows
 
 _TREE_ROWS = 60
 _SITUATIONS_RANK = 20

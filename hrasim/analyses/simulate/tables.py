@@ -12,7 +12,7 @@ from hrasim.presentation.amounts import titled
 from hrasim.presentation.detail_tables import grid_table
 from hrasim.presentation.digits import percent
 from hrasim.presentation.table import Table
-from hrasim.results.tree import pruned, tree_rows
+from hrasim.results.task_tree import pruned, tree_rows
 from hrasim.results.values import Output
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."

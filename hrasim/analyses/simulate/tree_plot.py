@@ -10,7 +10,7 @@ from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts, style
 from hrasim.results.about import Result
-from hrasim.results.tree import pruned, tree_rows
+from hrasim.results.task_tree import pruned, tree_rows
 
 _MOST_ROWS = 30
 _CHARACTERS = 78  # across the whole width

@@ -8,9 +8,9 @@ import numpy as np
 
 from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
-from hrasim.results.details import DetailGrid, grid_of
+from hrasim.results.intermediate_values import DetailGrid, grid_of
 from hrasim.results.labels import titles
-from hrasim.results.older import curve_from_histogram
+from hrasim.results.older_results import curve_from_histogram
 from hrasim.results.values import Band, Estimate, Output
 from hrasim.results.view import View
 

@@ -6,7 +6,7 @@ from hrasim.analyses.presenter import Passage, presenters, tables_of
 from hrasim.analyses.views import Views
 from hrasim.errors import printable
 from hrasim.output.report.appendices import appendices
-from hrasim.output.report.front import first_page
+from hrasim.output.report.first_page import first_page
 from hrasim.output.report.inputs import inputs_of
 from hrasim.presentation.blocks import (
     Block,
