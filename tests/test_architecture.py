@@ -1,12 +1,14 @@
 """The rules of docs/architecture.md. Each is shown to catch a small source that breaks it."""
 
 import ast
+import graphlib
 import re
 
 import pytest
 from support import ROOT
 
 import hrasim
+from hrasim.analyses.registry import ANALYSES
 
 PACKAGE = ROOT / "hrasim"
 LAYERS = [
@@ -21,6 +23,15 @@ OF_A_NAMED_TUPLE = {"_replace", "_asdict", "_fields", "_make"}
 FAMILIES = [f"hrasim.methods.{path.parent.name}" for path in PACKAGE.glob("methods/*/__init__.py")]
 SHARED_BY_METHODS = {"cream"}
 """Folders under methods/ that are no method themselves."""
+ANALYSIS_FOLDERS = [f"hrasim.analyses.{analysis.name}" for analysis in ANALYSES]
+MAY_NAME = {
+    "analyses/run.py": ["evaluate", "simulate"],  # Every run has both, and the rest build on them.
+    "output/exports.py": ["simulate"],  # summary.csv is the bands.
+    "output/summary_frame.py": ["simulate"],  # So is the summary of a run.
+    "output/report/first_page.py": ["simulate"],  # The answer on the first page is a band.
+    "output/report/inputs.py": ["levers"],  # Only that result holds the conditions' titles.
+}
+"""The analyses that a file may import, though it serves them all."""
 TEST_HELPERS = {"data", "oracle", "__pycache__"}
 
 
@@ -114,6 +125,14 @@ def private_attributes(module):
     return sorted(private - OF_A_NAMED_TUPLE)
 
 
+def analyses_named_outside_the_registry(module):
+    serves_all = module.layer in ("output", "cli") or re.fullmatch(r"analyses/\w+\.py", module.path)
+    if not serves_all:
+        return []
+    allowed = [f"hrasim.analyses.{name}" for name in MAY_NAME.get(module.path, [])]
+    return sorted(set(module.imports_from(*ANALYSIS_FOLDERS)) - set(module.imports_from(*allowed)))
+
+
 def formulas_that_are_not_plain(module):
     if not re.fullmatch("methods/.*/formulas.py", module.path):
         return []
@@ -142,6 +161,8 @@ OFFENCES = [
     (private_attributes, "analyses/a/compute.py", "study._model"),
     (private_attributes, "engine/a.py", "self.study._model"),
     (private_attributes, "engine/a.py", "getattr(study, '_model')"),
+    (analyses_named_outside_the_registry, "cli/a.py", "from hrasim.analyses.sobol import verb"),
+    (analyses_named_outside_the_registry, "analyses/run.py", "import hrasim.analyses.steps.view"),
     (formulas_that_are_not_plain, "methods/a/formulas.py", "from hrasim.uncertainty import shares"),
     (formulas_that_are_not_plain, "methods/a/formulas.py", "import hrasim.format.entries"),
 ]
@@ -177,6 +198,36 @@ def test_a_rule_catches_its_offence(rule, path, text):
 @pytest.mark.parametrize("rule", RULES)
 def test_a_rule_lets_comments_docstrings_and_own_attributes_pass(rule):
     assert rule(Module("analyses/a/compute.py", HARMLESS)) == []
+
+
+def import_cycle(modules):
+    """Return one cycle, or None. Imports in functions and those only for type checking count."""
+    by_name = {
+        "hrasim." + module.path.removesuffix(".py").replace("/", "."): module for module in modules
+    }
+    graph = {}
+    for name, module in by_name.items():
+        imported = set(module.imports())
+        graph[name] = (imported | {path.rpartition(".")[0] for path in imported}) & by_name.keys()
+    try:
+        graphlib.TopologicalSorter(graph).prepare()
+    except graphlib.CycleError as error:
+        return error.args[1]
+    return None
+
+
+def test_no_module_imports_itself_through_others(modules):
+    first = Module("model/a.py", "if TYPE_CHECKING:\n    from hrasim.model.b import B")
+    second = Module("model/b.py", "def f():\n    from hrasim.model import a")
+
+    assert import_cycle(modules) is None
+    assert set(import_cycle([first, second])) == {"hrasim.model.a", "hrasim.model.b"}
+
+
+def test_every_folder_of_an_analysis_is_in_the_registry():
+    folders = {path.parent.name for path in PACKAGE.glob("analyses/*/__init__.py")}
+
+    assert folders - {"common"} == {analysis.name for analysis in ANALYSES}
 
 
 def methods_without_formulas(package):

@@ -85,6 +85,7 @@ def test_every_block_runs(page, tmp_path):
     for language, name, code in blocks:
         assert language in ("sh", "python", "text") or name, f"nothing would run this:\n{code}"
         if name:
+            (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
             (tmp_path / name).write_text(code)
         if language == "yaml":
             assert hrasim.evaluate(hrasim.load_study(tmp_path / name))["point"].notnull().all()
@@ -96,7 +97,8 @@ def test_every_block_runs(page, tmp_path):
         elif language == "text":
             for line in code.splitlines():
                 assert " ".join(line.split()) in " ".join(printed.split())
-    if script := "\n".join(code for language, _, code in blocks if language == "python"):
+    unnamed = [code for language, name, code in blocks if language == "python" and not name]
+    if script := "\n".join(unnamed):
         run([sys.executable, "-c", script], tmp_path)
 
 

@@ -18,6 +18,14 @@ def test_quick_verbs_load_neither_numba_nor_matplotlib(verb):
     assert "typer" in imported and not imported & {"numba", "matplotlib", "SALib"}
 
 
+@pytest.mark.parametrize("verb", [["--help"], ["check", CONFIGS / "departure.yaml"]])
+def test_verbs_that_give_no_result_load_no_xarray(verb):
+    process = start("-X", "importtime", "-m", "hrasim", *verb)
+    imported = {line.split("|")[-1].strip() for line in process.communicate()[1].splitlines()}
+
+    assert "typer" in imported and "xarray" not in imported
+
+
 def test_without_the_compiler_point_values_work_and_sampling_is_refused():
     evaluate = start("-m", "hrasim", "evaluate", CONFIGS / "en-paper.yaml", NUMBA_DISABLE_JIT=1)
     simulate = start(*SIMULATE, NUMBA_DISABLE_JIT=1)

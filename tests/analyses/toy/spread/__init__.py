@@ -1,0 +1,1 @@
+"""How wide each headline output's uncertainty is, beside its mean."""
