@@ -38,9 +38,11 @@ def test_working_out_only_what_a_factor_feeds_changes_no_bit(analysis, samples, 
         [],
     )
     monkeypatch.setattr(incremental_evaluation, "_SLOWER", 1e-9)
-    partial = incremental_evaluation._PartialWalker
+    partial = incremental_evaluation._IncrementalEvaluator
     monkeypatch.setattr(
-        incremental_evaluation, "_PartialWalker", lambda *own: walkers.append(1) or partial(*own)
+        incremental_evaluation,
+        "_IncrementalEvaluator",
+        lambda *arguments: walkers.append(1) or partial(*arguments),
     )
     short = getattr(hrasim, analysis)(study, samples)
     monkeypatch.setattr(incremental_evaluation, "_FEW_GROUPS", 10**6)

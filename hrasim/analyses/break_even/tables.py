@@ -16,7 +16,7 @@ def break_even_tables(result: BreakEven) -> Iterator[Table]:
     else:
         value = digits.with_error(*result.crossing)
         answer = f"The break-even for {subject} is at {result.path} = {with_unit(value, unit)}"
-        answer += ", with its 95% interval." if "±" in value else "."
+        answer += ", with its 95% interval." if result.crossing.error else "."
     rows = [
         [digits.given(float(f"{tried:.4g}")), digits.with_error(*fall)]
         for tried, fall in result.falls

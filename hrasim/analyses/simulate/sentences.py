@@ -53,8 +53,9 @@ def _band(result: Bands, output: Output) -> Iterator[str]:
         spread = with_unit(digits.written_out(digits.number(band.sd, most=2)), unit)
         yield f"The band's ends agree to these digits. The standard deviation is {spread}."
     for limit in result.limits(output):
-        chance = digits.with_error(*result.p_exceed(BASELINE, output, limit))
-        interval = " (95% interval)" if "±" in chance else ""
+        exceeding = result.p_exceed(BASELINE, output, limit)
+        chance = digits.with_error(*exceeding)
+        interval = " (95% interval)" if exceeding.error else ""
         value = with_unit(digits.amount(limit), unit)
         yield f"It exceeds {value} with probability {chance}{interval}."
 
