@@ -16,8 +16,10 @@ from hrasim.methods.panel import Question
 from hrasim.model.scenario import BASELINE
 from hrasim.output.spreadsheets import for_xml
 from hrasim.parts.quantities import OwnQuantities
+from hrasim.parts.tasks.keys import StudyKeys
 from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.trees import Trees
+from hrasim.study.keys import STUDY
 from hrasim.study.study import Study, model_of
 from hrasim.uncertainty import distributions as d
 from hrasim.uncertainty.formula import NAME, NUMBER, Formula, Term
@@ -27,15 +29,8 @@ _TAGS = (
     | {name: name for name in (*FUNCTIONS, "min", "max")}
     | {"-": "neg"}
 )
-_LEFT_OUT = (
-    "scenarios",
-    "variants",
-    "correlations",
-    "evidence",
-    "collision",
-    "accidents",
-    "economics",
-)
+_EXPRESSED = {"quantities", "terms", *StudyKeys.model_fields}
+"""The sections that the file holds, if only through a mean. A warning names any other."""
 
 
 class _NotInMef(Exception):
@@ -43,7 +38,7 @@ class _NotInMef(Exception):
 
 
 def mef_text(study: Study) -> tuple[bytes, list[str]]:
-    """The file, and notes on what it loses."""
+    """Return the file, and notes on what it loses."""
     writer = _Writer(study)
     return writer.text(), list(writer.notes())
 
@@ -66,11 +61,16 @@ class _Writer:
                 "An Open-PSA file holds fault trees, and this study has no tasks. Save it as YAML."
             )
         self._trees = trees
-        self._own = {
-            n: own for p in parts if isinstance(p, OwnQuantities) for n, own in p.defined.items()
+        self._quantities = {
+            name: definition
+            for part in parts
+            if isinstance(part, OwnQuantities)
+            for name, definition in part.defined.items()
         }
         self._names: dict[str, str] = {}
-        self._allowed_ids = {name for name in (*trees.tasks, *self._own) if mef_name(name) == name}
+        self._allowed_ids = {
+            name for name in (*trees.tasks, *self._quantities) if mef_name(name) == name
+        }
         self._taken = set(self._allowed_ids)
         self._renamed: dict[str, str] = {}
         self._with_lognormals: list[str] = []
@@ -113,8 +113,14 @@ class _Writer:
             changes = (f"{quoted(old)} as {quoted(new)}" for old, new in self._renamed.items())
             yield f"MEF does not allow every id as a name, so the file has {listed(changes)}."
         document = json.loads(self._model.document)
-        lost = [key for key in _LEFT_OUT if document.get(key)]
-        lost += [f"the quantity {quoted(name)}" for name in self._own if name not in self._names]
+        lost = [
+            key
+            for key, slot in STUDY.keys.items()
+            if document.get(key) and key not in _EXPRESSED and not slot.key.is_metadata
+        ]
+        lost += [
+            f"the quantity {quoted(name)}" for name in self._quantities if name not in self._names
+        ]
         if lost:
             yield f"MEF holds only the baseline's trees, so the file has none of these: {listed(lost)}."
 
@@ -168,7 +174,7 @@ class _Writer:
         return vote
 
     def _vote(self, needed: int, steps: list[tuple[str, int]]) -> Element | None:
-        """Of steps with their numbers of votes. None if it cannot fail.
+        """Return the formula for `needed` failures among steps that each have some votes, or None if too few.
 
         MEF lets no gate name an event twice, so the vote is split on each such event.
         """
@@ -196,6 +202,7 @@ class _Writer:
         )
 
     def _named(self, formula: Element | None) -> Element:
+        """Return a reference to a formula, defining a gate for it unless it is a reference already."""
         assert formula is not None
         if not len(formula):
             return formula
@@ -209,7 +216,7 @@ class _Writer:
         return self._probability(task.hep)
 
     def _probability(self, number: d.Number) -> Element:
-        """SCRAM refuses one whose range could leave 0 to 1."""
+        """Return a number held within 0 to 1, since SCRAM refuses a probability that could leave that."""
         element = self._number(number)
         if isinstance(number, Formula):
             return _element("min", _element("max", element, 0), 1)
@@ -246,9 +253,9 @@ class _Writer:
     def _term(self, term: Term) -> Element:
         if term.operation == NUMBER:
             return self._number(term.number)
-        if term.operation == NAME and term.name in self._own:
+        if term.operation == NAME and term.name in self._quantities:
             if term.name not in self._names:
-                quantity, number = self._own[term.name]
+                quantity, number = self._quantities[term.name]
                 body = (
                     self._probability(number) if quantity.is_probability else self._number(number)
                 )

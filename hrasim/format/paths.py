@@ -126,24 +126,23 @@ class Match(NamedTuple):
     """Whether they are spelt as it is, and not only alike but for case and spacing."""
 
 
-def matches(node: Any, keys: Sequence[str]) -> list[Match]:
-    """Return each child or step that a path may start with: exact ones first, and then the longest."""
+def matches(node: Any, keys: Sequence[str]) -> Iterator[Match]:
+    """Yield each child or step that a path may start with: exact ones first, and then the longest."""
     named: list[tuple[str, Route]] = []
     if isinstance(node, dict):
         named = [(key, (key,)) for key in node]
     elif isinstance(node, list):
         named = [(name, route) for route, item in items_with_steps(node) if (name := id_of(item))]
         named += [(str(place), (place,)) for place, item in enumerate(node) if not id_of(item)]
-    found = []
-    for size in range(len(keys), 0, -1):
-        text = "/".join(keys[:size])
-        spelling = squashed(text)
-        found += [
-            Match(route, size, name == text)
-            for name, route in named
-            if name == text or squashed(name) == spelling
-        ]
-    return sorted(found, key=lambda match: not match.is_exact)
+    starts = {size: "/".join(keys[:size]) for size in range(len(keys), 0, -1)}
+    for size, start in starts.items():
+        yield from (Match(route, size, True) for name, route in named if name == start)
+    spelt = [(name, squashed(name), route) for name, route in named]
+    for size, start in starts.items():
+        wanted = squashed(start)
+        for name, spelling, route in spelt:
+            if spelling == wanted and name != start:
+                yield Match(route, size, False)
 
 
 def split_path(path: str) -> list[str]:

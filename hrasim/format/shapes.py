@@ -24,6 +24,8 @@ class ListOf:
 @dataclass(frozen=True)
 class MapOf:
     values: Shape
+    mark: Key | None = None
+    """What each value declares, as a key would."""
 
 
 class OneOf:

@@ -94,7 +94,7 @@ class Slot:
             if isinstance(choice, ListOf):
                 return Slot(choice.items)
             if isinstance(choice, MapOf):
-                return Slot(choice.values)
+                return Slot(choice.values, choice.mark or _UNMARKED)
         return UNDECLARED
 
     @cached_property

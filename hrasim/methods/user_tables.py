@@ -7,7 +7,7 @@ from typing import Annotated, Any, TypeVar
 from pydantic import Field
 
 from hrasim.format.entries import Entry, Fields
-from hrasim.format.keys import Key, MergeRule
+from hrasim.format.keys import Cell, Key, MergeRule
 from hrasim.format.names import Text
 from hrasim.format.shapes import TEXT, Holds, KeysOf, MapOf, OneOf
 from hrasim.format.sheet_references import SheetReference
@@ -27,7 +27,7 @@ class OwnTable:
 
 class TableFields(Fields):
     name: Text = "in the study"
-    rows: Annotated[Any, Holds({"type": "array"}), Key(is_implied=True)] = Field(
+    rows: Annotated[Any, Holds({"type": "array"}), Key(is_implied=True, cell=Cell.NESTED)] = Field(
         description="A file, as in {file: table.csv}, or its rows."
     )
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from hrasim.errors import listed
 from hrasim.format.entries import Entry
 from hrasim.format.forms import FORMS
+from hrasim.format.paths import Route, path_of, walk
 from hrasim.model.scenario import BASELINE
 from hrasim.notes import Severity
 
@@ -27,7 +28,7 @@ class _Use(NamedTuple):
 
 def warn_of_aliases(study: Entry) -> None:
     uses: dict[tuple[int, str], list[_Use]] = {}
-    for value, use in _uses(study.value | {"variants": None}, _Use(BASELINE, ())):
+    for value, use in _uncertain_values(study.value | {"variants": None}):
         # One belief for two different CPCs only saves typing.
         cpc = "" if _is_distribution(value) else use.quantity[-1]
         uses.setdefault((id(value), cpc), []).append(use)
@@ -36,7 +37,7 @@ def warn_of_aliases(study: Entry) -> None:
         for use in same:
             by_scenario.setdefault(use.scenario, {})[use.quantity] = use
         baseline = by_scenario.get(BASELINE, {})
-        together = max((own | baseline for own in by_scenario.values()), key=len)
+        together = max((found | baseline for found in by_scenario.values()), key=len)
         if len(together) > 1:
             study.warn(
                 "alias-drawn-apart",
@@ -47,27 +48,26 @@ def warn_of_aliases(study: Entry) -> None:
 
 
 def _is_distribution(value: dict[str, Any]) -> bool:
-    """A belief in the level `normal` is not one."""
+    """Return whether a mapping is a distribution. A belief in the level `normal` is not."""
     return len(value) == 1 and any(isinstance(value.get(form), dict | list) for form in FORMS)
 
 
 def _is_tasks_belief(value: dict[str, Any], path: tuple[str, ...]) -> bool:
-    """A belief or share that a task draws for itself. A blend is not drawn."""
+    """Return whether this is a belief or share that a task draws for itself. A blend is not drawn."""
     return len(path) == 4 and path[::2] == ("tasks", "context") and "blend" not in value
 
 
-def _uses(value: Any, use: _Use) -> Iterator[tuple[dict[str, Any], _Use]]:
-    path = use.quantity
-    if isinstance(value, list):
-        # A task is named by its id alone, however deep it is.
-        above = ("tasks",) if path[::2] == ("tasks", "steps") else path
-        for place, item in enumerate(value):
-            if isinstance(item, dict):
-                yield from _uses(item, _Use(use.scenario, (*above, str(item.get("id", place)))))
-    elif isinstance(value, dict):
-        if path and (_is_distribution(value) or _is_tasks_belief(value, path)):
+def _uncertain_values(study: Any) -> Iterator[tuple[dict[str, Any], _Use]]:
+    """Yield each distribution, and each belief of a task, that is not inside another."""
+    last: Route | None = None
+    for route, value, _ in walk(study):
+        is_inside_last = last is not None and route[: len(last)] == last
+        if not route or is_inside_last or not isinstance(value, dict):
+            continue
+        if not (_is_distribution(value) or route[-2:-1] == ("context",)):
+            continue
+        path = path_of(study, route)
+        use = _Use(path[1], path[2:]) if path[0] == "scenarios" else _Use(BASELINE, path)
+        if use.quantity and (_is_distribution(value) or _is_tasks_belief(value, use.quantity)):
+            last = route
             yield value, use
-            return
-        for key, item in value.items():
-            inner = _Use(key, ()) if path == ("scenarios",) else _Use(use.scenario, (*path, key))
-            yield from _uses(item, inner)

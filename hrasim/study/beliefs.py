@@ -6,14 +6,12 @@ from typing import Any
 from hrasim.format.entries import Invalid
 from hrasim.format.forms import parse_uncertain
 from hrasim.format.numbers import ANY_NUMBER
+from hrasim.format.paths import value_at, walk
 from hrasim.format.plain import from_python
 from hrasim.study.overrides import overridden
 
 _BELIEVED_SECTIONS = ("method", "experts", "terms", "comparisons", "correlations", "evidence")
 _BELIEFS_ABOUT_A_STEP = ("failure", "generic_task", "task_type", "therp_dependence")
-
-Trail = list[tuple[Any, Any]]
-"""Each list or mapping on the way to a value, with the key that leads on from it."""
 
 
 class _Marked(float):
@@ -26,10 +24,11 @@ def is_belief(document: str, path: str, value: float) -> bool:
     That is so for a distribution's parameter, a belief, a judgement, a weight or a method's option.
     The path and the value must be ones that the study accepts.
     """
-    trail = _trail(overridden(from_python(json.loads(document)), path, _Marked(value))) or []
-    if any(_is_distribution(container) for container, _ in trail):
+    changed = overridden(from_python(json.loads(document)), path, _Marked(value))
+    route = next((route for route, found, _ in walk(changed) if isinstance(found, _Marked)), ())
+    if any(_is_distribution(value_at(changed, route[:depth])) for depth in range(len(route))):
         return True
-    match _within_owner([key for _, key in trail]):
+    match _within_owner(list(route)):
         case ["context", _, _] | ["effects", _, "probability"]:
             return True
         case [key, _] if key in _BELIEFS_ABOUT_A_STEP:
@@ -37,16 +36,6 @@ def is_belief(document: str, path: str, value: float) -> bool:
         case [key, *_]:
             return key in _BELIEVED_SECTIONS
     return False
-
-
-def _trail(node: Any) -> Trail | None:
-    if isinstance(node, _Marked):
-        return []
-    if isinstance(node, dict | list):
-        for key in node if isinstance(node, dict) else range(len(node)):
-            if (rest := _trail(node[key])) is not None:
-                return [(node, key), *rest]
-    return None
 
 
 def _is_distribution(container: Any) -> bool:

@@ -6,32 +6,37 @@ from typing import Any
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Invalid, Placed, PlacedList
 from hrasim.format.forms import FORMS
-from hrasim.format.names import squashed
+from hrasim.format.paths import (
+    Match,
+    Route,
+    id_of,
+    items_with_steps,
+    matches,
+    split_path,
+    value_at,
+    written_out,
+)
+from hrasim.format.slots import Slot
 from hrasim.parts.quantities import in_full, redefined
+from hrasim.study.keys import STUDY
 
 PLACE = "override"
+_SPELT_EXACTLY = ("scenario", "task")
+"""The kinds of id that a path must give as they are, since two may differ only in case."""
 
 
 def overridden(document: Placed, path: str, value: Any) -> Placed:
-    """A copy with one value set, or removed by None. What an alias shares with it stays as it was."""
-    keys = path.strip("/").split("/")
+    """Return a copy with one value set, or removed by None. What an alias shares with it stays as it was."""
+    keys = split_path(path)
     if not all(keys):
         raise Invalid("a path is keys joined by /, as in collision/encounters_per_year.")
-    if keys[0] == "tasks" and isinstance(document.get("tasks"), list) and keys[1:]:
-        keys = ["tasks", *_route_to_task(document["tasks"], keys[1:])]
-    if keys[0] == "experts" and isinstance(
-        document.get("experts"), list
-    ):  # An id may hold slashes.
-        ids = {str(own.get("id")) for own in document["experts"] if isinstance(own, dict)}
-        size = next((n for n in range(len(keys), 1, -1) if "/".join(keys[1:n]) in ids), 2)
-        keys[1:size] = ["/".join(keys[1:size])] if keys[1:] else []
     if keys[0] == "quantities" and keys[1:] and value is not None:
         keys, value = keys[:2], _new_quantity(document.get("quantities"), keys[1:], value)
-    return _set(document, keys, value, "")
+    return _set(document, keys, value, STUDY, "")
 
 
 def _new_quantity(quantities: Any, keys: list[str], value: Any) -> Any:
-    """A path may lead into a quantity's short form or its full one, whichever is written."""
+    """Return the quantity `keys[0]` with a value set, whether it is written in short or in full."""
     name, *rest = keys
     known = quantities if isinstance(quantities, dict) else {}
     if name not in known:
@@ -44,72 +49,74 @@ def _new_quantity(quantities: Any, keys: list[str], value: Any) -> Any:
     if rest and rest[0] in FORMS and rest[0] != "formula":
         rest = ["value", *rest]
     if rest:
-        full = _set(in_full(known[name]), rest, value, name)
+        full = _set(in_full(known[name]), rest, value, STUDY.at(["quantities", name]), name)
         value = Placed({rest[0]: full[rest[0]]})
     return redefined(known[name], value)
 
 
-def _route_to_task(tasks: list[Any], keys: list[str]) -> list[str]:
-    """A task is named by its id alone, however deep it is. An id may hold slashes."""
-    routes: dict[str, list[str]] = {}
-
-    def visit(steps: Any, route: list[str]) -> None:
-        for task in steps if isinstance(steps, list) else ():
-            if isinstance(task, dict) and "same_as" not in task:
-                name = str(task.get("id"))
-                routes.setdefault(name, [*route, name])
-                visit(task.get("steps"), [*route, name, "steps"])
-
-    visit(tasks, [])
-    for size in range(len(keys), 0, -1):
-        if (name := "/".join(keys[:size])) in routes:
-            return routes[name] + keys[size:]
-    raise Invalid(unknown("task", keys[0], routes))
-
-
-def _set(node: Any, keys: list[str], value: Any, parent: str) -> Any:
+def _set(node: Any, keys: list[str], value: Any, slot: Slot, name: str) -> Any:
+    """Return a copy of `node`, which stands in `slot` under `name`, with `value` at `keys`."""
     if not keys:
         return value
-    key, *rest = keys
     if isinstance(node, list):
-        index = _index(node, key, parent)
-        items = PlacedList(node)
-        items[index] = _set(node[index], rest, value, key)
-        if not rest:
-            items.places[index] = PLACE
-        return items
-    if parent == "method" and isinstance(node, str):
-        node = {"name": node}
-    if not isinstance(node, dict | None):
-        raise Invalid(f"{parent} is {quoted(node)}, which has no part {quoted(key)}. Set it whole.")
-    mapping = Placed(node or {})
-    if key not in mapping and parent not in ("scenarios", "tasks"):
-        key = next((own for own in mapping if squashed(own) == squashed(key)), key)
-    if parent == "scenarios" and key not in mapping and rest:
-        raise Invalid(unknown("scenario", key, mapping) + " To add one, set it whole.")
-    if key == "correlations" and key not in mapping and rest:
+        match = _item_named(node, keys, slot)
+    else:
+        node = written_out(node, slot) if isinstance(node, str) else node
+        if not isinstance(node, dict | None):
+            raise Invalid(
+                f"{name} is {quoted(node)}, which has no part {quoted(keys[0])}. Set it whole."
+            )
+        node = Placed(node or {})
+        match = _key_named(node, keys, slot)
+    rest, last = keys[match.keys_used :], match.route[-1]
+    if value is None and not rest and isinstance(node, dict) and last in node:
+        del node[last]
+        return node
+    child_name = "/".join(keys[: match.keys_used]) if isinstance(last, int) else last
+    child = _set(value_at(node, match.route), rest, value, slot.at(match.route), child_name)
+    return _with_child(node, match.route, child, is_whole=not rest)
+
+
+def _with_child(node: Any, route: Route, child: Any, is_whole: bool) -> Any:
+    """Return a copy of `node` with `child` at `route`. One that is set whole is placed at the override."""
+    key, *rest = route
+    copy: Any = PlacedList(node) if isinstance(node, list) else Placed(node)
+    copy[key] = _with_child(node[key], tuple(rest), child, is_whole) if rest else child
+    if is_whole and not rest:
+        copy.places[key] = PLACE
+    elif isinstance(copy, Placed):
+        copy.places.setdefault(str(key), PLACE)
+    return copy
+
+
+def _key_named(mapping: Placed, keys: list[str], slot: Slot) -> Match:
+    """Return the key of a mapping that a path starts with, which may be a new one."""
+    is_loose = slot.kind_named not in _SPELT_EXACTLY
+    for match in matches(mapping, keys):
+        if match.is_exact or (is_loose and match.keys_used == 1):
+            return match
+    if slot.key.defines == "scenario" and keys[1:]:
+        raise Invalid(unknown("scenario", keys[0], mapping) + " To add one, set it whole.")
+    if keys[0] == "correlations" and keys[1:]:
         raise Invalid("the study has no correlations. Add an entry, even at 0, and then set it.")
-    if value is None and not rest and key in mapping:
-        del mapping[key]
-        return mapping
-    child = _set(mapping.get(key), rest, value, key)
-    mapping.put(key, child, mapping.places.get(key, PLACE) if rest else PLACE)
-    return mapping
+    return Match((keys[0],), 1, True)
 
 
-def _index(items: list[Any], key: str, parent: str) -> int:
-    ids = [str(item["id"]) for item in items if isinstance(item, dict) and "id" in item]
-    named = [
-        k
-        for k, i in enumerate(items)
-        if isinstance(i, dict) and str(i.get("id")) == key and "same_as" not in i
-    ]
-    if len(named) > 1 and parent == "effects":
-        raise Invalid(f"several have the id {quoted(key)}. Give a place: {listed(named, 'or')}.")
-    if named:
-        return named[0]
-    if items and len(ids) == len(items) and not (parent == "effects" and key.isdecimal()):
+def _item_named(items: list[Any], keys: list[str], slot: Slot) -> Match:
+    """Return the item of a list that a path starts with, by its id or by its place."""
+    key = keys[0]
+    ids = [name for _, item in items_with_steps(items) if (name := id_of(item))]
+    needs_an_id = slot.entry.child("id").is_required
+    if ids.count(key) > 1 and not needs_an_id:
+        places = [place for place, item in enumerate(items) if id_of(item) == key]
+        raise Invalid(f"several have the id {quoted(key)}. Give a place: {listed(places, 'or')}.")
+    for match in matches(items, keys):
+        if match.is_exact:
+            return match
+    if slot is STUDY.keys["tasks"]:
+        raise Invalid(unknown("task", key, ids))
+    if items and all(map(id_of, items)) and (needs_an_id or not key.isdecimal()):
         raise Invalid(unknown("id", key, ids))
     if key not in map(str, range(len(items))):
         raise Invalid(f"the list has {len(items)} items and no item {quoted(key)}. Count from 0.")
-    return int(key)
+    return Match((int(key),), 1, True)

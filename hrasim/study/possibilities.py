@@ -6,9 +6,10 @@ from hrasim.format.entries import Invalid
 from hrasim.format.forms import parse_uncertain
 from hrasim.format.names import squashed
 from hrasim.format.numbers import PROBABILITY
+from hrasim.study.keys import STUDY
 from hrasim.uncertainty.distributions import Trapezoid
 
-_SECTIONS = ("tasks", "experts", "collision", "quantities", "accidents", "scenarios")
+_SECTIONS = [key for key in STUDY.keys if key not in ("method", "variants")]
 _PROBABILITY_KEYS = ("hep", "given_failure", "target_ship", "technical_failure")
 # A scale of possibilities has even steps across 0 to 1. One of probabilities runs over decades.
 _FINEST_CORNER, _NARROWEST_TERM, _LEAST_REACH = 0.01, 0.05, 0.5

@@ -5,18 +5,18 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hrasim.format.names import squashed
+from hrasim.format.paths import id_of, item_key, tasks_in
 from hrasim.methods.conditions import Pooled
 from hrasim.model.model import Model
 from hrasim.parts.tasks.keys import JUDGED_KEYS
 from hrasim.parts.tasks.trees import Trees
-from hrasim.study.provenance import item_key
 
-Route = tuple[str, ...]
+PathKeys = tuple[str, ...]
 """The keys that lead to an input. Every task, however deep, is directly under `tasks`."""
 
 
-def unused_inputs(model: Model) -> set[Route]:
-    """Return the routes of those that no scenario uses."""
+def unused_inputs(model: Model) -> set[PathKeys]:
+    """Return the paths of the assessments and answers that no scenario uses."""
     parts = dict.fromkeys(part for scenario in model.scenarios.values() for part in scenario.parts)
     all_trees = [part for part in parts if isinstance(part, Trees)]
     if not all_trees:
@@ -52,22 +52,18 @@ def _used_paths(trees: Trees) -> Iterator[str]:
                 task = parents.get(task)
 
 
-def _written_paths(document: Mapping[str, Any], trees: Trees) -> Iterator[tuple[Route, str]]:
+def _written_paths(document: Mapping[str, Any], trees: Trees) -> Iterator[tuple[PathKeys, str]]:
     """Yield each input's route as it is spelt, and its path with ids in place of other names."""
 
-    def in_context(owner: Any, route: Route, prefix: str) -> Iterator[tuple[Route, str]]:
+    def in_context(owner: Any, route: PathKeys, prefix: str) -> Iterator[tuple[PathKeys, str]]:
         for key in (owner or {}).get("context") or {}:
             if condition := trees.method.condition_names.find(key):
                 yield (*route, "context", key), f"{prefix}context/{condition}"
 
-    def in_tasks(tasks: list[Any]) -> Iterator[tuple[Route, str]]:
-        for place, task in enumerate(tasks):
-            name = item_key(task, place)
-            yield from in_context(task, ("tasks", name), f"tasks/{name}/")
-            yield from in_tasks(task.get("steps") or [])
-
     yield from in_context(document, (), "")
-    yield from in_tasks(document.get("tasks") or [])
+    for _, written in tasks_in(document):
+        if name := id_of(written):
+            yield from in_context(written, ("tasks", name), f"tasks/{name}/")
     for name, situation in (document.get("situations") or {}).items():
         yield from in_context(situation, ("situations", name), f"situations/{name.strip()}/")
     ids = {squashed(task.title): name for name, task in trees.tasks.items()}

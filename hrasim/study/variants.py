@@ -9,11 +9,13 @@ from hrasim import limits
 from hrasim.errors import Problem, StudyError, listed, quoted
 from hrasim.format.entries import Entry, Placed
 from hrasim.format.names import parse_id
+from hrasim.format.paths import route_to, value_at
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
 from hrasim.model.scenario import Scenario
 from hrasim.study.keys import VariantFields
+from hrasim.study.overrides import PLACE
 
 AS_WRITTEN = "as_written"
 _CORRELATION = 0.3
@@ -25,12 +27,12 @@ def read_variants(entry: Entry) -> tuple[Variant, ...]:
         entry.fail(f"these pass the limit of {limits.VARIANTS}. Keep fewer.")
         return ()
     variants: dict[str, Variant] = {}
-    for key, own in items:
-        name, fields = own.holding(key).parse(parse_id), own.read(VariantFields)
+    for key, written in items:
+        name, fields = written.holding(key).parse(parse_id), written.read(VariantFields)
         if name == AS_WRITTEN or name in variants:
-            own.fail(f"{quoted(name)} is taken. Choose another name.")
-        elif fields and not own["set"].items("{method/slope: 0.26}") and fields.set == {}:
-            own["set"].fail(
+            written.fail(f"{quoted(name)} is taken. Choose another name.")
+        elif fields and not written["set"].items("{method/slope: 0.26}") and fields.set == {}:
+            written["set"].fail(
                 "this is empty. Give a path and its new value, as in {method/slope: 0.26}."
             )
         elif name and fields and isinstance(fields.set, dict):
@@ -41,22 +43,19 @@ def read_variants(entry: Entry) -> tuple[Variant, ...]:
 def check_variants(
     study: Entry, model: Model, compile_with: Callable[[Mapping[str, Any]], Model]
 ) -> None:
-    """Compiles each. Changes `study.value`, so that it holds whatever sheets they name."""
+    """Compile each variant, and change `study.value` so that it holds whatever sheets they name."""
     written = study.value["variants"] = Placed(study.value["variants"])
     for key, variant in zip(list(written), model.variants, strict=True):
         entry = study["variants"][key]
         try:
             changed = compile_with(variant.overrides)
         except StudyError as error:
-            for own in error.problems:
-                place = (
-                    _place_in(entry["set"], own.path)
-                    if own.place in ("", "override")
-                    else own.place
-                )
-                study.problems.append(
-                    Problem(place, entry.path, f"with this variant, {own.path}: {own.message}")
-                )
+            for problem in error.problems:
+                place = problem.place
+                if place in ("", PLACE):
+                    place = _place_in(entry["set"], problem.path)
+                message = f"with this variant, {problem.path}: {problem.message}"
+                study.problems.append(Problem(place, entry.path, message))
             continue
         lost = [name for name in model.headline.outputs if name not in changed.quantities]
         if lost or list(changed.scenarios) != list(model.scenarios):
@@ -64,7 +63,7 @@ def check_variants(
             entry.fail(f"a variant must keep {what}. To change the world, write a scenario.")
         document = json.loads(changed.document)
         read_in = {
-            path: _at(document, path, value)
+            path: _as_read(document, path, value)
             for path, value in variant.overrides.items()
             if _names_a_file(value)
         }
@@ -72,7 +71,7 @@ def check_variants(
 
 
 def _place_in(overrides: Entry, path: str) -> str:
-    """Where the value at a path of the changed study was written."""
+    """Return where the value at a path of the changed study was written."""
     keys = [key for key in overrides.value if f"{path}/".startswith(f"{key.strip('/')}/")]
     if not keys:
         return overrides.place
@@ -87,24 +86,14 @@ def _names_a_file(value: Any) -> bool:
     return isinstance(value, dict | list) and '"file": "' in json.dumps(value)
 
 
-def _at(node: Any, path: str, default: Any) -> Any:
-    for key in path.strip("/").split("/"):
-        if isinstance(node, list):
-            node = {str(own.get("id")): own for own in _with_steps(node)}
-        if not isinstance(node, dict) or key not in node:
-            return default
-        node = node[key]
-    return node
-
-
-def _with_steps(items: list[Any]) -> Iterator[dict[str, Any]]:
-    for item in (item for item in items if isinstance(item, dict)):
-        yield item
-        yield from _with_steps(item.get("steps") or [])
+def _as_read(document: Any, path: str, written: Any) -> Any:
+    """Return what a compiled study holds at a path, where a variant wrote a sheet's name."""
+    route = route_to(document, path)
+    return written if route is None else value_at(document, route)
 
 
 def automatic_variants(baseline: Scenario, correlations: list[Any]) -> Iterator[Variant]:
-    """The most telling first."""
+    """Yield the variants that apply to any study like this one, the most telling first."""
     if _has_unlinked_conditions(baseline):
         linked = [{"between": "cpcs", "correlation": _CORRELATION}, *correlations]
         yield Variant(
@@ -115,7 +104,7 @@ def automatic_variants(baseline: Scenario, correlations: list[Any]) -> Iterator[
 
 
 def _has_unlinked_conditions(scenario: Scenario) -> bool:
-    """Whether two that are drawn, and hold at one task, have no correlation."""
+    """Return whether two conditions that are drawn, and hold at one task, have no correlation."""
     owners, copula = Evaluation.factor_inventory(scenario).columns, scenario.random_numbers.copula
     groups = {
         frozenset(owners[number.name].name for number in group if number.name in owners)

@@ -5,11 +5,11 @@ from typing import Any
 
 from nicegui import ui
 
-from hrasim.exchange.yaml_edits import Route
+from hrasim.format.paths import Route, mapping_at, value_at
 from hrasim.methods.conditions import Graded
 from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.forms import LOOK, Form, typed_value
-from hrasim.workbench.routes import mapping_at, put, value_at
+from hrasim.workbench.routes import put
 
 _KINDS = {"level": "One level", "belief": "A belief", "share": "A share", "blend": "A blend"}
 _NOTE = (

@@ -1,7 +1,7 @@
 """Fields for the keys that the format declares. Each shows the library's own problems with it."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,41 +9,31 @@ from nicegui import ui
 
 from hrasim.errors import Problem
 from hrasim.exchange.workbook.cells import cell_for, read_cell
-from hrasim.exchange.workbook.topics import LIST_KEYS
-from hrasim.exchange.yaml_edits import Route
 from hrasim.format.entries import Entry, Fields, Invalid
+from hrasim.format.keys import OUTPUT, Cell
 from hrasim.format.names import Names
+from hrasim.format.paths import Route, paths_of, tasks_in, value_at, written_out
 from hrasim.format.plain import from_python
-from hrasim.format.shapes import Holds, marked
+from hrasim.format.slots import Slot
 from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.sheets.layouts.expand import read_own_tables
 from hrasim.study.help import choices, note_on
+from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.draft import Data
-from hrasim.workbench.routes import paths_of, put, tasks_in, value_at
+from hrasim.workbench.routes import put
 from hrasim.workbench.session import Bench
 
 LOOK = "dense outlined stack-label hide-bottom-space no-error-icon"
-_HELD_IN_ONE_FIELD = (
-    *LIST_KEYS,
-    "failure",
-    "generic_task",
-    "epcs",
-    "therp_dependence",
-    "cpcs",
-    "failure_types",
-    "value",
-    "formula",
-    "factors",
-)
 
 
-def plain_keys(fields: type[Fields], without: Iterable[str] = ()) -> list[str]:
-    nested = marked(fields, Holds).keys() - set(_HELD_IN_ONE_FIELD)
-    return [key for key in fields.model_fields if key not in {*nested, *without}]
+def plain_keys(fields: type[Fields], without: Collection[str] = ()) -> list[str]:
+    """Return the keys that one field can hold."""
+    slots = Slot.of(fields).keys
+    return [key for key in slots if slots[key].cell is not Cell.NESTED and key not in without]
 
 
 class Form:
@@ -69,8 +59,11 @@ class Form:
         self.bench.edit(lambda data: put(data, route, value), self, route)
 
     def change(self, change: Callable[[Data], object]) -> None:
-        """One after which the fields are drawn again."""
-        self.bench.edit(change)
+        """Make a change after which the fields are drawn again, or say why it cannot be made."""
+        try:
+            self.bench.edit(change)
+        except Invalid as fault:
+            ui.notify(capitalised(str(fault)), type="negative")
 
     def watch(self, route: Route, element: ui.element | None = None) -> None:
         """Problems at or under this place show on this field, or else in a line of their own."""
@@ -120,9 +113,10 @@ class Form:
         words: Mapping[str, str] | None = None,
     ) -> None:
         key = str(route[-1])
-        value, label = value_at(self.data, route), label or capitalised(word_for(key))
-        if route[-2:] == ("method", "name") and isinstance(value_at(self.data, route[:-1]), str):
-            value = value_at(self.data, route[:-1])
+        slot = Slot.of(fields).child(key)
+        label = label or capitalised(slot.label or word_for(key))
+        owner = written_out(value_at(self.data, route[:-1]), STUDY.at(route[:-1]))
+        value = value_at(owner, route[-1:])
         text = _as_typed(value, route)
         words = self._words(key, fields) if words is None else words
         element: ui.select | ui.input
@@ -146,17 +140,18 @@ class Form:
         self.watch(route, element)
 
     def _words(self, key: str, fields: type[Fields]) -> dict[str, str]:
-        if key in ("same_as", "task", "own_ship"):
+        slot = Slot.of(fields).child(key)
+        if slot.key.refers_to == "task" and slot.cell is Cell.TEXT:
             return {
                 str(task["id"]): str(task.get("title") or task["id"])
                 for _, task in tasks_in(self.data)
                 if "id" in task
             }
-        if key == "output":
+        if slot.key.refers_to == OUTPUT and slot.is_required:
             return {name: name for name in self.bench.estimates.outputs}
         if self.method is None:
             return {name: name for name in METHODS} if key == "name" else {}
-        titles = {name: own.title for name, own in self.method.conditions.items()}
+        titles = {name: condition.title for name, condition in self.method.conditions.items()}
         titles |= {
             code: f"{code}: {title}"
             for code, title in self.method.step_choices().get(key, {}).items()

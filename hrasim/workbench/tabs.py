@@ -8,7 +8,7 @@ from typing import Any
 from nicegui import ui
 
 from hrasim.errors import StudyError
-from hrasim.exchange.yaml_edits import Route
+from hrasim.format.paths import Route, list_at, mapping_at, tasks_in, value_at
 from hrasim.methods.base import Options
 from hrasim.parts.accidents.keys import CostFields, EconomicsFields
 from hrasim.parts.collision import CollisionFields
@@ -28,7 +28,7 @@ from hrasim.workbench import dialogs, tree_edits
 from hrasim.workbench.conditions import context_fields
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms import LOOK, Form, button, heading, plain_keys
-from hrasim.workbench.routes import append, fresh, list_at, mapping_at, put, tasks_in, value_at
+from hrasim.workbench.routes import append, fresh, put, remove, rename
 
 _GATE_KEYS = ("relation", "dependence", "at_least")
 _FOR_ANY_TASK = ("id", "title", "therp_dependence", "source")
@@ -110,7 +110,7 @@ def _nodes(data: Data, route: Route = ("tasks",)) -> list[dict[str, Any]]:
 
 
 def _key(route: Route) -> str:
-    return "-".join(str(own) for own in route if isinstance(own, int))
+    return "-".join(str(key) for key in route if isinstance(key, int))
 
 
 def tasks_tab(form: Form, chosen: Selection) -> None:
@@ -228,7 +228,7 @@ def _chooser(
         setattr(chosen, key, event.value)
         form.redraw()
 
-    def rename() -> None:
+    def relabel() -> None:
         earlier()
         if select.options != options():
             select.set_options(options())
@@ -236,7 +236,7 @@ def _chooser(
     if options():
         select = ui.select(options(), label=label, value=getattr(chosen, key), on_change=choose)
         select.props(LOOK).classes("w-64")
-        earlier, form.after_typing = form.after_typing, rename
+        earlier, form.after_typing = form.after_typing, relabel
 
 
 def _expert_names(form: Form) -> dict[int, str]:
@@ -266,7 +266,7 @@ def experts_tab(form: Form, chosen: Selection) -> None:
         if names:
             button(
                 "Remove this expert",
-                lambda: form.change(lambda data: put(data, route, None)),
+                lambda: form.change(partial(remove, route=route)),
                 "delete",
             )
     form.watch(("experts",))
@@ -296,7 +296,7 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
         chosen.scenario = fresh("option", scenarios)
         put(data, ("scenarios", chosen.scenario), {"title": f"Option {len(scenarios) + 1}"})
 
-    async def rename() -> None:
+    async def ask_for_a_name() -> None:
         new = await dialogs.asked(
             "Name", chosen.scenario, "Rename it", "Other entries refer to it by this."
         )
@@ -304,22 +304,16 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
             ui.notify(f"Another scenario is called {new}. Choose another name.", type="negative")
         elif new and new != chosen.scenario:
             old, chosen.scenario = chosen.scenario, new
-            form.change(
-                lambda data: put(
-                    data,
-                    ("scenarios",),
-                    {new if key == old else key: own for key, own in data["scenarios"].items()},
-                )
-            )
+            form.change(lambda data: rename(data, "scenario", old, new))
 
     with ui.row().classes("items-center"):
         _chooser(form, "Scenario", partial(_scenario_titles, form), chosen, "scenario")
         button("Add a scenario", lambda: form.change(add), "add")
         if scenarios:
-            button(f"Rename {chosen.scenario}", rename, "edit")
+            button(f"Rename {chosen.scenario}", ask_for_a_name, "edit")
             button(
                 "Remove this scenario",
-                lambda: form.change(lambda data: put(data, route, None)),
+                lambda: form.change(partial(remove, route=route)),
                 "delete",
             )
     if not scenarios:
@@ -348,11 +342,11 @@ def _cards(
             form.fields((*route, place), fields)
             button(
                 f"Remove this {noun}",
-                partial(form.change, partial(put, route=(*route, place), value=None)),
+                partial(form.change, partial(remove, route=(*route, place))),
                 "delete",
             )
     button(
-        f"Add {'an ' * (noun == 'effect')}{noun}",
+        "Add an effect" if noun == "effect" else f"Add {noun}",
         lambda: form.change(lambda data: append(data, route, new())),
         "add",
     )

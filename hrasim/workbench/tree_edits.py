@@ -2,10 +2,11 @@
 
 from typing import Any
 
-from hrasim.exchange.yaml_edits import Route
+from hrasim.format.paths import Route, list_at, mapping_at, tasks_in
 from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.workbench import routes
 from hrasim.workbench.draft import Data
-from hrasim.workbench.routes import fresh, list_at, mapping_at, put, tasks_in
+from hrasim.workbench.routes import fresh, put
 
 _LEAF_KEYS = (*STEP_KEYS, "hep")
 _GATE = {"relation": "serial", "dependence": "none"}
@@ -19,20 +20,26 @@ def _new_step(data: Data) -> dict[str, Any]:
 def _adopt(parent: dict[str, Any], step: dict[str, Any], data: Data) -> None:
     """A leaf that gets a step hands its own judgement down to a first step, so that none is lost."""
     if not isinstance(parent.get("steps"), list):
-        own = {key: parent.pop(key) for key in _LEAF_KEYS if key in parent}
+        judgement = {key: parent.pop(key) for key in _LEAF_KEYS if key in parent}
         parent |= {key: parent.get(key, value) for key, value in _GATE.items()} | {"steps": []}
-        if own:
-            parent["steps"].append(_new_step({"tasks": [step, *data["tasks"]]}) | own)
+        if judgement:
+            parent["steps"].append(_new_step({"tasks": [step, *data["tasks"]]}) | judgement)
     parent["steps"].append(step)
 
 
 def _take(data: Data, route: Route) -> dict[str, Any]:
+    """Return a task, taken out of its place so that it can go elsewhere."""
     task = mapping_at(data, route)
     put(data, route, None)
+    _drop_idle_gate(data, route)
+    return task
+
+
+def _drop_idle_gate(data: Data, route: Route) -> None:
+    """Take the gate off the parent of the step that was at `route`, if it has no steps left."""
     if route[2:] and "steps" not in (parent := mapping_at(data, route[:-2])):
         for key in (*_GATE, "at_least"):
             parent.pop(key, None)
-    return task
 
 
 def add_after(data: Data, route: Route) -> Route:
@@ -50,7 +57,8 @@ def add_under(data: Data, route: Route) -> Route:
 
 
 def remove(data: Data, route: Route) -> Route:
-    _take(data, route)
+    routes.remove(data, route)
+    _drop_idle_gate(data, route)
     return (*route[:-1], int(route[-1]) - 1) if route[-1] else route[:-2]
 
 

@@ -8,27 +8,20 @@ from typing import Any, NamedTuple
 from hrasim.analyses.levers.view import Levers
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
+from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell
+from hrasim.format.paths import STEPS, children, id_of, item_key, path_of, route_to
 from hrasim.format.phrases import phrase
+from hrasim.format.slots import Slot
 from hrasim.methods.workings import NOT_USED
 from hrasim.presentation.table import Table
-from hrasim.study.labels import (
-    KEYED_BY_ID,
-    REFERS_TO,
-    SECTIONS,
-    capitalised,
-    comparison_in_words,
-    word_for,
-)
+from hrasim.study.keys import STUDY
+from hrasim.study.labels import capitalised, comparison_in_words, word_for
 from hrasim.study.load import study_from_mapping
-from hrasim.study.provenance import item_key, route_of
 from hrasim.study.study import model_of
-from hrasim.study.unused_inputs import Route, unused_inputs
+from hrasim.study.unused_inputs import PathKeys, unused_inputs
 
 PUBLISHED, SOURCED, ASSUMED = "published", "given with a source", "assumed"
-
-_NAMES = ("id", "title", "source", "steps", "same_as")
-_SILENT = ("context", "outcomes", "value", "set", "rows")
-_LONGEST = 110
+_LONGEST = 110  # characters in one row's value
 
 
 class Input(NamedTuple):
@@ -42,28 +35,32 @@ class Input(NamedTuple):
 def inputs_of(views: Views) -> list[Input]:
     document = views.study.document
     levers = views[Levers].labels if Levers in views else {}
+    conditions = {name: title for name, title in levers.items() if not name.isdecimal()}
+    tasks = {str(task["id"]): views.study.label_of(task) for task in _every_task(views.study.tasks)}
+    scenarios = {
+        name: (scenario or {}).get("title") or ""
+        for name, scenario in (document.get("scenarios") or {}).items()
+    }
     titles = {
-        "condition": {name: title for name, title in levers.items() if not name.isdecimal()},
-        "scenario": {
-            name: (scenario or {}).get("title") or ""
-            for name, scenario in (document.get("scenarios") or {}).items()
-        },
-        "task": {
-            str(task["id"]): views.study.label_of(task) for task in _every_task(views.study.tasks)
-        },
+        CONDITION: conditions,
+        FACTOR: conditions,
+        "task": tasks,
+        OUTPUT: tasks,
+        "scenario": scenarios,
     }
-    routes = {
-        route_of(document, path): str(text)
+    sources = {
+        path_of(document, route): str(text)
         for path, text in (document.get("sources") or {}).items()
+        if (route := route_to(document, path))
     }
-    lister = _Lister(titles, routes, _unused_routes(views))
+    lister = _Lister(titles, sources, _unused_paths(views))
     found = []
-    for key, section in SECTIONS.items():
-        value = (
-            list(_every_task(document[key]))
-            if key == "tasks" and document.get(key)
-            else document.get(key)
-        )
+    for key, slot in STUDY.keys.items():
+        if slot.key.is_metadata:
+            continue
+        section, value = capitalised(slot.label), document.get(key)
+        if key == "tasks" and value:
+            value = list(_every_task(value))
         for label, text, status, source in lister.rows(value, (key,), [], ""):
             found.append(Input(section, label or section, text, status, source))
     return found + [
@@ -72,156 +69,155 @@ def inputs_of(views: Views) -> list[Input]:
     ]
 
 
-def _unused_routes(views: Views) -> set[Route]:
+def _unused_paths(views: Views) -> set[PathKeys]:
     if not views.study.has_conditions and not views.study.document.get("experts"):
         return set()
     document = {key: value for key, value in views.study.document.items() if key != "variants"}
     return unused_inputs(model_of(study_from_mapping(document)))
 
 
-def _holds_ids(route: Route) -> bool:
-    """Return whether the keys at a route are the study's own ids, and not keys of the format."""
-    return bool(route) and route[-1] in KEYED_BY_ID and not _holds_ids(route[:-1])
+def _every_task(steps: list[Any], inherited_source: Any = None) -> Iterator[dict[str, Any]]:
+    """Yield each task at any depth, without its steps, and with the nearest source above it."""
+    for task in filter(id_of, steps):
+        source = task.get("source") or inherited_source
+        yield task | {"source": source, STEPS: None}
+        yield from _every_task(task.get(STEPS) or [], source)
 
 
-def _format_key(route: Route) -> str:
-    """Return the last key of a route, unless it is an id, which may be spelt like any key."""
-    return "" if _holds_ids(route[:-1]) else route[-1]
+def _inputs_among(mapping: Mapping[str, Any], slot: Slot) -> dict[str, Any]:
+    """Return the keys of a mapping that are given, less its id, title, source and the like."""
+    return {
+        key: value
+        for key, value in mapping.items()
+        if value is not None and not (key in slot.keys and slot.keys[key].key.is_metadata)
+    }
 
 
-def _every_task(steps: list[Any], source: Any = None) -> Iterator[dict[str, Any]]:
-    """A task's source covers its steps."""
-    for task in (own for own in steps if "same_as" not in own):
-        yield task | {"source": task.get("source") or source}
-        yield from _every_task(task.get("steps") or [], task.get("source") or source)
+def _needs_rows_of_its_own(slot: Slot) -> bool:
+    """Return whether a key holds assessments or a list of things, which read badly inside a row."""
+    if slot.cell is not Cell.NESTED:
+        return False
+    is_a_list_of_things = not slot.holds_names and bool(slot.entry.keys)
+    return is_a_list_of_things or bool(slot.key.defines) or slot.key.refers_to == CONDITION
 
 
 class _Lister:
     def __init__(
         self,
         titles: Mapping[str, Mapping[str, str]],
-        sources: Mapping[Route | None, str],
-        unused: Collection[Route],
+        sources: Mapping[PathKeys, str],
+        unused: Collection[PathKeys],
     ) -> None:
         """`titles` is by kind of thing, and then by id."""
         self._titles, self._sources, self._unused = titles, sources, unused
-        self._owners = {
-            route[:k] for route in (*sources, *unused) if route for k in range(len(route))
+        self._above_a_special_row = {
+            path[:depth] for path in (*sources, *unused) for depth in range(len(path))
         }
 
     def rows(
-        self, value: Any, route: Route, labels: list[str], source: str
+        self, value: Any, path: PathKeys, labels: list[str], source: str
     ) -> Iterator[tuple[str, str, str, str]]:
-        """Splits a value until each part is short enough to read, and has one status and source."""
+        """Split a value until each part is short enough to read, and has one status and source."""
         if value is None or value in ({}, []):
             return
-        is_thing = isinstance(value, dict) and not _holds_ids(route)
-        source = (
-            self._sources.get(route)
-            or (
-                is_thing
-                and isinstance(value.get("source"), str | int | float)
-                and str(value["source"])
-            )
-            or source
-        )
-        if is_thing and len(route) > 1:
-            if value.get("title") and route[:-1] != ("tasks",):
+        slot, is_a_section = STUDY.at(path), len(path) == 1
+        if isinstance(value, dict) and not slot.holds_names:
+            if isinstance(value.get("source"), str | int | float):
+                source = str(value["source"]) or source
+            if value.get("title") and not is_a_section and path[:-1] != ("tasks",):
                 labels = [*labels[:-1], str(value["title"])]
-            value = {
-                key: own for key, own in value.items() if key not in _NAMES and own is not None
-            }
-        if not isinstance(value, dict | list) or (
-            len(route) > 1 and self._is_one_row(value, route)
-        ):
+            value = _inputs_among(value, slot)
+        source = self._sources.get(path) or source
+        is_plain = not isinstance(value, dict | list)
+        if is_plain or (not is_a_section and self._is_one_row(value, path)):
             if value != {}:
                 label = capitalised(": ".join(labels))
-                yield label, self._text(value, route), self._status(route, source), source
+                yield label, self._text(value, path), self._status(path, source), source
             return
-        items = (
-            value.items()
-            if isinstance(value, dict)
-            else ((item_key(own, k), own) for k, own in enumerate(value))
-        )
-        for key, own in items:
-            is_place = isinstance(value, list) and not (isinstance(own, dict) and "id" in own)
-            name = str(int(key) + 1) if is_place else self._name(key, route)
-            if _format_key(route) == "comparisons":
-                name = f"{self._name(own['task'], ('task',))}, " if "task" in own else ""
-                name += comparison_in_words(own)
-                own = own["grades"]
-            is_silent = len(route) > 1 and _format_key((*route, key)) in _SILENT
+        for key, child in children(value):
+            name = self._label(key, child, slot)
+            if slot.name == "comparisons":
+                child = child["grades"]
+            key = item_key(child, key) if isinstance(key, int) else key
+            is_implied = not is_a_section and key in slot.keys and slot.keys[key].key.is_implied
             yield from self.rows(
-                own, (*route, key), labels if is_silent else [*labels, name], source
+                child, (*path, key), labels if is_implied else [*labels, name], source
             )
 
-    def _status(self, route: Route, source: str) -> str:
-        if any(route[: k + 1] in self._unused for k in range(len(route))):
+    def _status(self, path: PathKeys, source: str) -> str:
+        if any(path[: depth + 1] in self._unused for depth in range(len(path))):
             return NOT_USED
         return SOURCED if source else ASSUMED
 
-    def _is_one_row(self, value: Any, route: Route) -> bool:
-        parts = list(value.values() if isinstance(value, dict) else value)
-        if (
-            isinstance(value, dict)
-            and len(value) == 1
-            and value.keys() <= {*FORMS, "share", "blend"}
-            and not _holds_ids(route)
-        ):
+    def _is_one_row(self, value: Any, path: PathKeys) -> bool:
+        """Return whether a list or mapping reads well on one line, and has one status and source."""
+        slot = STUDY.at(path)
+        keys = set(value) if isinstance(value, dict) and not slot.holds_names else set()
+        if len(keys) == 1 and keys <= {*FORMS, "share", "blend"}:
             return True
-        if route in self._owners or _format_key(route) in ("context", "outcomes"):
+        has_a_row_for_each_entry = (
+            slot.key.is_implied and slot.holds_names and path[-1] == slot.name
+        )
+        if has_a_row_for_each_entry or path in self._above_a_special_row:
             return False
         if '"source"' in json.dumps(value):
             return False
-        is_flat = not any(isinstance(own, dict | list) for own in parts)
-        has_lists = isinstance(value, dict) and value.keys() & {
-            "context",
-            "effects",
-            "comparisons",
-            "outcomes",
-            "influence",
-        }
-        return is_flat or (not has_lists and len(self._text(value, route)) <= _LONGEST)
+        if not any(isinstance(child, dict | list) for _, child in children(value)):
+            return True
+        if any(_needs_rows_of_its_own(slot.child(key)) for key in keys):
+            return False
+        return len(self._text(value, path)) <= _LONGEST
 
-    def _name(self, word: object, route: Route) -> str:
-        """Put a key or a value at a route into words. An id takes a title only from its own kind."""
-        kind = REFERS_TO.get(_format_key(route))
-        if len(route) > 1 and _format_key(route[:-1]) == "influence":
-            kind = "condition"
-        if kind and (title := self._titles[kind].get(str(word))):
+    def _label(self, key: str | int, child: Any, slot: Slot) -> str:
+        """Return the words for one key of a mapping, or one item of a list, which stands in `slot`."""
+        if slot.name == "comparisons":
+            words = comparison_in_words(child)
+            if "task" in child:
+                return f"{self._named(child['task'], slot.entry.child('task'))}, {words}"
+            return words
+        if isinstance(key, int):
+            item_id = id_of(child)
+            return self._named(item_id, slot) if item_id else str(key + 1)
+        if key in slot.keys:
+            return slot.keys[key].label
+        return self._named(key, slot)
+
+    def _named(self, name: object, slot: Slot) -> str:
+        """Return a name in `slot` as words. An id takes a title only from its own kind of thing."""
+        if title := self._titles.get(slot.kind_named, {}).get(str(name)):
             return title
-        if _holds_ids(route) and kind != "condition":
-            return str(word).replace("_", " ")
-        return word_for(word)
+        if slot.holds_names and slot.kind_named != CONDITION:
+            return str(name).replace("_", " ")
+        return word_for(name)
 
-    def _text(self, value: Any, route: Route) -> str:
+    def _text(self, value: Any, path: PathKeys) -> str:
+        """Return a value of any depth on one line."""
+        slot = STUDY.at(path)
         if isinstance(value, list):
             return ", ".join(
-                self._text(item, (*route, item_key(item, k)) if isinstance(item, dict) else route)
-                for k, item in enumerate(value)
+                self._text(item, (*path, item_key(item, place)) if isinstance(item, dict) else path)
+                for place, item in enumerate(value)
             )
         if not isinstance(value, dict):
-            if not isinstance(value, str) or value[:1].isdigit():
-                return str(value)
-            is_choice = route[-2:] in (("method", "influence"), ("method", "cpcs"))
-            return word_for(value) if is_choice else self._name(value, route)
-        if _holds_ids(route):
-            parts = {key: part for key, part in value.items() if part is not None}
-            names = {key: f"{self._name(key, route)}: " for key in parts}
-        elif len(value) == 1 and value.keys() <= FORMS.keys():
+            is_a_word = isinstance(value, str) and not value[:1].isdigit()
+            return self._named(value, slot) if is_a_word else str(value)
+        if not slot.holds_names and len(value) == 1 and value.keys() <= FORMS.keys():
             return phrase(value).replace(" |", ",")
-        else:
-            parts = {k: part for k, part in value.items() if k not in _NAMES and part is not None}
-            names = {key: "" if key == "value" else f"{word_for(key)}: " for key in parts}
-        is_belief = not any(isinstance(part, dict | list) for part in parts.values())
-        return (", " if is_belief else "; ").join(
-            names[key] + self._text(part, (*route, key)) for key, part in parts.items()
-        )
+        parts = _inputs_among(value, slot)
+        texts = []
+        for key, part in parts.items():
+            text = self._text(part, (*path, key))
+            child = slot.keys.get(key)
+            if not (child and child.key.is_implied and child.cell is Cell.VALUE):
+                text = f"{self._label(key, part, slot)}: {text}"
+            texts.append(text)
+        is_flat = not any(isinstance(part, dict | list) for part in parts.values())
+        return (", " if is_flat else "; ").join(texts)
 
 
 def input_tables(inputs: list[Input]) -> Iterator[Table]:
-    for section, group in itertools.groupby(inputs, lambda own: own.section):
-        rows = [[own.label, own.value, own.status, own.source] for own in group]
+    for section, group in itertools.groupby(inputs, lambda found: found.section):
+        rows = [[found.label, found.value, found.status, found.source] for found in group]
         size = 4 if any(row[3] for row in rows) else 3
         yield Table(
             section,

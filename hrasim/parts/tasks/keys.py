@@ -150,7 +150,9 @@ class ExpertFields(Fields):
     ] = 1.0
     context: _Context = None
     influence: Annotated[
-        Any, Holds(OneOf(MapOf(MapOf(SCHEMA)), SheetReference)), Key(refers_to=CONDITION)
+        Any,
+        Holds(OneOf(MapOf(MapOf(SCHEMA), Key(refers_to=CONDITION)), SheetReference)),
+        Key(refers_to=CONDITION),
     ] = None
     tasks: Annotated[Any, Holds(MapOf(JudgementFields)), Key(refers_to="task")] = Field(
         None, description="What this expert says of single tasks."
