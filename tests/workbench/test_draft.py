@@ -9,9 +9,10 @@ from hypothesis import strategies as st
 from support import CONFIGS, EXAMPLES, refusal
 
 import hrasim
+from hrasim.format.paths import tasks_in
 from hrasim.workbench import tree_edits
 from hrasim.workbench.draft import Draft
-from hrasim.workbench.routes import put, tasks_in
+from hrasim.workbench.routes import put
 
 STUDY = "title: Été  # ours\ntasks: [{id: a, hep: 0.1}]\n"
 
