@@ -27,7 +27,7 @@ _FACTS: dict[str, Callable[[Model], list[tuple[Any, ...]]]] = {
 
 
 def difference(one: Model, other: Model) -> str:
-    """The first thing in which they differ, or nothing."""
+    """Name the first thing in which two models differ, or return "" if they agree."""
     for kind, facts in _FACTS.items():
         for written, read in zip_longest(facts(one), facts(other)):
             if written != read:
@@ -35,17 +35,16 @@ def difference(one: Model, other: Model) -> str:
     if (one.defaults, one.headline) != (other.defaults, other.headline):
         return "its settings"
     for scenario in one.scenarios:
-        ours, theirs = (
-            Evaluation(own, SampledInputs(_points))
-            for own in (one.scenarios[scenario], other.scenarios[scenario])
-        )
+        first = Evaluation(one.scenarios[scenario], SampledInputs(_trial_points))
+        second = Evaluation(other.scenarios[scenario], SampledInputs(_trial_points))
         for name in one.quantities:
             if not np.allclose(
-                ours.value(name), theirs.value(name), rtol=1e-12, atol=0, equal_nan=True
+                first.value(name), second.value(name), rtol=1e-12, atol=0, equal_nan=True
             ):
                 return f"the value of '{name}' in '{scenario}'"
     return ""
 
 
-def _points(column: str) -> np.ndarray:
+def _trial_points(column: str) -> np.ndarray:
+    """Return a few uniform numbers for an uncertain input, which depend only on its name."""
     return np.random.default_rng(zlib.crc32(column.encode())).uniform(0.001, 0.999, 32)

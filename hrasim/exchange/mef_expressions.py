@@ -33,7 +33,7 @@ _ARGUMENTS = {
 
 
 def medians_note(names: Iterable[str]) -> str:
-    """The warning for lognormals, the one deviate whose point value in MEF is not hrasim's."""
+    """Return the warning for lognormals, the one deviate whose point value in MEF is not hrasim's."""
     return (
         f"hrasim's point values take the median of each lognormal, here in {listed(map(quoted, names))}. "
         "SCRAM and other Open-PSA tools take its mean, which is higher. For their figure, see the "
@@ -42,6 +42,8 @@ def medians_note(names: Iterable[str]) -> str:
 
 
 class Refused(Exception):
+    """An element of an MEF file that hrasim cannot take, and why."""
+
     def __init__(self, element: Element, message: str) -> None:
         super().__init__(message)
         self.element = element
@@ -52,12 +54,15 @@ def unsupported(element: Element, advice: str) -> Refused:
 
 
 class Expressions:
-    """A deviate inside an expression becomes a quantity of its own, which `add_quantity` names."""
+    """Translates MEF's expressions. `owner` is always the event or parameter that holds one.
+
+    A deviate inside a larger expression becomes a separate quantity, which `add_quantity` names.
+    """
 
     def __init__(
         self, parameters: Mapping[str, tuple[str, Element]], add_quantity: Callable[[str, Any], str]
     ) -> None:
-        """`parameters` gives each one's name in the study, and its expression."""
+        """`parameters` maps each parameter's MEF name to its name in the study and its expression."""
         self._parameters, self._add_quantity = parameters, add_quantity
         self.notes: list[Note] = []
         self.with_lognormals: dict[str, None] = {}
@@ -65,17 +70,16 @@ class Expressions:
         self._constants: dict[Element, float | None] = {}
 
     def number(self, element: Element, owner: str) -> Any:
+        """Return an expression as a study writes it: a number, a distribution or a formula."""
         self._check(element)
         if element.tag.endswith("-deviate"):
             return self._distribution(element, owner)
-        return (
-            self._constant(element)
-            if element.tag in ("float", "int")
-            else {"formula": self.formula(element, owner)}
-        )
+        if element.tag in ("float", "int"):
+            return self._constant(element)
+        return {"formula": self.formula(element, owner)}
 
     def probability(self, element: Element, owner: str) -> Any:
-        """A normal deviate is held from 0 to 1."""
+        """Return an event's probability as `number` does, but with a normal deviate held at 0 or more."""
         if element.tag == "normal-deviate":
             self._check(element)
             mean, sd = self._distribution(element, owner)["normal"].values()
@@ -96,15 +100,19 @@ class Expressions:
         if tag.endswith("-deviate"):
             return f"`{self._add_quantity(owner, self._distribution(element, owner))}`"
         if not element.children:
-            return f"({value!r})" if (value := self._constant(element) or 0.0) < 0 else repr(value)
+            value = self._constant(element) or 0.0
+            return f"({value!r})" if value < 0 else repr(value)
         terms = [self.formula(child, owner) for child in element.children]
         if tag in OPERATORS:
             return "(" + f" {OPERATORS[tag]} ".join(terms) + ")"
         if tag == "mean":
             return f"(({' + '.join(terms)}) / {len(terms)})"
-        return f"(-{terms[0]})" if tag == "neg" else f"{tag}({', '.join(terms)})"
+        if tag == "neg":
+            return f"(-{terms[0]})"
+        return f"{tag}({', '.join(terms)})"
 
     def _check(self, element: Element) -> None:
+        """Refuse an unknown operator or parameter, a wrong number of arguments, or a unit."""
         if element.tag not in _ARGUMENTS:
             raise unsupported(
                 element,
@@ -125,13 +133,13 @@ class Expressions:
             )
 
     def _constant(self, element: Element) -> float | None:
+        """Return an expression's value, or None if it is uncertain. Each is worked out once."""
         if element not in self._constants:
             self._check(element)
-            self._constants[element] = (
-                None  # A parameter that refers to itself is then no constant.
-            )
+            # A parameter that refers to itself will find this, and so be no constant.
+            self._constants[element] = None
             try:
-                self._constants[element] = self._work_out(element)
+                self._constants[element] = self._evaluate(element)
             except Invalid as fault:
                 raise Refused(element, str(fault)) from None
             except (ArithmeticError, ValueError, RecursionError):
@@ -140,32 +148,36 @@ class Expressions:
                 ) from None
         return self._constants[element]
 
-    def _work_out(self, element: Element) -> float | None:
+    def _evaluate(self, element: Element) -> float | None:
         tag = element.tag
         if tag == "parameter":
             return self._constant(self._parameters[element.attributes["name"]][1])
         if not element.children:
             return math.pi if tag == "pi" else parse_number(element.attributes.get("value"))
-        values = [
-            value for child in element.children if (value := self._constant(child)) is not None
-        ]
-        if tag.endswith("-deviate") or len(values) < len(element.children):
+        values = self._constant_arguments(element)
+        if tag.endswith("-deviate") or values is None:
             return None
         if tag in _JOINS:
             return functools.reduce(_JOINS[tag], values)
         if tag == "mean":
             return sum(values) / len(values)
-        return -values[0] if tag == "neg" else FUNCTIONS[tag](values[0])
+        if tag == "neg":
+            return -values[0]
+        return FUNCTIONS[tag](values[0])
+
+    def _constant_arguments(self, element: Element) -> list[float] | None:
+        """Return the values of an operator's arguments, or None if any of them is uncertain."""
+        values = [self._constant(child) for child in element.children]
+        constants = [value for value in values if value is not None]
+        return constants if len(constants) == len(values) else None
 
     def _distribution(self, element: Element, owner: str) -> dict[str, Any]:
-        values = [
-            value for child in element.children if (value := self._constant(child)) is not None
-        ]
-        if len(values) < len(element.children):
+        values = self._constant_arguments(element)
+        if values is None:
             raise Refused(
                 element, f"an argument of <{element.tag}> is itself uncertain. Give fixed ones."
             )
-        first, second, *level = values
+        first, second = values[:2]
         match element.tag.removesuffix("-deviate"):
             case "uniform":
                 return {"uniform": [first, second]}
@@ -175,16 +187,24 @@ class Expressions:
                 return {"beta": {"alpha": first, "beta": second}}
         self.with_lognormals[owner] = None
         try:
-            if not level:  # The mean and sd of the logarithm
-                return {
-                    "lognormal": {"median": math.exp(first), "error_factor": math.exp(second * Z95)}
-                }
-            if not 0.5 < level[0] < 1:
-                raise ValueError
-            power = 1 if level == [0.95] else Z95 / NormalDist().inv_cdf(*level)
-            return {"lognormal": {"mean": first, "error_factor": math.pow(second, power)}}
+            return {"lognormal": _lognormal(values)}
         except (ArithmeticError, ValueError):
             raise Refused(
                 element,
                 "this is no lognormal. Give a mean, an error factor and a level such as 0.95.",
             ) from None
+
+
+def _lognormal(arguments: list[float]) -> dict[str, float]:
+    """Convert the arguments of MEF's lognormal deviate to hrasim's, whose error factor is at 95%.
+
+    MEF gives the mean and sd of the logarithm, or else a mean, an error factor and its level.
+    """
+    if len(arguments) == 2:
+        log_mean, log_sd = arguments
+        return {"median": math.exp(log_mean), "error_factor": math.exp(log_sd * Z95)}
+    mean, error_factor, level = arguments
+    if not 0.5 < level < 1:
+        raise ValueError(level)
+    power = 1 if level == 0.95 else Z95 / NormalDist().inv_cdf(level)
+    return {"mean": mean, "error_factor": math.pow(error_factor, power)}

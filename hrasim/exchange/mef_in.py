@@ -25,14 +25,14 @@ _LOGIC = "Use and, or and atleast gates, over basic and house events."
 
 
 def read_mef(paths: Sequence[Path]) -> Entry:
-    """Every value is placed at the line that it came from."""
-    model = _Model()
+    """Read MEF files as one study, in which every value knows the line that it came from."""
+    model = _MefModel()
     for path in paths:
         try:
             root = parse_xml(read_bytes(path), path.name)
         except Invalid as fault:
             raise StudyError([Problem("", "", str(fault))], str(path)) from None
-        with model.noting():
+        with model.recording_refusals():
             if root.tag != "opsa-mef":
                 raise Refused(
                     root,
@@ -50,6 +50,7 @@ def read_mef(paths: Sequence[Path]) -> Entry:
 
 
 def _placed(element: Element, **values: Any) -> Placed:
+    """Return the values that are not None as a mapping, each placed at the element's line."""
     mapping = Placed()
     for key, value in values.items():
         if value is not None:
@@ -58,47 +59,48 @@ def _placed(element: Element, **values: Any) -> Placed:
 
 
 def _label(element: Element) -> str | None:
-    return (
-        " ".join(
-            word for own in element.children if own.tag == "label" for word in own.text.split()
-        )
-        or None
-    )
+    """Return the text of an element's labels on one line, or None if it has none."""
+    text = " ".join(child.text for child in element.children if child.tag == "label")
+    return " ".join(text.split()) or None
 
 
-def _body(element: Element) -> Element | None:
-    """What a definition holds, beside its label."""
-    parts = [own for own in element.children if own.tag != "label"]
-    for own in parts:
-        if own.tag == "attributes" or own is not parts[0]:
+def _body(definition: Element) -> Element | None:
+    """Return the one formula or expression of a definition, or None if it has only a label."""
+    parts = [child for child in definition.children if child.tag != "label"]
+    for part in parts:
+        if part.tag == "attributes" or part is not parts[0]:
             raise unsupported(
-                own, "A definition takes a label, and one formula or expression. Remove this."
+                part, "A definition takes a label, and one formula or expression. Remove this."
             )
     return parts[0] if parts else None
 
 
-class _Model:
+class _MefModel:
+    """Collects the definitions of MEF files, and turns them into a study's tasks and quantities."""
+
     def __init__(self) -> None:
         self.problems: list[Problem] = []
         self._events: dict[str, Element] = {}
         self._parameters: dict[str, Element] = {}
         self._titles: list[str] = []
         self._quantities = Placed()
-        self._written: set[str] = set()
-        self._taken: set[str] = set()
+        self._written: set[str] = set()  # the events that are in the study so far
+        self._taken: set[str] = set()  # the ids that are in use
 
     @contextmanager
-    def noting(self) -> Iterator[None]:
+    def recording_refusals(self) -> Iterator[None]:
+        """Record a refusal as a problem and go on, so that all are reported at once."""
         try:
             yield
         except Refused as refusal:
             self.problems.append(Problem(refusal.element.place, "", str(refusal)))
 
     def collect(self, container: Element) -> None:
-        if container.tag != "model-data":
-            self._titles += filter(None, [_label(container) or container.attributes.get("name")])
+        title = _label(container) or container.attributes.get("name")
+        if title and container.tag != "model-data":
+            self._titles.append(title)
         for element in container.children:
-            with self.noting():
+            with self.recording_refusals():
                 if element.tag in _CONTAINERS and container.tag == "opsa-mef":
                     self.collect(element)
                 elif element.tag in (*_EVENTS, "define-parameter"):
@@ -110,10 +112,8 @@ class _Model:
                     )
 
     def _define(self, element: Element) -> None:
-        known, name = (
-            self._events if element.tag in _EVENTS else self._parameters,
-            element.attributes.get("name"),
-        )
+        known = self._events if element.tag in _EVENTS else self._parameters
+        name = element.attributes.get("name")
         if not name:
             raise Refused(element, f"<{element.tag}> has no name. Give it one.")
         if name in known:
@@ -128,76 +128,94 @@ class _Model:
             raise Refused(element, f"{quoted(name)} has no value. Give it one.")
         known[name] = element
 
-    def _fresh(self, name: str) -> str:
-        found, number = name, 0
-        while found in self._taken:
-            found = f"{name}.{(number := number + 1)}"
-        self._taken.add(found)
-        return found
+    def _unique_name(self, name: str) -> str:
+        """Reserve and return an unused id: `name`, or else `name.1`, `name.2` and so on."""
+        candidate, number = name, 0
+        while candidate in self._taken:
+            number += 1
+            candidate = f"{name}.{number}"
+        self._taken.add(candidate)
+        return candidate
 
     def _add_quantity(self, owner: str, value: Any) -> str:
-        self._quantities.put(name := self._fresh(owner), value, self._at.place)
+        """Add a quantity that is named after the event or parameter `owner`, and return its id."""
+        name = self._unique_name(owner)
+        self._quantities.put(name, value, self._definition_in_hand.place)
         return name
 
-    def study(self, stem: str) -> Placed:
+    def study(self, default_title: str) -> Placed:
         self._taken |= self._events.keys()
-        names = {name: self._fresh(name) for name in self._parameters}
-        bodies = {name: (names[name], _body(own) or own) for name, own in self._parameters.items()}
-        self.expressions = Expressions(bodies, self._add_quantity)
-        for name, element in self._parameters.items():
-            with self.noting():
-                self._at, unit = element, element.attributes.get("unit")
-                value = self.expressions.number(bodies[name][1], names[name])
-                self._quantities.put(
-                    names[name],
-                    _placed(element, value=value, title=_label(element), unit=unit),
-                    element.place,
-                )
+        parameters = {
+            name: (self._unique_name(name), _body(definition) or definition)
+            for name, definition in self._parameters.items()
+        }
+        self.expressions = Expressions(parameters, self._add_quantity)
+        for name, (quantity_id, expression) in parameters.items():
+            with self.recording_refusals():
+                self._add_parameter(quantity_id, self._parameters[name], expression)
         tasks = self._trees()
-        for name, element in self._events.items():  # Those that no gate uses are kept too.
-            with self.noting():
-                if name not in self._written and element.tag == "define-gate":
-                    raise Refused(
-                        element,
-                        f"the gate {quoted(name)} is in a loop, or only under one. Break it.",
-                    )
-                if name not in self._written:
-                    own = _placed(
-                        element,
-                        value=self._hep(name, element),
-                        title=_label(element),
-                        kind="probability",
-                    )
-                    self._quantities.put(name, own, element.place)
-        study = Placed({"title": self._titles[0] if self._titles else stem})
-        return Placed(
-            study,
-            {key: own for key, own in [("quantities", self._quantities), ("tasks", tasks)] if own},
-        )
+        for name, definition in self._events.items():
+            if name not in self._written:
+                with self.recording_refusals():
+                    self._add_unused_event(name, definition)
+        sections: dict[str, Any] = {"title": self._titles[0] if self._titles else default_title}
+        if self._quantities:
+            sections["quantities"] = self._quantities
+        if tasks:
+            sections["tasks"] = tasks
+        return Placed(sections)
+
+    def _add_parameter(self, quantity_id: str, definition: Element, expression: Element) -> None:
+        self._definition_in_hand = definition
+        value = self.expressions.number(expression, quantity_id)
+        unit = definition.attributes.get("unit")
+        quantity = _placed(definition, value=value, title=_label(definition), unit=unit)
+        self._quantities.put(quantity_id, quantity, definition.place)
+
+    def _add_unused_event(self, name: str, definition: Element) -> None:
+        """Keep an event that no tree reaches as a quantity. A gate can be so only through a loop."""
+        if definition.tag == "define-gate":
+            raise Refused(
+                definition, f"the gate {quoted(name)} is in a loop, or only under one. Break it."
+            )
+        value = self._hep(name, definition)
+        quantity = _placed(definition, value=value, title=_label(definition), kind="probability")
+        self._quantities.put(name, quantity, definition.place)
 
     def _trees(self) -> PlacedList:
-        """Level by level, so that each event is written where it is nearest to a top."""
-        gates = {name: own for name, own in self._events.items() if own.tag == "define-gate"}
-        used = {own.attributes.get("name") for gate in gates.values() for own in _under(gate)}
+        """Return a task tree for each gate that no other gate uses.
+
+        They are built breadth first, so an event is written out where it is nearest to a top.
+        """
+        gates = {name: event for name, event in self._events.items() if event.tag == "define-gate"}
+        used = {
+            element.attributes.get("name")
+            for gate in gates.values()
+            for element in _descendants(gate)
+        }
         roots = PlacedList()
         waiting = deque(
-            (roots, Element("event", {"name": n}, own.place), n)
-            for n, own in gates.items()
-            if n not in used
+            (roots, Element("event", {"name": name}, gate.place), name)
+            for name, gate in gates.items()
+            if name not in used
         )
         while waiting:
             steps, element, parent = waiting.popleft()
-            with self.noting():
+            with self.recording_refusals():
                 step, arguments = self._step(element, parent)
                 steps.add(step, element.place)
-                waiting += ((step["steps"], argument, step["id"]) for argument in arguments)
+                for argument in arguments:
+                    waiting.append((step["steps"], argument, step["id"]))
         return roots
 
     def _step(self, element: Element, parent: str) -> tuple[Placed, Sequence[Element]]:
+        """Return the task for one argument of a gate, and the arguments that become its steps."""
         if element.tag == "constant":
-            return _placed(element, id=self._fresh(parent), hep=_truth(element)), ()
+            return _placed(
+                element, id=self._unique_name(parent), hep=_boolean_constant(element)
+            ), ()
         if element.tag not in _REFERENCES:
-            return self._gate(_placed(element, id=self._fresh(parent)), element)
+            return self._gate(_placed(element, id=self._unique_name(parent)), element)
         if element.children:
             raise unsupported(
                 element.children[0], f"<{element.tag}> only names an event. Close it first."
@@ -221,44 +239,44 @@ class _Model:
         return Placed(step, _placed(definition, hep=self._hep(name, definition))), ()
 
     def _gate(self, step: Placed, formula: Element) -> tuple[Placed, Sequence[Element]]:
-        passes_on = formula.tag in (*_REFERENCES, "constant")
-        if not passes_on and formula.tag not in _GATES:
+        """Add a gate's logic to its task. Return the task, and the arguments that become its steps."""
+        if formula.tag in (*_REFERENCES, "constant"):  # The gate only passes one event on.
+            logic = _placed(formula, **_GATES["or"], steps=PlacedList())
+            return Placed(step, logic), [formula]
+        if formula.tag not in _GATES:
             raise unsupported(formula, _LOGIC)
-        if not passes_on and not formula.children:
+        if not formula.children:
             raise Refused(formula, f"<{formula.tag}> is empty. Give it events.")
-        for key in formula.attributes.keys() - {"min"} if not passes_on else ():
-            raise Refused(
-                formula, f"hrasim cannot take {quoted(key)} on <{formula.tag}>. Remove it."
-            )
+        for key in formula.attributes:
+            if key != "min":
+                raise Refused(
+                    formula, f"hrasim cannot take {quoted(key)} on <{formula.tag}>. Remove it."
+                )
         needed = formula.attributes.get("min") if formula.tag == "atleast" else None
-        keys = _GATES["or" if passes_on else formula.tag]
-        own = _placed(
-            formula,
-            **keys,
-            at_least=int(needed) if needed and needed.isdecimal() else needed,
-            steps=PlacedList(),
-        )
-        return Placed(step, own), [formula] if passes_on else formula.children
+        at_least = int(needed) if needed and needed.isdecimal() else needed
+        logic = _placed(formula, **_GATES[formula.tag], at_least=at_least, steps=PlacedList())
+        return Placed(step, logic), formula.children
 
     def _hep(self, name: str, definition: Element) -> Any:
-        self._at, body = definition, _body(definition)
-        if body is None or definition.tag == "define-house-event":
-            return _truth(body) if body else 0
+        """Return the probability of a basic or house event. A house event is false by default."""
+        self._definition_in_hand = definition
+        body = _body(definition)
+        if body is None:
+            return 0
+        if definition.tag == "define-house-event":
+            return _boolean_constant(body)
         return self.expressions.probability(body, name)
 
 
-def _under(element: Element) -> Iterator[Element]:
+def _descendants(element: Element) -> Iterator[Element]:
     for child in element.children:
         yield child
-        yield from _under(child)
+        yield from _descendants(child)
 
 
-def _truth(element: Element) -> int:
-    if element.tag != "constant" or element.attributes.get("value") not in (
-        "true",
-        "false",
-        "1",
-        "0",
-    ):
+def _boolean_constant(element: Element) -> int:
+    """Return 1 for a <constant> that is true, and 0 for one that is false."""
+    value = element.attributes.get("value")
+    if element.tag != "constant" or value not in ("true", "false", "1", "0"):
         raise unsupported(element, 'Give <constant value="true"/>, or false.')
-    return int(element.attributes["value"] in ("true", "1"))
+    return int(value in ("true", "1"))

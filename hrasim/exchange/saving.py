@@ -15,29 +15,32 @@ from hrasim.study.load import study_from_entry
 from hrasim.study.study import Study, model_of
 
 Written = tuple[bytes, list[str]]
-"""A file, and notes on what it loses."""
+"""A file's content, and notes on what of the study it loses."""
 _QUOTED_NUMBER = re.compile(r'(?<= )"(-?[1-9]\d*(\.\d+)?e[-+]?\d\d?)"(?=,?$)', re.MULTILINE)
-_CELL = re.compile(r"sheet '(.+)', row (\d+), column ([A-Z]+)")
+_PLACE_OF_A_CELL = re.compile(r"sheet '(.+)', row (\d+), column ([A-Z]+)")
 
 
-def _yaml(study: Study) -> Written:
+def _write_yaml(study: Study) -> Written:
     return as_yaml(json.loads(model_of(study).document)).encode(), []
 
 
-def _json(study: Study) -> Written:
-    """A document holds a number such as 5e5 as the text that was typed."""
+def _write_json(study: Study) -> Written:
+    """Write JSON. A number such as 5e5, which the study keeps as typed text, loses its quotes."""
     text = json.dumps(json.loads(model_of(study).document), indent=2, ensure_ascii=False)
     return (_QUOTED_NUMBER.sub(r"\1", text) + "\n").encode(), []
 
 
-def _mef(study: Study) -> Written:
+def _write_mef(study: Study) -> Written:
     from hrasim.exchange.mef_out import mef_text
 
     return mef_text(study)
 
 
-def _workbook(study: Study) -> Written:
-    """A sheet's reader passes over what looks like a note or a total, so the workbook is read back."""
+def _write_workbook(study: Study) -> Written:
+    """Write a workbook, and refuse it unless it reads back as the same model.
+
+    It might not, since a sheet's reader passes over rows that look like notes or totals.
+    """
     from hrasim.exchange.equivalence import difference
     from hrasim.exchange.workbook.reader import read_workbook
     from hrasim.exchange.workbook.writer import workbook_bytes
@@ -48,37 +51,37 @@ def _workbook(study: Study) -> Written:
         lost = difference(model_of(study), model_of(read))
         clues = [warning for warning in read.warnings if warning not in study.warnings]
     except StudyError as error:
-        lost, clues = _text_at(content, error.problems), list(map(str, error.problems))
+        lost = _quote_faulty_cell(content, error.problems)
+        clues = [str(problem) for problem in error.problems]
     if lost:
         advice = " ".join(["Write YAML, or rename what it misreads.", *clues[:3]])
         raise StudyError(f"A workbook would change {lost}, so none was written. {advice}")
     return content, []
 
 
-def _text_at(workbook: bytes, problems: Sequence[Problem]) -> str:
+def _quote_faulty_cell(workbook: bytes, problems: Sequence[Problem]) -> str:
     """Quote the first cell at fault, or its row if it is empty: the user never sees the workbook."""
     import openpyxl
 
     book = openpyxl.load_workbook(io.BytesIO(workbook))
     for problem in problems:
-        if place := _CELL.fullmatch(problem.place):
-            sheet, row, column = place.groups()
-            cells = (book[sheet][f"{column}{row}"], *book[sheet][int(row)])
-            if filled := [cell.value for cell in cells if cell.value]:
-                return (
-                    quoted(filled[0])
-                    if cells[0].value
-                    else f"the row of {listed(map(quoted, filled))}"
-                )
+        place = _PLACE_OF_A_CELL.fullmatch(problem.place)
+        if place is None:
+            continue
+        sheet, row, column = place.groups()
+        if value := book[sheet][f"{column}{row}"].value:
+            return quoted(value)
+        if filled := [quoted(cell.value) for cell in book[sheet][int(row)] if cell.value]:
+            return f"the row of {listed(filled)}"
     return "something"
 
 
 _WRITERS: dict[str, Callable[[Study], Written]] = {
-    ".yaml": _yaml,
-    ".yml": _yaml,
-    ".json": _json,
-    ".xlsx": _workbook,
-    ".xml": _mef,
+    ".yaml": _write_yaml,
+    ".yml": _write_yaml,
+    ".json": _write_json,
+    ".xlsx": _write_workbook,
+    ".xml": _write_mef,
 }
 
 

@@ -1,11 +1,11 @@
 """Read a user's file as bytes."""
 
+import difflib
 from collections.abc import Callable
 from contextvars import ContextVar
 from pathlib import Path
 
 from hrasim import limits
-from hrasim.errors import unknown
 from hrasim.format.entries import Invalid
 
 gatekeeper: ContextVar[Callable[[Path], None]] = ContextVar("gatekeeper", default=lambda path: None)
@@ -33,6 +33,8 @@ def read_bytes(path: Path) -> bytes:
 
 
 def missing_file(path: Path) -> str:
-    hint = unknown("file", path.name, (near.name for near in path.parent.glob("*")))
-    advice = hint[hint.index("Did you mean") :] if "Did you mean" in hint else "Check its path."
+    """Say that a file does not exist, and suggest one in its folder that has a similar name."""
+    neighbours = [neighbour.name for neighbour in path.parent.glob("*")]
+    similar = difflib.get_close_matches(path.name[:200].lower(), neighbours[:2000], n=1, cutoff=0.7)
+    advice = f"Did you mean '{similar[0]}'?" if similar else "Check its path."
     return f"the file '{path}' does not exist. {advice}"

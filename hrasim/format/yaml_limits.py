@@ -15,7 +15,7 @@ _MOST = {"tasks": limits.TASKS, "experts": limits.EXPERTS, "scenarios": limits.S
 
 
 @dataclass(slots=True)
-class _Open:
+class _OpenCollection:
     """A list or mapping that has begun."""
 
     anchor: str | None
@@ -34,10 +34,10 @@ def refusal(event: Any, message: str) -> StudyError:
 
 
 def check_size(events: Iterator[Any]) -> None:
-    """Nodes are counted as they will be once aliases are followed."""
+    """Refuse YAML that is too large or too deep, as it will be once its aliases are followed."""
     nodes, key = 0, None
     sizes: dict[str, tuple[int, int]] = {}  # the nodes and the height of each anchor
-    stack: list[_Open] = []
+    stack: list[_OpenCollection] = []
     members: Counter[str] = Counter()
     for event in events:
         kind, height = type(event), 0
@@ -55,7 +55,7 @@ def check_size(events: Iterator[Any]) -> None:
                     most = f"{_MOST[section]:,} {section}"
                     raise refusal(event, f"the study passes the limit of {most}. Split it.")
             sizes.pop(event.anchor, None)
-            stack.append(_Open(event.anchor, nodes, key))
+            stack.append(_OpenCollection(event.anchor, nodes, key))
             nodes, key = nodes + 1, None
         elif kind is yaml.MappingEndEvent or kind is yaml.SequenceEndEvent:
             closed, key = stack.pop(), None
@@ -63,11 +63,13 @@ def check_size(events: Iterator[Any]) -> None:
             if closed.anchor:
                 sizes[closed.anchor] = (nodes - closed.nodes_before, height)
         elif kind is yaml.AliasEvent:
-            if (name := event.anchor) not in sizes:
+            name = event.anchor
+            if name not in sizes:
                 raise refusal(
                     event, f"*{name} has no finished anchor above it. Define &{name} first."
                 )
-            nodes, height = nodes + sizes[name][0], sizes[name][1]
+            aliased_nodes, height = sizes[name]
+            nodes += aliased_nodes
         if height and stack:
             stack[-1].height = max(stack[-1].height, height)
         if nodes > limits.YAML_NODES:

@@ -22,16 +22,17 @@ _STANDARD_TAGS = {"!", *(f"tag:yaml.org,2002:{t}" for t in ("str", "int", "float
 _ORDINARY_NUMBER = re.compile(r"-?[0-9]{1,19}(\.[0-9]+)?(e-[0-9]+)?")
 _WHOLE_PART = re.compile(r"[-+]?[0-9]+")
 _FRACTION_PART = re.compile(r"[0-9]+([eE][-+]?[0-9]+)?%?")
+_NO_BREAK_SPACE = re.compile("(^ *|[:-])\xa0")
 _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
 
 
 def parse_yaml(text: str, problems: list[Problem]) -> Any:
-    """The data. Faults that leave the rest readable go into `problems`; others are raised."""
+    """Return the text's data. Faults that leave the rest readable go into `problems`; others are raised."""
     if text.lstrip().startswith("{"):  # JSON spells rare characters in a way that YAML refuses.
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     try:
         check_size(yaml.parse(text, _LOADER))
-        return _Builder(yaml.parse(text, _LOADER), problems).document()
+        return _DataBuilder(yaml.parse(text, _LOADER), problems).document()
     except yaml.MarkedYAMLError as error:
         raise StudyError([_syntax_problem(error, text.split("\n"))]) from None
     except yaml.YAMLError:
@@ -43,7 +44,7 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
 
 
 def parse_fragment(text: str) -> Any:
-    """A value that is written in a cell or on the command line, where lines mean nothing."""
+    """Parse a value that is written in a cell or on the command line, where lines mean nothing."""
     problems: list[Problem] = []
     try:
         value = parse_yaml(text, problems)
@@ -55,7 +56,7 @@ def parse_fragment(text: str) -> Any:
 
 
 def scalar(text: str) -> str | int | float:
-    """A number, if that loses nothing of how it was typed. Otherwise the text."""
+    """Return `text` as a number if that loses nothing of how it was typed, and otherwise as it is."""
     if _ORDINARY_NUMBER.fullmatch(text):
         number = float(text) if "." in text or "e" in text else int(text)
         if str(number) == text:
@@ -63,7 +64,9 @@ def scalar(text: str) -> str | int | float:
     return text
 
 
-class _Builder:
+class _DataBuilder:
+    """Turns the parser's events into lists and mappings that know the line of each entry."""
+
     def __init__(self, events: Iterator[Any], problems: list[Problem]) -> None:
         self._events = events
         self._problems = problems
@@ -89,10 +92,7 @@ class _Builder:
             self._fail(event, f"the tag {quoted(event.tag)} has no meaning in a study. Delete it.")
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            plain = not event.style and event.tag is None
-            value = (
-                (None if event.value in _EMPTY else scalar(event.value)) if plain else event.value
-            )
+            value = _scalar_value(event)
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(event)
         else:
@@ -108,7 +108,7 @@ class _Builder:
         return value
 
     def _mapping(self, start: Any) -> Placed:
-        own, merged = Placed(), Placed()
+        written, merged = Placed(), Placed()
         previous = None
         while not isinstance(key_event := next(self._events), yaml.MappingEndEvent):
             key = self._node(key_event)
@@ -118,19 +118,19 @@ class _Builder:
             event = next(self._events)
             value = self._child(key, event)
             if start.flow_style and _split_at_comma(previous, key_event) and value is None:
-                self._decimal_comma(previous, key_event)
+                self._report_decimal_comma(previous, key_event)
             elif key == "<<":
                 sources = value if isinstance(value, list) else [value]
                 if not all(isinstance(source, dict) for source in sources):
                     raise refusal(key_event, "<< merges mappings. Give it an alias of one.")
                 merged = Placed(*reversed(sources), merged)
-            elif key in own:
-                message = f"duplicate key {quoted(key)}, also on {own.places[key]}. Keep one."
+            elif key in written:
+                message = f"duplicate key {quoted(key)}, also on {written.places[key]}. Keep one."
                 self._fail(key_event, message, key)
             else:
-                own.put(key, value, line_of(key_event))
+                written.put(key, value, line_of(key_event))
             previous = event
-        return Placed(merged, own) if merged else own
+        return Placed(merged, written) if merged else written
 
     def _sequence(self, start: Any) -> PlacedList:
         items = PlacedList()
@@ -143,20 +143,31 @@ class _Builder:
             items.add(self._child(len(items), event), line_of(event))
             previous = event
         if suspect and spaced:  # [1,2,3] is three numbers, but [0,1, 0,3] was meant as two.
-            self._decimal_comma(*suspect)
+            self._report_decimal_comma(*suspect)
         return items
 
-    def _decimal_comma(self, left: Any, right: Any) -> None:
-        self._fail(
-            left,
-            f"{left.value},{right.value} looks like a decimal comma, which inside brackets splits "
-            f"a number in two. Write {left.value}.{right.value}, "
-            + f"or {left.value}{right.value} if it marks thousands, " * (len(right.value) == 3)
-            + "or put a space after the comma.",
+    def _report_decimal_comma(self, left: Any, right: Any) -> None:
+        whole, fraction = left.value, right.value
+        message = (
+            f"{whole},{fraction} looks like a decimal comma, which inside brackets splits "
+            f"a number in two. Write {whole}.{fraction}, "
         )
+        if len(fraction) == 3:
+            message += f"or {whole}{fraction} if it marks thousands, "
+        self._fail(left, message + "or put a space after the comma.")
+
+
+def _scalar_value(event: Any) -> Any:
+    """Return a scalar's value. One that is quoted or tagged is always text."""
+    if event.style or event.tag is not None:
+        return event.value
+    if event.value in _EMPTY:
+        return None
+    return scalar(event.value)
 
 
 def _split_at_comma(left: Any, right: Any) -> bool:
+    """Return whether two neighbouring events look like the halves of a number such as 0,5."""
     return (
         all(isinstance(event, yaml.ScalarEvent) and not event.style for event in (left, right))
         and right.start_mark.index == left.end_mark.index + 1
@@ -166,13 +177,15 @@ def _split_at_comma(left: Any, right: Any) -> bool:
 
 def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
+    no_break_lines = [
+        index for index, line in enumerate(lines[: number + 1]) if _NO_BREAK_SPACE.search(line)
+    ]
     if "\t" in lines[number].split("#")[0].rstrip() or lines[number].startswith("\t"):
         message = "found a tab, which YAML does not allow here. Indent with spaces."
-    elif spaced := [
-        k for k, line in enumerate(lines[: number + 1]) if re.search("(^ *|[:-])\xa0", line)
-    ]:
-        number, message = spaced[-1], "found a no-break space, as in pasted text. Type a plain one."
-    elif "flow level" in str(error.context):
+    elif no_break_lines:
+        number = no_break_lines[-1]
+        message = "found a no-break space, as in pasted text. Type a plain one."
+    elif "flow level" in str(error.context):  # libyaml gives its own limit of depth no code.
         message = TOO_DEEP
     else:
         problem = re.sub("<([a-z ]+)>", r"\1", str(error.problem))

@@ -56,7 +56,7 @@ class Row:
 
     @property
     def written(self) -> list[int]:
-        """The columns in which this row has something of its own."""
+        """The columns that hold text in this row, other than text merged down from above."""
         return [k for k, text in enumerate(self.cells) if text and k not in self.from_above]
 
 
@@ -64,7 +64,11 @@ Grid = Iterator[Row]
 
 
 def letters(column: int) -> str:
-    return (letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+    """Return a column's name in a spreadsheet: A for 0, and AA for 26."""
+    last = chr(ord("A") + column % 26)
+    if column < 26:
+        return last
+    return letters(column // 26 - 1) + last
 
 
 def is_workbook(data: bytes) -> bool:

@@ -62,12 +62,14 @@ def _sections(code: str) -> list[_Section]:
 
 
 def _section_for(value: float, sections: list[_Section]) -> _Section:
+    """Return the section of a format that shows `value`: by its condition, or else by its sign."""
     sections = sections[:3]
     if any(section.condition for section in sections):
         for section in sections:
-            if not section.condition or _COMPARISONS[section.condition[0]](
-                value, section.condition[1]
-            ):
+            if section.condition is None:
+                return section
+            comparison, threshold = section.condition
+            if _COMPARISONS[comparison](value, threshold):
                 return section
         return _Section("general", "", False, None)
     if value < 0 and len(sections) > 1:
@@ -82,7 +84,7 @@ def hides_text(code: str) -> bool:
 
 
 def as_shown(value: float, code: str) -> Exact:
-    """All the stored digits, with a percent sign wherever the format shows one."""
+    """Return a number as text: all the stored digits, with a percent sign wherever the format shows one."""
     sections = _sections(code)
     section = _section_for(value, sections)
     if section.is_percentage:
@@ -123,6 +125,7 @@ def as_shown(value: float, code: str) -> Exact:
 
 
 def _rounds_far(value: float, digits: str) -> bool:
+    """Return whether a format with these placeholders rounds `value` by enough to mislead."""
     plain = _PLAIN_DIGITS.fullmatch(digits)
     if plain is None:
         return False
