@@ -12,14 +12,14 @@ from hrasim.loading import load_study
 from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.methods.cream.user_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
-from hrasim.sheets.layouts import comparisons, influence, panels, tasks
+from hrasim.sheets.layouts import comparisons, influence, panels, task_columns
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the examples inside the package. A checkout has them beside it.
 _FOLDER = _PACKAGE / "_configs" if (_PACKAGE / "_configs").is_dir() else _PACKAGE.parent / "configs"
 
 TEMPLATES: dict[str, tuple[str, Sequence[str]]] = {
-    "tasks": ("A row for each task. Add a column for any CPC", tasks.COLUMNS),
+    "tasks": ("A row for each task. Add a column for any CPC", task_columns.COLUMNS),
     "panel": ("A row for each of an expert's beliefs", panels.PANEL_COLUMNS),
     "survey": (
         "A row for each expert, or each expert and task, with a level for each CPC",

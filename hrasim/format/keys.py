@@ -66,6 +66,8 @@ class Key:
     """By default, BY_ENTRY for what is nested and REPLACE for the rest."""
     defines: str = ""
     """The kind of thing, such as `accident`, that each entry under this key is. It has an id."""
+    id_help: str = ""
+    """A note on the ids of its entries, for the column or field that holds them."""
     are_outputs: bool = False
     """Whether each thing that it defines is also an output, which formulas may name."""
     refers_to: str = ""

@@ -5,6 +5,7 @@ how people write one: `tasks/lookout/hep`. In a path a list's item goes by its i
 and a task goes by its id alone, however deep it is. An id may hold slashes.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -15,6 +16,8 @@ from hrasim.format.slots import UNDECLARED, Slot
 Route = tuple[str | int, ...]
 STEPS = "steps"
 """The one key whose list holds more of its owner's kind."""
+_ESCAPED_KEY = re.compile(r"(?:\\.|[^/\\])+")
+_PLACE = re.compile(r"#[1-9]\d{0,5}")
 
 
 def value_at(data: Any, route: Sequence[str | int]) -> Any:
@@ -147,6 +150,25 @@ def matches(node: Any, keys: Sequence[str]) -> Iterator[Match]:
 
 def split_path(path: str) -> list[str]:
     return path.strip("/").split("/")
+
+
+def route_text(route: Route) -> str:
+    """Write a route so that it can be read back without the study, as a workbook's settings are.
+
+    `#1` is a list's first item, and a backslash keeps the next character in its key.
+    """
+    return "/".join(
+        f"#{key + 1}" if isinstance(key, int) else re.sub(r"([/\\]|^#)", r"\\\1", key)
+        for key in route
+    )
+
+
+def parse_route(text: str) -> Route:
+    """Read what `route_text` writes."""
+    keys = [key.strip() for key in _ESCAPED_KEY.findall(text)]
+    return tuple(
+        int(key[1:]) - 1 if _PLACE.fullmatch(key) else re.sub(r"\\(.)", r"\1", key) for key in keys
+    )
 
 
 def route_to(data: Any, path: str) -> Route | None:

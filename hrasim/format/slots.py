@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any
 
+from pydantic import WithJsonSchema
 from pydantic.fields import FieldInfo
 
 from hrasim.format.entries import Fields
@@ -66,6 +67,19 @@ class Slot:
         if any(isinstance(choice, dict) for choice in self._choices):
             return Cell.VALUE
         return Cell.NESTED
+
+    @property
+    def words(self) -> list[str]:
+        """The fixed words that its value may be, such as `serial` and `parallel`."""
+        marks = self._field.metadata if self._field else []
+        schemas = [mark.json_schema for mark in marks if isinstance(mark, WithJsonSchema)]
+        schemas += [choice for choice in self._choices if isinstance(choice, dict)]
+        choices = [
+            choice for schema in schemas if schema for choice in schema.get("anyOf", [schema])
+        ]
+        if self._field and typing.get_origin(self._field.annotation) is typing.Literal:
+            choices.append({"enum": typing.get_args(self._field.annotation)})
+        return [word for choice in choices for word in choice.get("enum", ())]
 
     @cached_property
     def merge(self) -> MergeRule:

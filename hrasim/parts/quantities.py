@@ -60,7 +60,12 @@ class _StudyKeys(Fields):
     quantities: Annotated[
         Any,
         Holds(_SHAPE),
-        Key(help="Your own numbers and formulas.", defines="quantity", are_outputs=True),
+        Key(
+            help="Your own numbers and formulas.",
+            defines="quantity",
+            id_help="A name that formulas can use.",
+            are_outputs=True,
+        ),
     ] = None
 
 

@@ -27,7 +27,7 @@ _CODE_AND_NAME = re.compile(r"[\w -]{1,8}:\s*[^\W\d][^:]*")
 
 
 def _split(text: str, pattern: re.Pattern[str]) -> list[str]:
-    """At the pattern's group. What else it matches, such as a bracketed note, is kept whole."""
+    """Split text at the pattern's group. What else it matches, such as brackets, is kept whole."""
     parts, start = [], 0
     for match in pattern.finditer(text):
         if match[1]:

@@ -75,8 +75,10 @@ class Header(NamedTuple):
         return 1 if self.customary & set(layout.required) else 2
 
     def rank(self, layout: Layout) -> tuple[int, int, int]:
-        own = len(self.found - self.customary)
-        return (own if own > 1 and self.fit(layout) == 2 else 0), len(self.found), own
+        """Return a key that sorts the likeliest header last. Our own column names count most."""
+        by_our_names = len(self.found - self.customary)
+        is_clearly_ours = by_our_names > 1 and self.fit(layout) == 2
+        return by_our_names if is_clearly_ours else 0, len(self.found), by_our_names
 
 
 def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> Header:
@@ -88,25 +90,14 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
         if row.number == header.row.number + 1 and (
             row.from_above.intersection(named) or _holds_units(row)
         ):
-            width = max(len(row.cells), len(header.names))
-            cells = [header.row[k] if k in named else row[k] or header.row[k] for k in range(width)]
-            below = dict(header.below)
-            for k in row.written:  # The name, or else its unit, may be in the lower row.
-                unit = header.row[k] if unit_in(header.row[k]) else ""
-                other = row[k] if k in named else unit
-                if k not in named and header.row[k] and _is_unit(row[k]):
-                    cells[k], other = header.row[k], row[k]
-                if other.strip():
-                    below[k] = f"{below.get(k, '')} {other}".strip()
-            header = _named(Row(row.number, cells, row.remarks, header.row.spans), layout, renamed)
-            header = header._replace(below=below)
+            header = _with_lower_row(header, row, layout, renamed)
     for name, fits in layout.contested.items():
         if name in header.names and name not in renamed.values():
             column = header.names.index(name)
             cells = [row[column].strip() for row in top if row.number > header.row.number]
             if 2 * sum(map(fits, filter(None, cells))) < sum(map(bool, cells)):
                 others = layout.columns.among(
-                    "column", (own for own in layout.columns if own != name)
+                    "column", (other for other in layout.columns if other != name)
                 )
                 return find_header(top, layout._replace(columns=others), renamed)
     if layout.revise:
@@ -114,6 +105,26 @@ def find_header(top: list[Row], layout: Layout, renamed: Mapping[str, str]) -> H
     if layout.corner and layout.corner not in header.found:
         _name_corner(header, top, layout)
     return header
+
+
+def _with_lower_row(header: Header, row: Row, layout: Layout, renamed: Mapping[str, str]) -> Header:
+    """Return a header joined with the row under it, which may hold a column's name or its unit."""
+    named = {k for k, name in enumerate(header.names) if name}
+    width = max(len(row.cells), len(header.names))
+    cells = [header.row[k] if k in named else row[k] or header.row[k] for k in range(width)]
+    below = dict(header.below)
+    for column in row.written:
+        upper, lower = header.row[column], row[column]
+        if column in named:
+            extra = lower
+        elif upper and _is_unit(lower):
+            cells[column], extra = upper, lower
+        else:
+            extra = upper if unit_in(upper) else ""
+        if extra.strip():
+            below[column] = f"{below.get(column, '')} {extra}".strip()
+    joined = _named(Row(row.number, cells, row.remarks, header.row.spans), layout, renamed)
+    return joined._replace(below=below)
 
 
 def _is_unit(text: str) -> bool:
@@ -130,7 +141,7 @@ def _holds_units(row: Row) -> bool:
 
 
 def _without_unit(text: str, layout: Layout) -> str:
-    """`HEP (%)` is the column hep. A header that is further from ours must be mapped."""
+    """Return a header without its unit, if what is left is one of our names, as in `HEP (%)`."""
     unit = None if not text or layout.columns.find(text) else unit_in(text)
     if unit and unit.rest and layout.columns.find(unit.rest) in layout.optional:
         return unit.rest
@@ -142,6 +153,7 @@ def _without_unit(text: str, layout: Layout) -> str:
 
 
 def _named(row: Row, layout: Layout, renamed: Mapping[str, str]) -> Header:
+    """Read a row as a header. The user's `renamed` come first, then our names, then customary ones."""
     texts = ["" if isinstance(cell, Spoilt) else cell.strip()[:200] for cell in row.cells]
     keys = [squashed(text) if text else "" for text in texts]
     texts = [_without_unit(text, layout) for text in texts]
@@ -172,7 +184,7 @@ def _named(row: Row, layout: Layout, renamed: Mapping[str, str]) -> Header:
 
 
 def _number_repeats(texts: list[str], names: list[str | None], layout: Layout) -> None:
-    """By the number in the header, or else by order."""
+    """Name columns that come several times, as `epcs 2`: by the header's number, or in order."""
     seen: Counter[str] = Counter()
     for column, text in enumerate(texts):
         name = names[column]
@@ -187,7 +199,7 @@ def _number_repeats(texts: list[str], names: list[str | None], layout: Layout) -
 
 
 def _name_corner(header: Header, top: list[Row], layout: Layout) -> None:
-    """The row names of a matrix are in the nearest column to its left, or else to its right."""
+    """Name the column of a matrix's row names: the nearest to its left, or else to its right."""
     series = set(layout.series)
     first = next((k for k, name in enumerate(header.names) if name in series), 0)
     if not series & header.found:

@@ -33,8 +33,8 @@ class Aside(NamedTuple):
 
 
 def asides(rows: list[Row], columns: Mapping[str, int], layout: Layout) -> Iterator[Aside]:
-    """Each row must have something of its own in it."""
-    table = _Table(rows, columns, layout)
+    """Yield the rows that are, or may be, notes or summaries. No row may be empty."""
+    table = _RowClassifier(rows, columns, layout)
     for place, row in enumerate(rows):
         text = quoted(table.openings[place])
         if table.is_note(place):
@@ -66,7 +66,9 @@ def _counts_words(cell: str, above: list[str]) -> bool:
     return are_words and number_in(cell) is not None
 
 
-class _Table:
+class _RowClassifier:
+    """Judges a sheet's rows, each of which goes by its `place` in the list."""
+
     def __init__(self, rows: list[Row], columns: Mapping[str, int], layout: Layout) -> None:
         self._rows, self._read = rows, set(columns.values())
         self._values = {k for name, k in columns.items() if name not in layout.labels}
@@ -91,6 +93,7 @@ class _Table:
         self._key_suffices = layout.key_suffices
 
     def _opening(self, row: Row, written: list[int]) -> str:
+        """Return the text of a row's key cell, or else of its first filled one."""
         text = row[self._key if self._key in written else written[0]]
         return "" if isinstance(text, Spoilt) else text[:200]
 
@@ -119,21 +122,21 @@ class _Table:
     def _cells(self, place: int) -> dict[int, str]:
         """A row's values, without its label."""
         row = self._rows[place]
-        own = (k for k in self._written[place] if k in self._values)
-        return {k: row[k] for k in own if _is_filled(row[k]) and row[k] != self.openings[place]}
+        columns = (k for k in self._written[place] if k in self._values)
+        return {k: row[k] for k in columns if _is_filled(row[k]) and row[k] != self.openings[place]}
 
     def _has_numbers(self, place: int) -> bool:
         return any(number_in(cell) is not None for cell in self._cells(place).values())
 
     def is_surely_a_summary(self, place: int) -> bool:
-        """Asked of each row with a label, from the top down."""
+        """Return whether a labelled row sums up others. Ask from the top down: it keeps the answers."""
         is_sure = self._is_no_row(place) or self._stands_apart(place) or self._adds_up(place)
         if is_sure:
             self._skipped.add(place)
         return is_sure
 
     def _is_no_row(self, place: int) -> bool:
-        """Whether it could not be read as a row of the table anyway."""
+        """Whether a labelled row could not be read as a row of the table anyway."""
         label, cells = self.labels[place], self._cells(place)
         if self._layout.corner and self.openings[place] == label and not may_be_a_name(label):
             return not self._layout.series.find(label)
@@ -145,6 +148,7 @@ class _Table:
         return any(isinstance(cell, Spoilt) for cell in cells.values()) and place > self.last
 
     def _stands_apart(self, place: int) -> bool:
+        """Whether a labelled row lies under the table, set off from it as a summary would be."""
         label = self.labels[place]
         if place <= self.last or not (self._is_apart(place) or place - 1 in self._skipped):
             return False
@@ -164,7 +168,7 @@ class _Table:
         return bool(set(self.labels[place - 1 : place + 2]) - {"", self.labels[place]})
 
     def _adds_up(self, place: int) -> bool:
-        """Whether its cells are that statistic of all rows above, or of the last group of them."""
+        """Whether a row holds the statistic that its label names, of all rows above or the last group."""
         label, cells = self.labels[place], self._cells(place)
         statistic = statistic_called(label)
         self._checked += 1
@@ -196,6 +200,7 @@ class _Table:
         return False
 
     def _is_solid(self, place: int) -> bool:
+        """Whether a row surely belongs to the table: it has several cells, and no label."""
         if self.labels[place] or _LABEL.fullmatch(self.openings[place]):
             return False
         return len(self._written[place]) > 1 or bool(self._rows[place].from_above & self._read)
@@ -233,7 +238,7 @@ class _Table:
         return self._rows[place].number - self._rows[self.last].number > place - self.last
 
     def _is_prose(self, text: str, is_apart: bool) -> bool:
-        """A name alone may be an expert who gave no answers, or a step with nothing to set."""
+        """Whether a lone cell is a sentence, and too long for the name of an expert or a step."""
         words = len(text.split())
         if _DIGITS.sub("", text) in self._shapes:
             return False

@@ -3,22 +3,20 @@
 import itertools
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 from hrasim.errors import listed, quoted
 from hrasim.format.encodings import Decoded, decode
 from hrasim.format.entries import Invalid
-from hrasim.format.files import read_bytes
 from hrasim.format.sheet_references import SheetReference
 from hrasim.sheets import grids
 from hrasim.sheets.grids import Grid, Row
 from hrasim.sheets.headers import Header, Layout, find_header
 
-_ROWS_ABOVE_HEADER = 100
+ROWS_ABOVE_HEADER = 100
 
 
-class Source(NamedTuple):
+class SheetSource(NamedTuple):
     name: str
     header: Header
     rows: Grid
@@ -27,12 +25,13 @@ class Source(NamedTuple):
     decoded: Decoded = Decoded("")
     rivals: tuple[str, ...] = ()
     """The workbook's other sheets that could have been meant."""
+    can_map_columns: bool = True
+    """Whether a `columns` key can say what its headers stand for. A study's workbook has none."""
 
 
 def open_sheet(
-    folder: Path, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
-) -> Source:
-    data = read_bytes(folder / reference.file.replace("\\", "/"))
+    data: bytes, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
+) -> SheetSource:
     if grids.is_workbook(data):
         return _from_workbook(data, reference, layout, renamed)
     if reference.sheet is not None:
@@ -43,7 +42,7 @@ def open_sheet(
         top: list[Row] = []
         with suppress(Invalid):
             grid = grids.text_grid(decoded.text[:200_000], delimiter)
-            top.extend(itertools.islice(grid, _ROWS_ABOVE_HEADER))
+            top.extend(itertools.islice(grid, ROWS_ABOVE_HEADER))
         return find_header(top, layout, renamed)
 
     delimiter = max(grids.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
@@ -51,14 +50,14 @@ def open_sheet(
     return source._replace(has_semicolons=delimiter == ";", decoded=decoded)
 
 
-def source_of(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> Source:
-    top = list(itertools.islice(grid, _ROWS_ABOVE_HEADER))
-    return Source(name, find_header(top, layout, renamed), itertools.chain(top, grid))
+def source_of(name: str, grid: Grid, layout: Layout, renamed: Mapping[str, str]) -> SheetSource:
+    top = list(itertools.islice(grid, ROWS_ABOVE_HEADER))
+    return SheetSource(name, find_header(top, layout, renamed), itertools.chain(top, grid))
 
 
 def _from_workbook(
     data: bytes, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
-) -> Source:
+) -> SheetSource:
     from hrasim.sheets.workbooks import workbook_sheets  # openpyxl is slow to import.
 
     sources = {

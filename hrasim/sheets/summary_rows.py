@@ -39,7 +39,9 @@ class Statistic(NamedTuple):
         slack = min(
             0.501 * 10.0 ** int(shown.as_tuple().exponent), _MOST_ROUNDING * abs(float(shown))
         )
-        for formula in self.formulas if len(numbers) > 1 else ():
+        if len(numbers) < 2:
+            return False
+        for formula in self.formulas:
             with suppress(ArithmeticError, ValueError):
                 if math.isclose(formula(numbers), shown, rel_tol=1e-9, abs_tol=slack):
                     return True
@@ -100,7 +102,7 @@ def may_be_a_name(label: str) -> bool:
 
 
 def number_in(cell: str) -> Decimal | None:
-    """With the digits that are written."""
+    """Return a cell's number, if it is one, with just the digits that are written."""
     match = _NUMBER.fullmatch(cell.replace(",", ".").lower())
     if match is None or (match[1] and not Decimal(match[2])):
         return None

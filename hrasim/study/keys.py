@@ -74,7 +74,9 @@ class _Tail(Fields):
         Any, Holds(ListOf(CorrelationFields)), Key(help="Factors that go together.")
     ] = None
     terms: Annotated[
-        Any, Holds(MapOf(forms.SCHEMA)), Key(help="Words that stand for numbers, such as low.")
+        Any,
+        Holds(MapOf(forms.SCHEMA)),
+        Key(help="Words that stand for numbers, such as low.", id_help="The word."),
     ] = Field(None, description="Words that stand for numbers or distributions.")
     headline: Annotated[
         Any,
@@ -93,6 +95,7 @@ class _Tail(Fields):
         Key(
             label="options",
             defines="scenario",
+            id_help="A short name for the option, the same in every sheet.",
             help="A row for each option. The study as written is the baseline, and needs none.",
         ),
     ] = None
@@ -101,6 +104,7 @@ class _Tail(Fields):
         Holds(MapOf(VariantFields)),
         Key(
             defines="variant",
+            id_help="A short name. Repeat it on each of its rows.",
             help="Other models of the same world, such as method/failure_types at hollnagel.",
         ),
     ] = None
@@ -108,7 +112,10 @@ class _Tail(Fields):
         Any,
         Holds(MapOf(TEXT)),
         Key(
-            help="Where any other input comes from, by its path.", refers_to=PATH, is_metadata=True
+            help="Where any other input comes from, by its path.",
+            id_help="An input, such as method/slope or tasks/lookout/hep.",
+            refers_to=PATH,
+            is_metadata=True,
         ),
     ] = Field(None, description="Where inputs come from, by their paths.")
     run: Annotated[Any, Holds(RunFields), Key(is_metadata=True)] = None

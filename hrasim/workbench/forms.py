@@ -8,7 +8,6 @@ from typing import Any
 from nicegui import ui
 
 from hrasim.errors import Problem
-from hrasim.exchange.workbook.cells import cell_for, read_cell
 from hrasim.format.entries import Entry, Fields, Invalid
 from hrasim.format.keys import OUTPUT, Cell
 from hrasim.format.names import Names
@@ -19,7 +18,8 @@ from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
 from hrasim.methods.registry import METHODS
 from hrasim.parts.tasks.method import as_options, read_method
-from hrasim.sheets.layouts.expand import read_own_tables
+from hrasim.sheets.cell_kinds import cell_for, read_cell
+from hrasim.sheets.layouts.user_tables import read_own_tables
 from hrasim.study.help import choices, note_on
 from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, word_for
@@ -178,7 +178,7 @@ class Form:
 def typed_value(text: str, route: Route) -> Any:
     """What cannot be read is kept as it was typed, and the library says why."""
     try:
-        return read_cell(text.strip(), route) if text.strip() else None
+        return read_cell(text.strip(), route, STUDY) if text.strip() else None
     except Invalid:
         return text.strip()
 
@@ -186,7 +186,7 @@ def typed_value(text: str, route: Route) -> Any:
 def _as_typed(value: Any, route: Route) -> str:
     if value is None or (isinstance(value, str) and typed_value(value, route) == value):
         return value or ""
-    return cell_for(value, route) or json.dumps(value, ensure_ascii=False)
+    return cell_for(value, route, STUDY) or json.dumps(value, ensure_ascii=False)
 
 
 def button(text: str, action: Callable[[], object], icon: str | None = None) -> ui.button:

@@ -44,7 +44,12 @@ class AccidentFields(Fields):
     outcomes: Annotated[
         Any,
         Holds(MapOf(OutcomeFields)),
-        Key(defines="outcome", is_implied=True, help="How each accident can end."),
+        Key(
+            defines="outcome",
+            id_help="A short name for this way of ending.",
+            is_implied=True,
+            help="How each accident can end.",
+        ),
     ] = None
     source: Source = None
 

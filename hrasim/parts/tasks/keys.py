@@ -219,12 +219,16 @@ class StudyKeys(Fields):
     experts: Annotated[
         Any,
         Holds(OneOf(ListOf(ExpertFields), PanelReference)),
-        Key(defines="expert", help="A row for each expert."),
+        Key(defines="expert", id_help="The expert's name or id.", help="A row for each expert."),
     ] = None
     situations: Annotated[
         Any,
         Holds(MapOf(SituationFields)),
-        Key(defines="situation", help="Kinds of encounter, such as fog, each with its share."),
+        Key(
+            defines="situation",
+            id_help="The name of a situation.",
+            help="Kinds of encounter, such as fog, each with its share.",
+        ),
     ] = None
     tasks: Annotated[
         Any, Holds(OneOf(ListOf(_TASK), SheetReference)), Key(defines="task", are_outputs=True)

@@ -9,7 +9,7 @@ from hrasim.format.entries import Placed, PlacedList
 from hrasim.format.names import parse_text
 from hrasim.notes import Severity
 from hrasim.sheets.layouts.rows import DASHES, Rows
-from hrasim.sheets.table_reader import Record, Sheet
+from hrasim.sheets.records import Record, Sheet
 
 COLUMNS = ("epcs", "apoa")
 _NOTHING = (*DASHES, "none", "nil", "n/a", "na", "no epc", "no epcs")
@@ -18,10 +18,10 @@ _NOTHING = (*DASHES, "none", "nil", "n/a", "na", "no epc", "no epcs")
 def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
     """A row for each step, with all its EPCs under `epcs`. `compared` steps need no APOAs."""
     pairs = _column_pairs(rows, sheet)
-    own = {column for pair in pairs for column in pair}
+    epc_columns = {column for pair in pairs for column in pair}
     steps: list[list[Record]] = []
     for row in sheet.rows:
-        if steps and _continues(row, steps[-1][0], own):
+        if steps and _continues(row, steps[-1][0], epc_columns):
             steps[-1].append(row)
         else:
             steps.append([row])
@@ -34,7 +34,7 @@ def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
         for cell in cells:
             _drop_unused(*cell)
         epcs = _epcs(rows, cells, is_compared=bool(name) and parse_text(name) in compared)
-        for column in own:
+        for column in epc_columns:
             first.pop(column, None)
         if epcs is not None:
             first.put("epcs", epcs, first.places[pairs[0][0]])
@@ -42,7 +42,7 @@ def gather(rows: Rows, sheet: Sheet, compared: Collection[str]) -> list[Record]:
 
 
 def _drop_unused(row: Record, epc: str, apoa: str) -> None:
-    """A dash or `None` is an empty cell, and so is an APOA of 0 beside one."""
+    """Empty an EPC or APOA cell that holds a dash or `None`, and an APOA of 0 beside it."""
     for column in (epc, apoa):
         if str(row.get(column, "")).casefold() in _NOTHING:
             del row[column]
@@ -51,8 +51,9 @@ def _drop_unused(row: Record, epc: str, apoa: str) -> None:
 
 
 def _column_pairs(rows: Rows, sheet: Sheet) -> list[tuple[str, str]]:
-    """`epcs` with `apoa`, `epcs 2` with `apoa 2`, and so on."""
-    epcs, apoas = ([c for c in sheet.columns if c.partition(" ")[0] == n] for n in COLUMNS)
+    """Pair the sheet's columns: `epcs` with `apoa`, `epcs 2` with `apoa 2`, and so on."""
+    epcs = [column for column in sheet.columns if column.partition(" ")[0] == "epcs"]
+    apoas = [column for column in sheet.columns if column.partition(" ")[0] == "apoa"]
     pairs = [(column, column.replace("epcs", "apoa")) for column in epcs]
     # Without an APOA beside it, a column called EPC 2 may hold the APOAs of EPC number 2.
     lone = [epc for epc, apoa in pairs if apoa not in apoas and epc != "epcs"]
@@ -80,7 +81,7 @@ def _continues(row: Record, first: Record, epc_columns: set[str]) -> bool:
 
 
 def _check_tenth_step(rows: Rows, first: Record, ids: set[Any]) -> None:
-    """A 1.10 that was stored as a number, and then sorted, looks like more rows of 1.1."""
+    """Warn if a step 1.10, stored as a number and sorted, may have been read as rows of 1.1."""
     number = re.fullmatch(r"(\d+)\.1", first["id"])
     if number and f"{number[1]}.9" in ids and f"{number[1]}.10" not in ids:
         rows.warn(

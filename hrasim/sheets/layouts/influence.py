@@ -1,126 +1,135 @@
 """Sheets of DEMATEL scores: a row for each score, or square matrices."""
 
-from typing import Any
+from collections.abc import Sequence
 
-from hrasim.errors import listed, unknown
+from hrasim.errors import listed
 from hrasim.format.entries import Entry, Placed
-from hrasim.format.names import Names, parse_text, without_point_zero
+from hrasim.format.names import Names, parse_text
 from hrasim.sheets.headers import Layout
+from hrasim.sheets.layouts.experts import Roster
 from hrasim.sheets.layouts.rows import DASHES, Rows, child
-from hrasim.sheets.table_reader import Record, Sheet
+from hrasim.sheets.records import Record, Sheet, cell_name
 
 COLUMNS = ("expert", "from", "to", "score")
+MATRIX_COLUMNS = ("expert", "from")
 _BLANK = (
     "a blank score was read as 0, which means no influence, and counts as 0 in the experts' mean. "
     "Type 0 if that is meant, or else a score."
 )
 
 
-def layout(conditions: Names, *, of_one_expert: bool = False) -> Layout:
-    names = Names("column", [*COLUMNS, *conditions], conditions.spellings | {"cpc": "from"})
+def layout(
+    conditions: Names, columns: Sequence[str] = COLUMNS, *, of_one_expert: bool = False
+) -> Layout:
     return Layout(
-        names,
+        Names("column", [*columns, *conditions], conditions.spellings | {"cpc": "from"}),
         ["from"] if of_one_expert else ["expert", "from"],
-        ["expert", "from", "to"],
+        [column for column in columns if column != "score"],
         series=conditions,
         corner="from",
         defaults={"": "a pair of CPCs that has no score counts as 0"},
     )
 
 
-def add_to_panel(entry: Entry, sheet: Sheet, conditions: Names, experts: list[Any]) -> None:
-    rows = Rows(entry, sheet)
-    by_id = {expert["id"]: expert for expert in experts}
-    own_rows: dict[str, list[Record]] = {}
-    for row in rows.filled("expert", *_needed(sheet)):
-        name = parse_text(row["expert"])
-        name = name if name in by_id else without_point_zero(name)
-        if name in by_id:
-            own_rows.setdefault(name, []).append(row)
-        else:
-            rows.fail(row, "expert", unknown("expert", name, by_id))
-    for name, own in own_rows.items():
-        by_id[name].put("influence", _scores(rows, own, conditions), own[0].places[""])
-    if _is_matrix(sheet):
-        _warn_of_blanks(rows, sheet, conditions, own_rows)
-    elif any(row.get("score") == 0 for row in sheet.rows):
-        _warn_of_missing_rows(rows, sheet, [by_id[name] for name in own_rows])
+def add_to_experts(
+    entry: Entry, sheet: Sheet, conditions: Names, roster: Roster, columns: Sequence[str] = COLUMNS
+) -> None:
+    """Give each expert the scores in their rows. `columns` are those of the sheet's layout."""
+    reader = _ScoreReader(entry, sheet, conditions, columns)
+    rows_by_expert: dict[str, list[Record]] = {}
+    for row in reader.rows.filled("expert", *reader.needed):
+        if expert := roster.named_in(row, reader.rows):
+            rows_by_expert.setdefault(expert["id"], []).append(row)
+    for name, records in rows_by_expert.items():
+        roster.by_id[name].put("influence", reader.scores(records), records[0].places[""])
+    # A list of scores may leave out its zeros, and so may a workbook's matrices, which are saved so.
+    has_zeros = any(0 in row.values() for row in sheet.rows)
+    if reader.is_matrix and (has_zeros or columns != MATRIX_COLUMNS):
+        reader.warn_of_blanks(rows_by_expert)
+    elif has_zeros:
+        reader.warn_of_missing_rows([roster.by_id[name] for name in rows_by_expert])
 
 
 def of_expert(entry: Entry, sheet: Sheet, conditions: Names, name: str) -> Placed:
-    """If the sheet has a column of experts, only this one's rows are read."""
-    rows = Rows(entry, sheet)
+    """Return one expert's scores. If the sheet has a column of experts, only their rows are read."""
+    reader = _ScoreReader(entry, sheet, conditions, COLUMNS)
     if "expert" in sheet.columns:
-        everyone = rows.filled("expert", *_needed(sheet))
-        own = [row for row in everyone if parse_text(row["expert"]) == name]
-        if everyone and not own:
-            others = dict.fromkeys(row["expert"] for row in everyone)
-            rows.fail(
-                everyone[0], "expert", f"no row is of {name}, only of {listed(others)}. Use its id."
-            )
+        everyone = reader.rows.filled("expert", *reader.needed)
+        records = [row for row in everyone if parse_text(row["expert"]) == name]
+        if everyone and not records:
+            others = listed(dict.fromkeys(row["expert"] for row in everyone))
+            message = f"no row is of {name}, only of {others}. Use its id."
+            reader.rows.fail(everyone[0], "expert", message)
     else:
-        own = rows.filled(*_needed(sheet))
-    if _is_matrix(sheet):
-        _warn_of_blanks(rows, sheet, conditions, {name: own})
-    return _scores(rows, own, conditions)
+        records = reader.rows.filled(*reader.needed)
+    if reader.is_matrix:
+        reader.warn_of_blanks({name: records})
+    return reader.scores(records)
 
 
-def _is_matrix(sheet: Sheet) -> bool:
-    return not {"to", "score"} & set(sheet.columns)
+class _ScoreReader:
+    def __init__(
+        self, entry: Entry, sheet: Sheet, conditions: Names, columns: Sequence[str]
+    ) -> None:
+        self.rows, self._sheet, self._conditions = Rows(entry, sheet), sheet, conditions
+        self._targets = [column for column in sheet.columns if column not in columns]
+        self.is_matrix = not {"to", "score"}.intersection(columns, sheet.columns)
+        self.needed = ("from",) if self.is_matrix else ("from", "to", "score")
+
+    def scores(self, records: list[Record]) -> Placed:
+        """Return one expert's scores, by the CPC that acts and then by the CPC acted on."""
+        influence = Placed()
+        for row in records:
+            source = self.rows.name(self._conditions, row, "from")
+            if source is None:
+                continue
+            scores = child(influence, source, row)
+            for target in self._targets:
+                if target in row and not (target == source and row[target] in DASHES):
+                    self.rows.put(scores, target, row[target], row, target)
+            if not self.is_matrix and (named := self.rows.name(self._conditions, row, "to")):
+                self.rows.put(scores, named, row["score"], row, "score")
+        return influence
+
+    def warn_of_blanks(self, rows_by_expert: dict[str, list[Record]]) -> None:
+        """Warn of a matrix's empty cells and missing rows, which may have meant 'I cannot say'."""
+        sources = {
+            name: [self._conditions.find(row["from"]) for row in records]
+            for name, records in rows_by_expert.items()
+        }
+        scored = {source for found in sources.values() for source in found}
+        blanks = []
+        for name, records in rows_by_expert.items():
+            for row, source in zip(records, sources[name], strict=True):
+                empty = [cpc for cpc in self._targets if cpc not in row and cpc != source]
+                blanks += [cell_name(row.number, self._sheet.columns[cpc]) for cpc in empty]
+            absent = [cpc for cpc in self._conditions if cpc in scored and cpc not in sources[name]]
+            blanks += [f"{name}'s missing row for {cpc}" for cpc in absent]
+        self._warn(blanks)
+
+    def warn_of_missing_rows(self, experts: list[Placed]) -> None:
+        """In a sheet that writes out its zeros, warn of a pair that only other experts scored."""
+        by_expert = {expert["id"]: _by_pair(expert["influence"]) for expert in experts}
+        scored = dict.fromkeys(
+            pair for scores in by_expert.values() for pair in scores if scores[pair] != 0
+        )
+        self._warn(
+            [
+                f"{name}'s missing row from {source} to {target}"
+                for name, scores in by_expert.items()
+                for source, target in scored
+                if (source, target) not in scores
+            ]
+        )
+
+    def _warn(self, blanks: list[str]) -> None:
+        if blanks:
+            self.rows.warn("blank-score", f"{self._sheet.name}, {listed(blanks)}", _BLANK)
 
 
-def _needed(sheet: Sheet) -> tuple[str, ...]:
-    return ("from",) if _is_matrix(sheet) else ("from", "to", "score")
-
-
-def _scores(rows: Rows, own: list[Record], conditions: Names) -> Placed:
-    """Each row's CPC influences those of the columns."""
-    influence = Placed()
-    for row in own:
-        source = rows.name(conditions, row, "from")
-        if source is None:
-            continue
-        scores = child(influence, source, row)
-        for column in (column for column in row if column not in COLUMNS):
-            if column != source or row[column] not in DASHES:
-                rows.put(scores, column, row[column], row, column)
-        if "to" in row and (target := rows.name(conditions, row, "to")):
-            rows.put(scores, target, row["score"], row, "score")
-    return influence
-
-
-def _warn_of_blanks(
-    rows: Rows, sheet: Sheet, conditions: Names, own_rows: dict[str, list[Record]]
-) -> None:
-    """A blank may have meant 'I cannot say', which would leave the others' mean as it is."""
-    targets = [column for column in sheet.columns if column not in COLUMNS]
-    sources = {
-        name: [conditions.find(row["from"]) for row in own] for name, own in own_rows.items()
+def _by_pair(influence: Placed) -> dict[tuple[str, str], object]:
+    return {
+        (source, target): score
+        for source, scores in influence.items()
+        for target, score in scores.items()
     }
-    scored = {source for found in sources.values() for source in found}
-    blanks = []
-    for name, own in own_rows.items():
-        for row, source in zip(own, sources[name], strict=True):
-            empty = [target for target in targets if target not in row and target != source]
-            blanks += [row.places[target].removeprefix(f"{sheet.name}, ") for target in empty]
-        absent = [cpc for cpc in conditions if cpc in scored and cpc not in sources[name]]
-        blanks += [f"{name}'s missing row for {cpc}" for cpc in absent]
-    if blanks:
-        rows.warn("blank-score", f"{sheet.name}, {listed(blanks)}", _BLANK)
-
-
-def _warn_of_missing_rows(rows: Rows, sheet: Sheet, experts: list[Placed]) -> None:
-    """In a sheet that writes out its zeros, a pair that one expert lacks is a blank."""
-    pairs = {
-        expert["id"]: {(a, b): s for a, row in expert["influence"].items() for b, s in row.items()}
-        for expert in experts
-    }
-    scored = dict.fromkeys(pair for own in pairs.values() for pair in own if own[pair] != 0)
-    blanks = [
-        f"{name}'s missing row from {source} to {target}"
-        for name, own in pairs.items()
-        for source, target in scored
-        if (source, target) not in own
-    ]
-    if blanks:
-        rows.warn("blank-score", f"{sheet.name}, {listed(blanks)}", _BLANK)

@@ -15,27 +15,28 @@ from hrasim.sheets.layouts.references import is_reference, open_reference
 def read_matrices(study: Entry, folder: Path, method: Callable[[], Method | None]) -> None:
     """Changes `study.value`, but nothing inside it, since aliases may share that."""
     if isinstance(study["experts"].value, list):
-        study.value["experts"] = _each(
+        study.value["experts"] = _with_each_changed(
             study["experts"], lambda expert: _with_influence(expert, folder, method)
         )
-    reader = _Comparisons(folder, study["experts"].value)
+    reader = _MatrixReader(folder, study["experts"].value)
     if isinstance(study["tasks"].value, list):
-        study.value["tasks"] = _each(study["tasks"], reader.task)
+        study.value["tasks"] = _with_each_changed(study["tasks"], reader.task)
     if isinstance(study["scenarios"].value, dict):
-        study.value["scenarios"] = _each(study["scenarios"], reader.scenario)
+        study.value["scenarios"] = _with_each_changed(study["scenarios"], reader.scenario)
 
 
-def _each(entry: Entry, change: Callable[[Entry], Any]) -> Any:
+def _with_each_changed(entry: Entry, change: Callable[[Entry], Any]) -> Any:
     """A copy of a list or mapping, with each of its values changed."""
     copy: Any = PlacedList(entry.value) if isinstance(entry.value, list) else Placed(entry.value)
-    for key in range(len(copy)) if isinstance(copy, list) else list(copy):
+    keys = range(len(copy)) if isinstance(copy, list) else list(copy)
+    for key in keys:
         if isinstance(copy[key], dict):
             copy[key] = change(entry[key])
     return copy
 
 
 def _id_of(entry: Entry) -> str:
-    """A bad id is reported when the fields are read."""
+    """Return a task's or expert's id. If it is bad, which is reported later, its key stands in."""
     try:
         return parse_id(entry["id"].value)
     except Invalid:
@@ -55,7 +56,9 @@ def _with_influence(expert: Entry, folder: Path, read_method: Callable[[], Metho
     return Placed(expert.value, {"influence": influence.of_expert(entry, sheet, conditions, name)})
 
 
-class _Comparisons:
+class _MatrixReader:
+    """Makes copies of tasks and scenarios, with the matrices of comparisons that they name."""
+
     def __init__(self, folder: Path, experts: Any) -> None:
         self._folder = folder
         self._panel_size = len(experts) if isinstance(experts, list) else 0
@@ -64,17 +67,19 @@ class _Comparisons:
     def task(self, entry: Entry) -> Any:
         name = _id_of(entry)
         self._epcs[name] = entry["epcs"].value
-        task = self._read(entry.at(f"tasks/{name}"))
+        task = self._with_comparisons(entry.at(f"tasks/{name}"))
         if isinstance(entry["steps"].value, list):
-            return Placed(task, {"steps": _each(entry["steps"], self.task)})
+            return Placed(task, {"steps": _with_each_changed(entry["steps"], self.task)})
         return task
 
     def scenario(self, entry: Entry) -> Any:
         if not isinstance(entry["tasks"].value, list | dict):
             return entry.value
-        return Placed(entry.value, {"tasks": _each(entry["tasks"], self._read)})
+        return Placed(
+            entry.value, {"tasks": _with_each_changed(entry["tasks"], self._with_comparisons)}
+        )
 
-    def _read(self, task: Entry) -> Any:
+    def _with_comparisons(self, task: Entry) -> Any:
         entry = task["comparisons"]
         if not is_reference(entry.value):
             return task.value

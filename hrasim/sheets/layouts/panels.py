@@ -1,7 +1,10 @@
-"""Sheets of experts' assessments: a row for each belief, or a survey."""
+"""Sheets of experts' assessments: a row for each belief, or a survey.
 
-import difflib
-import re
+A survey has a row for each expert and task, and a column for each CPC. A workbook's sheet
+Judgements is a survey whose experts and weights are in another sheet.
+"""
+
+from collections.abc import Sequence
 
 from hrasim import limits
 from hrasim.errors import listed, quoted
@@ -11,20 +14,21 @@ from hrasim.format.numbers import parse_number
 from hrasim.notes import Severity
 from hrasim.parts.tasks.keys import JUDGED_KEYS
 from hrasim.sheets.headers import Layout
+from hrasim.sheets.layouts import experts
+from hrasim.sheets.layouts.aliases import CUSTOMARY, KEY_ALIASES
+from hrasim.sheets.layouts.experts import EXPERT_ALIASES, Roster
 from hrasim.sheets.layouts.rows import Rows, child
-from hrasim.sheets.table_reader import Sheet
+from hrasim.sheets.records import Record, Sheet
 
 PANEL_COLUMNS = ("expert", "weight", "cpc", "level", "belief")
+JUDGEMENT_COLUMNS = ("expert",)
 TASK_COLUMNS = ("task", "hep", *JUDGED_KEYS)
-_MOST_COMPARED = 200
-_SERIAL = re.compile(r"\d+|[ _-]\w$")
-_ALIASES = dict.fromkeys(["id", "respondent", "expert id", "name"], "expert")
-_ALIASES |= {"failure type": "failure", "task id": "task"}
+_BELIEF_COLUMNS = {"cpc", "level", "belief"}
+_ALIASES = EXPERT_ALIASES | KEY_ALIASES | {"task id": "task"}
 _CUSTOMARY = {
     "expert": ("assessor", "participant", "rater", "judge", "no", "nr", "#", "number"),
     "task": ("step", "step id", "step no", "task no", "sub-task", "accident"),
-    "failure": ("error mode", "failure mode", "error type"),
-    "generic_task": ("gtt", "generic task type"),
+    **CUSTOMARY,
 }
 _DEFAULTS = {
     "task": "every answer counts for every task",
@@ -35,88 +39,168 @@ _DEFAULTS = {
 
 
 def _task_columns(conditions: Names) -> list[str]:
-    """A condition of the user's own may have one of these names."""
+    """Return the columns about single tasks, but for any whose name a user's own CPC has taken."""
     return [name for name in TASK_COLUMNS if conditions.find(name) is None]
 
 
-def layout(conditions: Names) -> Layout:
-    own = _task_columns(conditions)
-    columns = [*PANEL_COLUMNS, *own, "others", *conditions]
+def layout(conditions: Names, expert_columns: Sequence[str] = PANEL_COLUMNS) -> Layout:
+    task_columns = _task_columns(conditions)
+    columns = [*expert_columns, *task_columns, "others", *conditions]
     return Layout(
         Names("column", columns, conditions.spellings | _ALIASES),
         ["expert"],
-        ["expert", "cpc", "level", *own[:1]],
+        [name for name in ("expert", "cpc", "level") if name in expert_columns] + task_columns[:1],
         (limits.EXPERTS, "experts"),
         counted_by="expert",
         series=conditions.among("CPC", [*conditions, "others"]),
         customary={
-            name: headers for name, headers in _CUSTOMARY.items() if name in ("expert", *own)
+            name: headers
+            for name, headers in _CUSTOMARY.items()
+            if name in ("expert", *task_columns)
         },
-        defaults=_DEFAULTS,
-        optional=own,
+        defaults={name: text for name, text in _DEFAULTS.items() if name in (*columns, "cpc")},
+        optional=task_columns,
     )
 
 
-def panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> PlacedList:
-    """From a row for each belief, or from a survey, which has a row for each expert and task."""
-    rows, of_tasks = Rows(entry, sheet), _task_columns(conditions)
-    _skip_columns_of_no_task(rows, sheet, of_tasks, tasks)
-    is_survey = not {"cpc", "level", "belief"} & set(sheet.columns)
-    cpcs = conditions.among("CPC", [*conditions, "others"])
-    experts: dict[str, Placed] = {}
-    seen: dict[tuple[str, str | None], str] = {}
-    for row in rows.filled("expert"):
-        name, keys = parse_text(row["expert"]), [key for key in of_tasks[1:] if key in row]
-        has_task = "task" in of_tasks and "task" in row
-        task = rows.name(tasks, row, "task") if has_task else None
-        is_belief = not is_survey and (not keys or "cpc" in row or "level" in row)
-        if not rows.has(row, *(["cpc", "level"] * is_belief), *(["task"] * bool(keys))) or (
-            has_task and not task
-        ):
-            continue
-        if is_survey and (name, task) in seen:
+def read_panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> PlacedList:
+    """Return the experts of a sheet that holds all that there is to know of them."""
+    rows, roster = Rows(entry, sheet), Roster(PlacedList())
+    reader = _AssessmentReader(rows, sheet, conditions, tasks, PANEL_COLUMNS)
+    _skip_columns_of_no_task(rows, sheet, _task_columns(conditions), tasks)
+    first_places: dict[tuple[str, str | None], str] = {}
+    for row, task in reader.complete_rows():
+        name = parse_text(row["expert"])
+        if reader.is_survey and (name, task) in first_places:
             what = quoted(name) + (f" with the task {quoted(task)}" if task else "")
-            rows.fail(row, "expert", f"{what} is also on {seen[name, task]}. Keep one row.")
-            continue
-        seen[name, task] = row.places["expert"]
-        if name not in experts:
-            experts[name] = Placed({"id": name})
-            experts[name].places["id"] = row.places["expert"]
-        _note_weight(rows, experts[name], row)
-        answers = [column for column in row if column not in (*PANEL_COLUMNS, *of_tasks)]
-        if not (answers or keys or is_belief):
-            continue
-        judged = child(child(experts[name], "tasks", row), task, row) if task else experts[name]
-        for column in answers:
-            rows.put(child(judged, "context", row), column, row[column], row, column)
-        for key in keys:
-            _note_step_key(rows, judged, key, row, is_belief)
-        if is_belief and (cpc := rows.name(cpcs, row, "cpc")):
-            _note_belief(rows, child(judged, "context", row), cpc, row, "belief" in sheet.columns)
-    if is_survey:
-        _warn_of_twins(rows, experts)
-    else:
-        _refuse_lookalikes(rows, experts)
-    _warn_of_silent_experts(rows, experts)
-    listing = PlacedList()
-    weighted = any("weight" in expert for expert in experts.values())
-    for expert in experts.values():
-        if weighted and "weight" not in expert:
-            rows.fail(
-                expert, "id", "other experts have a weight, and this one has none. Give it one."
-            )
-        listing.add(expert, expert.places["id"])
-    return listing
+            rows.fail(row, "expert", f"{what} is also on {first_places[name, task]}. Keep one row.")
+        elif expert := roster.named_in(row, rows):
+            first_places[name, task] = row.places["expert"]
+            _put_weight(rows, expert, row)
+            reader.put_answers(row, expert, task)
+    reader.check_names(roster)
+    if any("weight" in expert for expert in roster.experts):
+        for expert in roster.experts:
+            if "weight" not in expert:
+                message = "other experts have a weight, and this one has none. Give it one."
+                rows.fail(expert, "id", message)
+    return roster.experts
+
+
+def add_judgements(
+    entry: Entry, sheet: Sheet, conditions: Names, tasks: Names, roster: Roster
+) -> None:
+    """Give experts their answers from a sheet in the layout of `JUDGEMENT_COLUMNS`."""
+    rows = Rows(entry, sheet)
+    reader = _AssessmentReader(rows, sheet, conditions, tasks, JUDGEMENT_COLUMNS)
+    for row, task in reader.complete_rows():
+        if expert := roster.named_in(row, rows):
+            reader.put_answers(row, expert, task)
+    if not roster.listed_in:
+        reader.check_names(roster)
+
+
+class _AssessmentReader:
+    def __init__(
+        self,
+        rows: Rows,
+        sheet: Sheet,
+        conditions: Names,
+        tasks: Names,
+        expert_columns: Sequence[str],
+    ) -> None:
+        self._rows, self._tasks = rows, tasks
+        self._cpcs = conditions.among("CPC", [*conditions, "others"])
+        self._task_columns = _task_columns(conditions)
+        self._not_cpcs = {*expert_columns, *self._task_columns}
+        self._belief_columns = _BELIEF_COLUMNS.intersection(expert_columns, sheet.columns)
+        self.is_survey = not self._belief_columns
+
+    def _step_keys(self, row: Record) -> list[str]:
+        """Return the keys of a step, such as hep, that the row fills in."""
+        return [key for key in self._task_columns if key != "task" and key in row]
+
+    def _is_of_a_cpc(self, row: Record) -> bool:
+        """Return whether the row gives one level of one CPC, in the columns cpc and level."""
+        if self.is_survey:
+            return False
+        return "cpc" in row or "level" in row or not self._step_keys(row)
+
+    def complete_rows(self) -> list[tuple[Record, str | None]]:
+        """Return each row with the id of its task, if any. A row that lacks a cell is a problem."""
+        found: list[tuple[Record, str | None]] = []
+        for row in self._rows.filled("expert"):
+            names_a_task = "task" in self._task_columns and "task" in row
+            task = self._rows.name(self._tasks, row, "task") if names_a_task else None
+            needed = ["cpc", "level"] if self._is_of_a_cpc(row) else []
+            if self._step_keys(row):
+                needed.append("task")
+            if self._rows.has(row, *needed) and (task or not names_a_task):
+                found.append((row, task))
+        return found
+
+    def put_answers(self, row: Record, expert: Placed, task: str | None) -> None:
+        """Put what a row says into the expert's general judgement, or into that of one task."""
+        cpc_columns = [column for column in row if column not in self._not_cpcs]
+        step_keys, is_of_a_cpc = self._step_keys(row), self._is_of_a_cpc(row)
+        if not (cpc_columns or step_keys or is_of_a_cpc):
+            return
+        judgement = child(child(expert, "tasks", row), task, row) if task else expert
+        for column in cpc_columns:
+            self._rows.put(child(judgement, "context", row), column, row[column], row, column)
+        for key in step_keys:
+            self._put_step_key(row, judgement, key)
+        if is_of_a_cpc and (cpc := self._rows.name(self._cpcs, row, "cpc")):
+            self._put_belief(row, child(judgement, "context", row), cpc)
+
+    def _put_step_key(self, row: Record, judgement: Placed, key: str) -> None:
+        """Put a value that a task's rows may repeat, or one part of a belief over failure types."""
+        has_belief = "belief" in self._belief_columns and "belief" in row
+        is_part = key != "hep" and has_belief and not self._is_of_a_cpc(row)
+        if is_part and isinstance(judgement.get(key, {}), dict):
+            self._rows.put(child(judgement, key, row), str(row[key]), row["belief"], row, key)
+        elif judgement.get(key) != row[key]:
+            self._rows.put(judgement, key, row[key], row, key)
+
+    def _put_belief(self, row: Record, context: Placed, cpc: str) -> None:
+        """Put the row's level into a context: as certain, or with the row's degree of belief."""
+        is_certain = (
+            cpc == "others"
+            or squashed(row["level"]) == "unknown"
+            or "belief" not in self._belief_columns
+        )
+        if is_certain or not isinstance(context.get(cpc, {}), dict):
+            self._rows.put(context, cpc, row["level"], row, "level")
+        elif "belief" not in row:
+            self._rows.fail(row, "belief", "this level has no belief. Give one from 0 to 1.")
+        else:
+            self._rows.put(child(context, cpc, row), row["level"], row["belief"], row, "level")
+
+    def check_names(self, roster: Roster) -> None:
+        """Look for experts who are only a slip of the pen, a heading or a note."""
+        counts = {name: _answer_count(expert) for name, expert in roster.by_id.items()}
+        if self.is_survey:
+            experts.warn_of_twins(self._rows, roster)
+        else:
+            experts.refuse_lookalikes(self._rows, roster, counts)
+        experts.warn_of_silent_experts(self._rows, roster, counts)
+
+
+def _answer_count(judgement: Placed) -> int:
+    """Count an expert's answers, those about single tasks too."""
+    count = len(judgement.get("context", ())) + len(judgement.keys() & TASK_COLUMNS)
+    return count + sum(map(_answer_count, judgement.get("tasks", {}).values()))
 
 
 def _skip_columns_of_no_task(rows: Rows, sheet: Sheet, columns: list[str], tasks: Names) -> None:
-    """A column called task may hold something else, such as a respondent's job."""
+    """Drop the columns about tasks, if `task` holds something else, such as a respondent's job."""
     named = {(row.get("expert"), row["task"]) for row in sheet.rows if "task" in row}
-    one_each = len(named) == len({expert for expert, _ in named})
-    if "task" in columns and (not one_each or any(tasks.find(task) for _, task in named)):
+    has_one_each = len(named) == len({expert for expert, _ in named})
+    if "task" in columns and (not has_one_each or any(tasks.find(task) for _, task in named)):
         return
     for column in columns:
-        if filled := [row for row in sheet.rows if column in row]:
+        filled = [row for row in sheet.rows if column in row]
+        if filled:
             rows.warn(
                 "unused-column",
                 filled[0].places[column],
@@ -128,93 +212,19 @@ def _skip_columns_of_no_task(rows: Rows, sheet: Sheet, columns: list[str], tasks
             del row[column]
 
 
-def _note_step_key(rows: Rows, judged: Placed, key: str, row: Placed, is_of_a_cpc: bool) -> None:
-    """It may be repeated on each of a task's rows, or have a row for each part of a belief."""
-    if (
-        key != "hep"
-        and "belief" in row
-        and not is_of_a_cpc
-        and isinstance(judged.get(key, {}), dict)
-    ):
-        rows.put(child(judged, key, row), str(row[key]), row["belief"], row, key)
-    elif judged.get(key) != row[key]:
-        rows.put(judged, key, row[key], row, key)
-
-
-def _count(judged: Placed) -> int:
-    """Of an expert's answers."""
-    own = len(judged.get("context", ())) + len(judged.keys() & TASK_COLUMNS)
-    return own + sum(map(_count, judged.get("tasks", {}).values()))
-
-
-def _warn_of_silent_experts(rows: Rows, experts: dict[str, Placed]) -> None:
-    """A heading or a short note looks just like one."""
-    silent = [name for name, expert in experts.items() if not _count(expert)]
-    if 0 < len(silent) < len(experts):
-        rows.warn(
-            "absent-expert",
-            experts[silent[0]].places["id"],
-            f"{listed(map(quoted, silent))} gave no answers, and counted as knowing nothing. "
-            "If a row is a note or a heading, and no expert, delete it.",
-            Severity.GRAVE,
-        )
-
-
-def _warn_of_twins(rows: Rows, experts: dict[str, Placed]) -> None:
-    seen: dict[str, str] = {}
-    for name, expert in experts.items():
-        if (twin := seen.setdefault(squashed(name), name)) != name:
-            rows.warn(
-                "expert-spelt-twice",
-                expert.places["id"],
-                f"{quoted(name)} and {quoted(twin)} counted as two experts. If they are one, "
-                "spell the name one way.",
-                Severity.GRAVE,
-            )
-
-
-def _refuse_lookalikes(rows: Rows, experts: dict[str, Placed]) -> None:
-    """A slip in a name that is typed on many rows would quietly add an expert to the panel."""
-    seen: dict[str, str] = {}
-    sizes = {name: _count(expert) for name, expert in experts.items()}
-    most = max(sizes.values(), default=0)
-    whole = [name for name, size in sizes.items() if size == most][:_MOST_COMPARED]
-    for number, (name, expert) in enumerate(experts.items()):
-        twin = seen.setdefault(squashed(name).rstrip("."), name)
-        if twin == name and 3 * sizes[name] < most and number < _MOST_COMPARED:
-            # Names that differ only in their last letter or number are a series, not slips.
-            others = [other for other in whole if _SERIAL.sub("", other) != _SERIAL.sub("", name)]
-            [twin] = difflib.get_close_matches(name, others, n=1, cutoff=0.85) or [name]
-        if twin != name:
-            advice = "Spell one expert's name one way, or make two names differ more."
-            rows.fail(expert, "id", f"{quoted(name)} is nearly {quoted(twin)}. {advice}")
-
-
-def _note_weight(rows: Rows, expert: Placed, row: Placed) -> None:
+def _put_weight(rows: Rows, expert: Placed, row: Record) -> None:
+    """Give an expert the row's weight, if it has one. All their rows must agree."""
     if "weight" not in row:
         return
     if "weight" not in expert:
         expert.put("weight", row["weight"], row.places["weight"])
-        return
+    elif not _are_one_number(row["weight"], expert["weight"]):
+        message = f"this differs from {expert.places['weight']}. Give an expert one weight."
+        rows.fail(row, "weight", message)
+
+
+def _are_one_number(one: object, other: object) -> bool:
     try:
-        same = row["weight"] == expert["weight"] or parse_number(row["weight"]) == parse_number(
-            expert["weight"]
-        )
+        return one == other or parse_number(one) == parse_number(other)
     except Invalid:
-        same = False
-    if not same:
-        rows.fail(
-            row,
-            "weight",
-            f"this differs from {expert.places['weight']}. Give an expert one weight.",
-        )
-
-
-def _note_belief(rows: Rows, context: Placed, cpc: str, row: Placed, has_beliefs: bool) -> None:
-    whole = cpc == "others" or squashed(row["level"]) == "unknown" or not has_beliefs
-    if whole or not isinstance(context.get(cpc, {}), dict):
-        rows.put(context, cpc, row["level"], row, "level")
-    elif "belief" not in row:
-        rows.fail(row, "belief", "this level has no belief. Give one from 0 to 1.")
-    else:
-        rows.put(child(context, cpc, row), row["level"], row["belief"], row, "level")
+        return False

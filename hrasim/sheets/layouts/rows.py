@@ -6,7 +6,7 @@ from hrasim.errors import Problem, listed
 from hrasim.format.entries import Entry, Placed
 from hrasim.format.names import Names
 from hrasim.notes import Severity
-from hrasim.sheets.table_reader import Record, Sheet
+from hrasim.sheets.records import Record, Sheet
 
 DASHES = ("-", "–", "—")
 
