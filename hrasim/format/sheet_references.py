@@ -25,7 +25,7 @@ class InMemory(str):
     """Stands for a file's name, where the sheet is already in memory."""
 
     content: Any
-    """A pandas DataFrame, or a function that returns the rows of an open workbook's sheet."""
+    """A pandas DataFrame."""
 
     @classmethod
     def of(cls, name: str, content: Any) -> "InMemory":

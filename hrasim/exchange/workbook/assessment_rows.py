@@ -6,7 +6,7 @@ from typing import Any
 
 from hrasim.exchange.workbook.contents import (
     Cells,
-    Heading,
+    ColumnHeading,
     SheetContent,
     Unwritten,
     heading_for,
@@ -30,7 +30,7 @@ from hrasim.study.keys import STUDY
 _TASK = STUDY.at(("tasks", 0, "steps", 0))
 _SELDOM_USED = ("therp_dependence", "at_least", "same_as", "activity", "source")
 _EXPERT = id_heading(SECTION_SHEETS["Experts"])
-_TASK_ID = Heading("task", "The id of a task.")
+_TASK_ID = ColumnHeading("task", "The id of a task.")
 
 
 def _cell(value: Any, route: Route) -> str:
@@ -39,12 +39,12 @@ def _cell(value: Any, route: Route) -> str:
     return typed_cell(text, route)
 
 
-def _step_heading(slot: Slot, method: Method) -> Heading:
+def _step_heading(slot: Slot, method: Method) -> ColumnHeading:
     """Return the heading of a task's key. Its note explains the method's codes for that key."""
     codes = method.step_choices().get(slot.name, {})
     lines = [f"{code}: {title}" for code, title in codes.items() if title]
     note = "\n".join([heading_for(slot.name, slot, method).note, *lines])
-    return Heading(slot.name, note, step_words_for(slot, method))
+    return ColumnHeading(slot.name, note, step_words_for(slot, method))
 
 
 def tasks_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
@@ -68,7 +68,7 @@ def tasks_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
         rows.append(row)
     unwritten.take(("tasks",))
     usual = [name for name in columns if name not in _SELDOM_USED]
-    parent = Heading(
+    parent = ColumnHeading(
         "parent", "The id of the task that this is a step of. Leave it empty for a top task."
     )
     return SheetContent(
@@ -96,12 +96,12 @@ def conditions_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
     return SheetContent(
         "A row for each condition. It holds throughout, unless a scenario, situation or task is named.",
         [
-            Heading(
+            ColumnHeading(
                 "condition",
                 "A CPC. The row for others covers all that nothing else assesses.",
                 names,
             ),
-            Heading("level", f"{A_LEVEL} It overrides the experts' Judgements."),
+            ColumnHeading("level", f"{A_LEVEL} It overrides the experts' Judgements."),
             id_heading(SECTION_SHEETS["Situations"]),
             _TASK_ID,
             id_heading(SECTION_SHEETS["Scenarios"]),
@@ -173,7 +173,7 @@ def judgements_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
             headings.append(_step_heading(_TASK.keys[key], method))
     for name, title in titles.items():
         note = f"{title}. {A_BELIEF} So does an empty cell, if others answered."
-        headings.append(Heading(name, note, levels_of(name, method)))
+        headings.append(ColumnHeading(name, note, levels_of(name, method)))
     return SheetContent(
         "A row for each expert's view of the conditions, and more rows for their views of single tasks.",
         headings,
@@ -189,10 +189,10 @@ def influence_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
                 rows.append({"expert": Verbatim(expert), "from": Verbatim(source), **cells})
     headings = [
         _EXPERT,
-        Heading("from", "The condition that acts on the others.", list(method.conditions)),
+        ColumnHeading("from", "The condition that acts on the others.", list(method.conditions)),
     ]
     for name, title in _condition_columns(rows, ("expert", "from"), method).items():
-        headings.append(Heading(name, f"{title}. How strongly the row acts on it, from 0."))
+        headings.append(ColumnHeading(name, f"{title}. How strongly the row acts on it, from 0."))
     purpose = "For DEMATEL: how strongly each row's condition acts on each column's."
     return SheetContent(purpose, headings, rows)
 
@@ -222,6 +222,6 @@ def comparisons_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
     return SheetContent(
         "For AHP: how much more one EPC matters than another, with a column for each expert.",
         [heading_for(name, STUDY.at((*route, name)), method) for name in columns]
-        + [Heading(name, note) for name in panel],
+        + [ColumnHeading(name, note) for name in panel],
         rows,
     )

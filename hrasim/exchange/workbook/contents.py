@@ -15,7 +15,7 @@ Cells = dict[str, str]
 """A row's text by column name. `Verbatim` text stays text, however much it looks like a number."""
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
     name: str
     note: str
     words: Sequence[str] = ()
@@ -24,14 +24,14 @@ class Heading(NamedTuple):
 
 class SheetContent(NamedTuple):
     purpose: str
-    headings: list[Heading]
+    headings: list[ColumnHeading]
     rows: list[Cells]
     words_by_setting: Mapping[str, Sequence[str]] = {}
     """In a sheet of settings, the drop-down lists of the values."""
 
 
-def heading_for(name: str, slot: Slot, method: Method) -> Heading:
-    return Heading(name, help_for(slot) or f"Its {slot.label}.", words_for(slot, method))
+def heading_for(name: str, slot: Slot, method: Method) -> ColumnHeading:
+    return ColumnHeading(name, help_for(slot) or f"Its {slot.label}.", words_for(slot, method))
 
 
 def typed_cell(text: str, route: Route) -> str:

@@ -159,8 +159,8 @@ class _WorkbookReader:
 
     def _open(self, name: str, layout: Layout) -> Sheet | None:
         """Read any sheet but Tasks and the user's tables. None if it is absent, empty or at fault."""
-        # Here a row may hold just a name, and a slip in any header is refused.
-        layout = layout._replace(has_results=True, key_suffices=True, optional=())
+        # Here a row may hold just a name, every column has a header, and a slip in one is refused.
+        layout = layout._replace(has_results=True, key_suffices=True, corner=None, optional=())
         if not self._has_rows(name, layout) or not (sheet := self._read_sheet(name, layout)):
             return None
         for row in sheet.rows:

@@ -5,7 +5,7 @@ from typing import Any
 
 from hrasim.exchange.workbook.contents import (
     Cells,
-    Heading,
+    ColumnHeading,
     SheetContent,
     Unwritten,
     heading_for,
@@ -41,7 +41,7 @@ def section_sheet(unwritten: Unwritten, section: StudySection, method: Method) -
     return SheetContent(purpose, headings, rows)
 
 
-def id_heading(section: StudySection) -> Heading:
+def id_heading(section: StudySection) -> ColumnHeading:
     column, slot = section.id_column, section.slot
     if column == "id":
         default = slot.entry.child("id").help or "A short name, used only once."
@@ -49,15 +49,15 @@ def id_heading(section: StudySection) -> Heading:
         default = f"The id of the {column.replace('_', ' ')}."
     else:
         default = f"A short name for the {column.replace('_', ' ')}."
-    return Heading(column, slot.key.id_help or default)
+    return ColumnHeading(column, slot.key.id_help or default)
 
 
-def _heading(section: StudySection, column: str, method: Method) -> Heading:
+def _heading(section: StudySection, column: str, method: Method) -> ColumnHeading:
     slot = section.slot_of(column)
     if not section.holds_plain_values:
         return heading_for(column, slot, method)
     note = section.slot.help if slot.cell is Cell.TEXT else A_NUMBER
-    return Heading(column, note or "Any text.", words_for(slot, method))
+    return ColumnHeading(column, note or "Any text.", words_for(slot, method))
 
 
 def _occurrences(study: Any, section: StudySection) -> Iterator[tuple[Route, Cells]]:

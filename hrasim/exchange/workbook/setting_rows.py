@@ -4,7 +4,7 @@ from typing import Any
 
 from hrasim.exchange.workbook.contents import (
     Cells,
-    Heading,
+    ColumnHeading,
     SheetContent,
     Unwritten,
     heading_for,
@@ -25,9 +25,9 @@ from hrasim.sheets.layouts.user_tables import OWN_TABLES
 from hrasim.study.help import help_for, option_words_for, words_for
 from hrasim.study.keys import STUDY
 
-_SETTING = Heading("setting", "A path: keys joined by /, as in tasks/lookout/hep.")
-_VALUE = Heading("value", A_NUMBER)
-_NOTES = Heading("notes", "Never read.")
+_SETTING = ColumnHeading("setting", "A path: keys joined by /, as in tasks/lookout/hep.")
+_VALUE = ColumnHeading("value", A_NUMBER)
+_NOTES = ColumnHeading("notes", "Never read.")
 _DEPTH_OF_A_KEY = 3
 """A section, an id and a key, as in tasks/lookout/hep."""
 
@@ -66,7 +66,9 @@ def _own_table_sheet(table: list[dict[str, Any]], kind: OwnTable) -> SheetConten
         for row in table
     ]
     headings = [
-        Heading(column, Slot.of(kind.rows).child(column).help or "A column of your own table.")
+        ColumnHeading(
+            column, Slot.of(kind.rows).child(column).help or "A column of your own table."
+        )
         for column in dict.fromkeys(key for row in rows for key in row)
     ]
     return SheetContent("", headings, rows)
@@ -102,7 +104,7 @@ def variants_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
     unwritten.mark_named(("variants",))
     slot = STUDY.keys["variants"]
     headings = [
-        Heading("variant", slot.key.id_help),
+        ColumnHeading("variant", slot.key.id_help),
         heading_for("title", slot.entry.keys["title"], method),
     ]
     return SheetContent(slot.help, [*headings, _SETTING, _VALUE], rows)

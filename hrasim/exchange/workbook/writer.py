@@ -14,7 +14,7 @@ from openpyxl.workbook.defined_name import DefinedName
 from openpyxl.worksheet.datavalidation import DataValidation
 
 from hrasim.errors import StudyError, quoted
-from hrasim.exchange.workbook.contents import Heading, SheetContent
+from hrasim.exchange.workbook.contents import ColumnHeading, SheetContent
 from hrasim.exchange.workbook.layout import LISTS, READ_ME
 from hrasim.exchange.workbook.study_rows import sheets_of
 from hrasim.format.entries import Entry
@@ -127,7 +127,7 @@ class _WorkbookWriter:
             )
 
 
-def _write_heading(cell: Any, heading: Heading) -> None:
+def _write_heading(cell: Any, heading: ColumnHeading) -> None:
     put_text(cell, heading.name)
     cell.font = Font(bold=True, color="FFFFFF")
     cell.fill = PatternFill("solid", fgColor="0072B2")

@@ -6,7 +6,7 @@ from hrasim.errors import listed
 from hrasim.format.entries import Entry, Placed
 from hrasim.format.names import Names, parse_text
 from hrasim.sheets.headers import Layout
-from hrasim.sheets.layouts.experts import Roster
+from hrasim.sheets.layouts.experts import EXPERT_ALIASES, Roster
 from hrasim.sheets.layouts.rows import DASHES, Rows, child
 from hrasim.sheets.records import Record, Sheet, cell_name
 
@@ -27,6 +27,7 @@ def layout(
         [column for column in columns if column != "score"],
         series=conditions,
         corner="from",
+        customary={} if of_one_expert else {"expert": list(EXPERT_ALIASES)},
         defaults={"": "a pair of CPCs that has no score counts as 0"},
     )
 
