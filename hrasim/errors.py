@@ -46,7 +46,8 @@ class StudyError(ValueError):
         lines += [f"This may be why: {clue}" for clue in self._clues[:_MOST_PROBLEMS_SHOWN]]
         if not self._source:
             return "\n".join(lines)
-        heading = f"{printable(self._source)} has {count:,} problem{'s' * (count != 1)}:"
+        noun = "problem" if count == 1 else "problems"
+        heading = f"{printable(self._source)} has {count:,} {noun}:"
         return "\n  ".join([heading, *lines])
 
 

@@ -145,11 +145,13 @@ class Entry:
             self.fail(f"found {quoted(self.value)}. Give a mapping with keys such as {keys}.")
             return None
         known = fields.model_fields
-        for key in (key for key, value in self.value.items() if value is None and key in known):
-            if key in _NEVER_EMPTY or not (
-                known[key].is_required() or known[key].default in (None, [], {})
-            ):
-                self[key].fail(EMPTY)
+        for key, value in self.value.items():
+            if value is None and key in known:
+                has_a_default = not (
+                    known[key].is_required() or known[key].default in (None, [], {})
+                )
+                if has_a_default or key in _NEVER_EMPTY:
+                    self[key].fail(EMPTY)
         data = {k: v for k, v in self.value.items() if v is not None or k not in known}
         try:
             return fields.model_validate(data)
@@ -166,6 +168,7 @@ class Entry:
 
 
 def _explain(detail: Any, fields: type[Fields]) -> str:
+    """Return one of pydantic's errors as a message that says what would work."""
     match detail["type"]:
         case "extra_forbidden":
             return unknown("key", detail["loc"][-1], fields.model_fields)

@@ -27,8 +27,8 @@ def using_terms(terms: Any) -> Iterator[None]:
 
 
 def is_term(value: Any) -> bool:
-    terms = _TERMS.get(None)
-    return bool(terms) and isinstance(value, str) and squashed(value) in _TERMS.get()
+    terms = _TERMS.get({})
+    return bool(terms) and isinstance(value, str) and squashed(value) in terms
 
 
 def parse_term(word: str, parser: Callable[[Any], T]) -> T:

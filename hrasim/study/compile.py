@@ -29,7 +29,7 @@ Reload = Callable[[str, Mapping[str, Any]], Model]
 
 
 def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | None:
-    """None if there are problems, which are then on the entry."""
+    """Return None if there are problems, which are then on the entry."""
     fields = study.read(StudyFields)
     if any(problem.path == "format" for problem in study.problems):
         study.problems[:] = [problem for problem in study.problems if problem.path == "format"]
@@ -89,7 +89,7 @@ def _read_headline(entry: Entry, names: Collection[str]) -> tuple[str, ...]:
 
 
 def _default_headline(baseline: Scenario) -> Headline:
-    """That of the last part to offer one, or else the quantities that no other is made from."""
+    """Return the last headline that a part offers, or else the quantities that no other is made from."""
     for part in reversed(baseline.parts):
         if outputs := part.account.headline:
             main = outputs[0] if len(outputs) == 1 else None

@@ -15,7 +15,10 @@ from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
 
 _COUNT = Domain("a count", 0, 10**12, whole=True)
-_PAIRS = {("failures", "trials"): False, ("events", "years"): True}
+_IS_YEARLY_BY_KEYS: dict[tuple[str, ...], bool] = {
+    ("failures", "trials"): False,
+    ("events", "years"): True,
+}
 
 
 class EvidenceFields(Fields):
@@ -62,15 +65,17 @@ def read_evidence(entry: Entry, scenarios: Mapping[str, Scenario]) -> tuple[Evid
             continue
         if fields.id in found:
             element["id"].fail(f"duplicate id {quoted(fields.id)}. Give each its own id.")
-        elif own := _read(element.at(f"evidence/{fields.id}"), fields, scenarios):
-            found[fields.id] = own
+        elif observation := _read_observation(
+            element.at(f"evidence/{fields.id}"), fields, scenarios
+        ):
+            found[fields.id] = observation
     return tuple(found.values())
 
 
-def _read(
+def _read_observation(
     entry: Entry, fields: EvidenceFields, scenarios: Mapping[str, Scenario]
 ) -> Evidence | None:
-    given = tuple(key for pair in _PAIRS for key in pair if entry[key].given)
+    given = tuple(key for pair in _IS_YEARLY_BY_KEYS for key in pair if entry[key].given)
     if fields.scenario not in scenarios:
         entry["scenario"].fail(unknown("scenario", fields.scenario, scenarios))
         return None
@@ -78,7 +83,7 @@ def _read(
     if fields.output not in scenario.quantities:
         entry["output"].fail(unknown("output", fields.output, scenario.quantities))
         return None
-    is_yearly = next((flag for pair, flag in _PAIRS.items() if pair == given), None)
+    is_yearly = _IS_YEARLY_BY_KEYS.get(given)
     if is_yearly is None:
         entry.fail("give failures and trials, or else events and years.")
         return None

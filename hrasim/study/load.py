@@ -40,55 +40,57 @@ def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -
     entry = Entry(document, "", "", problems, [])
     if decoded.doubt and not str(document).isascii():  # Garbled comments do no harm.
         entry.warn("encoding", f"{Path(path).name}: {decoded.doubt}")
-    return _checked(entry, overrides, Path(path))
+    return _checked_study(entry, overrides, Path(path))
 
 
 def study_from_text(text: str, file: Path) -> Study:
-    """As if the file held this text."""
+    """Read a study as if `file` held this text."""
     problems: list[Problem] = []
     try:
         document = parse_yaml(text, problems)
     except StudyError as error:
         raise StudyError([*problems, *error.problems], file.name) from None
-    return _checked(Entry(document, "", "", problems, []), None, file)
+    return _checked_study(Entry(document, "", "", problems, []), None, file)
 
 
 def study_from_mapping(mapping: Mapping[str, Any], overrides: Overrides = None) -> Study:
-    return _checked(Entry(from_python(mapping), "", "", [], []), overrides, None)
+    return _checked_study(Entry(from_python(mapping), "", "", [], []), overrides, None)
 
 
 def study_from_entry(entry: Entry, overrides: Overrides, file: Path) -> Study:
-    """For data that was read from another format, and knows its places there."""
-    return _checked(entry, overrides, file)
+    """Check data that was read from another format, and knows its places there."""
+    return _checked_study(entry, overrides, file)
 
 
 def _reload(document: str, overrides: Overrides, file: Path | None = None) -> Model:
-    """Its variants have been checked already."""
-    return _model(Entry(from_python(json.loads(document)), "", "", [], []), overrides, file)
+    """Compile a saved study again with overrides, and skip the check of its variants, which passed before."""
+    return _compiled_model(
+        Entry(from_python(json.loads(document)), "", "", [], []), overrides, file
+    )
 
 
-def _checked(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
-    model = _model(entry, overrides, file)
+def _checked_study(entry: Entry, overrides: Overrides, file: Path | None) -> Study:
+    model = _compiled_model(entry, overrides, file)
     if model.variants:
         written = entry.value
         check_variants(entry, model, lambda changes: _reload(model.document, changes, file))
         if entry.problems:
             raise StudyError(entry.problems, str(file or "The study"))
         if json.loads(model.document)["variants"] != written["variants"]:
-            model = _model(entry, None, file)
+            model = _compiled_model(entry, None, file)
     return Study(model)
 
 
-def _model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
+def _compiled_model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
     model, skipped = None, []
     if isinstance(entry.value, dict):
         folder = file.parent if file else Path()
-        _apply(entry, overrides or {}, folder)
+        _apply_overrides(entry, overrides or {}, folder)
         check_terms(entry["terms"])
         with using_terms(entry["terms"].value):
-            has_sheets = read_sheets(entry, folder)
+            sheets_are_read = read_sheets(entry, folder)
             skipped = [str(note) for note in entry.notes if note.code in _SKIPPED_COLUMNS]
-            if has_sheets:
+            if sheets_are_read:
                 model = compile_model(entry, file.stem if file else "Study", _reload)
             else:
                 entry.read(StudyFields)
@@ -101,8 +103,13 @@ def _model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
     return model
 
 
-def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
-    def has_sheets() -> bool:
+def _apply_overrides(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
+    """Change `entry.value`. A sheet that an override leads into is read first.
+
+    A change to another family of methods drops the assessments, which it could not read.
+    """
+
+    def sheets_are_read() -> bool:
         with using_terms(entry["terms"].value):
             return read_sheets(entry, folder)
 
@@ -110,25 +117,29 @@ def _apply(entry: Entry, overrides: Mapping[str, Any], folder: Path) -> None:
     if method and method_families.are_of_two_families(
         method_families.method_named(entry["method"].value), method
     ):
-        if not has_sheets():
+        if not sheets_are_read():
             return
         before = entry.value
         entry.value, lost = method_families.for_another_family(entry.value, method)
-        paths = [str(path).strip("/") + "/" for path in overrides]
-        if lost := [
-            own for own in lost if not any(p.startswith(own) or own.startswith(p) for p in paths)
-        ]:
+        lost = [path for path in lost if not _overlaps_an_override(path, overrides)]
+        if lost:
             entry.warn(
                 "dropped-assessments",
                 f"the method changed family, so {listed(lost)} lost its contexts and options. Set them too.",
                 Severity.GRAVE,
             )
     for path, value in overrides.items():
-        if leads_into_a_sheet(str(path), value) and not has_sheets():
+        if leads_into_a_sheet(str(path), value) and not sheets_are_read():
             return
         _override(entry, str(path), from_python(value, PLACE))
-    if before and not entry.problems and has_sheets():
+    if before and not entry.problems and sheets_are_read():
         method_families.warn_of_lost_assessments(entry["method"], before, entry.value)
+
+
+def _overlaps_an_override(path: str, overrides: Mapping[str, Any]) -> bool:
+    """Return whether an override sets something above or below a path."""
+    set_paths = [str(other).strip("/") + "/" for other in overrides]
+    return any(other.startswith(path) or path.startswith(other) for other in set_paths)
 
 
 def _override(entry: Entry, path: str, value: Any) -> None:

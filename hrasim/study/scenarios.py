@@ -29,8 +29,8 @@ def read_scenarios(study: Entry) -> tuple[dict[str, Scenario], dict[str, None]]:
     }
     changes: dict[str, Entry] = {}
     written = _named_entries(study["scenarios"])
-    for name, own in written.items():
-        fields = own.read(ScenarioFields) if own.given else ScenarioFields()
+    for name, as_written in written.items():
+        fields = as_written.read(ScenarioFields) if as_written.given else ScenarioFields()
         if fields is not None:
             entry = combined(name, written)
             parts = (reader.changed(name, entry) for reader in readers)

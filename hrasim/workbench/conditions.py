@@ -19,7 +19,7 @@ _NOTE = (
 
 
 def context_fields(form: Form, route: Route, may_vary: bool = True) -> None:
-    """An expert's cannot vary between encounters."""
+    """Draw a row for each condition. `may_vary` offers shares and blends, which no expert can give."""
     method = form.method
     if method is None or not method.conditions:
         ui.label("This method has no conditions to assess.").classes("note")
@@ -28,14 +28,14 @@ def context_fields(form: Form, route: Route, may_vary: bool = True) -> None:
     ui.label(_NOTE).classes("note")
     form.watch(route)
     for name, condition in method.conditions.items():
-        own = (*route, written.get(name, name))
+        place = (*route, written.get(name, name))
         with ui.element().classes("condition").props("role=group") as row:
             row.props["aria-label"] = condition.title
             ui.label(condition.title).classes("name")
             if isinstance(condition, Graded):
-                _graded(form, own, condition, may_vary)
+                _draw_graded_condition(form, place, condition, may_vary)
             else:
-                form.field(own, label="Score", words={})
+                form.field(place, label="Score", words={})
     with ui.element().classes("condition"):
         ui.label("All that nothing assesses").classes("name")
         form.field(
@@ -44,12 +44,13 @@ def context_fields(form: Form, route: Route, may_vary: bool = True) -> None:
 
 
 def _kind(value: Any) -> str:
+    """Return whether an assessment is a level, a belief, a share or a blend."""
     if not isinstance(value, dict):
         return "level"
     return next(iter(value)) if list(value) in (["share"], ["blend"]) else "belief"
 
 
-def _graded(form: Form, route: Route, condition: Graded, may_vary: bool) -> None:
+def _draw_graded_condition(form: Form, route: Route, condition: Graded, may_vary: bool) -> None:
     value = value_at(form.data, route)
     kind = _kind(value)
     kinds = {
@@ -85,7 +86,7 @@ def _set_part(form: Form, holder: Route, level: str, event: Any) -> None:
 
 
 def _recast(form: Form, route: Route, condition: Graded, event: Any) -> None:
-    """The fractions stay. To one level, the greatest stays."""
+    """Turn an assessment into the kind that was chosen. It keeps its fractions, or its likeliest level."""
     value = value_at(form.data, route)
     kind = _kind(value)
     if kind == "level":
@@ -94,10 +95,14 @@ def _recast(form: Form, route: Route, condition: Graded, event: Any) -> None:
         }
     else:
         parts = mapping_at(form.data, route if kind == "belief" else (*route, kind))
-    likeliest = max(
-        parts,
-        key=lambda level: own if isinstance(own := parts[level], int | float) else 0,
-        default=None,
-    )
-    new = {"level": likeliest, "belief": parts}.get(event.value, {event.value: parts})
+    new: Any
+    if event.value == "level":
+        sizes = {
+            level: part if isinstance(part, int | float) else 0 for level, part in parts.items()
+        }
+        new = max(sizes, key=sizes.__getitem__, default=None)
+    elif event.value == "belief":
+        new = parts
+    else:
+        new = {event.value: parts}
     form.change(lambda data: put(data, route, new))

@@ -13,7 +13,7 @@ from hrasim.examples import BLANK, example_file, examples
 from hrasim.exchange.yaml_edits import as_yaml
 from hrasim.workbench.draft import ENDINGS
 from hrasim.workbench.forms import LOOK, button, heading
-from hrasim.workbench.session import Bench
+from hrasim.workbench.session import Session
 
 
 @contextmanager
@@ -43,14 +43,14 @@ async def asked(label: str, text: str, yes: str, note: str) -> str:
     return str(await dialog or "").strip()
 
 
-def offer_starts(bench: Bench) -> None:
+def offer_starts(session: Session) -> None:
     async def start(name: str, content: bytes) -> None:
-        if bench.draft.is_unsaved and not await agreed(
+        if session.draft.is_unsaved and not await agreed(
             "The study has unsaved changes. Discard them?", "Discard"
         ):
             return
         try:
-            bench.start(name, content)
+            session.start(name, content)
         except StudyError as error:
             problem.set_text(str(error))
         else:
@@ -82,20 +82,20 @@ def offer_starts(bench: Bench) -> None:
                 ).props("align=left")
 
 
-async def save(bench: Bench, asks_for_a_name: bool = False) -> None:
-    name = bench.draft.name
-    if asks_for_a_name or bench.draft.file is None:
-        name = await asked("File name", name, "Save it", f"In {bench.draft.folder}")
+async def save(session: Session, asks_for_a_name: bool = False) -> None:
+    name = session.draft.name
+    if asks_for_a_name or session.draft.file is None:
+        name = await asked("File name", name, "Save it", f"In {session.draft.folder}")
     if not name:
         return
     try:
-        if (question := bench.draft.doubt_about_saving(name)) and not await agreed(
+        if (question := session.draft.doubt_about_saving(name)) and not await agreed(
             question, "Replace"
         ):
             return
-        bench.draft.save(name)
+        session.draft.save(name)
     except (StudyError, OSError, ValueError) as error:
         ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
     else:
         ui.notify(f"Saved {name}")
-        bench.saved()
+        session.saved()

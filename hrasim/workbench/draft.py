@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from hrasim import limits
-from hrasim.errors import StudyError, listed
+from hrasim.errors import Problem, StudyError, listed
 from hrasim.exchange.saving import study_bytes
 from hrasim.exchange.workbook.reader import read_workbook
 from hrasim.exchange.yaml_edits import as_yaml, rewritten
@@ -50,14 +50,7 @@ class Draft:
     def data(self) -> Data | None:
         """None while the text is not a YAML mapping."""
         if self._data[0] != self.text:
-            try:
-                data = parse_yaml(self.text, problems := [])  # type: ignore[var-annotated]
-            except StudyError:
-                data = problems = []
-            self._data = (
-                self.text,
-                None if problems or not isinstance(data, dict | None) else data or {},
-            )
+            self._data = (self.text, _parsed(self.text))
         return self._data[1]
 
     @property
@@ -91,7 +84,8 @@ class Draft:
 
     def edit(self, change: Callable[[Data], object], field: Hashable = None) -> None:
         if self.data is not None:
-            change(data := json.loads(json.dumps(self.data)))  # No two parts of it are then one.
+            data = json.loads(json.dumps(self.data))  # No two parts of it are then one.
+            change(data)
             self.type(rewritten(self.text, data), field)
 
     def undo(self) -> None:
@@ -101,6 +95,7 @@ class Draft:
         self._step(self._undone, self._earlier)
 
     def _step(self, source: list[str], other: list[str]) -> None:
+        """Take the last text of one history, and put the present text on the other."""
         if source:
             other.append(self.text)
             self.text, self._typing = source.pop(), (None, 0.0)
@@ -111,10 +106,8 @@ class Draft:
         """Only files in the folder can be read, and those that the command's own study named."""
 
         def check(path: Path) -> None:
-            if (
-                not (found := path.resolve()).is_relative_to(self.folder)
-                and found not in self._trusted
-            ):
+            found = path.resolve()
+            if not found.is_relative_to(self.folder) and found not in self._trusted:
                 raise Invalid("this is outside the folder that is being served. Copy it there.")
 
         with _watching_files(check):
@@ -125,13 +118,14 @@ class Draft:
             return study_from_text(text, (self.file or self.folder / self.name))
 
     def open(self, path: Path) -> None:
-        """For the file that the command names."""
-        with _watching_files(lambda own: self._trusted.add(own.resolve())):
+        """Open the file that the command names, and trust the files that it names in turn."""
+        with _watching_files(lambda named: self._trusted.add(named.resolve())):
             if path.suffix.lower() not in ENDINGS:
                 self.start(f"{path.stem}.yaml", study_bytes(load_study(path), ".yaml"))
                 return
             try:
-                self.start(path.name, content := read_bytes(path))
+                content = read_bytes(path)
+                self.start(path.name, content)
                 self.file, self._original = path.resolve(), content
                 study_from_text(self.text, self.file)
             except Invalid as fault:
@@ -141,7 +135,7 @@ class Draft:
                     raise
 
     def start(self, name: str, content: bytes) -> None:
-        """From an example or an upload, which has no file yet."""
+        """Start from an example or an upload, which has no file yet."""
         name = Path(name.replace("\\", "/")).name
         if Path(name).suffix.lower() not in ENDINGS or len(content) > limits.FILE_BYTES:
             raise StudyError(
@@ -193,17 +187,15 @@ class Draft:
 
     def save(self, name: str) -> None:
         path = self.target(name)
-        content, mode = (
-            self._content(path.suffix.lower()),
-            path.stat().st_mode if path.exists() else None,
-        )
+        content = self._content(path.suffix.lower())
+        mode = path.stat().st_mode if path.exists() else None
         write_files({path: content})
         if mode is not None:
             path.chmod(mode)
         self.file, self.name, self._original, self._saved = path, path.name, content, self.text
 
     def _content(self, ending: str) -> bytes:
-        """A text keeps its own line ends and byte-order mark."""
+        """Return the study as a file with this ending. A text keeps its line ends and byte-order mark."""
         was = Path(self.name).suffix.lower()
         if ending == was and not self.is_unsaved:
             return self._original
@@ -216,22 +208,30 @@ class Draft:
         )
 
     def rescue(self) -> Path | None:
-        """Keeps unsaved work under a new name."""
+        """Save unsaved work under a new name, and return its path."""
         if not self.is_unsaved:
             return None
         names = (self.folder / f"{Path(self.name).stem}-unsaved-{k}.yaml" for k in range(1, 10**6))
-        write_files(
-            {
-                (path := next(own for own in names if not own.exists())): self.text.encode(
-                    "utf-8", "replace"
-                )
-            }
-        )
+        path = next(name for name in names if not name.exists())
+        write_files({path: self.text.encode("utf-8", "replace")})
         return path
+
+
+def _parsed(text: str) -> Data | None:
+    """Return a study's plain data, or None if the text is not a sound YAML mapping."""
+    problems: list[Problem] = []
+    try:
+        data = parse_yaml(text, problems)
+    except StudyError:
+        return None
+    if problems or not isinstance(data, dict | None):
+        return None
+    return data or {}
 
 
 @contextmanager
 def _watching_files(watch: Callable[[Path], None]) -> Iterator[None]:
+    """Call `watch` with each file that a study is about to read. It may raise to forbid that."""
     token = gatekeeper.set(watch)
     try:
         yield

@@ -98,7 +98,7 @@ class Estimates:
             self._task = asyncio.create_task(self._catch_up())
 
     def forget(self) -> None:
-        """Another study has been opened."""
+        """Drop every estimate, since another study has been opened."""
         self.quick, self.before, self.outputs = None, None, ()
         self.bands, self.step, self.ranking = (-1, None), ((-1, ""), None), (-1, None, None)
 
@@ -116,6 +116,7 @@ class Estimates:
             self._announce()
 
     async def _take_a_step(self, revision: int) -> bool:
+        """Work out the next thing that is out of date for this revision. Return False if nothing is."""
         draft = self._draft
         run = Watching(lambda: draft.revision == revision).run
         if self.checked[0] != revision:
@@ -136,7 +137,7 @@ class Estimates:
             self._edits, self.quick, self.bands = edits, quick, (revision, quick)
             self.is_refined = quick.about.settings["samples"] >= samples
         elif self.step[0] != (revision, name):
-            self.step = ((revision, name), await run(lambda: _step(study, name)))
+            self.step = ((revision, name), await run(lambda: _step_estimate(study, name)))
         elif self.ranking[0] != revision and self.quick:
             for _ in range(10):
                 await asyncio.sleep(_PAUSE / 10)
@@ -145,10 +146,8 @@ class Estimates:
             output = self.quick.main_output.name
             self.ranking = (revision, *await run(lambda: _rankings(study, output)))
         elif not self.is_refined:
-            self.bands, self.is_refined = (
-                (revision, await run(lambda: _bands(study, samples))),
-                True,
-            )
+            self.bands = (revision, await run(lambda: _bands(study, samples)))
+            self.is_refined = True
         else:
             return False
         return True
@@ -159,6 +158,7 @@ def _bands(study: Study, samples: int) -> Bands:
 
 
 def _first_estimate(study: Study, most: int) -> Bands:
+    """Return bands from few samples, or from `most` if the evidence keeps too few of those."""
     try:
         return _bands(study, min(QUICK, most))
     except StudyError:
@@ -167,7 +167,7 @@ def _first_estimate(study: Study, most: int) -> Bands:
         return _bands(study, most)  # The evidence may have kept too few.
 
 
-def _step(study: Study, name: str) -> StepEstimate | None:
+def _step_estimate(study: Study, name: str) -> StepEstimate | None:
     if name not in study.outputs:
         return None
     points = Points(quietly(evaluate)(study, name))

@@ -25,7 +25,7 @@ from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.draft import Data
 from hrasim.workbench.routes import put
-from hrasim.workbench.session import Bench
+from hrasim.workbench.session import Session
 
 LOOK = "dense outlined stack-label hide-bottom-space no-error-icon"
 
@@ -39,29 +39,29 @@ def plain_keys(fields: type[Fields], without: Collection[str] = ()) -> list[str]
 class Form:
     """One tab's fields. Typing changes the study and leaves the fields alone, so that they keep the focus."""
 
-    def __init__(self, bench: Bench, redraw: Callable[[], None]) -> None:
-        self.bench, self.redraw = bench, redraw
+    def __init__(self, session: Session, redraw: Callable[[], None]) -> None:
+        self.session, self.redraw = session, redraw
         self._shown: list[tuple[Route, ui.element]] = []
         self.method = self._read_method(("method",))
         self.after_typing: Callable[[], None] = lambda: None
 
     @property
     def data(self) -> Data:
-        return self.bench.draft.data or {}
+        return self.session.draft.data or {}
 
     def _read_method(self, route: Route) -> Method | None:
         study = Entry(from_python({"method": value_at(self.data, route)}), "", "", [], [])
-        with self.bench.draft.confined(), using_terms(self.data.get("terms")):
-            read_own_tables(study, self.bench.draft.folder)
+        with self.session.draft.confined(), using_terms(self.data.get("terms")):
+            read_own_tables(study, self.session.draft.folder)
             return read_method(as_options(study["method"]))
 
     def set(self, route: Route, value: Any) -> None:
-        self.bench.edit(lambda data: put(data, route, value), self, route)
+        self.session.edit(lambda data: put(data, route, value), self, route)
 
     def change(self, change: Callable[[Data], object]) -> None:
         """Make a change after which the fields are drawn again, or say why it cannot be made."""
         try:
-            self.bench.edit(change)
+            self.session.edit(change)
         except Invalid as fault:
             ui.notify(capitalised(str(fault)), type="negative")
 
@@ -75,7 +75,7 @@ class Form:
 
     def refresh(self) -> None:
         self.after_typing()
-        self.show_problems(self.bench.estimates.checked[2])
+        self.show_problems(self.session.estimates.checked[2])
 
     def show_problems(self, problems: Iterable[Problem]) -> None:
         places = (
@@ -148,7 +148,7 @@ class Form:
                 if "id" in task
             }
         if slot.key.refers_to == OUTPUT and slot.is_required:
-            return {name: name for name in self.bench.estimates.outputs}
+            return {name: name for name in self.session.estimates.outputs}
         if self.method is None:
             return {name: name for name in METHODS} if key == "name" else {}
         titles = {name: condition.title for name, condition in self.method.conditions.items()}

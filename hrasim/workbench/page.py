@@ -9,8 +9,8 @@ from nicegui import ui
 from hrasim.errors import StudyError
 from hrasim.workbench import dialogs
 from hrasim.workbench.forms import Form, button
-from hrasim.workbench.results_panel import Readout
-from hrasim.workbench.session import Bench
+from hrasim.workbench.results_panel import ResultsPanel
+from hrasim.workbench.session import Session
 from hrasim.workbench.tabs import FORMS, Selection
 
 _TEXT, _REPORT = "YAML", "Report"
@@ -20,8 +20,8 @@ _FILES = resources.files(__package__)
 
 
 class Page:
-    def __init__(self, bench: Bench, root: str) -> None:
-        self._bench, self._root, self._chosen = bench, root, Selection()
+    def __init__(self, session: Session, root: str) -> None:
+        self._session, self._root, self._chosen = session, root, Selection()
         self._form: Form | None = None
         self._shown_run: object = None
         self._shown_problems: object = None
@@ -39,38 +39,38 @@ class Page:
                 self._problems = ui.element().classes("problems").props("id=problems")
                 self._body = ui.column().classes("body")
             with ui.element("aside").classes("readout").props("aria-label=Results"):
-                self._readout = Readout(bench)
-        bench.viewers.append(self)
-        ui.context.client.on_delete(lambda: bench.viewers.remove(self))
+                self._results_panel = ResultsPanel(session)
+        session.viewers.append(self)
+        ui.context.client.on_delete(lambda: session.viewers.remove(self))
         self.show_draft(None)
-        if bench.draft.revision:
-            bench.estimates.update()
+        if session.draft.revision:
+            session.estimates.update()
         else:
-            dialogs.offer_starts(bench)
+            dialogs.offer_starts(session)
 
     def _toolbar(self) -> None:
-        bench = self._bench
+        session = self._session
 
         def step(move: Any) -> None:
             move()
-            bench.changed()
+            session.changed()
 
         with ui.header().classes("toolbar"):
             ui.label("hrasim").classes("brand")
             self._title = ui.label().classes("title").props("role=heading aria-level=1")
             self._file = ui.label().classes("note grow").props("id=file")
-            button("Open", partial(dialogs.offer_starts, bench), "folder_open")
-            self._undo = button("Undo", partial(step, bench.draft.undo), "undo").props("id=undo")
-            self._redo = button("Redo", partial(step, bench.draft.redo), "redo").props("id=redo")
-            button("Save", partial(dialogs.save, bench), "save").props("id=save")
-            button("Save as", partial(dialogs.save, bench, True))
+            button("Open", partial(dialogs.offer_starts, session), "folder_open")
+            self._undo = button("Undo", partial(step, session.draft.undo), "undo").props("id=undo")
+            self._redo = button("Redo", partial(step, session.draft.redo), "redo").props("id=redo")
+            button("Save", partial(dialogs.save, session), "save").props("id=save")
+            button("Save as", partial(dialogs.save, session, True))
             self._run = ui.button("Run", icon="play_arrow", on_click=self._start_run).props(
                 "unelevated no-caps"
             )
 
     async def _start_run(self) -> None:
         self._tabs.set_value(_REPORT)
-        await self._bench.run()
+        await self._session.run()
 
     def _draw(self) -> None:
         self._body.clear()
@@ -79,38 +79,38 @@ class Page:
             if tab == _REPORT:
                 self._stage = ui.label().props("id=stage role=status")
                 self._bar = ui.linear_progress(0, show_value=False).props("instant-feedback")
-                self._cancel = button("Cancel the run", self._bench.cancel, "close")
+                self._cancel = button("Cancel the run", self._session.cancel, "close")
                 self._report = ui.column().classes("w-full grow")
                 self.show_run()
             elif tab == _TEXT:
                 self._text = ui.codemirror(
-                    self._bench.draft.text,
+                    self._session.draft.text,
                     language="YAML",
                     line_wrapping=True,
                     on_change=self._typed,
                 ).classes("text")
-            elif self._bench.draft.data is None:
+            elif self._session.draft.data is None:
                 ui.label(
                     "The text is not valid YAML, so the forms cannot show it. Mend it under YAML, or undo."
                 )
             else:
-                self._form = Form(self._bench, self._draw)
+                self._form = Form(self._session, self._draw)
                 FORMS[tab](self._form, self._chosen)
                 self._form.refresh()
 
     def _typed(self, event: Any) -> None:
-        if event.value == self._bench.draft.text:
+        if event.value == self._session.draft.text:
             return
         try:
-            self._bench.draft.type(event.value, _TEXT)
+            self._session.draft.type(event.value, _TEXT)
         except StudyError as error:
             ui.notify(str(error), type="negative")
-        self._bench.changed(self)
+        self._session.changed(self)
 
     def show_draft(self, typed_in: object) -> None:
         if self._tabs.value == _TEXT:
             if typed_in is not self:
-                self._text.set_value(self._bench.draft.text)
+                self._text.set_value(self._session.draft.text)
         elif typed_in is None or typed_in is not self._form:
             self._draw()
         elif self._form:
@@ -118,14 +118,14 @@ class Page:
         self.show_numbers()
 
     def show_numbers(self) -> None:
-        draft, (revision, _, problems) = self._bench.draft, self._bench.estimates.checked
+        draft, (revision, _, problems) = self._session.draft, self._session.estimates.checked
         self._title.set_text(str((draft.data or {}).get("title") or ""))
         self._file.set_text(
             f"{draft.name}, not saved" if draft.is_unsaved or not draft.file else draft.name
         )
         self._undo.set_enabled(draft.can_undo)
         self._redo.set_enabled(draft.can_redo)
-        self._readout.show()
+        self._results_panel.show()
         if self._form and revision == draft.revision:
             self._form.show_problems(problems)
         if revision == draft.revision and problems != self._shown_problems:
@@ -138,22 +138,22 @@ class Page:
                     ui.label(f"and {len(problems) - _MOST_PROBLEMS:,} more.")
 
     def show_run(self) -> None:
-        bench = self._bench
-        self._run.set_enabled(bench.progress is None)
+        session = self._session
+        self._run.set_enabled(session.progress is None)
         if self._tabs.value != _REPORT:
             return
-        is_stale = bool(bench.finished and bench.finished.revision != bench.draft.revision)
+        is_stale = bool(session.finished and session.finished.revision != session.draft.revision)
         self._report.classes(**{"add" if is_stale else "remove": "stale"})
-        stage, fraction = bench.progress or (bench.run_failure, 0.0)
-        if not stage and bench.finished is None:
+        stage, fraction = session.progress or (session.run_failure, 0.0)
+        if not stage and session.finished is None:
             stage = "Run does every analysis, and writes the report."
-        elif is_stale and not bench.progress:
+        elif is_stale and not session.progress:
             stage += " The study has changed since this report was made. Run it again."
         self._stage.set_text(stage.strip())
         self._bar.set_value(fraction)
         for element in (self._bar, self._cancel):
-            element.set_visibility(bench.progress is not None)
-        if (finished := None if bench.progress else bench.finished) is not self._shown_run:
+            element.set_visibility(session.progress is not None)
+        if (finished := None if session.progress else session.finished) is not self._shown_run:
             self._shown_run = finished
             self._report.clear()
             if finished:

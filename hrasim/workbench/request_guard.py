@@ -44,6 +44,7 @@ class Guard:
             await self._app(scope, receive, _with_policy(send, headers["host"]))
 
     def _verdict(self, scope: Message, headers: dict[str, str]) -> tuple[int, str]:
+        """Return the HTTP status and the reason with which to refuse a request, or 0 to let it in."""
         host, given = headers.get("host"), f"{scope['path']}/".split("/")[1]
         if host not in self._hosts or headers.get("origin", f"http://{host}") != f"http://{host}":
             return (

@@ -11,14 +11,14 @@ from hrasim.presentation import amounts, digits
 from hrasim.presentation.unmodelled import not_modelled_sentence
 from hrasim.results.values import Band, Output
 from hrasim.workbench.forms import heading
-from hrasim.workbench.session import Bench
+from hrasim.workbench.session import Session
 
 _MOST_ROWS = 8
 _MOST_RANKED = 5
 
 
 class _Panel:
-    """Drawn again only when what it shows has changed."""
+    """A part of the page that is drawn again only when what it shows has changed."""
 
     def __init__(self, name: str, draw: Callable[[], None]) -> None:
         self._element, self._draw = ui.element().classes("panel").props(f"id={name}"), draw
@@ -35,18 +35,14 @@ class _Panel:
                 self._draw()
 
 
-class Readout:
-    def __init__(self, bench: Bench) -> None:
-        self._draft, self._estimates = bench.draft, bench.estimates
+class ResultsPanel:
+    def __init__(self, session: Session) -> None:
+        self._draft, self._estimates = session.draft, session.estimates
         self._status = ui.label().classes("status").props("id=status role=status")
-        self._answer, self._step = (
-            _Panel("answer", self._draw_answer),
-            _Panel("step", self._draw_step),
-        )
-        self._ranking, self._warnings = (
-            _Panel("ranking", self._draw_ranking),
-            _Panel("warnings", self._draw_warnings),
-        )
+        self._answer = _Panel("answer", self._draw_answer)
+        self._step = _Panel("step", self._draw_step)
+        self._ranking = _Panel("ranking", self._draw_ranking)
+        self._warnings = _Panel("warnings", self._draw_warnings)
 
     def show(self) -> None:
         found, revision = self._estimates, self._draft.revision
@@ -83,19 +79,19 @@ class Readout:
         with ui.row().classes("items-baseline gap-2"):
             ui.label(amounts.bare(band.mean, output)).classes("big").props("id=mean")
             ui.label("mean").classes("note")
-        ui.label(_span(bands, band, output)).props("id=band")
+        ui.label(_band_in_words(bands, band, output)).props("id=band")
         rows = [
             (label, bands.band(name, output))
             for name, label in list(bands.scenarios.items())[:_MOST_ROWS]
         ]
-        if earlier := self._earlier(output):
+        if earlier := self._draw_last_change(output):
             rows.insert(0, ("Before this change", earlier))
         _draw_bands(rows, bands.ends, output, has_ghost=earlier is not None)
         if (more := len(bands.scenarios) - _MOST_ROWS) > 0:
             ui.label(f"The report has {more} more scenarios.").classes("note")
 
-    def _earlier(self, output: Output) -> Band | None:
-        """Says what the change did, from two estimates with the same draws."""
+    def _draw_last_change(self, output: Output) -> Band | None:
+        """Draw a sentence on what the last edit did, and return the band before it if the mean moved."""
         before, after = self._estimates.before, self._estimates.quick
         if (
             before is None
@@ -129,7 +125,7 @@ class Readout:
             ui.label(
                 f"Mean HEP {amounts.bare(band.mean, output)}, point value {digits.amount(band.point)}"
             ).props("id=step-hep")
-            ui.label(_span(step.bands, band, output))
+            ui.label(_band_in_words(step.bands, band, output))
             if step.mode:
                 ui.label(f"Control mode: {step.mode}").props("id=mode")
             if step.mode_note:
@@ -139,18 +135,21 @@ class Readout:
         _, shares, levers = self._estimates.ranking
         if shares and shares.factors:
             quick = self._estimates.quick
-            is_prior = quick is not None and any(own.weight for own in quick.observations)
-            heading("What drives the uncertainty" + ", before the evidence" * is_prior)
+            is_prior = quick is not None and any(
+                observation.weight for observation in quick.observations
+            )
+            title = "What drives the uncertainty"
+            heading(f"{title}, before the evidence" if is_prior else title)
             _draw_bars(
                 [
-                    (own.label, own.strength.value, digits.index(*own.strength))
-                    for own in shares.factors[:_MOST_RANKED]
+                    (factor.label, factor.strength.value, digits.index(*factor.strength))
+                    for factor in shares.factors[:_MOST_RANKED]
                 ],
                 1.0,
             )
         if levers and levers.levers:
             heading(f"One step better {'divides' if levers.has_ratios else 'moves'} the mean by")
-            moves = [(own.label, own.moves.better) for own in levers.levers[:_MOST_RANKED]]
+            moves = [(lever.label, lever.moves.better) for lever in levers.levers[:_MOST_RANKED]]
             rows = [
                 (
                     label,
@@ -164,11 +163,13 @@ class Readout:
             _draw_bars(rows, max(row[1] for row in rows) or 1.0)
 
     def _draw_warnings(self) -> None:
-        for text in bands.about.warnings if (bands := self._estimates.bands[1]) else ():
-            ui.label(text).classes("warning")
+        _, bands = self._estimates.bands
+        if bands is not None:
+            for text in bands.about.warnings:
+                ui.label(text).classes("warning")
 
 
-def _span(bands: Bands, band: Band, output: Output) -> str:
+def _band_in_words(bands: Bands, band: Band, output: Output) -> str:
     if not band.is_uncertain:
         return "No band, since nothing uncertain acts on it"
     levels, values = map(digits.percent, bands.ends), amounts.quantiles(band, output, bands.ends)

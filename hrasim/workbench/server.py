@@ -18,7 +18,7 @@ from hrasim.errors import StudyError, printable
 from hrasim.output.report.writing import report_bytes
 from hrasim.workbench.page import Page
 from hrasim.workbench.request_guard import Guard
-from hrasim.workbench.session import Bench
+from hrasim.workbench.session import Session
 
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 _TYPES = {
@@ -30,9 +30,9 @@ _TYPES = {
 
 def serve(study: Path | None, port: int, opens_browser: bool) -> None:
     """Serves the study's folder, or else the current one. Port 0 is any that is free."""
-    bench = Bench(study.parent if study else Path())
+    session = Session(study.parent if study else Path())
     if study:
-        bench.draft.open(study)
+        session.draft.open(study)
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -49,27 +49,27 @@ def serve(study: Path | None, port: int, opens_browser: bool) -> None:
         if opens_browser:
             webbrowser.open(address)
         yield
-        bench.cancel()
-        if rescued := bench.draft.rescue():
+        session.cancel()
+        if rescued := session.draft.rescue():
             print(printable(f"Your unsaved changes are in {rescued}"), flush=True)
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
 
     @app.get(f"/{token}/report.{{ending}}")
     def report(ending: str, download: bool = False) -> Response:
-        if bench.finished is None or ending not in _TYPES:
+        if session.finished is None or ending not in _TYPES:
             return Response(
                 "There is no such report. Run the study first.", 404, media_type="text/plain"
             )
-        content = report_bytes(bench.finished.report, bench.finished.result, f".{ending}")
-        name = quote(f"{Path(bench.draft.name).stem}-report.{ending}")
+        content = report_bytes(session.finished.report, session.finished.result, f".{ending}")
+        name = quote(f"{Path(session.draft.name).stem}-report.{ending}")
         headers = {"cache-control": "no-store"} | (
             {"content-disposition": f"attachment; filename*=UTF-8''{name}"} if download else {}
         )
         return Response(content, media_type=_TYPES[ending], headers=headers)
 
     def page() -> None:
-        Page(bench, f"/{token}")
+        Page(session, f"/{token}")
 
     ui.run_with(
         app,

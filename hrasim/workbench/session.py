@@ -32,7 +32,7 @@ class Finished(NamedTuple):
     report: Report
 
 
-class Bench:
+class Session:
     def __init__(self, folder: Path) -> None:
         self.draft = Draft(folder)
         self.estimates = Estimates(

@@ -32,6 +32,14 @@ from hrasim.workbench.routes import append, fresh, put, remove, rename
 
 _GATE_KEYS = ("relation", "dependence", "at_least")
 _FOR_ANY_TASK = ("id", "title", "therp_dependence", "source")
+_TREE_BUTTONS: list[tuple[str, str, Callable[[Data, Route], Route]]] = [
+    ("Add under", "subdirectory_arrow_right", tree_edits.add_under),
+    ("Up", "arrow_upward", partial(tree_edits.move, by=-1)),
+    ("Down", "arrow_downward", partial(tree_edits.move, by=1)),
+    ("Out", "format_indent_decrease", tree_edits.outdent),
+    ("In", "format_indent_increase", tree_edits.indent),
+    ("Remove", "delete", tree_edits.remove),
+]
 
 
 @dataclass
@@ -48,15 +56,16 @@ class Selection:
 
 
 def _is_in_a_sheet(form: Form, section: str) -> bool:
+    """Return whether a section comes from another file, and if so draw an offer to copy it in."""
     if not is_reference(form.data.get(section)):
         return False
 
     def read_in() -> None:
         try:
-            form.bench.draft.read_sheets_in(section)
+            form.session.draft.read_sheets_in(section)
         except StudyError as error:
             ui.notify(str(error), type="negative", multi_line=True)
-        form.bench.changed()
+        form.session.changed()
 
     ui.label(
         f"The {section} come from {form.data[section]['file']}, which the workbench never changes."
@@ -67,7 +76,7 @@ def _is_in_a_sheet(form: Form, section: str) -> bool:
 
 
 def _folded(chosen: Selection, title: str, draw: Callable[[], None], is_used: bool) -> None:
-    """Its fields are made only once it is open."""
+    """Draw a panel that folds away. `draw` makes its fields, only once it is opened."""
 
     def toggle(event: Any) -> None:
         chosen.expanded ^= {title}
@@ -90,7 +99,7 @@ def _folded(chosen: Selection, title: str, draw: Callable[[], None], is_used: bo
 
 
 def _label(task: dict[str, Any]) -> str:
-    """An outline number goes before its title."""
+    """Return a task's title, after its id if that is an outline number."""
     name, title = str(task.get("id", "")), str(task.get("title") or "")
     return f"{name} {title}".strip() if name[:1].isdigit() else title or name
 
@@ -98,30 +107,31 @@ def _label(task: dict[str, Any]) -> str:
 def _nodes(data: Data, route: Route = ("tasks",)) -> list[dict[str, Any]]:
     found = []
     for place, task in enumerate(list_at(data, route)):
-        own = task if isinstance(task, dict) else {}
+        written = task if isinstance(task, dict) else {}
         found.append(
             {
-                "id": _key((*route, place)),
-                "label": f"↺ {own['same_as']}" if "same_as" in own else _label(own),
+                "id": _node_id((*route, place)),
+                "label": f"↺ {written['same_as']}" if "same_as" in written else _label(written),
                 "children": _nodes(data, (*route, place, "steps")),
             }
         )
     return found
 
 
-def _key(route: Route) -> str:
+def _node_id(route: Route) -> str:
+    """Return the id of a task in the tree widget: its places in the lists above it."""
     return "-".join(str(key) for key in route if isinstance(key, int))
 
 
 def tasks_tab(form: Form, chosen: Selection) -> None:
     if _is_in_a_sheet(form, "tasks"):
         return
-    routes = {_key(route): route for route, _ in tasks_in(form.data)}
+    routes = {_node_id(route): route for route, _ in tasks_in(form.data)}
     if (
         chosen.task_id is not None
         and mapping_at(form.data, chosen.task).get("id") != chosen.task_id
     ):
-        moved = (route for route, own in tasks_in(form.data) if own.get("id") == chosen.task_id)
+        moved = (route for route, task in tasks_in(form.data) if task.get("id") == chosen.task_id)
         chosen.task = next(moved, chosen.task)
     if chosen.task not in routes.values():
         chosen.task = next(iter(routes.values()), ())
@@ -142,31 +152,21 @@ def tasks_tab(form: Form, chosen: Selection) -> None:
 
     with ui.row().classes("gap-1"):
         button("Add after" if routes else "Add a task", partial(act, tree_edits.add_after), "add")
-        for text, icon, edit in (
-            [
-                ("Add under", "subdirectory_arrow_right", tree_edits.add_under),
-                ("Up", "arrow_upward", partial(tree_edits.move, by=-1)),
-                ("Down", "arrow_downward", partial(tree_edits.move, by=1)),
-                ("Out", "format_indent_decrease", tree_edits.outdent),
-                ("In", "format_indent_increase", tree_edits.indent),
-                ("Remove", "delete", tree_edits.remove),
-            ]
-            if routes
-            else ()
-        ):
-            button(text, partial(act, edit), icon)  # type: ignore[arg-type]
+        if routes:
+            for text, icon, edit in _TREE_BUTTONS:
+                button(text, partial(act, edit), icon)
     with ui.element().classes("two"):
         tree = (
             ui.tree(_nodes(form.data), on_select=select)
             .props("dense no-transition no-selection-unset selected-color=primary")
             .classes("tasks")
         )
-        tree.props["selected"] = _key(chosen.task)
+        tree.props["selected"] = _node_id(chosen.task)
         tree.expand(
             [
                 key
                 for key in routes
-                if len(routes) < 60 or f"{_key(chosen.task)}-".startswith(f"{key}-")
+                if len(routes) < 60 or f"{_node_id(chosen.task)}-".startswith(f"{key}-")
             ]
         )
         with ui.column().classes("gap-2 min-w-0") as details:
@@ -178,7 +178,7 @@ def tasks_tab(form: Form, chosen: Selection) -> None:
             tree.update()
         task = mapping_at(form.data, chosen.task)
         chosen.task_id = task.get("id")
-        form.bench.select_step(str(task.get("same_as") or task.get("id", "")).strip())
+        form.session.select_step(str(task.get("same_as") or task.get("id", "")).strip())
 
     form.after_typing = relabel
 
@@ -222,7 +222,7 @@ def conditions_tab(form: Form, chosen: Selection) -> None:
 def _chooser(
     form: Form, label: str, options: Callable[[], dict[Any, str]], chosen: Selection, key: str
 ) -> None:
-    """Its names follow what is typed."""
+    """Draw a list that sets the attribute `key` of the selection. Its labels follow what is typed."""
 
     def choose(event: Any) -> None:
         setattr(chosen, key, event.value)
@@ -241,12 +241,15 @@ def _chooser(
 
 def _expert_names(form: Form) -> dict[int, str]:
     experts = list_at(form.data, ("experts",))
-    return {k: str(mapping_at(own, ()).get("id", "")) for k, own in enumerate(experts)}
+    return {k: str(mapping_at(expert, ()).get("id", "")) for k, expert in enumerate(experts)}
 
 
 def _scenario_titles(form: Form) -> dict[str, str]:
     scenarios = mapping_at(form.data, ("scenarios",))
-    return {key: str(mapping_at(own, ()).get("title") or key) for key, own in scenarios.items()}
+    return {
+        key: str(mapping_at(scenario, ()).get("title") or key)
+        for key, scenario in scenarios.items()
+    }
 
 
 def experts_tab(form: Form, chosen: Selection) -> None:
@@ -280,7 +283,7 @@ def experts_tab(form: Form, chosen: Selection) -> None:
     _chooser(form, "Judgement of", tasks.copy, chosen, "judged_task")
     if chosen.judged_task:
         route = (*route, "tasks", chosen.judged_task)
-        in_use = {"hep", *(key for own in step_fields_in(form.data) for key in own.model_fields)}
+        in_use = {"hep", *(key for keys in step_fields_in(form.data) for key in keys.model_fields)}
         form.fields(
             route, JudgementFields, [key for key in plain_keys(JudgementFields) if key in in_use]
         )
@@ -354,7 +357,7 @@ def _cards(
 
 def evidence_tab(form: Form, chosen: Selection) -> None:
     heading("Evidence", "Give failures and trials, or else events and years.")
-    taken = [mapping_at(own, ()).get("id") for own in list_at(form.data, ("evidence",))]
+    taken = [mapping_at(item, ()).get("id") for item in list_at(form.data, ("evidence",))]
     _cards(form, ("evidence",), EvidenceFields, "evidence", lambda: {"id": fresh("record", taken)})
 
 

@@ -13,7 +13,7 @@ _GATE = {"relation": "serial", "dependence": "none"}
 
 
 def _new_step(data: Data) -> dict[str, Any]:
-    """It has no judgement of its own yet, and the library will ask for one."""
+    """Return a step with a fresh id and nothing else, so that the library asks for the rest."""
     return {"id": fresh("step", {str(task.get("id")) for _, task in tasks_in(data)})}
 
 
