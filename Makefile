@@ -1,7 +1,7 @@
 PYTHON ?= python3
 OLDEST_PYTHON ?= python3.11
 
-.PHONY: demo serve test test-lowest record-text record-numbers bench validation clean
+.PHONY: demo serve lint check test test-lowest record-text record-numbers bench validation clean
 
 demo: .venv/installed
 	.venv/bin/hrasim run configs/en-collision.yaml
@@ -9,10 +9,15 @@ demo: .venv/installed
 serve: .venv-serve/installed
 	.venv-serve/bin/hrasim serve $(STUDY)
 
-test: .venv-test/installed
+lint: .venv-test/installed
 	.venv-test/bin/ruff check .
 	.venv-test/bin/ruff format --check .
 	.venv-test/bin/mypy
+
+check: lint
+	.venv-test/bin/pytest -n auto -m "not slow"
+
+test: lint
 	.venv-test/bin/pytest -n auto
 
 # The tests again, with each dependency at the lowest version that pyproject.toml allows.
