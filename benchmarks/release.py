@@ -17,7 +17,7 @@ import hrasim
 from benchmarks.contenders import CONFIGS, OUTPUTS
 from benchmarks.timing import alternately
 
-COMMIT = os.environ.get("HRASIM_BASE", "d6f17b8")
+COMMIT = os.environ.get("HRASIM_BASE", "0e0ed43")
 SAMPLES, ROUNDS = 2 * 10**7, 5
 ROOT = Path(__file__).parents[1]
 _TIME_ONE = """

@@ -12,7 +12,7 @@ import hrasim
 from hrasim.format.paths import tasks_in
 from hrasim.workbench import tree_edits
 from hrasim.workbench.draft import Draft
-from hrasim.workbench.routes import put
+from hrasim.workbench.routes import put, remove
 
 STUDY = "title: Été  # ours\ntasks: [{id: a, hep: 0.1}]\n"
 
@@ -117,3 +117,13 @@ def test_no_move_in_the_tree_loses_a_judgement_or_repeats_an_id(moves):
 
     names = [task["id"] for _, task in tasks_in(draft.data)]
     assert judgements(draft) == before and len(set(names)) == len(names)
+
+
+def test_removing_an_expert_gives_the_answer_that_no_weight_would(tmp_path):
+    draft = opened(tmp_path / "study.yaml", (CONFIGS / "departure.yaml").read_bytes())
+    unheard = hrasim.load_study(draft.data, {f"experts/{draft.data['experts'][1]['id']}/weight": 0})
+
+    draft.edit(partial(remove, route=("experts", 1)))
+
+    without = hrasim.evaluate(draft.study(draft.text))["point"].values
+    assert without == pytest.approx(hrasim.evaluate(unheard)["point"].values, rel=1e-12)
