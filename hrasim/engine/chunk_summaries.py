@@ -18,53 +18,66 @@ CHUNK = 16 * BATCH
 
 
 class SummaryJob(NamedTuple):
+    """What all the tasks of one Monte Carlo run share."""
+
     program: Program
     series: NDArray[np.int64]
     """For each series: its row, its baseline's row or -1, and its histogram or -1."""
     points: SamplePoints
-    sieve: Program | None
+    acceptance_program: Program | None
+    """The program that says which samples the evidence keeps, or None if there is no evidence."""
 
     @property
     def chunk(self) -> int:
-        """One scramble's part of a chunk."""
+        """How many of a chunk's samples each scramble has."""
         return CHUNK // self.points.scrambles
 
     @property
     def histograms(self) -> int:
+        """How many of the series have a histogram."""
         return int(np.count_nonzero(self.series[:, 2] >= 0))
 
 
 class SpanSummary(NamedTuple):
+    """What is kept of one span of sample numbers."""
+
     span: range
     kept: int
+    """How many of its samples the evidence kept."""
     moments: Floats
-    """For each chunk and series."""
+    """A row of moments for each chunk and series."""
     sides: NDArray[np.int64]
+    """For each series, how many samples were below its baseline, and how many above."""
     counts: NDArray[np.int64]
+    """For each of the program's thresholds, how many samples passed it."""
     histograms: PackedHistograms
 
 
 def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
     summarise = load_kernels().summarise
-    source, kept = RejectionSampler(job.program, job.sieve, job.points, stop), 0
+    sampler = RejectionSampler(job.program, job.acceptance_program, job.points, stop)
+    kept = 0
     scratch = aligned_zeros(2, BATCH)
-    moments = np.zeros((len(span[:: job.chunk]), len(job.series), MOMENTS))
+    chunk_starts = span[:: job.chunk]
+    moments = np.zeros((len(chunk_starts), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
     histograms = Histograms(job.histograms)
-    for chunk, first in zip(moments, span[:: job.chunk], strict=True):
-        into = (scratch, chunk, sides, histograms.pages)
-        for batch in source.batches(range(first, min(first + job.chunk, span.stop))):
-            samples, done = batch.shape[1], 0
-            while done < len(job.series):
-                done, histograms.used, wanted = summarise(
-                    source.machine.outputs,
+    for chunk_moments, first in zip(moments, chunk_starts, strict=True):
+        for batch in sampler.batches(range(first, min(first + job.chunk, span.stop))):
+            samples, series_done = batch.shape[1], 0
+            while series_done < len(job.series):  # The kernel stops when it needs more pages.
+                series_done, histograms.used, pages_wanted = summarise(
+                    sampler.runner.outputs,
                     samples,
                     job.series,
-                    done,
-                    *into,
+                    series_done,
+                    scratch,
+                    chunk_moments,
+                    sides,
+                    histograms.pages,
                     histograms.bins,
                     histograms.used,
                 )
-                histograms.grow(wanted)
+                histograms.grow(pages_wanted)
             kept += samples
-    return SpanSummary(span, kept, moments, sides, source.machine.counts, histograms.pack())
+    return SpanSummary(span, kept, moments, sides, sampler.runner.counts, histograms.pack())

@@ -13,13 +13,13 @@ import numpy as np
 from hrasim._version import __version__
 from hrasim.engine.program_runner import prepare_kernels
 from hrasim.engine.progress import watcher
-from hrasim.engine.workers import T, Work, Workers, in_order
+from hrasim.engine.workers import Job, Result, Task, Work, Workers, in_order
 from hrasim.errors import StudyError, quoted
 
 _CHECK_SCHEDULER = "Check the address, and that dask scheduler is running there."
-_PATIENCE = 10  # seconds
+_CONNECT_TIMEOUT = 5.0  # seconds
 _WORKER_TIMEOUT = "60s"
-_LOOK_EVERY = 1.0  # seconds
+_POLL_INTERVAL = 1.0  # seconds
 
 
 class Cluster(Workers):
@@ -40,16 +40,15 @@ class Cluster(Workers):
         with _losses_explained(client):
             self.count = self._wait_for_threads()
             versions = client.run(installed_version, on_error="return")
-        if others := sorted(
-            worker for worker, version in versions.items() if version != __version__
-        ):
+        others = sorted(worker for worker, version in versions.items() if version != __version__)
+        if others:
             raise StudyError(
                 f"The worker {others[0]} lacks hrasim {__version__}. Install it there."
             )
 
     def map(
-        self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
-    ) -> Iterator[T]:
+        self, work: Work[Job, Task, Result], job: Job, tasks: Iterable[Task], task_bytes: float = 0
+    ) -> Iterator[Result]:
         prepare_kernels()
         in_hand: WeakSet[Any] = WeakSet()
 
@@ -73,15 +72,18 @@ class Cluster(Workers):
                 future.release()
 
     def _result(self, future: Any) -> Any:
-        """Dask alone would wait for ever, and in silence, once the last worker has gone."""
+        """Wait for a future's result, and keep checking that the cluster still has a worker.
+
+        Dask alone would wait for ever, and in silence, once the last worker has gone.
+        """
         while not future.done():
             with suppress(TimeoutError):
-                return future.result(timeout=_LOOK_EVERY)
+                return future.result(timeout=_POLL_INTERVAL)
             self._wait_for_threads()
         return future.result()
 
     def _wait_for_threads(self) -> int:
-        """How many threads the workers have, once there is a worker."""
+        """Wait until there is a worker, and return how many threads the workers have."""
         if threads := sum(self._client.nthreads().values()):
             return threads
         address, seconds = self._client.scheduler.address, self._worker_timeout
@@ -96,7 +98,7 @@ class Cluster(Workers):
                     f"Start one with 'dask worker {address}', and run again. To wait longer, "
                     "set DASK_HRASIM__WORKER_TIMEOUT, as in 10m."
                 )
-            time.sleep(_LOOK_EVERY / 10)
+            time.sleep(_POLL_INTERVAL / 10)
         return threads
 
 
@@ -117,6 +119,7 @@ def _worker_timeout() -> float:
 
 @contextmanager
 def _losses_explained(client: Any) -> Iterator[None]:
+    """Turn the loss of Dask's workers or scheduler into an error that says what to check."""
     import distributed
 
     if client.scheduler is None:
@@ -136,13 +139,15 @@ def _losses_explained(client: Any) -> Iterator[None]:
         raise
 
 
-def _work_on(shared: tuple[Work[T], Any], task: bytes) -> T:
+def _work_on(shared: tuple[Work[Job, Task, Result], Job], task: bytes) -> Result:
+    """Run one pickled task on a Dask worker, with a stop flag that nothing sets."""
     work, job = shared
     return work(job, pickle.loads(task), np.zeros(1, dtype=np.int64))
 
 
 @contextmanager
 def connected(address: str) -> Iterator[Any]:
+    """Yield a Dask client for the scheduler at this address, and close it afterwards."""
     try:
         import distributed
     except ImportError:
@@ -153,7 +158,7 @@ def connected(address: str) -> Iterator[Any]:
     for logger in ("distributed", "distributed.client"):  # Dask gives each a level of its own.
         logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
-        client = distributed.Client(address, timeout=_PATIENCE / 2, set_as_default=False)
+        client = distributed.Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
     except (OSError, ValueError, RuntimeError) as error:
         raise StudyError(
             f"Cannot reach a Dask scheduler at {quoted(address)} ({error}). {_CHECK_SCHEDULER}"

@@ -28,16 +28,23 @@ class SampleStatistics(NamedTuple):
     """How far the value could be from the mean."""
 
     def from_extremes(self, samples: int) -> float:
-        """How much the few furthest samples add to the mean: each by its square, over `reach`."""
-        return (
-            min(self.sd * (self.sd / self.reach), FEW * self.reach / samples) if self.reach else 0.0
-        )
+        """Return how much the few furthest samples add to the mean: each its square, over `reach`."""
+        if not self.reach:
+            return 0.0
+        return min(self.sd * (self.sd / self.reach), FEW * self.reach / samples)
+
+    def most_missed(self, samples: int) -> float:
+        """Return the most of the mean that so many samples could have missed."""
+        return (BEYOND * self.limit + FEW * self.reach) / samples - self.from_extremes(samples)
 
     def tolerates(self, missed: float) -> bool:
+        """Return whether the standard error still holds, if this much of the mean was missed."""
         return missed <= _TOLERATED * self.error
 
 
 class MissedTail(NamedTuple):
+    """Rare cases that weigh more in a mean than its sample showed."""
+
     missed: float
     """About how much of the mean lies in cases that were drawn too seldom, or never."""
     factor: str
@@ -51,11 +58,16 @@ class MissedTail(NamedTuple):
 def find_missed_tails(
     recording: Recording, seen: Sequence[SampleStatistics], samples: int, kept_fraction: float
 ) -> dict[int, MissedTail]:
-    """A doubt about each mean whose far cases a probe finds to weigh more than they did in the sample."""
-    at_most = [
-        (BEYOND * s.limit + FEW * s.reach) / samples - s.from_extremes(samples) for s in seen
+    """Probe for far cases that weigh more in a mean than they did in the sample.
+
+    Return what is found, by the mean's place in `seen`. `kept_fraction` is the part of all the
+    draws that the evidence kept.
+    """
+    suspects = [
+        k
+        for k, statistics in enumerate(seen)
+        if not statistics.tolerates(statistics.most_missed(samples))
     ]
-    suspects = [k for k, s in enumerate(seen) if not s.tolerates(at_most[k])]
     series = [seen[k].value for k in suspects]
     if not series:
         return {}
@@ -65,26 +77,27 @@ def find_missed_tails(
     if not program.columns:
         return {}
 
-    found = probe(
+    probed = probe(
         program, column_cuts(recording.graph, series), len(program.columns) + len(suspects)
     )
-    if len(series) > len(suspects):  # What the points stand for under the posterior.
-        found = found._replace(
-            probabilities=found.probabilities * np.nan_to_num(found.values[-1]) / kept_fraction
-        )
+    if len(series) > len(suspects):  # Weigh the points by the posterior.
+        acceptance = np.nan_to_num(probed.values[-1])
+        probed = probed._replace(probabilities=probed.probabilities * acceptance / kept_fraction)
     factors, result = recording.factors, {}
-    for k, values in zip(suspects, found.values, strict=False):
+    for k, values in zip(suspects, probed.values, strict=False):
         reach = seen[k].reach
         distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)
         is_beyond = distance > reach * (1 + 1e-9)
-        parts = found.limited(is_beyond, samples, BEYOND) * distance
+        contributions = probed.limited(is_beyond, samples, BEYOND) * distance
         if reach:
             is_far = (distance > reach / 3) & ~is_beyond
-            parts += found.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
-        missed = parts.sum() - seen[k].from_extremes(samples)
+            contributions += (
+                probed.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
+            )
+        missed = contributions.sum() - seen[k].from_extremes(samples)
         if not seen[k].tolerates(missed):
             result[k] = MissedTail(
-                missed, factors[program.columns[found.rarest_column(parts)]].name
+                missed, factors[program.columns[probed.rarest_column(contributions)]].name
             )
     return result
 

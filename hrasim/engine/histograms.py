@@ -23,15 +23,18 @@ class PackedHistograms(NamedTuple):
 
 
 class Histograms:
-    def __init__(self, count: int, dtype: type = np.uint32, parts: int = 1) -> None:
-        """`parts` is the number of scrambles."""
+    """Several histograms in one array of pages. A page holds the bins of one octave of one histogram."""
+
+    def __init__(self, count: int, dtype: type = np.uint32, scrambles: int = 1) -> None:
         self.pages = np.zeros((count, OCTAVES), dtype=np.int32)
         """The row of `bins` for each octave of each histogram, or 0 for none."""
         self.bins: NDArray[Any] = np.zeros((64 + 20 * count, BINS), dtype=dtype)
         self.used = 1
-        self._by_scramble: NDArray[Any] = np.zeros((0, _COARSE, parts), dtype=dtype)
+        self._by_scramble: NDArray[Any] = np.zeros((0, _COARSE, scrambles), dtype=dtype)
+        """Coarser counts, by page, bin and scramble, from which the errors of quantiles come."""
 
     def grow(self, pages: int) -> None:
+        """Make room for this many more pages."""
         if self.used + pages > len(self.bins):
             size = max(self.used + pages, len(self.bins) * 9 // 8)
             self.bins.resize((size, BINS), refcheck=False)
@@ -56,27 +59,34 @@ class Histograms:
             )
             self._by_scramble[rows, :, scramble] += coarse
 
-    def _gains(self, number: int) -> tuple[Floats, Floats] | None:
-        """Fractions of the samples, and the error of each over that of independent samples."""
+    def _error_ratios(self, number: int) -> tuple[Floats, Floats] | None:
+        """Return how much the scrambles cut the error of one histogram's CDF.
+
+        That is: some values of the CDF, and the error at each over that of independent samples.
+        None if there are no scrambles, or too few samples to tell.
+        """
         if self._by_scramble.shape[2] == 1:
             return None
-        above, under = (
+        positive, negative = (
             self._by_scramble[pages[pages > 0]].reshape(-1, self._by_scramble.shape[2])
             for pages in np.split(self.pages[number], 2)
         )
-        counts = np.concatenate([under[::-1], above])
+        counts = np.concatenate([negative[::-1], positive])  # from the most negative bin upwards
         below = np.cumsum(counts[counts.any(axis=1)], axis=0, dtype=np.int64)
-        if (samples := below[-1].sum()) < scramble_errors.LEAST_KEPT:
+        samples = below[-1].sum()
+        if samples < scramble_errors.LEAST_KEPT:
             return None
         fractions = below[:-1].sum(axis=1) / samples
-        errors = scramble_errors.fraction_error(below[:-1], below[-1] * 1.0)
+        errors = scramble_errors.fraction_error(below[:-1], below[-1].astype(float))
         return fractions, errors / np.sqrt(fractions * (1 - fractions) / samples)
 
     def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":
-        """`ones` says how many samples are known to be exactly 1."""
-        lows, highs, counts = self._filled(self.pages[number, :EXPONENTS])
+        """Return one histogram's CDF, given its extremes. `ones` of its samples are known to be exactly
+        1.
+        """
+        lows, highs, counts = self._filled_bins(self.pages[number, :EXPONENTS])
         if self.pages[number, EXPONENTS:].any():
-            inner, outer, below_zero = self._filled(self.pages[number, EXPONENTS:])
+            inner, outer, below_zero = self._filled_bins(self.pages[number, EXPONENTS:])
             lows, highs = np.append(0.0 - outer[::-1], lows), np.append(0.0 - inner[::-1], highs)
             counts = np.append(below_zero[::-1], counts)
 
@@ -89,20 +99,24 @@ class Histograms:
             lows, highs, counts = lows[kept], highs[kept], counts[kept]
         for edges in (lows, highs):  # Only the outermost bins can pass the extremes.
             edges[:2], edges[-2:] = (end.clip(least, greatest) for end in (edges[:2], edges[-2:]))
-        return Cdf(lows, highs, np.cumsum(np.append(0.0, counts)), gains=self._gains(number))
+        return Cdf(
+            lows, highs, np.cumsum(np.append(0.0, counts)), error_ratios=self._error_ratios(number)
+        )
 
-    def _filled(self, pages: NDArray[np.int32]) -> tuple[Floats, Floats, NDArray[np.integer]]:
+    def _filled_bins(self, pages: NDArray[np.int32]) -> tuple[Floats, Floats, NDArray[np.integer]]:
         """The inner and outer edges, and the counts, of the bins of one sign that hold samples."""
         octaves = np.flatnonzero(pages)
         counts = self.bins[pages[octaves]]
         is_filled = counts > 0
         keys = (octaves[:, None] * BINS + np.arange(BINS))[is_filled]
-        outer = _edge(keys + 1)
-        outer[:1][keys[:1] == 0] = 0.0
-        return _edge(keys), outer, counts[is_filled]
+        outer = _inner_edge(keys + 1)
+        if len(keys) and keys[0] == 0:  # The first bin of all stands for exact zeros.
+            outer[0] = 0.0
+        return _inner_edge(keys), outer, counts[is_filled]
 
 
-def _edge(keys: NDArray[np.intp]) -> Floats:
+def _inner_edge(keys: NDArray[np.intp]) -> Floats:
+    """Return the edge nearest to 0 of each bin, whose key is the top bits of the floats in it."""
     infinity = (EXPONENTS - 1) * BINS
     return (np.minimum(keys, infinity).astype(np.int64) << (52 - BIN_BITS)).view(np.float64)
 
@@ -116,14 +130,15 @@ class Cdf:
     below: Floats
     is_exact: bool = False
     """The value is a constant of the model, and so was not sampled."""
-    gains: tuple[Floats, Floats] | None = None
-    """Of Sobol' points, at some fractions of the samples. Between two, the lesser gain holds."""
+    error_ratios: tuple[Floats, Floats] | None = None
+    """For Sobol' points: some values of the CDF, and the error at each over that of random points.
+    Between two of them, the greater ratio holds."""
 
     @classmethod
     def of_constant(cls, value: float, samples: int) -> "Cdf":
         return cls(np.array([value]), np.array([value]), np.array([0.0, samples]), True)
 
-    def _places(self, probabilities: Floats) -> tuple[Floats, NDArray[np.intp]]:
+    def _ranks_and_bins(self, probabilities: Floats) -> tuple[Floats, NDArray[np.intp]]:
         """The rank of each quantile, and the bin that holds it."""
         ranks = np.minimum(np.maximum(probabilities, 0), 1) * self.below[-1]
         return ranks, np.searchsorted(self.below[1:-1], ranks)
@@ -131,7 +146,7 @@ class Cdf:
     def quantiles(self, probabilities: Floats) -> Floats:
         if self.is_exact:
             return np.full(len(probabilities), self.lows[0])
-        ranks, bins = self._places(probabilities)
+        ranks, bins = self._ranks_and_bins(probabilities)
         within = (ranks - self.below[bins]) / (self.below[bins + 1] - self.below[bins])
         lows, highs = self.lows[bins], self.highs[bins]
         with np.errstate(invalid="ignore"):
@@ -144,7 +159,7 @@ class Cdf:
         return np.maximum(self.sampling_errors(probabilities), self.bin_errors(probabilities))
 
     def sampling_errors(self, probabilities: Floats) -> Floats:
-        """From the quantiles two binomial standard errors to either side.
+        """Return each quantile's error, from the quantiles two binomial errors to either side.
 
         NaN where one of those lies beyond the sample, since nothing then bounds that side.
         """
@@ -152,12 +167,11 @@ class Cdf:
             return np.zeros(len(probabilities))
         reach = 2 * np.sqrt(probabilities * (1 - probabilities) / self.below[-1])
         is_beyond = np.minimum(probabilities, 1 - probabilities) <= reach
-        if self.gains:
-            places, parts = (
-                np.searchsorted(self.gains[0], probabilities),
-                np.pad(self.gains[1], 1, constant_values=1),
-            )
-            reach *= np.maximum(parts[places], parts[places + 1])
+        if self.error_ratios:
+            fractions, ratios = self.error_ratios
+            places = np.searchsorted(fractions, probabilities)
+            ratios = np.pad(ratios, 1, constant_values=1)
+            reach *= np.maximum(ratios[places], ratios[places + 1])
         around = probabilities + np.outer((-1, 0, 1), reach)
         low, middle, high = self.quantiles(around)
         with np.errstate(invalid="ignore"):
@@ -168,8 +182,13 @@ class Cdf:
         return np.where(is_beyond, np.nan, errors)
 
     def bin_errors(self, probabilities: Floats) -> Floats:
-        """Half a bin where many samples share one value, and far less where the density is smooth."""
-        bins = self._places(probabilities)[1] + np.array([[-1], [0], [1]])
+        """Return the error that the width of its bin gives each quantile.
+
+        It is half a bin where many samples share one value, and far less where the density is
+        smooth.
+        """
+        _, holding = self._ranks_and_bins(probabilities)
+        bins = holding + np.array([[-1], [0], [1]])  # Row 1 holds it, between its neighbours.
         bins = np.minimum(np.maximum(bins, 0), len(self.lows) - 1)
         lows, highs = self.lows[bins], self.highs[bins]
         with np.errstate(all="ignore"):

@@ -18,39 +18,42 @@ Groups = Sequence[list[int]]
 _FEW_GROUPS = 16
 _MOST_ROWS = 60_000  # of 4 kB each
 _MOST_INSTRUCTIONS = 3_000_000
-_SLOWER = 4  # Rows that are all kept do not stay in the cache.
+_SLOWDOWN_WITH_KEPT_ROWS = 4  # Rows that are all kept do not stay in the cache.
 
 
 class GroupChange(NamedTuple):
+    """One step along a path through the unit cube: new values for one group of columns."""
+
     group: int
     values: Floats
-    """A row for each of its columns."""
+    """A row for each of the group's columns."""
     is_evaluated: bool = True
+    """Whether the outputs are wanted after this step."""
 
 
 class PathEvaluator:
-    """Works the whole function out at every look."""
+    """Gives the outputs along a path, by working out the whole function after each change."""
 
     def __init__(self, function: Callable[[Floats], Floats], groups: Groups) -> None:
         """`function` takes a row for each column and gives a row for each output."""
         self.function, self.groups = function, groups
 
-    def along(self, start: Floats, moves: Iterable[GroupChange]) -> Floats:
-        """The outputs at the start and at each look, by output, look and point."""
-        points, seen = start.copy(), [self.function(start).copy()]
-        for group, values, is_evaluated in moves:
+    def along(self, start: Floats, changes: Iterable[GroupChange]) -> Floats:
+        """Return the outputs at the start and after each evaluated change, by output, step and point."""
+        points, outputs = start.copy(), [self.function(start).copy()]
+        for group, values, is_evaluated in changes:
             points[self.groups[group]] = values
             if is_evaluated:
-                seen.append(self.function(points).copy())
-        return np.stack(seen, 1)
+                outputs.append(self.function(points).copy())
+        return np.stack(outputs, 1)
 
 
 class EvaluationPlan(NamedTuple):
-    """How to walk some outputs. Either way gives the same bits."""
+    """Whether to run the whole program after each change, or a part. Either gives the same bits."""
 
     program: Program
     groups: Groups
-    fed: Sequence[NDArray[np.int64]] | None
+    code_by_group: Sequence[NDArray[np.int64]] | None
     """The code that each group feeds, from its own columns on, if that alone is worth running."""
     cost: float
     """Operations to move every group once, for each point."""
@@ -59,81 +62,110 @@ class EvaluationPlan(NamedTuple):
     def of(
         cls, graph: Graph, values: Sequence[Value], groups: Groups, points: int
     ) -> "EvaluationPlan":
-        """`points` is how many walk in step with each other."""
+        """Return the cheaper plan, where `points` paths are followed side by side."""
         program = assemble(graph, values)
-        whole = cls(
-            program, groups, None, len(groups) * (len(program.code) + 4 * len(program.columns))
-        )
+        whole_cost = len(groups) * (len(program.code) + 4 * len(program.columns))
+        whole = cls(program, groups, None, whole_cost)
         if len(groups) <= _FEW_GROUPS or len(program.code) > _MOST_ROWS:
             return whole
-        each = _SLOWER * whole_blocks(points) / points
-        kept = assemble(graph, values, keeps_rows=True)
-        fed = _code_fed(kept, groups, min(whole.cost / each, _MOST_INSTRUCTIONS))
-        return cls(kept, groups, fed, each * sum(map(len, fed))) if fed else whole
+        instruction_cost = _SLOWDOWN_WITH_KEPT_ROWS * whole_blocks(points) / points
+        with_kept_rows = assemble(graph, values, keeps_rows=True)
+        budget = min(whole_cost / instruction_cost, _MOST_INSTRUCTIONS)
+        code = _code_by_group(with_kept_rows, groups, budget)
+        if not code:
+            return whole
+        return cls(with_kept_rows, groups, code, instruction_cost * sum(map(len, code)))
 
     def evaluator(self, points: int, stop: StopFlag) -> PathEvaluator:
-        return (
-            _IncrementalEvaluator(self, points, stop)
-            if self.fed
-            else PathEvaluator(ProgramRunner(self.program, points, stop).evaluate, self.groups)
-        )
+        if self.code_by_group:
+            return _IncrementalEvaluator(self, points, stop)
+        return PathEvaluator(ProgramRunner(self.program, points, stop).evaluate, self.groups)
 
 
-def _code_fed(program: Program, groups: Groups, most: float) -> list[NDArray[np.int64]] | None:
-    code, rows = program.code.tolist(), (program.offsets // STRIDE).tolist()
-    readers: list[list[int]] = [[] for _ in code]
-    writers: dict[int, int] = {}
-    of_column = {}
-    for place, (op, target, first, count) in enumerate(code):
-        if op == Op.UNIT:
-            of_column[first] = place
-        if op != Op.STORE:
-            for row in filter(None, rows[first : first + (1 if op == Op.SPLINE else count)]):
-                readers[writers[row]].append(place)
-            writers[target // STRIDE] = place
-    fed = []
+def _code_by_group(
+    program: Program, groups: Groups, budget: float
+) -> list[NDArray[np.int64]] | None:
+    """Return, for each group, the instructions that read its columns and all that depend on those.
+
+    None if they come to more than `budget` instructions in all.
+    """
+    readers, column_places = _dependencies(program)
+    code_by_group = []
     for group in groups:
-        own = [of_column[column] for column in group]
+        starts = [column_places[column] for column in group]
         reached: set[int] = set()
-        waiting = list(own)
+        waiting = list(starts)
         while waiting:
             new = [place for place in readers[waiting.pop()] if place not in reached]
             reached.update(new)
             waiting += new
-        fed.append(program.code[own + sorted(reached)])
-        if (most := most - len(fed[-1]) - program.stores) < 0:
+        code = program.code[starts + sorted(reached)]
+        budget = budget - len(code) - program.stores
+        if budget < 0:
             return None
-    return fed
+        code_by_group.append(code)
+    return code_by_group
+
+
+def _dependencies(program: Program) -> tuple[list[list[int]], dict[int, int]]:
+    """Return the instructions that read each one's result, and the one that loads each column.
+
+    Instructions go by their places in the code. Those that store outputs are left out.
+    """
+    code, operand_rows = program.code.tolist(), (program.offsets // STRIDE).tolist()
+    readers: list[list[int]] = [[] for _ in code]
+    writer_of_row: dict[int, int] = {}
+    column_places = {}
+    for place, (op, target, first, count) in enumerate(code):
+        if op == Op.STORE:
+            continue
+        if op == Op.UNIT:
+            column_places[first] = place
+        if op == Op.SPLINE:
+            count = 1  # Its second operand is a table, and no row.
+        for row in operand_rows[first : first + count]:
+            if row != 0:  # Row 0 stands for a constant.
+                readers[writer_of_row[row]].append(place)
+        writer_of_row[target // STRIDE] = place
+    return readers, column_places
 
 
 class _IncrementalEvaluator(PathEvaluator):
-    def __init__(self, route: EvaluationPlan, points: int, stop: StopFlag) -> None:
-        program, is_evaluated = route.program, len(route.groups) + 1
-        self._machine = ProgramRunner(
-            replace(program, stores=program.stores * is_evaluated), points, stop
-        )
+    """Gives the outputs along a path, by running again only the code that each change feeds."""
+
+    def __init__(self, plan: EvaluationPlan, points: int, stop: StopFlag) -> None:
+        program = plan.program
+        most_stores = program.stores * (len(plan.groups) + 1)
+        self._runner = ProgramRunner(replace(program, stores=most_stores), points, stop)
         super().__init__(
-            lambda points: self._machine.evaluate(points)[: program.stores], route.groups
+            lambda points: self._runner.evaluate(points)[: program.stores], plan.groups
         )
-        self._route, self._stores = route, program.code[program.code[:, 0] == Op.STORE]
+        self._plan = plan
+        self._store_code = program.code[program.code[:, 0] == Op.STORE]
         self._points = np.empty((0, BLOCK))
 
-    def along(self, start: Floats, moves: Iterable[GroupChange]) -> Floats:
-        program, fed, size = self._route.program, self._route.fed, start.shape[1]
-        assert fed
-        pieces, rows = [program.code], [start]
-        for group, values, is_evaluated in moves:
-            pieces += [fed[group], self._stores] if is_evaluated else [fed[group]]
-            rows.append(values)
-        code, count = np.concatenate(pieces), sum(map(len, rows))
+    def along(self, start: Floats, changes: Iterable[GroupChange]) -> Floats:
+        """Run the whole path as one long program: all the code once, and then each change's."""
+        program, code_by_group, size = self._plan.program, self._plan.code_by_group, start.shape[1]
+        assert code_by_group
+        pieces, input_rows = [program.code], [start]
+        for group, values, is_evaluated in changes:
+            pieces.append(code_by_group[group])
+            if is_evaluated:
+                pieces.append(self._store_code)
+            input_rows.append(values)
+        code, input_count = np.concatenate(pieces), sum(map(len, input_rows))
+
+        # Each change reads its own rows of the input, and each evaluation fills its own outputs.
         later = code[len(program.code) :]
         is_unit, is_store = later[:, 0] == Op.UNIT, later[:, 0] == Op.STORE
-        later[is_unit, 2] = np.arange(len(start), count)
+        later[is_unit, 2] = np.arange(len(start), input_count)
         stored = program.stores + np.count_nonzero(is_store)
-        assert stored <= len(self._machine.outputs)  # The kernel checks no bounds.
+        assert stored <= len(self._runner.outputs)  # The kernel checks no bounds.
         later[is_store, 1] += np.arange(program.stores, stored) // program.stores * program.stores
-        if len(self._points) != count:
-            self._points = np.full((count, whole_blocks(size)), 0.5)
-        np.concatenate(rows, out=self._points[:, :size])
-        seen = self._machine.evaluate_first(self._points, size, code)[:stored]
-        return seen.reshape(-1, program.stores, size).swapaxes(0, 1).copy()
+
+        if len(self._points) != input_count:
+            self._points = np.full((input_count, whole_blocks(size)), 0.5)
+        np.concatenate(input_rows, out=self._points[:, :size])
+        outputs = self._runner.evaluate_first(self._points, size, code)[:stored]
+        return outputs.reshape(-1, program.stores, size).swapaxes(0, 1).copy()

@@ -40,14 +40,17 @@ def nan_error(
     """Replay the span to its first NaN. Blame a formula, or else the inputs that are extreme there."""
     columns = set(columns_read(recording.graph, values))
     drawn = [
-        (c, v) for inputs in recording.all_inputs for c, v in inputs.drawn.items() if c in columns
+        (column, value)
+        for inputs in recording.all_inputs
+        for column, value in inputs.drawn.items()
+        if column in columns
     ]
     units = {column: recording.graph.unit(column) for column in recording.factors}
     stores = [*values, *(value for _, value in drawn), *units.values()]
-    machine = ProgramRunner(assemble(recording.graph, stores), BATCH)
+    runner = ProgramRunner(assemble(recording.graph, stores), BATCH)
     suspects = columns
     for first in span[::BATCH]:
-        rows, cube = np.split(machine.sample(points, first, BATCH), [len(values) + len(drawn)])
+        rows, cube = np.split(runner.sample(points, first, BATCH), [len(values) + len(drawn)])
         bad = ~np.isfinite(rows[: len(values)]).all(axis=0)
         if bad.any():
             point = dict(zip(units, cube[:, bad.argmax()], strict=True))
@@ -56,7 +59,9 @@ def nan_error(
             draws = rows[len(values) :]
             sample = draws[:, bad.argmax()]
             usually_zero = (draws == 0).mean(axis=1) > 0.9
-            odd = ~(np.abs(sample) < 1e100) | ((sample == 0) & ~usually_zero & _continuous(draws))
+            odd = ~(np.abs(sample) < 1e100) | (
+                (sample == 0) & ~usually_zero & _is_continuous(draws)
+            )
             suspects = {column for (column, _), is_odd in zip(drawn, odd, strict=True) if is_odd}
             break
     factors = sorted({recording.factors[column].name for column in suspects or columns})
@@ -66,6 +71,6 @@ def nan_error(
     )
 
 
-def _continuous(draws: np.ndarray) -> np.ndarray:
-    """A level or an effect is a whole number, for which 0 is nothing odd."""
+def _is_continuous(draws: np.ndarray) -> np.ndarray:
+    """Return which rows are not all whole numbers. For a level or an effect, 0 is nothing odd."""
     return (draws != np.round(draws)).any(axis=1)

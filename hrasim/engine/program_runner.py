@@ -47,16 +47,18 @@ def prepare_kernels() -> None:
 
 
 def stream_of(column: str) -> int:
+    """Return the number of a column's random stream, which is a hash of its name."""
     digest = hashlib.blake2b(column.encode(), digest_size=8).digest()
     return int.from_bytes(digest, "little", signed=True)
 
 
 def whole_blocks(samples: int) -> int:
+    """Round a number of samples up to a multiple of the block's size."""
     return -(-samples // BLOCK) * BLOCK
 
 
 def aligned_zeros(*shape: int) -> Floats:
-    """Starts on a cache line, so that no vector straddles two."""
+    """Return zeros that start on a cache line, so that no vector straddles two."""
     size = math.prod(shape)
     memory = np.zeros(size + 8)
     start = -memory.ctypes.data // 8 % 8
@@ -71,7 +73,9 @@ class ProgramRunner:
         self._program = program
         self._work = aligned_zeros(program.rows * STRIDE)
         self._stop = np.zeros(1, dtype=np.int64) if stop is None else stop
-        self._directions: tuple[SamplePoints | None, NDArray[np.uint32]] = (None, _NO_DIRECTIONS)
+        self._latest_points: SamplePoints | None = None
+        self._directions = _NO_DIRECTIONS
+        """The Sobol' direction numbers of the latest points."""
         self.outputs = aligned_zeros(program.stores, whole_blocks(capacity))
         self.counts = np.zeros(program.counts, dtype=np.int64)
 
@@ -82,9 +86,10 @@ class ProgramRunner:
     def sample(self, points: SamplePoints | int, first: int, samples: int) -> Floats:
         """The outputs for a run of sample numbers, which starts on a whole block. A number is a seed."""
         points = points if isinstance(points, SamplePoints) else SamplePoints(points)
-        if self._directions[0] is not points:
-            self._directions = (points, points.directions(self._program.columns))
-        draws = (_NO_POINTS, self._streams, self._directions[1], points.seed, first)
+        if points is not self._latest_points:
+            self._latest_points = points
+            self._directions = points.directions(self._program.columns)
+        draws = (_NO_POINTS, self._streams, self._directions, points.seed, first)
         return self._call(self._program.code, draws, samples)
 
     def evaluate(self, points: Floats, rows: Sequence[int] | None = None) -> Floats:
@@ -112,9 +117,14 @@ class ProgramRunner:
         return self._call(self._program.code if code is None else code, draws, samples)
 
     def _call(self, code: NDArray[np.int64], draws: tuple[object, ...], samples: int) -> Floats:
-        p = self._program
+        """Run some code through the kernel, and return the outputs of its samples.
+
+        `draws` says where the columns come from: given points, their rows or the columns' streams,
+        Sobol' directions, the seed, and the first sample's number.
+        """
+        program = self._program
         assert samples <= self.outputs.shape[1]
-        model = (code, p.offsets, p.scales, p.shifts, p.splines, self._work)
+        model = (code, program.offsets, program.scales, program.shifts, program.splines, self._work)
         self._run(*model, *draws, samples, self.outputs, self.counts, self._stop)
         if self._stop[0]:
             raise Stopped

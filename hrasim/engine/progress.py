@@ -7,7 +7,7 @@ from contextvars import ContextVar
 
 
 class Watcher:
-    """The library's own: it shows no bars, and only explains a long silence."""
+    """Hears of progress. This default shows no bars, and only explains a long silence."""
 
     def say(self, message: str) -> None:
         if sys.stderr is not None:  # Else print would fall back on standard output.

@@ -24,11 +24,15 @@ COLUMN = "evidence/"  # No factor's name ends in a slash.
 
 
 class NoLikelihood(Exception):
-    """It was NaN in this span of samples."""
+    """The evidence's likelihood was NaN in a span of samples, which is this error's argument."""
 
 
 def acceptance_program_for(recording: Recording, program: Program) -> Program | None:
-    """It stores a number that is above 0 where a sample is kept, and then the program's columns."""
+    """Return the program that says which samples to keep, or None if there is no evidence.
+
+    It stores a number that is above 0 where a sample is kept, and then each column that `program`
+    reads.
+    """
     if same(recording.acceptance, 1.0):
         return None
     unit = recording.graph.unit
@@ -43,35 +47,37 @@ class RejectionSampler:
     def __init__(
         self,
         program: Program,
-        sieve: Program | None,
+        acceptance_program: Program | None,
         points: SamplePoints,
         stop: StopFlag | None = None,
     ) -> None:
-        self.machine, self._from = ProgramRunner(program, BATCH, stop), points
-        self._sieve = ProgramRunner(sieve, BATCH, stop) if sieve else None
-        self._points = np.full((len(program.columns), BATCH), 0.5) if sieve else np.empty(0)
+        self.runner = ProgramRunner(program, BATCH, stop)
+        self._points = points
+        self._acceptance_runner: ProgramRunner | None = None
+        if acceptance_program is not None:
+            self._acceptance_runner = ProgramRunner(acceptance_program, BATCH, stop)
+            self._kept_points = np.full((len(program.columns), BATCH), 0.5)
 
     def batches(self, span: range) -> Iterator[Floats]:
-        """Each is overwritten by the next."""
+        """Yield the outputs of the span's kept samples, in batches. Each is overwritten by the next."""
         filled = 0
         for first in span[::BATCH]:
             size = min(BATCH, span.stop - first)
-            if self._sieve is None:
-                yield self.machine.sample(self._from, first, size)
+            if self._acceptance_runner is None:
+                yield self.runner.sample(self._points, first, size)
                 continue
-            margins = self._sieve.sample(self._from, first, size)[0]
+            margins = self._acceptance_runner.sample(self._points, first, size)[0]
             if np.isnan(margins.max()):
                 raise NoLikelihood(range(first, first + size))
             kept = np.flatnonzero(margins > 0)
             if filled + len(kept) > BATCH:
-                yield self.machine.evaluate_first(self._points, filled)
+                yield self.runner.evaluate_first(self._kept_points, filled)
                 filled = 0
-            self._points[:, filled : filled + len(kept)] = self._sieve.outputs[1:].take(
-                kept, axis=1
-            )
+            columns = self._acceptance_runner.outputs[1:]
+            self._kept_points[:, filled : filled + len(kept)] = columns.take(kept, axis=1)
             filled += len(kept)
         if filled:
-            yield self.machine.evaluate_first(self._points, filled)
+            yield self.runner.evaluate_first(self._kept_points, filled)
 
 
 def first_kept(
@@ -79,32 +85,31 @@ def first_kept(
 ) -> Floats:
     """Return a row for each value, in the first `count` of so many samples that are kept."""
     prepare_kernels()
-    program, found, size = assemble(recording.graph, values), [], 0
-    sieve = acceptance_program_for(recording, program)
-    source, spans = (
-        RejectionSampler(program, sieve, points),
-        points.spans(0, samples if sieve else count),
-    )
-    for batch in itertools.chain.from_iterable(map(source.batches, spans)):
-        found.append(batch[:, : count - size].copy())
-        if (size := size + batch.shape[1]) >= count:
+    program = assemble(recording.graph, values)
+    acceptance_program = acceptance_program_for(recording, program)
+    sampler = RejectionSampler(program, acceptance_program, points)
+    spans = points.spans(0, samples if acceptance_program else count)
+    batches, size = [], 0
+    for batch in itertools.chain.from_iterable(map(sampler.batches, spans)):
+        batches.append(batch[:, : count - size].copy())
+        size += batch.shape[1]
+        if size >= count:
             break
-    return np.hstack(found)
+    return np.hstack(batches)
 
 
-def _named(evidence: Sequence[Evidence]) -> str:
-    return listed(quoted(own.id) for own in evidence if own.weight)
+def _listed_ids(evidence: Sequence[Evidence]) -> str:
+    return listed(quoted(observation.id) for observation in evidence if observation.weight)
 
 
 def too_few_kept(evidence: Sequence[Evidence], kept: int, samples: int) -> StudyError:
-    more = (
-        f"Use about {samples * 2 * _ENOUGH / kept:.0e} samples, or"
-        if kept
-        else "The model may be unable to produce it."
-    )
+    if kept:
+        advice = f"Use about {samples * 2 * _ENOUGH / kept:.0e} samples, or check"
+    else:
+        advice = "The model may be unable to produce it. Check"
     message = (
-        f"only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, which is too few "
-        f"to go by. {more} {'check' if kept else 'Check'} the counts and their output, widen the "
+        f"only {kept:,} of {samples:,} samples agree with the evidence {_listed_ids(evidence)}, "
+        f"which is too few to go by. {advice} the counts and their output, widen the "
         "distributions that it rests on, or lower its weight."
     )
     return StudyError([Problem("", "evidence", message)])
@@ -114,6 +119,6 @@ def few_kept_notes(evidence: Sequence[Evidence], kept: int, samples: int) -> lis
     if kept >= _ENOUGH:
         return []
     return [
-        f"Only {kept:,} of {samples:,} samples agree with the evidence {_named(evidence)}, so the "
+        f"Only {kept:,} of {samples:,} samples agree with the evidence {_listed_ids(evidence)}, so the "
         f"posterior is rough. Use about {samples * 2 * _ENOUGH / max(kept, 1):.0e} samples."
     ]

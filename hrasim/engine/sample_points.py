@@ -36,7 +36,10 @@ class SamplePoints(NamedTuple):
         return span.start >> DIGITS if self.order else 0
 
     def directions(self, columns: Sequence[str]) -> NDArray[np.uint32]:
-        """As the kernel takes them. A random column has zeros."""
+        """Return a row of Sobol' direction numbers for each column, as the kernel takes them.
+
+        A random column's row is zeros. If all columns are random, there are no rows.
+        """
         table = np.zeros((len(columns) if self.order else 0, DIGITS + _FIRST_POINTS), np.uint32)
         dimensions = {name: k for k, name in enumerate(self.order[:MOST_DIMENSIONS])}
         for row, column in zip(table, columns, strict=False):
@@ -108,7 +111,7 @@ def _first_direction_numbers(degree: int) -> NDArray[np.int64]:
 
 @functools.cache
 def _directions(dimension: int) -> NDArray[np.uint32]:
-    """With their bits reversed, and followed by the first points."""
+    """Return a dimension's direction numbers with their bits reversed, and then its first points."""
     numbers = direction_numbers(dimension)
     words = [int(f"{number:0{digit}b}"[::-1], 2) for digit, number in enumerate(numbers, 1)]
     first = [0]

@@ -5,6 +5,7 @@ level, a heavy tail, or several rare things at once. A probe looks for these by 
 It only ever casts doubt on an error. No estimate comes from it.
 """
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -32,6 +33,8 @@ Cuts = Mapping[str, Sequence[float]]
 
 
 class Probe(NamedTuple):
+    """The outputs at some points that were drawn by importance sampling."""
+
     values: Floats
     """A row for each output of the program, and a column for each point."""
     probabilities: Floats
@@ -53,37 +56,38 @@ class Probe(NamedTuple):
 
 
 def probe(program: Program, cuts: Cuts, rows: int, stop: StopFlag | None = None) -> Probe:
-    """Half of the points stretch columns at random. The rest aim where those found a long tail.
+    """Return the program's outputs at points that favour its tails, with their weights.
 
-    `rows` is how many numbers a point takes. The more they are, the fewer points there are.
+    Half of the points stretch columns at random. The rest aim where those found a long tail. `rows`
+    is how many numbers a point takes: the more they are, the fewer points there are.
     """
     size = BLOCK * int(np.clip(_MOST_NUMBERS // (rows * BLOCK), 1, _MOST_POINTS // BLOCK))
     rng = np.random.default_rng(0)
-    machine = ProgramRunner(program, size, stop)
-    stretch = _Stretch([cuts.get(column, ()) for column in program.columns])
+    runner = ProgramRunner(program, size, stop)
+    stretch = _StretchedProposal([cuts.get(column, ()) for column in program.columns])
 
-    stretched = _inside(stretch.points(size, rng))
-    first_values = machine.evaluate(stretched).copy()
-    aims = _aims(ndtri(stretched), first_values)
+    stretched = _off_the_faces(stretch.points(size, rng))
+    first_values = runner.evaluate(stretched).copy()
+    aims = _shifts_into_tails(ndtri(stretched), first_values)
     shifts = aims[np.arange(size) % len(aims)].T
-    aimed = _inside(ndtr(rng.standard_normal(stretched.shape) + shifts))
+    aimed = _off_the_faces(ndtr(rng.standard_normal(stretched.shape) + shifts))
 
     points = np.hstack([stretched, aimed])
-    values = np.hstack([first_values, machine.evaluate(aimed)])
+    values = np.hstack([first_values, runner.evaluate(aimed)])
     stretch_density, rarity = stretch.density(points)
     aim_density = _mean_exp(aims @ ndtri(points) - (aims**2).sum(axis=1, keepdims=True) / 2)
     return Probe(values, 1 / (size * (stretch_density + aim_density)), rarity)
 
 
-class _Stretch:
-    """Each point stretches one, a few or half of the columns.
+class _StretchedProposal:
+    """A distribution on the cube in which each point stretches one, a few or half of the columns.
 
     A column is cut into cells: its declared cases, and the decades of its two tails. A stretched
     column falls into each cell equally often, however narrow it is.
     """
 
     def __init__(self, cuts: Sequence[Sequence[float]]) -> None:
-        self._edges = [np.unique(np.concatenate([_EDGES, own])) for own in cuts]
+        self._edges = [np.unique(np.concatenate([_EDGES, column_cuts])) for column_cuts in cuts]
         self._chances = np.minimum(np.array([1, 4, len(cuts)]) / len(cuts), 0.5)
 
     def points(self, size: int, rng: np.random.Generator) -> Floats:
@@ -106,9 +110,14 @@ class _Stretch:
         return _mean_exp(logs), rarity
 
 
-def _aims(scores: Floats, values: Floats) -> Floats:
-    """Shifts of the normal scores that lead into each output's longer tail, one in a row."""
-    values = np.nan_to_num(values[:: -(-len(values) // _MOST_AIMS)])
+def _shifts_into_tails(scores: Floats, values: Floats) -> Floats:
+    """Return shifts of the normal scores that lead into each output's longer tail, one in a row.
+
+    The direction is that in which the `scores` of a point tell whether its value is far from the
+    median.
+    """
+    stride = math.ceil(len(values) / _MOST_AIMS)
+    values = np.nan_to_num(values[::stride])
     distances = np.abs(values - np.median(values[:, :128], axis=1, keepdims=True))
     is_far = distances > np.quantile(distances[:, :128], 0.7, axis=1, keepdims=True)
     slopes = (is_far - is_far.mean(axis=1, keepdims=True)) @ np.clip(scores, -2, 2).T
@@ -117,9 +126,11 @@ def _aims(scores: Floats, values: Floats) -> Floats:
     return np.concatenate([shift * directions for shift in _SHIFTS])
 
 
-def _inside(points: Floats) -> Floats:
+def _off_the_faces(points: Floats) -> Floats:
+    """Move points just inside the unit cube, where every normal score is finite."""
     return np.clip(points, 2.0**-53, 1 - 2.0**-53)
 
 
 def _mean_exp(logs: Floats) -> Floats:
+    """Return each column's mean of exp(logs), clipped so that it cannot overflow."""
     return np.exp(np.clip(logs, -600, 600)).mean(axis=0)

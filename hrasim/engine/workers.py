@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import joblib
 import numpy as np
@@ -14,8 +14,10 @@ from hrasim.engine.program_runner import StopFlag, prepare_kernels
 
 _LARGE_TASK = 50e6  # bytes
 
-T = TypeVar("T")
-Work = Callable[[Any, Any, StopFlag], T]
+Job = TypeVar("Job")
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Work = Callable[[Job, Task, StopFlag], Result]
 """Takes the job that all tasks share, one task, and a flag that is set to stop it."""
 
 
@@ -26,9 +28,12 @@ class Workers(ABC):
 
     @abstractmethod
     def map(
-        self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
-    ) -> Iterator[T]:
-        """Only a few tasks are in hand at a time, so memory does not grow with their number."""
+        self, work: Work[Job, Task, Result], job: Job, tasks: Iterable[Task], task_bytes: float = 0
+    ) -> Iterator[Result]:
+        """Yield the result of `work` on each task, in order.
+
+        Only a few tasks are in hand at a time, so memory does not grow with their number.
+        """
 
 
 class Threads(Workers):
@@ -36,8 +41,8 @@ class Threads(Workers):
         self.count = count
 
     def map(
-        self, work: Work[T], job: Any, tasks: Iterable[Any], task_bytes: float = 0
-    ) -> Iterator[T]:
+        self, work: Work[Job, Task, Result], job: Job, tasks: Iterable[Task], task_bytes: float = 0
+    ) -> Iterator[Result]:
         prepare_kernels()
         count = max(1, min(self.count, room_for(task_bytes) - 1))
         stop = np.zeros(1, dtype=np.int64)
@@ -51,12 +56,13 @@ class Threads(Workers):
 
 
 def in_order(
-    submit: Callable[[Any], Any],
-    tasks: Iterable[Any],
+    submit: Callable[[Task], Future[Result]],
+    tasks: Iterable[Task],
     ahead: int,
-    result: Callable[[Any], Any] = Future.result,
-) -> Iterator[Any]:
-    pending: deque[Any] = deque()
+    result: Callable[[Future[Result]], Result] = Future.result,
+) -> Iterator[Result]:
+    """Yield each task's result in order, with `ahead` more tasks submitted while one is awaited."""
+    pending: deque[Future[Result]] = deque()
     for task in tasks:
         pending.append(submit(task))
         if len(pending) > ahead:

@@ -21,13 +21,15 @@ from hrasim.kernels.float_simd import (
     sum_lanes,
     where,
 )
-from hrasim.kernels.operands import Operands, operand, read
+from hrasim.kernels.operands import Operand, Operands, operand, read
 from hrasim.symbolic.opcodes import BLOCK, EQUAL
 
 _Instruction = Callable[[Pointer, Operands], None]
 
 
 def _mapping(function: Callable[[Lanes], Lanes]) -> _Instruction:
+    """Return an instruction that applies `function` to its one operand."""
+
     def instruction(out: Pointer, operands: Operands) -> None:
         x = operand(operands, 0)
         for i in range(0, BLOCK, LANES):
@@ -38,6 +40,8 @@ def _mapping(function: Callable[[Lanes], Lanes]) -> _Instruction:
 
 
 def _folding(join: Callable[[Lanes, Lanes], Lanes]) -> _Instruction:
+    """Return an instruction that joins two or more operands, from left to right."""
+
     def instruction(out: Pointer, operands: Operands) -> None:
         a, b = operand(operands, 0), operand(operands, 1)
         if operands.size == 2:
@@ -55,12 +59,12 @@ def _folding(join: Callable[[Lanes, Lanes], Lanes]) -> _Instruction:
 
 
 @inline
-def _same(x: Lanes) -> Lanes:
+def _identity(x: Lanes) -> Lanes:
     return x
 
 
 @inline
-def _root(x: Lanes) -> Lanes:
+def _square_root(x: Lanes) -> Lanes:
     return sqrt(x)
 
 
@@ -70,17 +74,19 @@ def _times(a: Lanes, b: Lanes) -> Lanes:
 
 
 @inline
-def _over(a: Lanes, b: Lanes) -> Lanes:
+def _quotient(a: Lanes, b: Lanes) -> Lanes:
     return a / b
 
 
 @inline
 def _lesser(a: Lanes, b: Lanes) -> Lanes:
+    """Return the minimum, or NaN if either is."""
     return where(b != b, b, at_most(a, b))
 
 
 @inline
 def _greater(a: Lanes, b: Lanes) -> Lanes:
+    """Return the maximum, or NaN if either is."""
     return where(b != b, b, at_least(a, b))
 
 
@@ -94,8 +100,8 @@ def _capped_plus(a: Lanes, b: Lanes) -> Lanes:
     return at_most(a + b, 1.0)
 
 
-copy = _mapping(_same)
-root = _mapping(_root)
+copy = _mapping(_identity)
+root = _mapping(_square_root)
 exp = _mapping(maths.exp)
 modest_exp = _mapping(maths.modest_exp)
 expm1 = _mapping(maths.expm1)
@@ -104,14 +110,14 @@ log1p = _mapping(maths.log1p)
 product = _folding(_times)
 capped_product = _folding(_capped_times)
 capped_sum = _folding(_capped_plus)
-divide = _folding(_over)
+divide = _folding(_quotient)
 minimum = _folding(_lesser)
 maximum = _folding(_greater)
 
 
 @kernel
 def total(out: Pointer, operands: Operands) -> None:
-    """The terms of a sum have no shifts."""
+    """Add the operands, two vectors at a time. A sum's terms have no shifts, so none is read."""
     a, b = operand(operands, 0), operand(operands, 1)
     for i in range(0, BLOCK, 2 * LANES):
         j = i + LANES
@@ -126,6 +132,7 @@ def total(out: Pointer, operands: Operands) -> None:
 
 @kernel
 def dot(out: Pointer, operands: Operands) -> None:
+    """Add the products of the operands, taken in pairs."""
     a, b = operand(operands, 0), operand(operands, 1)
     for i in range(0, BLOCK, LANES):
         result = read(a, i) * read(b, i)
@@ -143,28 +150,37 @@ def clip(out: Pointer, operands: Operands) -> None:
 
 @kernel
 def select(out: Pointer, operands: Operands) -> None:
+    """Give the third operand where the first is below the second, and the fourth elsewhere."""
     a, b = operand(operands, 0), operand(operands, 1)
     then, otherwise = operand(operands, 2), operand(operands, 3)
     for i in range(0, BLOCK, LANES):
         store(out, i, where(read(a, i) < read(b, i), read(then, i), read(otherwise, i)))
 
 
+@inline
+def _rounded_shift(source: Operand) -> float:
+    """Return the size of a shift whose adding rounds, as in x / 3 - 1. A constant's does not."""
+    _, scale, shift = source
+    return abs(shift) * (scale != 0)
+
+
 @kernel
 def compare(out: Pointer, operands: Operands) -> None:
+    """Give the third, fourth or fifth operand, as the first is below, equal to or above the second."""
     left, right = operand(operands, 0), operand(operands, 1)
     below, equal, above = operand(operands, 2), operand(operands, 3), operand(operands, 4)
-    # Adding a shift rounds too, as in x / 3 - 1.
-    shifts = abs(left[2]) * (left[1] != 0) + abs(right[2]) * (right[1] != 0)
+    shifts = _rounded_shift(left) + _rounded_shift(right)
     for i in range(0, BLOCK, LANES):
         a, b = read(left, i), read(right, i)
         slack = at_most((absolute(a) + absolute(b) + shifts) * EQUAL, 1e300)
-        level = where((a == a) & (b == b), read(equal, i), math.nan)
-        result = where(a > b + slack, read(above, i), level)
+        if_equal = where((a == a) & (b == b), read(equal, i), math.nan)
+        result = where(a > b + slack, read(above, i), if_equal)
         store(out, i, where(a < b - slack, read(below, i), result))
 
 
 @kernel
 def steps(out: Pointer, operands: Operands) -> None:
+    """Apply a step function to the first operand. The rest are constants: value, cut, ..., value."""
     source, table = operand(operands, 0), operands.shifts
     for i in range(0, BLOCK, LANES):
         x, result = read(source, i), broadcast(table[1])
@@ -175,7 +191,7 @@ def steps(out: Pointer, operands: Operands) -> None:
 
 @kernel
 def count_above(operands: Operands, samples: int, scratch: Pointer) -> int:
-    """How many of the first `samples` values pass the threshold."""
+    """Count how many of the first `samples` values pass the threshold, which is the second operand."""
     x, threshold = operand(operands, 0), operands.shifts[1]
     whole = samples - samples % LANES
     counts = broadcast(0.0)

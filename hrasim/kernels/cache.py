@@ -55,6 +55,7 @@ def unpacked(archive: Path) -> Iterator[Path | None]:
 
 
 def _checked_files(archive: Path) -> dict[Path, bytes]:
+    """Return the archive's files, or none if it is damaged or a name in it leads out of its folder."""
     try:
         with zipfile.ZipFile(archive) as packed:
             files = {Path(name): packed.read(name) for name in packed.namelist()}

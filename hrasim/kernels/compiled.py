@@ -10,7 +10,7 @@ import numba
 from hrasim.errors import StudyError
 from hrasim.kernels import cache, interpreter, summaries
 
-_ENTRY_POINTS = {
+_ENTRY_POINTS: dict[Callable[..., object], str] = {
     interpreter.run_program: "void(i8[:, ::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], "
     "f8[:, ::1], i8[::1], u4[:, ::1], i8, i8, i8, f8[:, ::1], i8[::1], i8[::1])",
     summaries.summarise: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, f8[:, ::1], f8[:, ::1], "
@@ -44,17 +44,21 @@ def kernels(on_compile: Callable[[], None] = lambda: None) -> Kernels:
 
 
 def _load(on_compile: Callable[[], None]) -> Kernels:
+    """Return the kernels from the archive. If any has to be compiled, write the archive again."""
     archive = cache.archive_path()
     with cache.unpacked(archive) as folder:
         if folder is None or not any(folder.iterdir()):
             on_compile()
-        compiled = [_compile(*entry, folder) for entry in _ENTRY_POINTS.items()]
+        compiled = [
+            _compile(function, signature, folder) for function, signature in _ENTRY_POINTS.items()
+        ]
         if folder is not None and any(kernel.stats.cache_misses for kernel in compiled):
             cache.pack(folder, archive)
     return Kernels(*compiled)
 
 
-def _compile(function: Any, signature: str, folder: Path | None) -> Any:
+def _compile(function: Callable[..., object], signature: str, folder: Path | None) -> Any:
+    """Return a numba function, cached in `folder`, or with no cache if that cannot be used."""
     options = {"nogil": True, "error_model": "numpy"}
     if folder is not None:
         usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)

@@ -5,34 +5,39 @@ fit the CPU's registers, so the same code runs on SSE2, AVX2, AVX-512 and NEON.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba import njit, types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.typing import Context, Signature
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 16
 
+# These exist only in compiled code, where numba checks their types.
 Lanes: TypeAlias = Any
 Pointer: TypeAlias = Any
-_Typed: TypeAlias = tuple[Any, Callable[..., Any]]
+
+Intrinsic: TypeAlias = tuple[Signature, Callable[..., ir.Value]]
+"""What numba's `intrinsic` takes: a signature, and a function that writes the LLVM code."""
 
 kernel = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
 inline = njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True)
 
 
 class LanesType(types.Type):
-    def __init__(self, element: Any, width: int = LANES) -> None:
+    def __init__(self, element: types.Type, width: int = LANES) -> None:
         self.element, self.width = element, width
         super().__init__(f"Lanes({element}, {width})")
 
-    def of(self, element: Any) -> "LanesType":
+    def of(self, element: types.Type) -> "LanesType":
         return LanesType(element, self.width)
 
     @property
-    def vector(self) -> Any:
+    def vector(self) -> ir.VectorType:
         return ir.VectorType(_ELEMENTS[self.element], self.width)
 
 
@@ -50,12 +55,17 @@ _INDEX = ir.IntType(32)
 
 @register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: LanesType) -> None:
+    def __init__(self, manager: object, kind: LanesType) -> None:
         super().__init__(manager, kind, kind.vector)
 
 
-def _spread(context: Any, builder: Any, value: Any, given: Any, kind: LanesType) -> Any:
-    """Lanes stay as they are. A scalar goes into every lane."""
+def _as_lanes(
+    context: BaseContext, builder: ir.IRBuilder, value: ir.Value, given: types.Type, kind: LanesType
+) -> ir.Value:
+    """Write code that puts a scalar into every lane of `kind`. Lanes stay as they are.
+
+    `given` is the value's numba type.
+    """
     if isinstance(given, LanesType):
         return value
     empty = ir.Constant(kind.vector, ir.Undefined)
@@ -65,58 +75,92 @@ def _spread(context: Any, builder: Any, value: Any, given: Any, kind: LanesType)
     return builder.shuffle_vector(one, empty, ir.Constant(ir.VectorType(_INDEX, kind.width), None))
 
 
-def _define(function: Any, emitters: dict[Any, Callable[..., Any]], gives: Any = None) -> None:
-    """Teach numba a binary operator on lanes, or on lanes and a scalar."""
+def _define_operator(
+    function: Callable[..., object],
+    emitters: dict[types.Type, Callable[..., ir.Value]],
+    gives: types.Type | None = None,
+) -> None:
+    """Teach numba a binary operator on lanes, or on lanes and a scalar.
 
-    def kind_of(left: Any, right: Any) -> Any:
+    `emitters` has the LLVM instruction for each type of element. `gives` is the result's element,
+    where it is not that of the operands.
+    """
+
+    def kind_of(left: types.Type, right: types.Type) -> types.Type:
         return left if isinstance(left, LanesType) else right
 
-    def result_of(left: Any, right: Any) -> Any:
+    def result_of(left: types.Type, right: types.Type) -> LanesType | None:
         kind = kind_of(left, right)
         known = isinstance(kind, LanesType) and kind.element in emitters
         return kind.of(gives or kind.element) if known else None
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         kind = kind_of(*signature.args)
         pairs = zip(values, signature.args, strict=True)
-        return emitters[kind.element](
-            builder, *(_spread(context, builder, *p, kind) for p in pairs)
-        )
+        operands = [_as_lanes(context, builder, value, given, kind) for value, given in pairs]
+        return emitters[kind.element](builder, *operands)
 
     type_callable(function)(lambda context: result_of)
     for pair in [(LanesType, LanesType), (LanesType, types.Number), (types.Number, LanesType)]:
         lower_builtin(function, *pair)(lower)
 
 
-_B = ir.IRBuilder
-_define(operator.add, {_FLOAT: _B.fadd, _BITS: _B.add, _WORD: _B.add})
-_define(operator.sub, {_FLOAT: _B.fsub})
-_define(operator.mul, {_FLOAT: _B.fmul, _WORD: _B.mul})
-_define(operator.truediv, {_FLOAT: _B.fdiv})
-_define(operator.and_, {_BITS: _B.and_, _MASK: _B.and_})
-_define(operator.or_, {_BITS: _B.or_, _MASK: _B.or_})
-_define(operator.xor, {_WORD: _B.xor})
-_define(operator.lshift, {_BITS: _B.shl})
-_define(operator.rshift, {_BITS: _B.lshr, _WORD: _B.lshr})
-_define(operator.lt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("<", a, b)}, _MASK)
-_define(operator.gt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered(">", a, b)}, _MASK)
-_define(operator.eq, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("==", a, b)}, _MASK)
-_define(operator.ne, {_FLOAT: lambda builder, a, b: builder.fcmp_unordered("!=", a, b)}, _MASK)
+_Builder = ir.IRBuilder
+_define_operator(operator.add, {_FLOAT: _Builder.fadd, _BITS: _Builder.add, _WORD: _Builder.add})
+_define_operator(operator.sub, {_FLOAT: _Builder.fsub})
+_define_operator(operator.mul, {_FLOAT: _Builder.fmul, _WORD: _Builder.mul})
+_define_operator(operator.truediv, {_FLOAT: _Builder.fdiv})
+_define_operator(operator.and_, {_BITS: _Builder.and_, _MASK: _Builder.and_})
+_define_operator(operator.or_, {_BITS: _Builder.or_, _MASK: _Builder.or_})
+_define_operator(operator.xor, {_WORD: _Builder.xor})
+_define_operator(operator.lshift, {_BITS: _Builder.shl})
+_define_operator(operator.rshift, {_BITS: _Builder.lshr, _WORD: _Builder.lshr})
+_define_operator(
+    operator.lt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("<", a, b)}, _MASK
+)
+_define_operator(
+    operator.gt, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered(">", a, b)}, _MASK
+)
+_define_operator(
+    operator.eq, {_FLOAT: lambda builder, a, b: builder.fcmp_ordered("==", a, b)}, _MASK
+)
+_define_operator(
+    operator.ne, {_FLOAT: lambda builder, a, b: builder.fcmp_unordered("!=", a, b)}, _MASK
+)
 
 
-def _on_floats(element: Any, given: tuple[Any, ...], emit: Callable[..., Any]) -> _Typed:
-    """It gives lanes of this element, as many as it takes, or else a scalar of that type."""
-    width = next((own.width for own in given if isinstance(own, LanesType)), LANES)
+def _float_intrinsic(
+    element: types.Type, given: tuple[types.Type, ...], emit: Callable[..., ir.Value]
+) -> Intrinsic:
+    """Return an intrinsic that calls `emit` on arguments of the types `given`, as lanes.
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pairs, kind = zip(values, given, strict=True), LanesType(_FLOAT, width)
-        return emit(builder, *(_spread(context, builder, *pair, kind) for pair in pairs))
+    A scalar argument is first spread over lanes of floats. The result is lanes of `element`, or a
+    scalar of that type if lanes cannot hold it.
+    """
+    width = next((kind.width for kind in given if isinstance(kind, LanesType)), LANES)
 
-    return (LanesType(element, width) if element in _ELEMENTS else element)(*given), lower
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
+        pairs, floats = zip(values, given, strict=True), LanesType(_FLOAT, width)
+        return emit(builder, *(_as_lanes(context, builder, *pair, floats) for pair in pairs))
+
+    result = LanesType(element, width) if element in _ELEMENTS else element
+    return result(*given), lower
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
+def _llvm_call(name: str) -> Callable[..., ir.Value]:
+    """Return an emitter that calls one of LLVM's own functions on vectors of floats."""
+
+    def emit(builder: ir.IRBuilder, *values: ir.Value) -> ir.Value:
         vector = values[0].type
         kind = ir.FunctionType(vector, [vector] * len(values))
         function = cgutils.get_or_insert_function(
@@ -127,59 +171,69 @@ def _llvm(name: str) -> Callable[..., Any]:
     return emit
 
 
-def _recast(x: LanesType, element: Any) -> _Typed:
-    return _on_floats(element, (x,), lambda builder, v: builder.bitcast(v, x.of(element).vector))
+def _bitcast_intrinsic(x: LanesType, element: types.Type) -> Intrinsic:
+    """Return an intrinsic that reads the same bits as lanes of another element."""
+    return _float_intrinsic(
+        element, (x,), lambda builder, v: builder.bitcast(v, x.of(element).vector)
+    )
 
 
 @intrinsic
-def fma(typer: Any, a: Lanes, b: Lanes, c: Lanes) -> _Typed:
+def fma(typer: Context, a: Lanes, b: Lanes, c: Lanes) -> Intrinsic:
     """a * b + c, rounded once where the CPU can."""
-    return _on_floats(_FLOAT, (a, b, c), _llvm("fmuladd"))
+    return _float_intrinsic(_FLOAT, (a, b, c), _llvm_call("fmuladd"))
 
 
 @intrinsic
-def sqrt(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_FLOAT, (x,), _llvm("sqrt"))
+def sqrt(typer: Context, x: Lanes) -> Intrinsic:
+    return _float_intrinsic(_FLOAT, (x,), _llvm_call("sqrt"))
 
 
 @intrinsic
-def absolute(typer: Any, x: Lanes) -> _Typed:
-    return _on_floats(_FLOAT, (x,), _llvm("fabs"))
+def absolute(typer: Context, x: Lanes) -> Intrinsic:
+    return _float_intrinsic(_FLOAT, (x,), _llvm_call("fabs"))
 
 
 @intrinsic
-def where(typer: Any, mask: Lanes, then: Lanes, otherwise: Lanes) -> _Typed:
-    return _on_floats(_FLOAT, (mask, then, otherwise), _B.select)
+def where(typer: Context, mask: Lanes, then: Lanes, otherwise: Lanes) -> Intrinsic:
+    return _float_intrinsic(_FLOAT, (mask, then, otherwise), _Builder.select)
 
 
 @intrinsic
-def broadcast(typer: Any, x: float) -> _Typed:
-    return _on_floats(_FLOAT, (x,), lambda builder, lanes: lanes)
+def broadcast(typer: Context, x: float) -> Intrinsic:
+    return _float_intrinsic(_FLOAT, (x,), lambda builder, lanes: lanes)
 
 
 @intrinsic
-def to_bits(typer: Any, x: Lanes) -> _Typed:
-    return _recast(x, _BITS)
+def to_bits(typer: Context, x: Lanes) -> Intrinsic:
+    return _bitcast_intrinsic(x, _BITS)
 
 
 @intrinsic
-def from_bits(typer: Any, x: Lanes) -> _Typed:
-    return _recast(x, _FLOAT)
+def from_bits(typer: Context, x: Lanes) -> Intrinsic:
+    return _bitcast_intrinsic(x, _FLOAT)
 
 
 @intrinsic
-def flags(typer: Any, mask: Lanes) -> _Typed:
+def flags(typer: Context, mask: Lanes) -> Intrinsic:
     """An integer with a bit set for each true lane."""
 
-    def emit(builder: Any, lanes: Any) -> Any:
+    def emit(builder: ir.IRBuilder, lanes: ir.Value) -> ir.Value:
         return builder.zext(builder.bitcast(lanes, ir.IntType(mask.width)), ir.IntType(64))
 
-    return _on_floats(types.int64, (mask,), emit)
+    return _float_intrinsic(types.int64, (mask,), emit)
 
 
 @intrinsic
-def every(typer: Any, mask: Lanes) -> _Typed:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def every(typer: Context, mask: Lanes) -> Intrinsic:
+    """Whether all the lanes are true."""
+
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         bits = ir.IntType(mask.width)
         return builder.icmp_unsigned("==", builder.bitcast(values[0], bits), bits(-1))
 
@@ -187,51 +241,70 @@ def every(typer: Any, mask: Lanes) -> _Typed:
 
 
 @intrinsic
-def lane(typer: Any, x: Lanes, index: int) -> _Typed:
+def lane(typer: Context, x: Lanes, index: int) -> Intrinsic:
     return x.element(x, index), lambda _, builder, __, values: builder.extract_element(*values)
 
 
 @intrinsic
-def lowest_set_bit(typer: Any, x: Any) -> _Typed:
+def lowest_set_bit(typer: Context, x: types.Type) -> Intrinsic:
     return x(x), lambda _, builder, __, values: builder.cttz(values[0], ir.IntType(1)(1))
 
 
 @intrinsic
-def set_bits(typer: Any, x: Any) -> _Typed:
+def set_bits(typer: Context, x: types.Type) -> Intrinsic:
     return x(x), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
 @intrinsic
-def address(typer: Any, array: Any) -> _Typed:
+def address(typer: Context, array: types.Type) -> Intrinsic:
     """Where a contiguous array starts. Pointers spare the hot loops numba's reference counts."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         return context.make_array(array)(context, builder, values[0]).data
 
     return types.CPointer(array.dtype)(array), lower
 
 
 @intrinsic
-def advance(typer: Any, start: Pointer, items: int) -> _Typed:
+def advance(typer: Context, start: Pointer, items: int) -> Intrinsic:
+    """A pointer to so many items further on."""
     return start(start, types.intp), lambda _, builder, __, v: builder.gep(v[0], [v[1]])
 
 
 @intrinsic
-def as_integers(typer: Any, start: Pointer) -> _Typed:
+def as_integers(typer: Context, start: Pointer) -> Intrinsic:
     """The same memory, read as 64-bit integers."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.bitcast(values[0], ir.IntType(64).as_pointer())
 
     return types.CPointer(types.int64)(start), lower
 
 
-def _lanes_at(builder: Any, start: Any, index: Any, kind: LanesType) -> Any:
+def _lanes_at(builder: ir.IRBuilder, start: ir.Value, index: ir.Value, kind: LanesType) -> ir.Value:
+    """Write code for a pointer to the lanes that begin `index` items after `start`."""
     return builder.bitcast(builder.gep(start, [index]), kind.vector.as_pointer())
 
 
-def _loading(kind: LanesType, start: Pointer) -> _Typed:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def _load_intrinsic(kind: LanesType, start: Pointer) -> Intrinsic:
+    """Return an intrinsic that loads lanes of `kind` from a pointer and an index."""
+
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         return builder.load(
             _lanes_at(builder, values[0], values[1], kind), align=8, typ=kind.vector
         )
@@ -240,19 +313,24 @@ def _loading(kind: LanesType, start: Pointer) -> _Typed:
 
 
 @intrinsic
-def load(typer: Any, start: Pointer, index: int) -> _Typed:
-    return _loading(_FLOATS, start)
+def load(typer: Context, start: Pointer, index: int) -> Intrinsic:
+    return _load_intrinsic(_FLOATS, start)
 
 
 @intrinsic
-def load_half(typer: Any, start: Pointer, index: int) -> _Typed:
+def load_half(typer: Context, start: Pointer, index: int) -> Intrinsic:
     """Half as many lanes, for code that would run out of registers."""
-    return _loading(LanesType(_FLOAT, LANES // 2), start)
+    return _load_intrinsic(LanesType(_FLOAT, LANES // 2), start)
 
 
 @intrinsic
-def store(typer: Any, start: Pointer, index: int, x: Lanes) -> _Typed:
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+def store(typer: Context, start: Pointer, index: int, x: Lanes) -> Intrinsic:
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         builder.store(values[2], _lanes_at(builder, values[0], values[1], x), align=8)
         return context.get_dummy_value()
 
@@ -260,14 +338,19 @@ def store(typer: Any, start: Pointer, index: int, x: Lanes) -> _Typed:
 
 
 @intrinsic
-def polynomial(typer: Any, x: Lanes, coefficients: tuple[float, ...]) -> _Typed:
+def polynomial(typer: Context, x: Lanes, coefficients: tuple[float, ...]) -> Intrinsic:
     """Horner's rule, with the lowest power first."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def lower(
+        context: BaseContext,
+        builder: ir.IRBuilder,
+        signature: Signature,
+        values: Sequence[ir.Value],
+    ) -> ir.Value:
         scalars = cgutils.unpack_tuple(builder, values[1])
-        *terms, result = (_spread(context, builder, c, types.float64, x) for c in scalars)
+        *terms, result = (_as_lanes(context, builder, c, types.float64, x) for c in scalars)
         for term in reversed(terms):
-            result = _llvm("fmuladd")(builder, result, values[0], term)
+            result = _llvm_call("fmuladd")(builder, result, values[0], term)
         return result
 
     return x(x, coefficients), lower

@@ -1,4 +1,4 @@
-"""Walk a program over blocks of samples."""
+"""Run a program's instructions, in order, on one block of samples after another."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
 
 @inline
 def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> None:
+    """Run one instruction that fills a row of the workspace from other rows."""
     if op == Op.SUM:
         arithmetic.total(out, operands)
     elif op == Op.PRODUCT:
@@ -82,20 +83,24 @@ def run_program(
     """
     rows, tables, instructions = address(work), address(splines), address(code)
     given, results = address(points), address(outputs)
-    where, times, plus = address(offsets), address(scales), address(shifts)
+    offsets_at, scales_at, shifts_at = address(offsets), address(scales), address(shifts)
     for start in range(0, samples, BLOCK):
         if stop[0]:
             return
         for n in range(0, 4 * len(code), 4):
-            op, target, k = instructions[n], instructions[n + 1], instructions[n + 2]
+            op, target, first = instructions[n], instructions[n + 1], instructions[n + 2]
             operands = Operands(
-                rows, advance(where, k), advance(times, k), advance(plus, k), instructions[n + 3]
+                rows,
+                advance(offsets_at, first),
+                advance(scales_at, first),
+                advance(shifts_at, first),
+                instructions[n + 3],
             )
             if op == Op.UNIT:
-                out, source = advance(rows, target), sources[k]
-                if len(directions) and directions[k, 0]:
-                    own = advance(address(directions), k * directions.shape[1])
-                    fill_sobol(out, seed, source, first_sample + start, own)
+                out, source = advance(rows, target), sources[first]
+                if len(directions) and directions[first, 0]:
+                    column_directions = advance(address(directions), first * directions.shape[1])
+                    fill_sobol(out, seed, source, first_sample + start, column_directions)
                 elif len(points) == 0:
                     fill_uniform(out, seed, source, first_sample + start)
                 else:

@@ -1,5 +1,7 @@
 """The layout of the summaries. This file is free of numba, so anything may import it."""
 
+# The places in a series' row of moments. SPREAD is the root mean square deviation. The last two are
+# the extremes of what its histogram holds, which for a comparison is the ratio.
 COUNT, MEAN, SPREAD, LEAST, GREATEST, LEAST_BINNED, GREATEST_BINNED = range(7)
 MOMENTS = 7
 
@@ -12,4 +14,4 @@ TIE = 1e-9
 """A scenario this near to the baseline, relatively, equals it."""
 
 DIGITS = 32
-"""Of a Sobol' point, and of its place in the sequence."""
+"""The binary digits in a Sobol' point, and in its place in the sequence."""

@@ -5,6 +5,7 @@ from typing import NamedTuple, TypeAlias
 from hrasim.kernels.float_simd import Lanes, Pointer, advance, fma, inline, load
 
 Operand: TypeAlias = tuple[Pointer, float, float]
+"""A row of the workspace, a scale and a shift."""
 
 
 class Operands(NamedTuple):
@@ -24,4 +25,6 @@ def operand(operands: Operands, k: int) -> Operand:
 
 @inline
 def read(source: Operand, i: int) -> Lanes:
-    return fma(load(source[0], i), source[1], source[2])
+    """Return the operand's lanes from sample i on, scaled and shifted."""
+    row, scale, shift = source
+    return fma(load(row, i), scale, shift)

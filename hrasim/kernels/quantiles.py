@@ -56,6 +56,7 @@ _LAST_BIT = -(2**63)
 
 @inline
 def _normal_tail(p: Lanes) -> Lanes:
+    """Return the inverse normal CDF, for probabilities in either tail."""
     r = sqrt(0.0 - log(at_most(p, 1.0 - p)))
     z = polynomial(r - 1.6, _C) / polynomial(r - 1.6, _D)
     if flags(r > 5.0):
@@ -95,6 +96,10 @@ def ndtri(out: Pointer, operands: Operands) -> None:
 
 @inline
 def _note_places(chosen: int, start: int, places: Pointer, found: int) -> int:
+    """Append to `places` the sample of each bit set in `chosen`, where bit 0 is sample `start`.
+
+    `found` is how many places there are so far. Return how many there then are.
+    """
     goal = found + set_bits(chosen)
     while True:  # Four at a time, and perhaps too many, since a loop's end is hard to predict.
         for k in range(4):
@@ -107,6 +112,7 @@ def _note_places(chosen: int, start: int, places: Pointer, found: int) -> int:
 
 @kernel
 def trapezoid(out: Pointer, operands: Operands) -> None:
+    """The inverse CDF of a trapezoid, at the first operand. The other four are its corners."""
     source, corners = operand(operands, 0), operands.shifts
     a, b, c, d = corners[1], corners[2], corners[3], corners[4]
     span = (d - a) + (c - b)
@@ -123,6 +129,7 @@ def trapezoid(out: Pointer, operands: Operands) -> None:
 
 @kernel
 def spline(out: Pointer, operands: Operands, splines: Pointer) -> None:
+    """Evaluate a spline at the first operand. The second holds its place in `splines`, and its pieces."""
     source = operand(operands, 0)
     table, pieces = advance(splines, operands.offsets[1]), operands.scales[1]
     for i in range(0, BLOCK, LANES):

@@ -18,7 +18,11 @@ _LANE_BITS = LANES.bit_length() - 1
 def fill_sobol(
     out: Pointer, seed: int, stream: int, first_sample: int, directions: Pointer
 ) -> None:
-    """`directions` has a number for each digit, and then the first points, one for each lane."""
+    """Fill one block of a column with scrambled Sobol' points.
+
+    `directions` has a direction number for each digit, and then the first points, one for each
+    lane.
+    """
     keys = philox(lane_numbers() + (first_sample >> DIGITS), _KEY_COUNTERS, stream, seed)
     shift, factor = lane(keys[0], 0), lane(keys[2], 0) | 1
     points, rest = load_words(advance(directions, DIGITS)), first_sample % 2**DIGITS

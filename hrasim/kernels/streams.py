@@ -28,7 +28,7 @@ _EXTRA_COUNTERS = 2**30  # in the counter's second word, far beyond any sample n
 
 @inline
 def _round(c: _Words, key: int, number: int) -> _Words:
-    """Words 1 and 3 are `swapped` against 0 and 2, before and after."""
+    """One round of Philox. Words 1 and 3 are `swapped` against 0 and 2, before and after."""
     key0 = key + number * 0x9E3779B9
     key1 = (key >> 32) + number * 0xBB67AE85
     return (
@@ -51,18 +51,19 @@ def philox(low: Lanes, high: int, stream: int, key: int) -> _Words:
 
 @inline
 def to_unit(word: Lanes) -> Lanes:
-    """(The word, then a 1, 19 zeros and a 1) / 2**53, exactly. It is never 0 or 1."""
+    """Turn words into uniform numbers: (the word, a 1, 19 zeros and a 1) / 2**53, never 0 or 1."""
     return fma(signed_floats(word ^ 0x80000000), 2.0**-32, 0.5 + 2.0**-33 + 2.0**-53)
 
 
 @inline
 def from_an_end(word: Lanes) -> Lanes:
-    """Below 2**17 just for the words within 2**16 of either end."""
+    """Shift the words so that just those within 2**16 of either end are below 2**17."""
     return word + 0x10000
 
 
 @kernel
 def refine_tails(out: Pointer, seed: int, stream: int, first_sample: int) -> None:
+    """Give 20 more random bits to each of a block's draws that is within 2**-16 of 0 or 1."""
     for i in range(BLOCK):
         if abs(out[i] - 0.5) > _TAIL:
             counter = (first_sample + i) // 32 * _HALF + i % _HALF
@@ -74,7 +75,7 @@ def refine_tails(out: Pointer, seed: int, stream: int, first_sample: int) -> Non
 
 @kernel
 def fill_uniform(out: Pointer, seed: int, stream: int, first_sample: int) -> None:
-    """Word w of counter 8k + j, for j below 8, gives sample 32k + 8w + j."""
+    """Fill one block of a column. Word w of counter 8k + j, for j below 8, gives sample 32k + 8w + j."""
     nearest = lane_numbers() + 2**17
     for i in range(0, BLOCK, 4 * LANES):
         a, b, c, d = philox(

@@ -43,12 +43,15 @@ from hrasim.kernels.layout import (
 )
 
 _BELOW_A_BIN = 52 - BIN_BITS
-_MODEST = 96  # octaves
+_MOST_OCTAVES_IN_A_RUN = 96
 
 
 @kernel
 def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high: float) -> None:
-    """Chan's update, on the root mean square deviation so that 1e-300 is not squared to 0."""
+    """Merge the moments and extremes of n more samples into a row of moments, by Chan's update.
+
+    It works on the root mean square deviation, so that 1e-300 is not squared to 0.
+    """
     if n == 0:
         return
     new = n / (into[COUNT] + n)
@@ -63,14 +66,15 @@ def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high
 
 
 @kernel
-def _merge_binned(into: Pointer, low: float, high: float) -> None:
-    """The extremes of what a histogram holds. Call this before the count goes up."""
+def _merge_binned_extremes(into: Pointer, low: float, high: float) -> None:
+    """Widen the extremes of what a series' histogram holds. Call this before its count goes up."""
     into[LEAST_BINNED] = min(into[LEAST_BINNED], low) if into[COUNT] else low
     into[GREATEST_BINNED] = max(into[GREATEST_BINNED], high) if into[COUNT] else high
 
 
 @kernel
 def _extremes(row: Pointer, n: int) -> tuple[float, float]:
+    """Return the least and the greatest of n values, after padding the row to whole vectors."""
     for i in range(n, n + -n % LANES):
         row[i] = row[0]  # Copies of the first value change neither extremes nor deviations from it.
     lows = highs = load(row, 0)
@@ -84,6 +88,7 @@ def _extremes(row: Pointer, n: int) -> tuple[float, float]:
 
 @kernel
 def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -> None:
+    """Merge n values, which lie from `low` to `high`, into a row of moments."""
     unit = max(high - low, 1e-307)
     origin, scale = row[0], 1 / unit
     sums = squares = broadcast(0.0)
@@ -96,8 +101,8 @@ def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -
 
 
 @kernel
-def _octaves_between(low: float, high: float) -> int:
-    """At least as many pages as values in this range can open, with a margin and one for NaN."""
+def _most_new_pages(low: float, high: float) -> int:
+    """Return the most pages of bins that values in this range can open, with a margin and one for NaN."""
     if 0 < low <= high < math.inf or -math.inf < low <= high < 0:
         return int(abs(math.log2(abs(high)) - math.log2(abs(low))) * 4 / 3) + 7
     return EXPONENTS + 2 if low >= 0 else OCTAVES
@@ -105,12 +110,17 @@ def _octaves_between(low: float, high: float) -> int:
 
 @inline
 def _octave(value: float) -> int:
+    """Return a positive float's biased exponent, which numbers its page of a histogram."""
     return math.frexp(value)[1] + 1022
 
 
 @kernel
-def _open_run(first: int, last: int, pages: Pointer, used: int) -> tuple[bool, int]:
-    """Whether the pages of these octaves lie in a row. The first to be opened do, with a margin."""
+def _open_consecutive_pages(first: int, last: int, pages: Pointer, used: int) -> tuple[bool, int]:
+    """Return whether these octaves' pages lie in a row, and how many pages are then used.
+
+    If the middle octave has no page yet, first open pages for them all, and for a margin to either
+    side.
+    """
     if not pages[(first + last) // 2]:
         margin = (last - first) // 6 + 1
         for octave in range(first - margin, last + margin + 1):
@@ -127,10 +137,13 @@ def _open_run(first: int, last: int, pages: Pointer, used: int) -> tuple[bool, i
 def _add_to_histogram(
     row: Pointer, n: int, low: float, high: float, pages: Pointer, bins: Pointer, used: int
 ) -> int:
-    """A value's sign and exponent name a page of bins, and its top mantissa bits the bin in it."""
+    """Count n values into a histogram, and return how many pages of `bins` are then used.
+
+    A value's sign and exponent name a page of bins, and its top mantissa bits the bin in it.
+    """
     bits, start = as_integers(row), 0
-    if 1e-290 < low <= high < min(low * 2.0**_MODEST, 1e290):
-        is_run, used = _open_run(_octave(low), _octave(high), pages, used)
+    if 1e-290 < low <= high < min(low * 2.0**_MOST_OCTAVES_IN_A_RUN, 1e290):
+        is_run, used = _open_consecutive_pages(_octave(low), _octave(high), pages, used)
         if is_run:  # No page needs looking up.
             run, start = advance(bins, (pages[_octave(low)] - _octave(low)) * BINS), n - n % 4
             for i in range(0, start, 4):
@@ -149,10 +162,14 @@ def _add_to_histogram(
 
 
 @kernel
-def _compare(
+def _compare_with_baseline(
     baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer
 ) -> tuple[int, int]:
-    """Gives how often the scenario is below the baseline, and above it. A ratio of 1 marks a tie."""
+    """Return how often the scenario is below the baseline, and how often above it.
+
+    Also fill `ratios` with the baseline over the scenario, or 1 for a tie, and `gaps` with the
+    baseline minus the scenario.
+    """
     lower = higher = 0
     for i in range(0, n, LANES):
         a, b = load(baseline, i), load(scenario, i)
@@ -185,39 +202,50 @@ def summarise(
     ratio. Returns the first series not done, the pages used, and the pages it needs.
     """
     ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
-    for s in range(first, len(series)):
-        row = advance(address(outputs), series[s, 0] * outputs.shape[1])
+    for number in range(first, len(series)):
+        output_row, baseline_row, histogram = (
+            series[number, 0],
+            series[number, 1],
+            series[number, 2],
+        )
+        row = advance(address(outputs), output_row * outputs.shape[1])
         lower = higher = 0
-        if series[s, 1] >= 0:
-            lower, higher = _compare(
-                advance(address(outputs), series[s, 1] * outputs.shape[1]), row, n, ratios, gaps
-            )
+        if baseline_row >= 0:
+            baseline = advance(address(outputs), baseline_row * outputs.shape[1])
+            lower, higher = _compare_with_baseline(baseline, row, n, ratios, gaps)
             row = ratios
         low, high = _extremes(row, n)
-        spare = _octaves_between(low, high) if series[s, 2] >= 0 else 0
+        spare = _most_new_pages(low, high) if histogram >= 0 else 0
         if used + spare > len(bins):
-            return s, used, spare
-        into = advance(address(moments), s * MOMENTS)
-        _merge_binned(into, low, high)
-        if series[s, 1] < 0:
+            return number, used, spare
+        into = advance(address(moments), number * MOMENTS)
+        _merge_binned_extremes(into, low, high)
+        if baseline_row < 0:
             _add_moments(into, row, n, low, high)
         else:
-            sides[s, 0] += lower
-            sides[s, 1] += higher
+            sides[number, 0] += lower
+            sides[number, 1] += higher
             _add_moments(into, gaps, n, *_extremes(gaps, n))
-        if series[s, 2] >= 0:
-            own_pages = advance(address(pages), series[s, 2] * OCTAVES)
+        if histogram >= 0:
+            page_table = advance(address(pages), histogram * OCTAVES)
             low += into[MEAN] * 0  # Extremes pass over a NaN, and it must not pass for one of them.
-            used = _add_to_histogram(row, n, low, high, own_pages, address(bins), used)
+            used = _add_to_histogram(row, n, low, high, page_table, address(bins), used)
     return len(series), used, 0
 
 
 def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> None:
     """Merge the moments of each chunk, in order."""
     for chunk in range(len(chunks)):
-        for s in range(len(into)):
-            m = advance(address(chunks), (chunk * len(into) + s) * MOMENTS)
-            target = advance(address(into), s * MOMENTS)
-            if m[COUNT]:  # Evidence may have kept none of a chunk.
-                _merge_binned(target, m[LEAST_BINNED], m[GREATEST_BINNED])
-                _merge(target, m[COUNT], m[MEAN], m[SPREAD], m[LEAST], m[GREATEST])
+        for number in range(len(into)):
+            source = advance(address(chunks), (chunk * len(into) + number) * MOMENTS)
+            target = advance(address(into), number * MOMENTS)
+            if source[COUNT]:  # Evidence may have kept none of a chunk.
+                _merge_binned_extremes(target, source[LEAST_BINNED], source[GREATEST_BINNED])
+                _merge(
+                    target,
+                    source[COUNT],
+                    source[MEAN],
+                    source[SPREAD],
+                    source[LEAST],
+                    source[GREATEST],
+                )

@@ -4,14 +4,16 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Sequence
 from statistics import NormalDist
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from hrasim.symbolic.graph import (
-    Graph,
+    Operand,
     Symbol,
     Value,
     bounds,
+    graph_of,
     normal_score,
     record_clip,
     record_comparison,
@@ -23,39 +25,59 @@ from hrasim.symbolic.graph import (
 )
 from hrasim.symbolic.opcodes import EQUAL, Op
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeIs
+
 _FAN_IN = 8  # Rows that one instruction reads. More would not stay in the fastest cache.
 _WIDEST_RATIO = 1e150  # Of two terms that are factored together. A wider one could overflow.
 
 
-def is_constant(value: Value) -> bool:
+def is_constant(value: Value) -> "TypeIs[float]":
     return not isinstance(value, Symbol | np.ndarray)
 
 
+def as_constant(value: Value) -> float:
+    """Return a value that the caller knows to be one plain number, as every point value is."""
+    if not is_constant(value):
+        raise TypeError("Expected a plain number, and found a sampled value.")
+    return value
+
+
 def total(values: Iterable[Value]) -> Value:
-    """The sum."""
-    symbols, others = _split(values)
+    """Return the sum of the values."""
+    symbols, others = _symbols_and_others(values)
     if not symbols:
         return sum(others, 0.0)
-    return _fold(_sum_of, _factor_out(symbols)) + sum(others)
+    return _join_in_groups(_sum_of, _factor_out(symbols)) + sum(others)
 
 
 def product(values: Iterable[Value]) -> Value:
-    symbols, others = _split(values)
+    symbols, others = _symbols_and_others(values)
     constant = math.prod(others, start=1.0)
-    return _fold(record_product, symbols) * constant if symbols else constant
+    if not symbols:
+        return constant
+    return _join_in_groups(_product_of, symbols) * constant
 
 
 def dot(weights: Iterable[Value], values: Iterable[Value]) -> Value:
-    """The sum of products."""
-    terms, pairs = [], []
+    """Return the sum of each weight times its value."""
+    terms: list[Value] = []
+    paired_symbols: list[Symbol] = []  # a weight, its value, the next weight, and so on
     for weight, value in zip(weights, values, strict=True):
         if isinstance(weight, Symbol) and isinstance(value, Symbol):
-            pairs += [weight, value]
+            paired_symbols += [weight, value]
         else:
             terms.append(weight * value)
-    for start in range(0, len(pairs), _FAN_IN):
-        terms.append(pairs[0].graph.record(Op.DOT, pairs[start : start + _FAN_IN]))
+    for start in range(0, len(paired_symbols), _FAN_IN):
+        group = paired_symbols[start : start + _FAN_IN]
+        terms.append(group[0].graph.record(Op.DOT, group))
     return total(terms)
+
+
+def divide(numerator: Value, denominator: Value) -> Value:
+    """Divide as NumPy does: a plain 0 gives infinity or NaN, where `/` would raise an error."""
+    ufunc: np.ufunc = np.divide  # NumPy's own types for it allow no symbol, though it takes one.
+    return ufunc(numerator, denominator)
 
 
 def largest(values: Iterable[Value]) -> Value:
@@ -81,62 +103,83 @@ def is_indicator(value: Value) -> bool:
 
 
 def where_less(left: Value, right: Value, then: Value, otherwise: Value) -> Value:
-    """`then` where `left < right`, and `otherwise` elsewhere."""
+    """Return `then` where `left < right`, and `otherwise` elsewhere."""
     if is_constant(left) and is_constant(right):
         return then if left < right else otherwise
-    graph = _graph_of([left, right])
+    graph = graph_of([left, right])
     if graph is None:
-        return np.where(left < right, then, otherwise)
-    if same(then, otherwise) or bounds(left)[1] < bounds(right)[0]:
+        return np.where(np.asarray(left < right), np.asarray(then), np.asarray(otherwise))
+    (left_low, left_high), (right_low, right_high) = bounds(left), bounds(right)
+    if same(then, otherwise) or left_high < right_low:
         return then
-    if bounds(left)[0] >= bounds(right)[1]:
+    if left_low >= right_high:
         return otherwise
-    if (score := normal_score(left)) is not None and is_constant(right):
-        return where_less(score, _as_score(right), then, otherwise)
+    score = normal_score(left)
+    if score is not None and is_constant(right):
+        return where_less(score, _normal_score_of_probability(right), then, otherwise)
     ends = (*bounds(then), *bounds(otherwise))
     return graph.record(Op.SELECT, [left, right, then, otherwise], (min(ends), max(ends)))
 
 
 def compare(left: Value, right: Value, below: Value, equal: Value, above: Value) -> Value:
-    """One of three values, as `left` is below, equal to or above `right`. NaN if either is.
+    """Return one of three values, as `left` is below, equal to or above `right`. NaN if either is.
 
     Numbers that differ only by round-off are equal, as in a spreadsheet.
     """
-    if _graph_of([left, right]):
+    if isinstance(left, Symbol) or isinstance(right, Symbol):
         return record_comparison(left, right, below, equal, above)
     with np.errstate(invalid="ignore"):
         slack = np.minimum(EQUAL * (np.abs(left) + np.abs(right)), 1e300)
-        outcomes = [left < right - slack, left > right + slack, (left <= right) | (left > right)]
+        is_below, is_above = left < right - slack, left > right + slack
+        is_not_nan = (left <= right) | (left > right)
     if is_constant(left) and is_constant(right):
-        cases = zip(outcomes, (below, above, equal), strict=True)
-        return next((value for holds, value in cases if holds), math.nan)
-    return np.select(outcomes, [below, above, equal], np.nan)
+        if is_below:
+            return below
+        if is_above:
+            return above
+        return equal if is_not_nan else math.nan
+    choices = [np.asarray(choice) for choice in (below, above, equal)]
+    return np.select([is_below, is_above, is_not_nan], choices, np.nan)
 
 
 def where(test: Value, then: Value, otherwise: Value) -> Value:
-    """`then` where the test is not 0, and `otherwise` where it is."""
+    """Return `then` where the test is not 0, and `otherwise` where it is."""
     if isinstance(test, Symbol):
         return record_where(test, then, otherwise)
     return compare(test, 0.0, then, otherwise, then)
 
 
 def pick(x: Value, cuts: Sequence[Value], values: Sequence[float]) -> Value:
-    """A step function: `values[k]`, where k of the rising `cuts` are at or below x."""
+    """A step function: return `values[k]`, where k of the rising `cuts` are at or below x."""
     steps = [
         (cut, new) for cut, old, new in zip(cuts, values, values[1:], strict=False) if new != old
     ]
-    if isinstance(x, Symbol) and all(is_constant(cut) for cut, _ in steps):
-        if (score := normal_score(x)) is not None:
-            x, steps = score, [(_as_score(cut), value) for cut, value in steps]
-        least, most = bounds(x)
-        first = [values[0], *(value for cut, value in steps if cut <= least)][-1]
-        table = [first, *(number for step in steps if least < step[0] <= most for number in step)]
-        reach = min(table[::2]), max(table[::2])
-        return x.graph.record(Op.STEPS, [x, *table], reach) if len(table) > 1 else first
-    result = values[0]
+    fixed_steps = [(cut, value) for cut, value in steps if is_constant(cut)]
+    if isinstance(x, Symbol) and len(fixed_steps) == len(steps):
+        return _record_steps(x, values[0], fixed_steps)
+    result: Value = values[0]
     for cut, value in steps:
         result = where_less(x, cut, result, value)
     return result
+
+
+def _record_steps(x: Symbol, first_value: float, steps: list[tuple[float, float]]) -> Value:
+    """Record a step function as one instruction. Each step is a cut, and the value from there on."""
+    score = normal_score(x)
+    if score is not None:
+        x = score
+        steps = [(_normal_score_of_probability(cut), value) for cut, value in steps]
+    least, most = bounds(x)
+    table = [first_value]  # a value, a cut, the next value, and so on
+    for cut, value in steps:
+        if cut <= least:
+            table[0] = value
+        elif cut <= most:
+            table += [cut, value]
+    if len(table) == 1:
+        return table[0]
+    reachable = table[::2]
+    return x.graph.record(Op.STEPS, [x, *table], (min(reachable), max(reachable)))
 
 
 def trapezoid_quantile(u: Value, a: float, b: float, c: float, d: float) -> Value:
@@ -163,14 +206,16 @@ def exp10(exponent: Value) -> Value:
     return np.power(10.0, exponent)
 
 
-def _as_score(probability: float) -> float:
+def _normal_score_of_probability(probability: float) -> float:
+    """Return the normal quantile, with a huge finite number in place of each infinity."""
     if not 0 < probability < 1:
         return math.copysign(1e300, probability - 0.5)
     return NormalDist().inv_cdf(probability)
 
 
-def _split(values: Iterable[Value]) -> tuple[list[Symbol], list[Value]]:
-    symbols, others = [], []
+def _symbols_and_others(values: Iterable[Value]) -> tuple[list[Symbol], list[Value]]:
+    symbols: list[Symbol] = []
+    others: list[Value] = []
     for value in values:
         if isinstance(value, Symbol):
             symbols.append(value)
@@ -179,44 +224,59 @@ def _split(values: Iterable[Value]) -> tuple[list[Symbol], list[Value]]:
     return symbols, others
 
 
-def _graph_of(values: Iterable[Value]) -> Graph | None:
-    return next((value.graph for value in values if isinstance(value, Symbol)), None)
-
-
-def _fold(join: Callable[[list[Value]], Value], values: list[Value]) -> Value:
-    """Join any number of values, a few at a time."""
-    while len(values) > 1:
-        groups = (values[start : start + _FAN_IN] for start in range(0, len(values), _FAN_IN))
-        values = [join(group) if len(group) > 1 else group[0] for group in groups]
-    return values[0]
+def _join_in_groups(join: Callable[[list[Value]], Value], values: Sequence[Value]) -> Value:
+    """Reduce any number of values to one, giving `join` at most `_FAN_IN` of them at a time."""
+    left = list(values)
+    while len(left) > 1:
+        groups = (left[start : start + _FAN_IN] for start in range(0, len(left), _FAN_IN))
+        left = [join(group) if len(group) > 1 else group[0] for group in groups]
+    return left[0]
 
 
 def _sum_of(values: list[Value]) -> Value:
-    symbols, others = _split(values)
-    return (record_sum(symbols) if symbols else 0.0) + sum(others)
+    """Add a few values in one instruction. Some may be constants, where earlier terms cancelled."""
+    symbols, others = _symbols_and_others(values)
+    sum_of_symbols = record_sum(symbols) if symbols else 0.0
+    return sum_of_symbols + sum(others)
+
+
+def _product_of(values: list[Value]) -> Value:
+    """Multiply a few values in one instruction. Some may be 0, where earlier scales underflowed."""
+    symbols, others = _symbols_and_others(values)
+    product_of_symbols = record_product(symbols) if symbols else 1.0
+    return math.prod(others, start=product_of_symbols)
 
 
 def _extreme(op: Op, ufunc: np.ufunc, values: list[Value]) -> Value:
-    if _graph_of(values) is None:
+    """Return the least or the greatest value: by `ufunc` for numbers, and as `op` for symbols."""
+    if graph_of(values) is None:
         return functools.reduce(ufunc, values)
-    return _fold(functools.partial(record_extreme, op), values)
+    return _join_in_groups(functools.partial(record_extreme, op), values)
 
 
 def _factor_out(terms: list[Symbol]) -> list[Value]:
     """Turn a*x + b*x into (a + b)*x. Steps in one context differ only in their nominal values."""
     graph = terms[0].graph
-    groups: dict[Value, list[Symbol]] = {}
+    groups: dict[Operand | int, list[Symbol]] = {}  # by their x, or else alone by their place
     for place, term in enumerate(terms):
         node = graph.nodes[term.node]
         is_pair = node.op is Op.PRODUCT and len(node.operands) == 2 and term.shift == 0
         groups.setdefault(node.operands[1] if is_pair else place, []).append(term)
+
     factored: list[Value] = []
     for common, group in groups.items():
         # The first term's scale stays outside, so multiples of this sum share its node.
-        lead = group[0].scale
-        if len(group) == 1 or any(abs(t.scale) > _WIDEST_RATIO * abs(lead) for t in group):
+        scale = group[0].scale
+        if (
+            isinstance(common, int)
+            or len(group) == 1
+            or any(abs(term.scale) > _WIDEST_RATIO * abs(scale) for term in group)
+        ):
             factored += group
             continue
-        firsts = [Symbol(graph, *graph.nodes[t.node].operands[0]) * (t.scale / lead) for t in group]
-        factored.append(_fold(_sum_of, firsts) * Symbol(graph, *common) * lead)
+        coefficients = [
+            Symbol(graph, *graph.nodes[term.node].operands[0]) * (term.scale / scale)
+            for term in group
+        ]
+        factored.append(_join_in_groups(_sum_of, coefficients) * Symbol(graph, *common) * scale)
     return factored

@@ -7,20 +7,22 @@ why adding a scenario or an output cannot change a bit of any other result.
 
 from __future__ import annotations
 
+import itertools
 import math
 import numbers
 import operator
 import struct
-from collections.abc import Callable, Hashable, Sequence
-from typing import Any, NamedTuple, TypeAlias
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.symbolic.opcodes import EQUAL, Op
 
-Value: TypeAlias = Any
+Value: TypeAlias = "float | NDArray[np.float64] | Symbol"
 """A float, an array of samples or a `Symbol`: formulas cannot tell which."""
 
 Operand: TypeAlias = tuple[int, float, float]
@@ -32,7 +34,7 @@ UNBOUNDED: Bounds = (-math.inf, math.inf)
 _ROUND_OFF = 1e-12
 _PACK = struct.Struct("qdd").pack
 _MOST_WHOLE_POWER = 2**16
-_UNARY = {
+_UNARY_OPS_AND_BOUNDS = {
     "expm1": (Op.EXPM1, (-1.0, math.inf)),
     "log": (Op.LOG, UNBOUNDED),
     "log1p": (Op.LOG1P, UNBOUNDED),
@@ -54,19 +56,20 @@ class Graph:
         self.bounds: list[Bounds] = [(0.0, 0.0)]
         self.normal_scores: dict[int, Symbol] = {}
         """For each node that is the normal CDF of a symbol, that symbol."""
-        self.remembered: dict[Hashable, dict[Hashable, Value]] = {}
-        """What formulas gave for their arguments, for callers that repeat many."""
-        self._numbers: dict[Node, int] = {}
+        self.formula_cache: dict[Hashable, dict[Hashable, Value]] = {}
+        """By formula and arguments, the results that `shares.lift_formula` has recorded."""
+        self._node_numbers: dict[Node, int] = {}
 
     def unit(self, column: str) -> Symbol:
-        """The named column of the unit cube."""
+        """Return a symbol for the named column of the unit cube."""
         return self.record(Op.UNIT, (), (0.0, 1.0), column)
 
     def record(
         self, op: Op, values: Sequence[Value], bounds: Bounds = UNBOUNDED, payload: Hashable = None
     ) -> Symbol:
+        """Return a symbol for `op` applied to `values`, adding a node unless an equal one exists."""
         node = Node(op, tuple(map(operand, values)), payload)
-        number = self._numbers.setdefault(node, len(self.nodes))
+        number = self._node_numbers.setdefault(node, len(self.nodes))
         if number == len(self.nodes):
             if number > limits.INSTRUCTIONS:
                 raise StudyError(
@@ -88,6 +91,7 @@ class Symbol:
 
     @property
     def is_bare(self) -> bool:
+        """Whether it is its node alone, with no scale or shift."""
         return self.scale == 1 and self.shift == 0
 
     def __hash__(self) -> int:
@@ -95,14 +99,16 @@ class Symbol:
         # floats -1 and -2 do.
         return hash(_PACK(self.node, self.scale + 0.0, self.shift + 0.0))
 
-    def __eq__(self, other: object) -> Value:
+    def __eq__(self, other: object) -> Value:  # type: ignore[override]  # As for arrays.
         """1 in the samples where the two are equal. Ask `same` whether they are one expression."""
-        if not isinstance(other, Symbol | numbers.Real):
+        if not _is_symbol_or_real(other):
             return NotImplemented
-        return same(self, other) or record_comparison(self, other, 0.0, 1.0, 0.0)
+        if same(self, other):
+            return True  # A dict needs a plain answer for its keys.
+        return record_comparison(self, other, 0.0, 1.0, 0.0)
 
-    def __ne__(self, other: object) -> Value:
-        if not isinstance(other, Symbol | numbers.Real):
+    def __ne__(self, other: object) -> Value:  # type: ignore[override]
+        if not _is_symbol_or_real(other):
             return NotImplemented
         return record_comparison(self, other, 1.0, 0.0, 1.0)
 
@@ -126,8 +132,10 @@ class Symbol:
 
     def __abs__(self) -> Value:
         least, most = bounds(self)
-        if least >= 0 or most <= 0:
-            return self if least >= 0 else -self
+        if least >= 0:
+            return self
+        if most <= 0:
+            return -self
         return self.graph.record(Op.MAXIMUM, [self, -self], (0.0, max(most, -least)))
 
     def __pow__(self, exponent: Value) -> Value:
@@ -155,12 +163,14 @@ class Symbol:
         return record_product([self, other])
 
     def __truediv__(self, other: Value) -> Value:
-        if not isinstance(other, Symbol):
-            return self * (1 / other) if other else self.graph.record(Op.DIVIDE, [self, other])
+        if not isinstance(other, Symbol) and other != 0:
+            return self * (1 / other)
         return self.graph.record(Op.DIVIDE, [self, other])
 
     def __rtruediv__(self, other: Value) -> Value:
-        return 0.0 if not other else self.graph.record(Op.DIVIDE, [other, self])
+        if not other:
+            return 0.0
+        return self.graph.record(Op.DIVIDE, [other, self])
 
     def __neg__(self) -> Value:
         return self * -1.0
@@ -174,18 +184,25 @@ class Symbol:
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __array_ufunc__(self, ufunc: Any, method: str, *values: Value, **options: Any) -> Value:
+    def __array_ufunc__(
+        self, ufunc: np.ufunc, method: str, *values: Value, **options: object
+    ) -> Value:
+        """Record a call such as `np.exp(symbol)`, which NumPy hands over to this method."""
         name = ufunc.__name__
         if method != "__call__" or options:
             return NotImplemented
         if name == "ndtri" and (score := normal_score(self)) is not None:
             return score
-        if name in _UNARY:
-            op, limits_of_op = _UNARY[name]
-            return self.graph.record(op, values, limits_of_op)
+        if name in _UNARY_OPS_AND_BOUNDS:
+            op, result_bounds = _UNARY_OPS_AND_BOUNDS[name]
+            return self.graph.record(op, values, result_bounds)
         if name not in _UFUNCS:
             return NotImplemented
         return _UFUNCS[name](*(v if isinstance(v, Symbol) else float(v) for v in values))
+
+
+def _is_symbol_or_real(other: object) -> TypeGuard[Symbol | float]:
+    return isinstance(other, Symbol | numbers.Real)
 
 
 def same(left: Value, right: Value) -> bool:
@@ -195,30 +212,48 @@ def same(left: Value, right: Value) -> bool:
     return left is right or (np.ndim(left) == np.ndim(right) == 0 and bool(left == right))
 
 
+def graph_of(values: Iterable[object]) -> Graph | None:
+    """Return the graph of the first symbol among the values, or None if there is no symbol."""
+    for value in values:
+        if isinstance(value, Symbol):
+            return value.graph
+    return None
+
+
 def normal_score(value: Value) -> Symbol | None:
-    """z, if the value is the normal CDF of z. Reading z saves going there and back."""
-    is_node = isinstance(value, Symbol) and value.is_bare
-    return value.graph.normal_scores.get(value.node) if is_node else None
+    """Return z, if the value is the normal CDF of z. Reading z saves going there and back."""
+    if isinstance(value, Symbol) and value.is_bare:
+        return value.graph.normal_scores.get(value.node)
+    return None
 
 
 def operand(value: Value) -> Operand:
+    """Return a symbol or a constant in the form in which a node holds its arguments."""
     if isinstance(value, Symbol):
         return value.node, value.scale, value.shift
     return 0, 0.0, float(value)
 
 
+def _value_of(graph: Graph, argument: Operand) -> Value:
+    """Return the symbol or the constant that an operand stands for."""
+    node, scale, shift = argument
+    return Symbol(graph, node, scale, shift) if node else shift
+
+
 def bounds(value: Value) -> Bounds:
-    """Limits that the value cannot pass, whichever way the kernels round."""
+    """Return limits that the value cannot pass, whichever way the kernels round."""
     if not isinstance(value, Symbol):
         return float(value), float(value)
     low, high = value.graph.bounds[value.node]
     if value.is_bare:
         return low, high
-    low, high = (low, high) if value.scale > 0 else (high, low)
+    if not value.scale > 0:
+        low, high = high, low
     return _add_bounds([(low * value.scale, high * value.scale), (value.shift, value.shift)])
 
 
 def _add_bounds(terms: Sequence[Bounds]) -> Bounds:
+    """Return the bounds of a sum from those of its terms, widened to allow for round-off."""
     low = high = 0.0
     for least, most in terms:
         low += least - _ROUND_OFF * abs(least)
@@ -244,116 +279,138 @@ def record_product(factors: Sequence[Symbol]) -> Value:
     graph = factors[0].graph
     scale = math.prod(factor.scale for factor in factors if factor.shift == 0)
     bare = [Symbol(graph, factor.node) if factor.shift == 0 else factor for factor in factors]
-    ranges = [bounds(factor) for factor in bare]
-    known = UNBOUNDED
-    if all(low >= 0 and high > 0 for low, high in ranges):
-        known = (0.0, math.prod(high for _, high in ranges))
-    uncapped = [_inside_cap(factor) for factor in bare]
-    if len(bare) == 2 and all(inner is not None for inner in uncapped):
-        return graph.record(Op.CAPPED_PRODUCT, uncapped, known) * scale
-    return graph.record(Op.PRODUCT, bare, known) * scale
+    factor_bounds = [bounds(factor) for factor in bare]
+    result_bounds = UNBOUNDED
+    if all(low >= 0 and high > 0 for low, high in factor_bounds):
+        result_bounds = (0.0, math.prod(high for _, high in factor_bounds))
+    if len(bare) == 2:
+        first, second = _inside_cap(bare[0]), _inside_cap(bare[1])
+        if first is not None and second is not None:
+            return graph.record(Op.CAPPED_PRODUCT, [first, second], result_bounds) * scale
+    return graph.record(Op.PRODUCT, bare, result_bounds) * scale
 
 
 def _inside_cap(value: Symbol) -> Symbol | None:
-    """x, if the value is min(x, 1)."""
+    """Return x if the value is min(x, 1), and None otherwise."""
     op, operands, _ = value.graph.nodes[value.node]
     is_cap = op is Op.CLIP and operands[1:] == (operand(-math.inf), operand(1)) and value.is_bare
     return Symbol(value.graph, *operands[0]) if is_cap else None
 
 
 def record_clip(value: Symbol, low: float, high: float) -> Value:
+    """Hold a symbol between two constants. No instruction is needed if its bounds already do."""
     least, most = bounds(value)
     if least >= low and most <= high:
         return value
-    if most <= low or least >= high:
-        return low if most <= low else high
-    graph, known = value.graph, (max(least, low), min(most, high))
+    if most <= low:
+        return low
+    if least >= high:
+        return high
+    graph, result_bounds = value.graph, (max(least, low), min(most, high))
     op, terms, _ = graph.nodes[value.node]
     if (op, len(terms), low, high) == (Op.SUM, 2, -math.inf, 1) and value.is_bare:
-        return graph.record(Op.CAPPED_SUM, [Symbol(graph, *term) for term in terms], known)
-    return graph.record(Op.CLIP, [value, low, high], known)
+        return graph.record(Op.CAPPED_SUM, [Symbol(graph, *term) for term in terms], result_bounds)
+    return graph.record(Op.CLIP, [value, low, high], result_bounds)
 
 
 def record_exp(exponent: Symbol) -> Value:
-    """A modest shift comes out as a factor, so exponents that differ only in it share a node."""
+    """Record exp(x). A modest shift becomes a factor, so exp(x + 1) and exp(x + 2) share a node."""
     shift = exponent.shift if abs(exponent.shift) < 30 else 0.0
     rest = exponent - shift
     low, high = (math.exp(end) if end < 700 else math.inf for end in bounds(rest))
-    known = (min(low, 1e300) * (1 - _ROUND_OFF), high * (1 + _ROUND_OFF))
-    return exponent.graph.record(Op.EXP, [rest], known) * math.exp(shift)
+    result_bounds = (min(low, 1e300) * (1 - _ROUND_OFF), high * (1 + _ROUND_OFF))
+    return exponent.graph.record(Op.EXP, [rest], result_bounds) * math.exp(shift)
 
 
 def record_extreme(op: Op, values: Sequence[Value]) -> Value:
-    """The least or greatest value, leaving out those that can never be it."""
+    """Record the least or the greatest value, leaving out those that can never be it."""
     if any(not isinstance(value, Symbol) and math.isnan(value) for value in values):
         return math.nan
-    pick = min if op is Op.MINIMUM else max
-    multiples: dict[Hashable, Value] = {}
+    extreme = min if op is Op.MINIMUM else max
+    contenders, result_bounds = _contenders(op, _one_multiple_of_each_node(op, values))
+    if len(contenders) == 1:
+        return contenders[0]
+
+    symbols = [value for value in contenders if isinstance(value, Symbol)]
+    constants = [float(value) for value in contenders if not isinstance(value, Symbol)]
+    if len(symbols) == 1:
+        if op is Op.MINIMUM:
+            return record_clip(symbols[0], -math.inf, min(constants))
+        return record_clip(symbols[0], max(constants), math.inf)
+
+    graph, scale = symbols[0].graph, symbols[0].scale
+    has_common_scale = all(symbol.scale == scale and symbol.shift == 0 for symbol in symbols)
+    if has_common_scale and scale > 0 and not constants:
+        # The scale stays outside, so multiples of this extreme share its node.
+        bare = [Symbol(graph, symbol.node) for symbol in symbols]
+        lows, highs = zip(*map(bounds, bare), strict=True)
+        return graph.record(op, bare, (extreme(lows), extreme(highs))) * scale
+    return graph.record(op, contenders, result_bounds)
+
+
+def _one_multiple_of_each_node(op: Op, values: Sequence[Value]) -> list[Value]:
+    """Of values such as 2x and 3x, where x is never below 0, keep only the least or the greatest."""
+    extreme = min if op is Op.MINIMUM else max
+    multiples: dict[int, Symbol] = {}
+    kept: dict[object, Value] = {}
     for value in values:
         if (
             isinstance(value, Symbol)
             and value.shift == 0
             and value.graph.bounds[value.node][0] >= 0
         ):
-            rival = multiples.get((value.node,), value)
-            multiples[value.node,] = pick(rival, value, key=lambda multiple: multiple.scale)
+            rival = multiples.get(value.node, value)
+            multiples[value.node] = extreme(rival, value, key=lambda multiple: multiple.scale)
+            kept["multiple of", value.node] = multiples[value.node]
         else:
-            multiples[value] = value
-    ranges = {value: bounds(value) for value in multiples.values()}
-    low, high = (pick(ends) for ends in zip(*ranges.values(), strict=True))
+            kept[value] = value
+    return list(kept.values())
+
+
+def _contenders(op: Op, values: Sequence[Value]) -> tuple[list[Value], Bounds]:
+    """Return the values whose bounds let them be the least or the greatest, and that one's bounds."""
+    lows, highs = zip(*map(bounds, values), strict=True)
     if op is Op.MINIMUM:
-        sure = next(value for value, ends in ranges.items() if ends[1] == high)
-        rivals = [value for value, ends in ranges.items() if value is sure or ends[0] < high]
+        low, high = min(lows), min(highs)
+        may_win = [least < high for least in lows]
+        may_win[highs.index(high)] = True
     else:
-        sure = next(value for value, ends in ranges.items() if ends[0] == low)
-        rivals = [value for value, ends in ranges.items() if value is sure or ends[1] > low]
-    if len(rivals) == 1:
-        return rivals[0]
-    symbols = [value for value in rivals if isinstance(value, Symbol)]
-    graph = symbols[0].graph
-    if len(symbols) == 1:
-        limit = pick(value for value in rivals if value is not symbols[0])
-        return record_clip(
-            symbols[0], *((-math.inf, limit) if op is Op.MINIMUM else (limit, math.inf))
-        )
-    lead = symbols[0].scale
-    if (
-        len(symbols) == len(rivals)
-        and lead > 0
-        and all((s.scale, s.shift) == (lead, 0) for s in symbols)
-    ):
-        # A common scale stays outside, so multiples of this extreme share its node.
-        bare = [Symbol(graph, symbol.node) for symbol in symbols]
-        lows, highs = zip(*map(bounds, bare), strict=True)
-        return graph.record(op, bare, (pick(lows), pick(highs))) * lead
-    return graph.record(op, rivals, (low, high))
+        low, high = max(lows), max(highs)
+        may_win = [most > low for most in highs]
+        may_win[lows.index(low)] = True
+    return list(itertools.compress(values, may_win)), (low, high)
 
 
 def record_comparison(left: Value, right: Value, below: Value, equal: Value, above: Value) -> Value:
-    """One of three values, as `left` is below, equal to or above `right`."""
+    """Record one of three values, as `left` is below, equal to or above `right`."""
     if same(left, right):
         return equal
-    (least, most), (low, high) = bounds(left), bounds(right)
-    slack = 4 * EQUAL * (abs(operand(left)[2]) + abs(operand(right)[2]))
-    if most + slack + 4 * EQUAL * abs(most) < low - 4 * EQUAL * abs(low):
+    (left_low, left_high), (right_low, right_high) = bounds(left), bounds(right)
+    slack = 4 * EQUAL * (abs(operand(left)[2]) + abs(operand(right)[2]))  # from the two shifts
+    if left_high + slack + 4 * EQUAL * abs(left_high) < right_low - 4 * EQUAL * abs(right_low):
         return below
-    if high + slack + 4 * EQUAL * abs(high) < least - 4 * EQUAL * abs(least):
+    if right_high + slack + 4 * EQUAL * abs(right_high) < left_low - 4 * EQUAL * abs(left_low):
         return above
 
-    graph = (left if isinstance(left, Symbol) else right).graph
+    graph = graph_of([left, right])
+    assert graph is not None
     ends = [end for case in (below, equal, above) for end in bounds(case) if not math.isnan(end)]
-    known = (min(ends), max(ends)) if ends else UNBOUNDED
-    return graph.record(Op.COMPARE, [left, right, below, equal, above], known)
+    result_bounds = (min(ends), max(ends)) if ends else UNBOUNDED
+    return graph.record(Op.COMPARE, [left, right, below, equal, above], result_bounds)
 
 
 def record_where(test: Symbol, then: Value, otherwise: Value) -> Value:
-    """A test that is itself a comparison takes no instruction of its own."""
+    """Record `then` where the test is not 0, and `otherwise` where it is.
+
+    A test that is itself a comparison, giving 0 or 1, takes no instruction of its own.
+    """
     op, operands, _ = test.graph.nodes[test.node]
     if op is Op.COMPARE and test.is_bare:
-        outcomes = [shift for row, _, shift in operands[2:] if row == 0 and shift in (0, 1)]
+        outcomes = [shift for node, _, shift in operands[2:] if node == 0 and shift in (0, 1)]
         if len(outcomes) == 3:
-            left, right = (Symbol(test.graph, *o) if o[0] else o[2] for o in operands[:2])
-            return record_comparison(left, right, *(then if o else otherwise for o in outcomes))
+            left, right = (_value_of(test.graph, side) for side in operands[:2])
+            below, equal, above = (then if outcome else otherwise for outcome in outcomes)
+            return record_comparison(left, right, below, equal, above)
     return record_comparison(test, 0.0, then, otherwise, then)
 
 
@@ -363,8 +420,8 @@ def record_sqrt(value: Symbol) -> Symbol:
 
 
 def record_power(base: Value, exponent: Value) -> Value:
-    """A base below 0 gives NaN, unless the exponent is a fixed whole number."""
-    if not isinstance(exponent, Symbol):
+    """Record a power. A base below 0 gives NaN, unless the exponent is a fixed whole number."""
+    if isinstance(base, Symbol) and not isinstance(exponent, Symbol | np.ndarray):
         if exponent == 0.5:
             return record_sqrt(base)
         if exponent % 1 == 0 and abs(exponent) <= _MOST_WHOLE_POWER:
@@ -376,12 +433,16 @@ def record_power(base: Value, exponent: Value) -> Value:
 
 
 def _whole_power(base: Symbol, exponent: int) -> Value:
+    """Record a whole power as products, by repeated squaring."""
     if exponent < 0:
         return 1 / _whole_power(base, -exponent)
-    if exponent < 2:
-        return base if exponent else 1.0
+    if exponent == 0:
+        return 1.0
+    if exponent == 1:
+        return base
     root = _whole_power(base, exponent // 2)
-    return root * root * base if exponent % 2 else root * root
+    square = root * root
+    return square * base if exponent % 2 else square
 
 
 _UFUNCS: dict[str, Callable[..., Value]] = {

@@ -26,7 +26,11 @@ class Spline:
 
 
 def fit_spline(function: Callable[[NDArray[np.float64]], NDArray[np.float64]], what: str) -> Spline:
-    """Halve the pieces until they match `function`, a logarithm or logit, between their nodes."""
+    """Return a spline of `function`, a logarithm or a logit of the normal score.
+
+    The pieces are halved until they match it between their nodes. `what` names the distribution in
+    the error, if they never do.
+    """
     pieces = 32
     while pieces <= _MOST_PIECES:
         starts = np.arange(pieces)[:, None]

@@ -24,7 +24,9 @@ class PlacedNumber(NamedTuple):
     """A condition's random number. Sorted, those that others inherit come first."""
 
     depth: int
+    """0 for the study's number, and more for a task's, the deeper that the task is in the tree."""
     is_an_experts: bool
+    """Whether it is the number of one expert's score."""
     name: str
 
 
@@ -46,15 +48,17 @@ def numbers_held_together(
     everywhere = {
         PlacedNumber(0, False, name) for name, factor in drawn.items() if not factor.is_condition
     }
-    met: dict[PlacedNumber, set[str]] = {}
-    for group in [(), *groups]:
-        together = everywhere | {number for number in group if number.name in drawn}
+    held_together = [everywhere]
+    for group in groups:
+        held_together.append(everywhere | {number for number in group if number.name in drawn})
+    companions: dict[PlacedNumber, set[str]] = {}
+    for together in held_together:
         names = {number.name for number in together}
         for number in together:
-            met.setdefault(number, set()).update(names)
+            companions.setdefault(number, set()).update(names)
     ordered: dict[str, set[str]] = {}
-    for number in sorted(met):
-        ordered.setdefault(number.name, set()).update(met[number])
+    for number in sorted(companions):
+        ordered.setdefault(number.name, set()).update(companions[number])
     return ordered
 
 
@@ -85,39 +89,44 @@ def with_stand_ins(
 def condition_scores(
     copula: Copula,
     drawn: Mapping[str, Factor],
-    met: Mapping[str, Iterable[str]],
+    held_together: Mapping[str, Iterable[str]],
     settled: Mapping[str, Factor],
 ) -> tuple[Copula, list[Shortfall]]:
-    """Return the copula with a fitting score for each number in `met`, but for those in `settled`."""
+    """Return the copula with each number's normal score drawn given those that hold beside it.
+
+    `held_together` is from `numbers_held_together`. The numbers in `settled` keep the scores that
+    they have. Also return each number that cannot have all of its written correlations.
+    """
     links = {number: copula.link(number, factor) for number, factor in settled.items()}
     scores, shortfalls = dict(copula.scores), []
-    taken = {column for link in links.values() if link for column in link.weights}
-    for number, others in met.items():
+    columns_in_use = {column for link in links.values() if link for column in link.weights}
+    for number, others in held_together.items():
         link = copula.link(number, drawn[number])
         if link is None or number in links:
             continue
-        given = {
-            other: found
-            for other in sorted(others)
-            if (found := links.get(other)) and found.set is link.set
-        }
+        given = {}
+        for other in sorted(others):
+            other_link = links.get(other)
+            if other_link is not None and other_link.set is link.set:
+                given[other] = other_link
         is_mixed_together = all(
-            other not in scores and found.place == link.place for other, found in given.items()
+            other not in scores and other_link.place == link.place
+            for other, other_link in given.items()
         )
-        if not is_mixed_together and not _fits(link, list(given.values())):
+        if not is_mixed_together and not _has_written_correlations(link, list(given.values())):
             # Where the number's own column already serves another's score, it needs a new one.
-            residual = f"{number}/residual" if number in taken else number
-            nearest = list(given.values())[:_MOST_GIVEN]
-            scores[number] = _regressed(link, nearest, residual)
+            residual = f"{number}/residual" if number in columns_in_use else number
+            first_given = list(given.values())[:_MOST_GIVEN]
+            scores[number] = _conditional_weights(link, first_given, residual)
             link = link._replace(weights=scores[number])
-            if not _fits(link, list(given.values())):
+            if not _has_written_correlations(link, list(given.values())):
                 shortfalls.append(Shortfall(number, list(given)))
         links[number] = link
-        taken.update(link.weights)
+        columns_in_use.update(link.weights)
     return replace(copula, scores=scores), shortfalls
 
 
-def _fits(link: Link, others: Sequence[Link]) -> bool:
+def _has_written_correlations(link: Link, others: Sequence[Link]) -> bool:
     """Return whether a score has the written correlation with each of the others."""
     return all(
         abs(link.correlation_with(other) - link.set.signed_matrix[link.row, other.row])
@@ -126,8 +135,12 @@ def _fits(link: Link, others: Sequence[Link]) -> bool:
     )
 
 
-def _regressed(link: Link, given: Sequence[Link], residual: str) -> dict[str, float]:
-    """Return the weights of a score with the written correlations, or as much of them as can be."""
+def _conditional_weights(link: Link, given: Sequence[Link], residual: str) -> dict[str, float]:
+    """Return the weights of a score that has the written correlation with each of the `given`.
+
+    They come from regressing it on those scores. The column `residual` supplies the variance that
+    is left. If the correlations cannot all be met, it comes as near as least squares can.
+    """
     columns, matrix = weight_matrix(given)
     wanted = link.set.signed_matrix[link.row, [other.row for other in given]]
     explained = np.linalg.lstsq(matrix, wanted, rcond=math.sqrt(ROUND_OFF))[0]

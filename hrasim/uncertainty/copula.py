@@ -24,27 +24,32 @@ ROUND_OFF = 1e-10  # of an eigenvalue
 
 
 def symmetric_root(matrix: Matrix, inverse: bool = False) -> Matrix:
-    """It does not depend on the order of the rows, and it exists for a correlation of 1."""
+    """Return the symmetric square root of a correlation matrix, or the root's pseudo-inverse.
+
+    Unlike Cholesky's, it does not depend on the order of the rows, and it exists for a correlation
+    of 1.
+    """
     values, vectors = np.linalg.eigh(matrix)
     kept = values > ROUND_OFF
     return vectors[:, kept] * values[kept] ** (-0.5 if inverse else 0.5) @ vectors[:, kept].T
 
 
 def mixing_matrix(matrix: Matrix, first: int) -> Matrix:
-    """A square root whose first rows are the symmetric root of their own block.
+    """Return a square root whose `first` rows are the symmetric root of their own block.
 
     The other rows are drawn given those, and so cannot change them.
     """
-    own, across, rest = matrix[:first, :first], matrix[first:, :first], matrix[first:, first:]
+    leading, across, rest = matrix[:first, :first], matrix[first:, :first], matrix[first:, first:]
+    regression = across @ symmetric_root(leading, inverse=True)
     root = np.zeros_like(matrix)
-    root[:first, :first] = symmetric_root(own)
-    root[first:, :first] = given = across @ symmetric_root(own, inverse=True)
-    root[first:, first:] = symmetric_root(rest - given @ given.T)
+    root[:first, :first] = symmetric_root(leading)
+    root[first:, :first] = regression
+    root[first:, first:] = symmetric_root(rest - regression @ regression.T)
     return root.round(13)  # Equal rows become one draw, whatever library found them.
 
 
 def linked_sets(matrix: Matrix) -> Iterator[list[int]]:
-    """The rows that correlations join, directly or through others. A lone row is in none."""
+    """Yield each set of rows that correlations join, directly or through others. A lone row is in none."""
     left = set(range(len(matrix)))
     while left:
         found, new = set(), {min(left)}
@@ -57,31 +62,40 @@ def linked_sets(matrix: Matrix) -> Iterator[list[int]]:
 
 
 def joint_probabilities(first: Sequence[float], second: Sequence[float], rho: float) -> Matrix:
-    """The chance of each pair of cases of two factors, from those of each alone."""
+    """Return the chance of each pair of cases of two factors, from the chances of each alone.
+
+    `rho` is the correlation of their normal scores.
+    """
     edges = (np.cumsum([0, *chances]).clip(0, 1) for chances in (first, second))
     u, v = np.meshgrid(*edges, indexing="ij")
-    below = _both_below(u, v, rho)
+    below = _copula_cdf(u, v, rho)
     return np.diff(np.diff(below, axis=0), axis=1).round(12).clip(0)
 
 
-def _both_below(u: Matrix, v: Matrix, rho: float) -> Matrix:
-    """The bivariate normal CDF, by Owen's T function."""
-    from scipy.special import owens_t
+def _copula_cdf(u: Matrix, v: Matrix, rho: float) -> Matrix:
+    """Return the Gaussian copula's CDF at (u, v), by Owen's T function."""
+    from scipy.special import ndtri, owens_t
 
-    if abs(rho) == 1:
-        return np.minimum(u, v) if rho > 0 else np.maximum(u + v - 1, 0)
-    h, k = (np.where(p == 0.5, 1e-100, normal_quantile(p).clip(-40, 40)) for p in (u, v))
-    tilts = (owens_t(a, (b / a - rho) / math.sqrt(1 - rho * rho)) for a, b in ((h, k), (k, h)))
-    return (u + v) / 2 - sum(tilts) - (h * k < 0) / 2
+    if rho == 1:
+        return np.minimum(u, v)
+    if rho == -1:
+        return np.maximum(u + v - 1, 0)
+    h, k = (np.where(p == 0.5, 1e-100, ndtri(p).clip(-40, 40)) for p in (u, v))  # never 0
+    root = math.sqrt(1 - rho * rho)
+    owens_terms = owens_t(h, (k / h - rho) / root) + owens_t(k, (h / k - rho) / root)
+    return (u + v) / 2 - owens_terms - np.where(h * k < 0, 0.5, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class LinkedSet:
+    """Factors that correlations join, directly or through others."""
+
     members: tuple[Factor, ...]
-    """Those of the study as written by name, and then those that only scenarios have."""
+    """The baseline's factors in order of name, and then the factors that only scenarios have."""
     matrix: Matrix
+    """The correlations between the members' normal scores, as the study gives them."""
     as_written: int
-    """How many of them the study as written has."""
+    """How many of the members the baseline has."""
     joint: Factor
     """The one factor that they make where independence is assumed."""
 
@@ -93,6 +107,7 @@ class LinkedSet:
 
     @functools.cached_property
     def mixing(self) -> Matrix:
+        """The matrix that turns independent normal scores into the members' correlated ones."""
         return mixing_matrix(self.matrix, self.as_written) * np.outer(self._signs, self._signs)
 
     @property
@@ -101,7 +116,7 @@ class LinkedSet:
 
     @functools.cached_property
     def of_conditions(self) -> LinkedSet:
-        """What is left of it where only conditions are assessed, as on a task."""
+        """The set of only those members that are conditions, which are all that a task assesses."""
         rows = [k for k, member in enumerate(self.members) if member.is_condition]
         return LinkedSet(
             tuple(self.members[k] for k in rows),
@@ -136,9 +151,10 @@ class Link(NamedTuple):
     """Its normal score, as a sum of those of independent columns."""
 
     def draw(self, unit: Callable[[str], Value]) -> Value:
-        """Its uniform number, from the independent ones of the set."""
+        """Return the linked uniform number. `unit` gives each independent column by its name."""
         if list(self.weights.values()) == [1]:
-            return unit(*self.weights)
+            [column] = self.weights
+            return unit(column)
         scores = (normal_quantile(unit(column)) for column in self.weights)
         return normal_cdf(dot(self.weights.values(), scores))
 
@@ -169,9 +185,10 @@ def correlated_blocks(links: Mapping[str, Link]) -> Iterator[tuple[list[str], Ma
     blocks: dict[str, list[str]] = {}
     for number in links:
         blocks.setdefault(joined[number], []).append(number)
-    for block in (block for block in blocks.values() if len(block) > 1):
-        _, weights = weight_matrix([links[number] for number in block])
-        yield block, (weights @ weights.T).round(11)
+    for block in blocks.values():
+        if len(block) > 1:
+            _, weights = weight_matrix([links[number] for number in block])
+            yield block, (weights @ weights.T).round(11)
 
 
 @dataclass(frozen=True, eq=False)
@@ -182,14 +199,14 @@ class Copula:
     """The weights of each number that is drawn given numbers at other places."""
 
     def between(self, one: str, other: str) -> float:
+        """Return the correlation of two factors, by their names. It is 0 unless they are linked."""
         linked = self.sets.get(one)
-        return (
-            linked.matrix[linked.rows[one], linked.rows[other]]
-            if linked and other in linked.rows
-            else 0.0
-        )
+        if linked is None or other not in linked.rows:
+            return 0.0
+        return linked.matrix[linked.rows[one], linked.rows[other]]
 
     def link(self, number: str, factor: Factor) -> Link | None:
+        """Return how one of a factor's random numbers is drawn, or None if the factor is not linked."""
         linked = self.sets.get(factor.name)
         if linked is None:
             return None

@@ -10,7 +10,7 @@ from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
-from hrasim.symbolic.functions import clip, pick, trapezoid_quantile, where_less
+from hrasim.symbolic.functions import clip, pick, smallest, trapezoid_quantile, where_less
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.formula import Formula
 from hrasim.uncertainty.special import beta_quantile, normal_quantile
@@ -48,7 +48,7 @@ def is_plain(number: Number) -> TypeGuard[float]:
 
 
 def point_of(number: Number) -> float:
-    """NaN for a formula, whose value depends on the rest of the study."""
+    """Return a number's point value. It is NaN for a formula, which needs the rest of the study."""
     if isinstance(number, Formula):
         return math.nan
     return number.point if isinstance(number, Distribution) else number
@@ -143,18 +143,18 @@ class TruncatedNormal(Distribution):
     high: float
 
     @functools.cached_property
-    def _standard(self) -> tuple[float, float]:
+    def _standardised_bounds(self) -> tuple[float, float]:
         return (self.low - self.mean) / self.sd, (self.high - self.mean) / self.sd
 
     @property
     def mass(self) -> float:
         """How much of the whole normal lies between the bounds."""
-        a, b = self._standard
+        a, b = self._standardised_bounds
         return _normal_cdf(-a) - _normal_cdf(-b) if a > 0 else _normal_cdf(b) - _normal_cdf(a)
 
     @property
     def point(self) -> float:
-        a, b = self._standard
+        a, b = self._standardised_bounds
         drop = (math.exp(-a * a / 2) - math.exp(-b * b / 2)) / math.sqrt(2 * math.pi)
         return min(max(self.mean + self.sd * drop / self.mass, self.low), self.high)
 
@@ -163,10 +163,10 @@ class TruncatedNormal(Distribution):
         return self.low, self.high
 
     def quantile(self, u: Value) -> Value:
-        a, b = self._standard
+        a, b = self._standardised_bounds
         # Each half is measured from its own end, where probabilities keep their digits.
         below, above = _normal_cdf(a) + u * self.mass, _normal_cdf(-b) + (1 - u) * self.mass
-        z = normal_quantile(np.minimum(below, above))
+        z = normal_quantile(smallest([below, above]))
         return clip(self.mean + self.sd * where_less(below, above, z, -z), self.low, self.high)
 
 
@@ -206,7 +206,9 @@ class Discrete(Distribution):
 
     @property
     def point(self) -> float:
-        return math.fsum(v * p for v, p in zip(self.values, self.probabilities, strict=True))
+        return math.fsum(
+            value * p for value, p in zip(self.values, self.probabilities, strict=True)
+        )
 
     @property
     def cuts(self) -> tuple[float, ...]:

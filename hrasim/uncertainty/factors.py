@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 
 class Factor(NamedTuple):
-    """It owns one or more columns of the unit cube."""
+    """An uncertain input, which owns one or more columns of the unit cube."""
 
     name: str
     kind: str

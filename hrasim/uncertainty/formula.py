@@ -31,7 +31,13 @@ class Term(NamedTuple):
     def name(self) -> str:
         return self.text.removeprefix("`").removesuffix("`").strip()
 
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names that it reads, each once, in the order in which they are written."""
+        return tuple(dict.fromkeys(term.name for term in self.walk() if term.operation == NAME))
+
     def walk(self) -> Iterator["Term"]:
+        """Yield this term and every term inside it."""
         yield self
         for argument in self.arguments:
             yield from argument.walk()
@@ -66,38 +72,42 @@ class Formula:
 
     @functools.cached_property
     def names(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys(t.name for t in self.term.walk() if t.operation == NAME))
+        return self.term.names
 
     @np.errstate(all="ignore")
     def value(self, look_up: LookUp, owner: str) -> PerEncounter[Value]:
-        """Worked out in each encounter.
+        """Return the formula's value in each encounter. `owner` is its path, for an error.
 
         A fault in plain numbers is raised at once. In a symbol it becomes NaN, and the engine then
         works that sample out again in plain numbers to say what went wrong.
         """
-        result = _work_out(self.term, look_up)
+        result = _evaluate(self.term, look_up)
         if any(map(self._is_illegal, cases(result))):
-            raise FormulaError(self, owner, self._fault(result, look_up))
-        low = -math.inf if self.low == 0 and _is_positive(self.term, look_up) else self.low
+            raise FormulaError(self, owner, self._describe_fault(result, look_up))
+        low = -math.inf if self.low == 0 and _is_never_negative(self.term, look_up) else self.low
         return lift(_nan_outside, result, low, self.high)
 
     def _is_illegal(self, value: Value) -> bool:
+        """Return whether a number, or any in an array, is NaN, infinite or outside this formula's range."""
         if isinstance(value, Symbol):
             return False
         return not np.all(np.isfinite(_nan_outside(value, self.low, self.high)))
 
-    def _fault(self, result: PerEncounter[Value], look_up: LookUp) -> str:
-        term = _first_without_value(self.term, look_up) or self.term
-        names = list(dict.fromkeys(t.name for t in term.walk() if t.operation == NAME))
-        inputs = (look_up(name).value for name in names)
-        rows = cases(
-            lift(lambda *row: tuple(map(_plain, row)), result, _work_out(term, look_up), *inputs)
-        )
-        _, value, *values = next(
+    def _describe_fault(self, result: PerEncounter[Value], look_up: LookUp) -> str:
+        """Say which term made the result illegal, at what inputs, and what to do about it."""
+        term = _innermost_non_finite(self.term, look_up) or self.term
+        inputs = (look_up(name).value for name in term.names)
+        # A row for each kind of encounter: the result, the term's value, and then its inputs.
+        rows = cases(lift(_first_numbers, result, _evaluate(term, look_up), *inputs))
+        _, value, *input_values = next(
             row for row in rows if row[0] is not None and self._is_illegal(row[0])
         )
 
-        known = [f"{n} = {v:.6g}" for n, v in zip(names, values, strict=True) if v is not None]
+        known = [
+            f"{name} = {number:.6g}"
+            for name, number in zip(term.names, input_values, strict=True)
+            if number is not None
+        ]
         where = f" where {listed(known)}" if known else ""
         subject = f'the formula "{self.text}"'
         if term is not self.term:
@@ -105,8 +115,9 @@ class Formula:
         if term.operation == "at_least_once" and (value is None or math.isnan(value)):
             return f"{subject} is NaN{where}. Give it a probability first, and then a count."
         if value is None or not math.isfinite(value):
+            fault = "infinite" if value in (math.inf, -math.inf) else "NaN"
             return (
-                f"{subject} is {'infinite' if value in (math.inf, -math.inf) else 'NaN'}{where}. Narrow "
+                f"{subject} is {fault}{where}. Narrow "
                 "those inputs, or guard the formula with max, min or where."
             )
         return (
@@ -119,39 +130,47 @@ def formulas_among(numbers: Iterable[object]) -> tuple[Formula, ...]:
     return tuple(dict.fromkeys(number for number in numbers if isinstance(number, Formula)))
 
 
-def _plain(value: Value) -> float | None:
+def _first_number(value: Value) -> float | None:
+    """Return a plain number, or the first of an array. A symbol has none."""
     return None if isinstance(value, Symbol) else float(np.ravel(value)[0])
 
 
-def _work_out(term: Term, look_up: LookUp) -> PerEncounter[Value]:
+def _first_numbers(*values: Value) -> tuple[float | None, ...]:
+    return tuple(map(_first_number, values))
+
+
+def _evaluate(term: Term, look_up: LookUp) -> PerEncounter[Value]:
+    """Return a term's value in each encounter, with no check of the result."""
     if term.operation == NUMBER:
         return term.number
     if term.operation == NAME:
         return look_up(term.name).value
 
     operation = OPERATIONS[term.operation]
-    values = [_work_out(argument, look_up) for argument in term.arguments]
+    values = [_evaluate(argument, look_up) for argument in term.arguments]
     if operation.averages_first:
         values[0] = average(values[0])
     for k, argument in enumerate(term.arguments):
-        if operation.needs_positive and not _is_positive(argument, look_up):
+        if operation.needs_positive and not _is_never_negative(argument, look_up):
             values[k] = lift(_nan_outside, values[k], 0.0, math.inf)
     return lift(operation.function, *values)
 
 
-def _is_positive(term: Term, look_up: LookUp) -> bool:
+def _is_never_negative(term: Term, look_up: LookUp) -> bool:
     """Whether a term is surely never below 0, so that no instruction need check."""
     if term.operation == NUMBER:
         return term.number >= 0
     if term.operation == NAME:
         value, is_probability = look_up(term.name)
-        plain = (c for c in cases(value) if not isinstance(c, np.ndarray))
-        return is_probability or sum(bounds(case)[0] >= 0 for case in plain) == len(cases(value))
-    signs = [_is_positive(argument, look_up) for argument in term.arguments]
+        return is_probability or all(
+            not isinstance(case, np.ndarray) and bounds(case)[0] >= 0 for case in cases(value)
+        )
+    signs = [_is_never_negative(argument, look_up) for argument in term.arguments]
     return OPERATIONS[term.operation].stays_positive(signs)
 
 
 def _nan_outside(value: Value, low: float, high: float) -> Value:
+    """Return the value, or NaN where it is outside the range. Round-off past an end is clipped."""
     checked = value
     if low > -math.inf:
         checked = compare(value, low - _ROUND_OFF, math.nan, checked, checked)
@@ -160,14 +179,27 @@ def _nan_outside(value: Value, low: float, high: float) -> Value:
     return checked if (low, high) == (-math.inf, math.inf) else clip(checked, low, high)
 
 
-def _first_without_value(term: Term, look_up: LookUp) -> Term | None:
-    """The innermost term that is NaN or infinite, and passes that on."""
-    values: list[Value] = [c for c in cases(_work_out(term, look_up)) if not isinstance(c, Symbol)]
+def _innermost_non_finite(term: Term, look_up: LookUp) -> Term | None:
+    """Return the innermost term that is NaN or infinite and passes that on, if this term is."""
+    values = [case for case in cases(_evaluate(term, look_up)) if not isinstance(case, Symbol)]
     if all(np.isfinite(value).all() for value in values):
         return None
-    arguments = term.arguments
-    if term.operation == "where":
-        tests = {_plain(case) for case in cases(_work_out(arguments[0], look_up))}
-        taken = [True, tests != {0}, 0 in tests]
-        arguments = tuple(a for a, is_taken in zip(arguments, taken, strict=True) if is_taken)
-    return next(filter(None, (_first_without_value(a, look_up) for a in arguments)), term)
+    for argument in _arguments_used(term, look_up):
+        culprit = _innermost_non_finite(argument, look_up)
+        if culprit is not None:
+            return culprit
+    return term
+
+
+def _arguments_used(term: Term, look_up: LookUp) -> list[Term]:
+    """Return a term's arguments, without any branch of a `where` that no encounter takes."""
+    if term.operation != "where":
+        return list(term.arguments)
+    test, then, otherwise = term.arguments
+    outcomes = {_first_number(case) for case in cases(_evaluate(test, look_up))}
+    used = [test]
+    if outcomes != {0}:
+        used.append(then)
+    if 0 in outcomes:
+        used.append(otherwise)
+    return used

@@ -7,7 +7,16 @@ from typing import Literal, NamedTuple, Self, TypeAlias
 
 import numpy as np
 
-from hrasim.symbolic.functions import clip, dot, is_constant, largest, pick, total, where_less
+from hrasim.symbolic.functions import (
+    as_constant,
+    clip,
+    dot,
+    is_constant,
+    largest,
+    pick,
+    total,
+    where_less,
+)
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.copula import Copula
 from hrasim.uncertainty.distributions import Distribution
@@ -29,10 +38,12 @@ class Belief(NamedTuple):
 
 
 class Reading(NamedTuple):
+    """One use of a factor's random number: what perfect information about the factor would reveal."""
+
     factor: Factor
     value: Value
     cuts: Sequence[float] | None
-    """Between its cases. With none, it is a uniform number, and every part of it counts."""
+    """The bounds between the value's cases. None for a uniform number, of which every part counts."""
 
 
 ColumnOrName: TypeAlias = Column | str | None
@@ -40,7 +51,7 @@ ColumnOrName: TypeAlias = Column | str | None
 
 
 class Inputs:
-    """Point values."""
+    """Gives each input its point value. The subclasses sample them, or take stock of them."""
 
     is_sampled = False
 
@@ -59,12 +70,13 @@ class Inputs:
         return other
 
     def twin(self) -> "Inputs":
-        """Gives the same values, but what it draws is not reported as this one's."""
+        """Return inputs that give the same values, but whose draws are not reported as this one's."""
         return self
 
     def number(
         self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
     ) -> Value:
+        """Return the value of a plain number or of a distribution."""
         if not isinstance(number, Distribution):
             return number
         reads = self.random_numbers.column(column, factor).reads
@@ -74,28 +86,32 @@ class Inputs:
     def level(
         self, belief: Belief, table: Sequence[float], factor: Factor, column: ColumnOrName = None
     ) -> Value:
-        """The entry of `table` for the level that holds."""
-        chances = self._chances(belief)
+        """Return the entry of `table` for the level that holds. At the point, return their mean.
+
+        A factor may ask for the likeliest level's entry in place of the mean.
+        """
+        chances = [as_constant(chance) for chance in self._chances(belief)]
         cuts = self.cuts.setdefault(self.random_numbers.column(column, factor).reads, set())
         cuts.update(itertools.accumulate(chances[:-1]))
         if factor.point_is_likeliest:
-            return table[max(k for k, own in enumerate(chances) if own >= max(chances) - _TIE)]
+            likeliest = [k for k, chance in enumerate(chances) if chance >= max(chances) - _TIE]
+            return table[likeliest[-1]]  # On a tie, the worse level.
         return dot(chances, table)
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:
-        """For each case, 1 if it holds and 0 if not. At the point, its chance."""
+        """Return, for each case, 1 if it holds and 0 if not. At the point, return its chance."""
         self.level(belief, [0.0] * len(belief.masses), factor)
         return self._chances(belief)
 
     def appears(self, probability: float, factor: Factor) -> Value:
-        """Whether an effect appears, from 0 to 1."""
+        """Return 1 if an effect appears and 0 if not. At the point, return its probability."""
         self.cuts.setdefault(self.random_numbers.column(None, factor).reads, set()).add(probability)
         return probability
 
     def weights(
         self, weights: Mapping[str, float], concentration: float | None, factor: Factor
     ) -> dict[str, Value]:
-        """The weights, normalised."""
+        """Return the weights, normalised. `concentration` says how little they vary when sampled."""
         whole = total(weights.values())
         return {name: weight / whole for name, weight in weights.items()}
 
@@ -104,7 +120,7 @@ class Inputs:
         weights: Mapping[str, float], concentration: float | None
     ) -> dict[str, float]:
         """Return the shape of each weight that is drawn. There are none unless two or more are."""
-        whole = total(weights.values())
+        whole = as_constant(total(weights.values()))
         shapes = {
             name: weight / whole * concentration
             for name, weight in weights.items()
@@ -113,10 +129,12 @@ class Inputs:
         return shapes if len(shapes) > 1 else {}
 
     def _chances(self, belief: Belief) -> list[Value]:
+        """Return the chance of each level, once the belief's ignorance has been shared out."""
         masses = list(belief.masses)
         if self._ignorance_on == "all":
             return [mass + belief.ignorance / len(masses) for mass in masses]
-        masses[0 if self._ignorance_on == "best" else -1] += belief.ignorance
+        level = 0 if self._ignorance_on == "best" else -1
+        masses[level] += belief.ignorance
         return masses
 
 
@@ -141,12 +159,12 @@ class SampledInputs(Inputs):
         twin.drawn = {}
         return twin
 
-    def _note(
+    def _note_reading(
         self, number: str, factor: Factor, value: Value, cuts: Sequence[float] | None
-    ) -> Value:
+    ) -> None:
+        """Note what there is to learn from a random number, for the value of information."""
         learnt = self.random_numbers.thing_to_learn(number, factor)
         self.readings.append(Reading(learnt, value, cuts))
-        return value
 
     def number(
         self, number: float | Distribution, factor: Factor, column: ColumnOrName = None
@@ -154,9 +172,9 @@ class SampledInputs(Inputs):
         if not isinstance(number, Distribution):
             return number
         name, reads = self.random_numbers.column(column, factor)
-        self.drawn[name] = number.quantile(
-            self._note(reads, factor, self._read(reads, factor), number.cuts or None)
-        )
+        u = self._uniform(reads, factor)
+        self._note_reading(reads, factor, u, number.cuts or None)
+        self.drawn[name] = number.quantile(u)
         return self.drawn[name]
 
     def level(
@@ -168,13 +186,16 @@ class SampledInputs(Inputs):
             return table[possible[0]]
         cuts = list(itertools.accumulate(chances[k] for k in possible[:-1]))
         name, reads = self.random_numbers.column(column, factor)
-        u = self._read(reads, factor)
+        u = self._uniform(reads, factor)
         self.drawn[name] = pick(u, cuts, [float(k) for k in possible])
-        self._note(reads, factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
+        self._note_reading(reads, factor, self.drawn[name], [k + 0.5 for k in possible[:-1]])
         return pick(u, cuts, [table[k] for k in possible])
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:
-        """The case is found once, so that the cost is in proportion to their number."""
+        """Return 1 for the case that holds, and 0 for each other.
+
+        The case is drawn once, so that the cost is only in proportion to the number of cases.
+        """
         chances = self._chances(belief)
         place = self.level(belief, [float(k) for k in range(len(chances))], factor)
         possible = set(possible_cases(chances))
@@ -187,13 +208,14 @@ class SampledInputs(Inputs):
         if probability in (0, 1):
             return probability
         name, reads = self.random_numbers.column(None, factor)
-        self.drawn[name] = where_less(self._read(reads, factor), probability, 1.0, 0.0)
-        return self._note(reads, factor, self.drawn[name], [0.5])
+        self.drawn[name] = where_less(self._uniform(reads, factor), probability, 1.0, 0.0)
+        self._note_reading(reads, factor, self.drawn[name], [0.5])
+        return self.drawn[name]
 
     def weights(
         self, weights: Mapping[str, float], concentration: float | None, factor: Factor
     ) -> dict[str, Value]:
-        """Dirichlet(concentration * weights), as normalised gamma variates."""
+        """Draw from Dirichlet(concentration * weights), as normalised gamma variates."""
         fixed = super().weights(weights, concentration, factor)
         shapes = self._dirichlet_shapes(weights, concentration)
         if not shapes:
@@ -201,8 +223,9 @@ class SampledInputs(Inputs):
         logs = {}
         for name, shape in shapes.items():
             reads = self.random_numbers.column(f"{factor.name}/{name}", factor).reads
-            uniform = self._note(reads, factor, self._read(reads, factor), None)
-            logs[name] = log_gamma_quantile(uniform, shape)
+            u = self._uniform(reads, factor)
+            self._note_reading(reads, factor, u, None)
+            logs[name] = log_gamma_quantile(u, shape)
         # Below a shape of about 0.05 a variate can underflow, so measure them from the largest.
         top = largest(logs.values()) if max(shapes.values()) < 1 else 0.0
         gammas = {name: np.exp(log - top) for name, log in logs.items()}
@@ -211,7 +234,8 @@ class SampledInputs(Inputs):
         self.drawn.update({f"{factor.name}/{name}": weight for name, weight in drawn.items()})
         return fixed | drawn
 
-    def _read(self, number: str, factor: Factor) -> Value:
+    def _uniform(self, number: str, factor: Factor) -> Value:
+        """Return a random number by its name: a column of the cube, or a mix of some if it is linked."""
         key = (self.random_numbers.copula, number)
         if key in self._linked:
             return self._linked[key]
@@ -233,7 +257,7 @@ class InputsWithEnds(SampledInputs):
         self._endless: dict[str, set[float]] = {}
 
     def endless_faces(self, column: str) -> set[float]:
-        """Those of 0 and 1 at which the column's number, or its normal score, has no end."""
+        """Return those of 0 and 1 at which the column's number, or its normal score, is infinite."""
         return {0, 1} if self.factors[column].members else self._endless.get(column, set())
 
     def number(
@@ -254,4 +278,5 @@ class InputsWithEnds(SampledInputs):
 
 
 def possible_cases(chances: Sequence[Value]) -> list[int]:
+    """Return the places of the chances that are sampled, or are above 0."""
     return [k for k, chance in enumerate(chances) if not is_constant(chance) or chance > 0]

@@ -23,22 +23,24 @@ def at_least_once(probability: Value, times: Value) -> Value:
 
 
 def _sum(*terms: Value) -> Value:
-    """Plain terms that cancel but for round-off give 0, as 1 - 0.9 - 0.1 does in a spreadsheet."""
+    """Add terms. Plain ones that cancel but for round-off give 0, as 1 - 0.9 - 0.1 does in Excel."""
     result = total(terms)
-    if any(isinstance(term, Symbol) for term in terms):
+    if isinstance(result, Symbol) or any(isinstance(term, Symbol) for term in terms):
         return result
     size = sum(np.abs(term) for term in terms)
-    return result * ~((np.abs(result) <= EQUAL * size) & np.isfinite(size))
+    is_round_off = (np.abs(result) <= EQUAL * size) & np.isfinite(size)
+    return np.multiply(result, ~is_round_off)  # np.where would make an array of a plain number.
 
 
 def _comparison(below: float, equal: float, above: float) -> Callable[[Value, Value], Value]:
+    """Return an operator that gives one of these, as its left side is below, equal to or above its right."""
     return functools.partial(compare, below=below, equal=equal, above=above)
 
 
 class Operation(NamedTuple):
     function: Callable[..., Value]
     arguments: tuple[int, float]
-    """The least and the most that it takes."""
+    """The fewest and the most arguments that it takes."""
     stays_positive: Callable[[Sequence[bool]], bool]
     """Whether it is never below 0, given which of its arguments never are."""
     averages_first: bool = False

@@ -29,6 +29,7 @@ class Column(NamedTuple):
 
     @classmethod
     def of(cls, column: Column | str | None, factor: Factor) -> Column:
+        """Return a column as given, or the one of that name, or by default the factor's."""
         if isinstance(column, Column):
             return column
         return cls(column or factor.name, column or factor.name)
@@ -51,7 +52,7 @@ def assessment_column(
 
 @dataclass(frozen=True, eq=False)
 class RandomNumbers:
-    """What rules 3 to 5 make of one scenario."""
+    """How one scenario departs from reading each number by its name: rules 3 to 5 above."""
 
     in_baseline: Collection[str] = frozenset()
     """The numbers that the baseline draws. It is filled only where a scenario may replace one."""
@@ -74,6 +75,7 @@ class RandomNumbers:
         return Column(old.name if old_is_narrower else new.name, old.reads)
 
     def column(self, column: Column | str | None, factor: Factor) -> Column:
+        """Return an input's name, and the random number that it reads in this scenario."""
         written = Column.of(column, factor)
         if written.reads in self.renamed:
             return Column(written.name, self.renamed[written.reads])
@@ -93,7 +95,10 @@ class RandomNumbers:
         return factor
 
     def link(self, number: str, factor: Factor) -> Link | None:
-        """A renamed number has no link, since that would bring the evidence back to it."""
+        """Return how a linked number is drawn, or None if it is independent.
+
+        A renamed number has no link, since that would bring the evidence back to it.
+        """
         if number in self.renamed.values():
             return None
         return self.copula.link(number, factor)
@@ -128,7 +133,7 @@ def separate_from_evidence(
         observers.setdefault(number, []).append(scenario)
 
     def author(scenario: str, number: str) -> str:
-        """The scenario that wrote this law, which is the baseline for a belief that it shares."""
+        """Return the scenario that wrote a number's law. For a shared belief, that is the baseline."""
         law = laws[scenario][number]
         if law.is_ordered_belief and number in laws[baseline]:
             return baseline

@@ -2,9 +2,9 @@
 
 import math
 import operator
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeAlias, TypeVar, cast
+from typing import Any, Generic, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,12 +12,27 @@ from numpy.typing import NDArray
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.symbolic.functions import dot, is_constant, largest, where_less
-from hrasim.symbolic.graph import Symbol, Value
+from hrasim.symbolic.graph import Symbol, Value, graph_of
 
 _MANY_CASES = 64
 
 T = TypeVar("T")
 Shares = dict[str, tuple[Value, ...]]
+_Indices = NDArray[np.intp]
+
+
+@dataclass(eq=False)
+class _PatternCache:
+    """What has been worked out from one array `which`, for all the values that share that array."""
+
+    weights: list[float] | None = None
+    """The fraction of the encounters that has each case."""
+    slices: dict[tuple[str, int], tuple[_Indices, _Indices, "_PatternCache"]] = field(
+        default_factory=dict
+    )
+    """For a share at one level: the cases that occur there, their `which`, and its cache."""
+    mergers: dict[tuple[int, ...], tuple[_Indices, "_PatternCache"]] = field(default_factory=dict)
+    """For a renumbering that merges equal cases: the new `which`, and its cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,10 +41,10 @@ class Varying(Generic[T]):
 
     shares: Shares
     """The fractions of each share, by its name. These are the axes of `which`."""
-    which: NDArray[np.intp]
+    which: _Indices
+    """For each combination of levels, the place of its value in `cases`."""
     cases: list[T]
-    kept: dict[Hashable, Any] = field(default_factory=dict)
-    """What has been worked out from `which`, for all the values that have this very one."""
+    cache: _PatternCache = field(default_factory=_PatternCache)
 
 
 class DrawnShare(str):
@@ -46,31 +61,33 @@ PerEncounter: TypeAlias = T | Varying[T]
 def share(
     name: str, fractions: Sequence[Value], values: Sequence[PerEncounter[T]]
 ) -> PerEncounter[T]:
-    """Each value in its fraction of the encounters. The fractions sum to 1, and may be drawn."""
+    """Return each value in its fraction of the encounters. The fractions sum to 1, and may be drawn."""
     axis, places = {name: tuple(fractions)}, np.arange(len(values))
     if not any(isinstance(value, Varying) for value in values):
-        return _distinct(axis, places, cast(Sequence[T], values))
-    return lift(lambda k, *each: each[k], _distinct(axis, places, places.tolist()), *values)
+        return _merge_equal_cases(axis, places, cast(Sequence[T], values))
+    level = _merge_equal_cases(axis, places, places.tolist())
+    return lift(lambda place, *by_level: by_level[place], level, *values)
 
 
 def given(value: PerEncounter[T], name: str, level: int) -> PerEncounter[T]:
-    """The value in those encounters in which a share is at one of its levels."""
+    """Return the value in those encounters in which the share `name` is at one of its levels."""
     if not isinstance(value, Varying) or name not in value.shares:
         return value
-    if (name, level) not in value.kept:
-        which = value.which.take(level, list(value.shares).index(name))
-        value.kept[name, level] = (*_numbered(np.asarray(which)), {})
-    used, places, kept = value.kept[name, level]
+    slices = value.cache.slices
+    if (name, level) not in slices:
+        at_level = value.which.take(level, axis=list(value.shares).index(name))
+        slices[name, level] = (*_unique_with_inverse(np.asarray(at_level)), _PatternCache())
+    used, which, cache = slices[name, level]
     others = {other: fractions for other, fractions in value.shares.items() if other != name}
-    return _distinct(others, places, [value.cases[k] for k in used], kept)
+    return _merge_equal_cases(others, which, [value.cases[k] for k in used], cache)
 
 
-def lift(function: Callable[..., T], *arguments: Any) -> PerEncounter[T]:
+def lift(function: Callable[..., T], *arguments: object) -> PerEncounter[T]:
     """Apply a function in every encounter, once for each distinct set of arguments."""
     if not any(isinstance(argument, Varying) for argument in arguments):
         return function(*arguments)
-    shares, which, columns, kept = _in_step(arguments)
-    return _distinct(shares, which, list(map(function, *columns)), kept)
+    shares, which, columns, cache = _align_cases(arguments)
+    return _merge_equal_cases(shares, which, list(map(function, *columns)), cache)
 
 
 def lift_formula(
@@ -82,67 +99,90 @@ def lift_formula(
     scenarios and levers mostly give new weights to the same cases.
     """
     if not any(isinstance(value, Varying) for value in values):
-        return formula(values)
-    shares, which, columns, kept = _in_step(values)
-    firsts = [column[0] for column in columns]
-    graph = next((own.graph for own in firsts if isinstance(own, Symbol)), None)
-    if len(columns[0]) <= _MANY_CASES or any(isinstance(own, np.ndarray) for own in firsts):
+        return formula(cast(Sequence[Value], values))
+    shares, which, columns, cache = _align_cases(values)
+    first_case = [column[0] for column in columns]
+    graph = graph_of(first_case)
+    if len(columns[0]) <= _MANY_CASES or any(isinstance(value, np.ndarray) for value in first_case):
         results = list(map(formula, zip(*columns, strict=True)))
     elif graph is None and all(set(map(type, column)) <= {float, np.float64} for column in columns):
-        found, places = np.unique(formula(list(map(np.array, columns))), return_inverse=True)
-        return Varying(shares, places[which], found.tolist()) if len(found) > 1 else found.item()
+        as_array = np.asarray(formula(list(map(np.array, columns))))
+        distinct, places = np.unique(as_array, return_inverse=True)
+        if len(distinct) == 1:
+            return distinct.item()
+        return Varying(shares, places[which], distinct.tolist())
     else:
-        known = graph.remembered.setdefault(formula, {}) if graph else {}
-        keys = zip(*([_key(own) for own in column] for column in columns), strict=True)
-        results = [
-            known[key] if key in known else known.setdefault(key, formula(row))
-            for key, row in zip(keys, zip(*columns, strict=True), strict=True)
-        ]
-    return _distinct(shares, which, results, kept)
+        known = graph.formula_cache.setdefault(formula, {}) if graph else {}
+        key_columns = [list(map(_equality_key, column)) for column in columns]
+        results = []
+        for key, row in zip(
+            zip(*key_columns, strict=True), zip(*columns, strict=True), strict=True
+        ):
+            if key not in known:
+                known[key] = formula(row)
+            results.append(known[key])
+    return _merge_equal_cases(shares, which, results, cache)
 
 
-def _in_step(
-    arguments: Sequence[Any],
-) -> tuple[Shares, NDArray[np.intp], list[list[Any]], dict[Hashable, Any]]:
-    """The cases that the arguments make together, with a column of values for each argument."""
-    patterns = list({id(own.which): own for own in arguments if isinstance(own, Varying)}.values())
-    shares, which, places, kept = _joined(patterns)
-    of_pattern = {id(own.which): found for own, found in zip(patterns, places, strict=True)}
-    columns = [
-        [a.cases[k] for k in of_pattern[id(a.which)]]
-        if isinstance(a, Varying)
-        else [a] * len(places[0])
-        for a in arguments
-    ]
-    return shares, which, columns, kept
+def _align_cases(
+    arguments: Sequence[object],
+) -> tuple[Shares, _Indices, list[list[Any]], _PatternCache]:
+    """Find the cases that several arguments make together, of which at least one is `Varying`.
+
+    Return their shares, their `which`, a column for each argument with its value in each of those
+    cases, and the cache of that `which`.
+    """
+    by_pattern = {id(value.which): value for value in arguments if isinstance(value, Varying)}
+    shares, which, places, cache = _joint_pattern(list(by_pattern.values()))
+    places_by_pattern = dict(zip(by_pattern, places, strict=True))
+    columns = []
+    for argument in arguments:
+        if isinstance(argument, Varying):
+            columns.append([argument.cases[k] for k in places_by_pattern[id(argument.which)]])
+        else:
+            columns.append([argument] * len(places[0]))
+    return shares, which, columns, cache
 
 
-def _joined(
-    patterns: list[Varying],
-) -> tuple[Shares, NDArray[np.intp], list[Sequence[int]], dict[Hashable, Any]]:
-    """The pattern of cases that several make together, and each one's case in each of those."""
-    first, *others = patterns
-    if not others:
-        return first.shares, first.which, [range(len(first.cases))], first.kept
-    shares = dict(sorted({name: f for v in patterns for name, f in v.shares.items()}.items()))
-    shape = [len(fractions) for fractions in shares.values()]
-    real = [len(own) for name, own in shares.items() if not isinstance(name, DrawnShare)]
-    if math.prod(real) > limits.SHARE_COMBINATIONS:
+def _joint_pattern(
+    values: list[Varying],
+) -> tuple[Shares, _Indices, list[Sequence[int]], _PatternCache]:
+    """Number the distinct combinations of the values' cases that some encounter has.
+
+    Return all their shares, the `which` of those combinations, each value's case in each
+    combination, and the cache of that `which`.
+    """
+    if len(values) == 1:
+        [only] = values
+        return only.shares, only.which, [range(len(only.cases))], only.cache
+    unsorted: Shares = {}
+    for value in values:
+        unsorted |= value.shares
+    shares = dict(sorted(unsorted.items()))
+    sizes = {name: len(fractions) for name, fractions in shares.items()}
+    averaged_sizes = [size for name, size in sizes.items() if not isinstance(name, DrawnShare)]
+    if math.prod(averaged_sizes) > limits.SHARE_COMBINATIONS:
         raise StudyError(
-            f"{len(real)} shares meet in one formula, and pass the limit of "
+            f"{len(averaged_sizes)} shares meet in one formula, and pass the limit of "
             f"{limits.SHARE_COMBINATIONS:,} combinations. Use average() on some of its terms."
         )
     which = np.zeros((), dtype=np.intp)
-    places: list[NDArray[np.intp]] = []
-    for v in patterns:
-        own = [size if name in v.shares else 1 for name, size in zip(shares, shape, strict=True)]
-        pairs, which = _numbered(which * len(v.cases) + v.which.reshape(own))
-        places = [*(found[pairs // len(v.cases)] for found in places), pairs % len(v.cases)]
-    return shares, which, [found.tolist() for found in places], {}
+    places: list[_Indices] = []
+    for value in values:
+        # Pair each combination so far with this value's case, and keep the pairs that occur.
+        shape = [size if name in value.shares else 1 for name, size in sizes.items()]
+        count = len(value.cases)
+        pairs, which = _unique_with_inverse(which * count + value.which.reshape(shape))
+        places = [earlier[pairs // count] for earlier in places]
+        places.append(pairs % count)
+    return shares, which, [indices.tolist() for indices in places], _PatternCache()
 
 
-def _numbered(keys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """The distinct keys in order, and the place of each key among them."""
+def _unique_with_inverse(keys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Return the distinct keys in order, and the place of each key among them.
+
+    This is `np.unique`, but with no sort where the keys are small.
+    """
     if keys.max() > 8 * keys.size:
         used, places = np.unique(keys, return_inverse=True)
         return used, places.reshape(keys.shape)
@@ -152,69 +192,84 @@ def _numbered(keys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp
 
 
 def together(values: Iterable[PerEncounter[T]]) -> PerEncounter[tuple[T, ...]]:
-    """For a formula that takes a sequence."""
+    """Return the values as one tuple in each encounter, for a formula that takes a sequence."""
     return lift(lambda *each: each, *values)
 
 
 def average(value: PerEncounter[Value]) -> Value:
-    """The mean over all encounters. Separate shares are independent."""
+    """Return the mean over all encounters. Separate shares are independent."""
     if not isinstance(value, Varying):
         return value
-    for name, own in value.shares.items():
-        if not all(map(is_constant, own)):
-            return dot(own, [average(given(value, name, k)) for k in range(len(own))])
-    if "weights" not in value.kept:
-        fractions = math.prod(np.ix_(*value.shares.values()))
-        value.kept["weights"] = np.bincount(value.which.ravel(), np.ravel(fractions)).tolist()
+    for name, fractions in value.shares.items():
+        if not all(map(is_constant, fractions)):
+            means = [average(given(value, name, level)) for level in range(len(fractions))]
+            return dot(fractions, means)
+    if value.cache.weights is None:
+        axes = [np.asarray(fractions) for fractions in value.shares.values()]
+        joint_fractions = np.ravel(math.prod(np.ix_(*axes)))
+        value.cache.weights = np.bincount(value.which.ravel(), joint_fractions).tolist()
     if len(value.cases) > _MANY_CASES and set(map(type, value.cases)) == {float}:
-        return math.fsum(map(operator.mul, value.kept["weights"], value.cases))
-    return dot(value.kept["weights"], value.cases)
+        return math.fsum(map(operator.mul, value.cache.weights, value.cases))
+    return dot(value.cache.weights, value.cases)
 
 
 def greatest(value: PerEncounter[Value]) -> Value:
-    """The most that any encounter has."""
-    for name, own in value.shares.items() if isinstance(value, Varying) else ():
-        if isinstance(name, DrawnShare):
-            return where_less(own[0], 0.5, *(greatest(given(value, name, k)) for k in (1, 0)))
+    """Return the most that any encounter has. A drawn share counts only at its drawn level."""
+    if isinstance(value, Varying):
+        for name, fractions in value.shares.items():
+            if isinstance(name, DrawnShare):
+                at_second = greatest(given(value, name, 1))
+                at_first = greatest(given(value, name, 0))
+                return where_less(fractions[0], 0.5, at_second, at_first)
     return largest(cases(value))
 
 
-def cases(value: PerEncounter[T]) -> list[T]:
-    """Every value that some encounter has."""
+@overload
+def cases(value: PerEncounter[Value]) -> list[Value]: ...
+@overload
+def cases(value: PerEncounter[T]) -> list[T]: ...
+def cases(value: object) -> list[Any]:
+    """Return every value that some encounter has."""
     return value.cases if isinstance(value, Varying) else [value]
 
 
-def _distinct(
-    shares: Shares,
-    which: NDArray[np.intp],
-    values: Sequence[T],
-    known: dict[Hashable, Any] | None = None,
+def _merge_equal_cases(
+    shares: Shares, which: _Indices, values: Sequence[T], cache: _PatternCache | None = None
 ) -> PerEncounter[T]:
-    numbers: dict[Hashable, int] = {}
-    kept: list[T] = []
-    renumbered = []
+    """Return a `Varying` that holds each distinct value once, or the plain value if all are equal.
+
+    `which` points into `values`, and `cache` is that of `which`, if it has one.
+    """
+    places: dict[object, int] = {}
+    distinct: list[T] = []
+    renumbering = []
     for value in values:
-        key = _key(value)
-        if key not in numbers:
-            numbers[key] = len(kept)
-            kept.append(value)
-        renumbered.append(numbers[key])
-    if len(kept) == 1:
-        return kept[0]
-    if known is None:
-        return Varying(shares, np.array(renumbered)[which], kept)
-    if len(kept) == len(values):
-        return Varying(shares, which, kept, known)
-    if (merger := tuple(renumbered)) not in known:
-        known[merger] = (np.array(renumbered)[which], {})
-    return Varying(shares, known[merger][0], kept, known[merger][1])
+        key = _equality_key(value)
+        if key not in places:
+            places[key] = len(distinct)
+            distinct.append(value)
+        renumbering.append(places[key])
+    if len(distinct) == 1:
+        return distinct[0]
+    if cache is None:
+        return Varying(shares, np.array(renumbering)[which], distinct)
+    if len(distinct) == len(values):
+        return Varying(shares, which, distinct, cache)
+    merger = tuple(renumbering)
+    if merger not in cache.mergers:
+        cache.mergers[merger] = (np.array(renumbering)[which], _PatternCache())
+    merged_which, merged_cache = cache.mergers[merger]
+    return Varying(shares, merged_which, distinct, merged_cache)
 
 
-def _key(value: Any) -> Hashable:
+def _equality_key(value: object) -> object:
+    """Return a key for a dict, which is equal for values that are equal in every sample."""
     if isinstance(value, Symbol):
         return Symbol, value.node, value.scale, value.shift
     if isinstance(value, float):
         return value
     if isinstance(value, tuple | list):
-        return tuple(map(_key, value))
-    return (np.ndarray, id(value)) if isinstance(value, np.ndarray) else value
+        return tuple(map(_equality_key, value))
+    if isinstance(value, np.ndarray):
+        return np.ndarray, id(value)
+    return value

@@ -4,11 +4,14 @@ import functools
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.spline import Spline, fit_spline
+
+_Floats = NDArray[np.float64]
 
 _LARGE_SHAPE = 5e4  # Above this, the Cornish-Fisher expansion is more accurate than SciPy.
 _LAST_SCORE = 8.1  # Its CDF is still below 1.
@@ -22,37 +25,41 @@ def normal_quantile(u: Value) -> Value:
 
 
 def normal_cdf(z: Value) -> Value:
-    """Never 0 or 1. It goes by way of the logit, so that both tails keep their digits."""
+    """Return the normal CDF, never 0 or 1. A symbol's goes by its logit, so both tails keep their digits."""
     inside = clip(z, -_LAST_SCORE, _LAST_SCORE)
     if not isinstance(inside, Symbol):
         from scipy.special import ndtr
 
         return ndtr(inside)
     graph = inside.graph
-    logit = graph.record(Op.SPLINE, [inside], payload=_table(_normal_logit, ()))
+    logit = graph.record(Op.SPLINE, [inside], payload=_spline_of(_normal_logit, ()))
     u = graph.record(Op.DIVIDE, [1.0, 1 + np.exp(-logit)], (0.0, 1.0))
+    assert isinstance(z, Symbol)
     graph.normal_scores[u.node] = z
     return u
 
 
 def beta_quantile(u: Value, alpha: float, beta: float) -> Value:
-    return 1 / (1 + np.exp(-_through_table(_beta_logit, (alpha, beta), u)))
+    return 1 / (1 + np.exp(-_of_normal_score(_beta_logit, (alpha, beta), u)))
 
 
 def log_gamma_quantile(u: Value, shape: float) -> Value:
-    """The logarithm of a gamma variate, which for a tiny shape is itself below every float."""
-    return _through_table(_log_gamma, (shape,), u)
+    """Return the logarithm of a gamma variate, which for a tiny shape is itself below every float."""
+    return _of_normal_score(_log_gamma, (shape,), u)
 
 
-def _through_table(exact: Callable[..., Value], parameters: tuple[float, ...], u: Value) -> Value:
+def _of_normal_score(
+    exact: Callable[..., _Floats], parameters: tuple[float, ...], u: Value
+) -> Value:
+    """Return `exact(z, *parameters)` at the normal score z of u. A symbol reads a spline of it."""
     z = normal_quantile(u)
     if isinstance(z, Symbol):
-        return z.graph.record(Op.SPLINE, [z], payload=_table(exact, parameters))
+        return z.graph.record(Op.SPLINE, [z], payload=_spline_of(exact, parameters))
     return exact(z, *parameters)
 
 
 @functools.cache
-def _table(exact: Callable[..., Value], parameters: tuple[float, ...]) -> Spline:
+def _spline_of(exact: Callable[..., _Floats], parameters: tuple[float, ...]) -> Spline:
     name = "beta distribution" if exact is _beta_logit else "Dirichlet weight"
     with np.errstate(all="ignore"):
         return fit_spline(
@@ -60,13 +67,15 @@ def _table(exact: Callable[..., Value], parameters: tuple[float, ...]) -> Spline
         )
 
 
-def _normal_logit(z: Value) -> Value:
+def _normal_logit(z: _Floats) -> _Floats:
+    """Return the logit of the normal CDF."""
     from scipy.special import log_ndtr
 
     return log_ndtr(z) - log_ndtr(-z)
 
 
-def _log_gamma(z: Value, shape: float) -> Value:
+def _log_gamma(z: _Floats, shape: float) -> _Floats:
+    """Return the logarithm of the gamma variate whose normal score is z."""
     from scipy import special
 
     if shape > _LARGE_SHAPE:
@@ -81,11 +90,14 @@ def _log_gamma(z: Value, shape: float) -> Value:
     return np.where(series < _TINY_LOG, series, np.log(x))
 
 
-def _beta_logit(z: Value, alpha: float, beta: float) -> Value:
-    """Works out whichever of x and 1 - x is the smaller, since that one keeps its digits."""
+def _beta_logit(z: _Floats, alpha: float, beta: float) -> _Floats:
+    """Return the logit of the beta variate x whose normal score is z.
+
+    It works out whichever of x and 1 - x is the smaller, since that one keeps its digits.
+    """
     from scipy import special
 
-    def logit_below_half(z: Value, a: float, b: float) -> Value:
+    def logit_below_half(z: _Floats, a: float, b: float) -> _Floats:
         x = np.where(
             z < 0,
             special.betaincinv(a, b, special.ndtr(z)),

@@ -37,7 +37,7 @@ def test_working_out_only_what_a_factor_feeds_changes_no_bit(analysis, samples, 
         ),
         [],
     )
-    monkeypatch.setattr(incremental_evaluation, "_SLOWER", 1e-9)
+    monkeypatch.setattr(incremental_evaluation, "_SLOWDOWN_WITH_KEPT_ROWS", 1e-9)
     partial = incremental_evaluation._IncrementalEvaluator
     monkeypatch.setattr(
         incremental_evaluation,

@@ -155,7 +155,7 @@ def test_a_bad_time_to_wait_is_refused(client, setting):
 
 
 def test_an_unreachable_scheduler_gets_a_clear_error():
-    with socket.socket() as closed, mock.patch("hrasim.engine.cluster._PATIENCE", 1):
+    with socket.socket() as closed, mock.patch("hrasim.engine.cluster._CONNECT_TIMEOUT", 0.5):
         closed.bind(("127.0.0.1", 0))
         address = "tcp://{}:{}".format(*closed.getsockname())
         ran = command("simulate", CONFIGS / "en-paper.yaml", "--scheduler", address)

@@ -93,7 +93,7 @@ def _owners(groups: Groups) -> Integers:
 def outputs_along(route: EvaluationPlan, paths: Trajectories, stop: StopFlag) -> Floats:
     """By output, trajectory and point."""
     (first, last), points = paths.ends, paths.steps + 1
-    if route.fed:
+    if route.code_by_group:
         walker = route.evaluator(1, stop)
 
         def moves(k: int) -> Iterator[GroupChange]:
