@@ -38,9 +38,8 @@ def difference(one: Model, other: Model) -> str:
         first = Evaluation(one.scenarios[scenario], SampledInputs(_trial_points))
         second = Evaluation(other.scenarios[scenario], SampledInputs(_trial_points))
         for name in one.quantities:
-            if not np.allclose(
-                first.value(name), second.value(name), rtol=1e-12, atol=0, equal_nan=True
-            ):
+            ours, theirs = np.asarray(first.value(name)), np.asarray(second.value(name))
+            if not np.allclose(ours, theirs, rtol=1e-12, atol=0, equal_nan=True):
                 return f"the value of '{name}' in '{scenario}'"
     return ""
 

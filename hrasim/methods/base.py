@@ -47,7 +47,7 @@ class Options(Fields):
 
 
 class WholeOptions(Options):
-    """Those of a method that gives the HEP of a whole task, whatever its steps."""
+    """The options of a method that gives the HEP of a whole task, whatever its steps."""
 
     whole: Annotated[
         Any, Holds(OneOf(TEXT, ListOf(TEXT))), Key(refers_to="task", is_dispensable=True)
@@ -62,8 +62,12 @@ class Context:
 
     @property
     def assessments(self) -> list[Assessment]:
-        """Those of every condition, in every situation."""
-        return [a.assessment for own in self.assessed.values() for a in own.in_each_situation]
+        """The assessment of every condition, in every situation."""
+        return [
+            in_situation.assessment
+            for assessed in self.assessed.values()
+            for in_situation in assessed.in_each_situation
+        ]
 
 
 OptionPath: TypeAlias = tuple[str, ...]
@@ -76,13 +80,13 @@ class Usage(NamedTuple):
     experts: Sequence[Expert]
     steps: Sequence[Any]
     contexts: Collection[Context]
-    """Those of the steps that the method assesses."""
+    """The contexts of the steps that the method assesses."""
     questions: Collection[Question[Any]]
-    """All that it pools the experts' answers to."""
+    """The questions on which the method pools the experts' answers."""
 
     @property
     def assessments(self) -> list[Assessment]:
-        return [own for context in self.contexts for own in context.assessments]
+        return [assessment for context in self.contexts for assessment in context.assessments]
 
     def idle_panel(self, has_other_weights: bool = False) -> dict[OptionPath, str]:
         """For `Review.idle`: the options on pooling, where there is nothing to pool."""
@@ -120,6 +124,8 @@ class ReferenceTable(NamedTuple):
 
 
 class NumberReader(Protocol):
+    """Gives the value of a number as the study wrote it: plain, a distribution or a formula."""
+
     def __call__(
         self, number: Number, factor: Factor, column: ColumnOrName = None
     ) -> PerEncounter[Value]: ...
@@ -136,7 +142,7 @@ class ScenarioInputs:
     panel: Panel
     options: Options
     effects: Sequence[Effect]
-    """Those that reach the step in hand."""
+    """The effects that reach the step in hand."""
     situations: Situations
     weighing: Collection[str] = ()
     """The effects, by their factors' names, that weigh the cases of shares rather than mix them."""
@@ -153,20 +159,28 @@ class ScenarioInputs:
         return self.situations.each(self.situation_shares, values)
 
     def effects_on(self, target: str) -> list[tuple[Effect, PerEncounter[Value]]]:
-        """The effects in order, each with whether it acts."""
-        own = (e for e in self.effects if e.target == target and e.multiplier is None)
-        return [(e, self.acts(e)) for e in own if e.probability > 0 and e.share > 0]
+        """Return the effects that move a condition or an EPC, in order, each with whether it acts."""
+        return [
+            (effect, self.acts(effect))
+            for effect in self.effects
+            if effect.target == target
+            and effect.multiplier is None
+            and effect.probability > 0
+            and effect.share > 0
+        ]
 
     def acts(self, effect: Effect) -> PerEncounter[Value]:
-        """1 where it has appeared and is at work. At the point, its probability stands for 1."""
-        acts = self.source.appears(effect.probability, effect.factor)
-        if effect.factor.name in self.weighing and isinstance(acts, Symbol):
-            acts = share(DrawnShare(f"{effect.factor.name}/appears"), (1 - acts, acts), (0.0, 1.0))
+        """Return 1 where an effect has appeared and is at work. At the point, its chance stands for 1."""
+        appears = self.source.appears(effect.probability, effect.factor)
+        acts: PerEncounter[Value] = appears
+        if effect.factor.name in self.weighing and isinstance(appears, Symbol):
+            axis = DrawnShare(f"{effect.factor.name}/appears")
+            acts = share(axis, (1 - appears, appears), (0.0, 1.0))
         if effect.share < 1:
             acts = share(effect.factor.name, (1 - effect.share, effect.share), (0.0, acts))
         if effect.when is not None:
             is_in = [float(name in effect.when) for name in self.situations.ordered]
-            acts = lift(lambda own, flag: own if flag else 0.0, acts, self.by_situation(is_in))
+            acts = lift(lambda value, flag: value if flag else 0.0, acts, self.by_situation(is_in))
         return acts
 
 
@@ -195,7 +209,7 @@ class Outcome(NamedTuple):
     """From the step's point value, its part of some sums over all steps."""
 
 
-class Levers(NamedTuple):
+class MitigationTargets(NamedTuple):
     """What an effect can mitigate, beside the conditions that it can improve."""
 
     titles: Mapping[str, str] = {}
@@ -268,8 +282,8 @@ class Method(ABC):
         """What `evaluate` says of a branch's context."""
         return self.assess(inputs, None, context).details() if self.assesses_whole_tasks else ()
 
-    def levers(self, steps: Sequence[Any]) -> Levers:
-        return Levers()
+    def levers(self, steps: Sequence[Any]) -> MitigationTargets:
+        return MitigationTargets()
 
     def review(self, usage: Usage) -> Review:
         return Review(self.options.name, idle=usage.idle_panel())

@@ -26,7 +26,7 @@ _MOST_ROUNDED_SUM = 1.02  # Four beliefs, each rounded up to two decimals.
 
 
 class Blend(NamedTuple):
-    """Truly between levels."""
+    """A condition that is truly between levels: a weight for each level, the same in every encounter."""
 
     parts: tuple[float, ...]
 
@@ -39,7 +39,7 @@ class Score(NamedTuple):
 
 
 class Share(NamedTuple):
-    """Changes between encounters."""
+    """A condition that changes between encounters: each of `parts` holds in its fraction of them."""
 
     fractions: tuple[float, ...]
     parts: tuple[Belief | Score, ...]
@@ -52,7 +52,7 @@ class Pooled(NamedTuple):
 
 
 class Situated(NamedTuple):
-    """Differs between situations."""
+    """A condition that differs between situations: one of `parts` for each, in order of name."""
 
     parts: tuple["Assessed", ...]
 
@@ -78,6 +78,7 @@ class Assessed:
 
     @property
     def in_each_situation(self) -> tuple["Assessed", ...]:
+        """What holds in each situation, or just this assessment if it is the same in all."""
         return self.assessment.parts if isinstance(self.assessment, Situated) else (self,)
 
 
@@ -132,13 +133,17 @@ class Graded(Condition):
         if not isinstance(value, dict):
             if squashed(str(value)) == "unknown":
                 return Belief((0.0,) * len(self.levels), 1.0)
-            return self._certain(self._place(value))
+            return self._certain_belief(self._place_of_level(value))
         if list(value) == ["blend"]:
-            return Blend(normalised(self._parts(value["blend"], "blend"), "parts of the blend"))
+            return Blend(
+                normalised(self._parse_fractions(value["blend"], "blend"), "parts of the blend")
+            )
         if list(value) == ["share"]:
-            fractions = normalised(self._parts(value["share"], "share"), "shares")
-            return _share({self._certain(k): part for k, part in enumerate(fractions) if part})
-        masses = self._parts(value)
+            fractions = normalised(self._parse_fractions(value["share"], "share"), "shares")
+            return _share_or_single(
+                {self._certain_belief(k): part for k, part in enumerate(fractions) if part}
+            )
+        masses = self._parse_fractions(value)
         whole = math.fsum(masses)
         if whole > _MOST_ROUNDED_SUM + _ROUND_OFF:
             raise Invalid(
@@ -148,18 +153,22 @@ class Graded(Condition):
             return Belief(masses, 1 - whole)
         return Belief(tuple(mass / whole for mass in masses))
 
-    def _place(self, level: Any) -> int:
+    def _place_of_level(self, level: Any) -> int:
+        """Return a written level's place, from 0 for the best."""
         if squashed(str(level)) == "neutral" and not self.spellings.find("neutral"):
             if self.neutral is None:
                 raise Invalid(f"{self.name} has no neutral level. Mark one in its catalogue.")
             level = self.neutral
         return self.levels.index(self.spellings.parse(level))
 
-    def _certain(self, place: int) -> Belief:
+    def _certain_belief(self, place: int) -> Belief:
         return Belief(tuple(float(k == place) for k in range(len(self.levels))))
 
-    def _parts(self, value: Any, *within: str) -> tuple[float, ...]:
-        """`within` is the key that the value stands under, if any."""
+    def _parse_fractions(self, value: Any, *within: str) -> tuple[float, ...]:
+        """Return a number for each level, from a mapping of some levels to fractions.
+
+        `within` is the key that the mapping stands under, if any, for the place of an error.
+        """
         if not isinstance(value, dict):
             example = f"{{{self.levels[0]}: 0.3, {self.levels[-1]}: 0.7}}"
             raise Invalid(f"found {quoted(value)}. Map levels to fractions, as in {example}.")
@@ -167,9 +176,9 @@ class Graded(Condition):
         faults = {}
         for level, part in value.items():
             try:
-                if self._place(level) in parts:
+                if self._place_of_level(level) in parts:
                     raise Invalid(f"the level {quoted(level)} is given twice. Keep one.")
-                parts[self._place(level)] = PROBABILITY.parse(part)
+                parts[self._place_of_level(level)] = PROBABILITY.parse(part)
             except Invalid as fault:
                 faults[level] = str(fault)
         if faults:
@@ -208,11 +217,12 @@ class Scaled(Condition):
             )
         if isinstance(value, dict) and list(value) == ["share"]:
             fractions = parse_weighted_values(value["share"], self.scale, "shares")
-            return _share({Score(score): part for score, part in fractions.items()})
+            return _share_or_single({Score(score): part for score, part in fractions.items()})
         return Score(parse_uncertain(value, self.scale))
 
 
 def warn_of_tail(entry: Entry, number: Number | None, scale: Domain) -> None:
+    """Warn that a lognormal on a bounded scale is cut off at the scale's top."""
     if isinstance(number, LogNormal):
         entry.warn(
             "unbounded-score",
@@ -228,6 +238,7 @@ def parse_condition_name(value: Any) -> str:
     return name
 
 
-def _share(fractions: dict[Any, float]) -> Assessment:
+def _share_or_single(fractions: dict[Belief | Score, float]) -> Assessment:
+    """Return a share of some assessments, or the assessment itself if there is only one."""
     parts = tuple(fractions)
     return Share(tuple(fractions.values()), parts) if len(parts) > 1 else parts[0]

@@ -30,17 +30,25 @@ class Effect:
 
     @property
     def factor(self) -> Factor:
-        name = self.id or f"{self.verb}/{self.target}"
-        words = f"{self.verb} {self.target}" if name == f"{self.verb}/{self.target}" else name
+        default_name = f"{self.verb}/{self.target}"
+        name = self.id or default_name
+        words = f"{self.verb} {self.target}" if name == default_name else name
         title = f"Whether '{words}' appears"
         return Factor(f"effects/{name}", "effect", title, is_reversed=True)
 
     def moved_level(self, place: int, levels: int) -> int:
-        """Levels count from the best. Any part of the way is one level."""
-        distance = int(self.by) if not self.relative else levels if self.by == 1 else 1
-        return min(max(place + (distance if self.verb == "worsen" else -distance), 0), levels - 1)
+        """Return the place, counted from the best, to which this effect moves a level."""
+        if not self.relative:
+            distance = int(self.by)
+        elif self.by == 1:
+            distance = levels
+        else:
+            distance = 1  # Any part of the way is one level.
+        moved = place + distance if self.verb == "worsen" else place - distance
+        return min(max(moved, 0), levels - 1)
 
     def moved_number(self, number: Value, best: float, worst: float) -> Value:
+        """Return a number on the scale from `worst` to `best`, once this effect has moved it."""
         end, start = (worst, best) if self.verb == "worsen" else (best, worst)
         if self.relative:
             return number * (1 - self.by) + end * self.by

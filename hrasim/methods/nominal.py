@@ -13,7 +13,7 @@ from hrasim.format.name_matching import PrintedNames
 from hrasim.format.names import Names, squashed
 from hrasim.format.numbers import ERROR_FACTOR, NUMBER_SCHEMA, PROBABILITY
 from hrasim.methods.base import OptionPath, Options, ScenarioInputs, per_scenario
-from hrasim.methods.step_types import Kind
+from hrasim.methods.step_types import StepType
 from hrasim.model.part import Published
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import LogNormal, Number, is_plain
@@ -81,6 +81,7 @@ class Nominals:
         return {code: row.title for code, row in self.table.items()}
 
     def number(self, code: str) -> Number:
+        """Return a code's nominal value as written or published, with any error factor applied."""
         row = self.table[code]
         number = self.replaced.get(code, row.nominal)
         if not is_plain(number) or self.error_factor is None:
@@ -93,12 +94,12 @@ class Nominals:
 
     @per_scenario
     def value(self, inputs: ScenarioInputs, code: str) -> PerEncounter[Value]:
-        """Steps with the same code share one draw."""
+        """Return a code's nominal value in a scenario. Steps with the same code share one draw."""
         title = f"Nominal value {code}: {self.table[code].title}".removesuffix(": ")
         factor = Factor(f"nominal/{code}", "nominal", title, is_table_value=True)
         return inputs.number(self.number(code), factor)
 
-    def of_kind(self, inputs: ScenarioInputs, kind: Kind) -> PerEncounter[Value]:
+    def of_kind(self, inputs: ScenarioInputs, kind: StepType) -> PerEncounter[Value]:
         return kind.value(inputs, lambda code: self.value(inputs, code))
 
     def check(self, entry: Entry, codes: Iterable[str]) -> None:
@@ -114,6 +115,7 @@ class Nominals:
     def unread_options(
         self, options: NominalOptions, codes: Iterable[str]
     ) -> dict[OptionPath, str]:
+        """Return the options on nominal values that no step with these codes reads, each with the reason."""
         used = set(codes)
         idle: dict[OptionPath, str] = {
             ("nominal", key): f"no step has that {self.names.what}"
@@ -125,14 +127,17 @@ class Nominals:
         return idle
 
     def published(self, codes: Iterable[str]) -> Iterable[Published]:
-        for code in sorted(set(codes) - set(self.replaced)) if self.source else ():
+        if not self.source:
+            return
+        for code in sorted(set(codes) - set(self.replaced)):
             row = self.table[code]
             value = f"{row.nominal:g}"
             if self.error_factor == "published" and row.percentiles:
                 value += " (5th percentile {:g}, 95th {:g})".format(*row.percentiles)
-            yield Published(f"Nominal value {code}: {row.title}", value, str(self.source))
+            yield Published(f"Nominal value {code}: {row.title}", value, self.source)
 
     def _lacks_percentiles(self, code: str) -> bool:
+        """Return whether a code has a plain value with no published spread: replaced, or never given one."""
         if code in self.replaced:
             return is_plain(self.replaced[code])
         return self.table[code].percentiles is None

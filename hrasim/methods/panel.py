@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 import functools
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, NamedTuple, TypeVar
 
@@ -74,11 +74,13 @@ class Panel:
         self.picks_one = pooling == MIXTURE and source.is_sampled
         self.pooling = "linear" if pooling == MIXTURE else pooling
         self.asked: dict[str, Question[Any]] = {}
-        self.kept: dict[Hashable, Any] = {}
-        """For what is pooled, which no effect changes."""
+        """Each question that has been pooled, by name."""
+        self.pooled_beliefs: dict[Question[Any], Belief] = {}
+        """What the answers to each question pooled to. No effect changes that."""
         self._siding: Siding | None = None
 
     def siding_with(self, expert: str, question: Question[Any]) -> Panel:
+        """Return a copy of the panel in which only one expert's answer to this question counts."""
         sided = copy.copy(self)
         sided._siding, sided.asked = Siding(question.name, expert), {}
         return sided
@@ -86,9 +88,9 @@ class Panel:
     def right_on(self, question: Question[Any]) -> str | None:
         """The expert whose answer alone counts, if one does. All pooling passes through here."""
         self.asked[question.name] = question
-        return (
-            self._siding.expert if self._siding and self._siding.question == question.name else None
-        )
+        if self._siding and self._siding.question == question.name:
+            return self._siding.expert
+        return None
 
     @functools.cached_property
     def weights(self) -> dict[str, Value]:
@@ -102,7 +104,10 @@ class Panel:
         return dict(zip(self.weights, self._source.which(belief, EXPERT), strict=True))
 
     def weights_on(self, question: Question[Any]) -> dict[str, Value]:
-        """Of those who answered. They sum to 1 only if nobody was silent."""
+        """Return the weights of the experts who answered. They may sum to less than 1, if any was silent.
+
+        In a mixture the picked expert has it all, and a silent one's pick is shared among the rest.
+        """
         if right := self.right_on(question):
             return {name: float(name == right) for name in question.answers}
         weights = {name: self.weights[name] for name in question.answers}
@@ -113,7 +118,7 @@ class Panel:
         return {name: self._picked[name] + weight * scale for name, weight in weights.items()}
 
     def shares_on(self, question: Question[Any]) -> dict[str, Value]:
-        """Those weights, made to sum to 1."""
+        """Return the weights of the experts who answered, made to sum to 1."""
         weights = self.weights_on(question)
         if len(weights) == 1:
             return dict.fromkeys(weights, 1.0)

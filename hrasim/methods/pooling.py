@@ -14,7 +14,7 @@ Pool = Callable[[Sequence[Belief], Sequence[Value]], Belief]
 
 
 def _unless_unanimous(pool: Pool) -> Pool:
-    """A panel that is all certain of one level, or all ignorant, gives just that at any weights."""
+    """Wrap a pool so that a panel that is all certain of one level, or all ignorant, gives just that."""
 
     def pooled(beliefs: Sequence[Belief], weights: Sequence[Value]) -> Belief:
         first = beliefs[0]
@@ -40,7 +40,7 @@ def evidential(beliefs: Sequence[Belief], weights: Sequence[Value]) -> Belief:
     Each expert contributes one factor to each product, so their order cannot matter.
     """
 
-    def left_by(committed: Sequence[float]) -> Value:
+    def left_by(committed: Sequence[Value]) -> Value:
         return product(1 - w * part for w, part in zip(weights, committed, strict=True))
 
     assigned = [1 - belief.ignorance for belief in beliefs]
@@ -75,7 +75,7 @@ def geometric_mean(heps: Sequence[Value], weights: Sequence[Value]) -> Value:
     """
     if all(same(hep, heps[0]) for hep in heps):
         return heps[0]
-    return np.exp(dot(weights, [np.log(np.maximum(hep, 1e-300)) for hep in heps]))
+    return np.exp(dot(weights, [np.log(largest([hep, 1e-300])) for hep in heps]))
 
 
 POOLS: dict[str, Pool] = {"evidential": evidential, "linear": linear, "majority": majority}

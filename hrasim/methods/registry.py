@@ -22,8 +22,10 @@ METHODS: dict[str, type[Method]] = {
 
 def reference_tables(wanted: str = "") -> list[ReferenceTable]:
     """The shipped tables whose name holds `wanted`."""
-    known = {table.name: table for m in METHODS.values() for table in m.reference_tables()}
-    rows = [{"level": level, "dependence": f"{own:.6g}"} for level, own in therp.LEVELS.items()]
+    known = {
+        table.name: table for method in METHODS.values() for table in method.reference_tables()
+    }
+    rows = [{"level": level, "dependence": f"{value:.6g}"} for level, value in therp.LEVELS.items()]
     known["therp"] = ReferenceTable("therp", therp.SOURCE, rows)
     chosen = [table for name, table in known.items() if wanted.lower() in name]
     if not chosen:

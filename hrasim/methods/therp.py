@@ -31,24 +31,26 @@ def conditional_hep(hep: Value, dependence: Value) -> Value:
     return dependence + (1 - dependence) * hep
 
 
-class LevelRow(Fields):
+class DependenceRow(Fields):
     level: Annotated[str, *one_of("level of dependence", *LEVELS)] = Field(description="A level.")
     dependence: Annotated[float, *PROBABILITY.field] = Field(
         description="The conditional HEP of a step that otherwise never fails."
     )
 
 
-LEVELS_OPTION = table_option(OwnTable(LevelRow, ("level",)))
+LEVELS_OPTION = table_option(OwnTable(DependenceRow, ("level",)))
 
 
 def read_levels(entry: Entry) -> dict[str, float]:
-    """The user's table replaces those levels that it has."""
-    own: dict[str, float] = {}
-    for cell, row in read_table(entry, LevelRow) if entry.given else ():
-        if row.level in own:
+    """Return what each level of dependence is worth. The user's table replaces those that it has."""
+    if not entry.given:
+        return dict(LEVELS)
+    replaced: dict[str, float] = {}
+    for cell, row in read_table(entry, DependenceRow):
+        if row.level in replaced:
             cell["level"].fail(f"'{row.level}' is given twice. Keep one.")
-        own[row.level] = row.dependence
-    levels = LEVELS | own
+        replaced[row.level] = row.dependence
+    levels = LEVELS | replaced
     if list(levels.values()) != sorted(levels.values()):
         entry.fail("a stronger level has less dependence. Make them rise from zero to complete.")
     return levels

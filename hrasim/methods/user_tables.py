@@ -37,12 +37,17 @@ def table_option(
 ) -> tuple[Holds, OwnTable, Key]:
     """For an option that takes a published table's name, the user's rows, or a sheet that holds them."""
     in_a_sheet = dict.fromkeys(SheetReference.model_fields, TEXT) | {"columns": MapOf(TEXT)}
-    own, names = KeysOf(keys, in_a_sheet, changes=True), list(published)
-    return Holds(OneOf({"enum": names}, own) if names else own), table, Key(merge=MergeRule.REPLACE)
+    users_table, names = KeysOf(keys, in_a_sheet, changes=True), list(published)
+    return (
+        Holds(OneOf({"enum": names}, users_table) if names else users_table),
+        table,
+        Key(merge=MergeRule.REPLACE),
+    )
 
 
 def read_rows(entry: Entry, fields: type[F]) -> list[tuple[Entry, F]]:
-    keys = (key for key, own in fields.model_fields.items() if own.is_required())
+    """Return each of a table's sound rows, with its entry for the place of a later problem."""
+    keys = (key for key, info in fields.model_fields.items() if info.is_required())
     cells = entry["rows"].elements("[{" + ", ".join(f"{key}: ..." for key in keys) + "}]")
     if not 0 < len(cells) <= _MOST_ROWS:
         entry.fail(f"the table has {len(cells):,} rows. Give from 1 to {_MOST_ROWS:,}.")
@@ -52,9 +57,9 @@ def read_rows(entry: Entry, fields: type[F]) -> list[tuple[Entry, F]]:
 
 def read_table(entry: Entry, fields: type[F]) -> list[tuple[Entry, F]]:
     """The rows of a table that has no keys of its own. There are none if it has a problem."""
-    known = len(entry.problems)
+    problems_before = len(entry.problems)
     rows = read_rows(entry, fields) if entry.read(TableFields) else []
-    return rows if len(entry.problems) == known else []
+    return rows if len(entry.problems) == problems_before else []
 
 
 def table_name(entry: Entry) -> str:

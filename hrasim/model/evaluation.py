@@ -196,7 +196,7 @@ class Evaluation:
 
     def peaks(self, name: str) -> Peaks:
         def find(name: str) -> Peaks:
-            direct = self.scenario.part_of[name].peak(name, self, greatest)
+            direct = greatest(self.scenario.part_of[name].peak(name, self, greatest))
             below = (self._peaks[other].within for other in self._beneath(name))
             return Peaks(direct, _highest_peak(direct, *below))
 

@@ -34,7 +34,7 @@ _TITLES = {
 
 
 def own_ship_fails(hep: Value, technical_failure: Value) -> Value:
-    """Before its cap."""
+    """Return the chance that the own ship fails to evade, before its cap."""
     return hep + technical_failure
 
 
@@ -103,7 +103,7 @@ class Collision(Part):
 
     def mean(self, name: str, values: Evaluation) -> Value:
         if name == PER_YEAR:
-            return values.uncapped(name)
+            return average(values.uncapped(name))
         target_ship = self._number("target_ship", values)
         if isinstance(target_ship, Varying):
             return super().mean(name, values)
@@ -113,14 +113,13 @@ class Collision(Part):
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
         if name == PER_YEAR:
             return 0.0
-        hep, technical, target = (
-            merge(values.per_encounter(self.fields.own_ship)),
-            merge(self._number("technical_failure", values)),
-            merge(self._number("target_ship", values)),
-        )
+        hep = merge(values.per_encounter(self.fields.own_ship))
+        technical = merge(self._number("technical_failure", values))
+        target = merge(self._number("target_ship", values))
         return lift(lambda *ships: largest(ships), lift(own_ship_fails, hep, technical), target)
 
     def _own_ship(self, values: Evaluation) -> PerEncounter[Value]:
+        """Return the own ship's chance of failing, before its cap. It is worked out once an evaluation."""
         if self not in values.kept:
             hep = values.per_encounter(self.fields.own_ship)
             values.kept[self] = lift(own_ship_fails, hep, self._number("technical_failure", values))
@@ -131,16 +130,16 @@ class Collision(Part):
         return values.number(getattr(self.fields, key), factor)
 
 
-class _StudyKeys(Fields):
+class _CollisionStudyKeys(Fields):
     collision: Annotated[Any, Holds(CollisionFields)] = None
 
 
-class _ScenarioKeys(Fields):
+class _CollisionScenarioKeys(Fields):
     collision: Annotated[Any, Holds(KeysOf(CollisionFields, changes=True))] = None
 
 
 class CollisionReader(Reader):
-    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
+    study_keys, scenario_keys = _CollisionStudyKeys, _CollisionScenarioKeys
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
         self._entry, self._tasks = study["collision"], earlier

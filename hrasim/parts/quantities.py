@@ -56,7 +56,7 @@ _SHAPE = MapOf(
 )
 
 
-class _StudyKeys(Fields):
+class _QuantitiesStudyKeys(Fields):
     quantities: Annotated[
         Any,
         Holds(_SHAPE),
@@ -69,7 +69,7 @@ class _StudyKeys(Fields):
     ] = None
 
 
-class _ScenarioKeys(Fields):
+class _QuantitiesScenarioKeys(Fields):
     quantities: Annotated[Any, Holds(_SHAPE), Key(refers_to="quantity")] = None
 
 
@@ -113,7 +113,7 @@ class OwnQuantities(Part):
 
 
 class QuantitiesReader(Reader):
-    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
+    study_keys, scenario_keys = _QuantitiesStudyKeys, _QuantitiesScenarioKeys
     baseline: OwnQuantities | None
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
@@ -132,7 +132,10 @@ class QuantitiesReader(Reader):
             elif name is not None:
                 self._entries[name] = entry
         self.names = self._entries
-        read = {name: _read(name, e.holding(in_full(e.value))) for name, e in self._entries.items()}
+        read = {
+            name: _read_quantity(name, entry.holding(in_full(entry.value)))
+            for name, entry in self._entries.items()
+        }
         defined = {name: found for name, found in read.items() if found}
         self.baseline = OwnQuantities(defined) if defined else None
 
@@ -140,31 +143,34 @@ class QuantitiesReader(Reader):
         defined = dict(self.baseline.defined) if self.baseline else {}
         changes = scenario["quantities"].items("{crossings: 2000}")
         for key, entry in changes:
-            own = entry.holding(key).parse(parse_id)
-            if own is not None and own not in self._entries:
-                entry.fail(f"{unknown('quantity', own, self._entries)} A scenario cannot add one.")
-            elif own in defined:
-                new = _read(own, entry.holding(redefined(self._entries[own].value, entry.value)))
-                if (
-                    new
-                    and dataclasses.replace(new[0], formulas=defined[own][0].formulas)
-                    != defined[own][0]
-                ):
+            target = entry.holding(key).parse(parse_id)
+            if target is not None and target not in self._entries:
+                entry.fail(
+                    f"{unknown('quantity', target, self._entries)} A scenario cannot add one."
+                )
+            elif target in defined:
+                merged = redefined(self._entries[target].value, entry.value)
+                redefinition = _read_quantity(target, entry.holding(merged))
+                if redefinition is None:
+                    continue
+                (old, _), (new, _) = defined[target], redefinition
+                if dataclasses.replace(new, formulas=old.formulas) != old:
                     entry.fail("a scenario can replace only a value or a formula. Remove the rest.")
-                defined[own] = new or defined[own]
+                defined[target] = redefinition
         return OwnQuantities(defined) if changes and defined else self.baseline
 
 
-def _read(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
+def _read_quantity(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
+    """Return a quantity and the number that defines it, or None if it has a problem."""
     if entry["formula"].given and any(
         value is None and key not in QuantityFields.model_fields
         for key, value in entry.value.items()
     ):
         entry["formula"].fail(f"this is cut short at a comma. {forms.QUOTE_A_FORMULA}")
         return None
-    known = len(entry.problems)
+    problems_before = len(entry.problems)
     fields = entry.read(QuantityFields)
-    if fields is None or len(entry.problems) > known:
+    if fields is None or len(entry.problems) > problems_before:
         return None
     given = [key for key in _DEFINITIONS if entry[key].given]
     if len(given) != 1:
@@ -189,7 +195,7 @@ def _read(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
         return None
     title, unit = fields.title or name, fields.unit or ""
     formulas = formulas_among([number])
-    return Quantity(
+    quantity = Quantity(
         name,
         title,
         unit,
@@ -198,4 +204,5 @@ def _read(name: str, entry: Entry) -> tuple[Quantity, Number] | None:
         formulas=formulas,
         yearly="rate",
         could_be_probability=True,
-    ), number
+    )
+    return quantity, number

@@ -7,16 +7,21 @@ from hrasim.format.entries import Entry
 from hrasim.notes import Severity
 from hrasim.uncertainty.distributions import Number, is_plain, point_of
 
-_SLACK = {True: 0.02, False: 0.1}  # in the sum of plain shares, and in that of uncertain ones
+# How far from 1 the shares may sum without a warning.
+_SLACK_IF_PLAIN = 0.02
+_SLACK_IF_UNCERTAIN = 0.1
 
 
 def check_shares(entry: Entry, shares: Sequence[Number], what: str, among: str) -> None:
+    """Check the sum of some shares. Each `among`, such as an encounter, has one `what`."""
+    if not shares:
+        return
     points = [point_of(share) for share in shares]
-    whole, slack = math.fsum(points), _SLACK[all(map(is_plain, shares))]
-    if shares and not whole:
+    whole = math.fsum(points)
+    slack = _SLACK_IF_PLAIN if all(map(is_plain, shares)) else _SLACK_IF_UNCERTAIN
+    if not whole:
         entry.fail(f"every share is 0. Give at least one {what} some.")
-    # Shares such as 9 and 1 are plainly meant to be normalised.
-    elif shares and max(points) > 1:
+    elif max(points) > 1:  # Shares such as 9 and 1 are plainly meant to be normalised.
         if any(0 < point < 1 for point in points) and abs(whole / 100 - 1) > slack:
             entry.warn(
                 "shares-on-two-scales",
@@ -24,9 +29,11 @@ def check_shares(entry: Entry, shares: Sequence[Number], what: str, among: str) 
                 f"{whole:.4g}. Write them on one scale, as in 90% and 10%.",
                 Severity.GRAVE,
             )
-    elif shares and abs(whole - 1) > slack:
-        entry.warn(
-            "rescaled-shares",
-            f"the shares sum to {whole:.4g}, and were rescaled to sum to 1, since each {among} has one "
-            f"{what}." + f" Add one for the rest of the {among}s." * (whole < 1),
+    elif abs(whole - 1) > slack:
+        message = (
+            f"the shares sum to {whole:.4g}, and were rescaled to sum to 1, since each {among} has "
+            f"one {what}."
         )
+        if whole < 1:
+            message += f" Add one for the rest of the {among}s."
+        entry.warn("rescaled-shares", message)

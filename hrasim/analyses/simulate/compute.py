@@ -1,7 +1,7 @@
 """Uncertainty bands, and each scenario against the baseline."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -355,7 +355,7 @@ def ratio_of_means(
 
 @np.errstate(all="ignore")
 def _variables(sampler: MonteCarlo, table: list[list[_Output]], request: Request) -> dict[str, Any]:
-    known: dict[Hashable, dict[str, Any]] = {}  # Steps and scenarios often have the same values.
+    known: dict[object, dict[str, Any]] = {}  # Steps and scenarios often have the same values.
 
     def read_once(output: _Output) -> dict[str, Any]:
         key = (output.value, output.baseline, output.peaks, output.quantity.better)

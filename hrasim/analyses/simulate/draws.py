@@ -41,7 +41,7 @@ def first_draws(
     if count:
         for s, row in enumerate(table):
             for k, value in enumerate(row):
-                draws[s, k] = drawn.get(value, value)
+                draws[s, k] = value if is_constant(value) else drawn[value]
     split = len(values[0])
     return xr.Dataset(
         {

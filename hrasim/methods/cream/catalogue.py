@@ -30,22 +30,25 @@ COLUMNS = ("effect", "pii", "dematel_fraction")
 class Catalogue:
     name: str
     sources: Mapping[str, str]
-    """For each CPC whose values are published."""
+    """The source of each CPC whose values are published."""
     cpcs: Mapping[str, Graded]
     names: Names
     columns: Mapping[str, Mapping[str, tuple[float, ...]]]
     """For each complete column and each CPC, a value for each level. Effects count as -1, 0, 1."""
 
     def extended_by(self, other: "Catalogue") -> "Catalogue":
-        """With the other's CPCs that this one lacks."""
+        """Return this catalogue, with the other's CPCs that it lacks."""
         added = [name for name in other.cpcs if self.names.find(name) is None]
         cpcs = {**self.cpcs, **{name: other.cpcs[name] for name in added}}
-        columns = {
-            column: {**own, **{name: other.columns[column][name] for name in added}}
-            for column, own in self.columns.items()
-            if column in other.columns or not added
-        }
-        sources = {**self.sources, **{n: other.sources[n] for n in added if n in other.sources}}
+        columns = {}
+        for column, by_cpc in self.columns.items():
+            if column in other.columns or not added:  # Else the column would be incomplete.
+                columns[column] = {
+                    **by_cpc,
+                    **{name: other.columns[column][name] for name in added},
+                }
+        added_sources = {name: other.sources[name] for name in added if name in other.sources}
+        sources = {**self.sources, **added_sources}
         names = PrintedNames("CPC", cpcs, other.names.spellings | self.names.spellings)
         return Catalogue(f"{self.name} + {other.name}", sources, cpcs, names, columns)
 
@@ -61,6 +64,7 @@ class Level:
 
 
 def build_catalogue(name: str, source: str | None, levels: list[Level]) -> Catalogue:
+    """Return a catalogue from its rows. `source` is None for the user's own."""
     printed = [
         row
         for row in packaged_rows(__package__, "printed-names.csv")
@@ -125,12 +129,17 @@ def reference_tables() -> Iterator[ReferenceTable]:
     levels = packaged_rows(__package__, "cpcs.csv")
     for name, source in CATALOGUE_SOURCES.items():
         columns = ["cpc", "level", "neutral", *published_catalogue(name).columns]
-        rows = [{c: row[c] for c in columns} for row in levels if row["catalogue"] == name]
+        rows = [
+            {column: row[column] for column in columns}
+            for row in levels
+            if row["catalogue"] == name
+        ]
         yield ReferenceTable(f"cpcs/{name}", source, rows)
     types = packaged_rows(__package__, "failure-types.csv")
     for name, source in FAILURE_TYPE_SOURCES.items():
         rows = [
-            {c: row[c] for c in ("code", "function", "name")} | {"nominal": row[name]}
+            {column: row[column] for column in ("code", "function", "name")}
+            | {"nominal": row[name]}
             for row in types
         ]
         yield ReferenceTable(f"failure-types/{name}", source, rows)

@@ -29,10 +29,10 @@ from hrasim.methods.cream import catalogue, control_modes, functions, user_table
 from hrasim.methods.nominal import NominalOptions, Nominals
 from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
-from hrasim.methods.step_types import Kind, NameOrBelief, read_kind
+from hrasim.methods.step_types import NameOrBelief, StepType, read_kind
 from hrasim.methods.workings import NOT_USED
 from hrasim.model.part import Detail, Published
-from hrasim.symbolic.functions import is_constant, total
+from hrasim.symbolic.functions import as_constant, is_constant, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
@@ -91,8 +91,8 @@ class CreamStep(Fields):
     ] = Field(None, description="The cognitive activity, such as monitor.")
 
 
-class Step(NamedTuple):
-    failure: Kind | None = None
+class ParsedCreamStep(NamedTuple):
+    failure: StepType | None = None
     activity: str | None = None
 
 
@@ -153,23 +153,22 @@ class Cream(Method):
         """The column of the catalogue from which the HEP comes, if it comes from one."""
         return "effect"
 
-    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step:
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> ParsedCreamStep:
         failure = read_kind(entry, "failure", fields.id, self.nominals.names, experts)
-        activity = (
-            entry["activity"].parse(self.activities.names.parse)
-            if entry["activity"].given
-            else None
-        )
+        activity = None
+        if entry["activity"].given:
+            activity = entry["activity"].parse(self.activities.names.parse)
         if failure and activity:
             demanded = self.activities.demands[activity]
             for code in failure.codes:
-                if (function := self.nominals.table[code].function) and function not in demanded:
+                function = self.nominals.table[code].function
+                if function and function not in demanded:
                     entry["activity"].warn(
                         "activity-mismatch",
                         f"{activity} demands {listed(demanded) or 'no function'}, but {code} is a failure "
                         f"of {function}. Check the failure type.",
                     )
-        return Step(failure, activity)
+        return ParsedCreamStep(failure, activity)
 
     def describe(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
         return self._context_details(inputs, context)
@@ -177,44 +176,47 @@ class Cream(Method):
     def _profiles(
         self,
         inputs: ScenarioInputs,
-        step: Step,
+        step: ParsedCreamStep,
         hep: Value,
         size: Callable[[str], PerEncounter[Value]],
     ) -> Iterator[Detail]:
-        """A HEP is split among its failure types' functions by the `size` of each type."""
+        """Yield which cognitive functions a step demands, and its HEP split among them.
+
+        The split goes by the step's failure types, each with the `size` that is given for its code.
+        """
         axis = {"function": functions.FUNCTIONS}
         if step.activity:
             demanded = self.activities.demands[step.activity]
-            yield Detail(
-                "demand_profile", [float(f in demanded) for f in functions.FUNCTIONS], axis
-            )
-        if failure := step.failure:
+            flags = [float(function in demanded) for function in functions.FUNCTIONS]
+            yield Detail("demand_profile", flags, axis)
+        failure = step.failure
+        if failure is None:
+            return
 
-            def part(function: str | None) -> Value:
-                table = self.nominals.table
-                return average(
-                    failure.value(
-                        inputs,
-                        lambda code: (
-                            size(code) if function in (None, table[code].function) else 0.0
-                        ),
-                    )
-                )
+        def size_within(function: str) -> Value:
+            def size_or_zero(code: str) -> PerEncounter[Value]:
+                return size(code) if self.nominals.table[code].function == function else 0.0
 
-            whole = part(None)
-            parts = [
-                hep * part(function) / whole if whole else 0.0 for function in functions.FUNCTIONS
-            ]
-            yield Detail("failure_profile", parts, axis)
+            return average(failure.value(inputs, size_or_zero))
+
+        whole = average(failure.value(inputs, size))
+        parts = [
+            hep * size_within(function) / whole if whole else 0.0
+            for function in functions.FUNCTIONS
+        ]
+        yield Detail("failure_profile", parts, axis)
 
     def _look_up(
         self, inputs: ScenarioInputs, context: Context, column: str, only: float = 0
     ) -> list[PerEncounter[Value]]:
-        """Each CPC's entry in a column, or, with `only`, whether it has that entry."""
+        """Return each CPC's entry in a column of the catalogue, or, with `only`, whether it is that
+        number.
+        """
         tables = self.catalogue.columns[column]
         if only:
             tables = {
-                name: tuple(float(v == only) for v in table) for name, table in tables.items()
+                name: tuple(float(entry == only) for entry in table)
+                for name, table in tables.items()
             }
         return [
             graded_index(cpc, inputs, context.assessed[name], tables[name])
@@ -223,8 +225,8 @@ class Cream(Method):
 
     @per_scenario
     def _count(self, inputs: ScenarioInputs, context: Context) -> PerEncounter[Value]:
-        """CPCs that reduce reliability, less those that improve it."""
-        steady, changing = apart(self._look_up(inputs, context, "effect"))
+        """Return basic CREAM's beta: how many CPCs reduce reliability, less those that improve it."""
+        steady, changing = split_steady_and_changing(self._look_up(inputs, context, "effect"))
         all_year = total(steady)
         return lift(lambda part: all_year + part, changing)
 
@@ -235,81 +237,97 @@ class Cream(Method):
 
     @per_scenario
     def _context_details(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+        """Return a context's point values: beta and its parts, pooled beliefs, and the control mode."""
+        details = []
         parts = [average(part) for part in self._contributions(inputs, context)]
-        details = (
-            [Detail("beta", sum(parts)), Detail("cpc_beta", parts, {"cpc": [*self.conditions]})]
-            if parts
-            else []
-        )
+        if parts:
+            details.append(Detail("beta", sum(parts)))
+            details.append(Detail("cpc_beta", parts, {"cpc": [*self.conditions]}))
         for name in self.conditions:
-            own = context.assessed[name].assessment
-            if isinstance(own, Pooled) and own.question.task:
-                details += self._belief_details("task", name, inputs, own.question)
+            assessment = context.assessed[name].assessment
+            if isinstance(assessment, Pooled) and assessment.question.task:
+                details += self._belief_details("task", name, inputs, assessment.question)
         if "effect" not in self.catalogue.columns:
             return details
-        improved, reduced = (
-            sum(map(average, self._look_up(inputs, context, "effect", e))) for e in (-1, 1)
-        )
-        mode = control_modes.control_mode(reduced - improved)
+        improved = sum(map(average, self._look_up(inputs, context, "effect", only=-1)))
+        reduced = sum(map(average, self._look_up(inputs, context, "effect", only=1)))
+        mode = control_modes.control_mode(as_constant(reduced - improved))
         low, high = control_modes.MODE_INTERVALS[mode]
-        found = {
-            "improved": improved,
-            "reduced": reduced,
-            "basic_beta": reduced - improved,
-            "control_mode": mode,
-            "mode_low": low,
-            "mode_high": high,
-        }
-        return details + [Detail(*pair) for pair in found.items()]
+        return [
+            *details,
+            Detail("improved", improved),
+            Detail("reduced", reduced),
+            Detail("basic_beta", reduced - improved),
+            Detail("control_mode", mode),
+            Detail("mode_low", low),
+            Detail("mode_high", high),
+        ]
 
     def _pooled_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:
         """Yield the experts' general beliefs, and mark those that no step takes."""
         used = {question.name for question in usage.questions}
-        for name in (name for name in self.conditions if name in inputs.panel.general):
-            yield from self._belief_details("pooled", name, inputs, inputs.panel.general[name])
-            if inputs.panel.general[name].name not in used:
+        for name in self.conditions:
+            question = inputs.panel.general.get(name)
+            if question is None:
+                continue
+            yield from self._belief_details("pooled", name, inputs, question)
+            if question.name not in used:
                 yield Detail("pooled_status", NOT_USED, {"cpc": [name]})
 
     def _belief_details(
         self, prefix: str, name: str, inputs: ScenarioInputs, question: Question[Any]
     ) -> Iterator[Detail]:
+        """Yield the panel's pooled belief about one CPC, and its ignorance, under names with `prefix`."""
         belief, levels = pooled_belief(inputs.panel, question), self.catalogue.cpcs[name].levels
         yield Detail(f"{prefix}_belief", [belief.masses], {"cpc": [name], "level": levels})
         yield Detail(f"{prefix}_ignorance", [belief.ignorance], {"cpc": [name]})
 
     @per_scenario
     def _mode_chances(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+        """Return the fraction of encounters in each control mode, for `simulate` to average."""
         if "effect" not in self.catalogue.columns:
             return []
         count = self._count(inputs, context)
         # Only a blend makes a sample's count fractional, and so puts it in a boundary mode.
         blended = any(isinstance(assessment, Blend) for assessment in context.assessments)
-        chances = [
-            average(lift(control_modes.is_in_mode, count, mode))
-            if blended or "/" not in mode
-            else 0.0
-            for mode in control_modes.MODES
-        ]
+        chances: list[Value] = []
+        for mode in control_modes.MODES:
+            is_boundary = "/" in mode
+            if is_boundary and not blended:
+                chances.append(0.0)
+            else:
+                chances.append(average(lift(control_modes.is_in_mode, count, mode)))
         return [Detail("mode_probability", chances, {"mode": control_modes.MODES})]
 
     def _published_levels(self, replaced: Collection[tuple[str, str]] = ()) -> Iterator[Published]:
-        for name, source in self.catalogue.sources.items() if self.column else ():
+        """Yield the published values of each CPC's levels, but for the `replaced` CPCs and levels."""
+        if not self.column:
+            return
+        for name, source in self.catalogue.sources.items():
             cpc = self.catalogue.cpcs[name]
             pairs = zip(cpc.levels, self.catalogue.columns[self.column][name], strict=True)
             values = ", ".join(
-                f"{level} {v:g}" for level, v in pairs if (name, level) not in replaced
+                f"{level} {value:g}" for level, value in pairs if (name, level) not in replaced
             )
             yield Published(f"{cpc.title}: {self.column}", values, source)
 
 
-def apart(terms: Sequence[PerEncounter[Value]]) -> tuple[list[Value], PerEncounter[Value]]:
-    """The terms that hold all year, and the sum of those that change between encounters."""
+def split_steady_and_changing(
+    terms: Sequence[PerEncounter[Value]],
+) -> tuple[list[Value], PerEncounter[Value]]:
+    """Return the terms that hold all year, and the sum of those that change between encounters."""
 
     def add(a: Value, b: Value) -> Value:
-        # Rounding merges the many combinations of levels that have the same sum.
-        return round(a + b, 12) if is_constant(a) and is_constant(b) else a + b
+        if is_constant(a) and is_constant(b):
+            # Rounding merges the many combinations of levels that have the same sum.
+            return round(a + b, 12)
+        return a + b
 
+    steady: list[Value] = []
     changing: PerEncounter[Value] = 0.0
-    for term in (term for term in terms if isinstance(term, Varying)):
-        changing = lift(add, changing, term)
-    return [term for term in terms if not isinstance(term, Varying)], changing
+    for term in terms:
+        if isinstance(term, Varying):
+            changing = lift(add, changing, term)
+        else:
+            steady.append(term)
+    return steady, changing

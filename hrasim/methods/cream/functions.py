@@ -52,8 +52,8 @@ class Activities(NamedTuple):
     demands: Mapping[str, tuple[str, ...]]
 
 
-def _rows(entry: Entry, file: str) -> Entry:
-    """The user's table, or else the one that ships."""
+def _given_or_shipped(entry: Entry, file: str) -> Entry:
+    """Return the user's table, or else an entry that holds the rows of the shipped `file`."""
     if entry.given:
         return entry
     rows = [
@@ -64,37 +64,39 @@ def _rows(entry: Entry, file: str) -> Entry:
 
 def read_activities(entry: Entry) -> Activities:
     demands = {}
-    for cell, row in read_table(_rows(entry, "activities.csv"), ActivityRow):
+    for cell, row in read_table(_given_or_shipped(entry, "activities.csv"), ActivityRow):
         if row.activity in demands:
             cell["activity"].fail(f"{quoted(row.activity)} is given twice. Keep one.")
-        marked = (f for f in FUNCTIONS if cell[f].given and cell[f].parse(parse_mark))
+        marked = (
+            function
+            for function in FUNCTIONS
+            if cell[function].given and cell[function].parse(parse_mark)
+        )
         demands[row.activity] = tuple(marked)
     return Activities(Names("activity", demands, _ALIASES), demands)
 
 
 def read_weights(entry: Entry, cpcs: Mapping[str, Graded], names: Names) -> Weights:
-    """Rows for CPCs that the study's catalogue lacks are passed over."""
-    known, found = len(entry.problems), {}
-    for cell, row in read_table(_rows(entry, "weights.csv"), WeightRow):
+    """Read the weighting factors. Rows for CPCs that the study's catalogue lacks are passed over."""
+    problems_before, rows = len(entry.problems), {}
+    for cell, row in read_table(_given_or_shipped(entry, "weights.csv"), WeightRow):
         name = names.find(row.cpc)
         if name and (level := cpcs[name].spellings.find(row.level)):
-            if (name, level) in found:
+            if (name, level) in rows:
                 cell["level"].fail(f"{level} of {name} is given twice. Keep one.")
-            found[name, level] = row
+            rows[name, level] = row
     levels = ((name, level) for name, cpc in cpcs.items() for level in cpc.levels)
-    missing = [f"{name}/{level}" for name, level in levels if (name, level) not in found]
-    if missing and len(entry.problems) == known:
-        advice = (
-            "Add those rows."
-            if entry.given
-            else "Use cpcs: hollnagel, or give weights: {file: ...}."
-        )
+    missing = [f"{name}/{level}" for name, level in levels if (name, level) not in rows]
+    if missing and len(entry.problems) == problems_before:
+        advice = "Use cpcs: hollnagel, or give weights: {file: ...}."
+        if entry.given:
+            advice = "Add those rows."
         entry.fail(f"there are no weighting factors for {listed(missing)}. {advice}")
-    if len(entry.problems) > known:
+    if len(entry.problems) > problems_before:
         return {}
     return {
         function: {
-            name: tuple(getattr(found[name, level], function) for level in cpc.levels)
+            name: tuple(getattr(rows[name, level], function) for level in cpc.levels)
             for name, cpc in cpcs.items()
         }
         for function in FUNCTIONS

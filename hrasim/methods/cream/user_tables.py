@@ -53,10 +53,10 @@ class _OwnFailureTypes(TableFields):
     column: Annotated[str | None, *one_of("column", *_VALUE_COLUMNS)] = None
 
 
-_ONE, *_MARKS = table_option(
+_ONE_CATALOGUE, *_MARKS = table_option(
     OwnTable(LevelRow, ("catalogue", "cpc", "level")), tables.CATALOGUE_SOURCES, _OwnCatalogue
 )
-CATALOGUE_OPTION = Holds(OneOf(_ONE.shape, ListOf(_ONE.shape))), *_MARKS
+CATALOGUE_OPTION = Holds(OneOf(_ONE_CATALOGUE.shape, ListOf(_ONE_CATALOGUE.shape))), *_MARKS
 FAILURE_TYPES_OPTION = table_option(
     OwnTable(FailureRow, ("code", "name", "function")),
     tables.FAILURE_TYPE_SOURCES,
@@ -71,21 +71,29 @@ class FailureTypes(NamedTuple):
 
 
 def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
+    """Read a published catalogue's name, the user's table, or a list of those to join.
+
+    Return None if there is a problem.
+    """
     if isinstance(entry.value, list) and entry.value:
-        parts = [read_catalogue(own, default) for own in entry.elements("")]
-        found = [part for part in parts if part]
-        return functools.reduce(Catalogue.extended_by, found) if found == parts else None
-    if not isinstance(entry.value, dict):
-        name = (
-            entry.parse(Names("catalogue", tables.CATALOGUE_SOURCES).parse)
-            if entry.given
-            else default
-        )
-        return tables.published_catalogue(name) if name else None
-    known = len(entry.problems)
+        parts = [read_catalogue(element, default) for element in entry.elements("")]
+        sound = [part for part in parts if part is not None]
+        if len(sound) < len(parts):
+            return None
+        return functools.reduce(Catalogue.extended_by, sound)
+    if isinstance(entry.value, dict):
+        return _read_users_catalogue(entry)
+    if not entry.given:
+        return tables.published_catalogue(default)
+    name = entry.parse(Names("catalogue", tables.CATALOGUE_SOURCES).parse)
+    return tables.published_catalogue(name) if name else None
+
+
+def _read_users_catalogue(entry: Entry) -> Catalogue | None:
+    problems_before = len(entry.problems)
     table = entry.read(_OwnCatalogue)
     rows = read_rows(entry, LevelRow) if table else []
-    if table is None or len(entry.problems) > known:
+    if table is None or len(entry.problems) > problems_before:
         return None
     names = Names("catalogue", [row.catalogue for _, row in rows if row.catalogue])
     if table.catalogue is not None:
@@ -99,18 +107,26 @@ def read_catalogue(entry: Entry, default: str) -> Catalogue | None:
     by_cpc: dict[str, list[tuple[Entry, LevelRow]]] = {}
     for cell, row in rows:
         by_cpc.setdefault(squashed(row.cpc), []).append((cell, row))
-    levels = [level for group in by_cpc.values() for level in _levels(group)]
+    levels = [level for group in by_cpc.values() for level in _read_levels(group)]
     for column in tables.COLUMNS:
         blank = [cell for cell, row in rows if getattr(row, column) is None]
         if 0 < len(blank) < len(rows):
             blank[0][column].fail(f"other levels have a {column}. Fill in the whole column.")
-    return None if len(entry.problems) > known else tables.build_catalogue(table.name, None, levels)
+    return (
+        None
+        if len(entry.problems) > problems_before
+        else tables.build_catalogue(table.name, None, levels)
+    )
 
 
-def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
-    """One CPC's levels. Effects, ignorance and levers all rely on their running from best to worst."""
-    cpc = rows[0][1].cpc
-    rows[0][0]["cpc"].parse(parse_condition_name)
+def _read_levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
+    """Return one CPC's levels, from its rows.
+
+    They must run from best to worst, since effects, ignorance and levers all rely on that.
+    """
+    first_cell, first_row = rows[0]
+    cpc = first_row.cpc
+    first_cell["cpc"].parse(parse_condition_name)
     levels: list[Level] = []
     for cell, row in rows:
         neutral = find_mark(row.neutral)
@@ -134,34 +150,40 @@ def _levels(rows: list[tuple[Entry, LevelRow]]) -> list[Level]:
 
 
 def read_failure_types(entry: Entry) -> FailureTypes | None:
-    if not isinstance(entry.value, dict):
-        sources = tables.FAILURE_TYPE_SOURCES
-        name = entry.parse(Names("set of failure types", sources).parse) if entry.given else "he"
-        return (
-            FailureTypes(name, sources[name], tables.published_failure_types(name))
-            if name
-            else None
-        )
-    known = len(entry.problems)
+    """Read a published set's name, or the user's table. Return None if there is a problem."""
+    if isinstance(entry.value, dict):
+        return _read_users_failure_types(entry)
+    sources = tables.FAILURE_TYPE_SOURCES
+    name = entry.parse(Names("set of failure types", sources).parse) if entry.given else "he"
+    if not name:
+        return None
+    return FailureTypes(name, sources[name], tables.published_failure_types(name))
+
+
+def _read_users_failure_types(entry: Entry) -> FailureTypes | None:
+    problems_before = len(entry.problems)
     table = entry.read(_OwnFailureTypes)
     rows = read_rows(entry, FailureRow) if table else []
-    if table is None or len(entry.problems) > known:
+    if table is None or len(entry.problems) > problems_before:
         return None
-    filled = [c for c in _VALUE_COLUMNS if any(getattr(row, c) is not None for _, row in rows)]
+    filled = [
+        name for name in _VALUE_COLUMNS if any(getattr(row, name) is not None for _, row in rows)
+    ]
     if table.column is None and len(filled) != 1:
-        entry.fail(
-            f"the table has the columns {listed(filled)}. Say which, as in column: {filled[0]}."
-            if filled
-            else "the table has no nominal values. Add a column called nominal."
-        )
+        if filled:
+            entry.fail(
+                f"the table has the columns {listed(filled)}. Say which, as in column: {filled[0]}."
+            )
+        else:
+            entry.fail("the table has no nominal values. Add a column called nominal.")
         return None
     column = table.column or filled[0]
     types: dict[str, NominalRow] = {}
     for cell, row in rows:
         nominal = getattr(row, column)
-        spread = (
-            None if row.p05 is None and row.p95 is None else (row.p05 or 0, row.p95 or -math.inf)
-        )
+        spread = None
+        if row.p05 is not None or row.p95 is not None:
+            spread = (row.p05 or 0, row.p95 or -math.inf)  # A missing one fails the check below.
         if nominal is None:
             cell[column].fail("this is missing. Give the nominal value.")
         elif spread and not 0 < spread[0] <= nominal <= spread[1]:
@@ -171,4 +193,4 @@ def read_failure_types(entry: Entry) -> FailureTypes | None:
         elif row.code in types:
             cell["code"].fail(f"{quoted(row.code)} is given twice. Keep one.")
         types[row.code] = NominalRow(row.name, nominal or 0.0, spread, squashed(row.function or ""))
-    return None if len(entry.problems) > known else FailureTypes(table.name, None, types)
+    return None if len(entry.problems) > problems_before else FailureTypes(table.name, None, types)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from hrasim.format.entries import Entry
 from hrasim.methods import references as works
 from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
-from hrasim.methods.cream.common import Cream, Step
+from hrasim.methods.cream.common import Cream, ParsedCreamStep
 from hrasim.methods.cream_basic import formulas
 from hrasim.methods.panel import Expert
 from hrasim.uncertainty.shares import lift
@@ -23,30 +23,38 @@ class BasicCream(Cream):
     assesses_whole_tasks = True
 
     @functools.cached_property
-    def _reach(self) -> tuple[int, int]:
+    def _possible_counts(self) -> tuple[int, int]:
         """How many CPCs can reduce reliability, and how many can improve it."""
         effects = self.catalogue.columns["effect"].values()
         return sum(1 in levels for levels in effects), sum(-1 in levels for levels in effects)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
-        if "effect" in self.catalogue.columns and not sum(self._reach):
+    def check(
+        self, entry: Entry, experts: Sequence[Expert], steps: Sequence[ParsedCreamStep]
+    ) -> None:
+        if "effect" in self.catalogue.columns and not sum(self._possible_counts):
             entry["cpcs"].fail(
                 "no level improves or reduces reliability. Fill in the column effect."
             )
 
-    def assess(self, inputs: ScenarioInputs, step: Step | None, context: Context) -> Outcome:
+    def assess(
+        self, inputs: ScenarioInputs, step: ParsedCreamStep | None, context: Context
+    ) -> Outcome:
         return Outcome(
-            lift(formulas.hep, self._count(inputs, context), *self._reach, self.options.hep_min),
+            lift(
+                formulas.hep,
+                self._count(inputs, context),
+                *self._possible_counts,
+                self.options.hep_min,
+            ),
             lambda: self._context_details(inputs, context),
             lambda: self._mode_chances(inputs, context),
-            lambda hep: self._profiles(inputs, step or Step(), hep, lambda code: 1.0),
+            lambda hep: self._profiles(inputs, step or ParsedCreamStep(), hep, lambda code: 1.0),
         )
 
     def review(self, usage: Usage) -> Review:
         unread = ["influence", "pii", "weights", "slope", "nominal", "error_factor"]
-        if not any(
-            step.failure for step in usage.steps
-        ):  # Steps that name failure types need the table that holds them.
+        # Steps that name failure types need the table that holds them.
+        if not any(step.failure for step in usage.steps):
             unread.append("failure_types")
         reason = "its HEP comes from the count of CPCs that reduce and improve reliability"
         idle = usage.idle_panel() | {(key,): reason for key in unread}

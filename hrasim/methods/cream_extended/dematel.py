@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.symbolic.functions import dot, largest, total
+from hrasim.symbolic.functions import divide, dot, largest, total
 from hrasim.symbolic.graph import Value
 
 Matrix = Sequence[Sequence[Value]]
@@ -44,6 +44,7 @@ def average_matrix(matrices: Sequence[Matrix], weights: Sequence[Value]) -> Matr
 
 
 def is_singular(scores: Matrix) -> bool:
+    """Return whether I - X has no inverse, for averaged scores that are plain numbers."""
     matrix = np.array(scores, dtype=float)
     system = matrix.sum(axis=1).max() * np.eye(len(matrix)) - matrix
     values = np.linalg.svd(system, compute_uv=False)
@@ -67,7 +68,7 @@ def total_influence(scores: Matrix) -> Influence:
 
 
 def _factorise(system: Matrix) -> tuple[Matrix, list[Value]]:
-    """(D + L) D^-1 (D + U), as one matrix that holds L, D and U, and the reciprocals of D.
+    """Factorise as (D + L) D^-1 (D + U). Return one matrix that holds L, D and U, and 1 / D.
 
     The diagonal dominates, so no pivoting is needed, and scores of 0 cost nothing.
     """
@@ -79,11 +80,15 @@ def _factorise(system: Matrix) -> tuple[Matrix, list[Value]]:
             row[j] = row[j] - dot(ratios, [factors[k][j] for k in range(len(ratios))])
             if j < i:
                 ratios.append(row[j] * pivots[j])
-        pivots.append(np.divide(1.0, row[i]))
+        pivots.append(divide(1.0, row[i]))
     return factors, pivots
 
 
 def _solve(factors: Matrix, pivots: Sequence[Value], right: Sequence[Value]) -> list[Value]:
+    """Solve a system from its triangular factors, by forward and then back substitution.
+
+    `pivots` has the reciprocals of their diagonal, and `right` is the right-hand side.
+    """
     x: list[Value] = []
     for i, row in enumerate(factors):
         x.append((right[i] - dot(row[:i], x)) * pivots[i])

@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from hrasim.errors import quoted
 from hrasim.format.entries import Entry
 from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.cream_extended import dematel
 from hrasim.methods.panel import MIXTURE, Answer, Expert, Question
+from hrasim.symbolic.functions import as_constant
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, point_of
 from hrasim.uncertainty.factors import Factor
@@ -20,24 +20,27 @@ _FACTOR = Factor("influence", "influence", "DEMATEL scores", has_order=False)
 
 
 def of_panel(inputs: ScenarioInputs, cpcs: Sequence[str]) -> PerEncounter[dematel.Influence]:
+    """Return the CPCs' total influence, from the experts' scores averaged by their weights."""
     question = _question(inputs.panel.experts)
     weights = list(inputs.panel.weights_on(question).values())
 
-    def matrix(expert: str, scores: Scores) -> PerEncounter[Any]:
+    def matrix(expert: str, scores: Scores) -> PerEncounter[tuple[tuple[Value, ...], ...]]:
         def score(i: str, j: str) -> PerEncounter[Value]:
             return inputs.number(scores.get((i, j), 0.0), _FACTOR, f"influence/{expert}/{i}/{j}")
 
         return together(together(score(i, j) for j in cpcs) for i in cpcs)
 
-    matrices = together(matrix(name, own.value) for name, own in question.answers.items())
+    matrices = together(matrix(name, answer.value) for name, answer in question.answers.items())
     return lift(dematel.total_influence, lift(dematel.average_matrix, matrices, weights))
 
 
 def _question(experts: Sequence[Expert]) -> Question[Scores]:
+    """Return the experts' scores as a question, in which those who agree share one answer."""
     answers: dict[str, Answer[Scores]] = {}
-    for expert in (expert for expert in experts if expert.weight):
-        if scores := expert.influence:
-            equal = (own for own in answers.values() if own.value == scores)
+    for expert in experts:
+        scores = expert.influence
+        if expert.weight and scores:
+            equal = (answer for answer in answers.values() if answer.value == scores)
             answers[expert.id] = next(equal, Answer(scores, f"the scores of {expert.id}"))
     return Question("influence", _FACTOR.title, None, answers)
 
@@ -52,7 +55,9 @@ def check(entry: Entry, experts: Sequence[Expert], cpcs: Sequence[str], pooling:
             "row sum. Check the experts' influence scores."
         )
     elif pooling == MIXTURE:
-        for expert in (expert for expert in scorers if _is_singular([expert], cpcs)):
+        for expert in scorers:
+            if not _is_singular([expert], cpcs):
+                continue
             entry.fail(
                 f"a mixture takes the scores of {quoted(expert.id)} alone, and for them I - X is "
                 "singular. Check those scores, or use pooling: linear."
@@ -60,10 +65,13 @@ def check(entry: Entry, experts: Sequence[Expert], cpcs: Sequence[str], pooling:
 
 
 def _is_singular(experts: Sequence[Expert], cpcs: Sequence[str]) -> bool:
-    """At the point values. A formula's is not yet known."""
+    """Return whether I - X is singular at the scores' point values. With a formula, it is taken not to
+    be.
+    """
     matrices = [
         [[point_of((expert.influence or {}).get((i, j), 0.0)) for j in cpcs] for i in cpcs]
         for expert in experts
     ]
     scores = dematel.average_matrix(matrices, [expert.weight for expert in experts])
-    return not math.isnan(sum(map(sum, scores))) and dematel.is_singular(scores)
+    has_formula = math.isnan(as_constant(sum(map(sum, scores))))
+    return not has_formula and dematel.is_singular(scores)

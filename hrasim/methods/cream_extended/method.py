@@ -24,7 +24,13 @@ from hrasim.methods.base import (
 )
 from hrasim.methods.cream import functions
 from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES, published_failure_types
-from hrasim.methods.cream.common import Cream, CreamOptions, CreamStep, Step, apart
+from hrasim.methods.cream.common import (
+    Cream,
+    CreamOptions,
+    CreamStep,
+    ParsedCreamStep,
+    split_steady_and_changing,
+)
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
 from hrasim.methods.panel import Expert
 from hrasim.methods.step_types import NameOrBelief, is_given
@@ -59,7 +65,7 @@ class ExtendedCream(Cream):
     step_fields = ExtendedStep
     default_catalogue = "he"
     _piis: Mapping[tuple[str, str], Number]
-    """Those that the study replaces, by CPC and level."""
+    """The PIIs that the study replaces, by CPC and level."""
     _weights: functions.Weights
 
     @classmethod
@@ -76,15 +82,19 @@ class ExtendedCream(Cream):
     def column(self) -> str:
         return {"pii": "pii", "dematel": "dematel_fraction"}.get(self.options.influence, "")
 
-    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step:
+    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> ParsedCreamStep:
         if not is_given(entry, "failure", experts):
             entry.fail("give this step a failure type, as in failure: O2, or a hep.")
         return super().read_step(entry, fields, experts)
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
+    def check(
+        self, entry: Entry, experts: Sequence[Expert], steps: Sequence[ParsedCreamStep]
+    ) -> None:
         self.nominals.check(entry, _codes(steps))
         unplaced = {
-            c for c in _codes(steps) if self.nominals.table[c].function not in functions.FUNCTIONS
+            code
+            for code in _codes(steps)
+            if self.nominals.table[code].function not in functions.FUNCTIONS
         }
         if unplaced and self.options.influence == "weights":
             entry["failure_types"].fail(
@@ -102,7 +112,7 @@ class ExtendedCream(Cream):
                 Severity.GRAVE,
             )
 
-    def codes_with_mismatched_nominals(self, steps: Sequence[Step]) -> list[str]:
+    def codes_with_mismatched_nominals(self, steps: Sequence[ParsedCreamStep]) -> list[str]:
         """Return the failure types in which Hollnagel's weights meet another's values by default."""
         options = self.options
         has_chosen = options.weights is not None or options.failure_types is not None
@@ -120,6 +130,7 @@ class ExtendedCream(Cream):
         return influence.of_panel(inputs, list(self.conditions))
 
     def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
+        """Return what each CPC adds to beta: its PII, or its DEMATEL weight times its level's fraction."""
         if self.options.influence == "pii":
             return [
                 piis.index(
@@ -133,50 +144,54 @@ class ExtendedCream(Cream):
             ]
         if self.options.influence == "weights":
             return super()._contributions(inputs, context)
-        weights = lift(lambda found: found.weights, self._influence(inputs))
-        return [
-            lift(lambda fraction, each, k: -each[k] * fraction, entry, weights, k)
-            for k, entry in enumerate(super()._contributions(inputs, context))
-        ]
 
-    def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
+        def weighted(fraction: Value, weights: Sequence[Value], place: int) -> Value:
+            return -weights[place] * fraction
+
+        weights = lift(operator.attrgetter("weights"), self._influence(inputs))
+        fractions = super()._contributions(inputs, context)
+        return [lift(weighted, fraction, weights, k) for k, fraction in enumerate(fractions)]
+
+    def assess(self, inputs: ScenarioInputs, step: ParsedCreamStep, context: Context) -> Outcome:
         assert step.failure
-        nominal, has_weights = (
-            self.nominals.of_kind(inputs, step.failure),
-            self.options.influence == "weights",
-        )
+        nominal = self.nominals.of_kind(inputs, step.failure)
+        has_weights = self.options.influence == "weights"
 
-        def of_code(code: str) -> PerEncounter[Value]:
-            own = self.nominals.value(inputs, code)
+        def weighted_nominal(code: str) -> PerEncounter[Value]:
+            value = self.nominals.value(inputs, code)
             if not has_weights:
-                return own
-            return lift(
-                operator.mul, own, self._weight(inputs, context, self.nominals.table[code].function)
-            )
+                return value
+            weight = self._weight(inputs, context, self.nominals.table[code].function)
+            return lift(operator.mul, value, weight)
 
+        if has_weights:
+            hep = step.failure.value(inputs, weighted_nominal)
+        else:
+            hep = self._scaled_by_beta(inputs, nominal, context)
         return Outcome(
-            step.failure.value(inputs, of_code)
-            if has_weights
-            else self._scaled(inputs, nominal, context),
+            hep,
             lambda: [Detail("nominal", average(nominal)), *self._context_details(inputs, context)],
             lambda: self._mode_chances(inputs, context),
-            lambda hep: self._profiles(inputs, step, hep, of_code),
+            lambda point: self._profiles(inputs, step, point, weighted_nominal),
         )
 
-    def _scaled(
+    def _scaled_by_beta(
         self, inputs: ScenarioInputs, nominal: PerEncounter[Value], context: Context
     ) -> PerEncounter[Value]:
-        slope, (steady, changing) = self._slope(inputs), self._beta(inputs, context)
+        """Return a nominal value times 10 to the power of the slope times beta."""
+        slope = self._slope(inputs)
+        steady, changing = self._beta(inputs, context)
         if isinstance(changing, Varying):
-            return lift_formula(_times, [nominal, self._multiplier(inputs, context)])
+            return lift_formula(_product_of_pair, [nominal, self._multiplier(inputs, context)])
         return lift(formulas.hep, nominal, steady, slope)
 
     @per_scenario
     def _weight(
         self, inputs: ScenarioInputs, context: Context, function: str
     ) -> PerEncounter[Value]:
+        """Return the product of the CPCs' weighting factors on one cognitive function."""
         tables = self._weights[function]
-        steady, changing = apart(
+        steady, changing = split_steady_and_changing(
             [
                 graded_index(
                     cpc, inputs, context.assessed[name], tuple(map(math.log, tables[name]))
@@ -196,13 +211,16 @@ class ExtendedCream(Cream):
 
     @per_scenario
     def _beta(self, inputs: ScenarioInputs, context: Context) -> tuple[Value, PerEncounter[Value]]:
-        """The part that holds all year, and the part that changes between encounters."""
-        steady, changing = apart(self._contributions(inputs, context))
+        """Return the part of beta that holds all year, and the part that changes between encounters."""
+        steady, changing = split_steady_and_changing(self._contributions(inputs, context))
         return formulas.context_index(steady), changing
 
     @per_scenario
     def _multiplier(self, inputs: ScenarioInputs, context: Context) -> PerEncounter[Value]:
-        """As a product of its two parts, so that a sample needs one power of ten, not one a case."""
+        """Return 10^(slope × beta), as a product for beta's two parts.
+
+        A sample then needs one power of ten, rather than one for each kind of encounter.
+        """
         steady, changing = self._beta(inputs, context)
         slope = self._slope(inputs)
         all_year = lift(formulas.context_multiplier, steady, slope)
@@ -235,26 +253,29 @@ class ExtendedCream(Cream):
             published,
             idle,
             lambda inputs: self._study_details(inputs, usage),
-            {"failure_types": [n for n in FAILURE_TYPE_SOURCES if n != self.failure_types]},
+            {
+                "failure_types": [
+                    name for name in FAILURE_TYPE_SOURCES if name != self.failure_types
+                ]
+            },
         )
 
     def _published_weights(self) -> Iterator[Published]:
         for function, tables in self._weights.items():
             for name, cpc in self.catalogue.cpcs.items():
                 values = ", ".join(
-                    f"{level} {w:g}" for level, w in zip(cpc.levels, tables[name], strict=True)
+                    f"{level} {weight:g}"
+                    for level, weight in zip(cpc.levels, tables[name], strict=True)
                 )
                 yield Published(
                     f"{cpc.title}: weight on {function}", values, functions.WEIGHTS_SOURCE
                 )
 
     def _study_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:
+        """Yield DEMATEL's point values, if it is used, and the panel's pooled beliefs."""
         if self.options.influence == "dematel":
-            found = lift(
-                lambda own: np.array([own.weights, own.prominence, own.net]),
-                self._influence(inputs),
-            )
-            weights, prominence, net = average(found)
+            rows = lift(_as_rows, self._influence(inputs))
+            weights, prominence, net = np.asarray(average(rows))
             by_cpc = {"cpc": list(self.conditions)}
             yield Detail("cpc_weight", weights, by_cpc)
             yield Detail("prominence", prominence, by_cpc)
@@ -265,9 +286,14 @@ class ExtendedCream(Cream):
         yield from self._pooled_details(inputs, usage)
 
 
-def _times(pair: Sequence[Value]) -> Value:
+def _as_rows(influence: dematel.Influence) -> Value:
+    return np.array([influence.weights, influence.prominence, influence.net])
+
+
+def _product_of_pair(pair: Sequence[Value]) -> Value:
     return pair[0] * pair[1]
 
 
-def _codes(steps: Sequence[Step]) -> list[str]:
+def _codes(steps: Sequence[ParsedCreamStep]) -> list[str]:
+    """Return every failure type that any of the steps may have."""
     return [code for step in steps if step.failure for code in step.failure.codes]

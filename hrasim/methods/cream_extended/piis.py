@@ -29,12 +29,13 @@ def read_piis(entry: Entry, catalogue: Catalogue) -> Replaced:
             )
         table = zip(cpc.levels, catalogue.columns.get("pii", {}).get(name, ()), strict=False)
         points = [point_of(replaced.get((name, level), pii)) for level, pii in table]
-        for k in (k for k in range(1, len(points)) if points[k] < points[k - 1]):
-            row.warn(
-                "pii-out-of-order",
-                f"{cpc.levels[k]} now has a lower PII than {cpc.levels[k - 1]}, but effects, levers "
-                "and correlations still take it to be the worse level.",
-            )
+        for k in range(1, len(points)):
+            if points[k] < points[k - 1]:
+                row.warn(
+                    "pii-out-of-order",
+                    f"{cpc.levels[k]} now has a lower PII than {cpc.levels[k - 1]}, but effects, "
+                    "levers and correlations still take it to be the worse level.",
+                )
     return replaced
 
 
@@ -49,11 +50,13 @@ def index(
     numbers = [
         replaced.get((cpc.name, level), pii) for level, pii in zip(cpc.levels, table, strict=True)
     ]
-    terms = [graded_index(cpc, inputs, assessed, tuple(n if is_plain(n) else 0.0 for n in numbers))]
+    # One look-up serves the plain PIIs. Each uncertain one adds a term, which is 0 at other levels.
+    plain_piis = tuple(number if is_plain(number) else 0.0 for number in numbers)
+    terms = [graded_index(cpc, inputs, assessed, plain_piis)]
     for level, number in zip(cpc.levels, numbers, strict=True):
         if not is_plain(number):
             holds = graded_index(
-                cpc, inputs, assessed, tuple(float(own == level) for own in cpc.levels)
+                cpc, inputs, assessed, tuple(float(other == level) for other in cpc.levels)
             )
             factor = Factor(f"pii/{cpc.name}/{level}", "pii", f"PII of {cpc.title}: {level}")
             terms.append(lift(operator.mul, holds, inputs.number(number, factor)))

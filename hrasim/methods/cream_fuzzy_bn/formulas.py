@@ -27,7 +27,9 @@ Table = NDArray[np.float64]
 
 
 def memberships(score: Value) -> tuple[Value, Value]:
-    """Of appropriate and of inappropriate, with knots at 10, 50 and 90. The rest is neutral.
+    """A score's memberships of appropriate and of inappropriate, with knots at 10, 50 and 90.
+
+    What they leave of 1 is its membership of neutral.
 
     >>> [float(membership) for membership in memberships(score=70)]
     [0.5, 0.0]
@@ -73,7 +75,7 @@ def hep(modes: Sequence[Value]) -> Value:
 def posteriors(weights: Sequence[float], priors: Table, tables: Sequence[Table]) -> Table:
     """P(state of a CPC | control mode), by mode, CPC and state. NaN where the mode is impossible."""
     shares = np.einsum("c,csm->mcs", weights, tables)
-    own = np.einsum("mcs,cs->mc", shares, priors)
-    modes = own.sum(axis=1)
-    likelihoods = (modes[:, None] - own)[:, :, None] + shares
+    from_each_cpc = np.einsum("mcs,cs->mc", shares, priors)
+    modes = from_each_cpc.sum(axis=1)
+    likelihoods = (modes[:, None] - from_each_cpc)[:, :, None] + shares
     return priors * likelihoods / modes[:, None, None]

@@ -25,13 +25,13 @@ from hrasim.methods.base import (
     WholeOptions,
     per_scenario,
 )
-from hrasim.methods.conditions import Pooled, Scaled, Score, Share
+from hrasim.methods.conditions import Assessment, Pooled, Scaled, Score, Share
 from hrasim.methods.cream import user_tables
 from hrasim.methods.cream.catalogue import Catalogue
 from hrasim.methods.cream_fuzzy_bn import formulas
 from hrasim.methods.cream_fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
 from hrasim.model.part import Detail, Published
-from hrasim.symbolic.functions import dot
+from hrasim.symbolic.functions import as_constant, dot
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import is_plain
 from hrasim.uncertainty.factors import Factor
@@ -42,14 +42,18 @@ _ROUNDED_ROW = 0.0101  # Tables are printed to two or three decimals.
 _GROUP_WEIGHTS = Factor("weights/groups", "weights", "Weights of the groups")
 
 
-def _table(rows: Sequence[str], columns: Sequence[str]) -> tuple[PlainValidator, WithJsonSchema]:
+def _probability_table(
+    rows: Sequence[str], columns: Sequence[str]
+) -> tuple[PlainValidator, WithJsonSchema]:
+    """Return the annotations for a key that holds a table of chances, in which each row sums to 1."""
+
     def parse(value: Any) -> Table:
-        sizes = (
-            [len(row) if isinstance(row, list) else 0 for row in value]
-            if isinstance(value, list)
-            else []
+        has_right_shape = (
+            isinstance(value, list)
+            and len(value) == len(rows)
+            and all(isinstance(row, list) and len(row) == len(columns) for row in value)
         )
-        if sizes != [len(columns)] * len(rows):
+        if not has_right_shape:
             raise Invalid(
                 f"give a row each for {listed(rows)}, with the chances of {listed(columns)}."
             )
@@ -81,10 +85,10 @@ class NetworkOptions(WholeOptions):
     ] = None
     groups: Annotated[Any, Holds(MapOf(Group))] = Field(description="Each group's weight and CPCs.")
     condition_tables: Annotated[
-        dict[str, Annotated[Any, *_table(STATES, GROUP_STATES)]],
+        dict[str, Annotated[Any, *_probability_table(STATES, GROUP_STATES)]],
         Key(refers_to=CONDITION, merge=MergeRule.BY_ENTRY),
     ] = Field(description="A 3 by 3 table for each CPC, or one for the others.")
-    mode_table: Annotated[Any, *_table(GROUP_STATES, list(MODE_ENDS))] = Field(
+    mode_table: Annotated[Any, *_probability_table(GROUP_STATES, list(MODE_ENDS))] = Field(
         description="A 3 by 4 table of the control modes' chances."
     )
     score_spread: Annotated[
@@ -112,12 +116,8 @@ class FuzzyNetwork(Method):
         groups: dict[str, Group],
         tables: dict[str, Table],
     ) -> None:
-        self.options, self._catalogue, self._groups, self._tables = (
-            options,
-            catalogue,
-            groups,
-            tables,
-        )
+        self.options, self._catalogue = options, catalogue
+        self._groups, self._tables = groups, tables
         self.conditions: dict[str, Scaled] = {
             name: Scaled(name, catalogue.cpcs[name].title, SCORE) for name in tables
         }
@@ -126,23 +126,24 @@ class FuzzyNetwork(Method):
 
     @classmethod
     def read(cls, entry: Entry, options: NetworkOptions) -> Self | None:
-        known = len(entry.problems)
+        problems_before = len(entry.problems)
         catalogue = user_tables.read_catalogue(entry["cpcs"], "lee")
         if catalogue is None:
             return None
         groups = _read_groups(entry["groups"], catalogue.names)
-        cpcs = [name for name in catalogue.cpcs if any(name in g.cpcs for g in groups.values())]
+        cpcs = [
+            name for name in catalogue.cpcs if any(name in group.cpcs for group in groups.values())
+        ]
         names = catalogue.names.among("CPC", [*catalogue.cpcs, "others"])
         tables = names.rekey(entry["condition_tables"], options.condition_tables)
         if "others" not in tables and (missing := [name for name in cpcs if name not in tables]):
             entry["condition_tables"].fail(
                 f"{listed(missing)} need a table. Add each, or one for others."
             )
-        if len(entry.problems) > known:
+        if len(entry.problems) > problems_before:
             return None
-        return cls(
-            options, catalogue, groups, {n: tables[n if n in tables else "others"] for n in cpcs}
-        )
+        by_cpc = {name: tables[name] if name in tables else tables["others"] for name in cpcs}
+        return cls(options, catalogue, groups, by_cpc)
 
     def review(self, usage: Usage) -> Review:
         published = [
@@ -162,15 +163,14 @@ class FuzzyNetwork(Method):
         )
 
     def _idle_options(self, usage: Usage) -> dict[OptionPath, str]:
+        """Return the options that change nothing in this study, each with the reason."""
         cpcs = {key: self._catalogue.names.find(key) for key in self.options.condition_tables}
-        read = (
-            {*self.conditions, None}
-            if set(self.conditions) - set(cpcs.values())
-            else self.conditions
-        )
+        read: set[str | None] = set(self.conditions)
+        if read - set(cpcs.values()):
+            read.add(None)  # Some CPC takes the table for others, which names no CPC.
         idle: dict[OptionPath, str] = {
             ("condition_tables", key): "no CPC in the groups takes that table"
-            for key, cpc in cpcs.items()  # The table for others has no CPC.
+            for key, cpc in cpcs.items()
             if cpc not in read
         }
         if not any(score.written and is_plain(score.number) for score in _scores_in(usage)):
@@ -179,6 +179,7 @@ class FuzzyNetwork(Method):
 
     @per_scenario
     def _within_group(self, inputs: ScenarioInputs, name: str) -> dict[str, Value]:
+        """Return the normalised weights of one group's CPCs."""
         factor = Factor(f"weights/groups/{name}", "weights", f"Weights within group {name}")
         return inputs.weights(self._groups[name].cpcs, factor)
 
@@ -201,6 +202,7 @@ class FuzzyNetwork(Method):
 
     @per_scenario
     def _modes(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
+        """Return the probability of each control mode, from strategic to scrambled."""
         scores, weights = self._scores(inputs, context), self._weights(inputs)
 
         def chance(mode: int, *scores: Value) -> Value:
@@ -221,6 +223,7 @@ class FuzzyNetwork(Method):
         yield Detail("mode_probability", chances, {"mode": list(MODE_ENDS)})
 
     def _details(self, inputs: ScenarioInputs, context: Context) -> Iterator[Detail]:
+        """Yield the network's intermediate point values, as the paper prints them."""
         modes, cpcs = self._modes(inputs, context), list(self.conditions)
         [chances] = self._mode_chances(inputs, context)
         likeliest = list(MODE_ENDS)[np.argmax(chances.values)]
@@ -228,39 +231,46 @@ class FuzzyNetwork(Method):
         yield Detail("control_mode", likeliest)
         yield Detail("mode_low", 10 ** MODE_ENDS[likeliest][0])
         yield Detail("mode_high", 10 ** MODE_ENDS[likeliest][1])
-        yield Detail("crisp_value", average(lift(lambda *m: formulas.crisp_value(m), *modes)))
+        yield Detail(
+            "crisp_value",
+            average(lift(lambda *chances_of_modes: formulas.crisp_value(chances_of_modes), *modes)),
+        )
 
         def states(score: float) -> Table:
             good, bad = formulas.memberships(score)
             return np.array([good, 1 - good - bad, bad])
 
-        priors = np.array([average(lift(states, s)) for s in self._scores(inputs, context)])
+        priors = np.array([average(lift(states, score)) for score in self._scores(inputs, context)])
         yield Detail("membership", priors, {"cpc": cpcs, "state": STATES})
         rows = {name: prior @ self._tables[name] for name, prior in zip(cpcs, priors, strict=True)}
         weights = [self._within_group(inputs, name) for name in self._groups]
-        groups = [dot(within.values(), map(rows.get, within)) for within in weights]
+        groups = [dot(within.values(), [rows[cpc] for cpc in within]) for within in weights]
         yield Detail(
             "group_probability", groups, {"group": [*self._groups], "group_state": GROUP_STATES}
         )
-        posteriors = formulas.posteriors(self._weights(inputs), priors, self._mode_tables)
+        cpc_weights = [as_constant(weight) for weight in self._weights(inputs)]
+        posteriors = formulas.posteriors(cpc_weights, priors, self._mode_tables)
         yield Detail(
             "posterior", posteriors, {"mode": list(MODE_ENDS), "cpc": cpcs, "state": STATES}
         )
 
 
 def _scores_in(usage: Usage) -> Iterator[Score]:
+    """Yield every score that a step reads, with those inside shares and those that experts gave."""
     for assessment in usage.assessments:
-        parts: Sequence[object] = (
-            assessment.parts if isinstance(assessment, Share) else [assessment]
-        )
-        if isinstance(assessment, Pooled):
+        parts: Sequence[Assessment]
+        if isinstance(assessment, Share):
+            parts = assessment.parts
+        elif isinstance(assessment, Pooled):
             parts = [answer.value.assessment for answer in assessment.question.answers.values()]
+        else:
+            parts = [assessment]
         yield from (part for part in parts if isinstance(part, Score))
 
 
 def _read_groups(entry: Entry, names: Names) -> dict[str, Group]:
-    """Sorted, so that the order in which they are written changes no bit of a result."""
-    known = len(entry.problems)
+    """Return the groups, sorted, so that the order in which they are written changes no bit of a result."""
+    problems_before = len(entry.problems)
     groups: dict[str, Group] = {}
     for key, element in entry.items("{human: {weight: 0.4, cpcs: {fatigue: 1}}}"):
         name, group = element.holding(key).parse(parse_id), element.read(Group)
@@ -272,6 +282,8 @@ def _read_groups(entry: Entry, names: Names) -> dict[str, Group]:
         if not any(group.cpcs.values()):
             element["cpcs"].fail("no CPC here has weight. Give at least one some.")
         groups[name] = group.model_copy(update={"cpcs": cpcs})
-    if len(entry.problems) == known and not any(group.weight for group in groups.values()):
+    if len(entry.problems) == problems_before and not any(
+        group.weight for group in groups.values()
+    ):
         entry.fail("no group has weight. Give at least one some.")
     return dict(sorted(groups.items()))

@@ -28,7 +28,7 @@ class Grade(NamedTuple):
 
     @property
     def triangle(self) -> tuple[float, float, float]:
-        """Of the size. It narrows to stay from 1 to 9, so those two grades are crisp."""
+        """The size as a fuzzy number. It narrows to stay from 1 to 9, so those two grades are crisp."""
         spread = min(1.0, self.size - 1.0, 9.0 - self.size)
         return self.size - spread, float(self.size), self.size + spread
 
@@ -54,6 +54,7 @@ def fuzzy_weights(matrix: Matrix) -> Matrix:
 
 
 def buckley_weights(matrix: Matrix) -> list[float]:
+    """Return each item's crisp weight: the centroid of its fuzzy weight, normalised."""
     centroids = fuzzy_weights(matrix).mean(axis=1)
     return (centroids / centroids.sum()).tolist()
 
@@ -75,17 +76,22 @@ def crisp_matrix(items: int, grades: Grades, weights: Sequence[float]) -> Matrix
     """The reciprocal matrix of the experts' weighted geometric-mean grades."""
     logs = np.zeros((items, items))
     for (i, j), row in grades.items():
-        logs[i, j] = np.dot(weights, [np.log(g.size) * (-1 if g.inverse else 1) for g in row])
+        logs[i, j] = np.dot(weights, [_log_ratio(grade) for grade in row])
         logs[j, i] = -logs[i, j]
     return np.exp(logs)
 
 
+def _log_ratio(grade: Grade) -> float:
+    return -np.log(grade.size) if grade.inverse else np.log(grade.size)
+
+
 def consistency_ratio(matrix: Matrix) -> float:
+    """Return Saaty's consistency ratio: (λmax − n) / (n − 1), over the random index for n items."""
     items = len(matrix)
     if items < 3:
         return 0.0
     excess = round(np.linalg.eigvals(matrix).real.max() - items, 12)
-    return excess / (items - 1) / _RANDOM_INDICES[items] + 0.0
+    return excess / (items - 1) / _RANDOM_INDICES[items] + 0.0  # Adding 0 turns -0 into 0.
 
 
 def least_consistent_pair(matrix: Matrix) -> Pair:

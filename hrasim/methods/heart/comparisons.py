@@ -66,7 +66,8 @@ def parse_grade(value: Any) -> Grade:
     if size < 1:
         whole = round(1 / size)
         is_rounded = abs(size * whole - 1) < 0.041  # A spreadsheet shows 1/3 as 0.33.
-        size, inverse = whole if is_rounded else 1 / size, not inverse
+        size = whole if is_rounded else 1 / size
+        inverse = not inverse
     if size > 9 or _MIXED_FRACTION.search(str(value)):
         raise Invalid(
             f"{quoted(value)} is not a grade. Give a number from 1 to 9, a reciprocal such "
@@ -76,8 +77,9 @@ def parse_grade(value: Any) -> Grade:
 
 
 def read_comparisons(entry: Entry, epcs: Names, experts: Sequence[Expert]) -> Comparisons | None:
-    known, order = len(entry.problems), list(epcs)
-    grades: dict[ahp.Pair, list[Grade | None]] = {}
+    """Read a grade by each expert for each pair of a step's EPCs. Return None if there is a problem."""
+    problems_before, order = len(entry.problems), list(epcs)
+    grades: dict[ahp.Pair, list[Grade]] = {}
     judges = {expert.id: expert.weight for expert in experts}
     for element in entry.elements("[{more: 15, less: 2, grades: [3, 4]}]"):
         if element.read(Comparison) is None:
@@ -85,7 +87,8 @@ def read_comparisons(entry: Entry, epcs: Names, experts: Sequence[Expert]) -> Co
         more, less = (element[side].parse(epcs.parse) for side in ("more", "less"))
         if more is None or less is None:
             continue
-        if not judges and isinstance(written := element["grades"].value, list | dict):
+        written = element["grades"].value
+        if not judges and isinstance(written, list | dict):  # With no panel, these grades make one.
             names = written if isinstance(written, dict) else range(1, len(written) + 1)
             judges = dict.fromkeys(map(str, names), 1.0)
         i, j = order.index(more), order.index(less)
@@ -98,22 +101,28 @@ def read_comparisons(entry: Entry, epcs: Names, experts: Sequence[Expert]) -> Co
             )
         else:
             row = _read_grades(element["grades"], list(judges))
-            grades[pair] = [g and Grade(g.size, g.inverse != (i > j)) for g in row]
-    missing = [p for p in itertools.combinations(range(len(order)), 2) if p not in grades]
+            is_reversed = i > j  # The pair is kept with its earlier EPC first.
+            grades[pair] = [
+                Grade(grade.size, grade.inverse != is_reversed)
+                for grade in row
+                if grade is not None
+            ]
+    all_pairs = itertools.combinations(range(len(order)), 2)
+    missing = [pair for pair in all_pairs if pair not in grades]
     if missing:
         pairs = "; ".join(f"{order[i]} and {order[j]}" for i, j in missing)
         entry.fail(f"these pairs of EPCs are not compared: {pairs}. Add each, or give the APOAs.")
     whole = sum(judges.values())
-    if len(entry.problems) > known or not whole:
+    if len(entry.problems) > problems_before or not whole:
         return None
-    complete = {pair: [grade for grade in grades[pair] if grade] for pair in sorted(grades)}
-    found = Comparisons(tuple(order), {name: w / whole for name, w in judges.items()}, complete)
-    _warn_if_inconsistent(entry, found)
-    return found
+    weights = {name: weight / whole for name, weight in judges.items()}
+    comparisons = Comparisons(tuple(order), weights, dict(sorted(grades.items())))
+    _warn_if_inconsistent(entry, comparisons)
+    return comparisons
 
 
 def _read_grades(entry: Entry, judges: list[str]) -> list[Grade | None]:
-    """A list in the panel's order, or a mapping from the experts' ids."""
+    """Read one pair's grades, from a list in the panel's order or a mapping from the experts' ids."""
     if isinstance(entry.value, dict) and judges:
         cells = Names("expert", judges).keyed(entry, "")
         if absent := [name for name in judges if name not in cells]:

@@ -19,8 +19,8 @@ from hrasim.methods.base import (
     Context,
     GivesHep,
     Judged,
-    Levers,
     Method,
+    MitigationTargets,
     Outcome,
     ReferenceTable,
     Review,
@@ -34,7 +34,7 @@ from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_compa
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Answer, Expert, Question
-from hrasim.methods.step_types import Kind, NameOrBelief, is_given, read_kind
+from hrasim.methods.step_types import NameOrBelief, StepType, is_given, read_kind
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.functions import clip
@@ -74,9 +74,9 @@ class HeartStep(Fields):
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class ParsedHeartStep:
     id: str
-    generic_task: Kind
+    generic_task: StepType
     epcs: tuple[str, ...]
     apoas: Sequence[Number] | Comparisons
 
@@ -87,8 +87,8 @@ def _reference_tables() -> Iterator[ReferenceTable]:
     )
     for name, source in _MULTIPLIER_SOURCES.items():
         rows = [
-            {"number": n, "name": row["name"], "multiplier": row[name]}
-            for n, row in epc_rows().items()
+            {"number": number, "name": row["name"], "multiplier": row[name]}
+            for number, row in epc_rows().items()
         ]
         yield ReferenceTable(f"epcs/{name}", source, rows)
 
@@ -113,7 +113,9 @@ class Heart(Method):
     ) -> None:
         self.options, self._nominals, self._supplied = options, nominals, supplied
         column = {number: row[options.name] for number, row in epc_rows().items()}
-        self._multipliers = {n: float(text) for n, text in column.items() if text} | dict(supplied)
+        self._multipliers = {number: float(text) for number, text in column.items() if text} | dict(
+            supplied
+        )
 
     @classmethod
     def read(cls, entry: Entry, options: HeartOptions) -> Self:
@@ -131,26 +133,31 @@ class Heart(Method):
     def step_choices(self) -> dict[str, dict[str, str]]:
         return {"generic_task": self._nominals.titles}
 
-    def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Step | None:
+    def read_step(
+        self, entry: Entry, fields: Any, experts: Sequence[Expert]
+    ) -> ParsedHeartStep | None:
         code = read_kind(entry, "generic_task", fields.id, self._nominals.names, experts)
         if not is_given(entry, "generic_task", experts):
             entry.fail("give this step a generic task, as in generic_task: E, or a hep.")
         epcs, apoas = _read_epcs(entry, experts)
-        for number in (number for number in epcs if number not in self._multipliers):
+        unsupplied = [number for number in epcs if number not in self._multipliers]
+        for number in unsupplied:
             entry["epcs"].fail(
                 f"SOHRA's multiplier for EPC {number} ({epc_rows()[number]['name']}) is not in "
                 f"hrasim's table. Supply it under method, as multipliers: {{{number}: VALUE}}. "
                 "The values are in Akyuz, Celik and Cebi (2016), Safety Science 87."
             )
-        return Step(fields.id, code, epcs, apoas) if code and apoas is not None else None
+        return ParsedHeartStep(fields.id, code, epcs, apoas) if code and apoas is not None else None
 
-    def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Step]) -> None:
+    def check(
+        self, entry: Entry, experts: Sequence[Expert], steps: Sequence[ParsedHeartStep]
+    ) -> None:
         self._nominals.check(entry, _codes(steps))
 
-    def levers(self, steps: Sequence[Step]) -> Levers:
+    def levers(self, steps: Sequence[ParsedHeartStep]) -> MitigationTargets:
         numbers = sorted({number for step in steps for number in step.epcs}, key=int)
         titles = {number: f"EPC {number}: {epc_rows()[number]['name']}" for number in numbers}
-        return Levers(titles, epc_names().among("EPC of this study's steps", titles))
+        return MitigationTargets(titles, epc_names().among("EPC of this study's steps", titles))
 
     def review(self, usage: Usage) -> Review:
         idle = self._nominals.unread_options(self.options, _codes(usage.steps))
@@ -161,7 +168,7 @@ class Heart(Method):
         idle |= usage.idle_panel()
         return Review(self.options.name, list(self._published(usage.steps)), idle)
 
-    def assess(self, inputs: ScenarioInputs, step: Step, context: Context) -> Outcome:
+    def assess(self, inputs: ScenarioInputs, step: ParsedHeartStep, context: Context) -> Outcome:
         multipliers = [self._multiplier(inputs, number) for number in step.epcs]
         nominal = self._nominals.of_kind(inputs, step.generic_task)
         apoas = together(self._apoas(inputs, step))
@@ -174,13 +181,15 @@ class Heart(Method):
         factor = Factor(f"multipliers/{number}", "multiplier", title, is_table_value=True)
         return inputs.number(self._multipliers[number], factor)
 
-    def _apoas(self, inputs: ScenarioInputs, step: Step) -> list[PerEncounter[Value]]:
+    def _apoas(self, inputs: ScenarioInputs, step: ParsedHeartStep) -> list[PerEncounter[Value]]:
+        """Return the APOA of each of a step's EPCs, once the effects on it have acted."""
+        apoas: Sequence[PerEncounter[Value]]
         if isinstance(step.apoas, Comparisons):
-            apoas = _weigh(inputs, step.id, step.apoas)
+            apoas = _apoas_from_comparisons(inputs, step.id, step.apoas)
         else:
             factors = (
-                Factor(f"apoa/{step.id}/{n}", "apoa", f"APOA of EPC {n} in {step.id}")
-                for n in step.epcs
+                Factor(f"apoa/{step.id}/{number}", "apoa", f"APOA of EPC {number} in {step.id}")
+                for number in step.epcs
             )
             apoas = [lift(clip, apoa, 0.0, 1.0) for apoa in map(inputs.number, step.apoas, factors)]
         return [
@@ -188,13 +197,15 @@ class Heart(Method):
             for number, apoa in zip(step.epcs, apoas, strict=True)
         ]
 
-    def _details(self, inputs: ScenarioInputs, step: Step) -> Iterator[Detail]:
+    def _details(self, inputs: ScenarioInputs, step: ParsedHeartStep) -> Iterator[Detail]:
         yield Detail("nominal", average(self._nominals.of_kind(inputs, step.generic_task)))
         by_epc = {"epc": step.epcs}
         if step.epcs:
             yield Detail("apoa", list(map(average, self._apoas(inputs, step))), by_epc)
             yield Detail(
-                "multiplier", [average(self._multiplier(inputs, n)) for n in step.epcs], by_epc
+                "multiplier",
+                [average(self._multiplier(inputs, number)) for number in step.epcs],
+                by_epc,
             )
         if isinstance(step.apoas, Comparisons):
             matrix = step.apoas.fuzzy_matrix
@@ -206,7 +217,7 @@ class Heart(Method):
             yield Detail("consistency_ratio", ahp.consistency_ratio(matrix.mean(axis=2)))
             yield Detail("crisp_consistency_ratio", ahp.consistency_ratio(step.apoas.crisp_matrix))
 
-    def _published(self, steps: Sequence[Step]) -> Iterator[Published]:
+    def _published(self, steps: Sequence[ParsedHeartStep]) -> Iterator[Published]:
         yield from self._nominals.published(_codes(steps))
         for number, title in self.levers(steps).titles.items():
             if number not in self._supplied:
@@ -216,14 +227,15 @@ class Heart(Method):
                 )
 
 
-def _codes(steps: Sequence[Step]) -> list[str]:
+def _codes(steps: Sequence[ParsedHeartStep]) -> list[str]:
+    """Return every generic task that any of the steps may have."""
     return [code for step in steps for code in step.generic_task.codes]
 
 
 def _read_epcs(
     entry: Entry, experts: Sequence[Expert]
 ) -> tuple[tuple[str, ...], Sequence[Number] | Comparisons | None]:
-    """The step's EPCs in rising order, and where their APOAs come from."""
+    """Return a step's EPCs in rising order, and their APOAs or comparisons, or None if those are faulty."""
     written, comparisons = entry["epcs"], entry["comparisons"]
     if isinstance(written.value, dict | None):
         if comparisons.given:
@@ -238,7 +250,7 @@ def _read_epcs(
     epcs = tuple(sorted(set(numbers), key=int))
     if len(epcs) < len(numbers):
         written.fail(
-            f"{listed(n for n in epcs if numbers.count(n) > 1)} is listed twice. Keep one."
+            f"{listed(number for number in epcs if numbers.count(number) > 1)} is listed twice. Keep one."
         )
     elif len(epcs) > ahp.MOST_ITEMS:
         written.fail(
@@ -251,8 +263,13 @@ def _read_epcs(
     return epcs, None
 
 
-def _weigh(inputs: ScenarioInputs, task: str, comparisons: Comparisons) -> list[Value]:
-    """Buckley's weights at the point. In a sample, every grade is drawn from its triangle."""
+def _apoas_from_comparisons(
+    inputs: ScenarioInputs, task: str, comparisons: Comparisons
+) -> Sequence[Value]:
+    """Return the EPCs' AHP weights: Buckley's at the point, and in a sample those of drawn grades.
+
+    Each grade is drawn from its triangle.
+    """
     if not inputs.source.is_sampled:
         return ahp.buckley_weights(comparisons.fuzzy_matrix)
     factor = Factor(f"comparisons/{task}", "comparisons", f"Comparisons in {task}")
@@ -261,20 +278,23 @@ def _weigh(inputs: ScenarioInputs, task: str, comparisons: Comparisons) -> list[
         low, size, high = grade.triangle
         number = Trapezoid(low, size, size, high) if low < high else size
         column = "/".join([factor.name, *(comparisons.epcs[k] for k in pair), judge])
-        return inputs.number(number, factor, column), grade.inverse
+        return average(inputs.number(number, factor, column)), grade.inverse
 
     draws = {
-        pair: [draw(pair, *given) for given in zip(comparisons.judges, row, strict=True)]
+        pair: [
+            draw(pair, judge, grade) for judge, grade in zip(comparisons.judges, row, strict=True)
+        ]
         for pair, row in comparisons.grades.items()
     }
-    weights = comparisons.judges
+    weights: Mapping[str, Value] = comparisons.judges
     if inputs.panel.experts:
-        on_it = inputs.panel.weights_on(_question(task, factor, comparisons))
-        weights = {judge: on_it.get(judge, 0.0) for judge in comparisons.judges}
+        panel_weights = inputs.panel.weights_on(_question(task, factor, comparisons))
+        weights = {judge: panel_weights.get(judge, 0.0) for judge in comparisons.judges}
     return ahp.sampled_weights(len(comparisons.epcs), draws, list(weights.values()))
 
 
 def _question(task: str, factor: Factor, comparisons: Comparisons) -> Question[object]:
+    """Return a step's comparisons as a question, in which experts with equal grades share one answer."""
     by_grades: dict[object, Answer[object]] = {}
     answers = {}
     for k, (judge, weight) in enumerate(comparisons.judges.items()):

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hrasim.symbolic.functions import dot, total
+from hrasim.symbolic.functions import divide, dot, total
 from hrasim.symbolic.graph import Value
 
 
 def normalised_weights(weights: Sequence[Value]) -> list[Value]:
-    scale = np.divide(1.0, total(weights))
+    scale = divide(1.0, total(weights))
     return [weight * scale for weight in weights]
 
 

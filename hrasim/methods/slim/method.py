@@ -76,14 +76,14 @@ class Slim(Method):
 
     @classmethod
     def read(cls, entry: Entry, options: SlimOptions) -> Self | None:
-        known = len(entry.problems)
+        problems_before = len(entry.problems)
         weights: dict[str, Number] = {}
         for key, cell in entry["factors"].items("{experience: 0.9, weather: 0.5}"):
             name = cell.holding(key).parse(parse_condition_name) or key
             if name in weights:
                 cell.fail(f"{quoted(name)} is given twice. Keep one.")
             weights[name] = cell.parse(lambda value: parse_uncertain(value, WEIGHT)) or 0.0
-        if len(entry.problems) == known and not any(map(point_of, weights.values())):
+        if len(entry.problems) == problems_before and not any(map(point_of, weights.values())):
             entry["factors"].fail("no factor has weight. Give at least one some.")
         anchors = _read_anchors(entry["anchors"])
         return cls(options, dict(sorted(weights.items())), anchors) if weights else None
@@ -104,7 +104,8 @@ class Slim(Method):
             for k, anchor in enumerate(self._anchors)
         ]
         ratings = [
-            scaled_value(c, inputs, context.assessed[n], 0.0) for n, c in self.conditions.items()
+            scaled_value(condition, inputs, context.assessed[name], 0.0)
+            for name, condition in self.conditions.items()
         ]
         sli = lift(formulas.success_likelihood_index, self._weights(inputs), together(ratings))
         hep = lift(formulas.hep, sli, [anchor.sli for anchor in self._anchors], together(heps))
@@ -119,15 +120,16 @@ class Slim(Method):
 
 
 def _read_anchors(entry: Entry) -> list[Anchor]:
-    known = len(entry.problems)
+    """Read the two anchors, and check that the higher SLI does not have the higher HEP."""
+    problems_before = len(entry.problems)
     example = "[{sli: 0.1, hep: 0.3}, {sli: 0.9, hep: 1e-4}]"
     anchors = [anchor for element in entry.elements(example) if (anchor := element.read(Anchor))]
-    if len(entry.problems) > known:
+    if len(entry.problems) > problems_before:
         return []
     if len(anchors) != 2 or anchors[0].sli == anchors[1].sli:
         entry.fail(f"give two anchors with different SLIs, as in {example}.")
-    elif (anchors[1].sli - anchors[0].sli) * (
-        point_of(anchors[1].hep) - point_of(anchors[0].hep)
-    ) > 0:
+        return anchors
+    first, second = anchors
+    if (second.sli - first.sli) * (point_of(second.hep) - point_of(first.hep)) > 0:
         entry.fail("the higher SLI has the higher HEP, but 1 is the best SLI. Swap the two HEPs.")
     return anchors

@@ -49,9 +49,14 @@ class SparStep(Fields):
 
 
 class _Shaping(NamedTuple):
+    """What the factors make of one part of a step, in the order in which `formulas.hep` takes it."""
+
     composite: PerEncounter[Value]
+    """The product of the multipliers."""
     negative: PerEncounter[Value]
+    """How many of the multipliers are above 1."""
     fails: PerEncounter[Value]
+    """1 if some level makes failure certain, and else 0."""
 
 
 class SparH(Method):
@@ -99,25 +104,29 @@ class SparH(Method):
         def details() -> Iterator[Detail]:
             axis = {"task_type": step}
             yield Detail("part_hep", list(map(average, heps)), axis)
-            yield Detail("composite_multiplier", [average(own.composite) for own in shapings], axis)
-            yield Detail("negative_psfs", [average(own.negative) for own in shapings], axis)
+            yield Detail(
+                "composite_multiplier", [average(shaping.composite) for shaping in shapings], axis
+            )
+            yield Detail("negative_psfs", [average(shaping.negative) for shaping in shapings], axis)
 
         return Outcome(lift(formulas.both, *heps) if len(heps) > 1 else heps[0], details)
 
     @per_scenario
     def _shaping(self, inputs: ScenarioInputs, context: Context, part: str) -> _Shaping:
+        """Return what a context's factors make of diagnosis or of action."""
+
         def joined(
             join: Callable[..., Value], entry: Callable[[float], float]
         ) -> PerEncounter[Value]:
+            """Join, over all the factors, `entry` of the multiplier at each one's level."""
             values = [
                 graded_index(
                     psf, inputs, context.assessed[name], tuple(map(entry, psf.multipliers[part]))
                 )
                 for name, psf in self._psfs.items()
             ]
-            values.sort(
-                key=lambda value: isinstance(value, Varying)
-            )  # What holds all year is joined once.
+            # What holds all year goes first, and so is joined only once.
+            values.sort(key=lambda value: isinstance(value, Varying))
             return functools.reduce(functools.partial(lift, join), values)
 
         holds = joined(operator.mul, lambda multiplier: float(multiplier != psfs.FAILS))
@@ -129,14 +138,20 @@ class SparH(Method):
             lift(operator.sub, 1.0, holds),
         )
 
+    def _published_multipliers(self, parts: Sequence[str]) -> Iterator[Published]:
+        for psf in self._psfs.values():
+            for part in parts:
+                values = ", ".join(
+                    f"{level} fails" if multiplier == psfs.FAILS else f"{level} {multiplier:g}"
+                    for level, multiplier in zip(psf.levels, psf.multipliers[part], strict=True)
+                )
+                yield Published(f"{psf.title}: {part}", values, psfs.SOURCE)
+
     def review(self, usage: Usage) -> Review:
         parts = sorted({part for step in usage.steps for part in step})
         published = list(self._nominals.published(parts))
-        for psf in self._psfs.values() if self.options.psfs is None else ():
-            for part in parts:
-                pairs = zip(psf.levels, psf.multipliers[part], strict=True)
-                values = ", ".join(f"{level} {m:g}".replace(" inf", " fails") for level, m in pairs)
-                published.append(Published(f"{psf.title}: {part}", values, psfs.SOURCE))
+        if self.options.psfs is None:
+            published += self._published_multipliers(parts)
         idle = usage.idle_panel() | self._nominals.unread_options(self.options, parts)
         cautions = [
             *certain_failures(self._psfs, parts, usage, self.options.pooling),

@@ -38,7 +38,7 @@ def _parse_multiplier(value: Any) -> float:
     return FAILS if squashed(str(value)) == "fails" else _MULTIPLIER.parse(value)
 
 
-class Row(Fields):
+class PsfRow(Fields):
     psf: Id = Field(description="The factor's name.")
     level: Id = Field(description="The level's name.")
     name: Text = ""
@@ -46,7 +46,7 @@ class Row(Fields):
     action: Annotated[float | None, PlainValidator(_parse_multiplier)] = None
 
 
-OPTION = table_option(OwnTable(Row, ("psf", "level", "name")))
+OPTION = table_option(OwnTable(PsfRow, ("psf", "level", "name")))
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,37 +65,44 @@ class Psf(Graded):
 
 
 def read_psfs(entry: Entry) -> dict[str, Psf]:
-    """Empty if the table has a problem."""
-    is_own, known = entry.given, len(entry.problems)
+    """Read the user's table of factors, or else the shipped one. Return none if it has a problem."""
+    is_users_table, problems_before = entry.given, len(entry.problems)
     shipped = [
         {key: text for key, text in row.items() if text}
         for row in packaged_rows(__package__, "psfs.csv")
     ]
-    by_name: dict[str, list[tuple[Entry, Row]]] = {}
-    for cell, row in read_table(entry if is_own else entry.holding({"rows": shipped}), Row):
+    by_name: dict[str, list[tuple[Entry, PsfRow]]] = {}
+    for cell, row in read_table(
+        entry if is_users_table else entry.holding({"rows": shipped}), PsfRow
+    ):
         by_name.setdefault(squashed(row.psf), []).append((cell, row))
-    psfs = [_psf(rows, is_own) for rows in by_name.values()]
-    return {psf.name: psf for psf in psfs} if len(entry.problems) == known else {}
+    psfs = [_read_psf(rows, is_users_table) for rows in by_name.values()]
+    return {psf.name: psf for psf in psfs} if len(entry.problems) == problems_before else {}
 
 
-def _psf(rows: list[tuple[Entry, Row]], is_own: bool) -> Psf:
-    name = rows[0][0]["psf"].parse(parse_condition_name) or ""
+def _read_psf(rows: list[tuple[Entry, PsfRow]], is_users_table: bool) -> Psf:
+    """Return one factor from its rows, which must run from the best level to the worst."""
+    first_cell, _ = rows[0]
+    name = first_cell["psf"].parse(parse_condition_name) or ""
     levels = tuple(row.level for _, row in rows)
     multipliers = {part: tuple(getattr(row, part) or 1.0 for _, row in rows) for part in NOMINAL}
     for k, (cell, row) in enumerate(rows):
         if row.level in levels[:k] or squashed(row.level) in ("unknown", "share", "blend"):
             cell["level"].fail(f"the name {quoted(row.level)} is taken. Choose another.")
-        for part in (part for part, own in multipliers.items() if k and own[k] < own[k - 1]):
-            cell[part].fail(
-                "this level is better than the one above. List them from best to worst."
-            )
+        for part, column in multipliers.items():
+            if k > 0 and column[k] < column[k - 1]:
+                cell[part].fail(
+                    "this level is better than the one above. List them from best to worst."
+                )
     neutral = [
-        level for k, level in enumerate(levels) if all(own[k] == 1 for own in multipliers.values())
+        level
+        for k, level in enumerate(levels)
+        if all(column[k] == 1 for column in multipliers.values())
     ]
     aliases = {row.name.partition("(")[0]: row.level for _, row in rows if row.name}
     if neutral:
         aliases["insufficient information"] = neutral[0]
-    title = name if is_own else _TITLES.get(name, name.replace("_", " ").capitalize())
+    title = name if is_users_table else _TITLES.get(name, name.replace("_", " ").capitalize())
     return Psf(
         name, title, levels, next(iter(neutral), None), Names("level", levels, aliases), multipliers
     )

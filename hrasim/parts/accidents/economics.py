@@ -42,7 +42,7 @@ class Economics(Part):
             number for cost in self.costs.values() for number in (cost.initial, cost.yearly)
         ]
         unit = self.fields.currency or ""
-        own = Quantity(
+        net_benefit = Quantity(
             NET_BENEFIT,
             "Net benefit",
             unit,
@@ -51,27 +51,24 @@ class Economics(Part):
             (PLL, LOSS),
             formulas_among(numbers),
         )
-        return {NET_BENEFIT: own}
+        return {NET_BENEFIT: net_benefit}
 
     @property
     def account(self) -> Account:
         return Account(goal=NET_BENEFIT)
 
     def formula(self, name: str, values: Evaluation) -> Value:
-        own = self.appraisal(values)
-        return formulas.net_benefit(own.value_of_life, own.lives_saved, own.benefit, own.cost)
+        appraisal = self.appraisal(values)
+        return formulas.net_benefit(
+            appraisal.value_of_life, appraisal.lives_saved, appraisal.benefit, appraisal.cost
+        )
 
     def appraisal(self, values: Evaluation) -> Appraisal:
-        """Money is discounted, and lives are not."""
+        """Return a scenario's costs and gains. Money is discounted, and lives are not."""
         baseline = values.baseline
-        years, rate, value_of_life = (
-            average(
-                baseline.number(
-                    getattr(self.fields, key) or 0.0, Factor(f"economics/{key}", "economics", title)
-                )
-            )
-            for key, title in _TERMS.items()
-        )
+        years = self._term("years", baseline)
+        rate = self._term("discount_rate", baseline)
+        value_of_life = self._term("value_of_life", baseline)
         annuity = formulas.annuity(years, rate)
         return Appraisal(
             cost=self._cost("initial", values) + annuity * self._cost("yearly", values),
@@ -81,34 +78,35 @@ class Economics(Part):
             stake=value_of_life * years * baseline.value(PLL) + annuity * baseline.value(LOSS),
         )
 
+    def _term(self, key: str, values: Evaluation) -> Value:
+        """Return the value of one key of `economics`, such as the discount rate."""
+        factor = Factor(f"economics/{key}", "economics", _TERMS[key])
+        return average(values.number(getattr(self.fields, key) or 0.0, factor))
+
     def _cost(self, key: str, values: Evaluation) -> Value:
-        return total(
-            average(
-                values.number(
-                    getattr(cost, key),
-                    Factor(
-                        f"{path}/{key}", "cost", f"{key.capitalize()} cost of {_scenario_in(path)}"
-                    ),
-                )
-            )
-            for path, cost in self.costs.items()
-        )
+        """Return the initial or the yearly cost, summed over the scenarios that this one combines."""
+        amounts = []
+        for path, cost in self.costs.items():
+            title = f"{key.capitalize()} cost of {_scenario_in(path)}"
+            factor = Factor(f"{path}/{key}", "cost", title)
+            amounts.append(average(values.number(getattr(cost, key), factor)))
+        return total(amounts)
 
 
 def _scenario_in(path: str) -> str:
     return path.removeprefix("scenarios/").removesuffix("/cost")
 
 
-class _StudyKeys(Fields):
+class _EconomicsStudyKeys(Fields):
     economics: Annotated[Any, Holds(EconomicsFields)] = None
 
 
-class _ScenarioKeys(Fields):
+class _EconomicsScenarioKeys(Fields):
     cost: Annotated[Any, Holds(CostFields), Key(merge=MergeRule.ADD)] = None
 
 
 class EconomicsReader(Reader):
-    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
+    study_keys, scenario_keys = _EconomicsStudyKeys, _EconomicsScenarioKeys
     baseline: Economics | None
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
@@ -130,7 +128,7 @@ class EconomicsReader(Reader):
 
     def changed(self, name: str, scenario: Entry) -> Economics | None:
         written = in_each_part(scenario, "cost")
-        costs = {entry.path: own for entry in written if (own := entry.read(CostFields))}
+        costs = {entry.path: cost for entry in written if (cost := entry.read(CostFields))}
         if scenario["cost"].given and not self.names:
             self._study["scenarios"].warn(
                 "unused-cost", "costs are ignored, since the study has no economics."
@@ -144,7 +142,7 @@ class EconomicsReader(Reader):
 
 
 def _has_fatalities(value: Any) -> bool:
-    """In the study, or in any scenario."""
+    """Return whether `fatalities` other than 0 are written anywhere in a study, or in a part of it."""
     if not isinstance(value, dict):
         return False
     return value.get("fatalities") not in (None, 0, "0") or any(

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hrasim.symbolic.functions import compare, dot, total, where
+from hrasim.symbolic.functions import compare, divide, dot, total, where
 from hrasim.symbolic.graph import Value
 
 
 def normalised(shares: Sequence[Value]) -> list[Value]:
-    scale = np.divide(1.0, total(shares))
+    scale = divide(1.0, total(shares))
     return [share * scale for share in shares]
 
 
@@ -29,7 +29,7 @@ def annuity(years: Value, rate: Value) -> Value:
     >>> round(float(annuity(years=25, rate=0.05)), 4)
     14.0939
     """
-    return where(rate, np.divide(-np.expm1(-years * np.log1p(rate)), rate), years)
+    return where(rate, divide(-np.expm1(-years * np.log1p(rate)), rate), years)
 
 
 def net_benefit(value_of_life: Value, lives_saved: Value, benefit: Value, cost: Value) -> Value:

@@ -19,11 +19,11 @@ from hrasim.parts.shares import check_shares
 from hrasim.uncertainty.distributions import Distribution, Number, is_plain
 
 _EXAMPLE = "{grounding: {task: make_turn, exposures_per_year: 4200}}"
-_MOST_OWN_POINTS = 30
+_MOST_WRITTEN_POINTS = 30
 _TOP_OF_A_FORMULA = 1000.0
 
 
-class _StudyKeys(Fields):
+class _AccidentsStudyKeys(Fields):
     accidents: Annotated[
         Any,
         Holds(MapOf(AccidentFields)),
@@ -31,14 +31,14 @@ class _StudyKeys(Fields):
     ] = None
 
 
-class _ScenarioKeys(Fields):
+class _AccidentsScenarioKeys(Fields):
     accidents: Annotated[
         Any, Holds(MapOf(KeysOf(AccidentFields, changes=True))), Key(refers_to="accident")
     ] = None
 
 
 class AccidentsReader(Reader):
-    study_keys, scenario_keys = _StudyKeys, _ScenarioKeys
+    study_keys, scenario_keys = _AccidentsStudyKeys, _AccidentsScenarioKeys
     baseline: Accidents | None
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
@@ -49,37 +49,49 @@ class AccidentsReader(Reader):
         )
         self._currency = str(study["economics"]["currency"].value or "").strip()
         self._fatalities: list[float] = []
-        self._all: list[Accident] = []
+        self._in_all_scenarios: list[Accident] = []
         self.names = [*self._entries, *TOTALS] if self._entries else []
-        for name in (name for name in TOTALS if name in earlier and self._entries):
-            study["accidents"].fail(f"these add the output {quoted(name)}. Rename the study's own.")
-        self.baseline = self._part(self._entries, {})
+        for name in TOTALS:
+            if self._entries and name in earlier:
+                study["accidents"].fail(
+                    f"these add the output {quoted(name)}. Rename the study's own."
+                )
+        self.baseline = self._read_part(self._entries, {})
 
     def changed(self, name: str, scenario: Entry) -> Accidents | None:
         changes = {}
         for key, entry in scenario["accidents"].items("{grounding: {given_failure: 1e-4}}"):
-            own = entry.holding(key).parse(parse_id)
-            if own in self._entries and entry.items("{given_failure: 1e-4}"):
-                changes[own] = entry.holding(_merged(self._entries[own].value, entry.value))
-            elif own is not None and own not in self._entries:
-                entry.fail(f"{unknown('accident', own, self._entries)} A scenario cannot add one.")
-        return (
-            self._part(changes, self.baseline.accidents)
-            if changes and self.baseline
-            else self.baseline
-        )
+            accident = entry.holding(key).parse(parse_id)
+            if accident in self._entries and entry.items("{given_failure: 1e-4}"):
+                changes[accident] = entry.holding(
+                    _merged(self._entries[accident].value, entry.value)
+                )
+            elif accident is not None and accident not in self._entries:
+                entry.fail(
+                    f"{unknown('accident', accident, self._entries)} A scenario cannot add one."
+                )
+        if changes and self.baseline:
+            return self._read_part(changes, self.baseline.accidents)
+        return self.baseline
 
-    def _part(
+    def _read_part(
         self, entries: Mapping[str, Entry], others: Mapping[str, Accident]
     ) -> Accidents | None:
-        read = {name: own for name, entry in entries.items() if (own := self._read(name, entry))}
-        self._all += read.values()
+        """Return the accidents in `entries`, with the `others` that they do not replace. None on a
+        problem.
+        """
+        read = {
+            name: accident
+            for name, entry in entries.items()
+            if (accident := self._read(name, entry))
+        }
+        self._in_all_scenarios += read.values()
         if not entries or len(read) < len(entries):
             return None
         return Accidents({**others, **read}, self._currency, self._fatalities)
 
     def _read(self, name: str, entry: Entry) -> Accident | None:
-        known, fields = len(entry.problems), entry.read(AccidentFields)
+        problems_before, fields = len(entry.problems), entry.read(AccidentFields)
         if fields is None:
             return None
         if fields.task not in self._earlier:
@@ -91,46 +103,57 @@ class AccidentsReader(Reader):
         written = entry["outcomes"].items(
             "{refloated: {share: 0.98, loss: 5e5}, wrecked: {share: 0.02}}"
         )
-        outcomes = {
-            key.strip(): found for key, own in sorted(written) if (found := own.read(OutcomeFields))
-        }
-        for _, own in written if len(written) > 1 else ():
-            if isinstance(own.value, dict) and not own["share"].given:
-                own["share"].fail("this is missing. Give the outcome's share of these accidents.")
-        if len(entry.problems) > known:
+        outcomes = {}
+        for key, cell in sorted(written):
+            if outcome := cell.read(OutcomeFields):
+                outcomes[key.strip()] = outcome
+        for _, cell in written:
+            if len(written) > 1 and isinstance(cell.value, dict) and not cell["share"].given:
+                cell["share"].fail("this is missing. Give the outcome's share of these accidents.")
+        if len(entry.problems) > problems_before:
             return None
         check_shares(
-            entry["outcomes"], [own.share for own in outcomes.values()], "outcome", "accident"
+            entry["outcomes"],
+            [outcome.share for outcome in outcomes.values()],
+            "outcome",
+            "accident",
         )
         return Accident(name, fields, outcomes)
 
     def finish(self, scenarios: Mapping[str, Entry]) -> None:
         self._fatalities += _fn_points(
-            own.fatalities for a in self._all for own in a.outcomes.values()
+            outcome.fatalities
+            for accident in self._in_all_scenarios
+            for outcome in accident.outcomes.values()
         )
 
 
 def _by_name(entry: Entry, earlier: Collection[str]) -> dict[str, Entry]:
+    """Return each accident's entry by its name, which no `earlier` output may have."""
     items = entry.items(_EXAMPLE)
     if len(items) > limits.ACCIDENTS:
         entry.fail(f"these pass the limit of {limits.ACCIDENTS:,}. Split the study.")
         return {}
-    found: dict[str, Entry] = {}
-    for key, own in items:
-        name = own.holding(key).parse(parse_id)
-        if name in earlier or name in found or name in TOTALS:
-            own.fail(f"{quoted(name)} is already the name of an output. Choose another.")
+    by_name: dict[str, Entry] = {}
+    for key, accident in items:
+        name = accident.holding(key).parse(parse_id)
+        if name in earlier or name in by_name or name in TOTALS:
+            accident.fail(f"{quoted(name)} is already the name of an output. Choose another.")
         elif name is not None:
-            found[name] = own
-    return found
+            by_name[name] = accident
+    return by_name
 
 
 def _merged(old: dict[str, Any], new: dict[str, Any]) -> Placed:
-    """Outcomes are replaced entry by entry."""
+    """Return an accident with a scenario's changes. Its outcomes are replaced key by key."""
     merged = Placed(old, new)
     before, after = old.get("outcomes"), new.get("outcomes")
     if isinstance(before, dict) and isinstance(after, dict):
-        both = (k for k in after if isinstance(before.get(k), dict) and isinstance(after[k], dict))
+        both = (
+            key
+            for key in after
+            if isinstance(before.get(key), dict) and isinstance(after[key], dict)
+        )
         merged["outcomes"] = Placed(
             before, after, {key: Placed(before[key], after[key]) for key in both}
         )
@@ -138,27 +161,26 @@ def _merged(old: dict[str, Any], new: dict[str, Any]) -> Placed:
 
 
 def _fn_points(fatalities: Iterable[Number]) -> list[float]:
-    """1, 2, 5, 10 and so on as far as the greatest number of dead, and the study's own numbers."""
+    """Return the N of the F–N curve: 1, 2, 5, 10 and so on up to the most dead, and those written."""
     numbers = [number for number in fatalities if number != 0]
     if not numbers:
         return []
-    own = {number for number in numbers if is_plain(number)}
-    top = max(map(_top, numbers))
-    steps = (
-        step * 10.0**power
-        for power in range(int(math.log10(max(top, 1))) + 1)
-        for step in (1, 2, 5)
-    )
-    return sorted(
-        {1.0, *(n for n in steps if n <= top), *(own if len(own) <= _MOST_OWN_POINTS else ())}
-    )
+    top = max(map(_most_fatalities, numbers))
+    points = {1.0}
+    for power in range(int(math.log10(max(top, 1))) + 1):
+        round_numbers = (step * 10.0**power for step in (1, 2, 5))
+        points.update(number for number in round_numbers if number <= top)
+    written = {number for number in numbers if is_plain(number)}
+    if len(written) <= _MOST_WRITTEN_POINTS:
+        points |= written
+    return sorted(points)
 
 
-def _top(number: Number) -> float:
+def _most_fatalities(number: Number) -> float:
+    """Return how far the F–N curve must reach for a number of dead: its end, or its 99.9th percentile."""
     if isinstance(number, Distribution):
-        return (
-            min(number.ends[1], 1e9)
-            if math.isfinite(number.ends[1])
-            else min(float(number.quantile(np.array([0.999]))[0]), 1e9)
-        )
+        _, top = number.ends
+        if not math.isfinite(top):
+            top = np.asarray(number.quantile(np.array([0.999]))).item()
+        return min(top, 1e9)
     return number if is_plain(number) else _TOP_OF_A_FORMULA

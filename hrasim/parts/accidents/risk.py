@@ -41,6 +41,7 @@ class Accident(NamedTuple):
         return values.number(getattr(self.fields, key), factor)
 
     def of_outcomes(self, key: str, values: Evaluation) -> list[Value]:
+        """Return one key's value for each outcome. Shares are normalised."""
         found = []
         for name, outcome in self.outcomes.items():
             title = f"{self.title}, {outcome.title or name}: {key}"
@@ -48,15 +49,16 @@ class Accident(NamedTuple):
             found.append(average(values.number(getattr(outcome, key), factor)))
         return formulas.normalised(found) if key == "share" and found else found
 
-    def each(self, total: str, values: Evaluation) -> Value:
+    def per_accident(self, total: str, values: Evaluation) -> Value:
         """What one such accident adds to a total, on average."""
         if total == COUNT:
             return 1.0
         return dot(self.of_outcomes("share", values), self.of_outcomes(OUTCOME_KEYS[total], values))
 
     def outcome_formulas(self, key: str) -> tuple[Formula, ...]:
+        """Return the formulas among the outcomes' shares, and among their values for `key`."""
         return formulas_among(
-            getattr(own, k) for own in self.outcomes.values() for k in ("share", key)
+            getattr(outcome, name) for outcome in self.outcomes.values() for name in ("share", key)
         )
 
 
@@ -70,14 +72,16 @@ class Accidents(Part):
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         found = {}
-        for name, own in self.accidents.items():
-            numbers = formulas_among([own.fields.exposures_per_year, own.fields.given_failure])
+        for name, accident in self.accidents.items():
+            numbers = formulas_among(
+                [accident.fields.exposures_per_year, accident.fields.given_failure]
+            )
             found[name] = Quantity(
                 name,
-                own.title,
+                accident.title,
                 "a year",
                 "number",
-                reads=(own.fields.task,),
+                reads=(accident.fields.task,),
                 formulas=numbers,
                 yearly="rate",
             )
@@ -88,9 +92,9 @@ class Accidents(Part):
             (LOSS, "Losses", self.currency),
         ]:
             numbers = tuple(
-                f
-                for own in self.accidents.values()
-                for f in own.outcome_formulas(OUTCOME_KEYS[name])
+                formula
+                for accident in self.accidents.values()
+                for formula in accident.outcome_formulas(OUTCOME_KEYS[name])
             )
             found[name] = Quantity(
                 name, title, f"{unit} a year".strip(), "number", reads=reads, formulas=numbers
@@ -101,46 +105,46 @@ class Accidents(Part):
     def account(self) -> Account:
         return Account(headline=(PLL if self.fatalities else COUNT,))
 
+    @cached_property
+    def _in_order(self) -> list[Accident]:
+        """The accidents by name. Sums run in this order, so reordering the study changes no bit."""
+        return [self.accidents[name] for name in sorted(self.accidents)]
+
     def formula(self, name: str, values: Evaluation) -> Value:
         if name in TOTALS:
-            return self._total(name, values, lambda own: values.value(own.name))
+            return self._sum_over_accidents(
+                name, values, lambda accident: values.value(accident.name)
+            )
         accident = self.accidents[name]
         return self._frequency(accident, accident.fields.situation, values)
 
-    def _total(
+    def _sum_over_accidents(
         self, name: str, values: Evaluation, frequency: Callable[[Accident], Value]
     ) -> Value:
-        ordered = [self.accidents[own] for own in sorted(self.accidents)]
-        return dot(map(frequency, ordered), (own.each(name, values) for own in ordered))
+        """Return a yearly total: each accident's frequency, times what one such accident adds."""
+        amounts = (accident.per_accident(name, values) for accident in self._in_order)
+        return dot(map(frequency, self._in_order), amounts)
 
     def _frequency(self, accident: Accident, situation: str | None, values: Evaluation) -> Value:
         """Exposures × the task's HEP × the chance of the accident, over all encounters or one situation's."""
 
         def mean(value: PerEncounter[Value]) -> Value:
-            return (
-                average(value)
-                if situation is None
-                else _trees(values).situations.mean_in(situation, value)
-            )
+            if situation is None:
+                return average(value)
+            return _trees(values).situations.mean_in(situation, value)
 
         exposures = accident.number("exposures_per_year", values)
         given = lift(cap, accident.number("given_failure", values))
-        hep, scale = (
-            values.per_encounter(accident.fields.task),
-            lift(operator.mul, exposures, given),
-        )
-        return (
-            mean(lift(operator.mul, hep, scale))
-            if isinstance(scale, Varying)
-            else mean(hep) * scale
-        )
+        hep = values.per_encounter(accident.fields.task)
+        scale = lift(operator.mul, exposures, given)
+        if isinstance(scale, Varying):
+            return mean(lift(operator.mul, hep, scale))
+        return mean(hep) * scale
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
-        return (
-            merge(self.accidents[name].number("given_failure", values))
-            if name in self.accidents
-            else 0.0
-        )
+        if name in TOTALS:
+            return 0.0
+        return merge(self.accidents[name].number("given_failure", values))
 
     def intermediates(self, name: str | None, values: Evaluation) -> Intermediates:
         if name is None:
@@ -148,23 +152,25 @@ class Accidents(Part):
         return Intermediates(to_average=lambda: self._contributions(name, values))
 
     def _fn_curve(self, values: Evaluation) -> Iterator[Detail]:
-        ordered = [self.accidents[own] for own in sorted(self.accidents)]
+        """Yield the F–N curve: how often, in a year, an accident kills at least N."""
         outcomes = [
-            (own.of_outcomes("share", values), own.of_outcomes("fatalities", values))
-            for own in ordered
+            (accident.of_outcomes("share", values), accident.of_outcomes("fatalities", values))
+            for accident in self._in_order
         ]
-        frequencies = [values.value(own.name) for own in ordered]
-        curve = [
-            dot(frequencies, (formulas.at_least(*own, least) for own in outcomes))
-            for least in self.fatalities
-        ]
+        frequencies = [values.value(accident.name) for accident in self._in_order]
+        curve = []
+        for least in self.fatalities:
+            chances = (formulas.at_least(shares, dead, least) for shares, dead in outcomes)
+            curve.append(dot(frequencies, chances))
         if curve:
             yield Detail("fn_mean", curve, {"fatalities": self.fatalities}, True, "fn_band")
 
     def _contributions(self, name: str, values: Evaluation) -> Iterator[Detail]:
+        """Yield how much of an accident's frequency, or of a total, arises in each situation."""
         trees = next((part for part in values.scenario.parts if isinstance(part, Trees)), None)
-        if trees is None or not (situations := list(trees.situations.by_name)):
+        if trees is None or not trees.situations.by_name:
             return
+        situations = list(trees.situations.by_name)
         shares = trees.situation_shares(values)
 
         def part(accident: Accident, situation: str) -> Value:
@@ -172,12 +178,13 @@ class Accidents(Part):
                 return self._frequency(accident, situation, values) * shares[situation]
             return values.value(accident.name) if accident.fields.situation == situation else 0.0
 
-        parts = [
-            self._total(name, values, functools.partial(part, situation=own))
-            if name in TOTALS
-            else part(self.accidents[name], own)
-            for own in situations
-        ]
+        parts = []
+        for situation in situations:
+            if name in TOTALS:
+                frequency = functools.partial(part, situation=situation)
+                parts.append(self._sum_over_accidents(name, values, frequency))
+            else:
+                parts.append(part(self.accidents[name], situation))
         yield Detail("situation_contribution", parts, {"situation": situations}, True)
 
 

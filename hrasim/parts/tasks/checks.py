@@ -14,19 +14,26 @@ from hrasim.parts.tasks.trees import Trees
 
 
 def read_whole(entry: Entry, method: Method | None, outline: Outline) -> set[str]:
-    """The branches that `whole` names."""
+    """Return the branches that the option `whole` names, each to be assessed as one step."""
     if not (entry.given and method and method.assesses_whole_tasks):
         return set()
     found = set()
-    for element in entry.elements("") if isinstance(entry.value, list) else [entry]:
+    elements = entry.elements("") if isinstance(entry.value, list) else [entry]
+    for element in elements:
         if name := element.parse(outline.names.parse):
             found.add(name)
     return {name for name in found if outline.members[name]}
 
 
 def check_dependence(outline: Outline, trees: Trees, where: str) -> None:
+    """Check that each `therp_dependence` is on a later step of a parallel branch.
+
+    `where` names the scenario, for the messages.
+    """
     parents = {step: task for task in trees.tasks.values() for step in task.steps}
-    for name in (name for name, task in trees.tasks.items() if task.dependence):
+    for name, task in trees.tasks.items():
+        if not task.dependence:
+            continue
         parent, entry = parents.get(name), outline.entries[name]["therp_dependence"]
         if parent is None or parent.members[0] == name:
             entry.fail(
@@ -45,7 +52,10 @@ def check_dependence(outline: Outline, trees: Trees, where: str) -> None:
 
 
 def check_repeats(outline: Outline, trees: Trees, where: str) -> None:
-    """All that stands between a repeated event's places and their common ancestor must be Boolean."""
+    """Check that every gate between a repeated event's places and their common ancestor is Boolean.
+
+    Then check that no decision diagram is too large. `where` names the scenario, for the messages.
+    """
     faults: dict[str, str] = {}
     for top, tangle in trees.tangles.items():
         for name in tangle.gates:
@@ -55,7 +65,9 @@ def check_repeats(outline: Outline, trees: Trees, where: str) -> None:
                     f"{quoted(top)} meets {quoted(tangle.repeated)} more than once, by way of "
                     f"{quoted(name)}, which{where} {fault}"
                 )
-    for top in () if faults else reversed(trees.tangles):
+    if faults:
+        return
+    for top in reversed(trees.tangles):
         try:
             trees.diagram(top)
         except TooLarge:
@@ -68,6 +80,7 @@ def check_repeats(outline: Outline, trees: Trees, where: str) -> None:
 
 
 def _why_not_boolean(task: Task, top: str, trees: Trees) -> str:
+    """Say why a branch under `top` cannot go into a decision diagram, and what to do. Empty if it can."""
     if task.gate and task.gate.failures_needed(len(task.joined)) is None:
         return f"is {task.gate.relation} with {task.gate.dependence} dependence. Give it dependence: none."
     if dependent := [step for step in task.steps if trees.tasks[step].dependence]:
@@ -81,7 +94,7 @@ def _why_not_boolean(task: Task, top: str, trees: Trees) -> str:
 
 
 def warn_of_wholes(entry: Entry, trees: Trees) -> None:
-    """Where steps that a method cannot tell apart are summed, or steps that differ are passed over."""
+    """Warn where a method for whole tasks counts one context twice, or passes over steps that differ."""
     if not trees.method.assesses_whole_tasks:
         return
     repeated: list[str] = []
@@ -95,23 +108,32 @@ def warn_of_wholes(entry: Entry, trees: Trees) -> None:
             f"once for each. To assess a branch once, name it under method, as in whole: [{repeated[0]}].",
             Severity.GRAVE,
         )
-    for task in (task for task in trees.tasks.values() if task.is_whole):
+    for task in trees.tasks.values():
+        if not task.is_whole:
+            continue
         below = (trees.tasks[name] for name in sorted(trees.under(task.steps)))
-        if own := [t.id for t in below if t.hep is not None or t.layer.assessed or t.layer.others]:
+        ignored = [step.id for step in below if step.hep is not None or step.layer.in_force]
+        if ignored:
             entry.warn(
                 "unused-step",
-                f"{quoted(task.id)} is assessed whole, so the hep or context of {listed(map(quoted, own))} "
-                "has no bearing on it.",
+                f"{quoted(task.id)} is assessed whole, so the hep or context of "
+                f"{listed(map(quoted, ignored))} has no bearing on it.",
                 Severity.GRAVE,
             )
 
 
 def _contexts_under(name: str, trees: Trees, repeated: list[str]) -> set[Context]:
-    """Notes the highest branches that count one of them more than once."""
+    """Return the contexts that the method assesses at or under a task.
+
+    Also add to `repeated` the highest branches that count one of those contexts more than once.
+    """
     task, before = trees.tasks[name], len(repeated)
     if not task.joined:
         return {trees.contexts[name]} if task.uses_method else set()
-    counts = Counter(own for step in task.steps for own in _contexts_under(step, trees, repeated))
+    counts = Counter(
+        context for step in task.steps for context in _contexts_under(step, trees, repeated)
+    )
     if task.gate and task.gate.dependence != "high" and max(counts.values(), default=0) > 1:
-        repeated[before:] = [name]
+        del repeated[before:]  # This branch stands for those under it.
+        repeated.append(name)
     return set(counts)

@@ -7,6 +7,7 @@ from hrasim.parts.tasks.outline import Outline
 
 
 def hand_out_comparisons(entry: Entry, outline: Outline) -> None:
+    """Add each top-level comparison to those of the step that it names, in the outline's entries."""
     by_task: dict[str, list[Entry]] = {}
     example = "[{task: 1.5, more: 15, less: 2, grades: [3, 4]}]"
     for element in entry.elements(example):
@@ -19,8 +20,8 @@ def hand_out_comparisons(entry: Entry, outline: Outline) -> None:
             element["task"].fail(unknown("task", name, outline.entries))
     for name, elements in by_task.items():
         task = outline.entries[name]
-        own = task["comparisons"]
-        comparisons = PlacedList(own.value if own.elements(example) else [])
+        on_step = task["comparisons"]
+        comparisons = PlacedList(on_step.value if on_step.elements(example) else [])
         for element in elements:
             comparison = Placed(element.value)
             del comparison["task"]

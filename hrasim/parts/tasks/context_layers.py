@@ -18,12 +18,23 @@ _BySituation = dict[str, tuple[Assessed, ...]]
 """Each condition's assessment in each situation. A study with no situations has one."""
 
 
+def _assessed_at_leaves(
+    tasks: Mapping[str, Task], by_task: Mapping[str, _BySituation]
+) -> Iterator[Assessed]:
+    """Yield the assessments that hold at some leaf, in some situation."""
+    at_leaves = (by_task[name] for name, task in tasks.items() if not task.joined)
+    distinct = {id(by_situation): by_situation for by_situation in at_leaves}
+    for by_situation in distinct.values():
+        for parts in by_situation.values():
+            yield from parts
+
+
 @dataclass(frozen=True)
 class Layers:
-    """Each overrides those before it. The tasks' own come after the situations'."""
+    """A scenario's contexts. Each overrides those before it, and the tasks' own follow the situations'."""
 
     study: Layer
-    """With the panel's under it."""
+    """The study's context, laid over the one that the panel gives."""
     situations: Mapping[str, Layer] = field(default_factory=dict)
     scenario: Layer = _NOTHING
     scenario_tasks: Mapping[str, Layer] = field(default_factory=dict)
@@ -41,33 +52,33 @@ class Layers:
     def contexts(
         self, tasks: Mapping[str, Task], roots: Sequence[str], depths: Depths
     ) -> dict[str, Context]:
-        """That of every task. One that adds nothing shares its parent's."""
+        """Return every task's context. A task that adds nothing shares its parent's."""
         by_task = self._resolved(tasks, roots, Pairing(self.random_numbers, depths))
-        of_leaves = (by_task[name] for name, task in tasks.items() if not task.joined)
-        distinct = {id(found): found for found in of_leaves if self.has_changes}.values()
-        refined = on_common_cuts(
-            assessed for found in distinct for parts in found.values() for assessed in parts
-        )
+        refined = {}
+        if self.has_changes:
+            refined = on_common_cuts(_assessed_at_leaves(tasks, by_task))
         situated: dict[tuple[Assessed, ...], Assessed] = {}
 
-        def in_all(parts: tuple[Assessed, ...]) -> Assessed:
+        def across_situations(parts: tuple[Assessed, ...]) -> Assessed:
             parts = tuple(refined.get(part, part) for part in parts)
             if len(set(parts)) == 1:
                 return parts[0]
             return situated.setdefault(parts, Assessed(Situated(parts), _SITUATIONS))
 
         contexts: dict[int, Context] = {}
-        for found in by_task.values():
-            if id(found) not in contexts:
-                assessed = {name: in_all(parts) for name, parts in found.items()}
-                contexts[id(found)] = Context(assessed)
-        return {name: contexts[id(found)] for name, found in by_task.items()}
+        for by_situation in by_task.values():
+            if id(by_situation) not in contexts:
+                assessed = {name: across_situations(parts) for name, parts in by_situation.items()}
+                contexts[id(by_situation)] = Context(assessed)
+        return {name: contexts[id(by_situation)] for name, by_situation in by_task.items()}
 
     def _resolved(
         self, tasks: Mapping[str, Task], roots: Sequence[str], pairing: Pairing
     ) -> dict[str, _BySituation]:
         """Return what holds at each task, as one object for tasks that add nothing to it."""
         bases = [self.study.under(layer) for _, layer in sorted(self.situations.items())]
+        if not bases:
+            bases = [self.study]
         by_task = {}
 
         def in_situation(written: Layer, changes: Layer) -> dict[str, Assessed]:
@@ -76,18 +87,20 @@ class Layers:
             return {name: pairing.replacing(new, before.get(name)) for name, new in after.items()}
 
         def resolve(of_tasks: Layer, changes: Layer) -> _BySituation:
-            each = [in_situation(base.under(of_tasks), changes) for base in bases or [self.study]]
+            each = [in_situation(base.under(of_tasks), changes) for base in bases]
             names = (name for name in each[0] if all(name in other for other in each))
             return {name: tuple(assessed[name] for assessed in each) for name in names}
 
-        def visit(task: Task, above: Layer, changes_above: Layer, found: _BySituation) -> None:
+        def visit(
+            task: Task, above: Layer, changes_above: Layer, by_situation: _BySituation
+        ) -> None:
             of_tasks = above.under(task.layer)
             changes = changes_above.under(self.scenario_tasks.get(task.id, _NOTHING))
             if of_tasks is not above or changes is not changes_above:
-                found = resolve(of_tasks, changes)
-            by_task[task.id] = found
+                by_situation = resolve(of_tasks, changes)
+            by_task[task.id] = by_situation
             for step in task.steps:
-                visit(tasks[step], of_tasks, changes, found)
+                visit(tasks[step], of_tasks, changes, by_situation)
 
         inherited = resolve(_NOTHING, _NOTHING)
         for root in roots:

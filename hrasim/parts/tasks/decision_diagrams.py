@@ -10,7 +10,10 @@ from hrasim.symbolic.functions import mix
 from hrasim.symbolic.graph import Value
 
 Gates = tuple[tuple[int, tuple[int, ...]], ...]
-"""How many steps must fail, and which they are: events by their numbers, and then gates by theirs."""
+"""For each gate, how many of its steps must fail, and which they are.
+
+Steps go by number: first the events, and then the gates, each after its own steps.
+"""
 
 _WORKING_ROOM = 4  # The steps on the way to a diagram may be larger than it is.
 _WORTH_SEARCHING = 100  # nodes
@@ -18,7 +21,7 @@ _STACK_BYTES = 2**26  # oxidd's default, 1 GiB a manager, fails under a limit on
 
 
 class TooLarge(Exception):
-    pass
+    """No order of the events gave a diagram within the limit on nodes."""
 
 
 class Diagram(NamedTuple):
@@ -27,7 +30,7 @@ class Diagram(NamedTuple):
     root: int
 
     def probability(self, events: Sequence[Value]) -> Value:
-        """Only sums of products, so a rare failure keeps its digits."""
+        """Return the chance of failure. It takes only sums of products, so a rare one keeps its digits."""
         values: list[Value] = [0.0, 1.0]
         for event, works, fails in self.nodes:
             values.append(mix(events[event], values[works], values[fails]))
@@ -36,27 +39,34 @@ class Diagram(NamedTuple):
 
 @functools.lru_cache(maxsize=4096)
 def diagram(events: int, gates: Gates) -> Diagram:
-    """Of the last gate, in the best of a few orders of the events."""
-    best, size = None, limits.DIAGRAM_NODES
-    for order in dict.fromkeys(_orders(events, gates)):
-        found = _build(order, gates, _WORKING_ROOM * max(size, 5000))
-        if found and found[0] <= size:
-            size, best = found[0], (order, found[1])
+    """Return the diagram of the last gate, in the best of a few orders of the events."""
+    best, best_size = None, limits.DIAGRAM_NODES
+    for order in dict.fromkeys(_candidate_orders(events, gates)):
+        root = _build_bdd(order, gates, _WORKING_ROOM * max(best_size, 5000))
+        if root is None:
+            continue
+        size = root.node_count()
+        if size <= best_size:
+            best, best_size = (order, root), size
             if size < _WORTH_SEARCHING:
                 break
     if best is None:
         raise TooLarge
-    return _listed(*best)
+    return _as_diagram(*best)
 
 
-def _orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
-    """Depth first, which keeps events that act together near each other."""
+def _candidate_orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
+    """Yield a few orders of the events, from walks that take a gate's steps in different orders.
+
+    Each walk is depth first, which keeps events that act together near each other. A step's weight
+    is the number of events under it, and its uses are the gates that read it.
+    """
     weights, uses = [1.0] * events, [0] * (events + len(gates))
     for _, steps in gates:
         weights.append(sum(weights[step] for step in steps))
         for step in steps:
             uses[step] += 1
-    keys: list[Callable[[int], Any]] = [
+    keys: list[Callable[[int], float | tuple[float, float]]] = [
         lambda step: 0,
         lambda step: -weights[step],
         lambda step: weights[step],
@@ -67,13 +77,18 @@ def _orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
         seen: dict[int, None] = {}
         waiting = [events + len(gates) - 1]
         while waiting:
-            if (step := waiting.pop()) not in seen:
-                seen[step] = None
-                waiting += sorted(gates[step - events][1], key=key)[::-1] if step >= events else ()
+            step = waiting.pop()
+            if step in seen:
+                continue
+            seen[step] = None
+            if step >= events:
+                _, its_steps = gates[step - events]
+                waiting += sorted(its_steps, key=key)[::-1]  # The first is to be popped first.
         yield tuple(step for step in seen if step < events)
 
 
-def _build(order: Sequence[int], gates: Gates, room: int) -> tuple[int, Any] | None:
+def _build_bdd(order: Sequence[int], gates: Gates, room: int) -> Any | None:
+    """Return the last gate as an oxidd function, or None if it needs more than `room` nodes."""
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
@@ -84,23 +99,24 @@ def _build(order: Sequence[int], gates: Gates, room: int) -> tuple[int, Any] | N
     functions: list[Any] = [manager.var(levels[event]) for event in range(len(order))]
     try:
         for needed, steps in gates:
+            # Whether at least 0, 1, 2 ... of the steps so far have failed.
             reached = [manager.true()] + [manager.false()] * needed
             # From the last event up, so that each new one goes on top.
             ordered = sorted(
                 (functions[step] for step in steps), key=lambda f: -(f.node_level() or 0)
             )
             for seen, step in enumerate(ordered, 1):
-                for count in reversed(
-                    range(max(needed - (len(steps) - seen), 1), min(seen, needed) + 1)
-                ):
+                fewest = max(needed - (len(steps) - seen), 1)  # Fewer could no longer reach it.
+                for count in reversed(range(fewest, min(seen, needed) + 1)):
                     reached[count] = step.ite(reached[count - 1], reached[count])
             functions.append(reached[needed])
     except DDMemoryError:
         return None
-    return functions[-1].node_count(), functions[-1]
+    return functions[-1]
 
 
-def _listed(order: Sequence[int], root: Any) -> Diagram:
+def _as_diagram(order: Sequence[int], root: Any) -> Diagram:
+    """Copy an oxidd function into a plain list of nodes, each after the two that it leads to."""
     numbers = {root.manager.false(): 0, root.manager.true(): 1}
     nodes: list[tuple[int, int, int]] = []
     waiting = [root]

@@ -21,31 +21,37 @@ _FRACTION = Domain("a fraction", 0, 1)
 
 
 def read_effects(scenario: Entry, trees: Trees) -> tuple[Effect, ...]:
+    """Read a scenario's effects, after those of any scenarios that it combines."""
     found: list[tuple[Entry, Effect]] = []
     for entry in in_each_part(scenario, "effects"):
-        of_others = len(found)
+        of_other_scenarios = [effect for _, effect in found]
+        in_this_list: list[Effect] = []
         for element, path in _with_paths(entry):
             effect = _read_effect(element, path, trees)
             if effect is None:
                 continue
-            earlier, what = [own for _, own in found], f"'{effect.verb}: {effect.target}'"
-            if _repeated(effect, earlier[of_others:], trees):
+            what = f"'{effect.verb}: {effect.target}'"
+            if _duplicates_of(effect, in_this_list, trees):
                 element.fail(
                     f"{what} is listed twice. Keep one, and use by, or give each its own id."
                 )
             elif any(
-                _draw_together(effect, own) for own in _repeated(effect, earlier[:of_others], trees)
+                _draw_together(effect, other)
+                for other in _duplicates_of(effect, of_other_scenarios, trees)
             ):
                 scenario["combine"].fail(
                     f"two of these have {what}, and would always appear together. Give each "
                     "effect its own id."
                 )
+            in_this_list.append(effect)
             found.append((element, effect))
-    return tuple(_with_those_of_its_id(element, effect, found) for element, effect in found)
+    return tuple(_aligned_with_its_id(element, effect, found) for element, effect in found)
 
 
 def _with_paths(entry: Entry) -> Iterator[tuple[Entry, str]]:
-    """An effect goes by its id, if no other in the list has it, and else by its place."""
+    """Yield each effect's entry and path. It goes by its id, if no other in the list has it, or its
+    place.
+    """
     elements = entry.elements("[{improve: training}]")
     ids = [str(element["id"].value) for element in elements]
     for element, name in zip(elements, ids, strict=True):
@@ -53,40 +59,53 @@ def _with_paths(entry: Entry) -> Iterator[tuple[Entry, str]]:
         yield element, f"{entry.path}/{name}" if has_own_id else element.path
 
 
-def _repeated(effect: Effect, earlier: list[Effect], trees: Trees) -> list[Effect]:
-    def are_apart(other: Effect) -> bool:
-        in_time = effect.when and other.when and effect.when.isdisjoint(other.when)
-        return bool(in_time) or trees.reach(effect).isdisjoint(trees.reach(other))
+def _duplicates_of(effect: Effect, earlier: list[Effect], trees: Trees) -> list[Effect]:
+    """Return the earlier effects with this one's verb, target and id.
 
-    alike = (
-        e for e in earlier if (e.verb, e.target, e.id) == (effect.verb, effect.target, effect.id)
-    )
-    return [other for other in alike if effect.id is None or not are_apart(other)]
+    Those with an id count only if they meet it, in some situation and at some task.
+    """
+
+    def meets(other: Effect) -> bool:
+        if effect.when and other.when and effect.when.isdisjoint(other.when):
+            return False
+        return not trees.reach(effect).isdisjoint(trees.reach(other))
+
+    identity = (effect.verb, effect.target, effect.id)
+    alike = [other for other in earlier if (other.verb, other.target, other.id) == identity]
+    if effect.id is None:
+        return alike
+    return [other for other in alike if meets(other)]
 
 
 def _draw_together(one: Effect, other: Effect) -> bool:
-    """Of two with one name, which is also that of their factor."""
+    """Return whether two effects of one name, and so of one factor, would always appear together."""
     is_doubtful = max(one.probability, other.probability) < 1 or max(one.share, other.share) < 1
     return is_doubtful or one.id is not None
 
 
-def _with_those_of_its_id(
-    entry: Entry, effect: Effect, found: list[tuple[Entry, Effect]]
-) -> Effect:
-    """What one of them says of how often they appear and act holds for all."""
-    for key in ("probability", "share") if effect.id else ():
-        given = [getattr(e, key) for own, e in found if e.id == effect.id and own[key].given]
+def _aligned_with_its_id(entry: Entry, effect: Effect, found: list[tuple[Entry, Effect]]) -> Effect:
+    """Return an effect with the probability and the share that any effect of its id gives."""
+    if not effect.id:
+        return effect
+    for key in ("probability", "share"):
+        given = [
+            getattr(other, key)
+            for element, other in found
+            if other.id == effect.id and element[key].given
+        ]
+        if not given:
+            continue
         if entry[key].given and getattr(effect, key) != given[0]:
             entry[key].fail(
                 f"effects with the id {quoted(effect.id)} go together, and an earlier one has "
                 f"{given[0]:g}. Give them one {key}, or different ids."
             )
-        effect = dataclasses.replace(effect, **{key: given[0]}) if given else effect
+        effect = dataclasses.replace(effect, **{key: given[0]})
     return effect
 
 
 def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
-    known = len(entry.problems)
+    problems_before = len(entry.problems)
     fields = entry.read(EffectFields)
     if fields is None:
         return None
@@ -105,17 +124,25 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
         _check_multiply(entry, tasks or (), trees)
     else:
         target = _read_target(entry, verb, fields, trees)
-    if target is None or len(entry.problems) > known:
+    if target is None or len(entry.problems) > problems_before:
         return None
-    by = 1.0 if fields.by is None else fields.by
     effect = Effect(
-        verb, target, by, fields.probability, verb == "mitigate",
-        fields.id, tasks, when, fields.share, multiplier, path,
-    )  # fmt: skip
-    if hidden := sorted(
-        trees.under(s for t in trees.tasks.values() if t.is_whole for s in t.steps)
-        & set(tasks or ())
-    ):
+        verb,
+        target,
+        by=1.0 if fields.by is None else fields.by,
+        probability=fields.probability,
+        relative=verb == "mitigate",
+        id=fields.id,
+        tasks=tasks,
+        when=when,
+        share=fields.share,
+        multiplier=multiplier,
+        path=path,
+    )
+    wholes = (task for task in trees.tasks.values() if task.is_whole)
+    under_wholes = trees.under(step for task in wholes for step in task.steps)
+    hidden = sorted(under_wholes.intersection(tasks or ()))
+    if hidden:
         entry["tasks"].warn(
             "unused-effect",
             f"{listed(hidden)} is under a branch that is assessed whole, and has no bearing on it.",
@@ -127,6 +154,7 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
 
 
 def _read_names(entry: Entry, key: str, what: str, known: Collection[str]) -> frozenset[str] | None:
+    """Read one of the `known` names, or a list of them, from an effect's key. None if it is not given."""
     names = entry[key]
     if key in entry.value and names.value in (None, []):
         names.fail(f"this is empty. Name at least one {what}, or remove the key.")
@@ -152,12 +180,13 @@ def _check_multiply(entry: Entry, tasks: Collection[str], trees: Trees) -> None:
 
 
 def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) -> str | None:
+    """Return the condition or EPC that an effect moves, or None if it is faulty. Also check its `by`."""
     method = trees.method
-    names = (
-        method.levers(trees.method_steps).names if verb == "mitigate" else method.condition_names
-    )
+    if verb == "mitigate":
+        names, what = method.levers(trees.method_steps).names, "EPCs"
+    else:
+        names, what = method.condition_names, "CPCs"
     if not any(names):
-        what = "EPCs" if verb == "mitigate" else "CPCs"
         entry[verb].fail(f"this study has no {what} to {verb}. Use another effect.")
         return None
     target = entry[verb].parse(names.parse)
@@ -166,7 +195,8 @@ def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) ->
     condition = method.conditions.get(target)
     if condition is None or isinstance(condition, Graded):
         if fields.by is not None:
-            entry["by"].parse((_LEVELS if condition else _FRACTION).parse)
+            domain = _FRACTION if condition is None else _LEVELS
+            entry["by"].parse(domain.parse)
     elif not entry["by"].given:
         entry["by"].fail(
             "an effect on a score or rating needs this. Give the points that it moves."
@@ -175,6 +205,7 @@ def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) ->
 
 
 def _warn_if_idle(entry: Entry, effect: Effect, trees: Trees) -> None:
+    """Warn of an effect that reaches only given HEPs, or no step that has its EPC."""
     steps = [trees.tasks[name].step for name in trees.reach(effect) if name in trees.contexts]
     if not steps:
         entry.warn(

@@ -19,7 +19,8 @@ from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_assessments
 from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id
-from hrasim.parts.tasks.task import Judged, Judgements, Layer
+from hrasim.parts.tasks.task import Judgements, Layer, TaskJudgement
+from hrasim.symbolic.functions import as_constant
 from hrasim.uncertainty.distributions import Discrete, Number, point_of
 from hrasim.uncertainty.inputs import Belief
 from hrasim.uncertainty.random_numbers import assessment_column
@@ -28,7 +29,7 @@ _INFLUENCE = Domain("an influence score", 0, 1_000_000)  # DEMATEL divides out t
 _COMMON_TOP_SCORE = 5
 
 Answers = Mapping[str, Answer[Assessed]]
-"""One expert's, by condition."""
+"""One expert's answers, by condition."""
 
 
 def read_experts(entry: Entry, method: Method | None, outline: Outline) -> Judgements:
@@ -46,57 +47,70 @@ def read_experts(entry: Entry, method: Method | None, outline: Outline) -> Judge
     _warn_of_mixed_scales(entry, experts)
     said: dict[str, dict[str, Entry]] = {}
     for name, element in named.items():
-        for task, judgement in outline.names.keyed(
-            element["tasks"], "{berth: {failure: E1}}"
-        ).items():
+        judgements = outline.names.keyed(element["tasks"], "{berth: {failure: E1}}")
+        for task, judgement in judgements.items():
             said.setdefault(task, {})[name] = judgement
     if method is None:
-        return Judgements(experts, Layer(), {task: Judged(experts) for task in outline.entries})
-    reader = _TaskReader(method, outline, said)
-    general = {name: _read_answers(own["context"], method, name) for name, own in named.items()}
+        return Judgements(
+            experts, Layer(), {task: TaskJudgement(experts) for task in outline.entries}
+        )
+    reader = _JudgementReader(method, outline, said)
+    general = {
+        name: _read_answers(element["context"], method, name) for name, element in named.items()
+    }
     for root in outline.roots:
         reader.visit(root, experts, general)
     layer = _pooled_layer(method, None, experts, general, general)
-    return Judgements(experts, layer, reader.found)
+    return Judgements(experts, layer, reader.by_task)
 
 
-class _TaskReader:
+class _JudgementReader:
+    """Walks the trees, and gathers what the experts say of each task. `said` is by task and expert."""
+
     def __init__(
         self, method: Method, outline: Outline, said: Mapping[str, Mapping[str, Entry]]
     ) -> None:
         self._method, self._outline, self._said = method, outline, said
-        self.found: dict[str, Judged] = {}
+        self.by_task: dict[str, TaskJudgement] = {}
 
     def visit(self, task: str, experts: Sequence[Expert], above: Mapping[str, Answers]) -> None:
-        """An expert's judgement of a task overrides that expert's own from above it."""
-        self.found[task], answers = Judged(experts), above
+        """Read the judgements of a task and of its steps. Each overrides that expert's from `above`."""
+        self.by_task[task], answers = TaskJudgement(experts), above
         if said := self._said.get(task):
-            own = {
+            on_this_task = {
                 name: _read_answers(entry["context"], self._method, name, task, above[name])
                 for name, entry in said.items()
             }
             answers = {
-                name: {**inherited, **own.get(name, {})} for name, inherited in above.items()
+                name: {**inherited, **on_this_task.get(name, {})}
+                for name, inherited in above.items()
             }
             experts = [self._with_step_keys(expert, said.get(expert.id)) for expert in experts]
-            layer = _pooled_layer(self._method, task, experts, answers, own)
-            self.found[task] = Judged(experts, layer, self._heps(task, experts, said))
+            layer = _pooled_layer(self._method, task, experts, answers, on_this_task)
+            self.by_task[task] = TaskJudgement(
+                experts, layer, self._hep_question(task, experts, said)
+            )
         for step in self._outline.steps[task]:
             self.visit(step, experts, answers)
 
     def _with_step_keys(self, expert: Expert, entry: Entry | None) -> Expert:
+        """Return the expert, with what the entry says of a step's keys, such as its failure type."""
         keys = {key: entry[key] for key in JUDGED_KEYS if entry and entry[key].given}
-        for key in keys.keys() - {k for own in self._outline.step_fields for k in own.model_fields}:
+        usable = {key for fields in self._outline.step_fields for key in fields.model_fields}
+        for key in keys.keys() - usable:
             keys[key].fail(
                 f"{self._method.options.name} has no use for this. Remove it, or change the method."
             )
         return dataclasses.replace(expert, step={**expert.step, **keys}) if keys else expert
 
-    def _heps(
+    def _hep_question(
         self, task: str, experts: Sequence[Expert], said: Mapping[str, Entry]
     ) -> Question[Number] | None:
+        """Return the HEPs that experts give a step, as a question, or None if none gives one."""
         answers = {}
-        for expert in (expert for expert in experts if expert.id in said):
+        for expert in experts:
+            if expert.id not in said:
+                continue
             entry = said[expert.id]
             fields = entry.read(JudgementFields) if entry.given else None
             if fields is None or fields.hep is None:
@@ -105,12 +119,12 @@ class _TaskReader:
                 entry["hep"].fail("a task with steps takes its HEP from them. Judge the steps.")
             elif expert.weight:
                 answers[expert.id] = Answer(
-                    fields.hep, inline(entry["hep"].value), _size(fields.hep)
+                    fields.hep, inline(entry["hep"].value), _point_or_zero(fields.hep)
                 )
-        for name, answer in answers.items() if len(answers) > 1 else ():
-            if answer.value == 0 or (
-                isinstance(answer.value, Discrete) and 0 in answer.value.values
-            ):
+        for name, answer in answers.items():
+            hep = answer.value
+            can_be_zero = hep == 0 or (isinstance(hep, Discrete) and 0 in hep.values)
+            if can_be_zero and len(answers) > 1:
                 said[name]["hep"].fail(
                     "HEPs are pooled by their geometric mean, so one of 0 would overrule every other "
                     "expert. Give a small value, or leave it out."
@@ -125,7 +139,12 @@ def _pooled_layer(
     answers: Mapping[str, Answers],
     judged: Mapping[str, Answers],
 ) -> Layer:
-    """An expert with no weight must change nothing, not even which CPCs count as assessed."""
+    """Return the context that the panel gives a task, or the study if `task` is None.
+
+    It has each condition that some expert `judged` right there, pooled over all the `answers` that
+    hold there. An expert with no weight changes nothing, not even which conditions count as
+    assessed.
+    """
     heard = [expert.id for expert in experts if expert.weight]
     where = "" if task is None else f" in {task}"
     assessed = {}
@@ -139,11 +158,16 @@ def _pooled_layer(
 
 
 def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
-    tops = sorted(
-        (max(map(_size, e.influence.values())), e.id) for e in experts if e.influence and e.weight
-    )
-    if tops and tops[-1][0] > max(_COMMON_TOP_SCORE, 2 * tops[0][0]):
-        (low, modest), (high, generous) = tops[0], tops[-1]
+    """Warn if one expert's influence scores reach far higher than another's."""
+    tops = [
+        (max(map(_point_or_zero, expert.influence.values())), expert.id)
+        for expert in experts
+        if expert.influence and expert.weight
+    ]
+    if not tops:
+        return
+    (low, modest), (high, generous) = min(tops), max(tops)
+    if high > max(_COMMON_TOP_SCORE, 2 * low):
         entry.warn(
             "influence-on-two-scales",
             f"the influence scores of {quoted(generous)} reach {high:g}, and those of "
@@ -153,15 +177,17 @@ def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
         )
 
 
-def _size(number: Number) -> float:
-    return 0.0 if math.isnan(point := point_of(number)) else point
+def _point_or_zero(number: Number) -> float:
+    """Return a number's point value, or 0 for a formula, whose value is not yet known."""
+    point = point_of(number)
+    return 0.0 if math.isnan(point) else point
 
 
 def _read_expert(name: str, entry: Entry, method: Method | None) -> Expert:
     fields = entry.read(ExpertFields)
-    influence = (
-        _read_influence(entry["influence"], method) if method and entry["influence"].given else None
-    )
+    influence = None
+    if method and entry["influence"].given:
+        influence = _read_influence(entry["influence"], method)
     return Expert(name, fields.weight if fields else 1.0, influence)
 
 
@@ -172,13 +198,14 @@ def _read_answers(
     task: str | None = None,
     inherited: Answers | None = None,
 ) -> Answers:
+    """Read one expert's `context`, for the study or for a task. Its `others` spares what is `inherited`."""
     assessed, others = read_assessments(entry, method)
-    others = {name: own for name, own in others.items() if name not in (inherited or ())}
-    written = (
-        {method.condition_names.find(key): value for key, value in entry.value.items()}
-        if assessed or others
-        else {}
-    )
+    others = {
+        name: assessment for name, assessment in others.items() if name not in (inherited or ())
+    }
+    written = {}  # What was written for each condition. That for `others` comes under None.
+    if assessed or others:
+        written = {method.condition_names.find(key): value for key, value in entry.value.items()}
     answers = {}
     for name, assessment in (others | assessed).items():
         if isinstance(assessment, Share | Blend) and assessment.parts:
@@ -188,23 +215,28 @@ def _read_answers(
         column = assessment_column(name, task, expert=expert)
         text, size = "", 0.0
         if isinstance(assessment, Belief | Score):
-            text, size = _described(
+            text, size = _text_and_size(
                 method.conditions[name], assessment, written.get(name, written.get(None))
             )
         answers[name] = Answer(Assessed(assessment, column, task), text, size)
     return answers
 
 
-def _described(condition: Condition, assessment: Belief | Score, written: Any) -> tuple[str, float]:
+def _text_and_size(
+    condition: Condition, assessment: Belief | Score, written: Any
+) -> tuple[str, float]:
+    """Return an answer's text, and a number to sort it by: its score, or its expected level's place."""
     if isinstance(assessment, Score):
-        return inline(written), _size(assessment.number)
+        return inline(written), _point_or_zero(assessment.number)
     levels = condition.factor.levels
-    place = sum(k * mass for k, mass in enumerate(assessment.masses))
-    place += assessment.ignorance * (len(levels) - 1) / 2
-    return belief_text(dict(zip(levels, assessment.masses, strict=True))), place
+    masses = [as_constant(mass) for mass in assessment.masses]
+    place = sum(k * mass for k, mass in enumerate(masses))
+    place += as_constant(assessment.ignorance) * (len(levels) - 1) / 2
+    return belief_text(dict(zip(levels, masses, strict=True))), place
 
 
 def _read_influence(entry: Entry, method: Method) -> dict[tuple[str, str], Number]:
+    """Read an expert's DEMATEL scores, by the CPC that influences and the one that is influenced."""
     names, scores = method.condition_names, {}
     for source, row in names.keyed(entry, "{training: {crew_collaboration: 2}}").items():
         for target, cell in names.keyed(row, "{crew_collaboration: 2}").items():

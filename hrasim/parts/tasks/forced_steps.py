@@ -26,7 +26,7 @@ def with_each_leaf(
     joint_of: Callable[[str], Joint],
     value: float,
 ) -> Iterator[tuple[str, dict[str, Hep]]]:
-    """Each leaf, with its own HEP and its ancestors' before their caps.
+    """Yield each leaf under `top`, with its HEP set to `value`, and its ancestors' before their caps.
 
     Gates are associative, so a step's siblings are joined once, from running totals in both
     directions. The cost grows with the number of leaves, not with its square.
@@ -39,17 +39,24 @@ def with_each_leaf(
             heps = {name: hep}
             step = None  # The leaf's parent reads that value, whatever its dependence.
             for above, joint, others in reversed(ancestors):
-                hep = joint.join(*others, hep if step is None else joint.read(step, hep))
-                hep = heps[above] = joint.finished(hep)
+                if step is not None:
+                    hep = joint.read(step, hep)
+                hep = joint.finished(joint.join(*others, hep))
+                heps[above] = hep
                 step = above
             yield name, heps
             return
 
-        own = joint_of(name)
-        steps = [own.read(step, uncapped(step)) for step in task.steps]
-        before = [[], *([hep] for hep in itertools.accumulate(steps[:-1], own.join))]
-        after = [[], *([hep] for hep in itertools.accumulate(steps[:0:-1], own.join))][::-1]
-        for step, earlier, later in zip(task.steps, before, after, strict=True):
-            yield from visit(step, [*ancestors, _Ancestor(name, own, earlier + later)])
+        joint = joint_of(name)
+        steps = [joint.read(step, uncapped(step)) for step in task.steps]
+        from_first = list(itertools.accumulate(steps[:-1], joint.join))
+        from_last = list(itertools.accumulate(reversed(steps[1:]), joint.join))
+        for place, step in enumerate(task.steps):
+            siblings = []
+            if place > 0:
+                siblings.append(from_first[place - 1])
+            if place < len(from_last):
+                siblings.append(from_last[-1 - place])
+            yield from visit(step, [*ancestors, _Ancestor(name, joint, siblings)])
 
     return visit(top, [])

@@ -18,9 +18,8 @@ _LONG_CHAIN = 64
 
 def any_of(heps: Sequence[Value]) -> Value:
     """Probability that at least one of some independent steps fails."""
-    if (
-        len(heps) > _LONG_CHAIN
-    ):  # In a tree, a change to one step leaves nearly all the work standing.
+    if len(heps) > _LONG_CHAIN:
+        # Join them in pairs, so that a change to one step leaves nearly all the work standing.
         while len(heps) > 1:
             heps = [any_of(heps[k : k + 2]) for k in range(0, len(heps), 2)]
     # Not 1 - prod(1 - p), which rounds rare failures to zero.
@@ -33,7 +32,8 @@ def at_least(needed: int, heps: Sequence[Value]) -> Value:
     >>> round(at_least(2, [0.1, 0.1, 0.1]), 6)
     0.028
     """
-    chances: list[Value] = [1.0] + [0.0] * needed  # of at least 0, 1, 2 ... among the steps so far
+    chances: list[Value] = [0.0] * (needed + 1)  # of at least 0, 1, 2 ... among the steps so far
+    chances[0] = 1.0
     for seen, hep in enumerate(heps, 1):
         fewest = max(needed - (len(heps) - seen), 1)  # Fewer could no longer reach it.
         for count in reversed(range(fewest, min(seen, needed) + 1)):
@@ -42,6 +42,7 @@ def at_least(needed: int, heps: Sequence[Value]) -> Value:
 
 
 def _of_capped(join: Callable[[Sequence[Value]], Value]) -> Callable[[Sequence[Value]], Value]:
+    """Return a gate that caps each step's HEP at 1, and then joins them."""
     return lambda heps: join([cap(hep) for hep in heps])
 
 
@@ -60,7 +61,7 @@ SUM_GATE = Gate("serial", "low")
 
 
 def multiplier_of(task: str, inputs: ScenarioInputs) -> PerEncounter[Value] | None:
-    """That of all the effects that multiply the task's HEP, if any does."""
+    """Return the product of the effects that multiply a task's HEP, or None if none does."""
     factors = [
         lift(mix, inputs.acts(effect), 1.0, inputs.number(*effect.multiplier))
         for effect in inputs.effects
@@ -75,10 +76,10 @@ class Joint(NamedTuple):
     gate: Gate | None
     multiplier: PerEncounter[Value] | None
     dependences: Mapping[str, Value]
-    """THERP's, of those of its steps that have one."""
+    """The THERP dependence of each of its steps that has one."""
 
     def read(self, name: str, step: PerEncounter[Value]) -> PerEncounter[Value]:
-        """What the gate takes for a step."""
+        """Return what the gate takes for a step: its HEP, given any dependence, and capped if need be."""
         if name in self.dependences:
             return lift(conditional_hep, capped(step), self.dependences[name])
         # A multiplier below 1 would bring back what a step had above its cap.
@@ -87,12 +88,10 @@ class Joint(NamedTuple):
     def join(self, *steps: PerEncounter[Value]) -> PerEncounter[Value]:
         assert self.gate
         relation, dependence, needed = self.gate
-        join = (
-            _of_capped(functools.partial(at_least, needed))
-            if needed
-            else GATES[relation, dependence]
-        )
-        return lift_formula(join, steps)
+        if needed:
+            return lift_formula(_of_capped(functools.partial(at_least, needed)), steps)
+        return lift_formula(GATES[relation, dependence], steps)
 
     def finished(self, hep: PerEncounter[Value]) -> PerEncounter[Value]:
+        """Return the task's HEP before its cap, once any multiplier has acted on what the gate gave."""
         return hep if self.multiplier is None else lift(operator.mul, hep, self.multiplier)

@@ -20,10 +20,14 @@ def as_options(method: Entry) -> Entry:
 
 
 def names_a_method(entry: Entry) -> bool:
-    """A panel that gives every HEP needs no method, but may have options on pooling."""
-    return entry.given and (
-        not entry.value or not set(entry.value) <= set(Options.model_fields) - {"name"}
-    )
+    """Return whether `method` is more than the options that all methods share.
+
+    A panel that gives every HEP needs no method, but may have options on pooling.
+    """
+    if not entry.given:
+        return False
+    shared_options = set(Options.model_fields) - {"name"}
+    return not entry.value or not set(entry.value) <= shared_options
 
 
 def read_method(entry: Entry) -> Method | None:
@@ -38,11 +42,12 @@ def read_method(entry: Entry) -> Method | None:
 
 
 def merged_options(base: dict[str, Any], changes: dict[str, Any]) -> Placed:
-    """Options that are tables of named values keep the values that the scenario leaves alone."""
+    """Return the study's options with a scenario's changes. A table keeps the entries left alone."""
     return _merged(base, changes, _METHOD)
 
 
 def _merged(old: Any, new: Any, slot: Slot) -> Any:
+    """Return `new`, or, where the key's rule is to merge by entry, `old` with `new`'s entries."""
     if not (slot.merge is MergeRule.BY_ENTRY and isinstance(old, dict) and isinstance(new, dict)):
         return new
     in_both = {key: _merged(old[key], new[key], slot.child(key)) for key in new if key in old}

@@ -1,6 +1,6 @@
 """Studies that use several methods. Methods with the same options are one family, and share contexts."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from hrasim.format.entries import Entry, Fields, Placed, PlacedList
@@ -14,13 +14,20 @@ _NAMES = Names("method", METHODS)
 
 
 def method_named(written: Any) -> type[Method] | None:
+    """Return the method that a `method` key names, in its short form or its long one."""
     name = written.get("name") if isinstance(written, dict) else written
     return METHODS.get(_NAMES.find(str(name)) or "")
 
 
 def method_set_by(overrides: Any) -> type[Method] | None:
-    items = overrides.items() if isinstance(overrides, Mapping) else ()
-    named = [value for path, value in items if str(path).strip("/") in ("method", "method/name")]
+    """Return the method that some overrides of paths choose, if they choose one."""
+    if not isinstance(overrides, Mapping):
+        return None
+    named = [
+        value
+        for path, value in overrides.items()
+        if str(path).strip("/") in ("method", "method/name")
+    ]
     return method_named(named[-1]) if named else None
 
 
@@ -30,31 +37,36 @@ def are_of_two_families(one: type[Method] | None, other: type[Method] | None) ->
 
 def step_fields_in(study: Mapping[str, Any]) -> tuple[type[Fields], ...]:
     """The step keys of each method that the study, its scenarios or its variants use."""
-    methods = [
-        method_named(own.get("method")) for own in (study, *_mappings(study.get("scenarios")))
+    owners = [study, *_mappings_in(study.get("scenarios"))]
+    methods = [method_named(owner.get("method")) for owner in owners]
+    methods += [
+        method_set_by(variant.get("set")) for variant in _mappings_in(study.get("variants"))
     ]
-    methods += [method_set_by(own.get("set")) for own in _mappings(study.get("variants"))]
     return tuple(dict.fromkeys(method.step_fields for method in methods if method))
 
 
 def without_contexts(study: Mapping[str, Any]) -> Placed:
-    """All that a method of another family inherits. A context that is only `others` suits any."""
+    """Return what a method of another family inherits: the study, less its assessments of conditions.
+
+    A context that is only `others` suits any method, and stays.
+    """
     kept = _without(study, "context", "method")
     context = study.get("context")
     if isinstance(context, dict) and list(map(squashed, context)) == ["others"]:
         kept["context"] = context
-    return _changed(
+    return _with_each_changed(
         kept,
-        tasks=lambda task: _in_tree(task, "context"),
+        tasks=lambda task: _tree_without(task, "context"),
         situations=lambda situation: _without(situation, "context"),
-        experts=lambda expert: _changed(
-            _without(expert, "context", "influence"), tasks=lambda own: _without(own, "context")
+        experts=lambda expert: _with_each_changed(
+            _without(expert, "context", "influence"),
+            tasks=lambda judgement: _without(judgement, "context"),
         ),
     )
 
 
 def warn_of_lost_assessments(entry: Entry, before: Any, after: Any) -> None:
-    if _assesses(before) and not _assesses(after):
+    if _names_a_condition(before) and not _names_a_condition(after):
         entry.warn(
             "dropped-assessments",
             "the method changed family, so it dropped every assessment of a condition, and none was "
@@ -63,29 +75,28 @@ def warn_of_lost_assessments(entry: Entry, before: Any, after: Any) -> None:
         )
 
 
-def _assesses(value: Any) -> bool:
-    """Whether a context in it, outside any scenario or variant, names a condition."""
+def _names_a_condition(value: Any) -> bool:
+    """Return whether a context in part of a study, outside any scenario or variant, names a condition."""
     if isinstance(value, list):
-        return any(map(_assesses, value))
+        return any(map(_names_a_condition, value))
     if not isinstance(value, dict):
         return False
     context = value.get("context")
     if isinstance(context, dict) and any(squashed(key) != "others" for key in context):
         return True
-    return any(
-        _assesses(value[key]) for key in ("tasks", "steps", "experts", "situations") if key in value
-    ) or any(_assesses(own) for key in ("tasks", "situations") for own in _mappings(value.get(key)))
+    children = [value.get(key) for key in ("tasks", "steps", "experts", "situations")]
+    for key in ("tasks", "situations"):  # These may also be mappings by id.
+        children += _mappings_in(value.get(key))
+    return any(map(_names_a_condition, children))
 
 
 def for_another_family(study: Mapping[str, Any], method: type[Method]) -> tuple[Placed, list[str]]:
     """The study, ready for overrides that change its method, and the paths that scenarios lose."""
-    lost, scenarios = (
-        [],
-        Placed(study["scenarios"]) if isinstance(study.get("scenarios"), dict) else {},
-    )
+    lost = []
+    scenarios = Placed(study["scenarios"]) if isinstance(study.get("scenarios"), dict) else {}
     for name, scenario in scenarios.items():
         if isinstance(scenario, dict):
-            scenarios[name] = _changed(
+            scenarios[name] = _with_each_changed(
                 _without(scenario, "context", "method"),
                 tasks=lambda task: _without(task, "context"),
                 situations=lambda situation: _without(situation, "context"),
@@ -100,19 +111,23 @@ def for_another_family(study: Mapping[str, Any], method: type[Method]) -> tuple[
     if scenarios:
         kept["scenarios"] = scenarios
 
-    def task(own: Mapping[str, Any]) -> Placed:
-        return _in_tree(own, *unused)
+    def strip_task(task: Mapping[str, Any]) -> Placed:
+        return _tree_without(task, *unused)
 
-    def owner(own: Mapping[str, Any]) -> Placed:
-        return _changed(own, tasks=task)
+    def strip_its_tasks(owner: Mapping[str, Any]) -> Placed:
+        return _with_each_changed(owner, tasks=strip_task)
 
-    return _changed(kept, tasks=task, experts=owner, scenarios=owner), lost
-
-
-def _mappings(value: Any) -> Iterator[dict[str, Any]]:
-    return (
-        own for own in (value.values() if isinstance(value, dict) else ()) if isinstance(own, dict)
+    stripped = _with_each_changed(
+        kept, tasks=strip_task, experts=strip_its_tasks, scenarios=strip_its_tasks
     )
+    return stripped, lost
+
+
+def _mappings_in(value: object) -> list[dict[str, Any]]:
+    """Return the values of a mapping that are themselves mappings. Anything else has none."""
+    if not isinstance(value, dict):
+        return []
+    return [child for child in value.values() if isinstance(child, dict)]
 
 
 def _without(mapping: Mapping[str, Any], *keys: str) -> Placed:
@@ -122,18 +137,25 @@ def _without(mapping: Mapping[str, Any], *keys: str) -> Placed:
     return kept
 
 
-def _in_tree(task: Mapping[str, Any], *keys: str) -> Placed:
-    return _changed(_without(task, *keys), steps=lambda step: _in_tree(step, *keys))
+def _tree_without(task: Mapping[str, Any], *keys: str) -> Placed:
+    """Return a copy of a task in which neither it nor any step under it has these keys."""
+    return _with_each_changed(_without(task, *keys), steps=lambda step: _tree_without(step, *keys))
 
 
-def _changed(mapping: Mapping[str, Any], **changes: Callable[[Any], Any]) -> Placed:
+def _with_each_changed(mapping: Mapping[str, Any], **changes: Callable[[Any], Any]) -> Placed:
     """A copy, with a change made to each mapping in the list or mapping under each of some keys."""
     copy = _without(mapping)
     for key, change in changes.items():
-        items: Any = copy.get(key)
-        if isinstance(items, list | dict):
-            items = copy[key] = PlacedList(items) if isinstance(items, list) else Placed(items)
-            for place in range(len(items)) if isinstance(items, list) else items:
-                if isinstance(items[place], dict):
-                    items[place] = change(items[place])
+        places: Iterable[object]
+        if isinstance(copy.get(key), list):
+            copy[key] = PlacedList(copy[key])
+            places = range(len(copy[key]))
+        elif isinstance(copy.get(key), dict):
+            copy[key] = Placed(copy[key])
+            places = list(copy[key])
+        else:
+            continue
+        for place in places:
+            if isinstance(copy[key][place], dict):
+                copy[key][place] = change(copy[key][place])
     return copy

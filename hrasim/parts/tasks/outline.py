@@ -28,21 +28,25 @@ class Outline:
     roots: tuple[str, ...] = ()
     entries: dict[str, Entry] = field(default_factory=dict)
     steps: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """Those that are written under each task."""
+    """The steps that are written under each task."""
     members: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """Those, and among them the ones that it meets again by `same_as`."""
+    """Each task's steps, and in their places among them those that it meets again by `same_as`."""
     step_fields: tuple[type[Fields], ...] = ()
-    """Those of every method in the study."""
+    """The step keys of every method in the study."""
 
     @functools.cached_property
     def names(self) -> Names:
-        """A task may go by its title too, if no other has the same."""
+        """The ways to name a task: by its id, or by its title if no other has the same."""
         titles = {
-            name: str(e["title"].value) for name, e in self.entries.items() if e["title"].given
+            name: str(entry["title"].value)
+            for name, entry in self.entries.items()
+            if entry["title"].given
         }
         uses = Counter(map(squashed, titles.values()))
         return Names(
-            "task", self.entries, {t: n for n, t in titles.items() if uses[squashed(t)] == 1}
+            "task",
+            self.entries,
+            {title: name for name, title in titles.items() if uses[squashed(title)] == 1},
         )
 
     @property
@@ -58,10 +62,11 @@ class Outline:
 def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Outline | None:
     outline = Outline(step_fields=step_fields)
 
+    # Each `same_as`, with its parent's members and its place among them, to fill in at the end.
     repeats: list[tuple[Entry, list[str], int]] = []
     members: dict[str, list[str]] = {}
 
-    def visit(tasks: Entry, depth: int, met: list[str]) -> tuple[str, ...]:
+    def visit(tasks: Entry, depth: int, siblings: list[str]) -> tuple[str, ...]:
         if tasks.value == []:
             tasks.fail(f"the list is empty. Give at least one task, as in {_EXAMPLE}.")
         ids = []
@@ -78,8 +83,8 @@ def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Ou
                     task["same_as"].fail(
                         "only a step can be met again. Put this under a task's steps."
                     )
-                repeats.append((task, met, len(met)))
-                met.append("")
+                repeats.append((task, siblings, len(siblings)))
+                siblings.append("")
                 continue
             name = unique_id(task, outline.entries, REPEATED_EVENT)
             if name in collision.OUTPUTS:
@@ -89,34 +94,39 @@ def read_outline(entry: Entry, step_fields: tuple[type[Fields], ...] = ()) -> Ou
                 outline.entries[name]["steps"], depth + 1, members.setdefault(name, [])
             )
             ids.append(name)
-            met.append(name)
+            siblings.append(name)
         return tuple(ids)
 
     roots = entry.parse(lambda _: visit(entry, 1, []))
     if roots is None:
         return None
     outline.roots = roots
-    for repeat, met, place in repeats:
+    for repeat, siblings, place in repeats:
         if "hep" in repeat.value:
             repeat["hep"].fail("a repeat has the HEP of the step that it names. Remove this one.")
         elif fields := repeat.read(RepeatFields):
-            met[place] = _target(repeat, fields.same_as, outline)
-    outline.members = {name: tuple(filter(None, met)) for name, met in members.items()}
-    return outline if not repeats or _is_finite(outline, entry) else None
+            siblings[place] = _task_repeated(repeat, fields.same_as, outline)
+    outline.members = {name: tuple(filter(None, siblings)) for name, siblings in members.items()}
+    if repeats and not _check_loops_and_depth(outline, entry):
+        return None
+    return outline
 
 
-def _target(repeat: Entry, name: str, outline: Outline) -> str:
-    found = next((own for own in (name, without_point_zero(name)) if own in outline.entries), "")
-    if not found:
-        repeat["same_as"].fail(unknown("task", name, outline.entries))
-    return found
+def _task_repeated(repeat: Entry, name: str, outline: Outline) -> str:
+    """Return the id of the task that a `same_as` names, or an empty string if there is none."""
+    for spelling in (name, without_point_zero(name)):
+        if spelling in outline.entries:
+            return spelling
+    repeat["same_as"].fail(unknown("task", name, outline.entries))
+    return ""
 
 
-def _is_finite(outline: Outline, entry: Entry) -> bool:
+def _check_loops_and_depth(outline: Outline, entry: Entry) -> bool:
+    """Check that `same_as` makes no loop, and no tree too deep. Return whether all is well."""
     depths: dict[str, int] = {}
     try:
         for name in graphlib.TopologicalSorter(outline.members).static_order():
-            depths[name] = 1 + max((depths[own] for own in outline.members[name]), default=0)
+            depths[name] = 1 + max((depths[member] for member in outline.members[name]), default=0)
     except graphlib.CycleError as error:
         loop = error.args[1][:0:-1]
         outline.entries[loop[0]].fail(

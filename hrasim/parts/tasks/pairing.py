@@ -14,7 +14,10 @@ Depths = Mapping[str | None, int]
 
 
 class Pairing:
-    """Gives one object for each distinct result, since methods remember their work by it."""
+    """Makes a scenario's assessments read the random numbers of those that they replace.
+
+    It gives one object for each distinct result, since methods remember their work by it.
+    """
 
     def __init__(self, random_numbers: RandomNumbers, depths: Depths) -> None:
         self._random_numbers, self._depths = random_numbers, depths

@@ -49,9 +49,8 @@ class TasksReader(Reader):
         self._has_formulas = any(True for _ in written_formulas(study))
         self._scenarios: dict[str, Trees] = {}
         self.baseline, self.names = None, ()
-        if (
-            outline := read_outline(study["tasks"], method_families.step_fields_in(study.value))
-        ) is None:
+        outline = read_outline(study["tasks"], method_families.step_fields_in(study.value))
+        if outline is None:
             return
         self._outline, self.names = outline, outline.ids
         if study["situations"].value and not outline.roots:
@@ -64,14 +63,12 @@ class TasksReader(Reader):
     def changed(self, name: str, scenario: Entry) -> Trees | None:
         if self.baseline is None:
             return None
-        edits, method = (
-            _task_edits(scenario["tasks"], self._outline),
-            as_options(scenario["method"]),
-        )
         study, outline = self._study, self._outline
-        if method_families.are_of_two_families(
-            *(method_families.method_named(m.value) for m in (study["method"], method))
-        ):
+        edits = _task_edits(scenario["tasks"], outline)
+        method = as_options(scenario["method"])
+        old_method = method_families.method_named(study["method"].value)
+        new_method = method_families.method_named(method.value)
+        if method_families.are_of_two_families(old_method, new_method):
             method_families.warn_of_lost_assessments(
                 scenario["method"], study.value, scenario.value
             )
@@ -114,6 +111,10 @@ class TasksReader(Reader):
         method: Entry,
         edits: Mapping[str, Entry],
     ) -> Trees | None:
+        """Return the trees with a scenario's changes to tasks and to the method, but not yet to contexts.
+
+        A change of method means reading every task again. Otherwise only those in `edits` are read.
+        """
         changed = {task: _edited(outline.entries[task], edit) for task, edit in edits.items()}
         if method.given:
             merged = merged_options(as_options(study["method"]).value or {}, method.value)
@@ -152,13 +153,14 @@ class TasksReader(Reader):
 def _read_trees(
     study: Entry, method_entry: Entry, outline: Outline, has_formulas: bool
 ) -> Trees | None:
-    """The panel, context and tasks as one method understands them."""
+    """Read the panel, the contexts and the tasks, as one method understands them."""
     method = read_method(method_entry)
     panel = read_experts(study["experts"], method, outline)
     leaves = (name for name, steps in outline.members.items() if not steps)
-    has_heps = all(outline.entries[n]["hep"].given or panel.by_task[n].hep for n in leaves)
+    has_heps = all(outline.entries[name]["hep"].given or panel.by_task[name].hep for name in leaves)
     if not names_a_method(method_entry) and not has_heps:
-        (method_entry["name"] if method_entry.given else method_entry).fail(
+        missing = method_entry["name"] if method_entry.given else method_entry
+        missing.fail(
             "this is missing. Give a method, such as cream-extended, or give every step a hep."
         )
         method = None
@@ -189,7 +191,7 @@ def _read_trees(
 
 
 def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:
-    """No context changes a given HEP."""
+    """Warn of each context in a scenario that reaches only given HEPs, which no context changes."""
     changes = [(edit["context"], [task]) for task, edit in edits.items()]
     changes.append((entry["context"], list(trees.roots)))
     for change, tasks in changes:
@@ -203,7 +205,7 @@ def _warn_if_idle(entry: Entry, edits: dict[str, Entry], trees: Trees) -> None:
 
 
 def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:
-    """The changes by task id, from a mapping or from a list of tasks with ids."""
+    """Return a scenario's changes by task id, from a mapping or from a list of tasks with ids."""
     if isinstance(entry.value, list):
         pairs = [(edit["id"].value, edit) for edit in entry.elements("")]
     else:
@@ -225,7 +227,10 @@ def _task_edits(entry: Entry, outline: Outline) -> dict[str, Entry]:
 
 
 def _edited(task: Entry, edit: Entry) -> Entry:
-    """A given hep and a method's description of a step replace each other."""
+    """Return a task's entry with a scenario's changes, other than those to its context.
+
+    A given hep and a method's description of a step replace each other.
+    """
     merged = Placed(task.value)
     replaced = ["comparisons"] if isinstance(edit["epcs"].value, dict) else []
     if edit["hep"].given:

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry
-from hrasim.methods.conditions import Assessed, Pooled, Scaled
+from hrasim.methods.conditions import Assessed, Pooled, Scaled, Score
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE
 from hrasim.model.scenario import BASELINE
@@ -17,7 +17,9 @@ from hrasim.uncertainty.formula import Formula
 
 
 def warn_of_shared_effects(entry: Entry, scenarios: Mapping[str, Trees]) -> None:
-    """Doubtful effects with one verb and target appear together, unless ids say otherwise."""
+    """Warn of doubtful effects that differ, but appear together for having one verb and target, and no
+    id.
+    """
     by_draw: dict[str, dict[Hashable, Effect]] = {}
     for trees in scenarios.values():
         for effect in trees.effects:
@@ -36,14 +38,16 @@ def warn_of_shared_effects(entry: Entry, scenarios: Mapping[str, Trees]) -> None
 
 
 def warn_of_sizes_drawn_apart(entry: Entry, scenarios: Mapping[str, Trees]) -> None:
-    """An id ties whether effects appear, but each written multiplier has its own random number."""
+    """Warn where scenarios write one effect's id and uncertain multiplier twice, and so draw it twice.
+
+    An id ties whether effects appear, but each written multiplier has its own random number.
+    """
     paths: dict[tuple[str, Distribution], dict[str, str]] = {}
     for name, trees in scenarios.items():
         for effect in trees.effects:
             if effect.id and effect.multiplier and isinstance(effect.multiplier[0], Distribution):
-                paths.setdefault((effect.id, effect.multiplier[0]), {}).setdefault(
-                    effect.path, name
-                )
+                scenario_by_path = paths.setdefault((effect.id, effect.multiplier[0]), {})
+                scenario_by_path.setdefault(effect.path, name)
     for (effect_id, _), writers in paths.items():
         if len(set(writers.values())) > 1:
             entry.warn(
@@ -57,26 +61,23 @@ def warn_of_sizes_drawn_apart(entry: Entry, scenarios: Mapping[str, Trees]) -> N
 
 def _substance(effect: Effect) -> Hashable:
     """Return what an effect does, without where it was written."""
-    size: object = effect.multiplier and effect.multiplier[0]
+    size: object = effect.multiplier[0] if effect.multiplier else None
     if isinstance(size, Formula):
         size = size.text
     return dataclasses.replace(effect, multiplier=None, path=""), size
 
 
 def warn_of_replaced_panels(study: Entry, scenarios: Mapping[str, Trees]) -> None:
-    """A pool whose doubt lies in the experts' own draws has no one number to hand on."""
-    baseline = scenarios[BASELINE]
+    """Warn where a scenario replaces pooled answers, and so loses what the evidence taught about them.
+
+    A pool whose doubt lies in the experts' own draws has no one random number to hand on.
+    """
+    if not study["evidence"].value:
+        return
     for name, trees in scenarios.items():
-        if not (study["evidence"].value and trees.replaces_assessments):
+        if not trees.replaces_assessments:
             continue
-        replaced = {
-            condition
-            for leaf in trees.contexts.keys() & baseline.contexts.keys()
-            for condition, new in trees.contexts[leaf].assessed.items()
-            if not any(isinstance(part.assessment, Pooled) for part in new.in_each_situation)
-            and (old := baseline.contexts[leaf].assessed.get(condition))
-            and any(_rests_on_experts(part, condition, baseline) for part in old.in_each_situation)
-        }
+        replaced = _replaced_pools(trees, scenarios[BASELINE])
         if replaced:
             study["scenarios"][name].warn(
                 "evidence-not-kept",
@@ -86,6 +87,20 @@ def warn_of_replaced_panels(study: Entry, scenarios: Mapping[str, Trees]) -> Non
             )
 
 
+def _replaced_pools(scenario: Trees, baseline: Trees) -> set[str]:
+    """Return the conditions that rest on the experts in the baseline, but not in the scenario."""
+    replaced = set()
+    for leaf in scenario.contexts.keys() & baseline.contexts.keys():
+        for condition, new in scenario.contexts[leaf].assessed.items():
+            old = baseline.contexts[leaf].assessed.get(condition)
+            is_pooled = any(isinstance(part.assessment, Pooled) for part in new.in_each_situation)
+            if old is None or is_pooled:
+                continue
+            if any(_rests_on_experts(part, condition, baseline) for part in old.in_each_situation):
+                replaced.add(condition)
+    return replaced
+
+
 def _rests_on_experts(assessed: Assessed, condition: str, trees: Trees) -> bool:
     """Return whether a pool varies with which expert is right, or with the experts' own draws."""
     if not isinstance(assessed.assessment, Pooled):
@@ -93,7 +108,7 @@ def _rests_on_experts(assessed: Assessed, condition: str, trees: Trees) -> bool:
     question = assessed.assessment.question
     if trees.method.options.pooling == MIXTURE and is_disputed(question):
         return True
+    answers = (answer.value.assessment for answer in question.answers.values())
     return isinstance(trees.method.conditions[condition], Scaled) and any(
-        isinstance(answer.value.assessment.number, Distribution)  # type: ignore[union-attr]
-        for answer in question.answers.values()
+        isinstance(answer, Score) and isinstance(answer.number, Distribution) for answer in answers
     )

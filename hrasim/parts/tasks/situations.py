@@ -20,23 +20,25 @@ def read_situations(
     entry: Entry, method: Method, changes: Entry | None = None
 ) -> tuple[Situations, dict[str, Layer]]:
     """The situations and their contexts, with a scenario's changes to either."""
-    written, changed = _by_name(entry), _by_name(changes) if changes else {}
+    written = _by_name(entry)
+    changed = _by_name(changes) if changes else {}
     for name in changed.keys() - written.keys():
         changed[name].fail(f"{unknown('situation', name, written)} A scenario cannot add one.")
     situations, layers = {}, {}
-    for name, own in written.items():
-        layers[name] = read_layer(own["context"], method, situation=name)
+    for name, element in written.items():
+        layers[name] = read_layer(element["context"], method, situation=name)
         if name in changed and changed[name].items("{share: 0.2}"):
             later = read_layer(changed[name]["context"], method, situation=name)
             layers[name] = layers[name].under(later)
-            own = changed[name].holding(Placed(own.value, changed[name].value))
-        fields = own.read(SituationFields)
-        situations[name] = (
-            Situation(fields.title or name, fields.share) if fields else Situation(name, math.nan)
-        )
+            element = changed[name].holding(Placed(element.value, changed[name].value))
+        fields = element.read(SituationFields)
+        if fields:
+            situations[name] = Situation(fields.title or name, fields.share)
+        else:
+            situations[name] = Situation(name, math.nan)
     check_shares(
         changes if changes and changed else entry,
-        [own.share for own in situations.values()],
+        [situation.share for situation in situations.values()],
         "situation",
         "encounter",
     )
@@ -44,15 +46,16 @@ def read_situations(
 
 
 def _by_name(entry: Entry) -> dict[str, Entry]:
+    """Return each situation's entry, by its checked name."""
     items = entry.items(_EXAMPLE)
     if len(items) > limits.SITUATIONS:
         entry.fail(f"these pass the limit of {limits.SITUATIONS}. Merge some.")
         return {}
-    found = {}
-    for key, own in items:
-        name = own.holding(key).parse(parse_id)
-        if name in found:
-            own.fail(f"{quoted(name)} is used twice. Choose another name.")
+    by_name = {}
+    for key, element in items:
+        name = element.holding(key).parse(parse_id)
+        if name in by_name:
+            element.fail(f"{quoted(name)} is used twice. Choose another name.")
         elif name is not None:
-            found[name] = own
-    return found
+            by_name[name] = element
+    return by_name

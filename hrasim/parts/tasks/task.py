@@ -19,6 +19,7 @@ class Layer(NamedTuple):
     others: Mapping[str, Assessed] = {}
 
     def under(self, later: Layer) -> Layer:
+        """Return this context with a `later` one laid over it."""
         if not later.assessed and not later.others:
             return self
         return Layer({**self.assessed, **later.assessed}, later.others or self.others)
@@ -35,7 +36,7 @@ class Gate(NamedTuple):
     at_least: int = 0
 
     def failures_needed(self, steps: int) -> int | None:
-        """None unless it is a Boolean function of independent steps."""
+        """Return how many of its steps must fail, or None unless it is Boolean in independent steps."""
         if self.relation == "vote":
             return self.at_least
         if self.relation == "serial":
@@ -43,11 +44,11 @@ class Gate(NamedTuple):
         return None if self.dependence == "high" else steps
 
 
-class Judged(NamedTuple):
+class TaskJudgement(NamedTuple):
     """What the panel says of one task."""
 
     experts: Sequence[Expert]
-    """Each with its own word on the step's keys."""
+    """The experts, each with what they say of this step's keys."""
     layer: Layer = Layer()
     hep: Question[Number] | None = None
 
@@ -56,7 +57,7 @@ class Judgements(NamedTuple):
     experts: tuple[Expert, ...]
     layer: Layer
     """The context that the panel gives the study."""
-    by_task: Mapping[str, Judged]
+    by_task: Mapping[str, TaskJudgement]
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,7 @@ class Task:
     title: str
     layer: Layer
     steps: tuple[str, ...] = ()
-    """Those that are written under it, and so inherit from it."""
+    """The steps that are written under it, and so inherit from it."""
     gate: Gate | None = None
     hep: Number | Question[Number] | None = None
     step: Any = None
@@ -74,7 +75,7 @@ class Task:
     dependence: Chances | None = None
     """The belief in each level of THERP's dependence on the step before it."""
     members: tuple[str, ...] = ()
-    """Its steps, and among them those that it meets again."""
+    """Its steps, and in their places among them those that it meets again by `same_as`."""
     is_whole: bool = False
     """Whether it is a branch that is assessed as one step."""
 

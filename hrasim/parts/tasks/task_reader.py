@@ -12,7 +12,7 @@ from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
-from hrasim.parts.tasks.task import Gate, Judged, Layer, Task
+from hrasim.parts.tasks.task import Gate, Layer, Task, TaskJudgement
 
 
 def read_task(
@@ -20,11 +20,11 @@ def read_task(
     entry: Entry,
     outline: Outline,
     method: Method | None,
-    judged: Judged,
+    judged: TaskJudgement,
     whole: Collection[str],
 ) -> Task:
-    """Without a method, only what all methods share is checked."""
-    task = _read_task(name, entry, outline, method, judged, name in whole)
+    """Read one task, with what the panel `judged` of it. With no method, check only what all share."""
+    task = _read_branch_or_leaf(name, entry, outline, method, judged, name in whole)
     if not entry["therp_dependence"].given:
         return task
     return dataclasses.replace(
@@ -32,8 +32,13 @@ def read_task(
     )
 
 
-def _read_task(
-    name: str, entry: Entry, outline: Outline, method: Method | None, judged: Judged, is_whole: bool
+def _read_branch_or_leaf(
+    name: str,
+    entry: Entry,
+    outline: Outline,
+    method: Method | None,
+    judged: TaskJudgement,
+    is_whole: bool,
 ) -> Task:
     steps, members = outline.steps[name], outline.members[name]
     fields = entry.read(task_fields(*(outline.step_fields if method else STEP_FIELDS)))
@@ -42,23 +47,26 @@ def _read_task(
         return Task(name, name, layer, steps, hep=0.0, members=members)
     title = fields.title or name
     if entry["steps"].given:
-        _refuse(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
+        _refuse_keys(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
         if is_whole:
             return Task(name, title, layer, steps, members=members, is_whole=True)
         return Task(
             name, title, layer, steps, _read_gate(entry, fields, len(members)), members=members
         )
-    _refuse(entry, ["relation", "dependence", "at_least"], "this task has no steps to join")
-    own = method.step_fields.model_fields if method else {}
-    written = [key for key in ("hep", *own) if entry[key].given]
-    _check_judgements(entry, written, judged, own)
+    _refuse_keys(entry, ["relation", "dependence", "at_least"], "this task has no steps to join")
+    method_keys = method.step_fields.model_fields if method else {}
+    written = [key for key in ("hep", *method_keys) if entry[key].given]
+    _check_judgements(entry, written, judged, method_keys)
     if entry["hep"].given or (judged.hep and not written):
-        _refuse(entry, STEP_KEYS if written else (), "this step has a given hep")
+        if written:
+            _refuse_keys(entry, STEP_KEYS, "this step has a given hep")
         if layer.assessed or layer.others:
             entry["context"].warn(
                 "unused-context", "ignored, since no context changes a given hep.", Severity.GRAVE
             )
-        return Task(name, title, layer, hep=(fields.hep or 0.0) if written else judged.hep)
+        if written:
+            return Task(name, title, layer, hep=fields.hep or 0.0)
+        return Task(name, title, layer, hep=judged.hep)
     step = method.read_step(entry, fields, judged.experts) if method else None
     return Task(name, title, layer, step=step)
 
@@ -70,7 +78,7 @@ def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
         if not entry["dependence"].given:
             entry["dependence"].fail("a task with steps needs this. Give high, low or none.")
         if fields.relation:
-            _refuse(entry, ["at_least"], "this task is no vote")
+            _refuse_keys(entry, ["at_least"], "this task is no vote")
         return Gate(str(fields.relation), str(fields.dependence))
     if not entry["at_least"].given:
         entry["at_least"].fail("a vote needs this. Give how many of its steps must fail.")
@@ -84,9 +92,12 @@ def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
 
 
 def _check_judgements(
-    entry: Entry, written: list[str], judged: Judged, read: Collection[str]
+    entry: Entry, written: list[str], judged: TaskJudgement, read: Collection[str]
 ) -> None:
-    """What is written on a step wins over what the experts say of it."""
+    """Check what the experts say of a step against the keys `written` on it, which win.
+
+    `read` has the step keys that the method reads.
+    """
     keys = sorted(
         {key for expert in judged.experts if expert.weight for key in expert.step if key in read}
     )
@@ -96,7 +107,8 @@ def _check_judgements(
             "Keep one kind of judgement."
         )
     ignored = [key for key in keys if key in written or "hep" in written]
-    ignored += ["hep"] if judged.hep and written else []
+    if judged.hep and written:
+        ignored.append("hep")
     if ignored and not entry.path.startswith("scenarios/"):
         entry.warn(
             "unused-answer",
@@ -105,7 +117,8 @@ def _check_judgements(
         )
 
 
-def _refuse(entry: Entry, keys: Sequence[str], reason: str) -> None:
+def _refuse_keys(entry: Entry, keys: Sequence[str], reason: str) -> None:
+    """Note a problem if the task has any of these keys, which would be ignored for `reason`."""
     if found := [key for key in keys if entry[key].given]:
         entry[found[0]].fail(
             f"{reason}, so {listed(found)} would be ignored. Keep one or the other."

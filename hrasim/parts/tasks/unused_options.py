@@ -14,33 +14,43 @@ from hrasim.parts.tasks.trees import Trees
 def warn_of_idle_options(
     study: Entry, scenarios: Mapping[str, Trees], changes: Mapping[str, Entry]
 ) -> None:
-    """An option of the study's is of use if the baseline, or any scenario that inherits it, reads it."""
-    idle = {name: _idle(scenario) for name, scenario in scenarios.items()}
-    own = {name: as_options(changes[name]["method"]) for name in scenarios if name != BASELINE}
+    """Warn of each option, in the study or in a scenario's `changes`, that nothing reads.
+
+    An option of the study's is of use if the baseline, or any scenario that inherits it, reads it.
+    """
+    idle = {name: _idle_options(scenario) for name, scenario in scenarios.items()}
+    changed_options = {
+        name: as_options(changes[name]["method"]) for name in scenarios if name != BASELINE
+    }
+
+    def inherits_and_reads(name: str, path: OptionPath) -> bool:
+        family = type(scenarios[name].method.options)
+        return (
+            family is type(scenarios[BASELINE].method.options)
+            and not _is_written(changed_options[name].value, path)
+            and not _is_idle(path, idle[name])
+        )
+
     unread = {
         path: reason
         for path, reason in idle[BASELINE].items()
-        if all(
-            _is_idle(path, idle[name])
-            or type(scenarios[name].method.options) is not type(scenarios[BASELINE].method.options)
-            or _holds(own[name].value, path)
-            for name in own
-        )
+        if not any(inherits_and_reads(name, path) for name in changed_options)
     }
-    _warn(as_options(study["method"]), unread, scenarios[BASELINE])
-    for name, options in own.items():
-        _warn(options, idle[name], scenarios[name])
+    _warn_of_written(as_options(study["method"]), unread, scenarios[BASELINE])
+    for name, options in changed_options.items():
+        _warn_of_written(options, idle[name], scenarios[name])
 
 
-def _idle(trees: Trees) -> Mapping[OptionPath, str]:
-    has_dependence = any(task.dependence for task in trees.tasks.values())
-    unused: dict[OptionPath, str] = (
-        {} if has_dependence else {("therp_levels",): "no step has a therp_dependence"}
-    )
-    return {**_idle_in_method(trees), **unused}
+def _idle_options(trees: Trees) -> Mapping[OptionPath, str]:
+    """Return the options that one scenario would not read, each with the reason."""
+    idle = dict(_idle_in_method(trees))
+    if not any(task.dependence for task in trees.tasks.values()):
+        idle["therp_levels",] = "no step has a therp_dependence"
+    return idle
 
 
 def _idle_in_method(trees: Trees) -> Mapping[OptionPath, str]:
+    """Return the method's unread options. If it assesses no step, that is nearly all of its own."""
     if trees.contexts:
         return trees.review.idle
     fields = type(trees.method.options).model_fields
@@ -54,19 +64,21 @@ def _idle_in_method(trees: Trees) -> Mapping[OptionPath, str]:
 
 
 def _is_idle(path: OptionPath, idle: Mapping[OptionPath, str]) -> bool:
+    """Return whether an option is idle, or is an entry of a table that is idle as a whole."""
     return path in idle or path[:1] in idle
 
 
-def _holds(options: Any, path: OptionPath) -> bool:
+def _is_written(options: Any, path: OptionPath) -> bool:
     for key in path:
         options = options.get(key) if isinstance(options, dict) else None
     return options not in (None, {})
 
 
-def _warn(options: Entry, idle: Mapping[OptionPath, str], scenario: Trees) -> None:
+def _warn_of_written(options: Entry, idle: Mapping[OptionPath, str], scenario: Trees) -> None:
+    """Warn of those of the `idle` options that were written, with one warning for each reason."""
     by_reason: dict[str, list[str]] = {}
     for path, reason in idle.items():
-        if _holds(options.value, path) and (len(path) == 1 or path[:1] not in idle):
+        if _is_written(options.value, path) and (len(path) == 1 or path[:1] not in idle):
             by_reason.setdefault(reason, []).append("/".join(path))
     for reason, names in by_reason.items():
         method = scenario.method.options.name

@@ -26,16 +26,23 @@ def automatic_variants(
         for name in names:
             title = f"{option.replace('_', ' ').capitalize()}: {name}"
             yield Variant(f"{option}/{name}", title, {f"method/{option}": name})
-    for expert in heard if has_panel else ():
+    if not has_panel:
+        return
+    for expert in heard:
         yield Variant(
             f"without/{expert.id}", f"Without {expert.id}", {f"experts/{expert.id}/weight": 0}
         )
 
 
 def _other_poolings(options: Options, questions: Sequence[Question[Any]]) -> list[str]:
-    """All but a mixture are the same rule, except for beliefs in levels."""
-    answers = (own.value for question in questions for own in question.answers.values())
-    has_levels = any(isinstance(a, Assessed) and isinstance(a.assessment, Belief) for a in answers)
+    """Return the other poolings that could change a result.
+
+    All but a mixture are the same rule, except for beliefs in levels.
+    """
+    answers = (answer.value for question in questions for answer in question.answers.values())
+    has_levels = any(
+        isinstance(value, Assessed) and isinstance(value.assessment, Belief) for value in answers
+    )
     rules = [MIXTURE, "linear"] if options.pooling == MIXTURE else [MIXTURE]
     if has_levels and type(options).model_fields["pooling"].default != "linear":
         rules = [MIXTURE, *POOLS]
