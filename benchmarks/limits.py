@@ -36,7 +36,7 @@ def _nearly_all_strings(path: Path) -> str:
     rows = b"".join(b'<row><c t="s"><v>%d</v></c></row>' % (699 * k) for k in range(10_002))
     sheet = b"<worksheet %b><sheetData>%b</sheetData></worksheet>" % (namespace, rows)
     parts["xl/worksheets/sheet1.xml"] = sheet
-    parts.pop("xl/sharedStrings.xml", None)  # The reader finds the new one by its usual name.
+    parts.pop("xl/sharedStrings.xml", None)
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, content in parts.items():
             archive.writestr(name, content)
