@@ -10,7 +10,8 @@ from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.evaluate.compute import evaluate
 from hrasim.analyses.evaluate.view import Points
 from hrasim.analyses.levers.compute import levers
-from hrasim.analyses.levers.view import LeverRanking, Levers
+from hrasim.analyses.levers.view import LeverEffects as Levers
+from hrasim.analyses.levers.view import LeverRanking
 from hrasim.analyses.shapley.compute import shapley
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.compute import simulate

@@ -8,7 +8,7 @@ from support import DATA, ROOT, command, example, refusal
 
 import hrasim
 from hrasim import plots
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.analyses.steps.view import Steps
@@ -37,7 +37,7 @@ def test_an_older_result_is_filled_in_and_left_as_it_was(tmp_path):
     views = Views(saved)
     output = views[Bands].main_output
     ranking = views[Sobol].ranking("baseline", output)
-    moves = views[Levers].ranking(output).levers[0].moves
+    moves = views[LeverEffects].ranking(output).levers[0].moves
 
     assert (output.name, output.unit, output.is_risk) == ("departure", "", True)
     assert views[Bands].band("baseline", output).is_uncertain

@@ -8,7 +8,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from hrasim.analyses.evaluate.view import Points
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
 from hrasim.model.scenario import BASELINE
@@ -77,7 +77,7 @@ def causes_and_effects(result: Result) -> Axes:
     views = Views(result)
     prominence, net = (views[Points].detail(name) for name in ("prominence", "net_influence"))
     assert prominence is not None and net is not None
-    titles = views[Levers].labels if Levers in views else {}
+    titles = views[LeverEffects].labels if LeverEffects in views else {}
     ax, entries = style.axes(None, height=max(4.0, 1 + 0.22 * len(net))), []
     taken = prominence.values / (np.ptp(prominence.values) or 1) + 1j * net.values / (
         np.ptp(net.values) or 1

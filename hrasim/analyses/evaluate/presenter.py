@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from hrasim.analyses.evaluate.tables import joint_level_tables, point_tables
 from hrasim.analyses.evaluate.view import Points
 from hrasim.analyses.evaluate.working_tables import working_tables
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.presenter import (
     FIRST,
     WORKINGS,
@@ -28,7 +28,7 @@ class PointsPresenter(Presenter[Points]):
 
     def workings(self) -> Iterator[Passage]:
         views, is_run = self.views, self.views.about.is_whole_run
-        condition_titles = views[Levers].labels if Levers in views else {}
+        condition_titles = views[LeverEffects].labels if LeverEffects in views else {}
         yield Passage(
             WORKINGS,
             figures=["dematel", "profile"] if is_run else ["dematel"],

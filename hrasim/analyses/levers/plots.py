@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.simulate.view import main_output_name
 from hrasim.analyses.views import Views
 from hrasim.presentation import style
@@ -44,7 +44,7 @@ def levers(result: Result, ax: Axes | None = None, *, output: str | None = None)
     >>> plots.levers(hrasim.levers(study, 1000)).figure.get_suptitle()
     'What to improve: steer'
     """
-    view = Views(result)[Levers]
+    view = Views(result)[LeverEffects]
     chosen = style.chosen_output(view, output)
     shown = view.ranking(chosen).levers[: style.MOST_ROWS.get()]
     if not shown:

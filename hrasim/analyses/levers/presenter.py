@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from hrasim.analyses.levers.sentences import lever_sentences
 from hrasim.analyses.levers.tables import lever_table, lever_tables
-from hrasim.analyses.levers.view import LeverRanking, Levers
+from hrasim.analyses.levers.view import LeverEffects, LeverRanking
 from hrasim.analyses.presenter import DRIVERS, OPTIONS, Passage, Presenter
 from hrasim.analyses.simulate.view import Bands
 from hrasim.presentation.table import Table
 
 
-class LeversPresenter(Presenter[Levers]):
-    view_type = Levers
+class LeversPresenter(Presenter[LeverEffects]):
+    view_type = LeverEffects
     chapter = DRIVERS
 
     def tables(self) -> Iterator[Table]:

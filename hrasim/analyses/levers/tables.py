@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.levers.view import LeverRanking, Levers
+from hrasim.analyses.levers.view import LeverEffects, LeverRanking
 from hrasim.errors import listed
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import bare, titled
 from hrasim.presentation.table import Table
 
 
-def lever_tables(levers: Levers) -> Iterator[Table]:
+def lever_tables(levers: LeverEffects) -> Iterator[Table]:
     for output in levers.outputs.values():
         yield lever_table(levers.ranking(output))
 

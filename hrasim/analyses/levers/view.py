@@ -47,7 +47,7 @@ class LeverRanking(NamedTuple):
         return not self.output.higher_is_better and not any(map(math.isnan, ratios))
 
 
-class Levers(View):
+class LeverEffects(View):
     analysis = "levers"
 
     @cached_property

@@ -16,7 +16,7 @@ from hrasim.analyses.common.sensitivity.plots import (
     strongest_factors,
 )
 from hrasim.analyses.levers.plots import drawings as lever_drawings
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.simulate.view import Bands, main_output_name
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.analyses.views import Views
@@ -159,7 +159,7 @@ def second_order(
 
 def drawings(views: Views) -> Iterator[Drawing]:
     """Where a run's indices are undefined, its levers stand in for them."""
-    has_levers = Levers in views and views[Levers].labels
+    has_levers = LeverEffects in views and views[LeverEffects].labels
     if has_levers and views[Sobol].ranking(BASELINE, views[Bands].main_output).why_undefined:
         [tornado] = lever_drawings(views)
         yield tornado._replace(name="ranking")

@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects as Levers
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
 from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell

@@ -6,7 +6,7 @@ import numpy as np
 
 from hrasim.analyses.common.sensitivity.ranking import ranking as ranks_and_ties
 from hrasim.analyses.common.sensitivity.view import RankedFactor, Ranking, VarianceShares
-from hrasim.analyses.levers.view import Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.errors import listed
@@ -32,7 +32,11 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
         return
     ranking = shares.ranking(BASELINE, output)
     if ranking.why_undefined:
-        instead = " Levers rank the conditions." if Levers in run and run[Levers].labels else ""
+        instead = (
+            " Levers rank the conditions."
+            if LeverEffects in run and run[LeverEffects].labels
+            else ""
+        )
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
         return
     yield from _factor_sentences(shares, ranking, run.study.has_conditions)
