@@ -11,7 +11,7 @@ Schema = dict[str, Any]
 
 
 def study_schema() -> Schema:
-    writer = _Writer()
+    writer = _SchemaWriter()
     return writer.keys(StudyFields) | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": f"hrasim study, format {FORMAT}",
@@ -21,10 +21,10 @@ def study_schema() -> Schema:
 
 @functools.cache
 def keys_schema(fields: type[Fields]) -> Schema:
-    return _Writer().keys(fields)
+    return _SchemaWriter().keys(fields)
 
 
-class _Writer:
+class _SchemaWriter:
     def __init__(self) -> None:
         self.definitions: dict[str, Schema] = {}
 

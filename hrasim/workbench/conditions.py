@@ -8,7 +8,7 @@ from nicegui import ui
 from hrasim.format.paths import Route, mapping_at, value_at
 from hrasim.methods.conditions import Graded
 from hrasim.study.labels import capitalised, word_for
-from hrasim.workbench.forms import LOOK, Form, typed_value
+from hrasim.workbench.forms import LOOK, TabForm, typed_value
 from hrasim.workbench.routes import put
 
 _KINDS = {"level": "One level", "belief": "A belief", "share": "A share", "blend": "A blend"}
@@ -18,7 +18,7 @@ _NOTE = (
 )
 
 
-def context_fields(form: Form, route: Route, may_vary: bool = True) -> None:
+def context_fields(form: TabForm, route: Route, may_vary: bool = True) -> None:
     """Draw a row for each condition. `may_vary` offers shares and blends, which no expert can give."""
     method = form.method
     if method is None or not method.conditions:
@@ -50,7 +50,7 @@ def _kind(value: Any) -> str:
     return next(iter(value)) if list(value) in (["share"], ["blend"]) else "belief"
 
 
-def _draw_graded_condition(form: Form, route: Route, condition: Graded, may_vary: bool) -> None:
+def _draw_graded_condition(form: TabForm, route: Route, condition: Graded, may_vary: bool) -> None:
     value = value_at(form.data, route)
     kind = _kind(value)
     kinds = {
@@ -81,11 +81,11 @@ def _draw_graded_condition(form: Form, route: Route, condition: Graded, may_vary
     form.watch(route)
 
 
-def _set_part(form: Form, holder: Route, level: str, event: Any) -> None:
+def _set_part(form: TabForm, holder: Route, level: str, event: Any) -> None:
     form.set((*holder, level), typed_value(event.value, (*holder, level)))
 
 
-def _recast(form: Form, route: Route, condition: Graded, event: Any) -> None:
+def _recast(form: TabForm, route: Route, condition: Graded, event: Any) -> None:
     """Turn an assessment into the kind that was chosen. It keeps its fractions, or its likeliest level."""
     value = value_at(form.data, route)
     kind = _kind(value)

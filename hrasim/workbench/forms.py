@@ -36,7 +36,7 @@ def plain_keys(fields: type[Fields], without: Collection[str] = ()) -> list[str]
     return [key for key in slots if slots[key].cell is not Cell.NESTED and key not in without]
 
 
-class Form:
+class TabForm:
     """One tab's fields. Typing changes the study and leaves the fields alone, so that they keep the focus."""
 
     def __init__(self, session: Session, redraw: Callable[[], None]) -> None:

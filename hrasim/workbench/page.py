@@ -8,7 +8,7 @@ from nicegui import ui
 
 from hrasim.errors import StudyError
 from hrasim.workbench import dialogs
-from hrasim.workbench.forms import Form, button
+from hrasim.workbench.forms import TabForm, button
 from hrasim.workbench.results_panel import ResultsPanel
 from hrasim.workbench.session import Session
 from hrasim.workbench.tabs import FORMS, Selection
@@ -22,7 +22,7 @@ _FILES = resources.files(__package__)
 class Page:
     def __init__(self, session: Session, root: str) -> None:
         self._session, self._root, self._chosen = session, root, Selection()
-        self._form: Form | None = None
+        self._form: TabForm | None = None
         self._shown_run: object = None
         self._shown_problems: object = None
         ui.add_css((_FILES / "workbench.css").read_text("utf-8"))
@@ -94,7 +94,7 @@ class Page:
                     "The text is not valid YAML, so the forms cannot show it. Mend it under YAML, or undo."
                 )
             else:
-                self._form = Form(self._session, self._draw)
+                self._form = TabForm(self._session, self._draw)
                 FORMS[tab](self._form, self._chosen)
                 self._form.refresh()
 

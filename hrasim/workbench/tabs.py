@@ -27,7 +27,7 @@ from hrasim.study.provenance import AboutFields
 from hrasim.workbench import dialogs, tree_edits
 from hrasim.workbench.conditions import context_fields
 from hrasim.workbench.draft import Data
-from hrasim.workbench.forms import LOOK, Form, button, heading, plain_keys
+from hrasim.workbench.forms import LOOK, TabForm, button, heading, plain_keys
 from hrasim.workbench.routes import append, fresh, put, remove, rename
 
 _GATE_KEYS = ("relation", "dependence", "at_least")
@@ -55,7 +55,7 @@ class Selection:
     expanded: set[str] = field(default_factory=set)
 
 
-def _is_in_a_sheet(form: Form, section: str) -> bool:
+def _is_in_a_sheet(form: TabForm, section: str) -> bool:
     """Return whether a section comes from another file, and if so draw an offer to copy it in."""
     if not is_reference(form.data.get(section)):
         return False
@@ -123,7 +123,7 @@ def _node_id(route: Route) -> str:
     return "-".join(str(key) for key in route if isinstance(key, int))
 
 
-def tasks_tab(form: Form, chosen: Selection) -> None:
+def tasks_tab(form: TabForm, chosen: Selection) -> None:
     if _is_in_a_sheet(form, "tasks"):
         return
     routes = {_node_id(route): route for route, _ in tasks_in(form.data)}
@@ -183,7 +183,7 @@ def tasks_tab(form: Form, chosen: Selection) -> None:
     form.after_typing = relabel
 
 
-def _task_fields(form: Form, chosen: Selection) -> None:
+def _task_fields(form: TabForm, chosen: Selection) -> None:
     route, task = chosen.task, mapping_at(form.data, chosen.task)
     if not route:
         return
@@ -211,7 +211,7 @@ def _task_fields(form: Form, chosen: Selection) -> None:
     )
 
 
-def conditions_tab(form: Form, chosen: Selection) -> None:
+def conditions_tab(form: TabForm, chosen: Selection) -> None:
     heading(
         "Conditions of the whole study",
         "An empty one comes from the experts, or else from the last row.",
@@ -220,7 +220,7 @@ def conditions_tab(form: Form, chosen: Selection) -> None:
 
 
 def _chooser(
-    form: Form, label: str, options: Callable[[], dict[Any, str]], chosen: Selection, key: str
+    form: TabForm, label: str, options: Callable[[], dict[Any, str]], chosen: Selection, key: str
 ) -> None:
     """Draw a list that sets the attribute `key` of the selection. Its labels follow what is typed."""
 
@@ -239,12 +239,12 @@ def _chooser(
         earlier, form.after_typing = form.after_typing, relabel
 
 
-def _expert_names(form: Form) -> dict[int, str]:
+def _expert_names(form: TabForm) -> dict[int, str]:
     experts = list_at(form.data, ("experts",))
     return {k: str(mapping_at(expert, ()).get("id", "")) for k, expert in enumerate(experts)}
 
 
-def _scenario_titles(form: Form) -> dict[str, str]:
+def _scenario_titles(form: TabForm) -> dict[str, str]:
     scenarios = mapping_at(form.data, ("scenarios",))
     return {
         key: str(mapping_at(scenario, ()).get("title") or key)
@@ -252,7 +252,7 @@ def _scenario_titles(form: Form) -> dict[str, str]:
     }
 
 
-def experts_tab(form: Form, chosen: Selection) -> None:
+def experts_tab(form: TabForm, chosen: Selection) -> None:
     if _is_in_a_sheet(form, "experts"):
         return
     names = list(_expert_names(form).values())
@@ -290,7 +290,7 @@ def experts_tab(form: Form, chosen: Selection) -> None:
     context_fields(form, (*route, "context"), may_vary=False)
 
 
-def scenarios_tab(form: Form, chosen: Selection) -> None:
+def scenarios_tab(form: TabForm, chosen: Selection) -> None:
     scenarios = mapping_at(form.data, ("scenarios",))
     chosen.scenario = chosen.scenario if chosen.scenario in scenarios else next(iter(scenarios), "")
     route: Route = ("scenarios", chosen.scenario)
@@ -336,7 +336,7 @@ def scenarios_tab(form: Form, chosen: Selection) -> None:
 
 
 def _cards(
-    form: Form, route: Route, fields: Any, noun: str, new: Callable[[], dict[str, Any]]
+    form: TabForm, route: Route, fields: Any, noun: str, new: Callable[[], dict[str, Any]]
 ) -> None:
     for place in range(len(list_at(form.data, route))):
         with ui.element().classes("card").props("role=group") as card:
@@ -355,13 +355,13 @@ def _cards(
     )
 
 
-def evidence_tab(form: Form, chosen: Selection) -> None:
+def evidence_tab(form: TabForm, chosen: Selection) -> None:
     heading("Evidence", "Give failures and trials, or else events and years.")
     taken = [mapping_at(item, ()).get("id") for item in list_at(form.data, ("evidence",))]
     _cards(form, ("evidence",), EvidenceFields, "evidence", lambda: {"id": fresh("record", taken)})
 
 
-def study_tab(form: Form, chosen: Selection) -> None:
+def study_tab(form: TabForm, chosen: Selection) -> None:
     form.fields((), StudyFields, ["title", "headline"])
     form.fields(("about",), AboutFields)
     heading("Method")
