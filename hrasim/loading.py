@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hrasim.analyses.registry import ANALYSES
 from hrasim.errors import StudyError
 from hrasim.study.load import Overrides, study_from_entry, study_from_file, study_from_mapping
 from hrasim.study.study import Study, model_of
@@ -88,7 +89,7 @@ def _study_in(attributes: Mapping[str, Any]) -> Any:
 
 
 def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """The arguments of the analysis that made a result, as far as its `run` does not hold them."""
+    """Return the arguments of the analysis that made a result, as far as its `run` does not hold them."""
     analysis = str(result.attrs.get("analysis"))
     arguments = {
         name: result.attrs[name]
@@ -107,4 +108,5 @@ def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[st
     if len(labels.get("scenario", ())) <= len(document.get("scenarios") or ()):
         arguments["scenarios"] = labels.get("scenario")
     given = {name: value for name, value in arguments.items() if value is not None}
-    return {{"steps": "rank_steps"}.get(analysis, analysis): given}
+    functions = {entry.name: entry.function_name for entry in ANALYSES}
+    return {functions.get(analysis, analysis): given}

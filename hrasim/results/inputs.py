@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.errors import printable
+from hrasim.format.paths import id_of, tasks_in
 from hrasim.parts.accidents.consequences import written_values
 from hrasim.parts.accidents.risk import PLL
 from hrasim.parts.quantities import QuantityFields, in_full
@@ -40,13 +41,9 @@ class WrittenStudy:
         method = self.document.get("method")
         whole = (method.get("whole") if isinstance(method, dict) else None) or []
         found = {str(name).strip() for name in (whole if isinstance(whole, list) else [whole])}
-        waiting = list(self.tasks)
-        while waiting:
-            task = waiting.pop()
-            if task.get("steps"):
-                waiting += task["steps"]
-            elif "same_as" not in task:
-                found.add(str(task["id"]).strip())
+        for _, task in tasks_in(self.document):
+            if (name := id_of(task)) and not task.get("steps"):
+                found.add(name)
         return found
 
     @property
