@@ -1,10 +1,11 @@
-"""Readable names for the things in a result."""
+"""Readable names for the things in a result, and the facts of its outputs."""
 
 from collections import Counter
 
 import xarray as xr
 
 from hrasim.errors import printable
+from hrasim.results.values import Output
 
 
 def titles(result: xr.Dataset, dim: str) -> dict[str, str]:
@@ -22,3 +23,11 @@ def titles(result: xr.Dataset, dim: str) -> dict[str, str]:
 
 def texts(result: xr.Dataset, name: str) -> list[str]:
     return [str(text) for text in result[name].values.ravel()]
+
+
+def outputs_of(data: xr.Dataset, labels: dict[str, str], dim: str = "output") -> dict[str, Output]:
+    facts = (texts(data, f"{dim}_{fact}") for fact in ("title", "unit", "kind", "better"))
+    return {
+        name: Output(name, title, label, printable(unit), kind == "probability", better == "higher")
+        for (name, label), title, unit, kind, better in zip(labels.items(), *facts, strict=True)
+    }

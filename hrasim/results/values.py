@@ -3,11 +3,6 @@
 import math
 from typing import NamedTuple
 
-import xarray as xr
-
-from hrasim.errors import printable
-from hrasim.results.labels import texts
-
 Z = 1.96
 """Standard errors to either side in a 95% interval."""
 
@@ -58,14 +53,6 @@ class Output(NamedTuple):
     def gain(self, fall: Estimate) -> Estimate:
         """A fall in this output, signed so that above 0 is good."""
         return fall.negated() if self.higher_is_better else fall
-
-
-def outputs_of(data: xr.Dataset, labels: dict[str, str], dim: str = "output") -> dict[str, Output]:
-    facts = (texts(data, f"{dim}_{fact}") for fact in ("title", "unit", "kind", "better"))
-    return {
-        name: Output(name, title, label, printable(unit), kind == "probability", better == "higher")
-        for (name, label), title, unit, kind, better in zip(labels.items(), *facts, strict=True)
-    }
 
 
 class Band(NamedTuple):

@@ -11,9 +11,9 @@ from hrasim.errors import StudyError, quoted
 from hrasim.parts.accidents.consequences import unmodelled_totals
 from hrasim.results.about import About
 from hrasim.results.inputs import WrittenStudy
-from hrasim.results.labels import titles
+from hrasim.results.labels import outputs_of, titles
 from hrasim.results.older_results import filled
-from hrasim.results.values import Estimate, Output, outputs_of
+from hrasim.results.values import Estimate, Output
 
 _FIRST_AXES = ("scenario", "output", "lever", "step", "factor")
 _BESIDE = {"lever": ("kind",), "factor": ("kind",), "step": ("top",)}

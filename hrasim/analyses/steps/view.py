@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from hrasim.errors import printable
 from hrasim.kernels.layout import TIE
-from hrasim.results.labels import titles
-from hrasim.results.values import Estimate, Output, outputs_of
+from hrasim.results.labels import outputs_of, titles
+from hrasim.results.values import Estimate, Output
 from hrasim.results.view import View
 
 
