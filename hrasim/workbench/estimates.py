@@ -10,8 +10,7 @@ from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.evaluate.compute import evaluate
 from hrasim.analyses.evaluate.view import Points
 from hrasim.analyses.levers.compute import levers
-from hrasim.analyses.levers.view import LeverEffects as Levers
-from hrasim.analyses.levers.view import LeverRanking
+from hrasim.analyses.levers.view import LeverEffects, LeverRanking
 from hrasim.analyses.shapley.compute import shapley
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.compute import simulate
@@ -187,7 +186,7 @@ def _rankings(study: Study, output: str) -> tuple[Ranking | None, LeverRanking |
     analysis, kind = (shapley, Shapley) if model_of(study).has_correlations else (sobol, Sobol)
     try:
         shares = kind(quietly(analysis)(study, _FOR_A_RANKING, outputs=output, scenarios=BASELINE))  # type: ignore[operator]
-        moves = Levers(quietly(levers)(study, QUICK, outputs=output))
+        moves = LeverEffects(quietly(levers)(study, QUICK, outputs=output))
     except StudyError:
         return None, None
     return shares.ranking(BASELINE, shares.main_output), moves.ranking(moves.main_output)

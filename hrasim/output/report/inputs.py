@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
-from hrasim.analyses.levers.view import LeverEffects as Levers
+from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
 from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell
@@ -34,7 +34,7 @@ class Input(NamedTuple):
 
 def inputs_of(views: Views) -> list[Input]:
     document = views.study.document
-    levers = views[Levers].labels if Levers in views else {}
+    levers = views[LeverEffects].labels if LeverEffects in views else {}
     conditions = {name: title for name, title in levers.items() if not name.isdecimal()}
     tasks = {str(task["id"]): views.study.label_of(task) for task in _every_task(views.study.tasks)}
     scenarios = {
