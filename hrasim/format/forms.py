@@ -19,7 +19,7 @@ from hrasim.format.numbers import (
     parse_number,
 )
 from hrasim.format.terms import is_term, parse_term
-from hrasim.uncertainty import distributions as d
+from hrasim.uncertainty import distributions
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.formula import Formula
 
@@ -59,6 +59,7 @@ def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema]:
 
 
 def _check_all(checks: list[tuple[Domain, float, str]]) -> None:
+    """Check each number against its domain, and raise all the faults at once. A role names a number."""
     faults = []
     for domain, number, role in checks:
         try:
@@ -69,27 +70,33 @@ def _check_all(checks: list[tuple[Domain, float, str]]) -> None:
         raise Invalid(*faults)
 
 
-def _rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) -> None:
+def _check_rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) -> None:
     _check_all([(domain, number, role) for number, role in zip(numbers, roles, strict=True)])
     if numbers != sorted(numbers):
         raise Invalid(f"the values are out of order. Give {listed(roles)}, from least to greatest.")
 
 
 class Form(NamedTuple):
+    """One way to write an uncertain number, such as `uniform`: its parser and its JSON Schema."""
+
     parse: Callable[[Any, Domain], Number]
     schema: dict[str, Any]
 
 
-def _from_corners(make: Callable[..., Number], *sizes: int, positive: bool = False) -> Form:
+def _form_with_corners(make: Callable[..., Number], *sizes: int, positive: bool = False) -> Form:
+    """Return a form that is written as a rising list, of one of these `sizes`.
+
+    `make` builds the distribution from the list. If its two ends are equal, it is a plain number.
+    """
+
     def parse(parameters: Any, domain: Domain) -> Number:
         if not isinstance(parameters, list) or len(parameters) not in sizes:
-            too_many = isinstance(parameters, list) and len(parameters) > max(sizes)
-            raise Invalid(
-                f"give a list of {listed(sizes, 'or')} numbers: {listed(_ROLES[sizes[0]])}."
-                + too_many * " A decimal comma splits a number in two: write 0.5, not 0,5."
-            )
+            message = f"give a list of {listed(sizes, 'or')} numbers: {listed(_ROLES[sizes[0]])}."
+            if isinstance(parameters, list) and len(parameters) > max(sizes):
+                message += " A decimal comma splits a number in two: write 0.5, not 0,5."
+            raise Invalid(message)
         corners = [_parse_on_scale(corner, domain) for corner in parameters]
-        _rising(corners, _ROLES[len(corners)], domain)
+        _check_rising(corners, _ROLES[len(corners)], domain)
         if positive:
             POSITIVE.check(corners[0], "the lower end")
         return make(*corners) if corners[0] < corners[-1] else corners[0]
@@ -99,14 +106,17 @@ def _from_corners(make: Callable[..., Number], *sizes: int, positive: bool = Fal
 
 
 def _parse_on_scale(value: Any, domain: Domain) -> float:
+    """Parse a corner. What a percentage means depends on the domain: on a scale to 100, 80% is 80."""
     return domain.parse(value) if str(value).endswith("%") else parse_number(value)
 
 
 def _trapezoid(*corners: float) -> Number:
-    return d.Trapezoid(corners[0], corners[1], corners[-2], corners[-1])
+    """Return a trapezoid from four corners, or a triangle from three."""
+    return distributions.Trapezoid(corners[0], corners[1], corners[-2], corners[-1])
 
 
-def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
+def _parse_named_parameters(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
+    """Parse a mapping of some of `keys` to numbers. The first `required` keys must be there."""
     if not isinstance(parameters, dict):
         raise Invalid(f"found {quoted(parameters)}. Give a mapping with {listed(keys)}.")
     for key in parameters:
@@ -117,13 +127,14 @@ def _named(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
     return {key: parse_number(value) for key, value in parameters.items()}
 
 
-def _normal(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, *_NORMAL)
+def _parse_normal(parameters: Any, domain: Domain) -> Number:
+    given = _parse_named_parameters(parameters, *_NORMAL)
     low, high = given.get("min", -math.inf), given.get("max", math.inf)
     ends = {"min": domain.low, "max": domain.high}
-    if needed := [
-        f"{k}: {end:g}" for k, end in ends.items() if k not in given and math.isfinite(end)
-    ]:
+    needed = [
+        f"{key}: {end:g}" for key, end in ends.items() if key not in given and math.isfinite(end)
+    ]
+    if needed:
         raise Invalid(f"a normal distribution could leave the legal range. Add {listed(needed)}.")
     _check_all(
         [(domain, given[key], f"the {key}") for key in ("mean", "min", "max") if key in given]
@@ -133,42 +144,48 @@ def _normal(parameters: Any, domain: Domain) -> Number:
         raise Invalid(f"the min, {low:g}, is not below the max. Give a range.")
     if given["sd"] == 0 and low <= given["mean"] <= high:
         return given["mean"]
-    normal = d.TruncatedNormal(given["mean"], given["sd"], low, high)
+    normal = distributions.TruncatedNormal(given["mean"], given["sd"], low, high)
     if given["sd"] == 0 or not normal.mass > (1e-200 if high - low > given["sd"] else 1e-5):
         raise Invalid("almost none of this normal lies between min and max. Check the mean and sd.")
     return normal
 
 
-def _lognormal(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, *_LOGNORMAL, required=0)
+def _parse_lognormal(parameters: Any, domain: Domain) -> Number:
+    given = _parse_named_parameters(parameters, *_LOGNORMAL, required=0)
     if set(given) not in _LOGNORMAL_KEYS:
         raise Invalid(
             "give median and error_factor, mean and error_factor, or p05, median and p95."
         )
     if "p05" in given:
         percentiles = [given["p05"], given["median"], given["p95"]]
-        _rising(percentiles, ("p05", "the median", "p95"), domain)
+        _check_rising(percentiles, ("p05", "the median", "p95"), domain)
         POSITIVE.check(given["p05"], "p05")
-        return d.LogNormal.from_percentiles(*percentiles)
+        return distributions.LogNormal.from_percentiles(*percentiles)
     key = "median" if "median" in given else "mean"
     centre, error_factor = given[key], given["error_factor"]
     _check_all([(domain, centre, f"the {key}"), (ERROR_FACTOR, error_factor, "error_factor")])
     if key == "mean":
-        centre *= math.exp(-((math.log(error_factor) / d.Z95) ** 2) / 2)
-    return d.LogNormal.from_error_factor(POSITIVE.check(centre, "the median"), error_factor)
+        centre *= math.exp(-((math.log(error_factor) / distributions.Z95) ** 2) / 2)
+    return distributions.LogNormal.from_error_factor(
+        POSITIVE.check(centre, "the median"), error_factor
+    )
 
 
-def _beta(parameters: Any, domain: Domain) -> Number:
-    given = _named(parameters, *_BETA)
+def _parse_beta(parameters: Any, domain: Domain) -> Number:
+    given = _parse_named_parameters(parameters, *_BETA)
     _check_all([(POSITIVE, number, key) for key, number in given.items()])
     if domain.low > 0 or domain.high == 100:
         raise Invalid(f"a beta distribution runs from 0 to 1, unlike {domain.noun}. Use pert.")
-    return d.Beta(given["alpha"], given["beta"])
+    return distributions.Beta(given["alpha"], given["beta"])
 
 
-def _discrete(parameters: Any, domain: Domain) -> Number:
+def _parse_discrete(parameters: Any, domain: Domain) -> Number:
     chances = parse_weighted_values(parameters, domain, "probabilities")
-    return d.Discrete(tuple(chances), tuple(chances.values())) if len(chances) > 1 else min(chances)
+    return (
+        distributions.Discrete(tuple(chances), tuple(chances.values()))
+        if len(chances) > 1
+        else min(chances)
+    )
 
 
 def parse_weighted_values(value: Any, domain: Domain, what: str) -> dict[float, float]:
@@ -182,27 +199,28 @@ def parse_weighted_values(value: Any, domain: Domain, what: str) -> dict[float, 
     return dict(zip(values, normalised([parts[key] for key in values], what), strict=True))
 
 
-def _formula(text: Any, domain: Domain) -> Formula:
+def _parse_formula(text: Any, domain: Domain) -> Formula:
     high = math.inf if domain.is_capped else domain.high
     return Formula(*parse_terms(text), domain.noun, domain.low, high)
 
 
-def _with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> Form:
+def _form_with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> Form:
+    """Return a form that is written as a mapping of these keys to numbers."""
     properties = dict.fromkeys(keys, NUMBER_SCHEMA)
     return Form(parse, {"type": "object", "properties": properties, "additionalProperties": False})
 
 
 FORMS = {
-    "uniform": _from_corners(d.Uniform, 2),
-    "loguniform": _from_corners(d.LogUniform, 2, positive=True),
-    "triangular": _from_corners(_trapezoid, 3),
-    "pert": _from_corners(d.Beta.pert, 3),
-    "fuzzy": _from_corners(_trapezoid, 3, 4),
-    "normal": _with_keys(_normal, _NORMAL),
-    "lognormal": _with_keys(_lognormal, _LOGNORMAL),
-    "beta": _with_keys(_beta, _BETA),
-    "discrete": Form(_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
-    "formula": Form(_formula, {"type": ["string", "number"]}),
+    "uniform": _form_with_corners(distributions.Uniform, 2),
+    "loguniform": _form_with_corners(distributions.LogUniform, 2, positive=True),
+    "triangular": _form_with_corners(_trapezoid, 3),
+    "pert": _form_with_corners(distributions.Beta.pert, 3),
+    "fuzzy": _form_with_corners(_trapezoid, 3, 4),
+    "normal": _form_with_keys(_parse_normal, _NORMAL),
+    "lognormal": _form_with_keys(_parse_lognormal, _LOGNORMAL),
+    "beta": _form_with_keys(_parse_beta, _BETA),
+    "discrete": Form(_parse_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
+    "formula": Form(_parse_formula, {"type": ["string", "number"]}),
 }
 SCHEMA: dict[str, Any] = {
     "type": ["number", "string", "object"],  # Any text may be a term.

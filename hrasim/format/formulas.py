@@ -76,10 +76,10 @@ def parse_terms(value: Any) -> tuple[str, Term]:
         raise Invalid(
             f"this passes the limit of {limits.FORMULA_LENGTH:,} characters. Name its parts as quantities."
         )
-    return text, _Parser(text).parse()
+    return text, _FormulaParser(text).parse()
 
 
-class _Parser:
+class _FormulaParser:
     def __init__(self, text: str) -> None:
         self._text = text
 
@@ -115,7 +115,7 @@ class _Parser:
             if token is None:
                 advice = _ADVICE.get(text[start], "Use + - * / **, comparisons and functions.")
                 raise self._fault(start, f"{quoted(text[start])} has no meaning here. {advice}")
-            if token["word"] and pieces[-1:] and pieces[-1].startswith("_"):
+            if token["word"] and pieces and pieces[-1].startswith("_"):
                 raise self._fault(start, f"an operator is missing here. {_ADVICE['.']}")
             depth += {"(": 1, ")": -1}.get(token[0], 0)
             if depth > limits.FORMULA_DEPTH:
@@ -131,12 +131,15 @@ class _Parser:
         return self._fault(start, message)
 
     def _term(self, node: ast.expr, depth: int) -> Term:
+        """Turn a node of Python's tree into a term, with its text from the formula as it was written."""
         start, text = node.col_offset, self._text[node.col_offset : node.end_col_offset]
         if depth > limits.FORMULA_DEPTH:
             raise self._too_deep(start)
 
         def joined(operation: str, *nodes: ast.expr) -> Term:
-            return Term(operation, text, start, tuple(self._term(n, depth + 1) for n in nodes))
+            return Term(
+                operation, text, start, tuple(self._term(argument, depth + 1) for argument in nodes)
+            )
 
         match node:
             case ast.Name():
@@ -146,9 +149,9 @@ class _Parser:
             case ast.UnaryOp(op=ast.USub()):
                 return joined("-", node.operand)
             case ast.BinOp(op=ast.Add() | ast.Sub()):
-                return Term("+", text, start, self._chain(node, (ast.Add, ast.Sub), depth))
+                return Term("+", text, start, self._flatten_chain(node, (ast.Add, ast.Sub), depth))
             case ast.BinOp(op=ast.Mult()):
-                return Term("*", text, start, self._chain(node, (ast.Mult,), depth))
+                return Term("*", text, start, self._flatten_chain(node, (ast.Mult,), depth))
             case ast.BinOp(op=ast.Div() | ast.Pow()):
                 return joined("/" if isinstance(node.op, ast.Div) else "**", node.left, node.right)
             case ast.Compare():
@@ -158,7 +161,7 @@ class _Parser:
                 tests = tuple(joined(_SIGNS[type(op)], *pair) for op, pair in pairs)
                 return tests[0] if len(tests) == 1 else Term("*", text, start, tests)
             case ast.Call(func=ast.Name(), keywords=[]):
-                return joined(self._function(node), *node.args)
+                return joined(self._checked_function_name(node), *node.args)
             case ast.Tuple(elts=[first, *_]):
                 message = (
                     "a comma only parts a function's arguments. Write 0.5, not 0,5, and 1000 whole."
@@ -174,8 +177,13 @@ class _Parser:
         except Invalid as fault:
             raise self._fault(start, str(fault)) from None
 
-    def _chain(self, node: ast.expr, kinds: tuple[type, ...], depth: int) -> tuple[Term, ...]:
-        """a + b - c as one sum, which is no deeper than a + b and takes one instruction."""
+    def _flatten_chain(
+        self, node: ast.expr, kinds: tuple[type, ...], depth: int
+    ) -> tuple[Term, ...]:
+        """Return the terms of a run of these `kinds` of operator, such as a + b - c, side by side.
+
+        As one sum, that is no deeper than a + b, and takes one instruction.
+        """
         terms = []
         while isinstance(node, ast.BinOp) and isinstance(node.op, kinds):
             term = self._term(node.right, depth + 1)
@@ -184,7 +192,8 @@ class _Parser:
             node = node.left
         return (self._term(node, depth + 1), *reversed(terms))
 
-    def _function(self, call: ast.Call) -> str:
+    def _checked_function_name(self, call: ast.Call) -> str:
+        """Return the name of the function that is called, after checking it and its number of arguments."""
         start = call.col_offset
         written = self._text[start : call.func.end_col_offset]
         name = written.lower()
@@ -195,16 +204,19 @@ class _Parser:
 
         least, most = FUNCTIONS[name].arguments
         if not least <= len(call.args) <= most:
-            wanted = (
-                f"{least}{' or more' if most > least else ''} argument{'s' if least > 1 else ''}"
-            )
+            count = f"{least} or more" if most > least else str(least)
+            wanted = f"{count} arguments" if least > 1 else f"{count} argument"
             advice = _OTHER_NAMES["mean"] if name == "average" else "Write 0.5, not 0,5."
             raise self._fault(start, f"{name} takes {wanted}, and has {len(call.args)}. {advice}")
-        for argument in call.args[:-1] if most > least else ():
+        if most > least:  # Else a decimal comma would have shown in the number of arguments.
+            self._refuse_decimal_commas(call)
+        return name
+
+    def _refuse_decimal_commas(self, call: ast.Call) -> None:
+        """Refuse a comma that has a whole number before it and a digit after it, as in min(0,5, x)."""
+        for argument in call.args[:-1]:
             end = argument.end_col_offset or 0
-            if re.search(r"(?<![\w.`])\d+$", self._text[:end]) and re.match(
-                r",\d", self._text[end:]
-            ):
+            ends_in_whole_number = re.search(r"(?<![\w.`])\d+$", self._text[:end])
+            if ends_in_whole_number and re.match(r",\d", self._text[end:]):
                 message = "this may be a decimal comma. Write 0.5, or put a space after the comma."
                 raise self._fault(end, message)
-        return name

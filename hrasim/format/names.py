@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, WithJsonSchema
@@ -20,11 +20,12 @@ _UNSAVEABLE = re.compile("[\0\ud800-\udfff]")
 
 
 def squashed(name: str) -> str:
+    """Return a name in lower case and without separators, so that its spellings are equal."""
     return _SEPARATORS.sub("", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
 def without_point_zero(text: str) -> str:
-    """pandas writes 15 as 15.0 in any column that has an empty cell."""
+    """Turn `15.0` into `15`. pandas writes it so in any column that has an empty cell."""
     return text.partition(".")[0] if _POINT_ZERO.fullmatch(text) else text
 
 
@@ -82,7 +83,7 @@ class Names:
             if name in self._names:
                 self._loose.setdefault(squashed(alias), name)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Iterator[str]:
         return iter(self._names)
 
     @property

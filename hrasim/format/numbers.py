@@ -91,11 +91,9 @@ class Domain:
         )
         if self.high == math.inf:
             return f"{kind} above {low}" if self.above_low else f"{kind} of {low} or more"
-        return (
-            f"{kind} above {low} and up to {high}"
-            if self.above_low
-            else f"{kind} from {low} to {high}"
-        )
+        if self.above_low:
+            return f"{kind} above {low} and up to {high}"
+        return f"{kind} from {low} to {high}"
 
 
 PROBABILITY = Domain("a probability", 0, 1, is_capped=True)

@@ -28,7 +28,7 @@ Parser = Callable[[str], Any]
 
 
 def parse_phrase(text: str, parse: Parser) -> Any:
-    """None if it is no phrase. `parse` reads the parts, as it would a cell."""
+    """Return what a phrase stands for, or None if the text is none. `parse` reads each part as a cell."""
     if _PHRASE.match(text):
         form, rest = re.split(r"(?=[\s(])", text, maxsplit=1)
         return {form.lower(): _parameters(form.lower(), rest.strip(), parse)}
@@ -44,6 +44,7 @@ def parse_phrase(text: str, parse: Parser) -> Any:
 
 
 def _parameters(form: str, text: str, parse: Parser) -> Any:
+    """Return a distribution's parameters as YAML would hold them, from the text after its form's name."""
     if form == "formula":
         return text
     if text.startswith("(") and text.endswith(")"):
@@ -62,18 +63,19 @@ def _parameters(form: str, text: str, parse: Parser) -> Any:
 
 
 def phrase(value: Any) -> str:
-    """For a reader. Only reading it back can show that it loses nothing."""
+    """Write a value as a phrase for a reader. Only reading it back can show that it loses nothing."""
     if isinstance(value, list):
         return " | ".join(map(phrase, value))
     if not isinstance(value, dict):
         return str(value)
-    for form, parameters in value.items() if len(value) == 1 else ():
+    if len(value) == 1:
+        [(form, parameters)] = value.items()
         if form in _CORNERS and isinstance(parameters, list):
-            return f"{form} " + (" to " if form in _RANGES else ", ").join(map(phrase, parameters))
+            separator = " to " if form in _RANGES else ", "
+            return f"{form} {separator.join(map(phrase, parameters))}"
         if form in _NAMED and isinstance(parameters, dict):
-            return f"{form} " + ", ".join(
-                f"{name.replace('_', ' ')} {own}" for name, own in parameters.items()
-            )
+            named = (f"{name.replace('_', ' ')} {number}" for name, number in parameters.items())
+            return f"{form} {', '.join(named)}"
         if form == "formula" or (form in _WEIGHTED and isinstance(parameters, dict)):
             return f"{form} {phrase(parameters)}"
-    return " | ".join(f"{key}: {phrase(own)}" for key, own in value.items())
+    return " | ".join(f"{key}: {phrase(item)}" for key, item in value.items())

@@ -48,34 +48,47 @@ class _Correlation(NamedTuple):
     names: list[str]
     size: float
     by_name: list[str]
-    """Those that it names outright, rather than by a pattern."""
+    """The factors that it names outright, rather than by a pattern."""
 
 
 class _Factors:
-    """All that the study and its scenarios have, uncertain or not."""
+    """All the factors that the study and its scenarios have, uncertain or not."""
 
     def __init__(self, scenarios: Mapping[str, Scenario]) -> None:
         self._parts = [part for scenario in scenarios.values() for part in scenario.parts]
         self._worked_out = {f"quantities/{name}" for name in scenarios[BASELINE].quantities}
-        self.censuses = {name: Evaluation.factor_inventory(own) for name, own in scenarios.items()}
-        self.by_scenario = {
-            name: self.censuses[name].factors | {f.name: f for p in own.parts for f in p.conditions}
-            for name, own in scenarios.items()
+        self.inventories = {
+            name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()
         }
-        self.known = {n: f for own in reversed(self.by_scenario.values()) for n, f in own.items()}
-        self.drawn = {f.name for own in self.censuses.values() for f in own.columns.values()}
-        self._unordered = {name for own in self.censuses.values() for name in own.unordered}
+        self.by_scenario: dict[str, dict[str, Factor]] = {}
+        for name, scenario in scenarios.items():
+            conditions = {
+                factor.name: factor for part in scenario.parts for factor in part.conditions
+            }
+            self.by_scenario[name] = self.inventories[name].factors | conditions
+        self.known: dict[str, Factor] = {}
+        """Every factor by name, as the first scenario that has it describes it."""
+        for factors in reversed(self.by_scenario.values()):
+            self.known |= factors
+        self.drawn: set[str] = set()
+        """The names of the factors that are uncertain in some scenario."""
+        self._unordered: set[str] = set()
+        for inventory in self.inventories.values():
+            self.drawn.update(factor.name for factor in inventory.columns.values())
+            self._unordered |= inventory.unordered
 
     def numbers_of(self, scenario: str, names: Collection[str]) -> dict[str, Factor]:
         """Return the random numbers that a scenario draws for some factors, each with its factor."""
-        columns = self.censuses[scenario].columns
+        columns = self.inventories[scenario].columns
         return {number: factor for number, factor in columns.items() if factor.name in names}
 
     def named(self, text: str) -> str | None:
+        """Return the factor that some text names outright, in any spelling of a condition, or None."""
         spelt = (part.condition_named(text) for part in self._parts)
         return text if text in self.known else next(filter(None, spelt), None)
 
     def matching(self, value: Any) -> list[str]:
+        """Return the factors that one item of `between` stands for: a name, a pattern, or `cpcs`."""
         text = parse_text(value)
         if name := self.named(text):
             found = [name]
@@ -98,6 +111,7 @@ class _Factors:
         return found
 
     def _advice(self, text: str) -> str:
+        """Say why some text names no factor, and what to write in its place."""
         if meant := [name for name in self.known if name.endswith(f"/{text}")]:
             return f"unknown factor {quoted(text)}. Write {listed(sorted(meant), 'or')}."
         if text in self._worked_out or f"quantities/{text}" in self._worked_out:
@@ -108,12 +122,15 @@ class _Factors:
 
 
 def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
-    """`scenarios` must have no problem. They come back as they are if nothing is linked."""
+    """Return the scenarios, each with its copula. They must have no problem so far.
+
+    They come back as they are if nothing is linked, or if the correlations have a problem.
+    """
     elements = entry.elements(_EXAMPLE)
     if not elements:
         return scenarios
     factors = _Factors(scenarios)
-    correlations = [found for element in elements if (found := _read(element, factors))]
+    correlations = [found for element in elements if (found := _read_correlation(element, factors))]
     as_written = factors.by_scenario[BASELINE]
     names = sorted(
         {name for correlation in correlations for name in correlation.names},
@@ -126,10 +143,11 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
         )
     if entry.problems:
         return scenarios
-    matrix, setters = _matrix(names, correlations)
+    matrix, setters = _correlation_matrix(names, correlations)
     sets = list(linked_sets(matrix))
-    for rows in (rows for rows in sets if not _is_possible(matrix, rows)):
-        _refuse(matrix, rows, names, setters, correlations, factors.drawn)
+    for rows in sets:
+        if not _is_positive_semidefinite(matrix, rows):
+            _refuse_impossible(matrix, rows, names, setters, correlations, factors.drawn)
     if entry.problems:
         return scenarios
 
@@ -140,7 +158,8 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
         for rows in sets:
             in_set = tuple(members[k] for k in rows)
             count = sum(member.name in as_written for member in in_set)
-            joint = _joint([m for m in in_set if m.name in factors.drawn] or in_set)
+            uncertain = [member for member in in_set if member.name in factors.drawn]
+            joint = _joint_factor(uncertain if uncertain else in_set)
             found = LinkedSet(in_set, matrix[np.ix_(rows, rows)], count, joint)
             linked |= dict.fromkeys(found.rows, found)
         return with_scores(Copula(linked), BASELINE, {})
@@ -155,7 +174,7 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
 
     drawn = {name: factors.numbers_of(name, set(names)) for name in scenarios}
     together = {name: list(scenario.assessed_together()) for name, scenario in scenarios.items()}
-    met = {name: numbers_held_together(together[name], drawn[name]) for name in scenarios}
+    held_together = {name: numbers_held_together(together[name], drawn[name]) for name in scenarios}
     linked = {}
     for name, scenario in scenarios.items():
         described = factors.known | factors.by_scenario[name]
@@ -164,7 +183,7 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
         linked[name] = scenario.following(
             dataclasses.replace(scenario.random_numbers, copula=copula)
         )
-    _warn_if_idle(correlations, factors, met, names, setters)
+    _warn_if_idle(correlations, factors, held_together, names, setters)
     return linked
 
 
@@ -181,7 +200,7 @@ def _warn_of_shortfalls(entry: Entry, scenario: str, shortfalls: Sequence[Shortf
         )
 
 
-def _read(entry: Entry, factors: _Factors) -> _Correlation | None:
+def _read_correlation(entry: Entry, factors: _Factors) -> _Correlation | None:
     fields = entry.read(CorrelationFields)
     if fields is None:
         return None
@@ -190,15 +209,17 @@ def _read(entry: Entry, factors: _Factors) -> _Correlation | None:
     found = [element.parse(factors.matching) for element in elements]
     if None in found:
         return None
-    names = sorted({name for own in found for name in own or ()})
+    names = sorted(set(itertools.chain.from_iterable(filter(None, found))))
     by_name = [name for element in elements if (name := factors.named(parse_text(element.value)))]
     if len(names) < 2 and len(by_name) == len(elements):
         between.fail("a correlation needs two different factors. Name another, or give a pattern.")
     return _Correlation(entry, names, fields.correlation, by_name)
 
 
-def _matrix(names: list[str], correlations: list[_Correlation]) -> tuple[Matrix, np.ndarray]:
-    """Each pair's correlation, and the number of the entry that set it, or -1."""
+def _correlation_matrix(
+    names: list[str], correlations: list[_Correlation]
+) -> tuple[Matrix, np.ndarray]:
+    """Return each pair's correlation, and the number of the last entry that set it, or -1."""
     matrix, setters = np.zeros((len(names),) * 2), np.full((len(names),) * 2, -1)
     places = {name: place for place, name in enumerate(names)}
     for number, correlation in enumerate(correlations):
@@ -209,11 +230,11 @@ def _matrix(names: list[str], correlations: list[_Correlation]) -> tuple[Matrix,
     return matrix, setters
 
 
-def _is_possible(matrix: Matrix, rows: list[int]) -> bool:
+def _is_positive_semidefinite(matrix: Matrix, rows: list[int]) -> bool:
     return bool(np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0] >= -ROUND_OFF)
 
 
-def _refuse(
+def _refuse_impossible(
     matrix: Matrix,
     rows: list[int],
     names: list[str],
@@ -221,14 +242,18 @@ def _refuse(
     correlations: list[_Correlation],
     drawn: Collection[str],
 ) -> None:
-    """Names a set of factors that cannot hold together, and from which none can be spared."""
+    """Note that the correlations among these rows cannot all hold, and how far to shrink them.
+
+    The message names a set of factors that is still impossible, and from which none can be spared.
+    """
     shrink = 1 / (1 - np.linalg.eigvalsh(matrix[np.ix_(rows, rows)])[0])
     for spare in reversed(rows):
-        if not _is_possible(matrix, fewer := [row for row in rows if row != spare]):
+        fewer = [row for row in rows if row != spare]
+        if not _is_positive_semidefinite(matrix, fewer):
             rows = fewer
     pairs = list(itertools.combinations(rows, 2))
     guilty = [correlations[k] for k in sorted({setters[pair] for pair in pairs} - {-1})]
-    entries = listed(f"{c.entry.path} ({c.size:g})" for c in guilty)
+    entries = listed(f"{correlation.entry.path} ({correlation.size:g})" for correlation in guilty)
     unset = [f"{names[i]} with {names[j]}" for i, j in pairs if setters[i, j] < 0]
     hint = f" No entry links {listed(unset[:3], 'or')}, which counts as 0." if unset else ""
     if fixed := [names[k] for k in rows if names[k] not in drawn]:
@@ -241,7 +266,8 @@ def _refuse(
     )
 
 
-def _joint(members: Sequence[Factor]) -> Factor:
+def _joint_factor(members: Sequence[Factor]) -> Factor:
+    """Return the one factor that stands for some linked ones, where an analysis needs independence."""
     ordered = sorted(members, key=lambda member: member.name)
     names = tuple(member.name for member in ordered)
     if len(ordered) == 1:
@@ -254,13 +280,19 @@ def _joint(members: Sequence[Factor]) -> Factor:
 def _warn_if_idle(
     correlations: list[_Correlation],
     factors: _Factors,
-    met: Mapping[str, Mapping[str, Collection[str]]],
+    held_together: Mapping[str, Mapping[str, Collection[str]]],
     names: list[str],
     setters: np.ndarray,
 ) -> None:
-    places, acting = {name: place for place, name in enumerate(names)}, set()
-    for scenario, neighbours in met.items():
-        owners = factors.censuses[scenario].columns
+    """Warn of each correlation that changes nothing, or that names a factor that is not drawn.
+
+    `held_together` has, by scenario, the random numbers that hold beside each one at some task.
+    `setters` has, for each pair of `names`, the number of the entry that set its correlation.
+    """
+    places = {name: place for place, name in enumerate(names)}
+    acting = set()
+    for scenario, neighbours in held_together.items():
+        owners = factors.inventories[scenario].columns
         for drawn, others in neighbours.items():
             rows = [places[owners[other].name] for other in others]
             acting.update(setters[places[owners[drawn].name], rows].tolist())

@@ -26,33 +26,32 @@ def check_formulas(study: Entry, scenarios: Mapping[str, Scenario], names: Colle
 
     def entry_of(formula: Formula, owner: str) -> Entry:
         entries = written.get(formula.text, [study])
-        return next((e for e in entries if f"/{owner}/" in e.path), entries[0])
+        return next((entry for entry in entries if f"/{owner}/" in entry.path), entries[0])
 
     if study.problems:  # The parts cannot be asked what they read, so go by what is written.
-        for text, entries in written.items():
-            with suppress(Invalid):
-                _check_names(Formula(*parse_terms(text)), entries[0], names)
+        _check_written_names(written, names)
         return
-    for formula, owner in {f: n for s in scenarios.values() for f, n in _formulas(s)}.items():
+    owners: dict[Formula, str] = {}
+    for scenario in scenarios.values():
+        owners.update(_formulas(scenario))
+    for formula, owner in owners.items():
         _check_names(formula, entry_of(formula, owner), names)
-
-    for text, entries in (
-        written.items() if not study.problems else ()
-    ):  # Even one that nothing reads.
-        with suppress(Invalid):
-            _check_names(Formula(*parse_terms(text)), entries[0], names)
+    if not study.problems:  # Check even a formula that nothing reads.
+        _check_written_names(written, names)
     for scenario in scenarios.values():
         if study.problems:
             return
         where = "" if scenario.name == BASELINE else f" in scenario {quoted(scenario.name)}"
-        if loop := _loop(scenario):
+        if loop := _find_loop(scenario):
             formula, owner = next(
-                (f, name)
+                (candidate, name)
                 for name in loop
-                for f in scenario.quantities[name].formulas
-                if set(f.names) & set(loop)
+                for candidate in scenario.quantities[name].formulas
+                if set(candidate.names) & set(loop)
             )
-            entry_of(formula, owner).fail(f"these form a loop{where}: {_chain(loop)}. Break it.")
+            entry_of(formula, owner).fail(
+                f"these form a loop{where}: {_describe_loop(loop)}. Break it."
+            )
             return
         values = Evaluation(scenario, Inputs())
         for _, owner in _formulas(scenario):
@@ -72,7 +71,15 @@ def _formulas(scenario: Scenario) -> Iterator[tuple[Formula, str]]:
         yield from ((formula, name) for formula in quantity.formulas)
 
 
+def _check_written_names(written: Mapping[str, list[Entry]], names: Collection[str]) -> None:
+    """Check the names in each formula's text, at the first place where it is written."""
+    for text, entries in written.items():
+        with suppress(Invalid):  # Whatever reads the formula reports that it cannot be parsed.
+            _check_names(Formula(*parse_terms(text)), entries[0], names)
+
+
 def _check_names(formula: Formula, entry: Entry, names: Collection[str]) -> None:
+    """Refuse each name in a formula that is no output, and warn of a number that is also an id."""
     for term in formula.term.walk():
         if term.operation == NAME and term.name not in names:
             advice = (
@@ -92,15 +99,18 @@ def _check_names(formula: Formula, entry: Entry, names: Collection[str]) -> None
 
 
 def _advice_on_name(text: str, term: Term, names: Collection[str]) -> str:
+    """Say that a name is unknown, and offer backticks if it is part of a longer id in the formula."""
     meant = [
-        n for n in names if term.name in n and n != term.name and n in text and "`" not in term.text
+        name
+        for name in names
+        if term.name in name and name != term.name and name in text and "`" not in term.text
     ]
     if meant:
         return f"unknown name {quoted(term.name)}. Put `{max(meant, key=len)}` in backticks."
     return unknown("name", term.name, names)
 
 
-def _loop(scenario: Scenario) -> list[str]:
+def _find_loop(scenario: Scenario) -> list[str]:
     """Quantities that are each made from the next, with the first again at the end."""
     try:
         graphlib.TopologicalSorter(
@@ -111,7 +121,7 @@ def _loop(scenario: Scenario) -> list[str]:
     return []
 
 
-def _chain(loop: list[str]) -> str:
+def _describe_loop(loop: list[str]) -> str:
     shown = list(map(quoted, loop))
     if len(shown) > _MOST_IN_A_LOOP:
         shown[_MOST_IN_A_LOOP - 2 : -1] = ["others"]

@@ -18,7 +18,10 @@ def is_disputed(question: Question[Any]) -> bool:
 def disagreement(
     question: Question[Any], experts: Sequence[Expert], if_right: Callable[[str], Evaluation]
 ) -> Disagreement:
-    """Of many different answers, it keeps those at the two ends."""
+    """Return a question's sides, one for each different answer. Of many, keep those at the two ends.
+
+    `if_right` gives the scenario's values when one expert, by id, is taken to be right.
+    """
     weights = {expert.id: expert.weight for expert in experts}
     whole = sum(weights[name] for name in question.answers)
     holders: dict[str, list[str]] = {}

@@ -72,10 +72,14 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     @cached_property
     def contexts(self) -> dict[str, Context]:
         """The context of each leaf that the method assesses."""
-        return {name: own for name, own in self._contexts.items() if self.tasks[name].uses_method}
+        return {
+            name: context
+            for name, context in self._contexts_of_all_tasks.items()
+            if self.tasks[name].uses_method
+        }
 
     @cached_property
-    def _contexts(self) -> dict[str, Context]:
+    def _contexts_of_all_tasks(self) -> dict[str, Context]:
         return self.layers.contexts(self.tasks, self.roots, self._depths)
 
     @cached_property
@@ -101,15 +105,16 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return dataclasses.replace(self, layers=layers)
 
     def assessed_together(self) -> Iterator[list[PlacedNumber]]:
-        for context in dict.fromkeys(self._contexts.values()):
+        for context in dict.fromkeys(self._contexts_of_all_tasks.values()):
             yield from numbers_together(context.assessed, self.method.conditions, self._depths)
 
     @property
     def method_steps(self) -> list[Any]:
+        """What the method read from each step that it assesses."""
         return [task.step for task in self.tasks.values() if task.step is not None]
 
     def leaves(self, task: str) -> Iterator[str]:
-        """Those that are written under it. A branch that is assessed whole is one."""
+        """Yield the leaves that are written under a task. A branch that is assessed whole is one leaf."""
         if not self.tasks[task].joined:
             yield task
         else:
@@ -121,16 +126,19 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return tangles(self.tasks)
 
     def diagram(self, name: str) -> Diagram:
+        """Return the decision diagram of a task in which a repeated event is met more than once."""
         gates, events, _ = self.tangles[name]
-        numbers = {own: number for number, own in enumerate((*events, *gates))}
+        numbers = {node: number for number, node in enumerate((*events, *gates))}
         written = []
-        for task in map(self.tasks.__getitem__, gates):
+        for gate in gates:
+            task = self.tasks[gate]
             assert task.gate
             needed = task.gate.failures_needed(len(task.joined)) or 0
             written.append((needed, tuple(numbers[step] for step in task.joined)))
         return diagram(len(events), tuple(written))
 
     def _reads(self, name: str) -> tuple[str, ...]:
+        """Return the tasks whose HEPs this one's is worked out from."""
         return self.tangles[name].events if name in self.tangles else self.tasks[name].joined
 
     @cached_property
@@ -143,13 +151,15 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     @cached_property
     @np.errstate(all="ignore")
     def _questions(self) -> list[Question[Any]]:
-        """They show when the steps are worked out on stand-in numbers."""
+        """The questions on which the panel is pooled, found by assessing every step on stand-in numbers."""
         if not self.panel.experts:
             return []
-        panel = self._new_panel(source := FactorInventory())
+        source = FactorInventory()
+        panel = self._new_panel(source)
         inputs = self._new_inputs(source, lambda *arguments: 0.5, panel, ())
-        for task in (task for task in self.tasks.values() if not task.joined):
-            self._own_hep(task, inputs)
+        for task in self.tasks.values():
+            if not task.joined:
+                self._assess_leaf(task, inputs)
         return list(panel.asked.values())
 
     @cached_property
@@ -163,7 +173,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
     @np.errstate(all="ignore")
     def _formulas_of(self, task: Task) -> tuple[Formula, ...]:
-        """Those that a method reads for a step show when it is worked out on stand-in numbers."""
+        """Return the formulas that a task reads, found by assessing it on stand-in numbers."""
         numbers: list[Number] = []
 
         def noted(number: Number, factor: Factor, column: ColumnOrName = None) -> Value:
@@ -174,7 +184,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
             inputs = self._new_inputs(Inputs(), noted, self._point_panel, self._effects_at[task.id])
             multiplier_of(task.id, inputs)
             if not task.joined:
-                self._own_hep(task, inputs)
+                self._assess_leaf(task, inputs)
         return formulas_among(numbers)
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
@@ -184,13 +194,15 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
             return joint.finished(lift(self.diagram(name).probability, events))
         if task.gate:
             forced = values.kept.get(FORCED)
-            steps = ((step, values.uncapped(step)) for step in task.joined)
-            return joint.finished(
-                joint.join(*(hep if s == forced else joint.read(s, hep) for s, hep in steps))
-            )
+            heps = []
+            for step in task.joined:
+                hep = values.uncapped(step)
+                heps.append(hep if step == forced else joint.read(step, hep))
+            return joint.finished(joint.join(*heps))
         return joint.finished(self._outcome(name, values).hep)
 
-    def _own_hep(self, leaf: Task, inputs: ScenarioInputs) -> Outcome:
+    def _assess_leaf(self, leaf: Task, inputs: ScenarioInputs) -> Outcome:
+        """Return a leaf's HEP before any multiplier: from the method, from the experts, or as given."""
         if leaf.hep is None:
             return self.method.assess(inputs, leaf.step, self.contexts[leaf.id])
         factor = Factor(f"hep/{leaf.id}", "hep", f"Given HEP: {leaf.title}")
@@ -199,25 +211,37 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return Outcome(inputs.number(leaf.hep, factor))
 
     def _joint(self, name: str, values: Evaluation) -> Joint:
+        """Return a task's gate, with its multiplier and its steps' dependences in this evaluation."""
         task, dependences = self.tasks[name], {}
-        for step in task.steps if task.joined else ():
-            if chances := self.tasks[step].dependence:
-                levels = self.therp_levels
-                title = f"Dependence of {self.tasks[step].title}"
-                factor = Factor(
-                    f"tasks/{step}/therp_dependence", "dependence", title, levels=tuple(levels)
-                )
-                belief = Belief(tuple(chances.get(level, 0.0) for level in levels))
-                dependences[step] = values.inputs.level(belief, list(levels.values()), factor)
+        if task.joined:
+            for step in task.steps:
+                if self.tasks[step].dependence:
+                    dependences[step] = self._dependence(self.tasks[step], values)
         return Joint(task.gate, multiplier_of(name, self._inputs(values, name)), dependences)
 
+    def _dependence(self, step: Task, values: Evaluation) -> Value:
+        """Return a step's THERP dependence on the step before it, from 0 to 1."""
+        assert step.dependence
+        levels = self.therp_levels
+        name, title = f"tasks/{step.id}/therp_dependence", f"Dependence of {step.title}"
+        factor = Factor(name, "dependence", title, levels=tuple(levels))
+        belief = Belief(tuple(step.dependence.get(level, 0.0) for level in levels))
+        return values.inputs.level(belief, list(levels.values()), factor)
+
     def _outcome(self, name: str, values: Evaluation) -> Outcome:
+        """Return a leaf's outcome, which is worked out once in an evaluation."""
         if (self, name) not in values.kept:
-            values.kept[self, name] = self._own_hep(self.tasks[name], self._inputs(values, name))
+            values.kept[self, name] = self._assess_leaf(
+                self.tasks[name], self._inputs(values, name)
+            )
         return values.kept[self, name]
 
     def _inputs(self, values: Evaluation, task: str | None = None) -> ScenarioInputs:
-        """Tasks that the same effects reach share theirs, and so all that a method keeps."""
+        """Return what the method works from at a task, or for the whole study.
+
+        Tasks that the same effects reach share one object, and so all that a method remembers in
+        it.
+        """
         effects = () if task is None else self._effects_at[task]
         if (self, effects) not in values.kept:
             values.kept[self, effects] = self._new_inputs(
@@ -228,16 +252,24 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     def _new_inputs(
         self, source: Inputs, number: NumberReader, panel: Panel, effects: tuple[int, ...]
     ) -> ScenarioInputs:
-        own = [self.effects[k] for k in effects]
+        """Return inputs for the method. `effects` has the places of those that reach the task."""
+        reaching = [self.effects[k] for k in effects]
         return ScenarioInputs(
-            source, number, panel, self.method.options, own, self.situations, self._weighing
+            source,
+            number,
+            panel,
+            self.method.options,
+            reaching,
+            self.situations,
+            self._effects_that_weigh,
         )
 
     @cached_property
-    def _weighing(self) -> set[str]:
+    def _effects_that_weigh(self) -> set[str]:
         return effects_that_weigh(self.effects, self.contexts.values())
 
     def _panel(self, values: Evaluation) -> Panel:
+        """Return the panel of one evaluation, which is made once."""
         if self not in values.kept:
             values.kept[self] = self._new_panel(values.inputs)
         return values.kept[self]
@@ -247,8 +279,11 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return self._new_panel(Inputs())
 
     def _new_panel(self, source: Inputs) -> Panel:
-        pooled = ((name, own.assessment) for name, own in self.panel.layer.assessed.items())
-        general = {name: own.question for name, own in pooled if isinstance(own, Pooled)}
+        general = {
+            name: assessed.assessment.question
+            for name, assessed in self.panel.layer.assessed.items()
+            if isinstance(assessed.assessment, Pooled)
+        }
         options = self.method.options
         return Panel(
             self.panel.experts, general, source, options.pooling, options.weight_concentration
@@ -258,20 +293,29 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     def _effects_at(self) -> dict[str, tuple[int, ...]]:
         """For each task, the places of the effects that reach it."""
         reaches = [self.reach(effect) for effect in self.effects]
-        return {n: tuple(k for k, own in enumerate(reaches) if n in own) for n in self.tasks}
+        return {
+            name: tuple(k for k, reached in enumerate(reaches) if name in reached)
+            for name in self.tasks
+        }
 
     def reach(self, effect: Effect) -> set[str]:
+        """Return the tasks that an effect acts on. A multiplier acts only on those that it names."""
         if effect.multiplier:
             return set(effect.tasks or ())
         return self.under(effect.tasks or self.roots)
 
     def under(self, tasks: Iterable[str]) -> set[str]:
-        """These tasks, and all the steps under them."""
-        return {own for task in tasks for own in (task, *self.under(self.tasks[task].steps))}
+        """Return these tasks, and all the steps under them."""
+        names = set()
+        for task in tasks:
+            names.add(task)
+            names |= self.under(self.tasks[task].steps)
+        return names
 
     @cached_property
     def multiplied(self) -> set[str]:
-        return {task for e in self.effects if e.multiplier for task in self.reach(e)}
+        """The tasks whose HEP some effect multiplies."""
+        return {task for effect in self.effects if effect.multiplier for task in self.reach(effect)}
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
         can_pass_one = self.tasks[name].gate in (None, SUM_GATE) or name in self.multiplied
@@ -298,7 +342,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
                 lambda: share_details(self.situations, shares),
             )
         outcome = self._outcome(name, values) if name in self.contexts else Outcome(0.0)
-        context = self._contexts[name]
+        context = self._contexts_of_all_tasks[name]
         if self.tasks[name].joined and len(context.assessed) == len(self.method.conditions):
             outcome = Outcome(
                 0.0, lambda: self.method.describe(self._inputs(values, name), context)
@@ -310,17 +354,20 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return Intermediates(
             lambda: [
                 *outcome.details(),
-                *(d._replace(name="situation_point") for d in means()[:1]),
+                *(detail._replace(name="situation_point") for detail in means()[:1]),
             ],
             lambda: [*outcome.averages(), *means()],
         )
 
     def _totals(self, values: Evaluation) -> Iterable[Detail]:
+        """Return the method's sums over all steps, such as CREAM's cognitive profile."""
         totals: dict[str, Detail] = {}
-        for leaf in (leaf for leaf in self.steps if leaf in self.contexts):
-            for own in self._outcome(leaf, values).totals(values.value(leaf)):
-                so_far = totals[own.name].values if own.name in totals else 0.0
-                totals[own.name] = own._replace(values=np.add(so_far, own.values))
+        for leaf in self.steps:
+            if leaf not in self.contexts:
+                continue
+            for detail in self._outcome(leaf, values).totals(values.value(leaf)):
+                so_far = totals[detail.name].values if detail.name in totals else 0.0
+                totals[detail.name] = detail._replace(values=np.add(so_far, detail.values))
         return totals.values()
 
     @property
@@ -339,9 +386,15 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
     @property
     def account(self) -> Account:
-        has_levels = any(isinstance(c, Graded) for c in self.method.conditions.values())
+        has_levels = any(
+            isinstance(condition, Graded) for condition in self.method.conditions.values()
+        )
         review = self.review
-        titles = {"situation": {name: own.title for name, own in self.situations.by_name.items()}}
+        titles = {
+            "situation": {
+                name: situation.title for name, situation in self.situations.by_name.items()
+            }
+        }
         return Account(
             review.description,
             [*review.published, *self._published_dependence()],
@@ -396,36 +449,43 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         conditions = self.method.conditions if self.contexts else {}
         targets = [(name, condition.title, "cpc") for name, condition in conditions.items()]
         targets += [
-            (n, title, "epc") for n, title in self.method.levers(self.method_steps).titles.items()
+            (number, title, "epc")
+            for number, title in self.method.levers(self.method_steps).titles.items()
         ]
         return [
             Lever(
                 name,
                 title,
                 kind,
-                functools.partial(self._moved, name),
+                functools.partial(self._with_lever_moved, name),
                 functools.partial(self._caveat, name),
             )
             for name, title, kind in targets
         ]
 
-    def _moved(self, target: str, scenario: Scenario, by: float) -> Scenario:
+    def _with_lever_moved(self, target: str, scenario: Scenario, by: float) -> Scenario:
+        """Return the scenario with a condition or an EPC moved this fraction of the way to its best or
+        worst.
+        """
         effect = Effect("improve" if by > 0 else "worsen", target, abs(by), relative=True)
         return scenario.with_part(self, dataclasses.replace(self, effects=(*self.effects, effect)))
 
     def _caveat(self, target: str, beneath: Collection[str]) -> str:
+        """Say why a lever's rank may mislead, for an output with these tasks `beneath` it. Empty if it
+        does not.
+        """
         if target not in self.method.conditions:
             return ""
         contexts = (context for leaf, context in self.contexts.items() if leaf in beneath)
-        is_assessed = {
-            own in self._assessed_by_name
+        is_assessed = [
+            assessed in self._assessed_by_name
             for context in contexts
-            for own in context.assessed[target].in_each_situation
-        }
+            for assessed in context.assessed[target].in_each_situation
+        ]
         caveats = []
-        if False in is_assessed:
+        if not all(is_assessed):
             caveats.append(
-                "nobody assessed it" + (" for some steps" if True in is_assessed else "")
+                "nobody assessed it for some steps" if any(is_assessed) else "nobody assessed it"
             )
         if not self.method.conditions[target].can_be_chosen:
             caveats.append("it can seldom be chosen")
