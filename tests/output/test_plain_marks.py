@@ -13,7 +13,7 @@ from hrasim.presentation.table import Table
 
 PRINTED = (
     "cli/*.py", "analysis/**/*.py", "output/answers/*.py", "output/tabulate/*.py",
-    "presentation/digits.py", "methods/workings.py",
+    "presentation/digits.py", "methods/intermediate_tables.py",
 )  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 
 from hrasim.analyses.evaluate.view import JointLevels, Points
-from hrasim.methods.workings import NOT_USED
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.parts.accidents.consequences import NOT_MODELLED
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import titled

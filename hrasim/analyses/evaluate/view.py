@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analyses.evaluate.control_modes import outside_mode_note
-from hrasim.methods.workings import NOT_USED
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.model.scenario import BASELINE
 from hrasim.results.intermediate_values import Columns, DetailGrid, columns_of, grid_of
 from hrasim.results.values import Output

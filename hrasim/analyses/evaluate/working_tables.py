@@ -7,7 +7,7 @@ import xarray as xr
 
 from hrasim.analyses.evaluate.tables import with_unused_marked
 from hrasim.analyses.evaluate.view import Points
-from hrasim.methods.workings import HEADINGS, TABLES
+from hrasim.methods.intermediate_tables import HEADINGS, TABLES
 from hrasim.presentation import digits
 from hrasim.presentation.detail_tables import heading
 from hrasim.presentation.table import Table

@@ -9,7 +9,7 @@ from hrasim.format.name_matching import PrintedNames
 from hrasim.format.names import Names
 from hrasim.methods.base import ReferenceTable
 from hrasim.methods.conditions import Graded
-from hrasim.methods.cream import functions
+from hrasim.methods.cream import cognitive_functions
 from hrasim.methods.nominal import NominalRow
 from hrasim.methods.tables import packaged_rows
 
@@ -125,7 +125,7 @@ def printed_failure_types() -> dict[str, str]:
 
 
 def reference_tables() -> Iterator[ReferenceTable]:
-    yield from functions.reference_tables()
+    yield from cognitive_functions.reference_tables()
     levels = packaged_rows(__package__, "cpcs.csv")
     for name, source in CATALOGUE_SOURCES.items():
         columns = ["cpc", "level", "neutral", *published_catalogue(name).columns]

@@ -25,12 +25,12 @@ from hrasim.methods.base import (
     per_scenario,
 )
 from hrasim.methods.conditions import Blend, Pooled
-from hrasim.methods.cream import catalogue, control_modes, functions, user_tables
+from hrasim.methods.cream import catalogue, cognitive_functions, control_modes, user_tables
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.methods.nominal import NominalOptions, Nominals
 from hrasim.methods.panel import MIXTURE, Expert, Question
 from hrasim.methods.pooling import POOLS
 from hrasim.methods.step_types import NameOrBelief, StepType, read_kind
-from hrasim.methods.workings import NOT_USED
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.functions import as_constant, is_constant, total
 from hrasim.symbolic.graph import Value
@@ -59,10 +59,14 @@ class CreamOptions(NominalOptions, WholeOptions):
         Key(help="How conditions act: by PIIs, by DEMATEL or by weighting factors."),
     ] = "pii"
     weights: Annotated[
-        Any, *functions.WEIGHTS_OPTION, Key(help="Your own weighting factors, as sheet NAME.")
+        Any,
+        *cognitive_functions.WEIGHTS_OPTION,
+        Key(help="Your own weighting factors, as sheet NAME."),
     ] = None
     activities: Annotated[
-        Any, *functions.ACTIVITIES_OPTION, Key(help="Your own cognitive activities, as sheet NAME.")
+        Any,
+        *cognitive_functions.ACTIVITIES_OPTION,
+        Key(help="Your own cognitive activities, as sheet NAME."),
     ] = None
     pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
     pii: Annotated[
@@ -102,7 +106,7 @@ class Cream(Method):
     reference_tables = catalogue.reference_tables
     default_catalogue: str
     options: CreamOptions
-    activities: functions.Activities
+    activities: cognitive_functions.Activities
 
     def __init__(
         self, options: CreamOptions, cpcs: catalogue.Catalogue, types: str, nominals: Nominals
@@ -128,7 +132,7 @@ class Cream(Method):
         printed = catalogue.printed_failure_types() if types.source else {}
         nominals = Nominals.read(entry, options, "failure type", types.rows, types.source, printed)
         method = cls(options, cpcs, types.name, nominals)
-        method.activities = functions.read_activities(entry["activities"])
+        method.activities = cognitive_functions.read_activities(entry["activities"])
         if method.column and method.column not in cpcs.columns:
             sources = catalogue.CATALOGUE_SOURCES
             able = [
@@ -184,10 +188,10 @@ class Cream(Method):
 
         The split goes by the step's failure types, each with the `size` that is given for its code.
         """
-        axis = {"function": functions.FUNCTIONS}
+        axis = {"function": cognitive_functions.FUNCTIONS}
         if step.activity:
             demanded = self.activities.demands[step.activity]
-            flags = [float(function in demanded) for function in functions.FUNCTIONS]
+            flags = [float(function in demanded) for function in cognitive_functions.FUNCTIONS]
             yield Detail("demand_profile", flags, axis)
         failure = step.failure
         if failure is None:
@@ -202,7 +206,7 @@ class Cream(Method):
         whole = average(failure.value(inputs, size))
         parts = [
             hep * size_within(function) / whole if whole else 0.0
-            for function in functions.FUNCTIONS
+            for function in cognitive_functions.FUNCTIONS
         ]
         yield Detail("failure_profile", parts, axis)
 

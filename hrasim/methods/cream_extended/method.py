@@ -22,7 +22,7 @@ from hrasim.methods.base import (
     Usage,
     per_scenario,
 )
-from hrasim.methods.cream import functions
+from hrasim.methods.cream import cognitive_functions
 from hrasim.methods.cream.catalogue import FAILURE_TYPE_SOURCES, published_failure_types
 from hrasim.methods.cream.common import (
     Cream,
@@ -66,14 +66,14 @@ class ExtendedCream(Cream):
     default_catalogue = "he"
     _piis: Mapping[tuple[str, str], Number]
     """The PIIs that the study replaces, by CPC and level."""
-    _weights: functions.Weights
+    _weights: cognitive_functions.Weights
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:
         if method := super().read(entry, options):
             method._piis = piis.read_piis(entry["pii"], method.catalogue)
             if options.influence == "weights":
-                method._weights = functions.read_weights(
+                method._weights = cognitive_functions.read_weights(
                     entry["weights"], method.catalogue.cpcs, method.condition_names
                 )
         return method
@@ -94,12 +94,12 @@ class ExtendedCream(Cream):
         unplaced = {
             code
             for code in _codes(steps)
-            if self.nominals.table[code].function not in functions.FUNCTIONS
+            if self.nominals.table[code].function not in cognitive_functions.FUNCTIONS
         }
         if unplaced and self.options.influence == "weights":
             entry["failure_types"].fail(
                 f"weighting factors need the function of {listed(sorted(unplaced))}. In the column "
-                f"function, give {listed(functions.FUNCTIONS, 'or')}."
+                f"function, give {listed(cognitive_functions.FUNCTIONS, 'or')}."
             )
         if self.options.influence == "dematel":
             influence.check(
@@ -268,7 +268,7 @@ class ExtendedCream(Cream):
                     for level, weight in zip(cpc.levels, tables[name], strict=True)
                 )
                 yield Published(
-                    f"{cpc.title}: weight on {function}", values, functions.WEIGHTS_SOURCE
+                    f"{cpc.title}: weight on {function}", values, cognitive_functions.WEIGHTS_SOURCE
                 )
 
     def _study_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from hrasim.analyses.presenter import WORKINGS, presenters
 from hrasim.analyses.views import Views
 from hrasim.methods.base import Options
-from hrasim.methods.workings import NOT_USED
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.output.report.inputs import Input, input_tables
 from hrasim.parts.tasks.method_families import method_named
 from hrasim.presentation.blocks import (

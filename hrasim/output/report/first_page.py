@@ -7,7 +7,7 @@ from hrasim.analyses.presenter import presenters
 from hrasim.analyses.simulate.sentences import leading_answer, leading_question
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
-from hrasim.methods.workings import NOT_USED
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.notes import Note, Severity
 from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
 from hrasim.presentation.blocks import Block, Heading, Paragraph, Section, paragraphs

@@ -12,7 +12,7 @@ from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell
 from hrasim.format.paths import STEPS, children, id_of, item_key, path_of, route_to
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import Slot
-from hrasim.methods.workings import NOT_USED
+from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.presentation.table import Table
 from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, comparison_in_words, word_for

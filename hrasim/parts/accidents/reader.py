@@ -15,7 +15,7 @@ from hrasim.format.shapes import Holds, KeysOf, MapOf
 from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields
 from hrasim.parts.accidents.risk import TOTALS, Accident, Accidents
 from hrasim.parts.base import Reader
-from hrasim.parts.shares import check_shares
+from hrasim.parts.share_checks import check_shares
 from hrasim.uncertainty.distributions import Distribution, Number, is_plain
 
 _EXAMPLE = "{grounding: {task: make_turn, exposures_per_year: 4200}}"

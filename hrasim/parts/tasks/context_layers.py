@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from hrasim.methods.base import Context
 from hrasim.methods.conditions import Assessed, Situated
-from hrasim.parts.tasks.pairing import Depths, Pairing, on_common_cuts
+from hrasim.parts.tasks.scenario_pairing import Depths, Pairing, on_common_cuts
 from hrasim.parts.tasks.task import Layer, Task
 from hrasim.uncertainty.random_numbers import AS_NAMED, Column, RandomNumbers
 

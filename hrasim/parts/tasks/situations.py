@@ -7,7 +7,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Entry, Placed
 from hrasim.format.names import parse_id
 from hrasim.methods.base import Method
-from hrasim.parts.shares import check_shares
+from hrasim.parts.share_checks import check_shares
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import SituationFields
 from hrasim.parts.tasks.task import Layer

@@ -36,11 +36,11 @@ from hrasim.model.steps import HasForcedSteps
 from hrasim.parts.tasks.context_layers import Layers
 from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
+from hrasim.parts.tasks.effects_as_shares import effects_that_weigh
 from hrasim.parts.tasks.forced_steps import with_each_leaf
 from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
-from hrasim.parts.tasks.many_shares import effects_that_weigh
-from hrasim.parts.tasks.pairing import Depths, numbers_together
 from hrasim.parts.tasks.repeated_events import Tangle, tangles
+from hrasim.parts.tasks.scenario_pairing import Depths, numbers_together
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.symbolic.graph import Value
