@@ -76,14 +76,16 @@ def _check_rising(numbers: list[float], roles: tuple[str, ...], domain: Domain) 
         raise Invalid(f"the values are out of order. Give {listed(roles)}, from least to greatest.")
 
 
-class Form(NamedTuple):
+class NumberForm(NamedTuple):
     """One way to write an uncertain number, such as `uniform`: its parser and its JSON Schema."""
 
     parse: Callable[[Any, Domain], Number]
     schema: dict[str, Any]
 
 
-def _form_with_corners(make: Callable[..., Number], *sizes: int, positive: bool = False) -> Form:
+def _form_with_corners(
+    make: Callable[..., Number], *sizes: int, positive: bool = False
+) -> NumberForm:
     """Return a form that is written as a rising list, of one of these `sizes`.
 
     `make` builds the distribution from the list. If its two ends are equal, it is a plain number.
@@ -102,7 +104,7 @@ def _form_with_corners(make: Callable[..., Number], *sizes: int, positive: bool 
         return make(*corners) if corners[0] < corners[-1] else corners[0]
 
     items = {"items": NUMBER_SCHEMA, "minItems": min(sizes), "maxItems": max(sizes)}
-    return Form(parse, {"type": "array", **items})
+    return NumberForm(parse, {"type": "array", **items})
 
 
 def _parse_on_scale(value: Any, domain: Domain) -> float:
@@ -204,10 +206,12 @@ def _parse_formula(text: Any, domain: Domain) -> Formula:
     return Formula(*parse_terms(text), domain.noun, domain.low, high)
 
 
-def _form_with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> Form:
+def _form_with_keys(parse: Callable[[Any, Domain], Number], keys: tuple[str, ...]) -> NumberForm:
     """Return a form that is written as a mapping of these keys to numbers."""
     properties = dict.fromkeys(keys, NUMBER_SCHEMA)
-    return Form(parse, {"type": "object", "properties": properties, "additionalProperties": False})
+    return NumberForm(
+        parse, {"type": "object", "properties": properties, "additionalProperties": False}
+    )
 
 
 FORMS = {
@@ -219,8 +223,10 @@ FORMS = {
     "normal": _form_with_keys(_parse_normal, _NORMAL),
     "lognormal": _form_with_keys(_parse_lognormal, _LOGNORMAL),
     "beta": _form_with_keys(_parse_beta, _BETA),
-    "discrete": Form(_parse_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}),
-    "formula": Form(_parse_formula, {"type": ["string", "number"]}),
+    "discrete": NumberForm(
+        _parse_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}
+    ),
+    "formula": NumberForm(_parse_formula, {"type": ["string", "number"]}),
 }
 SCHEMA: dict[str, Any] = {
     "type": ["number", "string", "object"],  # Any text may be a term.

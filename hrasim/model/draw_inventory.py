@@ -30,14 +30,14 @@ def draw_inventory(model: Model) -> list[Draw]:
     draws: dict[str, Draw] = {}
     links: dict[str, Link] = {}
     for name, scenario in model.scenarios.items():
-        census = Evaluation.factor_inventory(scenario)
-        for column in census.inputs:
-            factor = census.columns[column.reads].name
+        inventory = Evaluation.factor_inventory(scenario)
+        for column in inventory.inputs:
+            factor = inventory.columns[column.reads].name
             draw = draws.setdefault(column.reads, Draw(factor, column.reads, {}, {}, [], []))
             draw.read_by.setdefault(column.name, []).append(name)
-        in_scenario = scenario_links(scenario, census)
+        in_scenario = scenario_links(scenario, inventory)
         links |= in_scenario
-        owners = {number: census.columns[number] for number in in_scenario}
+        owners = {number: inventory.columns[number] for number in in_scenario}
         for number, others in numbers_held_together(scenario.assessed_together(), owners).items():
             for other in sorted(others - {number}):
                 if size := _as_written(in_scenario[number], in_scenario[other]):
@@ -60,11 +60,11 @@ def _numbers_behind(scenario: Scenario, output: str) -> set[str]:
     return set(Evaluation.factor_inventory(scenario, [output]).columns)
 
 
-def scenario_links(scenario: Scenario, census: FactorInventory) -> dict[str, Link]:
-    """Return the link of each number in `census` that correlations join to another."""
+def scenario_links(scenario: Scenario, inventory: FactorInventory) -> dict[str, Link]:
+    """Return the link of each number in `inventory` that correlations join to another."""
     found = (
         (number, scenario.random_numbers.link(number, factor))
-        for number, factor in census.columns.items()
+        for number, factor in inventory.columns.items()
     )
     return {number: link for number, link in found if link}
 

@@ -39,9 +39,11 @@ def with_separate_laws(
     """Keep evidence about one distribution from moving another that stands in its place."""
     if len(scenarios) == 1 or not any(observation.weight for observation in evidence):
         return scenarios
-    censuses = {name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()}
+    inventories = {
+        name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()
+    }
     observed = []
-    linked_in_baseline = scenario_links(scenarios[BASELINE], censuses[BASELINE])
+    linked_in_baseline = scenario_links(scenarios[BASELINE], inventories[BASELINE])
     for name, outputs in _observed_outputs(evidence).items():
         read = Evaluation.factor_inventory(scenarios[name], outputs)
         observed += [(name, number) for number in read.laws]
@@ -49,11 +51,11 @@ def with_separate_laws(
         observed += [
             (BASELINE, number)
             for number, link in linked_in_baseline.items()
-            if number in censuses[BASELINE].laws
+            if number in inventories[BASELINE].laws
             and any(abs(link.correlation_with(other)) > ROUND_OFF for other in links)
         ]
     renamed = separate_from_evidence(
-        {name: census.laws for name, census in censuses.items()},
+        {name: inventory.laws for name, inventory in inventories.items()},
         {name: scenario.combines for name, scenario in scenarios.items()},
         observed,
     )
@@ -65,7 +67,7 @@ def with_separate_laws(
             )
             # A scenario that only combines the one that wrote the law has nothing to be told.
             factors = {
-                censuses[name].columns[old]
+                inventories[name].columns[old]
                 for old, new in renamed[name].items()
                 if new == f"scenarios/{name}/{old}"
             }

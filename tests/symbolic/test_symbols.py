@@ -157,3 +157,10 @@ def test_numbers_that_differ_by_round_off_are_equal():
     assert through_kernels(lambda u: f.pick(u, [0.5], [2.0, 3.0]) / 3 - 1 >= 0, three) == 1
     assert through_kernels(lambda u: f.pick(u, [0.5], [2.0, 3.0]) * 0.1 == 0.3, three) == 1
     assert f.compare(0.1 + 0.2, 0.3, "below", "equal", "above") == "equal"
+
+
+def test_a_sampled_value_is_never_taken_for_a_constant():
+    assert f.as_constant(0.25) == 0.25
+    for sampled in (Graph().unit("u"), np.array([0.25])):
+        with pytest.raises(TypeError, match="plain number"):
+            f.as_constant(sampled)

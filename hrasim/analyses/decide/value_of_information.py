@@ -48,7 +48,7 @@ class Information(NamedTuple):
 
 class _RegressionJob(NamedTuple):
     program: Program
-    sieve: Program | None
+    acceptance_program: Program | None
     seed: int
     options: int
     cells: int
@@ -221,9 +221,9 @@ def _sum_cells(job: _RegressionJob, span: range, stop: StopFlag) -> Floats:
     from scipy import sparse
 
     sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
-    for batch in RejectionSampler(job.program, job.sieve, SamplePoints(job.seed), stop).batches(
-        span
-    ):
+    for batch in RejectionSampler(
+        job.program, job.acceptance_program, SamplePoints(job.seed), stop
+    ).batches(span):
         size, factors = batch.shape[1], len(batch) - job.options
         folds = (done + np.arange(size)) % _FOLDS
         rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")

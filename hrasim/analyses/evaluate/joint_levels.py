@@ -22,18 +22,20 @@ def joint_levels(model: Model) -> xr.Dataset:
     """In the baseline, before any effect, and at the point values of any weights."""
     if not model.has_correlations:
         return xr.Dataset()
-    census = Evaluation.factor_inventory(model.baseline)
-    pairs = list(itertools.islice(_pairs(census, model.baseline), _MOST_PAIRS))
+    inventory = Evaluation.factor_inventory(model.baseline)
+    pairs = list(itertools.islice(_pairs(inventory, model.baseline), _MOST_PAIRS))
     if not pairs:
         return xr.Dataset()
-    size = max(len(census.chances[column]) for *columns, _ in pairs for column in columns)
+    size = max(len(inventory.chances[column]) for *columns, _ in pairs for column in columns)
     table = np.full((len(pairs), size, size), np.nan)
     names = np.full((len(pairs), 2, size), "", dtype=object)
     for k, (first, second, correlation) in enumerate(pairs):
-        joint = joint_probabilities(census.chances[first], census.chances[second], correlation)
+        joint = joint_probabilities(
+            inventory.chances[first], inventory.chances[second], correlation
+        )
         table[k, : len(joint), : joint.shape[1]] = joint
         for side, column in enumerate((first, second)):
-            names[k, side, : joint.shape[side]] = census.columns[column.reads].levels
+            names[k, side, : joint.shape[side]] = inventory.columns[column.reads].levels
     firsts, seconds = (
         labels(p[:2][side].name.removeprefix(STUDY) for p in pairs) for side in (0, 1)
     )
@@ -52,17 +54,19 @@ def joint_levels(model: Model) -> xr.Dataset:
     )
 
 
-def _pairs(census: FactorInventory, scenario: Scenario) -> Iterator[tuple[Column, Column, float]]:
+def _pairs(
+    inventory: FactorInventory, scenario: Scenario
+) -> Iterator[tuple[Column, Column, float]]:
     """Yield each two beliefs that hold at one task and are linked, with their correlation."""
     beliefs: dict[str, list[Column]] = {}
     links = {}
-    for column in sorted(census.chances):
-        factor = census.columns[column.reads]
+    for column in sorted(inventory.chances):
+        factor = inventory.columns[column.reads]
         if factor.levels and (link := scenario.random_numbers.link(column.reads, factor)):
             beliefs.setdefault(column.reads, []).append(column)
             links[column.reads] = link
     met = numbers_held_together(
-        scenario.assessed_together(), {name: census.columns[name] for name in links}
+        scenario.assessed_together(), {name: inventory.columns[name] for name in links}
     )
     for one in sorted(met):
         for other in sorted(name for name in met[one] if name > one):

@@ -57,17 +57,17 @@ def check_repeats(outline: Outline, trees: Trees, where: str) -> None:
     Then check that no decision diagram is too large. `where` names the scenario, for the messages.
     """
     faults: dict[str, str] = {}
-    for top, tangle in trees.tangles.items():
-        for name in tangle.gates:
+    for top, tree in trees.repeated_event_trees.items():
+        for name in tree.gates:
             if name not in faults and (fault := _why_not_boolean(trees.tasks[name], top, trees)):
                 faults[name] = fault
                 outline.entries[name].fail(
-                    f"{quoted(top)} meets {quoted(tangle.repeated)} more than once, by way of "
+                    f"{quoted(top)} meets {quoted(tree.repeated)} more than once, by way of "
                     f"{quoted(name)}, which{where} {fault}"
                 )
     if faults:
         return
-    for top in reversed(trees.tangles):
+    for top in reversed(trees.repeated_event_trees):
         try:
             trees.diagram(top)
         except TooLarge:

@@ -70,7 +70,7 @@ def multiplier_of(task: str, inputs: ScenarioInputs) -> PerEncounter[Value] | No
     return lift(product, together(factors)) if factors else None
 
 
-class Joint(NamedTuple):
+class TaskGate(NamedTuple):
     """A task's gate, and the multiplier that comes after it."""
 
     gate: Gate | None

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from hrasim.parts.tasks.task import Task
 
 
-class Tangle(NamedTuple):
+class RepeatedEventTree(NamedTuple):
     """A task in which a repeated event is met more than once, as a Boolean function of independent
     events.
     """
@@ -20,7 +20,7 @@ class Tangle(NamedTuple):
     """One of the repeats."""
 
 
-def tangles(tasks: Mapping[str, Task]) -> dict[str, Tangle]:
+def find_repeated_event_trees(tasks: Mapping[str, Task]) -> dict[str, RepeatedEventTree]:
     """Return each task in which two steps have an event in common, each after those under it."""
     if all(task.members == task.steps for task in tasks.values()):
         return {}
@@ -40,7 +40,7 @@ def tangles(tasks: Mapping[str, Task]) -> dict[str, Tangle]:
     return found
 
 
-def _boolean_function_of(top: str, tasks: Mapping[str, Task], repeated: str) -> Tangle:
+def _boolean_function_of(top: str, tasks: Mapping[str, Task], repeated: str) -> RepeatedEventTree:
     """Return the gates under `top`, down to the modules, which serve as its independent events."""
     modules = _modules_under(top, tasks)
     gates: dict[str, None] = {}
@@ -55,7 +55,7 @@ def _boolean_function_of(top: str, tasks: Mapping[str, Task], repeated: str) -> 
             gates[name] = None
 
     expand(top)
-    return Tangle(tuple(gates), tuple(events), repeated)
+    return RepeatedEventTree(tuple(gates), tuple(events), repeated)
 
 
 def _modules_under(top: str, tasks: Mapping[str, Task]) -> set[str]:

@@ -38,8 +38,8 @@ from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.effects_as_shares import effects_that_weigh
 from hrasim.parts.tasks.forced_steps import with_each_leaf
-from hrasim.parts.tasks.gates import SUM_GATE, Joint, multiplier_of
-from hrasim.parts.tasks.repeated_events import Tangle, tangles
+from hrasim.parts.tasks.gates import SUM_GATE, TaskGate, multiplier_of
+from hrasim.parts.tasks.repeated_events import RepeatedEventTree, find_repeated_event_trees
 from hrasim.parts.tasks.scenario_pairing import Depths, numbers_together
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
@@ -122,12 +122,12 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
                 yield from self.leaves(step)
 
     @cached_property
-    def tangles(self) -> dict[str, Tangle]:
-        return tangles(self.tasks)
+    def repeated_event_trees(self) -> dict[str, RepeatedEventTree]:
+        return find_repeated_event_trees(self.tasks)
 
     def diagram(self, name: str) -> Diagram:
         """Return the decision diagram of a task in which a repeated event is met more than once."""
-        gates, events, _ = self.tangles[name]
+        gates, events, _ = self.repeated_event_trees[name]
         numbers = {node: number for number, node in enumerate((*events, *gates))}
         written = []
         for gate in gates:
@@ -139,7 +139,11 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
     def _reads(self, name: str) -> tuple[str, ...]:
         """Return the tasks whose HEPs this one's is worked out from."""
-        return self.tangles[name].events if name in self.tangles else self.tasks[name].joined
+        return (
+            self.repeated_event_trees[name].events
+            if name in self.repeated_event_trees
+            else self.tasks[name].joined
+        )
 
     @cached_property
     def review(self) -> Review:
@@ -188,18 +192,18 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         return formulas_among(numbers)
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
-        task, joint = self.tasks[name], self._joint(name, values)
-        if name in self.tangles:
-            events = together(map(values.per_encounter, self.tangles[name].events))
-            return joint.finished(lift(self.diagram(name).probability, events))
+        task, task_gate = self.tasks[name], self._task_gate(name, values)
+        if name in self.repeated_event_trees:
+            events = together(map(values.per_encounter, self.repeated_event_trees[name].events))
+            return task_gate.finished(lift(self.diagram(name).probability, events))
         if task.gate:
             forced = values.kept.get(FORCED)
             heps = []
             for step in task.joined:
                 hep = values.uncapped(step)
-                heps.append(hep if step == forced else joint.read(step, hep))
-            return joint.finished(joint.join(*heps))
-        return joint.finished(self._outcome(name, values).hep)
+                heps.append(hep if step == forced else task_gate.read(step, hep))
+            return task_gate.finished(task_gate.join(*heps))
+        return task_gate.finished(self._outcome(name, values).hep)
 
     def _assess_leaf(self, leaf: Task, inputs: ScenarioInputs) -> Outcome:
         """Return a leaf's HEP before any multiplier: from the method, from the experts, or as given."""
@@ -210,14 +214,14 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
             return Outcome(pooled_hep(inputs, leaf.hep, factor))
         return Outcome(inputs.number(leaf.hep, factor))
 
-    def _joint(self, name: str, values: Evaluation) -> Joint:
+    def _task_gate(self, name: str, values: Evaluation) -> TaskGate:
         """Return a task's gate, with its multiplier and its steps' dependences in this evaluation."""
         task, dependences = self.tasks[name], {}
         if task.joined:
             for step in task.steps:
                 if self.tasks[step].dependence:
                     dependences[step] = self._dependence(self.tasks[step], values)
-        return Joint(task.gate, multiplier_of(name, self._inputs(values, name)), dependences)
+        return TaskGate(task.gate, multiplier_of(name, self._inputs(values, name)), dependences)
 
     def _dependence(self, step: Task, values: Evaluation) -> Value:
         """Return a step's THERP dependence on the step before it, from 0 to 1."""
@@ -424,9 +428,9 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
         if not is_plain or any(self.quantities[name].formulas for name in self.multiplied):
             yield from ((leaf, {leaf: hep}) for leaf in self.steps)
             return
-        joint = functools.partial(self._joint, values=values)
+        task_gate = functools.partial(self._task_gate, values=values)
         for root in self.roots:
-            yield from with_each_leaf(self.tasks, root, values.uncapped, joint, hep)
+            yield from with_each_leaf(self.tasks, root, values.uncapped, task_gate, hep)
 
     @property
     def has_disagreements(self) -> bool:
