@@ -76,6 +76,10 @@ class Key:
     """Whether its list has an item for each of the things that it refers to, in their order."""
     is_dispensable: bool = False
     """Whether its owner makes sense without it. If not, the owner goes with what it refers to."""
+    holds_for_its_id: bool = False
+    """Whether its value on one item of a list holds for all the items with the same id."""
+    is_about_previous: bool = False
+    """Whether it ties an item of a list to the item before it."""
     short_for: str = ""
     """If its value is a plain word in place of a mapping, the key that the word belongs under."""
     is_metadata: bool = False

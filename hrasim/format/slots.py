@@ -106,7 +106,8 @@ class Slot:
         """The slot of each item of a list here, or of each value of a mapping by names."""
         for choice in self._choices:
             if isinstance(choice, ListOf):
-                return Slot(choice.items)
+                kind = self.key.refers_to if self.cell.holds_ids else ""
+                return Slot(choice.items, Key(refers_to=kind))
             if isinstance(choice, MapOf):
                 return Slot(choice.values, choice.mark or _UNMARKED)
         return UNDECLARED

@@ -24,14 +24,18 @@ class Things:
     def __init__(self, study: Any, kind: str) -> None:
         self.kind = kind
         self.ids: list[str] = []
+        self.ids_in_variants: set[str] = set()
+        """Those in the sections that variants replace whole."""
         titles: dict[str, list[str]] = {}
         for route, node, slot in walk(study, STUDY):
             is_inside_a_variant = route[:1] == ("variants",) and len(route) > 1
-            if slot.key.defines != kind or is_inside_a_variant:
+            if slot.key.defines != kind:
                 continue
             for key, thing in children(node):
                 name = id_of(thing) if isinstance(key, int) else key.strip()
-                if name and thing is not GONE:
+                if name and is_inside_a_variant:
+                    self.ids_in_variants.add(name)
+                elif name and thing is not GONE:
                     self.ids.append(name)
                     titles.setdefault(str(value_at(thing, ["title"]) or name), []).append(name)
         unique_titles = {title: names[0] for title, names in titles.items() if len(names) == 1}
@@ -41,6 +45,10 @@ class Things:
     def are_named_in(self, slot: Slot) -> bool:
         return slot.kind_named == self.kind or (slot.kind_named == OUTPUT and self.are_outputs)
 
+    def called(self, text: str) -> str | None:
+        """Return the id of the thing that a text may stand for, by its id or title in any spelling."""
+        return self._names.find(text)
+
     def find(self, written: Any, slot: Slot) -> str | None:
         """Return the id that a text in `slot` stands for. Only an output's must be spelt exactly."""
         if isinstance(written, dict | list | None) or not self.are_named_in(slot):
@@ -48,7 +56,7 @@ class Things:
         text = str(written).strip()
         if slot.kind_named == OUTPUT:
             return text if text in self.ids else None
-        return self._names.find(text)
+        return self.called(text)
 
 
 def sections_defining(kind: str) -> list[Slot]:
@@ -88,14 +96,14 @@ def mentions(study: Any, things: Things) -> Iterator[Mention]:
         elif slot.holds_names:
             found = [(node, place, AS_ITEMS_ID, id_of(item)) for place, item in enumerate(node)]
         else:
-            found = [(node, place, AS_VALUE, item) for place, item in enumerate(node)]
+            found = []  # Each item of a list of ids comes in its own turn.
         for holder, key, form, written in found:
             if thing := things.find(written, slot):
                 yield Mention(holder, key, form, thing)
 
 
 class FormulaMention(NamedTuple):
-    holder: dict[str, Any]
+    holder: dict[Any, Any]
     route: tuple[str | int, ...]
     text: str
     names: list[Term]
@@ -158,12 +166,9 @@ def path_mentions(study: Any, things: Mapping[str, Things]) -> Iterator[PathMent
                 yield PathMention(
                     node, path, AS_KEY, _segments(study, STUDY, split_path(path), things)
                 )
-        elif slot.kind_named == FACTOR and node is not GONE:
-            holder: Any = node if isinstance(node, list) else value_at(study, route[:-1])
-            for key in range(len(node)) if isinstance(node, list) else [route[-1]]:
-                if isinstance(holder[key], str):
-                    segments = _segments_of_factor(study, split_path(holder[key]), things)
-                    yield PathMention(holder, key, AS_VALUE, segments)
+        elif slot.kind_named == FACTOR and isinstance(node, str):
+            segments = _segments_of_factor(study, split_path(node), things)
+            yield PathMention(value_at(study, route[:-1]), route[-1], AS_VALUE, segments)
 
 
 def _segments_of_factor(study: Any, keys: list[str], things: Mapping[str, Things]) -> list[Segment]:

@@ -10,7 +10,7 @@ from typing import Any
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Invalid
 from hrasim.format.keys import FACTOR, Cell
-from hrasim.format.paths import children, path_of, walk
+from hrasim.format.paths import Route, children, id_of, path_of, value_at, walk
 from hrasim.format.slots import Slot
 from hrasim.study.keys import STUDY
 from hrasim.study.references import (
@@ -32,7 +32,7 @@ def remove(data: Any, things: Mapping[str, Things], kind: str, name: str) -> lis
     """Change `data` in place, and return the paths of what went besides the thing itself."""
     original = copy.deepcopy(data)
     lost: Lost = {other: {name} if other == kind else set() for other in things}
-    marked: list[tuple[str | int, ...]] = []
+    marked: list[Route] = []
     while True:
         _mark_references(data, things, lost)
         _mark_owners(data, STUDY, is_a_thing=True)
@@ -42,6 +42,10 @@ def remove(data: Any, things: Mapping[str, Things], kind: str, name: str) -> lis
         left = things_in(data)
         lost = {other: set(things[other].ids) - set(left[other].ids) for other in things}
     _refuse_broken_formulas(data, things, lost)
+    for route in marked:
+        if isinstance(route[-1], int):
+            _refuse_broken_tie(data, route)
+            _hand_on_shared_keys(data, route, value_at(original, route))
     for path in list(path_mentions(data, things)):
         path.rewrite([_renumbered(segment) for segment in path.segments])
     _delete_marked(data)
@@ -103,6 +107,36 @@ def _refuse_broken_formulas(data: Any, things: Mapping[str, Things], lost: Lost)
             raise Invalid(
                 f"the formula at {'/'.join(path_of(data, formula.route))} needs "
                 f"{listed(map(quoted, needed))}. Change that formula first."
+            )
+
+
+def _refuse_broken_tie(data: Any, route: Route) -> None:
+    """Raise if the item after the one at `route` is tied to it, and so would pass to another."""
+    following = (*route[:-1], int(route[-1]) + 1)
+    for key, _ in children(value_at(data, following)):
+        if (slot := STUDY.at((*following, key))).key.is_about_previous:
+            raise Invalid(
+                f"{'/'.join(path_of(data, following))} has a {slot.label} on the step that would "
+                "go. Remove that first."
+            )
+
+
+def _hand_on_shared_keys(data: Any, route: Route, item: Any) -> None:
+    """Give the items that stay what `item`, which was at `route`, said for all those with its id."""
+    name, slot = id_of(item), STUDY.at(route)
+    shared = [key for key, _ in children(item) if name and slot.child(key).key.holds_for_its_id]
+    if not shared:
+        return
+    for other_route, other, other_slot in walk(data, STUDY):
+        if other_slot is not slot or id_of(other) != name:
+            continue
+        lacking = [key for key in shared if other.get(key) is None]
+        if other_route[:-1] == route[:-1]:
+            other |= {key: item[key] for key in lacking}
+        elif lacking:
+            raise Invalid(
+                f"{'/'.join(path_of(data, other_route))} may take its {listed(lacking)} from one "
+                "with the same id that would go. Write that on it first."
             )
 
 

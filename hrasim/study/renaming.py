@@ -10,6 +10,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Invalid
 from hrasim.format.names import parse_id
 from hrasim.format.paths import path_of, walk
+from hrasim.model.scenario import BASELINE
 from hrasim.study.keys import STUDY
 from hrasim.study.references import (
     AS_ITEMS_ID,
@@ -22,6 +23,7 @@ from hrasim.study.references import (
     mentions,
     path_mentions,
     rewrite,
+    sections_defining,
     things_in,
 )
 from hrasim.study.removal import remove
@@ -49,6 +51,15 @@ def change_id(study: Mapping[str, Any], kind: str, old: str, new: str | None) ->
     _refuse_sheets(data, things[kind])
     if old not in things[kind].ids:
         raise Invalid(unknown(kind, old, things[kind].ids))
+    may_share_an_id = any(
+        slot.key.holds_for_its_id
+        for section in sections_defining(kind)
+        for slot in section.entry.keys.values()
+    )
+    if things[kind].ids.count(old) > 1 and not may_share_an_id:
+        raise Invalid(
+            f"more than one {kind} is called {quoted(old)}. Change the one that you mean by hand."
+        )
     if new is None:
         return ChangedStudy(data, remove(data, things, kind, old))
     _rename(data, things, kind, old, parse_id(new))
@@ -68,11 +79,9 @@ def _refuse_sheets(data: Any, things: Things) -> None:
 
 def _rename(data: Any, things: Mapping[str, Things], kind: str, old: str, new: str) -> None:
     renamed = things[kind]
-    for rivals in things.values():
-        shares_names = rivals is renamed or (rivals.are_outputs and renamed.are_outputs)
-        if shares_names and new != old and new in rivals.ids:
-            raise Invalid(f"another {rivals.kind} is called {quoted(new)}. Choose another name.")
     found, paths = list(mentions(data, renamed)), list(path_mentions(data, things))
+    if new != old:
+        _refuse_taken_name(things, renamed, paths, old, new)
     if renamed.are_outputs:
         _rename_in_formulas(data, old, new)
     for holder, key, form, thing in found:
@@ -89,14 +98,31 @@ def _rename(data: Any, things: Mapping[str, Things], kind: str, old: str, new: s
         path.rewrite(texts)
 
 
+def _refuse_taken_name(
+    things: Mapping[str, Things], renamed: Things, paths: list[PathMention], old: str, new: str
+) -> None:
+    """Raise if `new` already stands for something else, in the study or in one of its variants."""
+    if renamed.kind == "scenario" and new == BASELINE:
+        raise Invalid(f"{quoted(new)} names the study as written. Choose another name.")
+    segments = [segment for path in paths for segment in path.segments]
+    for rivals in things.values():
+        if rivals is renamed or (rivals.are_outputs and renamed.are_outputs):
+            in_paths = {part.text for part in segments if part.slot.key.defines == rivals.kind}
+            is_a_spelling = rivals is renamed and renamed.called(new) not in (None, old)
+            if is_a_spelling or new in {*rivals.ids, *rivals.ids_in_variants, *in_paths}:
+                raise Invalid(
+                    f"another {rivals.kind} is called {quoted(new)}. Choose another name."
+                )
+
+
 def _rename_in_formulas(data: Any, old: str, new: str) -> None:
     spelling = new if _PLAIN_WORD.fullmatch(new) else f"`{new}`"
-    for holder, _, text, names in formula_mentions(data):
+    for holder, route, text, names in formula_mentions(data):
         for term in reversed([term for term in names if term.name == old]):
             if "`" in new:
                 raise Invalid(f"a formula could not name {quoted(new)}. Leave out the backtick.")
             text = text[: term.start] + spelling + text[term.start + len(term.text) :]
-            holder["formula"] = text
+            holder[route[-1]] = text
 
 
 def _refuse_unsure_factor(path: PathMention, things: Things, old: str, new: str) -> None:

@@ -1,5 +1,6 @@
 """Fields for the keys that the format declares. Each shows the library's own problems with it."""
 
+import copy
 import json
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any
 
 from nicegui import ui
 
-from hrasim.errors import Problem
+from hrasim.errors import Problem, listed
 from hrasim.format.entries import Entry, Fields, Invalid
 from hrasim.format.keys import OUTPUT, Cell
 from hrasim.format.names import Names
@@ -23,6 +24,7 @@ from hrasim.sheets.layouts.user_tables import read_own_tables
 from hrasim.study.help import choices, note_on
 from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, word_for
+from hrasim.workbench import routes
 from hrasim.workbench.draft import Data
 from hrasim.workbench.routes import put
 from hrasim.workbench.session import Session
@@ -64,6 +66,19 @@ class TabForm:
             self.session.edit(change)
         except Invalid as fault:
             ui.notify(capitalised(str(fault)), type="negative")
+
+    def remove(self, route: Route, change: Callable[[Data], object] | None = None) -> None:
+        """Remove a thing, by `change` if that is given, and say what else went with it."""
+
+        def remove_and_tell(data: Data) -> None:
+            also_removed = routes.remove(copy.deepcopy(data) if change else data, route)
+            if change:
+                change(data)
+            if also_removed:
+                text = f"These went with it: {listed(also_removed)}. Undo brings them back."
+                ui.notify(text, type="warning", multi_line=True, close_button="Close", timeout=0)
+
+        self.change(remove_and_tell)
 
     def watch(self, route: Route, element: ui.element | None = None) -> None:
         """Problems at or under this place show on this field, or else in a line of their own."""

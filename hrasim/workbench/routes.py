@@ -20,21 +20,22 @@ def append(data: Any, route: Route, item: Any) -> None:
     put(data, route, [*list_at(data, route), item])
 
 
-def rename(data: Any, kind: str, old: str, new: str | None) -> None:
-    """Give a thing a new id, or remove it with None, and follow the references to it."""
-    changed = change_id(data, kind, old, new).data
+def rename(data: Any, kind: str, old: str, new: str | None) -> list[str]:
+    """Give a thing a new id, or remove it with None, and return the paths of what else went."""
+    changed, also_removed = change_id(data, kind, old, new)
     data.clear()
     data.update(changed)
+    return also_removed
 
 
-def remove(data: Any, route: Route) -> None:
-    """Remove the thing at a route. If it alone has its id, what refers to that goes too."""
+def remove(data: Any, route: Route) -> list[str]:
+    """Remove the thing at a route. If it alone has its id, what refers to that goes too, and is listed."""
     kind, key = STUDY.at(route[:-1]).key.defines, route[-1]
     name = id_of(value_at(data, route)) if isinstance(key, int) else key
     if kind and name and Things(data, kind).ids.count(name) == 1:
-        rename(data, kind, name, None)
-    else:
-        put(data, route, None)
+        return rename(data, kind, name, None)
+    put(data, route, None)
+    return []
 
 
 def fresh(stem: str, taken: Collection[Any]) -> str:

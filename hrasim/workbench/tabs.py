@@ -28,7 +28,7 @@ from hrasim.workbench import dialogs, tree_edits
 from hrasim.workbench.conditions import context_fields
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms import LOOK, TabForm, button, heading, plain_keys
-from hrasim.workbench.routes import append, fresh, put, remove, rename
+from hrasim.workbench.routes import append, fresh, put, rename
 
 _GATE_KEYS = ("relation", "dependence", "at_least")
 _FOR_ANY_TASK = ("id", "title", "therp_dependence", "source")
@@ -140,7 +140,10 @@ def tasks_tab(form: TabForm, chosen: Selection) -> None:
         def change(data: Data) -> None:
             chosen.task, chosen.task_id = edit(data, chosen.task), None
 
-        form.change(change)
+        if edit is tree_edits.remove:
+            form.remove(chosen.task, change)
+        else:
+            form.change(change)
 
     def select(event: Any) -> None:
         chosen.task = routes.get(event.value, chosen.task)
@@ -269,7 +272,7 @@ def experts_tab(form: TabForm, chosen: Selection) -> None:
         if names:
             button(
                 "Remove this expert",
-                lambda: form.change(partial(remove, route=route)),
+                partial(form.remove, route),
                 "delete",
             )
     form.watch(("experts",))
@@ -316,7 +319,7 @@ def scenarios_tab(form: TabForm, chosen: Selection) -> None:
             button(f"Rename {chosen.scenario}", ask_for_a_name, "edit")
             button(
                 "Remove this scenario",
-                lambda: form.change(partial(remove, route=route)),
+                partial(form.remove, route),
                 "delete",
             )
     if not scenarios:
@@ -345,7 +348,7 @@ def _cards(
             form.fields((*route, place), fields)
             button(
                 f"Remove this {noun}",
-                partial(form.change, partial(remove, route=(*route, place))),
+                partial(form.remove, (*route, place)),
                 "delete",
             )
     button(

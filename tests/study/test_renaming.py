@@ -156,6 +156,8 @@ def test_grades_stay_with_their_experts():
     [
         ({}, "b", "a", "another task is called 'a'"),
         ({}, "b", "grounding", "another accident is called"),
+        ({}, "a", "look", "another task is called 'look'"),
+        ({"variants": {"v": {"set": {"quantities/k": 2}}}}, "a", "k", "another quantity is called"),
         ({}, "z", "y", "unknown task 'z'"),
         ({"quantities": {"q": {"formula": "2 * b"}}}, "b", None, "quantities/q/formula needs 'b'"),
         ({"experts": {"file": "panel.csv"}}, "b", "e", "Read that sheet into the study"),
@@ -170,3 +172,35 @@ def test_grades_stay_with_their_experts():
 def test_a_change_that_cannot_be_followed_is_refused(changes, old, new, reason):
     with pytest.raises(Invalid, match=reason):
         change_id(ship() | changes, "task", old, new)
+
+
+def test_an_effect_keeps_the_probability_that_a_removed_one_gave_their_id():
+    effects = [
+        {"id": "aid", "multiply": 0.1, "tasks": "a", "probability": 0.2},
+        {"id": "aid", "multiply": 0.1, "tasks": "b"},
+    ]
+    tasks = [{"id": name, "hep": 0.01} for name in "ab"]
+
+    data = change_id(
+        {"tasks": tasks, "scenarios": {"s": {"effects": effects}}}, "task", "a", None
+    ).data
+
+    assert points(data)[0].ravel() == pytest.approx([0.01, 0.01 * (0.8 + 0.2 * 0.1)])
+
+
+def test_a_variant_is_followed_into_a_formula_and_into_one_item_of_a_list():
+    def with_task(name):
+        paths = {"quantities/q/formula": f"2 * {name}", "scenarios/aid/effects/1/tasks/0": name}
+        return {"odd": {"set": paths}}
+
+    data = ship() | {"quantities": {"q": {"formula": "c"}}, "variants": with_task("a")}
+
+    assert change_id(data, "task", "a", "e").data["variants"] == with_task("e")
+
+
+def test_a_step_is_not_removed_from_under_a_dependence_on_it():
+    data = ship()
+    data["tasks"][0]["steps"][1]["therp_dependence"] = "high"
+
+    with pytest.raises(Invalid, match="tasks/b has a THERP dependence"):
+        change_id(data, "task", "a", None)

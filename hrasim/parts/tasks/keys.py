@@ -108,7 +108,9 @@ class TaskFields(Fields):
     at_least: Annotated[int | None, *Domain("a number of steps", 1, whole=True).field] = Field(
         None, description="For a vote: how many steps must fail."
     )
-    therp_dependence: Annotated[NameOrBelief, Key(label="THERP dependence")] = Field(
+    therp_dependence: Annotated[
+        NameOrBelief, Key(label="THERP dependence", is_about_previous=True)
+    ] = Field(
         None, description="On the step before it, from zero to complete, or a belief over those."
     )
     steps: Annotated[
@@ -182,7 +184,10 @@ class EffectFields(Fields):
     probability: Annotated[
         float,
         *PROBABILITY.field,
-        Key(help="The chance that the effect appears at all. Leave it empty for 1."),
+        Key(
+            help="The chance that the effect appears at all. Leave it empty for 1.",
+            holds_for_its_id=True,
+        ),
     ] = 1.0
     id: Annotated[Id | None, Key(is_metadata=True)] = Field(
         None, description="Effects with one id appear, and act, together."
@@ -193,7 +198,7 @@ class EffectFields(Fields):
     when: Annotated[_Ids, Key(refers_to="situation")] = Field(
         None, description="It acts only in these situations."
     )
-    share: Annotated[float, *Domain("a share", 0, 1).field] = Field(
+    share: Annotated[float, *Domain("a share", 0, 1).field, Key(holds_for_its_id=True)] = Field(
         1.0, description="The fraction of encounters in which it acts, once it has appeared."
     )
     source: Source = None
