@@ -78,7 +78,8 @@ def plan(model: Model, samples: int) -> Plan:
 def _allot(demand: Demand) -> Allotment | None:
     """Cut a demand to the allowance, or return None if it cannot come near.
 
-    Breadth gives way first. Then the samples are halved, for as long as that saves much.
+    Breadth, which is how many scenarios or outputs the analysis covers, gives way first. Then the samples are
+    halved, for as long as that saves much.
     """
     samples = demand.samples
     affordable = [

@@ -65,6 +65,7 @@ def _identity(x: Lanes) -> Lanes:
 
 @inline
 def _square_root(x: Lanes) -> Lanes:
+    """Wrap the intrinsic `sqrt` as a compiled function, like the other operations of one operand."""
     return sqrt(x)
 
 

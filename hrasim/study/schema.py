@@ -1,6 +1,5 @@
 """A JSON Schema of the study file, for editors. `hrasim check` knows more than it can say."""
 
-import functools
 from typing import Any
 
 from hrasim.format.entries import Fields
@@ -17,11 +16,6 @@ def study_schema() -> Schema:
         "title": f"hrasim study, format {FORMAT}",
         "$defs": writer.definitions,
     }
-
-
-@functools.cache
-def keys_schema(fields: type[Fields]) -> Schema:
-    return _SchemaWriter().keys(fields)
 
 
 class _SchemaWriter:

@@ -78,7 +78,10 @@ def _duplicates_of(effect: Effect, earlier: list[Effect], trees: Trees) -> list[
 
 
 def _draw_together(one: Effect, other: Effect) -> bool:
-    """Return whether two effects of one name, and so of one factor, would always appear together."""
+    """Return whether two effects of one name, and so of one factor, would always appear together.
+
+    Without an id, that matters only if both are in doubt: one that is certain reads no random number.
+    """
     is_doubtful = max(one.probability, other.probability) < 1 or max(one.share, other.share) < 1
     return is_doubtful or one.id is not None
 
