@@ -13,10 +13,10 @@ from hrasim.analyses.common.datasets import attributes, output_coords, scenario_
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
 from hrasim.analyses.evaluate.compute import point_values
-from hrasim.analyses.simulate.averages import Averages
 from hrasim.analyses.simulate.caps import cap_notes
 from hrasim.analyses.simulate.draws import DRAW_BYTES, first_draws
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
+from hrasim.analyses.simulate.intermediate_means import Averages
 from hrasim.analyses.simulate.precision_notes import simulation_notes
 from hrasim.analyses.simulate.prior import prior_of
 from hrasim.analyses.simulate.sobol_dimensions import column_order

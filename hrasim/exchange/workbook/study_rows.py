@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from hrasim.exchange.workbook import assessment_rows, setting_rows
+from hrasim.exchange.workbook import setting_rows, task_and_assessment_rows
 from hrasim.exchange.workbook.contents import SheetContent, Unwritten
 from hrasim.exchange.workbook.layout import ORDER, SECTION_SHEETS
 from hrasim.exchange.workbook.section_rows import section_sheet
@@ -22,11 +22,11 @@ def sheets_of(document: dict[str, Any], method: Method) -> dict[str, SheetConten
     own_tables = setting_rows.own_table_sheets(study)
     unwritten = Unwritten(study)
     sheets = {
-        "Tasks": assessment_rows.tasks_sheet(unwritten, method),
-        "Conditions": assessment_rows.conditions_sheet(unwritten, method),
-        "Judgements": assessment_rows.judgements_sheet(unwritten, method),
-        "Influence": assessment_rows.influence_sheet(unwritten, method),
-        "Comparisons": assessment_rows.comparisons_sheet(unwritten, method),
+        "Tasks": task_and_assessment_rows.tasks_sheet(unwritten, method),
+        "Conditions": task_and_assessment_rows.conditions_sheet(unwritten, method),
+        "Judgements": task_and_assessment_rows.judgements_sheet(unwritten, method),
+        "Influence": task_and_assessment_rows.influence_sheet(unwritten, method),
+        "Comparisons": task_and_assessment_rows.comparisons_sheet(unwritten, method),
         "Method": setting_rows.method_sheet(unwritten, method),
         "Variants": setting_rows.variants_sheet(unwritten, method),
     }

@@ -9,7 +9,7 @@ from hrasim.format.names import Names, parse_text, squashed, without_point_zero
 from hrasim.methods.heart.comparisons import parse_grade
 from hrasim.sheets.grids import Grid
 from hrasim.sheets.headers import Layout, find_header
-from hrasim.sheets.layouts.aliases import ALIASES
+from hrasim.sheets.layouts.column_aliases import ALIASES
 from hrasim.sheets.layouts.rows import DASHES, Rows, child
 from hrasim.sheets.records import Record, Sheet
 from hrasim.sheets.sources import ROWS_ABOVE_HEADER

@@ -15,7 +15,7 @@ from hrasim.notes import Severity
 from hrasim.parts.tasks.keys import JUDGED_KEYS
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts import experts
-from hrasim.sheets.layouts.aliases import CUSTOMARY, KEY_ALIASES
+from hrasim.sheets.layouts.column_aliases import CUSTOMARY, KEY_ALIASES
 from hrasim.sheets.layouts.experts import EXPERT_ALIASES, Roster
 from hrasim.sheets.layouts.rows import Rows, child
 from hrasim.sheets.records import Record, Sheet

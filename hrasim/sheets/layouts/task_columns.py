@@ -13,7 +13,7 @@ from hrasim.parts.tasks.keys import STEP_KEYS
 from hrasim.sheets.grids import Row
 from hrasim.sheets.headers import NOTES, Header, Layout
 from hrasim.sheets.layouts import epcs
-from hrasim.sheets.layouts.aliases import CUSTOMARY, KEY_ALIASES
+from hrasim.sheets.layouts.column_aliases import CUSTOMARY, KEY_ALIASES
 from hrasim.sheets.layouts.task_parents import outline_number
 
 STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")

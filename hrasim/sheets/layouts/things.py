@@ -6,8 +6,8 @@ from hrasim.format.names import Names
 from hrasim.format.paths import Route, list_at, value_at
 from hrasim.sheets.cell_kinds import as_declared, holds_text, read_cell
 from hrasim.sheets.headers import Layout
-from hrasim.sheets.layouts.aliases import ALIASES
 from hrasim.sheets.layouts.builder import StudyBuilder
+from hrasim.sheets.layouts.column_aliases import ALIASES
 from hrasim.sheets.records import Record, Sheet
 from hrasim.sheets.sections import StudySection
 
