@@ -45,7 +45,9 @@ def decode(data: bytes, encoding: str | None = None, *, can_be_told: bool = Fals
         return _decode_as_told(data, encoding, is_utf8)
     advice = "Save it as UTF-8"
     if can_be_told:
-        advice += ", or give its encoding beside file, as in encoding: cp1252 for Western text or cp1251 for Cyrillic"
+        advice += (
+            ", or give its encoding beside file, as in encoding: cp1252, or cp1251 for Cyrillic"
+        )
     if match is None or "\0" in str(match):
         raise Invalid(f"its encoding is not UTF-8, UTF-16 or Windows-1252. {advice}.")
     text = _normalised(str(match))
