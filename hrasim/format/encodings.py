@@ -49,7 +49,7 @@ def decode(data: bytes, encoding: str | None = None, *, can_be_told: bool = Fals
             ", or give its encoding beside file, as in encoding: cp1252, or cp1251 for Cyrillic"
         )
     if match is None or "\0" in str(match):
-        raise Invalid(f"its encoding is not UTF-8, UTF-16 or Windows-1252. {advice}.")
+        raise Invalid(f"the file is not text in UTF-8, UTF-16 or Windows-1252. {advice}.")
     text = _normalised(str(match))
     if match.encoding == "cp1252" and (word := _NON_ASCII_WORD.search(text)):
         doubt = f"its encoding was taken to be cp1252, in which a word reads {quoted(word[0])}."

@@ -12,7 +12,8 @@ from hrasim.output.terminal import show_tables
 from hrasim.presentation.table import Table
 
 PRINTED = (
-    "cli/*.py", "analysis/**/*.py", "output/answers/*.py", "output/tabulate/*.py",
+    "cli/*.py", "analyses/**/compute.py", "analyses/**/*tables.py", "analyses/**/*sentences.py",
+    "analyses/**/presenter.py", "output/terminal.py",
     "presentation/digits.py", "methods/intermediate_tables.py",
 )  # fmt: skip
 

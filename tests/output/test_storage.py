@@ -240,8 +240,9 @@ def test_an_unwritable_folder_is_refused_before_sampling(tmp_path):
 
 
 def test_ctrl_c_stops_with_no_traceback_and_keeps_earlier_results(tmp_path):
-    hrasim.simulate(example("en-collision"), 10)  # so that the kernels are in the cache
-    (tmp_path / "result.nc").write_bytes(b"earlier")
+    result = hrasim.simulate(example("en-collision"), 10)  # It also caches the kernels.
+    hrasim.save_result(result, tmp_path / "result.nc")
+    earlier = (tmp_path / "result.nc").read_bytes()
     arguments = ["-m", "hrasim", "run", CONFIGS / "en-collision.yaml", "-o", tmp_path, "-n", "1e12"]
     with subprocess.Popen(
         [sys.executable, *arguments],
@@ -257,4 +258,4 @@ def test_ctrl_c_stops_with_no_traceback_and_keeps_earlier_results(tmp_path):
             process.kill()
 
     assert (process.returncode, errors.strip()) == (130, "Stopped.")
-    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"earlier"]
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [earlier]
