@@ -54,8 +54,9 @@ class Generated:
             return {"id": name, "relation": relation, "dependence": dependence, "steps": steps}
 
         a, b, c = ({"id": name} for name in LEAVES)
-        for leaf in (a, b, c) if self.method == "cream-extended" else ():
-            leaf["failure"] = self.random.choice(["O3", "E2", "I1", {"O3": 0.5, "E2": 0.5}])
+        if self.method == "cream-extended":
+            for leaf in (a, b, c):
+                leaf["failure"] = self.random.choice(["O3", "E2", "I1", {"O3": 0.5, "E2": 0.5}])
         top = branch("top", [branch("pair", [a, b]), c])
         self.tasks = {task["id"]: task for task in (top, top["steps"][0], a, b, c)}
         return {

@@ -162,10 +162,10 @@ def is_a_pattern(factor: str) -> bool:
 def path_mentions(study: Any, things: Mapping[str, Things]) -> Iterator[PathMention]:
     for route, node, slot in walk(study, STUDY):
         if slot.kind_named == PATH and isinstance(node, dict):
-            for path in (path for path in node if node[path] is not GONE):
-                yield PathMention(
-                    node, path, AS_KEY, _segments(study, STUDY, split_path(path), things)
-                )
+            for path, value in node.items():
+                if value is not GONE:
+                    segments = _segments(study, STUDY, split_path(path), things)
+                    yield PathMention(node, path, AS_KEY, segments)
         elif slot.kind_named == FACTOR and isinstance(node, str):
             segments = _segments_of_factor(study, split_path(node), things)
             yield PathMention(value_at(study, route[:-1]), route[-1], AS_VALUE, segments)

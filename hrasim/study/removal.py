@@ -66,7 +66,9 @@ def _mark_references(data: Any, things: Mapping[str, Things], lost: Lost) -> Non
             return segment.items[int(segment.text)] is GONE
         return any(things[kind].find(segment.text, segment.slot) in lost[kind] for kind in lost)
 
-    for kind in (kind for kind in lost if lost[kind]):
+    for kind in lost:
+        if not lost[kind]:
+            continue
         for mention in list(mentions(data, things[kind])):
             if mention.thing in lost[kind]:
                 mention.holder[mention.key] = GONE
