@@ -5,6 +5,7 @@ gets a problem and a generator of its own, since SALib changes the first, and wi
 would use NumPy's global state.
 """
 
+import threading
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,9 @@ from SALib.analyze import morris, sobol
 from SALib.sample import morris as morris_sampler
 
 from hrasim.engine.program_runner import Floats
+
+# SALib makes many short NumPy calls. Two threads of those spend much of their time passing the GIL.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class _FirstTwoPoints(np.random.Generator):
@@ -32,13 +36,14 @@ def sobol_indices(values: Floats, factors: int, second_order: bool) -> dict[str,
     ends, size = values[[0, -1]], values.shape[1]
     extremes = np.unique([ends.argmin() % size, ends.argmax() % size])
     order = np.concatenate([extremes, np.delete(np.arange(size), extremes)])
-    found = sobol.analyze(
-        _problem(np.arange(factors)),
-        values.T[order].ravel(),
-        calc_second_order=second_order,
-        num_resamples=2,
-        seed=_FirstTwoPoints(np.random.PCG64(0)),
-    )
+    with _ONE_AT_A_TIME:
+        found = sobol.analyze(
+            _problem(np.arange(factors)),
+            values.T[order].ravel(),
+            calc_second_order=second_order,
+            num_resamples=2,
+            seed=_FirstTwoPoints(np.random.PCG64(0)),
+        )
     indices = {"S1": found["S1"], "ST": found["ST"]}
     if second_order:
         pairs = np.triu(found["S2"], 1)
