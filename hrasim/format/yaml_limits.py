@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,6 +32,20 @@ def line_of(event: Any) -> str:
 
 def refusal(event: Any, message: str) -> StudyError:
     return StudyError([Problem(line_of(event), "", message)])
+
+
+def is_too_deep(events: Iterator[Any]) -> bool:
+    """Return whether the nesting passes the limit before the events end, or meet a syntax error."""
+    depth = 0
+    with suppress(yaml.YAMLError):
+        for event in events:
+            if isinstance(event, yaml.CollectionStartEvent):
+                depth += 1
+            elif isinstance(event, yaml.CollectionEndEvent):
+                depth -= 1
+            if depth > limits.NESTING:
+                return True
+    return False
 
 
 def check_size(events: Iterator[Any]) -> None:

@@ -14,7 +14,7 @@ import yaml
 from hrasim.errors import Problem, StudyError, quoted
 from hrasim.format.entries import Invalid, Placed, PlacedList
 from hrasim.format.plain import from_python
-from hrasim.format.yaml_limits import TOO_DEEP, check_size, line_of, refusal
+from hrasim.format.yaml_limits import TOO_DEEP, check_size, is_too_deep, line_of, refusal
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _EMPTY = {"", "~", "null", "Null", "NULL"}
@@ -34,7 +34,7 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
         check_size(yaml.parse(text, _LOADER))
         return _DataBuilder(yaml.parse(text, _LOADER), problems).document()
     except yaml.MarkedYAMLError as error:
-        raise StudyError([_syntax_problem(error, text.split("\n"))]) from None
+        raise StudyError([_syntax_problem(error, text)]) from None
     except yaml.YAMLError:
         bad = yaml.reader.Reader.NON_PRINTABLE.search(text)
         line = text.count("\n", 0, bad.start() if bad else 0) + 1
@@ -175,7 +175,9 @@ def _split_at_comma(left: Any, right: Any) -> bool:
     )
 
 
-def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
+def _syntax_problem(error: yaml.MarkedYAMLError, text: str) -> Problem:
+    lines = text.split("\n")
+    before_error = text[: error.problem_mark.index] if error.problem_mark else ""
     number = min(error.problem_mark.line if error.problem_mark else 0, len(lines) - 1)
     no_break_lines = [
         index for index, line in enumerate(lines[: number + 1]) if _NO_BREAK_SPACE.search(line)
@@ -185,7 +187,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, lines: list[str]) -> Problem:
     elif no_break_lines:
         number = no_break_lines[-1]
         message = "found a no-break space, as in pasted text. Type a plain one."
-    elif "flow level" in str(error.context):  # libyaml gives its own limit of depth no code.
+    elif is_too_deep(yaml.parse(before_error, _LOADER)):
+        # libyaml scans ahead, and so can meet its own limit of depth before `check_size` sees ours.
         message = TOO_DEEP
     else:
         problem = re.sub("<([a-z ]+)>", r"\1", str(error.problem))
