@@ -1,6 +1,5 @@
 """Write a study in the format that a file's ending names."""
 
-import io
 import json
 import os
 import re
@@ -11,13 +10,13 @@ from pathlib import Path
 from hrasim.errors import Problem, StudyError, StudyWarning, listed, quoted
 from hrasim.exchange.yaml_edits import as_yaml
 from hrasim.output.files import write_files
+from hrasim.sheets.findings import CellPlace
 from hrasim.study.load import study_from_entry
 from hrasim.study.study import Study, model_of
 
 Written = tuple[bytes, list[str]]
 """A file's content, and notes on what of the study it loses."""
 _QUOTED_NUMBER = re.compile(r'(?<= )"(-?[1-9]\d*(\.\d+)?e[-+]?\d\d?)"(?=,?$)', re.MULTILINE)
-_PLACE_OF_A_CELL = re.compile(r"sheet '(.+)', row (\d+), column ([A-Z]+)")
 
 
 def _write_yaml(study: Study) -> Written:
@@ -51,7 +50,7 @@ def _write_workbook(study: Study) -> Written:
         lost = difference(model_of(study), model_of(read))
         clues = [warning for warning in read.warnings if warning not in study.warnings]
     except StudyError as error:
-        lost = _quote_faulty_cell(content, error.problems)
+        lost = _quote_faulty_cell(error.problems)
         clues = [str(problem) for problem in error.problems]
     if lost:
         advice = " ".join(["Write YAML, or rename what it misreads.", *clues[:3]])
@@ -59,20 +58,16 @@ def _write_workbook(study: Study) -> Written:
     return content, []
 
 
-def _quote_faulty_cell(workbook: bytes, problems: Sequence[Problem]) -> str:
+def _quote_faulty_cell(problems: Sequence[Problem]) -> str:
     """Quote the first cell at fault, or its row if it is empty: the user never sees the workbook."""
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(workbook))
     for problem in problems:
-        place = _PLACE_OF_A_CELL.fullmatch(problem.place)
-        if place is None:
+        if not isinstance(problem.place, CellPlace):
             continue
-        sheet, row, column = place.groups()
-        if value := book[sheet][f"{column}{row}"].value:
-            return quoted(value)
-        if filled := [quoted(cell.value) for cell in book[sheet][int(row)] if cell.value]:
-            return f"the row of {listed(filled)}"
+        filled = {column: text for column, text in enumerate(problem.place.row.cells) if text}
+        if problem.place.column in filled:
+            return quoted(filled[problem.place.column])
+        if filled:
+            return f"the row of {listed(map(quoted, filled.values()))}"
     return "something"
 
 

@@ -7,6 +7,14 @@ from hrasim.sheets.grids import Row
 from hrasim.sheets.records import cell_name
 
 
+class CellPlace(str):
+    """A cell's place as a message gives it, which also knows the cell."""
+
+    __slots__ = ("column", "row")
+    row: Row
+    column: int
+
+
 class Findings:
     """Notes on `entry` what is found in a sheet. A column of None stands for the whole row."""
 
@@ -15,7 +23,12 @@ class Findings:
         self._cells_by_remark: dict[str, list[str]] = {}
 
     def place(self, row: Row, column: int | None = None) -> str:
-        return f"{self._sheet_name}, {cell_name(row.number, column)}"
+        text = f"{self._sheet_name}, {cell_name(row.number, column)}"
+        if column is None:
+            return text
+        place = CellPlace(text)
+        place.row, place.column = row, column
+        return place
 
     def fail(self, row: Row, column: int | None, message: str) -> None:
         self._entry.problems.append(Problem(self.place(row, column), self._entry.path, message))

@@ -1,6 +1,7 @@
 """Ids and titles reach workbooks and Open-PSA files as they were written."""
 
 import json
+import pickle
 import shutil
 import subprocess
 from xml.etree import ElementTree
@@ -152,6 +153,24 @@ def test_a_refusal_quotes_the_cell_that_would_be_misread(tmp_path):
     assert "would change the row of 'top' and '-'" in refusal(
         hrasim.save_study, study, tmp_path / "a.xlsx"
     )
+
+
+def test_a_refusal_quotes_the_cell_however_its_place_is_worded(tmp_path, monkeypatch):
+    monkeypatch.setattr("hrasim.sheets.findings.cell_name", lambda row, column: "somewhere")
+
+    test_a_refusal_quotes_the_cell_that_would_be_misread(tmp_path)
+
+
+def test_a_problem_in_a_cell_survives_pickling(tmp_path):
+    (tmp_path / "study.yaml").write_text("tasks: {file: tasks.csv}")
+    (tmp_path / "tasks.csv").write_text("id,hep\nmoor,7\n")
+    with pytest.raises(hrasim.StudyError) as caught:
+        hrasim.load_study(tmp_path / "study.yaml")
+
+    [problem] = pickle.loads(pickle.dumps(caught.value)).problems
+
+    assert problem.place.endswith("row 2, column B")
+    assert problem.place.row.cells[problem.place.column] == "7"
 
 
 def names_in(path):
