@@ -9,16 +9,16 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic.fields import FieldInfo
 
 from hrasim.errors import Problem, listed, quoted, unknown
+from hrasim.format.keys import Key
 from hrasim.notes import Note, Severity
 
 T = TypeVar("T")
 F = TypeVar("F", bound="Fields")
 
 EMPTY = "this is empty. Give a value, or remove the key."
-# An empty key counts as absent, unless a number would quietly take its place.
-_NEVER_EMPTY = ("by", "error_factor", "weight_concentration")
 _DOUBTS: ContextVar[list[Note]] = ContextVar("doubts")
 
 
@@ -146,12 +146,8 @@ class Entry:
             return None
         known = fields.model_fields
         for key, value in self.value.items():
-            if value is None and key in known:
-                has_a_default = not (
-                    known[key].is_required() or known[key].default in (None, [], {})
-                )
-                if has_a_default or key in _NEVER_EMPTY:
-                    self[key].fail(EMPTY)
+            if value is None and key in known and _refuses_empty(known[key]):
+                self[key].fail(EMPTY)
         data = {k: v for k, v in self.value.items() if v is not None or k not in known}
         try:
             return fields.model_validate(data)
@@ -165,6 +161,13 @@ class Entry:
             return fields.model_validate({k: v for k, v in data.items() if k not in bad})
         except ValidationError:
             return None
+
+
+def _refuses_empty(field: FieldInfo) -> bool:
+    """Return whether a value would quietly take an empty key's place. If not, it counts as absent."""
+    has_a_default = not (field.is_required() or field.default in (None, [], {}))
+    marks = [mark for mark in field.metadata if isinstance(mark, Key)]
+    return has_a_default or any(mark.is_never_empty for mark in marks)
 
 
 def _explain(detail: Any, fields: type[Fields]) -> str:

@@ -9,6 +9,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Invalid
 from hrasim.format.formulas import parse_terms
+from hrasim.format.keys import Key
 from hrasim.format.numbers import (
     ERROR_FACTOR,
     NUMBER_SCHEMA,
@@ -53,9 +54,10 @@ def parse_uncertain(value: Any, domain: Domain) -> Number:
     return FORMS[form].parse(parameters, domain)
 
 
-def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema]:
+def uncertain(domain: Domain) -> tuple[PlainValidator, WithJsonSchema, Key]:
     """Annotations for a field that takes a number or a distribution."""
-    return PlainValidator(lambda value: parse_uncertain(value, domain)), WithJsonSchema(SCHEMA)
+    validator = PlainValidator(lambda value: parse_uncertain(value, domain))
+    return validator, WithJsonSchema(SCHEMA), Key(is_a_probability=domain is PROBABILITY)
 
 
 def _check_all(checks: list[tuple[Domain, float, str]]) -> None:

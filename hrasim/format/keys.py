@@ -82,6 +82,14 @@ class Key:
     """Whether it ties an item of a list to the item before it."""
     short_for: str = ""
     """If its value is a plain word in place of a mapping, the key that the word belongs under."""
+    is_never_empty: bool = False
+    """Whether it is refused when empty, though it has no default: a number would take its place."""
+    is_a_probability: bool = False
+    """Whether its value is an uncertain probability. `forms.uncertain` says so from the domain."""
+    is_believed: bool = False
+    """Whether every number under it is something that we believe, and no plain value of the world."""
+    may_be_a_belief: bool = False
+    """Whether its value may be a mapping from names to how far we believe each."""
     is_metadata: bool = False
     """Whether it names, describes or sets up a run, rather than being an input of the model."""
     is_implied: bool = False

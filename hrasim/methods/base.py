@@ -41,9 +41,9 @@ class Options(Fields):
     therp_levels: Annotated[Any, *therp.LEVELS_OPTION] = Field(
         None, description="Replaces what THERP's levels of dependence are worth."
     )
-    weight_concentration: Annotated[float | None, *_CONCENTRATION.field] = Field(
-        None, description="Draws expert and network weights w from Dirichlet(this * w)."
-    )
+    weight_concentration: Annotated[
+        float | None, *_CONCENTRATION.field, Key(is_never_empty=True)
+    ] = Field(None, description="Draws expert and network weights w from Dirichlet(this * w).")
 
 
 class WholeOptions(Options):

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from hrasim.errors import quoted
 from hrasim.format.entries import Entry
+from hrasim.format.keys import Key
 from hrasim.format.names import Names
 from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, normalised
 from hrasim.format.shapes import TEXT, Holds, MapOf, OneOf
@@ -17,7 +18,7 @@ from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Belief
 from hrasim.uncertainty.shares import PerEncounter, lift, together
 
-NameOrBelief = Annotated[Any, Holds(OneOf(TEXT, MapOf(NUMBER_SCHEMA)))]
+NameOrBelief = Annotated[Any, Holds(OneOf(TEXT, MapOf(NUMBER_SCHEMA))), Key(may_be_a_belief=True)]
 Chances = Mapping[str, float]
 
 _ROUNDED_SUM = 0.0201

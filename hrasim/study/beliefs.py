@@ -5,13 +5,12 @@ from typing import Any
 
 from hrasim.format.entries import Invalid
 from hrasim.format.forms import parse_uncertain
+from hrasim.format.keys import PATH
 from hrasim.format.numbers import ANY_NUMBER
 from hrasim.format.paths import value_at, walk
 from hrasim.format.plain import from_python
+from hrasim.study.keys import STUDY
 from hrasim.study.overrides import overridden
-
-_BELIEVED_SECTIONS = ("method", "experts", "terms", "comparisons", "correlations", "evidence")
-_BELIEFS_ABOUT_A_STEP = ("failure", "generic_task", "task_type", "therp_dependence")
 
 
 class _Marked(float):
@@ -28,14 +27,10 @@ def is_belief(document: str, path: str, value: float) -> bool:
     route = next((route for route, found, _ in walk(changed) if isinstance(found, _Marked)), ())
     if any(_is_distribution(value_at(changed, route[:depth])) for depth in range(len(route))):
         return True
-    match _within_owner(list(route)):
-        case ["context", _, _] | ["effects", _, "probability"]:
-            return True
-        case [key, _] if key in _BELIEFS_ABOUT_A_STEP:
-            return True
-        case [key, *_]:
-            return key in _BELIEVED_SECTIONS
-    return False
+    slots = [STUDY.at(route[:depth]) for depth in range(len(route) + 1)]
+    if any(slot.kind_named == PATH for slot in slots):
+        return False  # What a variant sets is no part of this model.
+    return STUDY.at(route[:-1]).key.may_be_a_belief or any(slot.key.is_believed for slot in slots)
 
 
 def _is_distribution(container: Any) -> bool:
@@ -44,10 +39,3 @@ def _is_distribution(container: Any) -> bool:
     except Invalid:
         return False
     return True
-
-
-def _within_owner(keys: list[Any]) -> list[Any]:
-    """Return the keys that are left below the scenario, task or situation that has the value."""
-    while keys and keys[0] in ("scenarios", "tasks", "steps", "situations"):
-        keys = keys[2:]
-    return keys

@@ -68,15 +68,23 @@ class _Tail(Fields):
     evidence: Annotated[
         Any,
         Holds(ListOf(EvidenceFields)),
-        Key(defines="evidence", help="What was observed: failures in trials, or events in years."),
+        Key(
+            defines="evidence",
+            help="What was observed: failures in trials, or events in years.",
+            is_believed=True,
+        ),
     ] = None
     correlations: Annotated[
-        Any, Holds(ListOf(CorrelationFields)), Key(help="Factors that go together.")
+        Any,
+        Holds(ListOf(CorrelationFields)),
+        Key(help="Factors that go together.", is_believed=True),
     ] = None
     terms: Annotated[
         Any,
         Holds(MapOf(forms.SCHEMA)),
-        Key(help="Words that stand for numbers, such as low.", id_help="The word."),
+        Key(
+            help="Words that stand for numbers, such as low.", id_help="The word.", is_believed=True
+        ),
     ] = Field(None, description="Words that stand for numbers or distributions.")
     headline: Annotated[
         Any,

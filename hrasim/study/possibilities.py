@@ -1,5 +1,6 @@
 """Find probabilities that are written on a fuzzy scale of possibilities, such as very low to very high."""
 
+import functools
 from typing import Any, NamedTuple
 
 from hrasim.format.entries import Invalid
@@ -10,7 +11,6 @@ from hrasim.study.keys import STUDY
 from hrasim.uncertainty.distributions import Trapezoid
 
 _SECTIONS = [key for key in STUDY.keys if key not in ("method", "variants")]
-_PROBABILITY_KEYS = ("hep", "given_failure", "target_ship", "technical_failure")
 # A scale of possibilities has even steps across 0 to 1. One of probabilities runs over decades.
 _FINEST_CORNER, _NARROWEST_TERM, _LEAST_REACH = 0.01, 0.05, 0.5
 
@@ -52,7 +52,7 @@ def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
             return [converted(child) for child in node]
         if not isinstance(node, dict):
             return node
-        keys = ("value",) if node.get("kind") == "probability" else _PROBABILITY_KEYS
+        keys = ("value",) if node.get("kind") == "probability" else _probability_keys()
         return {
             key: converted_probability(child) if key in keys else converted(child)
             for key, child in node.items()
@@ -72,6 +72,12 @@ def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
         {name: onisawa_probability(used[name].point) for name in rising},
         changed,
     )
+
+
+@functools.cache
+def _probability_keys() -> tuple[str, ...]:
+    """Return the names of the keys that are declared to hold an uncertain probability."""
+    return tuple({slot.name for slot in STUDY.within() if slot.key.is_a_probability})
 
 
 def _coarse_fuzzy_number(form: Any) -> Trapezoid | None:

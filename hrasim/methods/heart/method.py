@@ -70,7 +70,9 @@ class HeartStep(Fields):
             help="Each EPC with its APOA, as in 17: 0.8 | 34: 0.2. With comparisons, just 17 | 34.",
         ),
     ] = Field(None, description="Each EPC's APOA, or a list of EPCs beside comparisons.")
-    comparisons: Annotated[Any, Holds(OneOf(ListOf(Comparison), SheetReference))] = None
+    comparisons: Annotated[
+        Any, Holds(OneOf(ListOf(Comparison), SheetReference)), Key(is_believed=True)
+    ] = None
 
 
 @dataclass(frozen=True, eq=False)

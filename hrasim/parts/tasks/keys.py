@@ -36,10 +36,14 @@ STEP_FIELDS = tuple(
 STEP_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in fields.model_fields))
 
 _Context = Annotated[
-    Any, Holds(MapOf(ASSESSMENT)), Key(label="conditions", refers_to=CONDITION, is_implied=True)
+    Any,
+    Holds(MapOf(ASSESSMENT, Key(may_be_a_belief=True))),
+    Key(label="conditions", refers_to=CONDITION, is_implied=True),
 ]
 _HEP = Key(label="HEP", help=f"A given HEP, in place of the method's. {A_NUMBER}")
-_METHOD = Key(help="The method and its options.", cell=Cell.NESTED, short_for="name")
+_METHOD = Key(
+    help="The method and its options.", cell=Cell.NESTED, short_for="name", is_believed=True
+)
 _TASK_COMPARISON = KeysOf(
     Comparison, {"task": TEXT}, marks={"task": Key(help="The id of a task.", refers_to="task")}
 )
@@ -179,7 +183,10 @@ class EffectFields(Fields):
     by: Annotated[
         float | None,
         *Domain("a size of change").field,
-        Key(help="How many levels or points, or what fraction of an APOA. Leave it empty for 1."),
+        Key(
+            help="How many levels or points, or what fraction of an APOA. Leave it empty for 1.",
+            is_never_empty=True,
+        ),
     ] = None
     probability: Annotated[
         float,
@@ -187,6 +194,7 @@ class EffectFields(Fields):
         Key(
             help="The chance that the effect appears at all. Leave it empty for 1.",
             holds_for_its_id=True,
+            is_believed=True,
         ),
     ] = 1.0
     id: Annotated[Id | None, Key(is_metadata=True)] = Field(
@@ -224,7 +232,12 @@ class StudyKeys(Fields):
     experts: Annotated[
         Any,
         Holds(OneOf(ListOf(ExpertFields), PanelReference)),
-        Key(defines="expert", id_help="The expert's name or id.", help="A row for each expert."),
+        Key(
+            defines="expert",
+            id_help="The expert's name or id.",
+            help="A row for each expert.",
+            is_believed=True,
+        ),
     ] = None
     situations: Annotated[
         Any,
@@ -238,7 +251,9 @@ class StudyKeys(Fields):
     tasks: Annotated[
         Any, Holds(OneOf(ListOf(_TASK), SheetReference)), Key(defines="task", are_outputs=True)
     ] = Field(None, description="A list of tasks.")
-    comparisons: Annotated[Any, Holds(OneOf(ListOf(_TASK_COMPARISON), SheetReference))] = None
+    comparisons: Annotated[
+        Any, Holds(OneOf(ListOf(_TASK_COMPARISON), SheetReference)), Key(is_believed=True)
+    ] = None
 
 
 class ScenarioKeys(Fields):
