@@ -24,6 +24,10 @@ FACTOR = "factor"
 PATH = "path"
 
 
+def split_path(path: str) -> list[str]:
+    return path.strip("/").split("/")
+
+
 class Cell(Enum):
     """How a key's value stands in a spreadsheet's cell, or in a form's field."""
 

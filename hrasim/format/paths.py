@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 from hrasim.format.entries import Placed
+from hrasim.format.keys import split_path
 from hrasim.format.names import squashed
 from hrasim.format.slots import UNDECLARED, Slot
 
@@ -146,10 +147,6 @@ def matches(node: Any, keys: Sequence[str]) -> Iterator[Match]:
         for name, spelling, route in spelt:
             if spelling == wanted and name != start:
                 yield Match(route, size, False)
-
-
-def split_path(path: str) -> list[str]:
-    return path.strip("/").split("/")
 
 
 def route_text(route: Route) -> str:

@@ -6,13 +6,13 @@ from typing import Any
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Invalid, Placed, PlacedList
 from hrasim.format.forms import FORMS
+from hrasim.format.keys import split_path
 from hrasim.format.paths import (
     Match,
     Route,
     id_of,
     items_with_steps,
     matches,
-    split_path,
     value_at,
     written_out,
 )

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 from hrasim.format.entries import Invalid
 from hrasim.format.formulas import parse_terms
-from hrasim.format.keys import FACTOR, OUTPUT, PATH
+from hrasim.format.keys import FACTOR, OUTPUT, PATH, split_path
 from hrasim.format.names import Names, squashed
-from hrasim.format.paths import Match, children, id_of, matches, split_path, value_at, walk
+from hrasim.format.paths import Match, children, id_of, matches, value_at, walk
 from hrasim.format.slots import UNDECLARED, Slot
 from hrasim.study.keys import SCENARIO, STUDY
 from hrasim.uncertainty.formula import NAME, Term
