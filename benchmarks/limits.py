@@ -48,6 +48,24 @@ def _nearly_all_strings(path: Path) -> str:
     return f"{{file: {path.name}}}"
 
 
+def _with_large_log(path: Path) -> None:
+    """Save a sheet Tasks of one step, and a sheet Log of 3 million cells."""
+    book = openpyxl.Workbook()
+    book.active.title = "Tasks"
+    book.active.append(["id", "failure"])
+    book.active.append(["a", "O1"])
+    book.create_sheet("Log").append(["id", "failure"])
+    book.save(path)
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    rows = b"".join(b"<row>%b</row>" % (b"<c><v>%d</v></c>" % k * 30) for k in range(100_000))
+    log = "xl/worksheets/sheet2.xml"
+    parts[log] = parts[log].replace(b"</sheetData>", rows + b"</sheetData>")
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+
+
 def _studies(folder: Path) -> Iterator[tuple[str, str]]:
     for count in (5000, 10_001):
         survey = _workbook(folder / "s.xlsx", ["expert", *CPCS], ["neutral"] * 9, count)
@@ -57,6 +75,9 @@ def _studies(folder: Path) -> Iterator[tuple[str, str]]:
     with zipfile.ZipFile(folder / "z.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(200_000_001))
     yield "workbook that unpacks to over 200 MB", HEAD + "tasks: {file: z.xlsx}"
+    _with_large_log(folder / "l.xlsx")
+    yield "small sheet beside one of 3 million cells", HEAD + "tasks: {file: l.xlsx, sheet: Tasks}"
+    yield "xlsx sheet of 3 million cells", HEAD + "tasks: {file: l.xlsx, sheet: Log}"
     strings = _nearly_all_strings(folder / "w.xlsx")
     yield "workbook of 7 million shared strings and 10,001 steps", f"{HEAD}tasks: {strings}"
     yield "file of over 20 MB", "#" * 20_000_001

@@ -2,7 +2,6 @@
 
 FILE_BYTES = 20_000_000
 WORKBOOK_BYTES = 200_000_000  # unpacked
-WORKBOOK_TEXT_BYTES = 20_000_000  # of its shared strings, unpacked
 YAML_NODES = 1_000_000  # after aliases
 SHEET_COLUMNS = 16_384
 SHEET_CELLS = 2_000_000

@@ -335,21 +335,100 @@ def after_the_rows(xml):
     return {SHEET: replacing(b"</sheetData>", b"</sheetData>" + xml)}
 
 
-OVERSIZED = {
-    "text": ({"xl/sharedStrings.xml": lambda _: bytes(limits.WORKBOOK_TEXT_BYTES + 1)}, "20 MB"),
-    "cells": ({SHEET: replacing(b"</row>", b"<c/>" * 2_000_000 + b"</row>")}, "2,000,000 cells"),
-    "merge": (after_the_rows(b'<mergeCell ref="A9:XFD999"/>'), "2,000,000 cells"),
-    "link": (after_the_rows(b'<hyperlink ref="A9:XFD999" location="A1"/>'), "2,000,000 cells"),
-}
+@pytest.mark.parametrize(
+    "xml", [b'<mergeCell ref="A9:XFD99999"/>', b'<hyperlink ref="A9:XFD99999" location="A1"/>']
+)
+def test_the_cells_that_a_range_covers_do_not_count_towards_the_limit(tmp_path, xml):
+    content = with_parts(as_xlsx(table("id,hep\na,0.1")), after_the_rows(xml))
+
+    assert points(cream(saved(tmp_path, content))) == {"a": 0.1}
 
 
-@pytest.mark.parametrize("way", OVERSIZED)
-def test_a_workbook_past_a_limit_is_refused_before_it_is_parsed(tmp_path, way):
-    changes, limit = OVERSIZED[way]
-    content = with_parts(with_shared_strings([]), changes)
+def test_a_sheet_past_the_limit_is_refused_before_its_last_rows_are_parsed(tmp_path):
+    steps = "id,hep\n" + "\n".join(f"s{number},0.1" for number in range(300))
+    unparsable = b"<row>" + b"<c/>" * 2_001_000 + b"</sheetData>"
+    content = with_parts(as_xlsx(table(steps)), {SHEET: replacing(b"</sheetData>", unparsable)})
 
-    with mock.patch.object(openpyxl, "load_workbook", side_effect=AssertionError):
-        assert f"limit of {limit}" in refusal(cream, saved(tmp_path, content))
+    assert "limit of 2,000,000 cells" in refusal(cream, saved(tmp_path, content))
+
+
+@pytest.fixture
+def book_with_large_log(monkeypatch):
+    """A workbook with one task, and a log that passes a limit of 100 cells."""
+    monkeypatch.setattr(limits, "SHEET_CELLS", 100)
+    book = openpyxl.Workbook()
+    book.active.title = "Tasks"
+    book.active.append(["id", "hep"])
+    book.active.append(["a", 0.1])
+    log = book.create_sheet("Log")
+    for number in range(1000):
+        log.append([number, "knots"])
+    return book
+
+
+@pytest.mark.parametrize("choice", [{"sheet": "Tasks"}, {}])
+def test_a_sheet_that_is_not_read_may_pass_the_limit(tmp_path, book_with_large_log, choice):
+    book_with_large_log.save(tmp_path / "book.xlsx")
+
+    assert points(cream({"file": str(tmp_path / "book.xlsx"), **choice})) == {"a": 0.1}
+
+
+@pytest.mark.parametrize("blank_rows", [0, 300])
+def test_a_study_workbook_ignores_a_large_unknown_sheet(tmp_path, book_with_large_log, blank_rows):
+    for row in range(1, blank_rows + 1):
+        for cell in book_with_large_log["Log"][row]:
+            cell.value, cell.font = None, Font(bold=True)
+    settings = book_with_large_log.create_sheet("Study")
+    for row in [("setting", "value"), ("method", "cream-extended")]:
+        settings.append(row)
+    book_with_large_log.save(tmp_path / "book.xlsx")
+
+    study = hrasim.load_study(tmp_path / "book.xlsx")
+
+    assert points(study) == {"a": 0.1}
+    assert any("ignored the sheet 'Log'" in warning for warning in study.warnings)
+
+
+def test_a_sheet_that_is_not_read_may_be_damaged(tmp_path):
+    content = as_xlsx(table("id,hep\na,0.1"), lambda sheet: sheet.parent.create_sheet("Log"))
+    damaged = with_parts(content, {"xl/worksheets/sheet2.xml": lambda _: b"<worksheet"})
+
+    assert points(cream({**saved(tmp_path, damaged), "sheet": "Sheet"})) == {"a": 0.1}
+
+
+def test_shared_text_is_limited_only_by_the_size_of_the_workbook(tmp_path):
+    unused = b"<si><t>%b</t></si>" % (b"x" * 30_000) * 700  # 21 MB
+    changes = {
+        "xl/sharedStrings.xml": replacing(b"<si><t>a</t>", unused + b"<si/><si><t>a</t>"),
+        SHEET: replacing(b"<v>2</v>", b"<v>703</v>"),
+    }
+    content = with_parts(with_shared_strings([b"<si><t>a</t></si>"]), changes)
+
+    assert points(cream(saved(tmp_path, content))) == {"a": 0.1}
+
+
+@pytest.mark.parametrize("number", [b"-1", b"3"])
+def test_a_cell_whose_shared_string_is_missing_is_refused(tmp_path, number):
+    changes = {SHEET: replacing(b"<v>2</v>", b"<v>%b</v>" % number)}
+    content = with_parts(with_shared_strings([b"<si><t>a</t></si>"]), changes)
+
+    assert "the sheet is damaged" in refusal(cream, saved(tmp_path, content))
+
+
+def test_a_row_that_is_out_of_order_is_not_lost(tmp_path):
+    changes = {SHEET: replacing(b'<row r="3"', b'<row r="2"')}
+    content = with_parts(as_xlsx(table("id,hep\na,0.1\nb,0.2")), changes)
+
+    assert "the sheet is damaged" in refusal(cream, saved(tmp_path, content))
+
+
+def test_a_long_sheet_gives_each_row_once_with_its_merged_cells(tmp_path):
+    ids = [f"s{number}" for number in range(300)]
+    text = "id,hep\nfirst,0.1\n" + "\n".join(f"{name}," for name in ids)
+
+    study = tasks(tmp_path, text, merging("B2:B302"))
+
+    assert points(study) == dict.fromkeys(["first", *ids], 0.1)
 
 
 def test_reading_does_not_save_and_restore_the_warning_filters():

@@ -188,9 +188,15 @@ class _WorkbookReader:
             if near := difflib.get_close_matches(title.capitalize(), list(SHEET_NAMES), 1, 0.8):
                 message = f"this is nearly {quoted(near[0])}. Correct its name, or call it Notes."
                 self._builder.fail(_place_of(title), message)
-            elif any(any(row.cells) for row in self._grids[title]()):
+            elif not self._is_blank(title):
                 message = f"ignored the sheet {quoted(title)}, which is none of a study's."
                 self._study.warn("unknown-sheet", message, Severity.GRAVE)
+
+    def _is_blank(self, title: str) -> bool:
+        try:
+            return not any(any(row.cells) for row in self._grids[title]())
+        except Invalid:  # It is too large or damaged, so it may hold anything.
+            return False
 
 
 def _place_of(title: str) -> str:
