@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Annotated, Any
 
 from pydantic import Field, PlainValidator, WithJsonSchema
@@ -128,6 +129,17 @@ class Names:
         """The values already parsed from a mapping, under their proper names."""
         names = self.keyed(entry, "") if isinstance(entry.value, dict) else {}
         return {self.parse(key): value for key, value in parsed.items() if self.find(key) in names}
+
+
+def ids_and_titles(what: str, things: Sequence[tuple[str, Any]]) -> Names:
+    """Return the ways to name things: by id, or by a title that no other has in any spelling.
+
+    Each of `things` is an id, with its title or None.
+    """
+    titled = [(name, str(title)) for name, title in things if title is not None]
+    uses = Counter(squashed(title) for _, title in titled)
+    unique_titles = {title: name for name, title in titled if uses[squashed(title)] == 1}
+    return Names(what, [name for name, _ in things], unique_titles)
 
 
 def one_of(what: str, *names: str) -> tuple[PlainValidator, WithJsonSchema]:

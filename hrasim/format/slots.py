@@ -13,7 +13,7 @@ from pydantic import WithJsonSchema
 from pydantic.fields import FieldInfo
 
 from hrasim.format.entries import Fields
-from hrasim.format.keys import CONDITION, OUTPUT, Cell, Key, MergeRule
+from hrasim.format.keys import CONDITION, OUTPUT, Cell, Key, MergeRule, split_path
 from hrasim.format.shapes import TEXT, ByPath, Holds, KeysOf, Later, ListOf, MapOf, OneOf, Shape
 from hrasim.format.sheet_references import SheetReference
 
@@ -143,7 +143,7 @@ class Slot:
         if isinstance(key, str) and key in self.keys:
             return self.keys[key]
         if isinstance(self.shape, ByPath):
-            return self.entry_by_path.at(str(key).strip("/").split("/"))
+            return self.entry_by_path.at(split_path(str(key)))
         if key == FORMULA.name and not self.holds_names:
             return FORMULA
         return self.entry

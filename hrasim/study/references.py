@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from hrasim.format.entries import Invalid
 from hrasim.format.formulas import parse_terms
 from hrasim.format.keys import FACTOR, OUTPUT, PATH, split_path
-from hrasim.format.names import Names, squashed
-from hrasim.format.paths import Match, children, id_of, matches, value_at, walk
+from hrasim.format.names import ids_and_titles, squashed
+from hrasim.format.paths import Match, Route, children, id_of, matches, value_at, walk
 from hrasim.format.slots import UNDECLARED, Slot
 from hrasim.study.keys import SCENARIO, STUDY
 from hrasim.uncertainty.formula import NAME, Term
@@ -18,28 +18,32 @@ GONE = object()
 _TASKS = STUDY.keys["tasks"]
 
 
+Sections = Mapping[str, list[tuple[Route, Any]]]
+"""For each kind of thing, the lists and mappings of a study that define some, with their routes."""
+
+
 class Things:
     """The things of one kind that a study defines."""
 
-    def __init__(self, study: Any, kind: str) -> None:
+    def __init__(self, study: Any, kind: str, sections: Sections | None = None) -> None:
+        """Give the study's `sections` if they are known, to save a walk through it."""
+        if sections is None:
+            sections = _sections_in(study)
         self.kind = kind
         self.ids: list[str] = []
         self.ids_in_variants: set[str] = set()
         """Those in the sections that variants replace whole."""
-        titles: dict[str, list[str]] = {}
-        for route, node, slot in walk(study, STUDY):
+        with_titles: list[tuple[str, Any]] = []
+        for route, node in sections.get(kind, []):
             is_inside_a_variant = route[:1] == ("variants",) and len(route) > 1
-            if slot.key.defines != kind:
-                continue
             for key, thing in children(node):
                 name = id_of(thing) if isinstance(key, int) else key.strip()
                 if name and is_inside_a_variant:
                     self.ids_in_variants.add(name)
                 elif name and thing is not GONE:
                     self.ids.append(name)
-                    titles.setdefault(str(value_at(thing, ["title"]) or name), []).append(name)
-        unique_titles = {title: names[0] for title, names in titles.items() if len(names) == 1}
-        self._names = Names(kind, self.ids, unique_titles)
+                    with_titles.append((name, value_at(thing, ["title"])))
+        self._names = ids_and_titles(kind, with_titles)
         self.are_outputs = any(slot.key.are_outputs for slot in sections_defining(kind))
 
     def are_named_in(self, slot: Slot) -> bool:
@@ -65,7 +69,16 @@ def sections_defining(kind: str) -> list[Slot]:
 
 def things_in(study: Any) -> dict[str, Things]:
     kinds = dict.fromkeys(slot.key.defines for slot in STUDY.within() if slot.key.defines)
-    return {kind: Things(study, kind) for kind in kinds}
+    sections = _sections_in(study)
+    return {kind: Things(study, kind, sections) for kind in kinds}
+
+
+def _sections_in(study: Any) -> Sections:
+    sections: dict[str, list[tuple[Route, Any]]] = {}
+    for route, node, slot in walk(study, STUDY):
+        if slot.key.defines:
+            sections.setdefault(slot.key.defines, []).append((route, node))
+    return sections
 
 
 class Mention(NamedTuple):

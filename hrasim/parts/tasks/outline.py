@@ -3,13 +3,12 @@
 import functools
 import graphlib
 import re
-from collections import Counter
 from dataclasses import dataclass, field
 
 from hrasim import limits
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Entry, Fields, Invalid
-from hrasim.format.names import Names, parse_id, squashed, without_point_zero
+from hrasim.format.names import Names, ids_and_titles, parse_id, without_point_zero
 from hrasim.parts import collision
 from hrasim.parts.tasks.keys import RepeatFields
 
@@ -37,17 +36,8 @@ class Outline:
     @functools.cached_property
     def names(self) -> Names:
         """The ways to name a task: by its id, or by its title if no other has the same."""
-        titles = {
-            name: str(entry["title"].value)
-            for name, entry in self.entries.items()
-            if entry["title"].given
-        }
-        uses = Counter(map(squashed, titles.values()))
-        return Names(
-            "task",
-            self.entries,
-            {title: name for name, title in titles.items() if uses[squashed(title)] == 1},
-        )
+        tasks = [(name, entry["title"].value) for name, entry in self.entries.items()]
+        return ids_and_titles("task", tasks)
 
     @property
     def ids(self) -> dict[str, Entry]:
