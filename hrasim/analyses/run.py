@@ -20,6 +20,7 @@ from hrasim.analyses.simulate.compute import simulate
 from hrasim.analyses.simulate.prior import draws_for
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.stage import RunContext
+from hrasim.engine.progress import early_result_listener
 from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
@@ -85,6 +86,8 @@ def run(
         bands = quietly(simulate)(
             study, samples, limits=limits, rtol=rtol, sampler=sampler, **sampling
         )
+    if listener := early_result_listener.get():
+        listener(_whole_result(model, {part_name("simulate"): bands}, []))
     outputs, notes = _ranked_outputs(model, bands, len(planned.size.outputs))
     context = RunContext(
         sampling=sampling,
@@ -115,8 +118,13 @@ def run(
             parts[analysis.part] = part
             notes_of_parts += filter(stage.concerns_the_run, notes_of(part))
 
+    return _whole_result(model, parts, notes + notes_of_parts)
+
+
+def _whole_result(model: Model, parts: dict[str, xr.Dataset], notes: list[Note]) -> xr.DataTree:
+    bands = parts[part_name("simulate")]
     settings = {name: bands.attrs[name] for name in ("seed", "samples", "sampler")}
-    root = xr.Dataset(attrs=attributes(model, "run", notes + notes_of_parts, **settings))
+    root = xr.Dataset(attrs=attributes(model, "run", notes, **settings))
     for dataset in (root, *parts.values()):
         dataset.attrs["study"] = bands.attrs["study"]
     return xr.DataTree.from_dict({"/": root, **parts})

@@ -4,6 +4,10 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 
 class Watcher:
@@ -21,3 +25,8 @@ class Watcher:
 
 
 watcher: ContextVar[Watcher] = ContextVar("watcher", default=Watcher())  # noqa: B039
+
+early_result_listener: ContextVar["Callable[[xr.DataTree], None] | None"] = ContextVar(
+    "early_result_listener", default=None
+)
+"""Is given a run that has only its bands, whose plots need no other part, as soon as they are ready."""

@@ -24,7 +24,7 @@ def write_folder(
 ) -> None:
     views, bands = Views(result), parts_of(result)["bands"]
     if helper:
-        helper.start(views)
+        helper.draw(result)
     contents = {"result.nc": netcdf_bytes(result), "summary.csv": summary_csv(bands)}
     try:
         plots = render_plots(views, helper) if with_plots else []
