@@ -103,6 +103,7 @@ class Entry:
         return Entry(value, self.path, self.place, self.problems, self.notes)
 
     def fail(self, message: str) -> None:
+        """Record a problem here and carry on. Nothing is raised."""
         self.problems.append(Problem(self.place, self.path, message))
 
     def warn(self, code: str, message: str, severity: Severity = Severity.CAUTION) -> None:

@@ -21,7 +21,7 @@ _STEM = 6
 
 
 def _words(text: str) -> tuple[str, ...]:
-    """Return the words of some text, in lower case and British spelling, and without `the`."""
+    """Return the words of some text, in lower case, with -ize as -ise, and without `the`."""
     text = unicodedata.normalize("NFKC", text).casefold().replace("&", " and ")
     return tuple(word.replace("iz", "is") for word in _WORD.findall(text) if word != "the")
 

@@ -17,8 +17,8 @@ from hrasim.format.paths import Route, children
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import UNDECLARED, Slot
 from hrasim.sheets.cells import DATE, Values
-from hrasim.sheets.grids import Spoilt, Verbatim, turned_into_date
 from hrasim.sheets.layouts.user_tables import OWN_TABLES
+from hrasim.sheets.raw_rows import Spoilt, Verbatim, turned_into_date
 
 _PLAIN = Values((), has_semicolons=False)
 _BETWEEN_IDS = re.compile(r"[|;\n]|,\s")

@@ -8,7 +8,7 @@ from hrasim.errors import quoted
 from hrasim.format.entries import Invalid
 from hrasim.format.phrases import parse_phrase
 from hrasim.format.yaml_text import parse_fragment, scalar
-from hrasim.sheets.grids import Exact
+from hrasim.sheets.raw_rows import Exact
 
 _MONTHS = (
     "jan|feb|m[aäá]r|mrz|apr|abr|avr|ma[yij]|jun|jul|au[gû]|ago|sep|o[ck]t|nov|de[csz]|ene|dic"

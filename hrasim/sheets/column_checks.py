@@ -7,8 +7,8 @@ from hrasim.format.entries import Invalid
 from hrasim.format.names import squashed
 from hrasim.notes import Severity
 from hrasim.sheets.findings import Findings
-from hrasim.sheets.grids import Row, Spoilt, letters
 from hrasim.sheets.headers import NOTES, REMARKS, Header, Layout, nearly
+from hrasim.sheets.raw_rows import Row, Spoilt, column_letters
 from hrasim.sheets.sources import SheetSource
 from hrasim.sheets.summary_rows import number_in
 from hrasim.sheets.units import Unit, unit_in
@@ -29,7 +29,7 @@ def named_columns(source: SheetSource, layout: Layout, findings: Findings) -> di
         if name is None:
             _report_unknown_column(column, source, layout, findings)
         elif name in columns:
-            message = f"{quoted(text)} repeats column {letters(columns[name])}. Keep one."
+            message = f"{quoted(text)} repeats column {column_letters(columns[name])}. Keep one."
             findings.fail(header.row, column, message)
         elif name != NOTES:
             columns[name] = column

@@ -3,7 +3,7 @@
 from hrasim.errors import Problem, listed
 from hrasim.format.entries import Entry
 from hrasim.notes import Severity
-from hrasim.sheets.grids import Row
+from hrasim.sheets.raw_rows import Row
 from hrasim.sheets.records import cell_name
 
 

@@ -4,7 +4,7 @@ import numbers
 from typing import Any
 
 from hrasim.format.phrases import phrase
-from hrasim.sheets.grids import Exact, Grid, Row, turned_into_date
+from hrasim.sheets.raw_rows import Exact, Grid, Row, turned_into_date
 
 
 def rows_of_frame(frame: Any) -> Grid:

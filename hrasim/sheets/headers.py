@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from hrasim import limits
 from hrasim.format.names import Names, squashed
-from hrasim.sheets.grids import Row, Spoilt
+from hrasim.sheets.raw_rows import Row, Spoilt
 from hrasim.sheets.units import unit_in
 
 NOTES = "notes"

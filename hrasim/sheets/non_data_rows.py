@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from hrasim.errors import quoted
-from hrasim.sheets.grids import Row, Spoilt
 from hrasim.sheets.headers import Layout
+from hrasim.sheets.raw_rows import Row, Spoilt
 from hrasim.sheets.summary_rows import (
     AVERAGE,
     TOTAL,

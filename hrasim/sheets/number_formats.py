@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from hrasim.errors import quoted
-from hrasim.sheets.grids import Exact
+from hrasim.sheets.raw_rows import Exact
 
 _TOKEN = re.compile(r'"[^"]*"?|\\.|[_*].|\[[^\]]*\]|general|e[-+]|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=)\s*(-?\d*\.?\d+(?:[eE][-+]?\d+)?)\]")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from hrasim.format.entries import Placed
 from hrasim.sheets.cells import Values
-from hrasim.sheets.grids import letters
+from hrasim.sheets.raw_rows import column_letters
 
 
 class Record(Placed):
@@ -34,4 +34,4 @@ def cell_name(row_number: int, column: int | None = None) -> str:
     """Name a cell as in `row 3, column B`. Columns count from 0, and None is the whole row."""
     if column is None:
         return f"row {row_number}"
-    return f"row {row_number}, column {letters(column)}"
+    return f"row {row_number}, column {column_letters(column)}"

@@ -9,9 +9,9 @@ from hrasim.errors import listed, quoted
 from hrasim.format.encodings import Decoded, decode
 from hrasim.format.entries import Invalid
 from hrasim.format.sheet_references import SheetReference
-from hrasim.sheets import grids
-from hrasim.sheets.grids import Grid, Row
+from hrasim.sheets import raw_rows
 from hrasim.sheets.headers import Header, Layout, find_header
+from hrasim.sheets.raw_rows import Grid, Row
 
 ROWS_ABOVE_HEADER = 100
 
@@ -32,7 +32,7 @@ class SheetSource(NamedTuple):
 def open_sheet(
     data: bytes, reference: SheetReference, layout: Layout, renamed: Mapping[str, str]
 ) -> SheetSource:
-    if grids.is_workbook(data):
+    if raw_rows.is_workbook(data):
         return _from_workbook(data, reference, layout, renamed)
     if reference.sheet is not None:
         raise Invalid("only a workbook has sheets. Remove sheet, or give an xlsx file.")
@@ -41,12 +41,12 @@ def open_sheet(
     def header_with(delimiter: str) -> Header:
         top: list[Row] = []
         with suppress(Invalid):
-            grid = grids.text_grid(decoded.text[:200_000], delimiter)
+            grid = raw_rows.csv_rows(decoded.text[:200_000], delimiter)
             top.extend(itertools.islice(grid, ROWS_ABOVE_HEADER))
         return find_header(top, layout, renamed)
 
-    delimiter = max(grids.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
-    source = source_of(reference.file, grids.text_grid(decoded.text, delimiter), layout, renamed)
+    delimiter = max(raw_rows.DELIMITERS, key=lambda choice: header_with(choice).rank(layout))
+    source = source_of(reference.file, raw_rows.csv_rows(decoded.text, delimiter), layout, renamed)
     return source._replace(has_semicolons=delimiter == ";", decoded=decoded)
 
 

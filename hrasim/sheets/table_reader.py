@@ -8,9 +8,9 @@ from hrasim.format.entries import Entry, Invalid
 from hrasim.sheets import column_checks
 from hrasim.sheets.cells import DATE, Values
 from hrasim.sheets.findings import Findings
-from hrasim.sheets.grids import TOO_MANY_CELLS, Exact, Row, Spoilt, Verbatim, turned_into_date
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.non_data_rows import asides
+from hrasim.sheets.raw_rows import TOO_MANY_CELLS, Exact, Row, Spoilt, Verbatim, turned_into_date
 from hrasim.sheets.records import Record, Sheet
 from hrasim.sheets.sources import SheetSource
 

@@ -12,7 +12,7 @@ from openpyxl.worksheet.cell_range import MultiCellRange
 
 from hrasim.errors import listed, unknown
 from hrasim.format.entries import Invalid
-from hrasim.sheets.grids import Grid
+from hrasim.sheets.raw_rows import Grid
 from hrasim.sheets.worksheets import Calculation, sheet_rows, unescaped
 from hrasim.sheets.xlsx_archive import Archive, SheetCopy
 

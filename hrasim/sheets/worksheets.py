@@ -12,8 +12,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 
 from hrasim import limits
 from hrasim.format.entries import Invalid
-from hrasim.sheets.grids import Grid, Row, Spoilt, Verbatim, letters, turned_into_date
 from hrasim.sheets.number_formats import as_shown, hides_text
+from hrasim.sheets.raw_rows import Grid, Row, Spoilt, Verbatim, column_letters, turned_into_date
 
 _ESCAPE = re.compile("_x([0-9A-Fa-f]{4})_")
 _SUMMARY = r"(SUM|AVERAGE|MEDIAN|SUBTOTAL)\((\d+,)?\$?{0}\$?\d+:\$?{0}\$?{1}\)"
@@ -246,5 +246,5 @@ def _sums_the_rows_above(cell: Any) -> bool:
     formula = cell.value.text if isinstance(cell.value, ArrayFormula) else str(cell.value)
     if ":" not in formula:
         return False
-    summary = _SUMMARY.format(letters(cell.column - 1), cell.row - 1)
+    summary = _SUMMARY.format(column_letters(cell.column - 1), cell.row - 1)
     return re.search(summary, formula, re.IGNORECASE) is not None

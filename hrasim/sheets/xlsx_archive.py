@@ -19,7 +19,7 @@ from openpyxl.xml import constants
 
 from hrasim import limits
 from hrasim.format.entries import Invalid
-from hrasim.sheets.grids import TOO_MANY_CELLS
+from hrasim.sheets.raw_rows import TOO_MANY_CELLS
 
 _MAIN = f"{{{constants.SHEET_MAIN_NS}}}"
 _SPARE_CELLS = 1_000  # for the rows above a header, which do not count towards the limit

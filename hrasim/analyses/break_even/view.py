@@ -1,4 +1,4 @@
-"""The result of `break_even`."""
+"""Typed access to the result of `break_even`."""
 
 from hrasim.analyses.sweep.view import VariedNumber
 from hrasim.results.inputs import WrittenStudy

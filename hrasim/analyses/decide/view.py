@@ -1,4 +1,4 @@
-"""The result of `decide`: the options, and what is worth finding out."""
+"""Typed access to the result of `decide`: the options, and what is worth finding out."""
 
 import math
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The result of `disagreement`: questions, from the one that matters most."""
+"""Typed access to the result of `disagreement`: questions, from the one that matters most."""
 
 import math
 from typing import NamedTuple

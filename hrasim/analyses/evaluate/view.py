@@ -1,4 +1,4 @@
-"""The result of `evaluate`: point values, and the method's intermediate values."""
+"""Typed access to the result of `evaluate`: point values, and the method's intermediate values."""
 
 from collections.abc import Iterator
 from functools import cached_property

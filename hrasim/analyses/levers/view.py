@@ -1,4 +1,4 @@
-"""The result of `levers`: conditions, from the one that helps most down."""
+"""Typed access to the result of `levers`: conditions, from the one that helps most down."""
 
 import math
 from functools import cached_property

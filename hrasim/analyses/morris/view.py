@@ -1,4 +1,4 @@
-"""The result of `morris`."""
+"""Typed access to the result of `morris`."""
 
 from typing import NamedTuple
 

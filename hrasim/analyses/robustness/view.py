@@ -1,4 +1,4 @@
-"""The result of `robustness`: each variant's band, and what leads in it."""
+"""Typed access to the result of `robustness`: each variant's band, and what leads in it."""
 
 import json
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The result of `shapley`."""
+"""Typed access to the result of `shapley`."""
 
 from hrasim.analyses.common.sensitivity.view import VarianceShares
 

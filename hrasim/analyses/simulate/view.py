@@ -1,4 +1,4 @@
-"""The result of a simulation: each output's band, and each scenario against the baseline."""
+"""Typed access to the result of a simulation: each output's band, and each scenario against the baseline."""
 
 import math
 from functools import cached_property

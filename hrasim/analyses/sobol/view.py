@@ -1,4 +1,4 @@
-"""The result of `sobol`."""
+"""Typed access to the result of `sobol`."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""The result of `rank_steps`: steps, from the one to fix first down."""
+"""Typed access to the result of `rank_steps`: steps, from the one to fix first down."""
 
 from functools import cached_property
 from typing import NamedTuple

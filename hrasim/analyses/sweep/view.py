@@ -1,4 +1,4 @@
-"""The result of `sweep`, and what it has in common with that of `break_even`."""
+"""Typed access to the result of `sweep`, and what it has in common with that of `break_even`."""
 
 from functools import cached_property
 

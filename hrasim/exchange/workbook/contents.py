@@ -7,7 +7,7 @@ from hrasim.format.paths import Route, children, item_key, value_at
 from hrasim.format.slots import Slot
 from hrasim.methods.base import Method
 from hrasim.sheets.cell_kinds import cell_kind, holds_text
-from hrasim.sheets.grids import Verbatim
+from hrasim.sheets.raw_rows import Verbatim
 from hrasim.study.help import help_for, words_for
 from hrasim.study.keys import STUDY
 

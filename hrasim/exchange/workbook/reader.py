@@ -18,7 +18,6 @@ from hrasim.notes import Severity
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.parts.tasks.outline import read_outline
-from hrasim.sheets.grids import Grid, is_workbook
 from hrasim.sheets.headers import REMARKS, Layout, find_header
 from hrasim.sheets.layouts import (
     comparisons,
@@ -33,6 +32,7 @@ from hrasim.sheets.layouts import (
 )
 from hrasim.sheets.layouts.builder import StudyBuilder
 from hrasim.sheets.layouts.experts import Roster
+from hrasim.sheets.raw_rows import Grid, is_workbook
 from hrasim.sheets.records import Sheet
 from hrasim.sheets.sources import ROWS_ABOVE_HEADER, source_of
 from hrasim.sheets.table_reader import read_table

@@ -15,7 +15,7 @@ from hrasim.format.keys import A_NUMBER, Cell
 from hrasim.format.paths import Route, children, id_of, value_at
 from hrasim.methods.base import Method
 from hrasim.sheets.cell_kinds import column_cell_for
-from hrasim.sheets.grids import Verbatim
+from hrasim.sheets.raw_rows import Verbatim
 from hrasim.sheets.sections import StudySection
 from hrasim.study.help import words_for
 from hrasim.study.keys import STUDY

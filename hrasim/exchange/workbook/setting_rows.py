@@ -19,9 +19,9 @@ from hrasim.format.slots import Slot
 from hrasim.methods.base import Method
 from hrasim.methods.user_tables import OwnTable
 from hrasim.sheets.cell_kinds import cell_for, flattened
-from hrasim.sheets.grids import Verbatim
 from hrasim.sheets.layouts.settings import IN_A_SHEET, REMOVE, WITHIN
 from hrasim.sheets.layouts.user_tables import OWN_TABLES
+from hrasim.sheets.raw_rows import Verbatim
 from hrasim.study.help import help_for, option_words_for, words_for
 from hrasim.study.keys import STUDY
 

@@ -22,8 +22,8 @@ from hrasim.methods.base import Method
 from hrasim.parts.tasks.keys import STEP_KEYS
 from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.cell_kinds import cell_for
-from hrasim.sheets.grids import Verbatim
 from hrasim.sheets.layouts import comparisons, conditions, panels, task_columns
+from hrasim.sheets.raw_rows import Verbatim
 from hrasim.study.help import A_BELIEF, A_LEVEL, levels_of, step_words_for
 from hrasim.study.keys import STUDY
 

@@ -24,7 +24,7 @@ from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method
 from hrasim.output.spreadsheets import for_workbook, put_text
 from hrasim.parts.tasks.method import as_options, read_method
-from hrasim.sheets.grids import Verbatim
+from hrasim.sheets.raw_rows import Verbatim
 from hrasim.study.help import A_LEVEL, levels_of
 
 _SPARE_ROWS = 500

@@ -236,7 +236,10 @@ def _text_and_size(
 
 
 def _read_influence(entry: Entry, method: Method) -> dict[tuple[str, str], Number]:
-    """Read an expert's DEMATEL scores, by the CPC that influences and the one that is influenced."""
+    """Read an expert's DEMATEL scores, by the CPC that influences and the one that is influenced.
+
+    Scores of 0 are left out.
+    """
     names, scores = method.condition_names, {}
     for source, row in names.keyed(entry, "{training: {crew_collaboration: 2}}").items():
         for target, cell in names.keyed(row, "{crew_collaboration: 2}").items():

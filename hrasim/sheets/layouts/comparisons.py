@@ -7,10 +7,10 @@ from hrasim.errors import quoted
 from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.names import Names, parse_text, squashed, without_point_zero
 from hrasim.methods.heart.comparisons import parse_grade
-from hrasim.sheets.grids import Grid
 from hrasim.sheets.headers import Layout, find_header
 from hrasim.sheets.layouts.column_aliases import ALIASES
 from hrasim.sheets.layouts.rows import DASHES, Rows, child
+from hrasim.sheets.raw_rows import Grid
 from hrasim.sheets.records import Record, Sheet
 from hrasim.sheets.sources import ROWS_ABOVE_HEADER
 

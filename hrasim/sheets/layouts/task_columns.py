@@ -10,11 +10,11 @@ from hrasim.format.names import Names, squashed, without_point_zero
 from hrasim.format.shapes import marked
 from hrasim.methods.base import GivesHep, Method, OnlyIf
 from hrasim.parts.tasks.keys import STEP_KEYS
-from hrasim.sheets.grids import Row
 from hrasim.sheets.headers import NOTES, Header, Layout
 from hrasim.sheets.layouts import epcs
 from hrasim.sheets.layouts.column_aliases import CUSTOMARY, KEY_ALIASES
 from hrasim.sheets.layouts.task_parents import outline_number
+from hrasim.sheets.raw_rows import Row
 
 STEP_COLUMNS = tuple(key for key in STEP_KEYS if key != "comparisons")
 GATE_COLUMNS = ("relation", "dependence", "at_least")

@@ -1,4 +1,4 @@
-"""The results of Sobol, Morris and Shapley: factors, from the strongest down."""
+"""Typed access to the results of Sobol, Morris and Shapley: factors, from the strongest down."""
 
 from collections.abc import Iterator
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The rows of a sheet, as text. Nothing is guessed to be a number or missing."""
+"""A sheet's rows as uninterpreted text, the marks that a cell can carry, and the CSV parser."""
 
 import csv
 import io
@@ -63,12 +63,12 @@ class Row:
 Grid = Iterator[Row]
 
 
-def letters(column: int) -> str:
+def column_letters(column: int) -> str:
     """Return a column's name in a spreadsheet: A for 0, and AA for 26."""
     last = chr(ord("A") + column % 26)
     if column < 26:
         return last
-    return letters(column // 26 - 1) + last
+    return column_letters(column // 26 - 1) + last
 
 
 def is_workbook(data: bytes) -> bool:
@@ -79,7 +79,7 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def text_grid(text: str, delimiter: str) -> Grid:
+def csv_rows(text: str, delimiter: str) -> Grid:
     if delimiter != "\t":  # A space after a closing quote would otherwise be an error.
         text = re.sub(f'" +(?={delimiter}|\n|$)', '"', text)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
