@@ -96,5 +96,9 @@ class Key:
     """Whether its value may be a mapping from names to how far we believe each."""
     is_metadata: bool = False
     """Whether it names, describes or sets up a run, rather than being an input of the model."""
+    is_rare: bool = False
+    """Whether a first study does without it, so that a form folds it away."""
+    table: tuple[tuple[str, ...], ...] = ()
+    """If its value is a list of rows of numbers, the names of the rows and those of the columns."""
     is_implied: bool = False
     """Whether a report can leave out its label, once it has named the owner."""

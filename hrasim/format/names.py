@@ -67,7 +67,7 @@ Title = Annotated[Text | None, Key(help="What the report calls it.", is_metadata
 Source = Annotated[
     Text | None,
     Field(description="Where it comes from, such as a paper or a survey."),
-    Key(is_metadata=True),
+    Key(is_metadata=True, is_rare=True),
 ]
 
 

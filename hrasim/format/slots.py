@@ -69,17 +69,20 @@ class Slot:
         return Cell.NESTED
 
     @property
-    def words(self) -> list[str]:
-        """The fixed words that its value may be, such as `serial` and `parallel`."""
+    def schemas(self) -> list[dict[str, Any]]:
+        """The pieces of JSON Schema that say what plain values it takes."""
         marks = self._field.metadata if self._field else []
         schemas = [mark.json_schema for mark in marks if isinstance(mark, WithJsonSchema)]
         schemas += [choice for choice in self._choices if isinstance(choice, dict)]
-        choices = [
-            choice for schema in schemas if schema for choice in schema.get("anyOf", [schema])
-        ]
+        return [choice for schema in schemas if schema for choice in schema.get("anyOf", [schema])]
+
+    @property
+    def words(self) -> list[str]:
+        """The fixed words that its value may be, such as `serial` and `parallel`."""
+        words = [word for schema in self.schemas for word in schema.get("enum", ())]
         if self._field and typing.get_origin(self._field.annotation) is typing.Literal:
-            choices.append({"enum": typing.get_args(self._field.annotation)})
-        return [word for choice in choices for word in choice.get("enum", ())]
+            words += typing.get_args(self._field.annotation)
+        return words
 
     @cached_property
     def merge(self) -> MergeRule:
@@ -111,6 +114,26 @@ class Slot:
             if isinstance(choice, MapOf):
                 return Slot(choice.values, choice.mark or _UNMARKED)
         return UNDECLARED
+
+    @cached_property
+    def entry_of_dict(self) -> Slot | None:
+        """For a key whose type is a `dict`, the slot of each value. A workbook keeps them in one cell."""
+        if self._field is None or typing.get_origin(self._field.annotation) is not dict:
+            return None
+        marks = list(_marks_in(typing.get_args(self._field.annotation)[1]))
+        schemas = [mark.json_schema for mark in marks if isinstance(mark, WithJsonSchema)]
+        key = _merged([mark for mark in marks if isinstance(mark, Key)])
+        return Slot(next(filter(None, schemas), _ANYTHING), key)
+
+    @property
+    def is_a_list(self) -> bool:
+        """Whether the usual way to write it is as a list."""
+        return isinstance(self._choices[0], ListOf)
+
+    @property
+    def sheet_reference(self) -> Slot | None:
+        """The slot of the keys that name a sheet in its place, if it may be one."""
+        return next((Slot(shape) for shape in self._choices if _is_sheet_reference(shape)), None)
 
     @cached_property
     def holds_names(self) -> bool:

@@ -38,11 +38,11 @@ class Options(Fields):
     pooling: Annotated[
         str, *one_of("pooling", "linear", MIXTURE), Key(help="How the experts' answers are joined.")
     ] = Field("linear", description="With mixture, each sample follows one expert.")
-    therp_levels: Annotated[Any, *therp.LEVELS_OPTION] = Field(
-        None, description="Replaces what THERP's levels of dependence are worth."
+    therp_levels: Annotated[Any, *therp.LEVELS_OPTION, Key(label="THERP levels", is_rare=True)] = (
+        Field(None, description="Replaces what THERP's levels of dependence are worth.")
     )
     weight_concentration: Annotated[
-        float | None, *_CONCENTRATION.field, Key(is_never_empty=True)
+        float | None, *_CONCENTRATION.field, Key(is_never_empty=True, is_rare=True)
     ] = Field(None, description="Draws expert and network weights w from Dirichlet(this * w).")
 
 
@@ -50,7 +50,9 @@ class WholeOptions(Options):
     """The options of a method that gives the HEP of a whole task, whatever its steps."""
 
     whole: Annotated[
-        Any, Holds(OneOf(TEXT, ListOf(TEXT))), Key(refers_to="task", is_dispensable=True)
+        Any,
+        Holds(OneOf(TEXT, ListOf(TEXT))),
+        Key(label="tasks assessed whole", refers_to="task", is_dispensable=True, is_rare=True),
     ] = Field(None, description="Branches to assess as one step each.")
 
 
@@ -269,6 +271,19 @@ class Method(ABC):
 
     def step_choices(self) -> Mapping[str, Mapping[str, str]]:
         """For keys that take one of some codes, each code with its title."""
+        return {}
+
+    def other_choices(self) -> Mapping[str, Mapping[str, str]]:
+        """The same for keys that are no step's, and for those whose entries go by such codes."""
+        return {}
+
+    def option_defaults(self) -> Mapping[str, str]:
+        """What the options that declare no default come to, if they are left out."""
+        return {}
+
+    @classmethod
+    def conditions_on_offer(cls, entry: Entry) -> Mapping[str, str]:
+        """The conditions that its options choose among, with titles, even while those are unfinished."""
         return {}
 
     def check(self, entry: Entry, experts: Sequence[Expert], steps: Sequence[Any]) -> None:

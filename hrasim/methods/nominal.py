@@ -32,7 +32,8 @@ def _parse_error_factor(value: Any) -> float | str:
 
 class NominalOptions(Options):
     nominal: Annotated[
-        dict[str, Annotated[Any, *uncertain(PROBABILITY)]], Key(merge=MergeRule.BY_ENTRY)
+        dict[str, Annotated[Any, *uncertain(PROBABILITY)]],
+        Key(label="nominal values", merge=MergeRule.BY_ENTRY, is_rare=True),
     ] = Field({}, description="Replaces single values of the table.")
     error_factor: Annotated[
         Any,

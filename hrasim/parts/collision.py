@@ -131,11 +131,13 @@ class Collision(Part):
 
 
 class _CollisionStudyKeys(Fields):
-    collision: Annotated[Any, Holds(CollisionFields)] = None
+    collision: Annotated[Any, Holds(CollisionFields), Key(is_rare=True)] = None
 
 
 class _CollisionScenarioKeys(Fields):
-    collision: Annotated[Any, Holds(KeysOf(CollisionFields, changes=True))] = None
+    collision: Annotated[Any, Holds(KeysOf(CollisionFields, changes=True)), Key(is_rare=True)] = (
+        None
+    )
 
 
 class CollisionReader(Reader):

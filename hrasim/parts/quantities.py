@@ -40,13 +40,13 @@ class QuantityFields(Fields):
     )
     title: Title = None
     unit: Annotated[Text | None, Key(help="Such as m, or a year.")] = None
-    kind: Annotated[Kind, *one_of("kind", "number", "probability")] = Field(
+    kind: Annotated[Kind, *one_of("kind", "number", "probability"), Key(is_rare=True)] = Field(
         "number", description="A probability is capped at 1, and its caps are counted."
     )
     better: Annotated[
         Better,
         *one_of("direction", "lower", "higher"),
-        Key(help="Whether lower or higher is better."),
+        Key(help="Whether lower or higher is better.", is_rare=True),
     ] = "lower"
     source: Source = None
 
@@ -70,7 +70,7 @@ class _QuantitiesStudyKeys(Fields):
 
 
 class _QuantitiesScenarioKeys(Fields):
-    quantities: Annotated[Any, Holds(_SHAPE), Key(refers_to="quantity")] = None
+    quantities: Annotated[Any, Holds(_SHAPE), Key(refers_to="quantity", is_rare=True)] = None
 
 
 def in_full(written: Any) -> Placed:

@@ -56,7 +56,10 @@ class _Titled(Fields):
 
 class _Head(Fields):
     format: Annotated[
-        int, PlainValidator(_parse_format), WithJsonSchema({"const": FORMAT}), Key(is_metadata=True)
+        int,
+        PlainValidator(_parse_format),
+        WithJsonSchema({"const": FORMAT}),
+        Key(is_metadata=True, is_rare=True),
     ] = FORMAT
 
 
@@ -83,7 +86,10 @@ class _Tail(Fields):
         Any,
         Holds(MapOf(forms.SCHEMA)),
         Key(
-            help="Words that stand for numbers, such as low.", id_help="The word.", is_believed=True
+            help="Words that stand for numbers, such as low.",
+            id_help="The word.",
+            is_believed=True,
+            is_rare=True,
         ),
     ] = Field(None, description="Words that stand for numbers or distributions.")
     headline: Annotated[
@@ -124,9 +130,10 @@ class _Tail(Fields):
             id_help="An input, such as method/slope or tasks/lookout/hep.",
             refers_to=PATH,
             is_metadata=True,
+            is_rare=True,
         ),
     ] = Field(None, description="Where inputs come from, by their paths.")
-    run: Annotated[Any, Holds(RunFields), Key(is_metadata=True)] = None
+    run: Annotated[Any, Holds(RunFields), Key(label="sampling", is_metadata=True)] = None
 
 
 class _Combining(Fields):

@@ -61,21 +61,25 @@ class CreamOptions(NominalOptions, WholeOptions):
     weights: Annotated[
         Any,
         *cognitive_functions.WEIGHTS_OPTION,
-        Key(help="Your own weighting factors, as sheet NAME."),
+        Key(
+            label="weighting factors",
+            help="Your own weighting factors, as sheet NAME.",
+            is_rare=True,
+        ),
     ] = None
     activities: Annotated[
         Any,
         *cognitive_functions.ACTIVITIES_OPTION,
-        Key(help="Your own cognitive activities, as sheet NAME."),
+        Key(help="Your own cognitive activities, as sheet NAME.", is_rare=True),
     ] = None
     pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
     pii: Annotated[
-        Any, Holds(MapOf(MapOf(forms.SCHEMA))), Key(label="PII", refers_to=CONDITION)
+        Any, Holds(MapOf(MapOf(forms.SCHEMA))), Key(label="PII", refers_to=CONDITION, is_rare=True)
     ] = Field(None, description="Replaces single PIIs, by CPC and level.")
     hep_min: Annotated[
         float,
         *Domain("a least HEP", 0, 1, above_low=True).field,
-        Key(help="Basic CREAM's HEP in the best context."),
+        Key(label="least HEP", help="Basic CREAM's HEP in the best context.", is_rare=True),
     ] = 5e-5
 
 
@@ -91,7 +95,7 @@ class CreamStep(Fields):
     activity: Annotated[
         Text | None,
         OnlyIf(lambda method, cell: bool(method.activities.names.find(cell))),
-        Key(cell=Cell.VALUE),
+        Key(cell=Cell.VALUE, is_rare=True),
     ] = Field(None, description="The cognitive activity, such as monitor.")
 
 
@@ -120,6 +124,12 @@ class Cream(Method):
             "failure": self.nominals.titles,
             "activity": dict.fromkeys(self.activities.names, ""),
         }
+
+    def other_choices(self) -> dict[str, dict[str, str]]:
+        return {"nominal": self.nominals.titles}
+
+    def option_defaults(self) -> dict[str, str]:
+        return {"cpcs": self.catalogue.name, "failure_types": self.failure_types}
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:

@@ -1,6 +1,6 @@
 """The network's options, and its binding to a study."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -38,13 +38,14 @@ from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter, average, lift
 
 SCORE = Domain("a score", 0, 100)
+_DEFAULT_CATALOGUE = "lee"
 _ROUNDED_ROW = 0.0101  # Tables are printed to two or three decimals.
 _GROUP_WEIGHTS = Factor("weights/groups", "weights", "Weights of the groups")
 
 
 def _probability_table(
     rows: Sequence[str], columns: Sequence[str]
-) -> tuple[PlainValidator, WithJsonSchema]:
+) -> tuple[PlainValidator, WithJsonSchema, Key]:
     """Return the annotations for a key that holds a table of chances, in which each row sums to 1."""
 
     def parse(value: Any) -> Table:
@@ -67,7 +68,7 @@ def _probability_table(
         )
 
     schema = {"type": "array", "items": {"type": "array", "items": NUMBER_SCHEMA}}
-    return PlainValidator(parse), WithJsonSchema(schema)
+    return PlainValidator(parse), WithJsonSchema(schema), Key(table=(tuple(rows), tuple(columns)))
 
 
 class Group(Fields):
@@ -94,7 +95,7 @@ class NetworkOptions(WholeOptions):
     score_spread: Annotated[
         float,
         *Domain("a spread", 0, 100).field,
-        Key(help="Makes each plain score a triangle of this half-width."),
+        Key(help="Makes each plain score a triangle of this half-width.", is_rare=True),
     ] = 0.0
 
 
@@ -127,7 +128,7 @@ class FuzzyNetwork(Method):
     @classmethod
     def read(cls, entry: Entry, options: NetworkOptions) -> Self | None:
         problems_before = len(entry.problems)
-        catalogue = user_tables.read_catalogue(entry["cpcs"], "lee")
+        catalogue = user_tables.read_catalogue(entry["cpcs"], _DEFAULT_CATALOGUE)
         if catalogue is None:
             return None
         groups = _read_groups(entry["groups"], catalogue.names)
@@ -144,6 +145,14 @@ class FuzzyNetwork(Method):
             return None
         by_cpc = {name: tables[name] if name in tables else tables["others"] for name in cpcs}
         return cls(options, catalogue, groups, by_cpc)
+
+    @classmethod
+    def conditions_on_offer(cls, entry: Entry) -> Mapping[str, str]:
+        catalogue = user_tables.read_catalogue(entry["cpcs"], _DEFAULT_CATALOGUE)
+        return {name: cpc.title for name, cpc in catalogue.cpcs.items()} if catalogue else {}
+
+    def option_defaults(self) -> Mapping[str, str]:
+        return {"cpcs": _DEFAULT_CATALOGUE}
 
     def review(self, usage: Usage) -> Review:
         published = [

@@ -53,7 +53,8 @@ _MULTIPLIER_SOURCES = {
 
 class HeartOptions(NominalOptions):
     multipliers: Annotated[
-        dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]], Key(merge=MergeRule.BY_ENTRY)
+        dict[str, Annotated[Any, *uncertain(Domain("a multiplier"))]],
+        Key(label="multipliers of EPCs", merge=MergeRule.BY_ENTRY, is_rare=True),
     ] = Field({}, description="Replaces or supplies the multipliers of single EPCs.")
 
 
@@ -71,7 +72,7 @@ class HeartStep(Fields):
         ),
     ] = Field(None, description="Each EPC's APOA, or a list of EPCs beside comparisons.")
     comparisons: Annotated[
-        Any, Holds(OneOf(ListOf(Comparison), SheetReference)), Key(is_believed=True)
+        Any, Holds(OneOf(ListOf(Comparison), SheetReference)), Key(is_believed=True, is_rare=True)
     ] = None
 
 
@@ -134,6 +135,15 @@ class Heart(Method):
 
     def step_choices(self) -> dict[str, dict[str, str]]:
         return {"generic_task": self._nominals.titles}
+
+    def other_choices(self) -> dict[str, dict[str, str]]:
+        epcs = {number: row["name"] for number, row in epc_rows().items()}
+        return {
+            "nominal": self._nominals.titles,
+            "multipliers": epcs,
+            "mitigate": epcs,
+            "epcs": epcs,
+        }
 
     def read_step(
         self, entry: Entry, fields: Any, experts: Sequence[Expert]

@@ -36,7 +36,9 @@ Parts = tuple[str, ...]
 
 
 class SparOptions(NominalOptions):
-    psfs: Annotated[Any, *OPTION] = Field(None, description="Your own table of multipliers.")
+    psfs: Annotated[Any, *OPTION, Key(label="PSFs", is_rare=True)] = Field(
+        None, description="Your own table of multipliers."
+    )
 
 
 class SparStep(Fields):

@@ -71,9 +71,7 @@ class CostFields(Fields):
     initial: Annotated[
         Any,
         *uncertain(ANY_NUMBER),
-        Key(
-            help=f"What it costs to bring in. It needs years in the sheet Study, and accidents. {A_NUMBER}"
-        ),
+        Key(help=f"What it costs to bring in. It needs economics and accidents. {A_NUMBER}"),
     ] = 0.0
     yearly: Annotated[
         Any, *uncertain(ANY_NUMBER), Key(help=f"What it costs each year. {A_NUMBER}")

@@ -33,7 +33,9 @@ class _AccidentsStudyKeys(Fields):
 
 class _AccidentsScenarioKeys(Fields):
     accidents: Annotated[
-        Any, Holds(MapOf(KeysOf(AccidentFields, changes=True))), Key(refers_to="accident")
+        Any,
+        Holds(MapOf(KeysOf(AccidentFields, changes=True))),
+        Key(refers_to="accident", is_rare=True),
     ] = None
 
 

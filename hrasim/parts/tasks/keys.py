@@ -38,7 +38,7 @@ STEP_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in fields.
 _Context = Annotated[
     Any,
     Holds(MapOf(ASSESSMENT, Key(may_be_a_belief=True))),
-    Key(label="conditions", refers_to=CONDITION, is_implied=True),
+    Key(label="conditions", refers_to=CONDITION, is_implied=True, is_rare=True),
 ]
 _HEP = Key(label="HEP", help=f"A given HEP, in place of the method's. {A_NUMBER}")
 _METHOD = Key(
@@ -113,7 +113,7 @@ class TaskFields(Fields):
         None, description="For a vote: how many steps must fail."
     )
     therp_dependence: Annotated[
-        NameOrBelief, Key(label="THERP dependence", is_about_previous=True)
+        NameOrBelief, Key(label="THERP dependence", is_about_previous=True, is_rare=True)
     ] = Field(
         None, description="On the step before it, from zero to complete, or a belief over those."
     )
@@ -158,10 +158,10 @@ class ExpertFields(Fields):
     influence: Annotated[
         Any,
         Holds(OneOf(MapOf(MapOf(SCHEMA), Key(refers_to=CONDITION)), SheetReference)),
-        Key(refers_to=CONDITION),
+        Key(refers_to=CONDITION, is_rare=True),
     ] = None
-    tasks: Annotated[Any, Holds(MapOf(JudgementFields)), Key(refers_to="task")] = Field(
-        None, description="What this expert says of single tasks."
+    tasks: Annotated[Any, Holds(MapOf(JudgementFields)), Key(refers_to="task", is_rare=True)] = (
+        Field(None, description="What this expert says of single tasks.")
     )
     source: Source = None
 
@@ -203,12 +203,12 @@ class EffectFields(Fields):
     tasks: Annotated[_Ids, Key(refers_to="task")] = Field(
         None, description="It acts only on these and the steps under them."
     )
-    when: Annotated[_Ids, Key(refers_to="situation")] = Field(
+    when: Annotated[_Ids, Key(refers_to="situation", is_rare=True)] = Field(
         None, description="It acts only in these situations."
     )
-    share: Annotated[float, *Domain("a share", 0, 1).field, Key(holds_for_its_id=True)] = Field(
-        1.0, description="The fraction of encounters in which it acts, once it has appeared."
-    )
+    share: Annotated[
+        float, *Domain("a share", 0, 1).field, Key(holds_for_its_id=True, is_rare=True)
+    ] = Field(1.0, description="The fraction of encounters in which it acts, once it has appeared.")
     source: Source = None
 
 
@@ -252,18 +252,24 @@ class StudyKeys(Fields):
         Any, Holds(OneOf(ListOf(_TASK), SheetReference)), Key(defines="task", are_outputs=True)
     ] = Field(None, description="A list of tasks.")
     comparisons: Annotated[
-        Any, Holds(OneOf(ListOf(_TASK_COMPARISON), SheetReference)), Key(is_believed=True)
+        Any,
+        Holds(OneOf(ListOf(_TASK_COMPARISON), SheetReference)),
+        Key(is_believed=True, is_rare=True),
     ] = None
 
 
 class ScenarioKeys(Fields):
     context: _Context = None
-    method: Annotated[Any, Holds(_method(changes=True)), _METHOD] = None
+    method: Annotated[Any, Holds(_method(changes=True)), _METHOD, Key(is_rare=True)] = None
     tasks: Annotated[
-        Any, Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK))), Key(refers_to="task")
+        Any,
+        Holds(OneOf(MapOf(KeysOf(_TASK, changes=True)), ListOf(_TASK))),
+        Key(refers_to="task", is_rare=True),
     ] = None
     situations: Annotated[
-        Any, Holds(MapOf(KeysOf(SituationFields, changes=True))), Key(refers_to="situation")
+        Any,
+        Holds(MapOf(KeysOf(SituationFields, changes=True))),
+        Key(refers_to="situation", is_rare=True),
     ] = None
     effects: Annotated[
         Any,
