@@ -55,7 +55,7 @@ def workbench() -> Iterator[list[str]]:
             path = Path(folder, f"{name}.yaml")
             with server(folder, path.name) as address:
                 analyst, turns = Analyst(context, address), []
-                analyst.tab("Study", "Sampling")
+                analyst.tab("Method", "THERP levels")
                 for turn in range(ROUNDS + 1):
                     analyst.answer()
                     library = _seconds(partial(_in_the_library, path, QUICK))

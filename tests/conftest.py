@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 
 SLOW_FILES = {
     "test_cli", "test_cluster", "test_decide", "test_docs", "test_engine", "test_generated_sheets",
-    "test_generated_studies", "test_honest_errors", "test_ids_and_text", "test_in_a_browser",
+    "test_generated_studies", "test_honest_errors", "test_ids_and_text",
     "test_kernel_cache", "test_large_studies", "test_laws", "test_mutations", "test_recorded_results",
     "test_released_files", "test_report", "test_report_formats", "test_robustness", "test_salib",
     "test_sentences", "test_sheets", "test_startup", "test_steps", "test_storage", "test_streams",
@@ -26,5 +26,5 @@ SLOW_FILES = {
 
 
 def pytest_itemcollected(item):
-    if item.path.stem in SLOW_FILES:
+    if item.path.stem in SLOW_FILES or item.path.stem.endswith("in_a_browser"):
         item.add_marker("slow")

@@ -1,6 +1,7 @@
 """A workbench in a process of its own, and Chromium on its page. The benchmark uses them too."""
 
 import contextlib
+import os
 import re
 import shutil
 import signal
@@ -9,7 +10,8 @@ from playwright.sync_api import expect, sync_playwright
 from support import start
 
 CHROMIUM = shutil.which("chromium")
-PATIENCE = 120_000  # ms: the first study may have to compile the kernels
+# In ms. The first study may have to compile the kernels.
+PATIENCE = int(os.environ.get("HRASIM_PATIENCE", "120000"))
 
 expect.set_options(timeout=PATIENCE)
 
@@ -62,30 +64,72 @@ class Analyst:
         yield
         expect(self.text("status")).not_to_have_attribute("data-revision", before)
 
-    def press(self, name):
-        self.page.get_by_role("button", name=name, exact=True).click()
+    def scope(self, group=None):
+        """Return the page, or the innermost of some nested groups, such as "Collision/Outcomes"."""
+        scope = self.page
+        for name in group.split("/") if group else []:
+            scope = scope.get_by_role("group", name=name, exact=True)
+        return scope
 
-    def change(self, name):
+    def press(self, name, group=None):
+        self.scope(group).get_by_role("button", name=name, exact=True).click()
+
+    def change(self, name, group=None):
         with self.editing():
-            self.press(name)
+            self.press(name, group)
 
-    def tab(self, name, shows):
+    def tab(self, name, shows=None):
         self.page.get_by_role("tab", name=name).click()
-        expect(self.page.locator(".body").get_by_text(shows).first).to_be_visible()
+        self.page.wait_for_url(re.compile(f"tab={name}$"))
+        if shows:
+            expect(self.page.locator(".body").get_by_text(shows).first).to_be_visible()
+
+    def unfold(self, title, group=None):
+        self.scope(group).get_by_role("button", name=re.compile(f'^Expand "{title}')).first.click()
+
+    def row(self, text):
+        """Choose a task or an option in its table."""
+        row = self.page.locator(".overview tbody tr", has_text=text).first
+        row.click()
+        expect(row).to_have_attribute("aria-selected", "true")
 
     def field(self, label, group=None):
-        scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
-        return scope.locator(f'input[aria-label="{label}"]')
+        return self.scope(group).locator(f'input[aria-label="{label}"]').first
 
     def fill(self, label, text, group=None):
         with self.editing():
             self.field(label, group).fill(text)
 
-    def choose(self, label, option, group=None):
-        scope = self.page.get_by_role("group", name=group, exact=True) if group else self.page
+    def retype(self, label, text, group=None):
+        """Backspace over what a field holds, and type another text key by key."""
+        field = self.field(label, group)
+        field.click()
+        field.press("End")
+        for _ in field.input_value():
+            field.press("Backspace", delay=20)
+        field.press_sequentially(text, delay=20)
+
+    def enter(self, label, text, group=None):
+        """Type a text that counts only on Enter: an id, or the start of a choice."""
+        self.retype(label, text, group)
         with self.editing():
-            scope.get_by_role("combobox", name=label, exact=True).click()
-            self.page.get_by_role("option", name=re.compile(f"^{option}")).first.click()
+            self.page.keyboard.press("Enter")
+
+    def name_it(self, opener, name, closer, group=None):
+        """Press a button that asks for a name, and give one."""
+        self.press(opener, group)
+        self.page.get_by_role("dialog").locator("input").fill(name)
+        self.change(closer)
+        expect(self.page.get_by_role("dialog")).to_have_count(0)
+
+    def pick(self, label, option, group=None):
+        self.scope(group).get_by_role("combobox", name=label, exact=True).first.click()
+        self.page.get_by_role("option", name=re.compile(f"^{option}", re.IGNORECASE)).first.click()
+
+    def choose(self, label, option, group=None):
+        with self.editing():
+            self.pick(label, option, group)
+        self.page.keyboard.press("Escape")
         expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def type_yaml(self, text):

@@ -3,10 +3,9 @@
 A key may hold more than its words, such as a belief over them.
 """
 
-from hrasim.format.entries import Fields
 from hrasim.format.keys import CONDITION, Cell
 from hrasim.format.slots import Slot
-from hrasim.methods.base import Method, Options
+from hrasim.methods.base import Method
 from hrasim.methods.conditions import Graded
 from hrasim.methods.registry import METHODS
 from hrasim.methods.therp import LEVELS
@@ -47,16 +46,3 @@ def levels_of(condition: str, method: Method) -> list[str]:
     found = method.conditions.get(condition)
     levels = found.levels if isinstance(found, Graded) else ()
     return [*levels, "neutral", "unknown"]
-
-
-def note_on(key: str, fields: type[Fields]) -> str:
-    """Return the note for a form's field, which is a key of `fields`."""
-    return help_for(Slot.of(fields).child(key))
-
-
-def choices(key: str, fields: type[Fields], method: Method) -> list[str]:
-    """Return the words for a form's field, which is a key of `fields`."""
-    slot = Slot.of(fields).child(key)
-    if issubclass(fields, Options):
-        return option_words_for(slot, method)
-    return step_words_for(slot, method)

@@ -1,7 +1,6 @@
 """Open a study, and save it."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -12,18 +11,12 @@ from hrasim.errors import StudyError
 from hrasim.examples import BLANK, example_file, examples
 from hrasim.exchange.yaml_edits import as_yaml
 from hrasim.workbench.draft import ENDINGS
-from hrasim.workbench.forms import LOOK, button, heading
 from hrasim.workbench.session import Session
-
-
-@contextmanager
-def _dialog() -> Iterator[ui.dialog]:
-    with ui.context.client.layout, ui.dialog(value=True) as dialog, ui.card().classes("min-w-96"):
-        yield dialog
+from hrasim.workbench.widgets import LOOK, button, dialog_box, heading
 
 
 async def agreed(question: str, yes: str) -> bool:
-    with _dialog() as dialog:
+    with dialog_box() as dialog:
         ui.label(question)
         with ui.row():
             button(yes, lambda: dialog.submit(True))
@@ -31,11 +24,26 @@ async def agreed(question: str, yes: str) -> bool:
     return bool(await dialog)
 
 
+async def chosen(question: str, details: Sequence[str], answers: Sequence[str]) -> str:
+    """Return the answer that is pressed, which is empty if the question is cancelled."""
+    with dialog_box() as dialog:
+        ui.label(question)
+        with ui.column().classes("gap-1"):
+            for detail in details:
+                ui.label(detail).classes("detail")
+        with ui.row():
+            for answer in answers:
+                button(answer, partial(dialog.submit, answer))
+            button("Cancel", dialog.close).props("autofocus")
+    return str(await dialog or "")
+
+
 async def asked(label: str, text: str, yes: str, note: str) -> str:
     """Empty if it is cancelled."""
-    with _dialog() as dialog:
+    with dialog_box() as dialog:
         ui.label(note).classes("note")
         field = ui.input(label, value=text).props(f"{LOOK} autofocus").classes("w-full")
+        field.on("focus", js_handler="(event) => event.target.select()")
         field.on("keydown.enter", lambda: dialog.submit(field.value))
         with ui.row():
             button(yes, lambda: dialog.submit(field.value))
@@ -62,7 +70,7 @@ def offer_starts(session: Session) -> None:
         await start(event.file.name, content)
 
     most = f"Give a study of up to {limits.FILE_BYTES // 10**6} MB, as YAML, JSON or xlsx."
-    with _dialog() as dialog:
+    with dialog_box() as dialog:
         heading("Start from")
         button("A blank study", partial(start, "study.yaml", as_yaml(BLANK).encode()), "add")
         upload: ui.upload = ui.upload(

@@ -1,7 +1,6 @@
 """The study that is being edited. Its YAML text is all of its state, right or wrong."""
 
 import codecs
-import copy
 import json
 import time
 from collections.abc import Callable, Hashable, Iterator
@@ -17,9 +16,11 @@ from hrasim.exchange.yaml_edits import as_yaml, rewritten
 from hrasim.format.encodings import decode
 from hrasim.format.entries import Invalid
 from hrasim.format.files import gatekeeper, read_bytes
+from hrasim.format.paths import Route, put, value_at
 from hrasim.format.yaml_text import parse_yaml
 from hrasim.loading import load_study
 from hrasim.output.files import write_files
+from hrasim.study.keys import STUDY
 from hrasim.study.load import study_from_text
 from hrasim.study.study import Study, model_of
 
@@ -43,6 +44,8 @@ class Draft:
         self._undone: list[str] = []
         self._earlier: list[str] = []
         self._typing: tuple[Hashable, float] = (None, 0.0)
+        self._before_typing: tuple[Hashable, int, str] = (None, 0, "")
+        """The field that was last edited, the revision that this gave, and the text before its keys."""
         self._trusted: set[Path] = set()
         self._data: tuple[str, Data | None] = ("", {})
 
@@ -83,10 +86,27 @@ class Draft:
         self.revision += 1
 
     def edit(self, change: Callable[[Data], object], field: Hashable = None) -> None:
-        if self.data is not None:
-            data = json.loads(json.dumps(self.data))  # No two parts of it are then one.
-            change(data)
-            self.type(rewritten(self.text, data), field)
+        """Change the study's data, and so its text.
+
+        Changes from one `field` in a row each start from the text as it was before the first, so
+        that what was half typed leaves no trace.
+        """
+        is_same_field = field is not None and self._before_typing[:2] == (field, self.revision)
+        text = self._before_typing[2] if is_same_field else self.text
+        self.type(_changed(text, change), field)
+        self._before_typing = (field, self.revision, text)
+
+    def tidy(self, change: Callable[[Data], object], field: Hashable) -> None:
+        """Make a change that nobody asked for, unless it would cost a comment, an anchor or an alias."""
+        text = _changed(self.text, change)
+        if all(text.count(mark) == self.text.count(mark) for mark in "#&*"):
+            before = self._before_typing
+            self.type(text, field)
+            self._before_typing = (
+                before[0] if before[0] == field else None,
+                self.revision,
+                before[2],
+            )
 
     def undo(self) -> None:
         self._step(self._earlier, self._undone)
@@ -153,9 +173,10 @@ class Draft:
         self._earlier, self._undone = [], []
         self.revision, self.edits = self.revision + 1, self.edits + 1
 
-    def read_sheets_in(self, section: str) -> None:
+    def read_sheets_in(self, route: Route) -> None:
+        """Replace the reference to a sheet at a route with what the sheet holds."""
         whole = json.loads(model_of(self.study(self.text)).document)
-        self.edit(lambda data: data.update({section: copy.deepcopy(whole[section])}))
+        self.edit(lambda data: put(data, route, value_at(whole, route), STUDY))
 
     def target(self, name: str) -> Path:
         path = self.file if self.file and name == self.name else (self.folder / name).resolve()
@@ -215,6 +236,14 @@ class Draft:
         path = next(name for name in names if not name.exists())
         write_files({path: self.text.encode("utf-8", "replace")})
         return path
+
+
+def _changed(text: str, change: Callable[[Data], object]) -> str:
+    if (data := _parsed(text)) is None:
+        return text
+    data = json.loads(json.dumps(data))  # No two parts of it are then one.
+    change(data)
+    return rewritten(text, data)
 
 
 def _parsed(text: str) -> Data | None:

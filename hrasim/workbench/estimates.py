@@ -84,11 +84,13 @@ class Estimates:
         self.bands: tuple[int, Bands | None] = (-1, None)
         self.step: tuple[tuple[int, str], StepEstimate | None] = ((-1, ""), None)
         self.ranking: tuple[int, Ranking | None, LeverRanking | None] = (-1, None, None)
+        self.tasks: tuple[int, Bands | None] = (-1, None)
+        """A quick estimate of every output, for the tree of tasks."""
         self.quick: Bands | None = None
         self.before: Bands | None = None
         """The quick estimate before the latest edit, which had the same draws."""
-        self.outputs: tuple[str, ...] = ()
-        """Those of the last study that had no problems."""
+        self.last_sound: Study | None = None
+        """The last study that had no problems."""
         self.is_refined, self.failure = False, ""
         self._edits = -1
         self._task: asyncio.Task[None] | None = None
@@ -99,7 +101,7 @@ class Estimates:
 
     def forget(self) -> None:
         """Drop every estimate, since another study has been opened."""
-        self.quick, self.before, self.outputs = None, None, ()
+        self.quick, self.before, self.last_sound, self.tasks = None, None, None, (-1, None)
         self.bands, self.step, self.ranking = (-1, None), ((-1, ""), None), (-1, None, None)
 
     async def _catch_up(self) -> None:
@@ -124,7 +126,7 @@ class Estimates:
             self.checked = (revision, None, ())
             try:
                 loaded = await run(lambda: draft.study(text))
-                self.checked, self.outputs = (revision, loaded, ()), loaded.outputs
+                self.checked, self.last_sound = (revision, loaded, ()), loaded
             except StudyError as error:
                 self.checked = (revision, None, error.problems)
             return True
@@ -138,6 +140,9 @@ class Estimates:
             self.is_refined = quick.about.settings["samples"] >= samples
         elif self.step[0] != (revision, name):
             self.step = ((revision, name), await run(lambda: _step_estimate(study, name)))
+        elif self.tasks[0] != revision and self.quick:
+            size = self.quick.about.settings["samples"]
+            self.tasks = (revision, await run(lambda: Bands(quietly(simulate)(study, size))))
         elif self.ranking[0] != revision and self.quick:
             for _ in range(10):
                 await asyncio.sleep(_PAUSE / 10)

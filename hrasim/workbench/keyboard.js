@@ -1,4 +1,4 @@
-// Shortcuts, and keeping the focus and typed text when the server draws the fields again.
+// Shortcuts, the line of help, and keeping the focus and typed text when the server draws the fields again.
 (() => {
   let typedIn = null;
   let last = null;
@@ -22,9 +22,33 @@
       event.preventDefault();
       event.stopPropagation();
       commit();
+      if (name === "save") document.activeElement.dispatchEvent(new KeyboardEvent("keydown", {key: "Enter"}));
       setTimeout(() => document.getElementById(name).click());
     }
   }, true);
+
+  // The second click of a double click would fall on the next thing's button.
+  addEventListener("click", event => {
+    if (event.detail > 1 && event.target.closest(".removes")) event.stopPropagation();
+  }, true);
+
+  addEventListener("focusin", ({target}) => {
+    if (!target.closest(".q-menu")) {
+      document.getElementById("help").textContent = target.closest("[data-help]")?.dataset.help ?? "";
+    }
+  });
+
+  // Scroll to an element that the server has just drawn, and put the cursor in it or after it.
+  window.bringIntoView = id => requestAnimationFrame(() => {
+    const element = getHtmlElement(id);
+    const holder = element?.closest(".q-field") ?? element?.parentElement;
+    const field = holder?.querySelector("input");
+    last = null;
+    document.querySelector(".overview tr.chosen")?.scrollIntoView({block: "nearest"});
+    (field ?? holder)?.scrollIntoView({block: "nearest"});
+    field?.focus();
+    field?.select();
+  });
 
   const nameOf = element => [
     element.closest("[role=group]")?.ariaLabel, element.tagName, element.ariaLabel ?? element.textContent,

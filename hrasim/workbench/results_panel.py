@@ -10,8 +10,8 @@ from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts, digits
 from hrasim.presentation.unmodelled import not_modelled_sentence
 from hrasim.results.values import Band, Output
-from hrasim.workbench.forms import heading
 from hrasim.workbench.session import Session
+from hrasim.workbench.widgets import heading
 
 _MOST_ROWS = 8
 _MOST_RANKED = 5

@@ -6,26 +6,18 @@ import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
 from pathlib import Path
-from urllib.parse import quote
 
 import uvicorn
-from fastapi import FastAPI, Response
+from fastapi import FastAPI
 from nicegui import ui
 
 from hrasim import limits
 from hrasim.engine.program_runner import prepare_kernels
 from hrasim.errors import StudyError, printable
-from hrasim.output.report.writing import report_bytes
+from hrasim.workbench.downloads import add_downloads
 from hrasim.workbench.page import Page
 from hrasim.workbench.request_guard import Guard
 from hrasim.workbench.session import Session
-
-_OFFICE = "application/vnd.openxmlformats-officedocument"
-_TYPES = {
-    "html": "text/html",
-    "docx": f"{_OFFICE}.wordprocessingml.document",
-    "xlsx": f"{_OFFICE}.spreadsheetml.sheet",
-}
 
 
 def serve(study: Path | None, port: int, opens_browser: bool) -> None:
@@ -49,24 +41,13 @@ def serve(study: Path | None, port: int, opens_browser: bool) -> None:
         if opens_browser:
             webbrowser.open(address)
         yield
-        session.cancel()
+        session.run.cancel()
         if rescued := session.draft.rescue():
             print(printable(f"Your unsaved changes are in {rescued}"), flush=True)
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
 
-    @app.get(f"/{token}/report.{{ending}}")
-    def report(ending: str, download: bool = False) -> Response:
-        if session.finished is None or ending not in _TYPES:
-            return Response(
-                "There is no such report. Run the study first.", 404, media_type="text/plain"
-            )
-        content = report_bytes(session.finished.report, session.finished.result, f".{ending}")
-        name = quote(f"{Path(session.draft.name).stem}-report.{ending}")
-        headers = {"cache-control": "no-store"} | (
-            {"content-disposition": f"attachment; filename*=UTF-8''{name}"} if download else {}
-        )
-        return Response(content, media_type=_TYPES[ending], headers=headers)
+    add_downloads(app, f"/{token}", session)
 
     def page() -> None:
         Page(session, f"/{token}")

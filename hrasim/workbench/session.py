@@ -1,20 +1,12 @@
 """All that the server holds, which every open page shares. A page can close, and nothing is lost."""
 
-import asyncio
 from collections.abc import Callable, Hashable
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-import xarray as xr
-
-from hrasim.analyses.common.public import quietly
-from hrasim.analyses.run import run
-from hrasim.analyses.views import Views
-from hrasim.output.parallel_plotting import render_plots
-from hrasim.output.report.content import report_of
-from hrasim.presentation.blocks import Report
 from hrasim.workbench.draft import Data, Draft
-from hrasim.workbench.estimates import Abandoned, Estimates, Watching
+from hrasim.workbench.estimates import Estimates
+from hrasim.workbench.full_run import FullRun
 
 
 class Viewer(Protocol):
@@ -26,12 +18,6 @@ class Viewer(Protocol):
     def show_run(self) -> None: ...
 
 
-class Finished(NamedTuple):
-    revision: int
-    result: xr.DataTree
-    report: Report
-
-
 class Session:
     def __init__(self, folder: Path) -> None:
         self.draft = Draft(folder)
@@ -39,9 +25,7 @@ class Session:
             self.draft, lambda: self._tell(lambda viewer: viewer.show_numbers())
         )
         self.viewers: list[Viewer] = []
-        self.finished: Finished | None = None
-        self.progress: tuple[str, float] | None = None
-        self.run_failure, self._is_wanted = "", False
+        self.run = FullRun(self.draft, lambda: self._tell(lambda viewer: viewer.show_run()))
 
     def _tell(self, show: Callable[[Viewer], None]) -> None:
         for viewer in list(self.viewers):
@@ -57,6 +41,10 @@ class Session:
         self.draft.edit(change, field)
         self.changed(typed_in)
 
+    def tidy(self, change: Callable[[Data], object], typed_in: object, field: Hashable) -> None:
+        self.draft.tidy(change, field)
+        self.changed(typed_in)
+
     def select_step(self, name: str) -> None:
         if name != self.estimates.step_name:
             self.estimates.step_name = name
@@ -66,42 +54,8 @@ class Session:
     def start(self, name: str, content: bytes) -> None:
         self.draft.start(name, content)
         self.estimates.forget()
-        self.finished = None
-        self.cancel()
+        self.run.forget()
         self.changed()
 
     def saved(self) -> None:
         self._tell(lambda viewer: viewer.show_numbers())
-
-    def cancel(self) -> None:
-        self._is_wanted = False
-
-    async def run(self) -> None:
-        if self.progress:
-            return
-        text, revision, loop = self.draft.text, self.draft.revision, asyncio.get_running_loop()
-        self.progress, self.run_failure, self._is_wanted = ("Starting", 0.0), "", True
-
-        def show() -> None:
-            self._tell(lambda viewer: viewer.show_run())
-
-        def tell(stage: str, fraction: float) -> None:
-            self.progress = (stage, fraction)
-            loop.call_soon_threadsafe(show)
-
-        def work() -> Finished:
-            views = Views(result := quietly(run)(self.draft.study(text)))
-            return Finished(revision, result, report_of(views, render_plots(views)))
-
-        show()
-        try:
-            finished = await Watching(lambda: self._is_wanted, tell).run(work)
-            if not self._is_wanted:
-                raise Abandoned
-            self.finished = finished
-        except Abandoned:
-            self.run_failure = "The run was cancelled."
-        except Exception as error:  # Whatever it is, the page must say that the run has ended.
-            self.run_failure = str(error) or type(error).__name__
-        self.progress = None
-        show()

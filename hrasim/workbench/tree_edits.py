@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from hrasim.format.entries import Invalid
 from hrasim.format.paths import Route, list_at, mapping_at, tasks_in
 from hrasim.parts.tasks.keys import STEP_KEYS
-from hrasim.workbench import routes
+from hrasim.workbench import data_edits
+from hrasim.workbench.data_edits import fresh, put
 from hrasim.workbench.draft import Data
-from hrasim.workbench.routes import fresh, put
 
 _LEAF_KEYS = (*STEP_KEYS, "hep")
 _GATE = {"relation": "serial", "dependence": "none"}
@@ -42,22 +43,38 @@ def _drop_idle_gate(data: Data, route: Route) -> None:
             parent.pop(key, None)
 
 
-def add_after(data: Data, route: Route) -> Route:
-    owner, place = (
-        (route[:-1], int(route[-1]) + 1) if route else (("tasks",), len(list_at(data, ("tasks",))))
-    )
-    siblings = list_at(data, owner)
-    put(data, owner, [*siblings[:place], _new_step(data), *siblings[place:]])
-    return (*owner, place)
+def add_top_task(data: Data, route: Route) -> Route:
+    """Add a task that is no step of another."""
+    taken = {str(task.get("id")) for _, task in tasks_in(data)}
+    data_edits.append(data, ("tasks",), {"id": fresh("task", taken)})
+    return ("tasks", len(data["tasks"]) - 1)
+
+
+def add_step(data: Data, route: Route) -> Route:
+    """Add a step after the one at `route`, or as the last step of a top task."""
+    if not route[2:]:
+        return add_under(data, route)
+    place = int(route[-1]) + 1
+    list_at(data, route[:-1]).insert(place, _new_step(data))
+    return (*route[:-1], place)
+
+
+def add_repeat(data: Data, route: Route) -> Route:
+    """Add a step that is met again. Which one is still to be chosen."""
+    added = add_step(data, route)
+    put(data, added, {"same_as": None})
+    return added
 
 
 def add_under(data: Data, route: Route) -> Route:
-    _adopt(parent := mapping_at(data, route), _new_step(data), data)
+    if "same_as" in (parent := mapping_at(data, route)):
+        raise Invalid("a step that is met again has no steps of its own. Add to the first one.")
+    _adopt(parent, _new_step(data), data)
     return (*route, "steps", len(parent["steps"]) - 1)
 
 
 def remove(data: Data, route: Route) -> Route:
-    routes.remove(data, route)
+    data_edits.remove(data, route)
     _drop_idle_gate(data, route)
     return (*route[:-1], int(route[-1]) - 1) if route[-1] else route[:-2]
 

@@ -11,8 +11,8 @@ from support import CONFIGS, EXAMPLES, refusal
 import hrasim
 from hrasim.format.paths import tasks_in
 from hrasim.workbench import tree_edits
+from hrasim.workbench.data_edits import put, remove
 from hrasim.workbench.draft import Draft
-from hrasim.workbench.routes import put, remove
 
 STUDY = "title: Été  # ours\ntasks: [{id: a, hep: 0.1}]\n"
 
@@ -93,7 +93,7 @@ def test_keys_in_one_field_are_undone_together(tmp_path):
 
 
 MOVES = [
-    tree_edits.add_after,
+    tree_edits.add_step,
     tree_edits.add_under,
     tree_edits.indent,
     tree_edits.outdent,
@@ -106,7 +106,7 @@ def judgements(draft):
     return sorted(task["failure"] for _, task in tasks_in(draft.data) if "failure" in task)
 
 
-@example([(tree_edits.add_after, 3), (tree_edits.add_under, 4), (tree_edits.indent, 4)])
+@example([(tree_edits.add_step, 3), (tree_edits.add_under, 4), (tree_edits.indent, 4)])
 @given(st.lists(st.tuples(st.sampled_from(MOVES), st.integers(0, 99)), max_size=6))
 def test_no_move_in_the_tree_loses_a_judgement_or_repeats_an_id(moves):
     (draft := Draft(CONFIGS)).start("a.yaml", (CONFIGS / "en-collision.yaml").read_bytes())

@@ -58,7 +58,7 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
         analyst = Analyst(context, address)
         analyst.change("A blank study")
         expect(analyst.page.get_by_role("dialog")).to_have_count(0)
-        analyst.change("Add under")
+        analyst.change("Add a step")
         expect(analyst.text("status")).to_contain_text("the study has problems")
         analyst.fill("Title", "Read the radar")
         analyst.choose("Failure type", "I2")
@@ -66,9 +66,9 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
         expect(analyst.text("step")).to_contain_text("Read the radar")
         expect(analyst.text("step-hep")).to_contain_text("point value 0.01")
         expect(analyst.text("mode")).to_contain_text("tactical")
-        analyst.change("Add after")
-        analyst.change("Remove")
-        analyst.tab("Conditions", "Conditions of the whole study")
+        analyst.change("Add a step")
+        analyst.change("Remove this task")
+        analyst.tab("Conditions", "conditions of the whole study")
         analyst.choose("Given as", "A belief", "Available time")
         analyst.fill("Normal", "0.7", "Available time")
         analyst.fill("Continuously inadequate", "0.3", "Available time")
@@ -77,17 +77,19 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
         analyst.fill("Night", "0.4", "Time of day")
         analyst.tab("Experts", "Add an expert")
         analyst.change("Add an expert")
+        analyst.unfold("Conditions")
+        analyst.pick("Assess a condition", "Crew collaboration")
         analyst.choose("Level", "inefficient", "Crew collaboration")
-        analyst.tab("Scenarios", "Add a scenario")
-        analyst.change("Add a scenario")
+        analyst.tab("Options", "Add an option")
+        analyst.name_it("Add an option", "option_1", "Add it")
         analyst.change("Add an effect")
-        analyst.fill("Multiply", "0.5", "effect 1")
-        analyst.fill("Tasks", "task", "effect 1")
-        analyst.tab("Evidence", "Add evidence")
-        analyst.change("Add evidence")
+        analyst.fill("Multiply", "0.5", "Effect 1")
+        analyst.choose("Tasks", "The whole task", "Effect 1")
+        analyst.tab("Evidence", "Add a piece of evidence")
+        analyst.change("Add a piece of evidence")
         analyst.fill("Failures", "3")
         analyst.fill("Trials", "100")
-        analyst.choose("Output", "task")
+        analyst.choose("Output", "The whole task")
         analyst.tab("Study", "Sampling")
         analyst.fill("Samples", "60000")
         shown = analyst.answer()
@@ -99,7 +101,7 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
     assert saved["context"]["available_time"] == {"normal": 0.7, "continuously_inadequate": 0.3}
     assert saved["context"]["time_of_day"] == {"share": {"day": 0.6, "night": 0.4}}
     assert saved["experts"][0]["context"] == {"crew_collaboration": "inefficient"}
-    assert saved["scenarios"]["option_1"]["effects"] == [{"multiply": 0.5, "tasks": "task"}]
+    assert saved["scenarios"]["option_1"]["effects"] == [{"multiply": 0.5, "tasks": ["task"]}]
     assert answer_of(tmp_path / "mine.yaml") == list(map(written, shown))
     assert analyst.errors == [] and [own.name for own in tmp_path.iterdir()] == ["mine.yaml"]
 
@@ -135,7 +137,7 @@ def test_an_edit_moves_the_answer_and_one_line_and_can_be_undone(context, tmp_pa
         analyst = Analyst(context, address)
         first = analyst.answer()
         assert answer_of(path) == list(map(written, first))
-        analyst.tab("Conditions", "Conditions of the whole study")
+        analyst.tab("Conditions", "conditions of the whole study")
         analyst.choose("Given as", "One level", "Available time")
         second = analyst.answer()
         expect(analyst.text("change")).to_contain_text("took it down")
@@ -218,11 +220,12 @@ def test_typing_goes_where_the_cursor_was(context, tmp_path):
     with server(tmp_path, path.name) as address:
         other, analyst = Analyst(context, address), Analyst(context, address)
         other.change("Down")
-        expect(other.page.get_by_role("button", name="Down")).to_be_focused()
+        expect(other.page.get_by_role("button", name="Down", exact=True)).to_be_focused()
         expect(analyst.page.locator(".tasks")).to_contain_text(
             re.compile("Step b.*Step a", re.DOTALL)
         )
         expect(analyst.field("Title")).to_have_value("Step a")
+        analyst.unfold("More")
         analyst.fill("Source", "The log")
         with analyst.editing():
             analyst.page.keyboard.press("Control+z")
@@ -232,18 +235,18 @@ def test_typing_goes_where_the_cursor_was(context, tmp_path):
             analyst.page.keyboard.press("Control+s")
         expect(analyst.page.get_by_text("Saved two.yaml")).to_be_visible()
         assert [own["failure"] for own in yaml.safe_load(path.read_text())["tasks"]] == ["O3", "E5"]
-        analyst.tab("Conditions", "Conditions of the whole study")
+        analyst.tab("Conditions", "conditions of the whole study")
         analyst.choose("Given as", "A belief", "Available time")
         expect(analyst.field("Normal", "Available time")).to_be_visible()
         expect(
             analyst.page.get_by_role("group", name="Available time").locator(":focus")
         ).to_have_count(1)
-        analyst.tab("Scenarios", "Add a scenario")
-        for name, shown in [("y", "Another scenario is called y"), ("z", "Rename z")]:
+        analyst.tab("Options", "Add an option")
+        for name, shown in [("y", "already one called 'y'"), ("z", "z")]:
             analyst.press("Rename x")
             analyst.field("Name").fill(name)
             analyst.press("Rename it")
-            expect(analyst.page.get_by_text(shown)).to_be_visible()
+            expect(analyst.page.get_by_text(shown, exact=name == "z").first).to_be_visible()
             expect(analyst.page.get_by_role("dialog")).to_have_count(0)
         assert analyst.errors == []
     expect(analyst.page.locator(".bench")).to_have_css("opacity", "0.35")

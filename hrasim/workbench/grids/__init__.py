@@ -1,0 +1,1 @@
+"""Values that analysts keep as a block of cells, such as a panel's answers."""

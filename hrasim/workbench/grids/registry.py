@@ -1,0 +1,5 @@
+"""Which places are drawn as grids."""
+
+from hrasim.workbench.forms.form import Editor
+
+GRIDS: list[Editor] = []
