@@ -3,7 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _CONTROL_CODES = re.compile(
     "[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
@@ -19,6 +19,8 @@ class Problem:
     place: str
     path: str
     message: str
+    for_forms: str = field(default="", compare=False, repr=False)
+    """The message for the workbench, if `message` speaks of keys or shows YAML."""
 
     def __str__(self) -> str:
         where = ", ".join(part for part in (self.place, self.path) if part)

@@ -102,9 +102,9 @@ class Entry:
     def holding(self, value: Any) -> Entry:
         return Entry(value, self.path, self.place, self.problems, self.notes)
 
-    def fail(self, message: str) -> None:
+    def fail(self, message: str, for_forms: str = "") -> None:
         """Record a problem here and carry on. Nothing is raised."""
-        self.problems.append(Problem(self.place, self.path, message))
+        self.problems.append(Problem(self.place, self.path, message, for_forms))
 
     def warn(self, code: str, message: str, severity: Severity = Severity.CAUTION) -> None:
         self.notes.append(Note(code, severity, message, self.path))

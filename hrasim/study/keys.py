@@ -46,7 +46,9 @@ class RunFields(Fields):
 class VariantFields(Fields):
     title: Title = None
     set: Annotated[
-        Any, Holds(ByPath(Later(lambda: StudyFields))), Key(refers_to=PATH, is_implied=True)
+        Any,
+        Holds(ByPath(Later(lambda: StudyFields))),
+        Key(label="changes", refers_to=PATH, is_implied=True),
     ] = Field(description="Paths and their new values, as in {method/failure_types: hollnagel}.")
 
 

@@ -33,7 +33,8 @@ def read_variants(entry: Entry) -> tuple[Variant, ...]:
             written.fail(f"{quoted(name)} is taken. Choose another name.")
         elif fields and not written["set"].items("{method/slope: 0.26}") and fields.set == {}:
             written["set"].fail(
-                "this is empty. Give a path and its new value, as in {method/slope: 0.26}."
+                "this is empty. Give a path and its new value, as in {method/slope: 0.26}.",
+                "add a change.",
             )
         elif name and fields and isinstance(fields.set, dict):
             variants[name] = Variant(name, fields.title or name, fields.set)

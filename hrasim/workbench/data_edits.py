@@ -1,6 +1,5 @@
 """Change a draft's plain data in place."""
 
-import copy
 from collections.abc import Collection
 from itertools import count
 from typing import Any
@@ -10,9 +9,9 @@ from hrasim.format import paths
 from hrasim.format.entries import Invalid
 from hrasim.format.keys import CONDITION, FACTOR
 from hrasim.format.names import parse_id
-from hrasim.format.paths import Route, children, id_of, list_at, mapping_at, value_at, walk
+from hrasim.format.paths import Route, children, id_of, list_at, mapping_at, path_of, value_at, walk
 from hrasim.study.keys import STUDY
-from hrasim.study.references import AS_KEY, Things, rewrite
+from hrasim.study.references import AS_KEY, Things, path_mentions, rewrite, things_in
 from hrasim.study.renaming import change_id
 
 
@@ -47,41 +46,40 @@ def add_entry(data: Any, route: Route, name: str, value: Any) -> None:
 
 def rename(data: Any, route: Route, new: str) -> None:
     """Give the item or entry at a route a new id or name, and follow every reference to it."""
-    new, section = parse_id(new), STUDY.at(route[:-1]).key
-    old = _name_at(data, route)
+    new, old, section = parse_id(new), _name_at(data, route), STUDY.at(route[:-1]).key
     if old == new:
         return
-    alone = copy.deepcopy(data)
-    if isinstance(route[-1], int):
-        put(alone, (*route, "id"), new)
-    elif new in mapping_at(data, route[:-1]):
+    if new in mapping_at(data, route[:-1]):
         raise Invalid(f"there is already one called {quoted(new)}. Choose another name.")
-    else:
-        rewrite(mapping_at(alone, route[:-1]), route[-1], AS_KEY, new)
-    if old and section.refers_to == CONDITION:
-        _rename_condition(alone, old, new)
-    if old and _must_follow_references(data, route, old):
+    ids = Things(data, section.defines).ids
+    is_a_section = STUDY.child(route[0]).key.defines == section.defines
+    if old and ids.count(old) == 1 and (is_a_section or new not in ids):
         _replace(data, change_id(data, section.defines, old, new).data)
+    elif isinstance(route[-1], int):
+        put(data, (*route, "id"), new)
+    elif section.refers_to == CONDITION:
+        _rename_condition(data, str(old), new)
     else:
-        _replace(data, alone)
+        _rename_within_its_owner(data, route, new)
 
 
-def _must_follow_references(data: Any, route: Route, name: str) -> bool:
-    """Return whether a thing's id is one that the whole study knows it by.
+def _rename_within_its_owner(data: Any, route: Route, new: str) -> None:
+    """Rename an entry whose name others may have under other owners, as two accidents' outcomes may."""
+    old_path = list(path_of(data, route))
+    for path in list(path_mentions(data, things_in(data))):
+        texts = [segment.text for segment in path.segments]
+        for start in (0, 2) if texts[:1] == ["scenarios"] else (0,):
+            if texts[start : start + len(old_path)] == old_path:
+                texts[start + len(old_path) - 1] = new
+                path.rewrite(texts)
+    for place in (route, *_changes_to(data, route)):
+        rewrite(mapping_at(data, place[:-1]), place[-1], AS_KEY, new)
 
-    An id that is taken twice is not. Nor is one that belongs to its owner, as an outcome's does,
-    while nothing else names it: another owner's thing may then have the same.
-    """
-    kind = STUDY.at(route[:-1]).key.defines
-    if not kind or Things(data, kind).ids.count(name) != 1:
-        return False
-    if STUDY.child(route[0]).key.defines == kind:
-        return True
-    probe = fresh("unused", Things(data, kind).ids)
-    without_it, renamed_without_it = copy.deepcopy(data), change_id(data, kind, name, probe).data
-    put(without_it, route, None)
-    put(renamed_without_it, route if isinstance(route[-1], int) else (*route[:-1], probe), None)
-    return bool(without_it != renamed_without_it)
+
+def _changes_to(data: Any, route: Route) -> list[Route]:
+    """Return the places at which scenarios change the baseline's entry at a route."""
+    places = [("scenarios", name, *route) for name in mapping_at(data, ("scenarios",))]
+    return [place for place in places if isinstance(route[-1], str) and has(data, place)]
 
 
 def _rename_condition(data: Any, old: str, new: str) -> None:
@@ -100,8 +98,11 @@ def remove(data: Any, route: Route) -> list[str]:
         changed, also_removed = change_id(data, kind, name, None)
         _replace(data, changed)
         return also_removed
-    put(data, route, None)
-    return []
+    changes = _changes_to(data, route) if kind else []
+    also_removed = ["/".join(path_of(data, place)) for place in changes]
+    for place in (route, *changes):
+        put(data, place, None)
+    return also_removed
 
 
 def _name_at(data: Any, route: Route) -> str | None:

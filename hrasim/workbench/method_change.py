@@ -25,6 +25,8 @@ def _is_left_over(route: Route, before: StudyOutline, after: StudyOutline) -> bo
     value = value_at(after.data, route)
     if key in before.slot(route[:-1]).keys and key in after.stray_keys(route[:-1]):
         return owner.name == "method" or key in STEP_KEYS
+    if owner.name == "context" and key in after.stray_keys(route[:-1]):
+        return True
     if owner.key.refers_to == PATH and str(key).startswith("method/"):
         return str(key).split("/")[1] not in after.keys(("method",))
     if owner.name == "method" and slot.words and isinstance(value, str) and key != "name":

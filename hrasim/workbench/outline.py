@@ -6,6 +6,7 @@ from typing import Any
 
 from hrasim.format.entries import Entry
 from hrasim.format.forms import FORMS
+from hrasim.format.names import Names
 from hrasim.format.paths import STEPS, Route, children, mapping_at, route_to, value_at, written_out
 from hrasim.format.plain import from_python
 from hrasim.format.slots import Slot
@@ -137,8 +138,24 @@ class StudyOutline:
 
     def stray_keys(self, route: Route) -> list[str]:
         """Return the keys of the mapping at a route that it cannot use."""
-        usable = {*self.keys(route), *(key for key in self.slot(route).keys if key in FORMS)}
-        return [key for key in mapping_at(self.data, route) if key not in usable]
+        slot, written = self.slot(route), mapping_at(self.data, route)
+        if slot.name == "context":
+            return self._stray_conditions(route)
+        if not slot.keys or is_reference(written):
+            return []
+        usable = {*self.keys(route), *(key for key in slot.keys if key in FORMS)}
+        return [key for key in written if key not in usable]
+
+    def _stray_conditions(self, route: Route) -> list[str]:
+        method = self.method(route)
+        if method is None:
+            return []
+        names = Names("", ["others"] if method.conditions else [])
+        return [
+            key
+            for key in mapping_at(self.data, route)
+            if not method.condition_names.find(key) and not names.find(key)
+        ]
 
     def walk(self, route: Route = ()) -> Iterator[Route]:
         """Yield the route of every value, each before what it holds, but for those in sheets."""

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 from hrasim.errors import Problem, printable
 from hrasim.format.paths import Route, value_at
+from hrasim.sheets.cell_kinds import holds_text
 from hrasim.sheets.layouts.references import is_reference
 from hrasim.study.labels import capitalised
 from hrasim.workbench.data_edits import has
 from hrasim.workbench.outline import StudyOutline
 from hrasim.workbench.vocabulary import Vocabulary, route_of
 
-NO_USE = "The study has no use for this here. Remove it."
+_NO_USE = "The study has no use for this here. Remove it."
+_EMPTY = "This is empty. Give a value, or remove it."
 
 
 class FormProblem(NamedTuple):
@@ -34,22 +36,24 @@ def as_written(problems: Iterable[Problem]) -> list[FormProblem]:
 
 
 def _placed(problem: Problem, outline: StudyOutline, vocabulary: Vocabulary) -> FormProblem:
-    route, message = route_of(outline.data, problem.path), _sentence(problem.message)
+    route = route_of(outline.data, problem.path)
+    message = _sentence(problem.for_forms or problem.message)
     if not route:
         return FormProblem(None, problem.place, message)
     for depth in range(1, len(route) + 1):
-        if is_reference(value_at(outline.data, route[:depth])):
-            return FormProblem(
-                route[:depth], f"{vocabulary.place(route[:depth])}: {problem.place}", message
-            )
-    is_there = has(outline.data, route)
-    is_stray = bool(outline.slot(route[:-1]).keys) and route[-1] in outline.stray_keys(route[:-1])
-    if is_stray:
-        return FormProblem(route, vocabulary.place(route), NO_USE, True)
-    is_empty = is_there and value_at(outline.data, route) is None
-    return FormProblem(
-        route, vocabulary.place(route), message, is_empty and not outline.slot(route).is_required
-    )
+        section = value_at(outline.data, route[:depth])
+        if is_reference(section) and str(section["file"]) in problem.place:
+            place = f"{vocabulary.place(route[:depth])} › {problem.place}"
+            return FormProblem(route[:depth], place, _sentence(problem.message))
+    place, slot = vocabulary.place(route), outline.slot(route)
+    if route[-1] in outline.stray_keys(route[:-1]):
+        return FormProblem(route, place, _NO_USE, is_mended_by_removal=True)
+    if has(outline.data, route) and value_at(outline.data, route) is None:
+        if not slot.is_required and not problem.for_forms:
+            return FormProblem(route, place, _EMPTY, is_mended_by_removal=True)
+    elif slot.is_required and slot.key.refers_to and not has(outline.data, route):
+        message = f"This is missing. {'Choose' if holds_text(slot.cell) else 'Add'} one."
+    return FormProblem(route, place, message)
 
 
 def _sentence(message: str) -> str:

@@ -32,6 +32,7 @@ from hrasim.workbench.outline import StudyOutline
 Choices = dict[str, str]
 """What can be written, each with the words that stand for it."""
 
+LEFT_BLANK = "Conditions left blank"
 _NOUNS = {"scenario": "option", "evidence": "piece of evidence"}
 
 
@@ -41,11 +42,16 @@ def title_of(name: Any, thing: Any) -> str:
     return f"{name} {title}".strip() if name[:1].isdigit() else title or name
 
 
+def _plain_label(name: str, owner: Slot) -> str:
+    """A term or a group of the study's own goes by its name. Any other word is made readable."""
+    is_its_own = owner.is_a_mapping_by_names and (owner.is_required or not owner.kind_named)
+    return name if is_its_own else capitalised(word_for(name))
+
+
 def noun_for(slot: Slot) -> str:
     """Return what one item of a list or mapping is called."""
-    if slot.key.refers_to == PATH:
-        return "change" if slot.name == "set" else slot.label.removesuffix("s")
-    return _NOUNS.get(slot.kind_named, slot.kind_named) or slot.label.removesuffix("s") or "entry"
+    kind = "" if slot.kind_named == PATH or slot.is_required else slot.kind_named
+    return _NOUNS.get(kind, kind) or slot.label.removesuffix("s") or "entry"
 
 
 class Vocabulary:
@@ -144,13 +150,16 @@ class Vocabulary:
         key, owner = route[-1], self._outline.slot(route[:-1])
         value = value_at(self._data, route)
         if isinstance(key, int):
-            if repeated := value_at(value, ["same_as"]):
+            if isinstance(value, dict) and "same_as" in value:
+                repeated = value["same_as"] or "which step?"
                 return f"Again: {self._things.get('task', {}).get(str(repeated), repeated)}"
             if owner.entry.child("id").is_required and (name := id_of(value)):
                 return title_of(name, value)
             return f"{capitalised(noun_for(owner))} {key + 1}"
         if key == owner.key.short_for:
             return capitalised(owner.label)
+        if key == "others" and owner.name == "context":
+            return LEFT_BLANK
         if key in owner.keys:
             return capitalised(self._outline.slot(route).label)
         if owner.key.defines:
@@ -158,7 +167,7 @@ class Vocabulary:
         if owner.key.refers_to == PATH:
             return self.place_of_path(key)
         choices = self.choices(route[:-1]) if route[1:] else {}
-        return choices.get(Names("", choices).find(key) or key) or capitalised(word_for(key))
+        return choices.get(Names("", choices).find(key) or key) or _plain_label(key, owner)
 
     def place(self, route: Route) -> str:
         """Return a route as the labels that lead to it. A step goes by its own title alone."""

@@ -153,7 +153,8 @@ class Cream(Method):
             entry["cpcs"].fail(
                 f"the catalogue '{cpcs.name}' lacks the column {method.column}, which {options.name} "
                 f"needs here. Use cpcs: {listed(able, 'or')}, or a table of your own that has it"
-                + (", or set influence: dematel." if "dematel_fraction" in cpcs.columns else ".")
+                + (", or set influence: dematel." if "dematel_fraction" in cpcs.columns else "."),
+                f"this catalogue lacks what {options.name} needs here. Choose {listed(able, 'or')}.",
             )
         if "effect" in cpcs.columns and len(cpcs.cpcs) != 9:
             entry["cpcs"].warn(

@@ -48,7 +48,10 @@ def _question(experts: Sequence[Expert]) -> Question[Scores]:
 def check(entry: Entry, experts: Sequence[Expert], cpcs: Sequence[str], pooling: str) -> None:
     scorers = [expert for expert in experts if expert.influence and expert.weight]
     if not scorers:
-        entry.fail("DEMATEL needs scores. Give influence to an expert who has weight.")
+        entry.fail(
+            "DEMATEL needs scores. Give influence to an expert who has weight.",
+            "DEMATEL needs scores. Fill in an expert's matrix of influence, under Experts.",
+        )
     elif _is_singular(scorers, cpcs):
         entry.fail(
             "I - X is singular: some CPCs influence only each other, and each has the largest "

@@ -84,7 +84,10 @@ class ExtendedCream(Cream):
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> ParsedCreamStep:
         if not is_given(entry, "failure", experts):
-            entry.fail("give this step a failure type, as in failure: O2, or a hep.")
+            entry["failure"].fail(
+                "give this step a failure type, as in failure: O2, or a hep.",
+                "choose a failure type, or else give a HEP.",
+            )
         return super().read_step(entry, fields, experts)
 
     def check(

@@ -150,14 +150,19 @@ class Heart(Method):
     ) -> ParsedHeartStep | None:
         code = read_kind(entry, "generic_task", fields.id, self._nominals.names, experts)
         if not is_given(entry, "generic_task", experts):
-            entry.fail("give this step a generic task, as in generic_task: E, or a hep.")
+            entry["generic_task"].fail(
+                "give this step a generic task, as in generic_task: E, or a hep.",
+                "choose a generic task, or else give a HEP.",
+            )
         epcs, apoas = _read_epcs(entry, experts)
         unsupplied = [number for number in epcs if number not in self._multipliers]
         for number in unsupplied:
             entry["epcs"].fail(
                 f"SOHRA's multiplier for EPC {number} ({epc_rows()[number]['name']}) is not in "
                 f"hrasim's table. Supply it under method, as multipliers: {{{number}: VALUE}}. "
-                "The values are in Akyuz, Celik and Cebi (2016), Safety Science 87."
+                "The values are in Akyuz, Celik and Cebi (2016), Safety Science 87.",
+                f"hrasim lacks SOHRA's multiplier for EPC {number}. Add it under Method, in "
+                "Multipliers of EPCs. It is in Akyuz, Celik and Cebi (2016), Safety Science 87.",
             )
         return ParsedHeartStep(fields.id, code, epcs, apoas) if code and apoas is not None else None
 

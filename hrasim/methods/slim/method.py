@@ -127,7 +127,10 @@ def _read_anchors(entry: Entry) -> list[Anchor]:
     if len(entry.problems) > problems_before:
         return []
     if len(anchors) != 2 or anchors[0].sli == anchors[1].sli:
-        entry.fail(f"give two anchors with different SLIs, as in {example}.")
+        entry.fail(
+            f"give two anchors with different SLIs, as in {example}.",
+            "give two anchors with different SLIs.",
+        )
         return anchors
     first, second = anchors
     if (second.sli - first.sli) * (point_of(second.hep) - point_of(first.hep)) > 0:

@@ -88,7 +88,10 @@ class SparH(Method):
 
     def read_step(self, entry: Entry, fields: SparStep, experts: Sequence[Expert]) -> Parts | None:
         if not entry["task_type"].given:
-            entry.fail("give this step a task_type of diagnosis, action or both, or a hep.")
+            entry["task_type"].fail(
+                "give this step a task_type of diagnosis, action or both, or a hep.",
+                "choose a task type, or else give a HEP.",
+            )
         if fields.task_type is None:
             return None
         return tuple(formulas.NOMINAL) if fields.task_type == "both" else (fields.task_type,)

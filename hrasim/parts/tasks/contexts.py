@@ -177,9 +177,12 @@ def check_contexts(entry: Entry, name: str, trees: Trees, known: set[tuple[str, 
         in_situations = trees.layers.situations.values()
         if any(layer.others or layer.assessed.keys() & missing for layer in in_situations):
             scope += " in some situations"
+        titles = [trees.method.conditions[name].title for name in missing]
         entry["context"].fail(
             f"nothing assesses {listed(missing)} for {scope}{where}. "
-            "Assess each one, or add others: neutral or others: unknown."
+            "Assess each one, or add others: neutral or others: unknown.",
+            f"nothing assesses {listed(titles)}. Assess each, or say how the conditions that are left "
+            "blank should count.",
         )
     known.update(gaps)
 

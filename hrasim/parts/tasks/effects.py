@@ -114,7 +114,10 @@ def _read_effect(entry: Entry, path: str, trees: Trees) -> Effect | None:
         return None
     verbs = [verb for verb in _VERBS if entry[verb].given]
     if len(verbs) != 1:
-        entry.fail(f"give exactly one of {listed(_VERBS, 'or')}, as in {{improve: training}}.")
+        entry.fail(
+            f"give exactly one of {listed(_VERBS, 'or')}, as in {{improve: training}}.",
+            "fill in exactly one of Improve, Worsen, Mitigate and Multiply.",
+        )
         return None
     [verb] = verbs
     tasks = _read_names(entry, "tasks", "task", trees.tasks)
@@ -172,7 +175,10 @@ def _check_multiply(entry: Entry, tasks: Collection[str], trees: Trees) -> None:
     if "tasks" not in entry.value:
         entry["tasks"].fail("multiply needs this. Name the tasks whose HEP it multiplies.")
     if entry["by"].given:
-        entry["by"].fail("multiply has no use for this. Give the size as in multiply: 0.5.")
+        entry["by"].fail(
+            "multiply has no use for this. Give the size as in multiply: 0.5.",
+            "Multiply has no use for this. Empty it, and give the size there.",
+        )
     for task in sorted(tasks):
         if below := sorted(trees.under([task]).intersection(tasks) - {task}):
             entry["tasks"].warn(

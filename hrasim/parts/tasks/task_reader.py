@@ -121,5 +121,6 @@ def _refuse_keys(entry: Entry, keys: Sequence[str], reason: str) -> None:
     """Note a problem if the task has any of these keys, which would be ignored for `reason`."""
     if found := [key for key in keys if entry[key].given]:
         entry[found[0]].fail(
-            f"{reason}, so {listed(found)} would be ignored. Keep one or the other."
+            f"{reason}, so {listed(found)} would be ignored. Keep one or the other.",
+            f"{reason}, so this would be ignored. Keep one or the other.",
         )

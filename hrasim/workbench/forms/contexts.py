@@ -5,6 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
+from hrasim.format.names import squashed
 from hrasim.format.paths import Route, mapping_at, value_at
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Condition, Graded, Scaled
@@ -12,8 +13,9 @@ from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.data_edits import put
 from hrasim.workbench.forms.fields import PickList, TextField
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import stray
+from hrasim.workbench.forms.sections import strays
 from hrasim.workbench.typed_text import choice_for
+from hrasim.workbench.vocabulary import LEFT_BLANK
 from hrasim.workbench.widgets import LOOK, group, note, remove_button
 
 _KINDS = {"level": "One level", "belief": "A belief", "share": "A share", "blend": "A blend"}
@@ -22,7 +24,6 @@ _HELP = (
     "A share: the level changes between encounters. A blend: it is truly between levels."
 )
 _OTHERS = "others"
-_LEFT_BLANK = "Conditions left blank"
 
 
 def draw_context(form: Form, route: Route) -> None:
@@ -32,26 +33,27 @@ def draw_context(form: Form, route: Route) -> None:
     if method is None:
         note("The conditions depend on the method. Finish that first, under Method.")
         return
-    written = {method.condition_names.find(key) or key: key for key in mapping_at(form.data, route)}
+    written = {
+        method.condition_names.find(key) or squashed(key): key
+        for key in mapping_at(form.data, route)
+    }
     places = {name: (*route, written.get(name, name)) for name in (*method.conditions, _OTHERS)}
     if not method.conditions:
         note("This method has no conditions to assess.")
-        places = {name: place for name, place in places.items() if name in written}
+        places = {}
     offered = {}
     for name, place in places.items():
         if len(route) == 1 or name in written or _is_asked_for(form, place):
             _row(form, place, method.conditions.get(name))
         else:
             offered[name] = _title(method, name)
-    for name, key in written.items():
-        if name not in places:
-            stray(form, (*route, key))
+    strays(form, route)
     if offered:
         _offer(form, route, offered)
 
 
 def _title(method: Method, name: str) -> str:
-    return method.conditions[name].title if name in method.conditions else _LEFT_BLANK
+    return method.conditions[name].title if name in method.conditions else LEFT_BLANK
 
 
 def _is_asked_for(form: Form, route: Route) -> bool:
@@ -80,7 +82,7 @@ def _row(form: Form, route: Route, condition: Condition | None) -> None:
         form.selection.unfolded.pop(route, None)
         form.change(lambda data: put(data, route, None))
 
-    title = condition.title if condition else _LEFT_BLANK
+    title = condition.title if condition else LEFT_BLANK
     with group(title, "condition"):
         ui.label(capitalised(title)).classes("name")
         if isinstance(condition, Graded):

@@ -69,7 +69,7 @@ def _placeholder(form: Form, route: Route, choices: Choices) -> str:
 def _dress(
     form: Form, route: Route, element: ui.element, texts: list[str], choices: Choices
 ) -> None:
-    """Give a field its help, its default, and a width that shows any of `texts`."""
+    """Give a field its help, its default, and a width that suits `texts`. The first is what it holds."""
     slot = form.outline.slot(route)
     element.props(LOOK)
     element.props["data-help"] = help_text(slot)
@@ -78,6 +78,8 @@ def _dress(
     longest = max(map(len, [element.props["label"], element.props["placeholder"], *texts]))
     if is_prose or longest > _LONG_TEXT or forms.SCHEMA in slot.schemas:
         element.classes("wide")
+    if slot.name == "purpose" or len(texts[0]) > 2 * _LONG_TEXT + 4:
+        element.classes("widest")
     form.watch(route, element)
 
 
@@ -153,7 +155,7 @@ class PickList:
             new_value_mode="add-unique",
             clearable=True,
         )
-        _dress(form, route, self.element, list(options.values()), options)
+        _dress(form, route, self.element, ["", *options.values()], options)
         if self._takes_several:
             self.element.props("use-chips").classes("wide")
         self.element.on_value_change(self._picked)

@@ -24,9 +24,11 @@ def write_quantity(data: Data, route: Route, value: Any) -> None:
     if is_short and key == "value":
         put_typed(data, owner, value)
         return
-    if value is not None and (is_short or key == "value"):
-        full = {name: part for name, part in in_full(written).items() if part is not None}
-        put(data, owner, full)
+    if key == "value" or (is_short and value is not None):
+        full = in_full(written)
+        if written is None:
+            del full["value"]
+        put(data, owner, dict(full))
     put_typed(data, route, value)
 
 

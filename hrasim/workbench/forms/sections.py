@@ -165,13 +165,21 @@ def folded(
 
     if any(map(selection.leads_to_target, places)):
         selection.unfolded[places[0]] = True
-    is_open = is_open or any(data_edits.has(form.data, place) for place in places)
+    is_open = is_open or any(_is_changed(form, place) for place in places)
     is_open = selection.unfolded.get(places[0], is_open)
     with group(title, "fold"):
         panel = ui.expansion(title, value=is_open, on_value_change=toggle)
         with panel.props("dense dense-toggle switch-toggle-side duration=0"):
             if is_open:
                 fill()
+
+
+def _is_changed(form: Form, route: Route) -> bool:
+    """Return whether the study gives a key something other than its default."""
+    value = value_at(form.data, route)
+    return data_edits.has(form.data, route) and (
+        value is None or value != form.outline.slot(route).default
+    )
 
 
 def strays(form: Form, route: Route) -> None:

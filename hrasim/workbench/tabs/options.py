@@ -58,7 +58,7 @@ def _draw_options(form: Form, route: Route) -> None:
 def _cost(form: Form, name: str, key: str) -> str:
     """Return an option's own cost as it is written, after those of the options that it combines."""
     value = value_at(form.data, (*_OPTIONS, name, "cost", key))
-    parts = ["Its parts'"] if value_at(form.data, (*_OPTIONS, name, "combine")) else []
+    parts = ["As combined"] if value_at(form.data, (*_OPTIONS, name, "combine")) else []
     if value is not None:
         parts.append(phrase(_with_thousands(value)).replace(" |", ";"))
     return " + ".join(parts)
