@@ -80,7 +80,7 @@ class Analyst:
 
     def tab(self, name, shows=None):
         self.page.get_by_role("tab", name=name).click()
-        self.page.wait_for_url(re.compile(f"tab={name}$"))
+        expect(self.page.locator(".body")).to_have_attribute("data-tab", name)
         if shows:
             expect(self.page.locator(".body").get_by_text(shows).first).to_be_visible()
 

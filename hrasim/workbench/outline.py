@@ -54,15 +54,16 @@ class StudyOutline:
         if route[:1] == ("scenarios",) and route[2:] and route[2] in STUDY.keys:
             if not self.slot(route[:3]).key.is_metadata:
                 return route_to(self.data, "/".join(map(str, route[2:])))
-        elif route[:1] == ("variants",) and route[3:]:
-            return route_to(self.data, "/".join(map(str, route[3:])))
+        elif route[:1] == ("variants",) and len(route) == 4:  # A value is replaced whole.
+            return route_to(self.data, str(route[3]))
         return None
 
-    def _options_at(self, route: Route) -> dict[str, Any]:
+    def options_at(self, route: Route) -> dict[str, Any]:
         """Return the method's options that hold at a route: the study's, with any changes there."""
         options = self._written_options(("method",))
         changes = self._written_options((*self._owner_of_method(route), "method"))
-        if are_of_two_families(method_named(options), method_named(changes)):
+        is_replaced_whole = self._owner_of_method(route)[:1] == ("variants",)
+        if is_replaced_whole or are_of_two_families(method_named(options), method_named(changes)):
             return changes
         return dict(merged_options(options, changes))
 
@@ -79,7 +80,7 @@ class StudyOutline:
         return ()
 
     def method_class(self, route: Route = ()) -> type[Method] | None:
-        return method_named(self._options_at(route))
+        return method_named(self.options_at(route))
 
     def method(self, route: Route = ()) -> Method | None:
         """Return the method that holds at a route, or None while its options cannot be read."""
@@ -100,7 +101,7 @@ class StudyOutline:
         return {name: each.title for name, each in method.conditions.items()} if method else {}
 
     def _method_entry(self, route: Route) -> Entry:
-        options = self._options_at(route) or None
+        options = self.options_at(route) or None
         study = Entry(from_python({"method": options}), "", "", [], [])
         read_own_tables(study, (self._draft.file or self._draft.folder / "study").parent)
         return as_options(study["method"])

@@ -23,7 +23,8 @@ _ANY_NUMBER = (
     "A number, or a phrase: uniform 0.1 to 0.3; loguniform 1e-4 to 1e-2; triangular 1, 2, 4; "
     "pert 1, 2, 4; lognormal median 0.01, error factor 3; formula 3 * crossings."
 )
-_LONG_TEXT = 22  # characters that a field of the usual width shows
+_MOST_LETTERS = 16  # that a field of the usual width shows
+_TAKEN_BY_ICONS = 7  # letters, in a pick-list
 
 
 def field(form: Form, route: Route, label: str = "", keeps_its_key: bool = False) -> None:
@@ -45,15 +46,15 @@ def help_text(slot: Slot) -> str:
 def value_if_empty(form: Form, route: Route) -> Any:
     """Return what holds while a field is empty: the baseline's value, or else the key's default."""
     outline = form.outline
-    original = outline.changed_route(route)
-    if original and outline.value(original) is not None:
-        return outline.value(original)
     if outline.slot(route[:-1]).name == "method":
-        if route[0] != "method" and (in_baseline := outline.value(("method", route[-1]))):
-            return in_baseline
-        method = outline.method(route)
-        if method and route[-1] in method.option_defaults():
-            return method.option_defaults()[str(route[-1])]
+        method, key = outline.method(route), str(route[-1])
+        options = {**(method.option_defaults() if method else {}), **outline.options_at(route)}
+        if options.get(key) is not None:
+            return options[key]
+    elif (original := outline.changed_route(route)) and outline.value(original) is not None:
+        return outline.value(original)
+    if route[:1] == ("context",) and len(route) == 2 and not outline.data.get("experts"):
+        return outline.value(("context", "others"))
     return outline.slot(route).default
 
 
@@ -75,10 +76,12 @@ def _dress(
     element.props["data-help"] = help_text(slot)
     element.props["placeholder"] = _placeholder(form, route, choices)
     is_prose = slot.cell is Cell.TEXT and slot.name in ("title", "purpose", "source", "formula")
-    longest = max(map(len, [element.props["label"], element.props["placeholder"], *texts]))
-    if is_prose or longest > _LONG_TEXT or forms.SCHEMA in slot.schemas:
+    room = _MOST_LETTERS - (_TAKEN_BY_ICONS if isinstance(element, ui.select) else 0)
+    longest = max(map(len, [element.props["placeholder"], *texts]))
+    has_a_long_label = len(element.props["label"]) > room + 3
+    if is_prose or longest > room or has_a_long_label or forms.SCHEMA in slot.schemas:
         element.classes("wide")
-    if slot.name == "purpose" or len(texts[0]) > 2 * _LONG_TEXT + 4:
+    if slot.name == "purpose" or len(texts[0]) > room + _MOST_LETTERS + 8:
         element.classes("widest")
     form.watch(route, element)
 
@@ -155,7 +158,9 @@ class PickList:
             new_value_mode="add-unique",
             clearable=True,
         )
-        _dress(form, route, self.element, ["", *options.values()], options)
+        _dress(
+            form, route, self.element, [options.get(str(chosen), ""), *options.values()], options
+        )
         if self._takes_several:
             self.element.props("use-chips").classes("wide")
         self.element.on_value_change(self._picked)
