@@ -42,7 +42,7 @@ def _in_the_library(path: Path, samples: int) -> None:
 def workbench() -> Iterator[list[str]]:
     from served import Analyst, browser, server
 
-    from hrasim.workbench.estimates import QUICK
+    from hrasim.workbench.answer.analyses import QUICK
 
     yield ["Study", "Seconds to the new band", "In the library", "Ratio", "To draw the tree"]
     with tempfile.TemporaryDirectory() as folder, browser() as context:

@@ -20,7 +20,7 @@ from hrasim.analyses.simulate.compute import simulate
 from hrasim.analyses.simulate.prior import draws_for
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.stage import RunContext
-from hrasim.engine.progress import early_result_listener
+from hrasim.engine.progress import early_result_listener, watcher
 from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
@@ -82,6 +82,8 @@ def run(
     model = model_of(study)
     sampling: dict[str, Any] = {"seed": seed, "threads": threads, "client": client}
     planned = plan(model, arguments.chosen_samples(samples, model.defaults.samples))
+    stages = [(analysis, stage, share) for analysis, stage, share in planned.stages if share]
+    watcher.get().begin_analysis(0, 1 + len(stages))
     with importing_salib() if planned.size.factors else nullcontext():
         bands = quietly(simulate)(
             study, samples, limits=limits, rtol=rtol, sampler=sampler, **sampling
@@ -105,9 +107,8 @@ def run(
     parts = {part_name("evaluate"): points, part_name("simulate"): bands}
     notes += planned.notes
     notes_of_parts = [*notes_of(points), *notes_of(bands)]
-    for analysis, stage, allotment in planned.stages:
-        if allotment is None:
-            continue
+    for done, (analysis, stage, allotment) in enumerate(stages, 1):
+        watcher.get().begin_analysis(done, 1 + len(stages))
         try:
             part = quietly(analysis.function)(study, **stage.arguments(context, allotment))
         except (StudyError, MemoryError) as error:

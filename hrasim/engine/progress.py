@@ -18,6 +18,9 @@ class Watcher:
             with suppress(OSError):
                 print(message, file=sys.stderr)
 
+    def begin_analysis(self, done: int, count: int) -> None:
+        """Hear that a run has finished `done` of its `count` analyses, and is starting the next."""
+
     @contextmanager
     def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:
         """Gives a function to call with each amount of work done."""

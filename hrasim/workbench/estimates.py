@@ -1,77 +1,22 @@
 """The numbers beside the editor: a quick estimate first, and then better ones, until the study changes."""
 
 import asyncio
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable
 
-from hrasim.analyses.common.public import quietly
 from hrasim.analyses.common.sensitivity.view import Ranking
-from hrasim.analyses.evaluate.compute import evaluate
-from hrasim.analyses.evaluate.view import Points
-from hrasim.analyses.levers.compute import levers
-from hrasim.analyses.levers.view import LeverEffects, LeverRanking
-from hrasim.analyses.shapley.compute import shapley
-from hrasim.analyses.shapley.view import Shapley
-from hrasim.analyses.simulate.compute import simulate
-from hrasim.analyses.simulate.view import Bands
-from hrasim.analyses.sobol.compute import sobol
-from hrasim.analyses.sobol.view import Sobol
-from hrasim.engine.progress import Watcher, watcher
+from hrasim.analyses.decide.view import Decision
+from hrasim.analyses.levers.view import LeverRanking
+from hrasim.analyses.simulate.view import Bands, Observation
 from hrasim.errors import Problem, StudyError
-from hrasim.model.scenario import BASELINE
 from hrasim.study.study import Study, model_of
+from hrasim.workbench.answer import analyses
+from hrasim.workbench.answer.analyses import ControlMode, Sampling
+from hrasim.workbench.answer.last_change import LastChange, Snapshot, last_change
+from hrasim.workbench.answer.point_value import why_the_mean_differs
 from hrasim.workbench.draft import Draft
+from hrasim.workbench.watching import Abandoned, Watching
 
-T = TypeVar("T")
-
-QUICK = 2**15
-_MOST_REFINED = 2**20
-_FOR_A_RANKING = 2048
 _PAUSE = 0.3  # seconds before refining, in case another key follows
-
-
-class Abandoned(Exception):
-    """Nobody wants this work any more."""
-
-
-class Watching(Watcher):
-    """Tells of progress, and gives the work up when it is no longer wanted."""
-
-    def __init__(
-        self, is_wanted: Callable[[], bool], tell: Callable[[str, float], None] = lambda *_: None
-    ) -> None:
-        self._is_wanted, self._tell = is_wanted, tell
-
-    def say(self, message: str) -> None:
-        self._tell(message, 0.0)
-
-    @contextmanager
-    def stage(self, name: str, size: float) -> Iterator[Callable[[float], None]]:
-        done = 0.0
-
-        def advance(amount: float) -> None:
-            nonlocal done
-            done += amount
-            if not self._is_wanted():
-                raise Abandoned
-            self._tell(name, min(done / (size or 1), 1))
-
-        advance(0)
-        yield advance
-
-    async def run(self, work: Callable[[], T]) -> T:
-        def watched() -> T:
-            watcher.set(self)
-            return work()
-
-        return await asyncio.to_thread(watched)
-
-
-class StepEstimate(NamedTuple):
-    bands: Bands
-    mode: str
-    mode_note: str
 
 
 class Estimates:
@@ -81,30 +26,39 @@ class Estimates:
         self._draft, self._announce = draft, announce
         self.step_name = ""
         self.checked: tuple[int, Study | None, tuple[Problem, ...]] = (-1, None, ())
-        self.bands: tuple[int, Bands | None] = (-1, None)
-        self.step: tuple[tuple[int, str], StepEstimate | None] = ((-1, ""), None)
-        self.ranking: tuple[int, Ranking | None, LeverRanking | None] = (-1, None, None)
-        self.tasks: tuple[int, Bands | None] = (-1, None)
-        """A quick estimate of every output, for the tree of tasks."""
-        self.quick: Bands | None = None
-        self.before: Bands | None = None
-        """The quick estimate before the latest edit, which had the same draws."""
-        self.last_sound: Study | None = None
-        """The last study that had no problems."""
-        self.is_refined, self.failure = False, ""
+        self.failure = ""
         self._edits = -1
         self._task: asyncio.Task[None] | None = None
-
-    def update(self) -> None:
-        if self._task is None or self._task.done():
-            self._task = asyncio.create_task(self._catch_up())
+        self.forget()
 
     def forget(self) -> None:
         """Drop every estimate, since another study has been opened."""
-        self.quick, self.before, self.last_sound, self.tasks = None, None, None, (-1, None)
-        self.bands, self.step, self.ranking = (-1, None), ((-1, ""), None), (-1, None, None)
+        self.bands: tuple[int, Bands | None] = (-1, None)
+        """The headline in every scenario."""
+        self.decision: tuple[int, Decision | str | None] = (-1, None)
+        """A text says why it failed."""
+        self.change: tuple[int, LastChange | None] = (-1, None)
+        self.why_the_mean_differs: tuple[int, str] = (-1, "")
+        self.tasks: tuple[int, Bands | None] = (-1, None)
+        """Every output in the baseline, on the headline's draws."""
+        self.evidence: tuple[int, list[Observation]] = (-1, [])
+        self.mode: tuple[tuple[int, str], ControlMode | None] = ((-1, ""), None)
+        """That of the selected step, whose name comes with the revision."""
+        self.ranking: tuple[int, Ranking | None, LeverRanking | None] = (-1, None, None)
+        self.last_sound: Study | None = None
+        """The last study that had no problems."""
+        self.is_refined = False
+        """Whether the bands and the decision are both final."""
+        self._latest: Snapshot | None = None
+        self._before: Snapshot | None = None
+        """The first estimate as it was before the latest edit."""
 
-    async def _catch_up(self) -> None:
+    def update(self) -> None:
+        if self._task is None or self._task.done():
+            self._task = asyncio.create_task(self.catch_up())
+
+    async def catch_up(self) -> None:
+        """Work until every estimate is about the draft as it stands."""
         while True:
             revision = self._draft.revision
             try:
@@ -119,8 +73,9 @@ class Estimates:
 
     async def _take_a_step(self, revision: int) -> bool:
         """Work out the next thing that is out of date for this revision. Return False if nothing is."""
-        draft = self._draft
-        run = Watching(lambda: draft.revision == revision).run
+        draft, name = self._draft, self.step_name
+        watching = Watching(lambda: draft.revision == revision)
+        run = watching.run
         if self.checked[0] != revision:
             text, self.failure = draft.text, ""
             self.checked = (revision, None, ())
@@ -130,68 +85,56 @@ class Estimates:
             except StudyError as error:
                 self.checked = (revision, None, error.problems)
             return True
-        if (study := self.checked[1]) is None or self.failure:
+        if (study := self.checked[1]) is None:
             return False
-        samples, name = min(model_of(study).defaults.samples, _MOST_REFINED), self.step_name
-        if self.bands[0] != revision:
-            edits, quick = draft.edits, await run(lambda: _first_estimate(study, samples))
-            self.before = self.quick if edits != self._edits else self.before
-            self._edits, self.quick, self.bands = edits, quick, (revision, quick)
-            self.is_refined = quick.about.settings["samples"] >= samples
-        elif self.step[0] != (revision, name):
-            self.step = ((revision, name), await run(lambda: _step_estimate(study, name)))
-        elif self.tasks[0] != revision and self.quick:
-            size = self.quick.about.settings["samples"]
-            self.tasks = (revision, await run(lambda: Bands(quietly(simulate)(study, size))))
-        elif self.ranking[0] != revision and self.quick:
+        if self.failure:
+            if self.evidence[0] == revision:
+                return False
+            self.evidence = (revision, [])  # So that a failure here is not tried again.
+            self.evidence = (revision, await run(lambda: analyses.expected_counts(study)))
+            return True
+        if self.bands[0] != revision or self._latest is None:
+            edits, first = draft.edits, await run(lambda: analyses.first_estimate(study))
+            if edits != self._edits:
+                self._edits, self._before = edits, self._latest
+            self._latest, self.is_refined = Snapshot(first, None), False
+            self.bands, self.evidence = (revision, first), (revision, first.observations)
+            return True
+
+        quick = self._latest.bands
+        sampling, output = Sampling.of(quick), quick.main_output.name
+        if self.decision[0] != revision:
+            self._keep_decision(revision, await run(lambda: analyses.decision_of(study, sampling)))
+            before, after = self._before, self._latest
+            self.change = (revision, await run(lambda: before and last_change(before, after)))
+            reason = await run(lambda: why_the_mean_differs(model_of(study), output))
+            self.why_the_mean_differs = (revision, reason)
+            self.is_refined = sampling == analyses.final_sampling(study)
+        elif self.tasks[0] != revision:
+            self.tasks = (revision, await run(lambda: analyses.every_output(study, sampling)))
+        elif self.mode[0] != (revision, name):
+            self.mode = ((revision, name), await run(lambda: analyses.control_mode(study, name)))
+        elif self.ranking[0] != revision:
             for _ in range(10):
                 await asyncio.sleep(_PAUSE / 10)
-                if draft.revision != revision:
-                    raise Abandoned
-            output = self.quick.main_output.name
-            self.ranking = (revision, *await run(lambda: _rankings(study, output)))
+                watching.check()
+            self.ranking = (revision, *await run(lambda: analyses.rankings(study, output)))
         elif not self.is_refined:
-            self.bands = (revision, await run(lambda: _bands(study, samples)))
-            self.is_refined = True
+            bands, tasks, decision = await run(lambda: analyses.refined_estimate(study))
+            self.bands, self.tasks = (revision, bands), (revision, tasks)
+            self.evidence, self.is_refined = (revision, bands.observations), True
+            self._keep_decision(revision, decision)
+            if bands.main_output.name != output:  # The highest of tasks that nearly tie
+                highest = bands.main_output.name
+                self.why_the_mean_differs = (
+                    revision,
+                    why_the_mean_differs(model_of(study), highest),
+                )
         else:
             return False
         return True
 
-
-def _bands(study: Study, samples: int) -> Bands:
-    return Bands(quietly(simulate)(study, samples, outputs=study.headline))
-
-
-def _first_estimate(study: Study, most: int) -> Bands:
-    """Return bands from few samples, or from `most` if the evidence keeps too few of those."""
-    try:
-        return _bands(study, min(QUICK, most))
-    except StudyError:
-        if not model_of(study).is_updated:
-            raise
-        return _bands(study, most)  # The evidence may have kept too few.
-
-
-def _step_estimate(study: Study, name: str) -> StepEstimate | None:
-    if name not in study.outputs:
-        return None
-    points = Points(quietly(evaluate)(study, name))
-    mode = points.detail("control_mode")
-    samples = min(
-        model_of(study).defaults.samples, _MOST_REFINED if model_of(study).is_updated else 4 * QUICK
-    )
-    return StepEstimate(
-        Bands(quietly(simulate)(study, samples, outputs=name)),
-        "" if mode is None else mode.item(),
-        points.outside_mode_note,
-    )
-
-
-def _rankings(study: Study, output: str) -> tuple[Ranking | None, LeverRanking | None]:
-    analysis, kind = (shapley, Shapley) if model_of(study).has_correlations else (sobol, Sobol)
-    try:
-        shares = kind(quietly(analysis)(study, _FOR_A_RANKING, outputs=output, scenarios=BASELINE))  # type: ignore[operator]
-        moves = LeverEffects(quietly(levers)(study, QUICK, outputs=output))
-    except StudyError:
-        return None, None
-    return shares.ranking(BASELINE, shares.main_output), moves.ranking(moves.main_output)
+    def _keep_decision(self, revision: int, decision: Decision | str | None) -> None:
+        self.decision = (revision, decision)
+        if self._latest and isinstance(decision, Decision):
+            self._latest = self._latest._replace(decision=decision)

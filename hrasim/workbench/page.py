@@ -158,6 +158,7 @@ class Page:
         self._undo.set_enabled(draft.can_undo)
         self._redo.set_enabled(draft.can_redo)
         self._results_panel.show()
+        self.show_run()
         revision, study, found = checked
         if revision == draft.revision and (study or found) and checked is not self._checked:
             self._checked = checked

@@ -1,20 +1,24 @@
 """The numbers beside the editor. One that is not about the study as it stands is greyed, and says so."""
 
-import math
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Sequence
 
 from nicegui import ui
 
-from hrasim.analyses.simulate.view import Bands
+from hrasim.analyses.decide.view import Decision
 from hrasim.model.scenario import BASELINE
+from hrasim.notes import Note, Severity
 from hrasim.presentation import amounts, digits
 from hrasim.presentation.unmodelled import not_modelled_sentence
-from hrasim.results.values import Band, Output
+from hrasim.study.study import model_of
+from hrasim.workbench.answer.band_chart import BandRow, draw_bands
+from hrasim.workbench.answer.decision_table import draw_decision
+from hrasim.workbench.answer.point_value import gap_in_words
+from hrasim.workbench.answer.sentences import band_in_words, option_in_words, samples_in_words
 from hrasim.workbench.session import Session
-from hrasim.workbench.widgets import heading
+from hrasim.workbench.widgets import heading, note
 
-_MOST_ROWS = 8
 _MOST_RANKED = 5
+_MOST_WARNINGS_ON_TOP = 2
 
 
 class _Panel:
@@ -24,7 +28,7 @@ class _Panel:
         self._element, self._draw = ui.element().classes("panel").props(f"id={name}"), draw
         self._shown: object = self
 
-    def show(self, what: Hashable, is_current: bool) -> None:
+    def show(self, what: object, is_current: bool) -> None:
         self._element.classes(**{"remove" if is_current else "add": "stale"}).props(
             f"aria-busy={str(not is_current).lower()}"
         )
@@ -39,18 +43,35 @@ class ResultsPanel:
     def __init__(self, session: Session) -> None:
         self._draft, self._estimates = session.draft, session.estimates
         self._status = ui.label().classes("status").props("id=status role=status")
-        self._answer = _Panel("answer", self._draw_answer)
+        self._grave_warnings = _Panel("grave-warnings", self._draw_grave_warnings)
+        self._decision = _Panel("decision", self._draw_decision)
+        with ui.element().props("id=answer") as self._answer:
+            self._headline = _Panel("headline", self._draw_headline)
+            self._gap = _Panel("gap", self._draw_gap)
+            self._chart = _Panel("chart", self._draw_chart)
+        self._warnings = _Panel("warnings", self._draw_warnings)
         self._step = _Panel("step", self._draw_step)
         self._ranking = _Panel("ranking", self._draw_ranking)
-        self._warnings = _Panel("warnings", self._draw_warnings)
+        self._change = _Panel("change", self._draw_change)
 
     def show(self) -> None:
         found, revision = self._estimates, self._draft.revision
         self._status.props(f"data-revision={revision}").set_text(self._state())
-        self._answer.show(found.bands, found.bands[0] == revision)
-        self._step.show(found.step, found.step[0] == (revision, found.step_name))
-        self._ranking.show(id(found.ranking), found.ranking[0] == revision)
-        self._warnings.show(found.bands, found.bands[0] == revision)
+        has_bands, notes = found.bands[0] == revision, self._notes()
+        self._grave_warnings.show(notes, has_bands)
+        self._decision.show(found.decision[1], found.decision[0] == revision)
+        self._answer.classes(**{"remove" if has_bands else "add": "stale"})
+        self._headline.show(found.bands, True)
+        reason = found.why_the_mean_differs
+        self._gap.show((found.bands, reason[1]), not has_bands or reason[0] == revision)
+        self._chart.show((found.bands, self._rows_before(), self._is_weighed()), True)
+        self._warnings.show(notes, has_bands)
+        self._step.show(
+            (found.tasks, found.mode),
+            found.tasks[0] == revision and found.mode[0] == (revision, found.step_name),
+        )
+        self._ranking.show(found.ranking[0], found.ranking[0] == revision)
+        self._change.show(found.change[1], found.change[0] == revision)
 
     def _state(self) -> str:
         found, revision = self._estimates, self._draft.revision
@@ -58,16 +79,50 @@ class ResultsPanel:
             return "Out of date: the study has problems."
         if found.checked[0] == revision and found.failure:
             return f"No answer. {found.failure}"
-        if found.bands[0] != revision or found.bands[1] is None:
+        if found.bands[0] != revision or (bands := found.bands[1]) is None:
             return "Out of date: working it out…"
-        samples = f"{found.bands[1].about.settings['samples']:,} samples"
-        return (
-            f"Up to date, from {samples}."
-            if found.is_refined
-            else f"A quick estimate, from {samples}. Refining…"
-        )
+        if not found.is_refined:
+            return f"A quick estimate, from {samples_in_words(bands)}. Refining…"
+        text = f"Up to date, from {samples_in_words(bands)}."
+        asked_for = model_of(found.last_sound).defaults.samples if found.last_sound else 0
+        if asked_for > bands.about.settings["samples"]:
+            text += f" Run draws {asked_for:,}."
+        if count := len(self._notes()):
+            text += f" {count:,} warning{'s' if count > 1 else ''}."
+        return text
 
-    def _draw_answer(self) -> None:
+    def _notes(self) -> list[Note]:
+        """Return those of the bands and the decision, the gravest first."""
+        revision, bands = self._estimates.bands
+        notes = list(bands.about.notes) if bands else []
+        of_revision, decision = self._estimates.decision
+        if of_revision == revision and isinstance(decision, Decision):
+            # Each counts the samples that it kept, and one such warning will do.
+            told = {own.code for own in notes} - {"untrusted-error"}
+            notes += [own for own in decision.about.notes if own.code not in told]
+        return sorted(notes, key=lambda own: own.severity)
+
+    def _notes_on_top(self) -> list[Note]:
+        grave = [own for own in self._notes() if own.severity == Severity.GRAVE]
+        return grave[:_MOST_WARNINGS_ON_TOP]
+
+    def _draw_grave_warnings(self) -> None:
+        on_top = self._notes_on_top()
+        _draw_notes(on_top)
+        if more := sum(own.severity == Severity.GRAVE for own in self._notes()) - len(on_top):
+            note(f"And {more:,} more as grave, under the bands.")
+
+    def _draw_warnings(self) -> None:
+        _draw_notes(self._notes()[len(self._notes_on_top()) :])
+
+    def _draw_decision(self) -> None:
+        decision = self._estimates.decision[1]
+        if isinstance(decision, Decision):
+            draw_decision(decision)
+        elif decision:
+            ui.label(f"The options could not be weighed. {decision}").classes("warning grave")
+
+    def _draw_headline(self) -> None:
         if (bands := self._estimates.bands[1]) is None:
             return
         output = bands.main_output
@@ -76,68 +131,69 @@ class ResultsPanel:
             ui.label(not_modelled_sentence(output)).props("id=band")
             return
         band = bands.band(BASELINE, output)
-        with ui.row().classes("items-baseline gap-2"):
-            ui.label(amounts.bare(band.mean, output)).classes("big").props("id=mean")
-            ui.label("mean").classes("note")
-        ui.label(_band_in_words(bands, band, output)).props("id=band")
-        rows = [
-            (label, bands.band(name, output))
-            for name, label in list(bands.scenarios.items())[:_MOST_ROWS]
-        ]
-        if earlier := self._draw_last_change(output):
-            rows.insert(0, ("Before this change", earlier))
-        _draw_bands(rows, bands.ends, output, has_ghost=earlier is not None)
-        if (more := len(bands.scenarios) - _MOST_ROWS) > 0:
-            ui.label(f"The report has {more} more scenarios.").classes("note")
+        with ui.element().classes("pair"):
+            with ui.element():
+                ui.label(amounts.bare(band.mean, output)).classes("big").props("id=mean")
+                note("mean")
+            with ui.element():
+                ui.label(digits.amount(band.point)).classes("point").props("id=point")
+                note("point value")
+        ui.label(band_in_words(bands, band, output)).props("id=band")
 
-    def _draw_last_change(self, output: Output) -> Band | None:
-        """Draw a sentence on what the last edit did, and return the band before it if the mean moved."""
-        before, after = self._estimates.before, self._estimates.quick
-        if (
-            before is None
-            or after is None
-            or output.name not in before.outputs.keys() & after.outputs.keys()
-        ):
-            return None
-        old, new = before.band(BASELINE, output), after.band(BASELINE, output)
-        if math.isclose(old.mean.value, new.mean.value, rel_tol=1e-9):
-            ui.label("The last change did not move the baseline's mean.").classes("note").props(
-                "id=change"
-            )
-            return None
-        way = "up" if new.mean.value > old.mean.value else "down"
-        text = f"The last change took it {way} from about {amounts.bare(old.mean, output)}"
-        if min(old.mean.value, new.mean.value) > 0:
-            ratio = max(old.mean.value, new.mean.value) / min(old.mean.value, new.mean.value)
-            text += (
-                f", by a factor of {digits.written_out(digits.number(ratio, most=2))}"
-                if ratio > 1.5
-                else f", by {digits.number(100 * abs(new.mean.value / old.mean.value - 1), most=2)}%"
-            )
-        ui.label(f"{text}.").classes("change").props("id=change")
-        return old
+    def _draw_gap(self) -> None:
+        bands = self._estimates.bands[1]
+        if bands and (gap := gap_in_words(bands.band(BASELINE, bands.main_output))):
+            note(f"{gap} {self._estimates.why_the_mean_differs[1]}")
+
+    def _is_weighed(self) -> bool:
+        """Whether economics compare the options, in which case the lowest band need not be the best."""
+        study = self._estimates.last_sound
+        return bool(study and model_of(study).goal)
+
+    def _rows_before(self) -> list[BandRow]:
+        revision, change = self._estimates.change
+        if change and change.baseline_before and revision == self._estimates.bands[0]:
+            return [BandRow("Before the last change", change.baseline_before, is_past=True)]
+        return []
+
+    def _draw_chart(self) -> None:
+        bands = self._estimates.bands[1]
+        if bands is None or (output := bands.main_output).name in bands.unmodelled:
+            return
+        rows = [BandRow(bands.scenarios[BASELINE], bands.band(BASELINE, output))]
+        rows += self._rows_before()
+        if not self._is_weighed():
+            rows += [
+                BandRow(label, bands.band(name, output), option_in_words(bands, name, output))
+                for name, label in bands.alternatives.items()
+            ]
+        if len(rows) > 1 or rows[0].band.is_uncertain:
+            draw_bands(rows, bands.ends, output)
+
+    def _draw_change(self) -> None:
+        if change := self._estimates.change[1]:
+            ui.label(" ".join(change.sentences)).classes("change" if change.has_moved else "note")
 
     def _draw_step(self) -> None:
-        if step := self._estimates.step[1]:
-            output = step.bands.main_output
-            band = step.bands.band(BASELINE, output)
-            heading(f"Selected: {output.label}")
-            ui.label(
-                f"Mean HEP {amounts.bare(band.mean, output)}, point value {digits.amount(band.point)}"
-            ).props("id=step-hep")
-            ui.label(_band_in_words(step.bands, band, output))
-            if step.mode:
-                ui.label(f"Control mode: {step.mode}").props("id=mode")
-            if step.mode_note:
-                ui.label(step.mode_note).classes("note")
+        bands, ((_, name), mode) = self._estimates.tasks[1], self._estimates.mode
+        if bands is None or mode is None or name not in bands.outputs:
+            return
+        output = bands.outputs[name]
+        band = bands.band(BASELINE, output)
+        heading(f"Selected: {output.label}")
+        ui.label(
+            f"Mean HEP {amounts.bare(band.mean, output)}, point value {digits.amount(band.point)}"
+        ).props("id=step-hep")
+        ui.label(band_in_words(bands, band, output))
+        if mode.name:
+            ui.label(f"Control mode: {mode.name}").props("id=mode")
+        if mode.note:
+            note(mode.note)
 
     def _draw_ranking(self) -> None:
         _, shares, levers = self._estimates.ranking
         if shares and shares.factors:
-            quick = self._estimates.quick
-            is_prior = quick is not None and any(
-                observation.weight for observation in quick.observations
-            )
+            is_prior = any(observation.weight for observation in self._estimates.evidence[1])
             title = "What drives the uncertainty"
             heading(f"{title}, before the evidence" if is_prior else title)
             _draw_bars(
@@ -162,42 +218,10 @@ class ResultsPanel:
             ]
             _draw_bars(rows, max(row[1] for row in rows) or 1.0)
 
-    def _draw_warnings(self) -> None:
-        _, bands = self._estimates.bands
-        if bands is not None:
-            for text in bands.about.warnings:
-                ui.label(text).classes("warning")
 
-
-def _band_in_words(bands: Bands, band: Band, output: Output) -> str:
-    if not band.is_uncertain:
-        return "No band, since nothing uncertain acts on it"
-    levels, values = map(digits.percent, bands.ends), amounts.quantiles(band, output, bands.ends)
-    return f"{' to '.join(levels)} band: {' to '.join(values)}"
-
-
-def _draw_bands(
-    rows: Sequence[tuple[str, Band]], ends: tuple[float, float], output: Output, has_ghost: bool
-) -> None:
-    levels = (ends[0], 0.25, 0.75, ends[1])
-    values = [
-        [*(band.quantiles[level].value for level in levels), band.mean.value] for _, band in rows
-    ]
-    is_log = min(map(min, values)) > 0
-    places = [[math.log10(x) if is_log else x for x in row] for row in values]
-    low, high = min(map(min, places)), max(map(max, places))
-    with ui.element().classes("rows"):
-        for k, ((label, band), row) in enumerate(zip(rows, places, strict=True)):
-            a, b, c, d, mean = (
-                3 + 94 * (x - low) / (high - low) if high > low else 50 for x in row
-            )
-            ui.label(label).classes("what")
-            bar = ui.element().classes("band ghost" if has_ghost and k == 0 else "band")
-            bar.style(f"--a:{a:.1f}%; --b:{b:.1f}%; --c:{c:.1f}%; --d:{d:.1f}%; --mean:{mean:.1f}%")
-            ui.label(amounts.bare(band.mean, output)).classes("figure")
-    ui.label(
-        f"Bands, their middle halves and their means, on a {'log' if is_log else 'linear'} scale."
-    ).classes("note")
+def _draw_notes(notes: Sequence[Note]) -> None:
+    for own in notes:
+        ui.label(str(own)).classes(f"warning {own.severity.name.lower()}")
 
 
 def _draw_bars(rows: Sequence[tuple[str, float, str]], whole: float) -> None:

@@ -140,7 +140,7 @@ def test_an_edit_moves_the_answer_and_one_line_and_can_be_undone(context, tmp_pa
         analyst.tab("Conditions", "conditions of the whole study")
         analyst.choose("Given as", "One level", "Available time")
         second = analyst.answer()
-        expect(analyst.text("change")).to_contain_text("took it down")
+        expect(analyst.text("change")).to_contain_text("mean down")
         analyst.save()
         assert answer_of(path) == list(map(written, second)) and second != first
         lines = zip(original.splitlines(), path.read_bytes().splitlines(), strict=True)

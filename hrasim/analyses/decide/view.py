@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from hrasim.parts.accidents.risk import LOSS, PLL
 from hrasim.results.labels import titles
-from hrasim.results.values import Estimate, Output
+from hrasim.results.values import Estimate, Output, is_clearly_above
 from hrasim.results.view import View
 
 
@@ -100,6 +100,16 @@ class Decision(View):
     @property
     def margin(self) -> Estimate:
         return self._estimate("margin")
+
+    @property
+    def leaders(self) -> list[Option]:
+        """The best option, and then each that this sample cannot tell from it."""
+        best, second = self.best, self.runner_up
+        if self.margin.is_clear_of_zero:
+            return [best]
+        others = (option for option in self.options.values() if option not in (best, second))
+        tied = (o for o in others if not is_clearly_above(best.net_benefit, o.net_benefit))
+        return [best, second, *tied]
 
     @property
     def evpi(self) -> Estimate:

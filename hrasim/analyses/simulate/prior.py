@@ -8,6 +8,7 @@ import xarray as xr
 
 from hrasim.analyses.common.datasets import labels
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
+from hrasim.analyses.simulate.view import is_a_conflict
 from hrasim.engine.histograms import Cdf
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
@@ -20,7 +21,6 @@ from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 
 _ALL_UP_TO = 2**20  # samples. Of more, one in 16: the prior costs a whole evaluation for each.
-_SURPRISING = 0.01
 
 
 def prior_of(
@@ -89,7 +89,7 @@ def prior_of(
             "The posterior then rests on the model's far tail. Check both.",
         )
         for observation, (low, high) in zip(model.evidence, tails, strict=True)
-        if observation.weight and min(low, high) < _SURPRISING
+        if is_a_conflict(observation.weight, min(low, high))
     ]
     return xr.Dataset(variables, coords), notes
 

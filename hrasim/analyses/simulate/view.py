@@ -14,6 +14,8 @@ from hrasim.results.older_results import curve_from_histogram
 from hrasim.results.values import Band, Estimate, Output
 from hrasim.results.view import View
 
+_SURPRISING = 0.01
+
 
 class Change(NamedTuple):
     """A scenario against the baseline, sample by sample."""
@@ -53,7 +55,13 @@ class InSituation(NamedTuple):
     """Its part of the output's mean, as a fraction."""
 
 
+def is_a_conflict(weight: float, p: float) -> bool:
+    """Return whether evidence of this weight is in use, though the prior can hardly produce it."""
+    return bool(weight) and p < _SURPRISING
+
+
 class Observation(NamedTuple):
+    name: str
     label: str
     output: str
     seen: float
@@ -112,6 +120,10 @@ class Bands(View):
 
     def mean(self, scenario: str, output: Output) -> Estimate:
         return self._estimate("mean", scenario, output.name)
+
+    def draws(self, scenario: str, output: Output) -> np.ndarray:
+        """The first of the samples that were kept."""
+        return self._array("draws", scenario, output.name)
 
     def band(self, scenario: str, output: Output) -> Band:
         cell = (scenario, output.name)
@@ -193,6 +205,7 @@ class Bands(View):
         numbers = ("evidence_count", "evidence_expected", "evidence_weight", "evidence_p")
         return [
             Observation(
+                name,
                 label,
                 self._text("evidence_output", name),
                 *(self._number(n, name) for n in numbers),

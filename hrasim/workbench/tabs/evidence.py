@@ -2,28 +2,38 @@
 
 from nicegui import ui
 
-from hrasim.format.paths import Route, value_at
+from hrasim.analyses.simulate.view import Observation, is_a_conflict
+from hrasim.format.paths import Route, id_of, value_at
 from hrasim.presentation import digits
 from hrasim.workbench.forms.form import Editor, Form
 from hrasim.workbench.forms.sections import draw_keys
 
 
+def _counts_in_words(observation: Observation) -> str:
+    expected = digits.written_out(digits.number(observation.expected, most=2))
+    text = f"Observed {observation.seen:,.0f}. Before the evidence, the model expected {expected}."
+    if is_a_conflict(observation.weight, observation.p):
+        chance = digits.number(observation.p, most=1) if observation.p > 1e-6 else "under 1e-6"
+        text += f" They disagree: the model gives a count this far out a chance of {chance}."
+    return text
+
+
 def _draw_observation(form: Form, route: Route) -> None:
     def show() -> None:
-        revision, bands = form.session.estimates.bands
-        observations = bands.observations if bands else []
-        place = int(route[-1])
-        is_known = len(observations) == len(value_at(form.data, route[:-1]) or [])
-        text = "Give failures and trials, or else events and years."
-        if is_known and place < len(observations):
-            seen, expected = observations[place].seen, observations[place].expected
-            text = (
-                f"Observed {seen:,.0f}. Before the evidence, the model expected "
-                f"{digits.written_out(digits.number(expected, most=2))}."
-            )
-        counts.set_text(text)
-        is_stale = is_known and revision != form.session.draft.revision
-        counts.classes(**{"add" if is_stale else "remove": "stale"})
+        revision, observations = form.session.estimates.evidence
+        name = id_of(value_at(form.data, route))
+        found = next((own for own in observations if own.name == name), None)
+        counts.set_text(
+            _counts_in_words(found)
+            if found
+            else "Give failures and trials, or else events and years."
+        )
+        looks = {
+            "stale": found and revision != form.session.draft.revision,
+            "warning grave": found and is_a_conflict(found.weight, found.p),
+        }
+        for classes, applies in looks.items():
+            counts.classes(**{"add" if applies else "remove": classes})
 
     counts = ui.label().classes("counts")
     form.after_new_numbers(counts, show)
