@@ -9,6 +9,7 @@ from hrasim.model.scenario import BASELINE
 from hrasim.notes import Note, Severity
 from hrasim.presentation import amounts, digits
 from hrasim.presentation.unmodelled import not_modelled_sentence
+from hrasim.study.labels import capitalised
 from hrasim.study.study import model_of
 from hrasim.workbench.answer.band_chart import BandRow, draw_bands
 from hrasim.workbench.answer.decision_table import draw_decision
@@ -160,7 +161,7 @@ class ResultsPanel:
         bands = self._estimates.bands[1]
         if bands is None or (output := bands.main_output).name in bands.unmodelled:
             return
-        rows = [BandRow(bands.scenarios[BASELINE], bands.band(BASELINE, output))]
+        rows = [BandRow(capitalised(bands.scenarios[BASELINE]), bands.band(BASELINE, output))]
         rows += self._rows_before()
         if not self._is_weighed():
             rows += [

@@ -72,8 +72,8 @@ class Economics(Part):
         annuity = formulas.annuity(years, rate)
         return Appraisal(
             cost=self._cost("initial", values) + annuity * self._cost("yearly", values),
-            lives_saved=years * (baseline.value(PLL) - values.value(PLL)),
-            benefit=annuity * (baseline.value(LOSS) - values.value(LOSS)),
+            lives_saved=years * formulas.saving(baseline.value(PLL), values.value(PLL)),
+            benefit=annuity * formulas.saving(baseline.value(LOSS), values.value(LOSS)),
             value_of_life=value_of_life,
             stake=value_of_life * years * baseline.value(PLL) + annuity * baseline.value(LOSS),
         )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hrasim.symbolic.functions import compare, divide, dot, total, where
+from hrasim.kernels.layout import TIE
+from hrasim.symbolic.functions import compare, divide, dot, total, where, where_less
 from hrasim.symbolic.graph import Value
 
 
@@ -30,6 +31,16 @@ def annuity(years: Value, rate: Value) -> Value:
     14.0939
     """
     return where(rate, divide(-np.expm1(-years * np.log1p(rate)), rate), years)
+
+
+def saving(before: Value, after: Value) -> Value:
+    """The fall in a risk. It is exactly 0 where the two differ by mere round-off.
+
+    >>> float(saving(0.1 + 0.2, 0.3)), float(saving(3.0, 1.0))
+    (0.0, 2.0)
+    """
+    fall = before - after
+    return where_less(abs(fall), TIE * abs(before), 0.0, fall)
 
 
 def net_benefit(value_of_life: Value, lives_saved: Value, benefit: Value, cost: Value) -> Value:

@@ -16,7 +16,7 @@ def draw_decision(decision: Decision) -> None:
     ui.label(verdict(decision)).classes("verdict").props("id=verdict role=heading aria-level=2")
     headers = [digits.in_unit("Option", f"sums in {unit}" if unit else ""), "Net benefit"]
     if decision.models_deaths:
-        headers.append("Cost for a life saved")
+        headers.append("Cost for a life saved (GCAF)")
     with ui.element("table").classes("decision"):
         with ui.element("tr"):
             for header in headers:
@@ -28,7 +28,9 @@ def draw_decision(decision: Decision) -> None:
     remarks = list(limits_of_advice(decision))
     if decision.models_deaths:
         criterion = digits.with_unit(digits.amount(decision.criterion), unit)
-        remarks.insert(0, f"A life is valued at {criterion}. Its cost is the gross one (GCAF).")
+        remarks.insert(
+            0, f"A life is valued at {criterion}. Only the net benefit counts the losses saved."
+        )
     note(" ".join(remarks))
 
 

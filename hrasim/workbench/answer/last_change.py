@@ -19,7 +19,6 @@ _ERRORS = 5.0
 """Standard errors that a move must pass. At 95%, one edit in twenty would be credited with noise."""
 _ALL_ONE_WAY = 25
 """So many draws all move one way by chance about once in 17 million times."""
-_MOST_NAMED = 2
 
 
 class Snapshot(NamedTuple):
@@ -52,7 +51,7 @@ def last_change(before: Snapshot, after: Snapshot) -> LastChange | None:
         baseline_before = old.band(BASELINE, output)
         clauses.append(f"the baseline's mean {_move(old, new, BASELINE, output)}")
     # When the baseline moves its options follow, and only one that was edited is news.
-    named = [name for name in moved if name in edited or not baseline_before][:_MOST_NAMED]
+    named = [name for name in moved if name in edited or not baseline_before][:1]
     clauses += [
         f"{what} of “{new.scenarios[name]}” {_move(old, new, name, measure)}" for name in named
     ]

@@ -33,19 +33,18 @@ def why_the_mean_differs(model: Model, output: str) -> str:
     spread = _error_factor(model) if any(factor.kind == "nominal" for factor in factors) else ""
     titles = [f"“{factor.title}”" for factor in factors if not spread or factor.kind != "nominal"]
     sentences = []
-    if spread:
-        sentences.append(
-            f"The Method tab's {spread} spreads the nominal HEPs into skewed distributions, "
-            "and the point value takes their medians."
-        )
     if titles:
-        inputs = f"{len(titles):,} {'other ' if spread else ''}uncertain inputs"
-        if len(titles) <= _MOST_NAMED:
-            inputs = listed(titles)
+        inputs = listed(titles)
+        if len(titles) > _MOST_NAMED:
+            inputs = f"{len(titles):,} uncertain inputs"
         each = "each" if len(titles) > 1 else "it"
         sentences.append(
-            f"The mean {'also ' if spread else ''}averages over {inputs}, "
-            f"where the point value fixes {each} at a central value."
+            f"It averages over {inputs}, where the point value fixes {each} at a central value."
+        )
+    if spread:
+        sentences.append(
+            f"The Method tab's {spread} {'also ' if titles else ''}makes each nominal HEP a skewed "
+            "distribution, and the point value takes its median."
         )
     if model.is_updated:
         sentences.append("Only the mean takes account of the evidence.")
@@ -53,11 +52,12 @@ def why_the_mean_differs(model: Model, output: str) -> str:
 
 
 def _error_factor(model: Model) -> str:
-    """Return the method's error factor in words, or nothing if it has none."""
+    """Return the method's error factor in words, if it is what makes the nominal values uncertain."""
     method = json.loads(model.document).get("method")
-    written = method.get("error_factor") if isinstance(method, dict) else None
-    if written is None:
+    if not isinstance(method, dict) or (written := method.get("error_factor")) is None:
         return ""
+    if any(isinstance(own, dict) for own in (method.get("nominal") or {}).values()):
+        return ""  # Some have distributions of their own.
     if isinstance(written, int | float):
         return f"error factor of {digits.given(written)}"
     return "error factor"
