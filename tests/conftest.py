@@ -15,7 +15,8 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 SLOW_FILES = {
-    "test_answer", "test_cli", "test_cluster", "test_decide", "test_docs", "test_engine", "test_generated_sheets",
+    "test_answer",
+    "test_cli", "test_cluster", "test_decide", "test_docs", "test_engine", "test_generated_sheets",
     "test_generated_studies", "test_honest_errors", "test_ids_and_text",
     "test_kernel_cache", "test_large_studies", "test_laws", "test_mutations", "test_recorded_results",
     "test_released_files", "test_report", "test_report_formats", "test_robustness", "test_salib",

@@ -5,12 +5,9 @@ from decimal import Decimal
 
 import pytest
 import yaml
-from support import CONFIGS
-
-pytest.importorskip("playwright")
-
 from playwright.sync_api import expect
 from served import CHROMIUM, Analyst, browser, server
+from support import CONFIGS
 
 import hrasim
 
