@@ -49,6 +49,8 @@ def _placed(problem: Problem, outline: StudyOutline, vocabulary: Vocabulary) -> 
     if route[-1] in outline.stray_keys(route[:-1]):
         return FormProblem(route, place, _NO_USE, is_mended_by_removal=True)
     if has(outline.data, route) and value_at(outline.data, route) is None:
+        if outline.slot(route[:-1]).key.is_one_for_each:  # Removing it would move the others.
+            return FormProblem(route, place, "This is empty. Give one for each expert.")
         if not slot.is_required and not problem.for_forms:
             return FormProblem(route, place, _EMPTY, is_mended_by_removal=True)
     elif slot.is_required and slot.key.refers_to and not has(outline.data, route):

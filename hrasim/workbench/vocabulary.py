@@ -113,7 +113,9 @@ class Vocabulary:
         slot = self._outline.slot(route)
         kind = slot.key.refers_to
         if kind == CONDITION:
-            return self._outline.conditions_on_offer(route)
+            has_tables = slot.entry_of_dict and slot.entry_of_dict.key.table
+            others = {"others": "All other conditions"} if has_tables else {}
+            return self._outline.conditions_on_offer(route) | others
         if kind == FACTOR:
             return self._factors
         if kind == PATH:

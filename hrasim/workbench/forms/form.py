@@ -43,6 +43,8 @@ class Editor(NamedTuple):
 
     fits: Callable[["Form", Route], bool]
     draw: Callable[["Form", Route], None]
+    is_one_field: bool = False
+    """Whether it stands among its owner's fields, and not under a heading of its own."""
 
 
 class Form:

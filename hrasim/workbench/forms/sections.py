@@ -59,8 +59,8 @@ def _goes_by_names(slot: Slot) -> bool:
 def _fits_one_field(form: Form, route: Route) -> bool:
     """Return whether a place is one field, and no editor of its own."""
     slot, value = form.outline.slot(route), value_at(form.data, route)
-    if _editor_for(form, route):
-        return False
+    if editor := _editor_for(form, route):
+        return editor.is_one_field
     if slot.key.may_be_a_belief:
         return not isinstance(value, dict)
     if _goes_by_names(slot) or slot.cell is Cell.NESTED:
@@ -71,6 +71,9 @@ def _fits_one_field(form: Form, route: Route) -> bool:
 
 def _field_or_belief(form: Form, route: Route) -> None:
     """Draw a field. If its value may be a belief over its choices, offer to make it one."""
+    if editor := _editor_for(form, route):
+        editor.draw(form, route)
+        return
     if not form.outline.slot(route).key.may_be_a_belief:
         field(form, route)
         return
