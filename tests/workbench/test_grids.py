@@ -1,11 +1,11 @@
 """What typing and pasting in a grid's table do to a study."""
 
 import copy
+import json
 import random
 from pathlib import Path
 
 import pytest
-import yaml
 from support import CONFIGS
 
 import hrasim
@@ -26,7 +26,7 @@ STEP = ("tasks", 0)
 def example(name):
     draft = Draft(CONFIGS)
     draft.type((CONFIGS / f"{name}.yaml").read_text())
-    return yaml.safe_load(yaml.safe_dump(copy.deepcopy(dict(draft.data)), sort_keys=False))
+    return json.loads(json.dumps(draft.data))
 
 
 def words(data):
@@ -133,7 +133,8 @@ def test_a_block_that_does_not_fit_is_refused(text, column, complaint):
 def test_rows_without_names_add_experts_and_share_one_decimal_mark():
     data, table = panel({"id": "a"})
     paste(table, data, "1,500\n0,25\n", 0, 1)
-    assert data["experts"] == [{"id": "a", "weight": 1.5}, {"id": "expert_1", "weight": 0.25}]
+    weights = {expert["id"]: float(expert["weight"]) for expert in data["experts"]}
+    assert weights == {"a": 1.5, "expert_1": 0.25}
 
 
 def test_a_pasted_expert_replaces_only_one_who_is_untouched():

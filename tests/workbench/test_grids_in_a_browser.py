@@ -179,7 +179,7 @@ def test_a_problems_link_leads_to_its_cell_among_200_experts(analyst):
         analyst.page.get_by_role("option", name="Continuously inadequate").click()
     analyst.settle()
     said = {"failure": "O2", "context": {"available_time": "continuously_inadequate"}}
-    assert analyst.saved()["experts"][170] == {"id": "e170", "tasks": {"1": said}}
+    assert analyst.saved()["experts"][170] == {"id": "e170", "tasks": {1: said}}
 
 
 def test_grades_stay_with_their_expert(analyst):

@@ -29,6 +29,9 @@ class _Panel:
         task = self._chosen_task()
         selection.chosen[EXPERTS] = chosen_key(form, EXPERTS) or 0
         self._tools(task)
+        target = selection.target
+        if target and self._is_for_the_fields(target):
+            selection.target = None
         self._grid = Grid(
             form, lambda: PanelTable(form.outline, form.vocabulary, task), self._follow
         )
@@ -37,13 +40,16 @@ class _Panel:
             "Yellow marks a column on which the experts disagree, and answers that differ from the "
             "commonest. Grey answers are inherited."
         )
-        target = selection.target
-        if self._grid.has_target and target and target[2:] not in (("context",), ("tasks",)):
-            selection.target = None  # Or the expert's fields would unfold, and take the cursor.
+        selection.target = None if self._grid.has_target else target
         self._drawn_for = self._layout()
         self._redraw_details = details_pane(form, self._details)
         selection.target = target
         form.after_each_edit(ui.element().classes("hidden"), self._follow)
+
+    def _is_for_the_fields(self, target: Route) -> bool:
+        """A link leads to a cell if there is one, unless the expert's answers are open below."""
+        is_open = self._form.selection.unfolded.get(target[:3], False)
+        return bool(target[2:]) and target[2] in _ALSO_IN_THE_GRID and (is_open or not target[3:])
 
     def _chosen_task(self) -> str | None:
         """Return the task that a link leads to, or else the one that was chosen."""
