@@ -96,18 +96,26 @@ def test_a_panel_pasted_with_its_labels_in_any_order_is_the_same_panel(name, see
     assert data == original
 
 
-@pytest.mark.parametrize("has_header", [True, False])
-def test_influence_scores_follow_their_row_names(has_header):
+@pytest.mark.parametrize(("has_header", "step"), [(True, -1), (False, 1)])
+def test_influence_scores_follow_their_row_names(has_header, step):
     original, route = example("shanghai"), ("experts", 1, "influence")
     table, data = InfluenceTable(route, words(original)[0].method()), copy.deepcopy(original)
     del data["experts"][1]["influence"]
     header = [["From", *(column.name for column in table.columns[1:])]] * has_header
 
-    paste(table, data, tabbed(header + texts(table, original)[::-1]), 3, 1)
+    paste(table, data, tabbed(header + texts(table, original)[::step]), 3, 1)
 
     assert data == original
     with pytest.raises(Invalid, match="takes no value"):
         paste(table, data, "2\t1\n", 0, 1)
+
+
+@pytest.mark.parametrize("text", ["training\tmmi\n0\t0\n0\t3\n", "training\t0\t3\nmmi\t0\t0\n"])
+def test_influence_scores_in_another_order_need_labels_on_both_sides(text):
+    data = example("shanghai")
+    table = InfluenceTable(("experts", 0, "influence"), words(data)[0].method())
+    with pytest.raises(Invalid, match="both its headers and its row names"):
+        paste(table, data, text, 0, 1)
 
 
 @pytest.mark.parametrize(

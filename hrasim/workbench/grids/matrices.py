@@ -38,6 +38,8 @@ class _Matrix(Table):
 
 
 class InfluenceTable(_Matrix):
+    is_square = True
+
     def __init__(self, route: Route, method: Method) -> None:
         titles = {name: condition.title for name, condition in method.conditions.items()}
         advice = "How strongly the row's condition influences the column's. Empty is 0."

@@ -44,17 +44,19 @@ def paste(table: Table, data: Data, text: str, row: int, column: int) -> None:
         columns: list[int | None] = [column]
         rows = _rows_from(table, data, row, 1)
     else:
-        if any(_is_a_word(cell) and table.find_column(cell) is not None for cell in block[0]):
+        if has_headers := _are_headers(table, data, block[0]):
             header, *block = block
             columns = _columns_by_name(table, data, header, block)
         else:
             columns = _columns_from(table, data, column, block)
-        if table.has_row_names and 0 in columns:
+        if has_names := table.has_row_names and 0 in columns:
             block = [line for line in block if any(line)]
             rows = _rows_by_name(table, data, [line[columns.index(0)] for line in block])
             columns[columns.index(0)] = None
         else:
             rows = _rows_from(table, data, row, len(block))
+        if table.is_square and has_headers != has_names:
+            _check_order(rows if has_names else [k - 1 for k in columns if k is not None])
     for place, line in zip(rows, block, strict=True):
         for target, cell in zip(columns, line, strict=True):
             if target is not None:
@@ -64,6 +66,22 @@ def paste(table: Table, data: Data, text: str, row: int, column: int) -> None:
 def _is_a_word(text: str) -> bool:
     """A number never shows that a block has labels, though an expert may be called 1."""
     return not _NUMBER.fullmatch(text)
+
+
+def _are_headers(table: Table, data: Data, line: list[str]) -> bool:
+    """In a square table, a name in the first cell may be only that of its row."""
+    if line[1:] and _starts_with_row_names(table, data, [line]):
+        line = line[1:]
+    return any(_is_a_word(cell) and table.find_column(cell) is not None for cell in line)
+
+
+def _check_order(places: list[int]) -> None:
+    """Refuse a square block whose one labelled side shows that its other side is in another order."""
+    if places and places != list(range(places[0], places[0] + len(places))):
+        raise Invalid(
+            "the block's order is not the grid's. Copy both its headers and its row names, so "
+            "that each number finds its cell."
+        )
 
 
 def _starts_with_row_names(table: Table, data: Data, block: Block) -> bool:

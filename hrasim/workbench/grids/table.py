@@ -82,6 +82,8 @@ class Table(ABC):
 
     has_row_names = False
     """Whether the first column names the rows."""
+    is_square = False
+    """Whether its rows and its other columns stand for the same things."""
     has_spare_row = False
     """Whether it ends in an empty row, which adds a row when it is typed in."""
 
