@@ -5,6 +5,7 @@ import os
 import re
 import shutil
 import signal
+import tempfile
 
 from playwright.sync_api import expect, sync_playwright
 from support import start
@@ -12,6 +13,9 @@ from support import start
 CHROMIUM = shutil.which("chromium")
 # In ms. The first study may have to compile the kernels.
 PATIENCE = int(os.environ.get("HRASIM_PATIENCE", "120000"))
+
+# Unsaved drafts go here, and not among the user's own.
+STATE = tempfile.TemporaryDirectory()
 
 expect.set_options(timeout=PATIENCE)
 
@@ -21,6 +25,7 @@ def server(folder, *arguments, **environment):
     """Gives its address, and stops it as Ctrl-C does."""
     # NiceGUI acts differently if it sees that pytest is running.
     launch = "import os, hrasim.cli; os.environ.pop('PYTEST_CURRENT_TEST', 0); hrasim.cli.main()"
+    environment = {"XDG_STATE_HOME": STATE.name} | environment
     process = start("-c", launch, "serve", *arguments, "--no-browser", cwd=folder, **environment)
     try:
         found = re.search(r"http://\S+", process.stdout.readline())

@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from hrasim.errors import Problem, StudyError, StudyWarning, listed, quoted
-from hrasim.exchange.yaml_edits import as_yaml
+from hrasim.exchange.yaml_writing import as_yaml
 from hrasim.output.files import write_files
 from hrasim.sheets.findings import CellPlace
 from hrasim.study.load import study_from_entry

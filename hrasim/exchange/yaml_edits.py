@@ -1,378 +1,367 @@
 """Change a YAML text's data, and leave every other character as it was.
 
-A round-trip library keeps comments, but lays the whole file out again. So the changes are found by
-comparing the data, and each is spliced in at the place that the parser gives.
+A round-trip library keeps comments, but lays the whole file out again. So the text is copied from top
+to bottom, and only what differs from the new data is written anew. Going in that order, it is always
+known which anchors stand above an alias.
 """
 
-import difflib
-import json
 import re
-import textwrap
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from functools import lru_cache
+from typing import Any
 
 import yaml
 
-from hrasim.errors import StudyError
+from hrasim.errors import Problem, StudyError
+from hrasim.exchange.yaml_layout import COMMENT, MERGE, Item, Layout, Node, gaps_after_a_change
+from hrasim.exchange.yaml_matching import ListMatcher, Match, is_same, match_keys, overrides
+from hrasim.exchange.yaml_writing import as_yaml, block_item, block_value, inline, is_large
 from hrasim.format.paths import Route
 from hrasim.format.yaml_text import parse_yaml
 
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
-_PLAIN = re.compile(r"(\w|[-+.]\d)[\w .+%/()*'-]*(?<! )")
-_NEEDS_AN_ESCAPE = re.compile("[\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
-_LINE_BREAK = re.compile("[\n\x85\u2028\u2029]")
-_WIDTH = 100
+_FITS_IN_BRACKETS = re.compile(r"""[^\n,:?#\[\]{}]+|".*"|'.*'""")
+_layout_of = lru_cache(maxsize=2)(Layout)
 
 
-def as_yaml(data: dict[str, Any]) -> str:
-    """Write data as new YAML text, with each small list or mapping on one line."""
-    return "".join(_block_entry(key, value, 0) + "\n" for key, value in data.items())
+class LayoutError(Exception):
+    """The text is laid out in a way that cannot be kept through this change."""
 
 
-def _inline(value: Any, as_json: bool = False) -> str:
-    """Write a value on one line. Text is quoted only where it must be, unless `as_json`."""
-    if isinstance(value, dict):
-        entries = [
-            f"{_inline(key, as_json)}: {_inline(child, as_json)}" for key, child in value.items()
-        ]
-        return "{" + ", ".join(entries) + "}"
-    if isinstance(value, list):
-        return "[" + ", ".join(_inline(item, as_json) for item in value) + "]"
-    is_plain = isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() != "null"
-    if is_plain and not as_json:
-        return value
-    text = json.dumps(value, ensure_ascii=False)
-    return _NEEDS_AN_ESCAPE.sub(lambda character: f"\\u{ord(character[0]):04x}", text)
-
-
-def _is_large(value: Any) -> bool:
-    """Return whether a value needs several lines: it is long, or has a list of mappings in it."""
-    if not isinstance(value, dict | list) or not value:
-        return False
-    children = list(value.values() if isinstance(value, dict) else value)
-    has_rows = isinstance(value, list) and any(isinstance(child, dict) for child in children)
-    return has_rows or len(_inline(value)) > _WIDTH or any(map(_is_large, children))
-
-
-def _block_entry(key: str, value: Any, indent: int) -> str:
-    """Write `key: value` as an entry of a block mapping."""
-    head = f"{' ' * indent}{_inline(key)}:"
-    is_section = indent == 0 and isinstance(value, dict) and bool(value)
-    if not (is_section or _is_large(value)):
-        return f"{head} {_inline(value)}"
-    if isinstance(value, dict):
-        lines = [_block_entry(name, child, indent + 2) for name, child in value.items()]
-    else:
-        lines = [_block_item(item, indent + 2) for item in value]
-    return "\n".join([head, *lines])
-
-
-def _block_item(value: Any, indent: int) -> str:
-    """Write `- value` as an item of a block list."""
-    dash = " " * indent + "- "
-    if not (isinstance(value, dict) and _is_large(value)):
-        return dash + _inline(value)
-    entries = "\n".join(_block_entry(key, child, len(dash)) for key, child in value.items())
-    return dash + entries[len(dash) :]
-
-
-@dataclass
-class _Node:
-    """Where a value is in a YAML text, as offsets in characters."""
-
-    start: int
-    end: int
-    is_block: bool = False
-    is_alias: bool = False
-    anchor: str = ""
-    keys: dict[str, "_Node"] = field(default_factory=dict)
-    """Where each key of a mapping is. It is empty for a list."""
-    children: dict[Any, "_Node"] = field(default_factory=dict)
-    """The values of a mapping by key, or of a list by index."""
-
-
-def _parse_nodes(text: str) -> _Node:
-    """Return the root of a tree that says where each value of a YAML text is."""
-    line_starts = [0, *(found.end() for found in _LINE_BREAK.finditer(text)), len(text)]
-    events = (
-        event
-        for event in yaml.parse(text, _LOADER)
-        if isinstance(event, yaml.NodeEvent | yaml.CollectionEndEvent)
-    )
-
-    def offset(mark: Any) -> int:
-        return min(line_starts[mark.line] + mark.column, len(text))
-
-    def read_node(event: Any) -> _Node:
-        node = _Node(
-            offset(event.start_mark),
-            offset(event.end_mark),
-            anchor=event.anchor or "",
-            is_alias=isinstance(event, yaml.AliasEvent),
-        )
-        if not isinstance(event, yaml.CollectionStartEvent):
-            node.end = node.start + len(text[node.start : node.end].rstrip())
-            return node
-        node.is_block = not event.flow_style
-        following = next(events)
-        while not isinstance(following, yaml.CollectionEndEvent):
-            key: Any = len(node.children)
-            if isinstance(event, yaml.MappingStartEvent):
-                key = getattr(following, "value", "")
-                node.keys[key] = read_node(following)
-                following = next(events)
-            node.children[key] = read_node(following)
-            node.end = node.children[key].end
-            following = next(events)
-        if not node.is_block:
-            node.end = offset(following.end_mark)
-        return node
-
-    return read_node(next(events))
-
-
-class _Change(NamedTuple):
-    action: Literal["set", "add", "remove", "rename"]
-    route: Route
-    value: Any = None
-
-
-def _fingerprint(value: Any) -> str:
-    """Return text that is equal only for equal data. Unlike ==, it tells 1 from 1.0, and sees order."""
-    return json.dumps(value)
-
-
-def _changes(old: Any, new: Any, node: _Node, route: Route) -> Iterator[_Change]:
-    """Yield the changes that turn `old` into `new`, in an order that keeps each one's route valid."""
-    if _fingerprint(old) == _fingerprint(new):
-        return
-    can_be_edited = bool(node.children and old and new) and "<<" not in node.keys
-    if can_be_edited and isinstance(old, dict) and isinstance(new, dict):
-        yield from _mapping_changes(old, new, node, route)
-    elif can_be_edited and isinstance(old, list) and isinstance(new, list):
-        yield from _list_changes(old, new, node, route)
-    else:
-        yield _Change("set", route, new)
-
-
-def _mapping_changes(
-    old: dict[str, Any], new: dict[str, Any], node: _Node, route: Route
-) -> Iterator[_Change]:
-    """Yield the changes to a mapping. One key that takes the place of another is a renaming."""
-    removed = [key for key in old if key not in new]
-    added = [key for key in new if key not in old]
-    if len(removed) == len(added) == 1 and list(old).index(removed[0]) == list(new).index(added[0]):
-        old_key, new_key = removed.pop(), added.pop()
-        yield from _changes(old[old_key], new[new_key], node.children[old_key], (*route, old_key))
-        yield _Change("rename", (*route, old_key), new_key)
-    for key in old:
-        if key in new:
-            yield from _changes(old[key], new[key], node.children[key], (*route, key))
-    for key in added:
-        yield _Change("add", (*route, key), new[key])
-    for key in removed:
-        yield _Change("remove", (*route, key))
-
-
-def _list_changes(old: list[Any], new: list[Any], node: _Node, route: Route) -> Iterator[_Change]:
-    """Yield the changes to a list from its end backwards, so that earlier indices stay valid."""
-    old_identities, new_identities = list(map(_identity, old)), list(map(_identity, new))
-    matcher = difflib.SequenceMatcher(None, old_identities, new_identities, autojunk=False)
-    for _, old_start, old_end, new_start, new_end in reversed(matcher.get_opcodes()):
-        indices, items = range(old_start, old_end), new[new_start:new_end]
-        if len(indices) == len(items):
-            for index, item in zip(indices, items, strict=True):
-                yield from _changes(old[index], item, node.children[index], (*route, index))
-            continue
-        for item in reversed(items):
-            yield _Change("add", (*route, old_end), item)
-        for index in reversed(indices):
-            yield _Change("remove", (*route, index), old[index])
-
-
-def _has_id(item: Any) -> bool:
-    return isinstance(item, dict) and "id" in item
-
-
-def _identity(item: Any) -> str:
-    """Return what matches a list's item before and after an edit: its id, or else its content."""
-    return str(item["id"]) if _has_id(item) else _fingerprint(item)
+@lru_cache(maxsize=4)
+def data_of(text: str) -> dict[str, Any] | None:
+    """Return a text's data, which callers share, or None if it is not a sound YAML mapping."""
+    problems: list[Problem] = []
+    try:
+        data = parse_yaml(text, problems)
+    except StudyError:
+        return None
+    if problems or not isinstance(data, dict | None):
+        return None
+    return data or {}
 
 
 def rewritten(text: str, data: dict[str, Any]) -> str:
-    """Return `text`, changed as little as possible so that it holds `data`.
+    """Return `text`, changed as little as possible so that it holds `data`, or raise `LayoutError`.
 
-    An alias goes on following its anchor, unless it is itself changed or the anchor goes.
+    An alias goes on following its anchor, unless it is itself changed. An anchor that is removed, or
+    that moves below an alias, passes to its first use.
     """
-    old = parse_yaml(text, [])
-    if not isinstance(old, dict) or not old or not data:
-        return as_yaml(data)
-    editor = _Editor(text, old, data)
-    for change in list(_changes(old, data, _parse_nodes(text), ())):
-        editor.apply(change)
+    if not data_of(text):
+        return "".join(f"{comment}\n" for comment in COMMENT.findall(text)) + as_yaml(data)
     try:
-        parse_yaml(editor.text, [])
-    except StudyError:
-        if _has_aliases(_parse_nodes(text)):
-            return rewritten(_without_aliases(text, old), data)
-        return as_yaml(data)
-    return editor.text
+        writer = _Rewriter(_layout_of(text), data)
+    except yaml.YAMLError:
+        raise LayoutError from None
+    new = writer.document()
+    if not writer.is_as_meant(data_of(new), data, ()):
+        raise LayoutError
+    return new
 
 
-def _walk(node: _Node, value: Any, route: Route = ()) -> Iterator[tuple[Route, _Node, Any]]:
-    """Yield the route, node and data of a value, and of all that is written out within it."""
-    yield route, node, value
-    for key, child in node.children.items():
-        if key != "<<":
-            yield from _walk(child, value[key], (*route, key))
+def _shifted(lines: str, columns: int) -> str:
+    """Move every line but the first to the right, or to the left if `columns` is negative."""
+    if columns < 0:
+        return re.sub(f"\n {{1,{-columns}}}", "\n", lines)
+    return re.sub("\n(?=.)", "\n" + " " * columns, lines)
 
 
-def _has_aliases(node: _Node) -> bool:
-    return node.is_alias or any(map(_has_aliases, node.children.values()))
+def _trailing(comments: list[str]) -> str:
+    return "".join(f"  {comment}" for comment in comments)
 
 
-def _without_aliases(text: str, data: Any) -> str:
-    """Return a YAML text with each alias and merge replaced by the data that it stands for."""
-    editor = _Editor(text, data, data)
-    aliased = [
-        (route, value)
-        for route, node, value in _walk(_parse_nodes(text), data)
-        if node.is_alias or "<<" in node.keys
-    ]
-    for route, value in reversed(aliased):
-        editor.apply(_Change("set", route, value))
-    return editor.text
+def _only_key(outer: Any, inner: Any) -> str | None:
+    """Return the key, if `outer` is just `inner` under one key, as a share is a belief under `share`."""
+    if isinstance(outer, dict) and isinstance(inner, dict) and len(outer) == 1 and inner:
+        [(key, value)] = outer.items()
+        return key if is_same(value, inner) else None
+    return None
 
 
-class _Editor:
-    """Splices changes into a YAML text, on the way from its `data` to the data `goal`.
+class _Rewriter:
+    """Each method returns the new text of some part. They must be called in the new text's order."""
 
-    An entry is one key and value of a mapping, or one item of a list, whose key is its index.
-    """
+    def __init__(self, layout: Layout, data: dict[str, Any]) -> None:
+        self._layout, self._text, self._data = layout, layout.text, data
+        self._lists = ListMatcher(layout.root, data)
+        self._is_json = self._text.lstrip().startswith("{") and '"' in self._text[:200]
+        self._anchors: dict[str, Node] = {}
+        """The anchors that have been written so far."""
+        self._anchored_values: dict[Node, Any] = {}
+        self._own_keys: dict[Route, list[str]] = {}
+        """For each alias and each mapping with a merge, the keys that do not follow an anchor."""
 
-    def __init__(self, text: str, data: Any, goal: Any) -> None:
-        self.text = text
-        self._goal = _fingerprint(goal)
-        self._is_json = text.lstrip().startswith("{") and '"' in text[:200]
-        self._item_texts: dict[str, str] = {}
-        """The lines of each item of a block list, so that one that moves keeps its comments."""
-        for _, node, value in _walk(_parse_nodes(text), data):
-            if node.is_block and not node.keys:
-                self._remember_items(node, value)
+    def document(self) -> str:
+        root, text = self._layout.root, self._text
+        if root.style == "flow":
+            return text[: root.start] + self._inline(root, self._data, ()) + text[root.end :]
+        first = root.items[0].start
+        lines = self._block_lines(root, self._data, (), first).lstrip()
+        return text[:first] + lines + text[self._layout.line_end(root.end) :]
 
-    def _remember_items(self, block_list: _Node, items: list[Any]) -> None:
-        for index, item in enumerate(items):
-            if _has_id(item):
-                start, end = self._lines_with_comments(block_list, index)
-                self._item_texts[_fingerprint(item)] = textwrap.dedent(self.text[start:end])
-
-    def _splice(self, start: int, end: int, new: str) -> None:
-        self.text = self.text[:start] + new + self.text[end:]
-
-    def _entry_start(self, parent: _Node, key: Any) -> int:
-        """Return the offset of an entry's key, of its dash, or else of its value."""
-        if parent.keys:
-            return parent.keys[key].start
-        if parent.is_block:
-            return self.text.rindex("-", 0, parent.children[key].start)
-        return parent.children[key].start
-
-    def _line_start(self, offset: int) -> int:
-        return self.text.rfind("\n", 0, offset) + 1
-
-    def _lines(self, parent: _Node, key: Any) -> tuple[int, int]:
-        """Return the start and end of the whole lines that an entry is on."""
-        start = self._line_start(self._entry_start(parent, key))
-        newline = self.text.find("\n", parent.children[key].end)
-        return start, len(self.text) if newline < 0 else newline + 1
-
-    def _lines_with_comments(self, parent: _Node, key: Any) -> tuple[int, int]:
-        """Return the start and end of an entry's lines, with the equally indented comments above."""
-        start, end = self._lines(parent, key)
-        comment = self.text[start : self._entry_start(parent, key)] + "#"
-        while start > 0:
-            line_above = self._line_start(start - 1)
-            if not self.text.startswith(comment, line_above):
-                break
-            start = line_above
-        return start, end
-
-    def apply(self, change: _Change) -> None:
-        parent = _parse_nodes(self.text)
-        if not change.route:
-            self.text = as_yaml(change.value)
-            return
-        for key in change.route[:-1]:
-            parent = parent.children[key]
-        actions = {
-            "set": self._set,
-            "add": self._add,
-            "remove": self._remove,
-            "rename": self._rename,
-        }
-        actions[change.action](parent, change.route[-1], change.value)
-
-    def _rename(self, parent: _Node, key: Any, value: Any) -> None:
-        self._splice(parent.keys[key].start, parent.keys[key].end, _inline(value, self._is_json))
-
-    def _set(self, parent: _Node, key: Any, value: Any) -> None:
-        node, start = parent.children[key], self._entry_start(parent, key)
-        anchor = f"&{node.anchor} " if node.anchor and not node.is_alias else ""
-        inline = anchor + _inline(value, self._is_json)
-        if parent.is_block and parent.keys and _is_large(value) and not anchor:
-            indent = start - self._line_start(start)
-            self._splice(start, node.end, _block_entry(key, value, indent)[indent:])
-        elif parent.keys and (node.is_block or node.start == node.end):
-            key_end = parent.keys[key].end
-            self._splice(key_end, max(node.end, key_end), f": {inline}")
+    def is_as_meant(self, found: Any, meant: Any, route: Route) -> bool:
+        """Return whether the new text's data is what was asked for, but for what follows an anchor."""
+        if found == meant or self._own_keys.get(route) == []:
+            return True
+        keys: Any
+        if isinstance(meant, dict):
+            keys = self._own_keys.get(route, meant)
+            fits = isinstance(found, dict) and all(key in found for key in keys)
+            fits = fits and (route in self._own_keys or len(found) == len(meant))
+        elif isinstance(meant, list):
+            keys, fits = range(len(meant)), isinstance(found, list) and len(found) == len(meant)
         else:
-            self._splice(node.start, node.end, inline)
+            return str(found) in (str(meant), inline(meant))
+        return fits and all(self.is_as_meant(found[k], meant[k], (*route, k)) for k in keys)
 
-    def _add(self, parent: _Node, key: Any, value: Any) -> None:
-        """Add an entry at the end of a mapping, or before the item of a list at index `key`."""
-        last = next(reversed(parent.children))
-        goes_last = bool(parent.keys) or key > last
-        if parent.is_block:
-            start = self._entry_start(parent, last)
-            text = self._new_lines(parent, key, value, indent=start - self._line_start(start))
-            if goes_last:
-                _, offset = self._lines(parent, last)
+    # Anchors
+
+    def _is_defined(self, node: Node) -> bool:
+        return self._anchors.get(node.anchor) is node
+
+    def _value_now(self, anchored: Node) -> Any:
+        return self._anchored_values.get(anchored, anchored.value)
+
+    def _define(self, node: Node, value: Any) -> str:
+        """Return the anchor to write before a node's new value, if it is to have one."""
+        cannot_be_merged = node.is_merged and not isinstance(value, dict)
+        if not node.anchor or self._is_defined(node) or cannot_be_merged:
+            return ""
+        self._anchors[node.anchor], self._anchored_values[node] = node, value
+        return f"&{node.anchor} "
+
+    def _reference(self, anchored: Node, route: Route) -> str:
+        """Return an alias of a node, or the node itself if this is now its first use."""
+        if self._is_defined(anchored):
+            self._own_keys[route] = []
+            return f"*{anchored.anchor}"
+        return self._inline(anchored, self._value_now(anchored), route, is_moving=True)
+
+    def _changed_alias(self, anchored: Node, new: Any, route: Route) -> str:
+        """Return the text for what was an alias. As much of it as can goes on following the anchor."""
+        old, now = anchored.value, self._value_now(anchored)
+        if is_same(old, new) or is_same(now, new):
+            return self._reference(anchored, route)
+        if key := _only_key(new, old):
+            return f"{{{inline(key)}: {self._reference(anchored, (*route, key))}}}"
+        if all(isinstance(value, dict) for value in (old, now, new)):
+            changed = overrides(old, new, now)
+            if changed and len(changed) < len(new):
+                self._own_keys[route] = list(changed)
+                merge = self._reference(anchored, (*route, MERGE))
+                return f"{{{MERGE}: {merge}, {inline(changed)[1:]}"
+        return self._new_inline(new, route)
+
+    # Either style
+
+    def _matches(self, node: Node, new: Any, route: Route) -> list[Match]:
+        if isinstance(new, list):
+            return self._lists.match(node, new)
+        inherited: dict[str, Any] = {}
+        for item in node.items:
+            if item.key == MERGE:
+                for source in reversed(item.node.merged_nodes):
+                    inherited |= self._value_now(source)
+        matches = match_keys(node, new, inherited)
+        if any(match.key == MERGE for match in matches):
+            self._own_keys[route] = [match.key for match in matches if match.key != MERGE]
+        return matches
+
+    def _is_untouched(self, node: Node, new: Any) -> bool:
+        return not (node.has_anchors or node.has_aliases) and is_same(node.value, new)
+
+    def _keeps_its_items(self, node: Node, new: Any) -> bool:
+        is_alike = isinstance(new, dict | list) and isinstance(new, type(node.value))
+        return bool(is_alike and node.items and new) and not self._is_defined(node)
+
+    def _key_text(self, match: Match) -> str:
+        if match.item and match.item.key == match.key:
+            return self._text[match.item.start : match.item.key_end]
+        return inline(match.key, self._is_json)
+
+    def _lost_comments(self, node: Node, new_text: str) -> list[str]:
+        """Return the comments inside a value that was replaced, which must go elsewhere."""
+        return [text for text in self._layout.comments_within(node) if text not in new_text]
+
+    # Block style
+
+    def _block_lines(self, node: Node, new: Any, route: Route, start: int) -> str:
+        """Return a block's lines, each after a line break. Those above its first item begin at `start`."""
+        layout, indent = self._layout, self._layout.column(node.items[0].start)
+        matches = self._matches(node, new, route)
+        kept = {match.item for match in matches}
+        # Blank lines and loose comments keep their places. Those just above an item move with it.
+        gaps, attached, left_behind = [], {}, ""
+        for item in node.items:
+            lead = self._text[start : max(start, item.start - indent - 1)]
+            above = layout.comments_above(item)
+            attached[item] = above if lead.endswith(above) else ""
+            gap, start = lead.removesuffix(attached[item]), layout.line_end(item.node.end)
+            if item in kept:
+                gaps.append(left_behind + gap)
+                left_behind = ""
             else:
-                offset, _ = self._lines_with_comments(parent, key)
-            if offset > 0 and self.text[offset - 1] != "\n":
-                text = "\n" + text
+                has_moved = isinstance(new, list) and self._lists.moved(item.node.value)
+                staying = gap if has_moved else lead
+                left_behind += staying if staying.strip() else ""
+                for comment in layout.comments_after(item) if item.key == MERGE else ():
+                    left_behind += f"\n{' ' * indent}{comment}"
+        lines, next_gap = [], iter(gaps)
+        for match in matches:
+            place, margin = (*route, match.key), "\n" + " " * indent
+            if match.item:
+                colon = self._text[match.item.key_end : match.item.indicator_end]
+                head = "-" if isinstance(new, list) else self._key_text(match) + colon
+                lines += [next(next_gap), attached[match.item], margin, head]
+                lines.append(self._block_value(match.item, match.value, place))
+            elif isinstance(new, list):
+                lines.append(block_item(match.value, indent, place, self._moved_lines))
+            else:
+                value = block_value(match.value, indent, place, self._moved_lines)
+                lines.append(f"{margin}{self._key_text(match)}:{value}")
+        return "".join(lines) + left_behind
+
+    def _block_value(self, item: Item, new: Any, route: Route) -> str:
+        """Return what follows the colon or dash of a block's item, to the end of its last line."""
+        node, text, layout = item.node, self._text, self._layout
+        end = layout.line_end(node.end)
+        if self._is_untouched(node, new):
+            return text[item.indicator_end : end]
+        if node.style == "block" and self._keeps_its_items(node, new):
+            return self._nested_block(item, new, route)
+        before, after = text[item.indicator_end : node.start], text[node.end : end]
+        is_rewritten = not (node.target or self._is_defined(node) or self._is_flow_kept(node, new))
+        if is_rewritten and is_large(new) and isinstance(item.key, str):
+            lines = block_value(new, layout.column(item.start), route, self._moved_lines)
+            comments = COMMENT.findall(before) + self._lost_comments(node, lines)
+            anchor = f" {self._define(node, new)}".rstrip()
+            return anchor + _trailing(comments) + after + lines
+        comments = []
+        if node.style == "block":
+            before, comments = " ", COMMENT.findall(before)
+        is_kept = self._is_flow_kept(node, new)
+        value = self._inline(node, new, route)
+        comments += [] if is_kept else self._lost_comments(node, value)
+        return (before or " ") + value + _trailing(comments) + after
+
+    def _nested_block(self, item: Item, new: Any, route: Route) -> str:
+        node, layout = item.node, self._layout
+        first = node.items[0]
+        is_compact = not layout.begins_its_line(first.start)
+        start = first.start if is_compact else layout.line_end(item.indicator_end)
+        if node.anchor and not is_compact:
+            start = layout.line_end(node.start)
+        if key := _only_key(new, node.value):
+            inner = self._block_lines(node, new[key], (*route, key), start)
+            lines = f"\n{' ' * layout.column(first.start)}{inline(key)}:{_shifted(inner, 2)}"
+        elif self._can_unwrap(node, new) and first.node.style == "block":
+            columns = layout.column(first.start) - layout.column(first.node.items[0].start)
+            below = layout.line_end(first.indicator_end)
+            comments = COMMENT.findall(self._text, start, below)
+            lines = "".join(f"\n{' ' * layout.column(first.start)}{text}" for text in comments)
+            lines += _shifted(self._block_lines(first.node, new, route, below), columns)
         else:
-            text = _inline(value, self._is_json)
-            if parent.keys:
-                text = f"{_inline(key, self._is_json)}: {text}"
-            if goes_last:
-                offset, text = parent.children[last].end, f", {text}"
-            else:
-                offset, text = parent.children[key].start, f"{text}, "
-        self._splice(offset, offset, text)
+            lines = self._block_lines(node, new, route, start)
+        self._define(node, new)
+        return self._text[item.indicator_end : start] + (lines.lstrip() if is_compact else lines)
 
-    def _new_lines(self, parent: _Node, key: Any, value: Any, indent: int) -> str:
-        """Write an entry for a block. An item that has only moved keeps the lines that it had."""
-        if parent.keys:
-            return _block_entry(key, value, indent) + "\n"
-        if moved := self._item_texts.get(_fingerprint(value)):
-            return textwrap.indent(moved, " " * indent).rstrip("\n") + "\n"
-        return _block_item(value, indent) + "\n"
+    def _can_unwrap(self, node: Node, new: Any) -> bool:
+        """Return whether the new value is what stood under a mapping's only key, and can move up."""
+        if not _only_key(node.value, new) or node.items[0].key == MERGE:
+            return False
+        return not (node.items[0].node.anchor or node.items[0].node.target)
 
-    def _remove(self, parent: _Node, key: Any, value: Any) -> None:
-        """Remove an entry. The comments above it stay, unless it is moving to another place."""
-        keys = list(parent.children)
-        index, start = keys.index(key), self._entry_start(parent, key)
-        begins_its_line = not self.text[self._line_start(start) : start].strip()
-        if parent.is_block and begins_its_line:
-            fingerprint = _fingerprint(value)
-            if fingerprint in self._item_texts and fingerprint in self._goal:
-                start, end = self._lines_with_comments(parent, key)
+    def _moved_lines(self, value: Any, indent: int, route: Route) -> str | None:
+        """Return the lines of an item that has come from another list, with its comments."""
+        if not (item := self._lists.moved(value)):
+            return None
+        if not item.is_in_block:
+            text = self._inline(item.node, value, route, is_moving=True)
+            comments = self._lost_comments(item.node, text) + self._layout.comments_after(item)
+            return f"\n{' ' * indent}- {text}{_trailing(comments)}"
+        was_at = self._layout.column(item.start)
+        lines = f"\n{' ' * was_at}-{self._block_value(item, value, route)}"
+        return _shifted(self._layout.comments_above(item) + lines, indent - was_at)
+
+    # Flow style
+
+    def _is_flow_kept(self, node: Node, new: Any) -> bool:
+        has_brackets = node.style == "flow" and self._text[node.content] in "[{"
+        return has_brackets and self._keeps_its_items(node, new)
+
+    def _inline(self, node: Node, new: Any, route: Route, is_moving: bool = False) -> str:
+        """Return a value with its anchor. With `is_moving`, the text is sound in any place."""
+        if node.target or self._is_defined(node):
+            return self._changed_alias(node.target or node, new, route)
+        old = self._text[node.content : node.end]
+        if self._keeps_its_items(node, new):
+            if key := _only_key(new, node.value):
+                text = self._collection(node, new[key], (*route, key))
+                text = f"{{{inline(key, self._is_json)}: {text}}}"
+            elif self._can_unwrap(node, new):
+                text = self._collection(node.items[0].node, new, route)
             else:
-                start, end = self._lines(parent, key)
-        elif key != keys[-1]:
-            end = self._entry_start(parent, keys[index + 1])
+                text = self._collection(node, new, route)
+        elif is_same(node.value, new) and (not is_moving or _FITS_IN_BRACKETS.fullmatch(old)):
+            text = old
         else:
-            start, end = parent.children[keys[index - 1]].end, parent.children[key].end
-        self._splice(start, end, "")
+            text = self._new_inline(new, route)
+        anchor = self._define(node, new)
+        return self._text[node.start : node.end] if anchor and text == old else anchor + text
+
+    def _new_inline(self, value: Any, route: Route) -> str:
+        item = self._lists.moved(value) if route and isinstance(route[-1], int) else None
+        if item:
+            return self._moved_inline(item, route)
+        if isinstance(value, list):
+            items = [self._new_inline(child, (*route, i)) for i, child in enumerate(value)]
+            return f"[{', '.join(items)}]"
+        if isinstance(value, dict):
+            entries = [self._flow_entry(Match(*entry, None), route) for entry in value.items()]
+            return f"{{{', '.join(entries)}}}"
+        return inline(value, self._is_json)
+
+    def _moved_inline(self, item: Item, route: Route) -> str:
+        """Return an item that has come into brackets from another list, with its comments above it."""
+        node, layout = item.node, self._layout
+        text = self._inline(node, node.value, route, is_moving=True)
+        above = layout.comments_above(item) if item.is_in_block else ""
+        comments = COMMENT.findall(f"{above}\n{self._text[item.start : node.start]}")
+        comments += self._lost_comments(node, text) + layout.comments_after(item)
+        margin = "\n" + " " * (layout.column(item.start) + 2)
+        return "".join(f" {comment}{margin}" for comment in comments) + text
+
+    def _collection(self, node: Node, new: Any, route: Route) -> str:
+        """Return a list or a mapping in brackets, whichever style it had."""
+        matches = self._matches(node, new, route)
+        if node.style == "flow" and self._text[node.content] in "[{":
+            return self._flow_collection(node, matches, route)
+        entries = ", ".join(self._flow_entry(match, route, is_moving=True) for match in matches)
+        return f"[{entries}]" if isinstance(new, list) else f"{{{entries}}}"
+
+    def _flow_entry(self, match: Match, route: Route, is_moving: bool = False) -> str:
+        item, place, is_keyed = match.item, (*route, match.key), isinstance(match.key, str)
+        if item is None:
+            head = f"{self._key_text(match)}: " if is_keyed else ""
+            return head + self._new_inline(match.value, place)
+        node = item.node
+        if not is_moving and self._is_untouched(node, match.value):
+            return (self._key_text(match) if is_keyed else "") + self._text[item.key_end : node.end]
+        is_kept = self._is_flow_kept(node, match.value)
+        value = self._inline(node, match.value, place, is_moving)
+        if not (is_moving or is_kept) and (comments := self._lost_comments(node, value)):
+            value += f"{_trailing(comments)}\n{' ' * self._layout.column(item.start)}"
+        if not is_keyed:
+            return value
+        if is_moving or node.start == node.end:
+            return f"{MERGE if match.key == MERGE else inline(match.key)}: {value}"
+        return self._key_text(match) + self._text[item.key_end : node.start] + value
+
+    def _flow_collection(self, node: Node, matches: list[Match], route: Route) -> str:
+        text, items = self._text, node.items
+        ends = [node.content + 1, *(item.node.end for item in items)]
+        starts = [*(item.start for item in items), node.end - 1]
+        gaps = [text[end:start] for end, start in zip(ends, starts, strict=True)]
+        if [match.item for match in matches] != items:
+            gaps = gaps_after_a_change(gaps, items, [match.item for match in matches])
+        entries = [self._flow_entry(match, route) for match in matches]
+        inside = "".join(gap + entry for gap, entry in zip(gaps, [*entries, ""], strict=True))
+        return text[node.content] + inside + text[node.end - 1]

@@ -8,13 +8,16 @@ from pathlib import Path
 from hrasim import limits
 from hrasim.format.entries import Invalid
 
-gatekeeper: ContextVar[Callable[[Path], None]] = ContextVar("gatekeeper", default=lambda path: None)
-"""Sees each file before it is read, and may refuse it."""
+gatekeeper: ContextVar[Callable[[Path], bytes | None]] = ContextVar(
+    "gatekeeper", default=lambda path: None
+)
+"""Sees each file before it is read. It may refuse it, or return the content to use in its place."""
 
 
 def read_bytes(path: Path) -> bytes:
     try:
-        gatekeeper.get()(path)
+        if (given := gatekeeper.get()(path)) is not None:
+            return given
         if path.is_dir():
             raise Invalid(f"'{path}' is a folder. Give the name of a file.")
         with path.open("rb") as file:

@@ -92,7 +92,7 @@ class _DataBuilder:
             self._fail(event, f"the tag {quoted(event.tag)} has no meaning in a study. Delete it.")
         value: Any
         if isinstance(event, yaml.ScalarEvent):
-            value = _scalar_value(event)
+            value = scalar_value(event)
         elif isinstance(event, yaml.MappingStartEvent):
             value = self._mapping(event)
         else:
@@ -157,7 +157,7 @@ class _DataBuilder:
         self._fail(left, message + "or put a space after the comma.")
 
 
-def _scalar_value(event: Any) -> Any:
+def scalar_value(event: Any) -> Any:
     """Return a scalar's value. One that is quoted or tagged is always text."""
     if event.style or event.tag is not None:
         return event.value

@@ -1,4 +1,4 @@
-"""Open a study, and save it."""
+"""Questions that wait for an answer, and those that saving asks."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,13 +6,31 @@ from typing import Any
 
 from nicegui import ui
 
-from hrasim import limits
 from hrasim.errors import StudyError
-from hrasim.examples import BLANK, example_file, examples
-from hrasim.exchange.yaml_edits import as_yaml
-from hrasim.workbench.draft import ENDINGS
 from hrasim.workbench.session import Session
-from hrasim.workbench.widgets import LOOK, button, dialog_box, heading
+from hrasim.workbench.widgets import LOOK, button, dialog_box
+
+_pending: set[ui.dialog] = set()
+"""The questions that are open, on any page."""
+
+
+async def _answer(dialog: ui.dialog) -> Any:
+    """Wait for a question's answer, which is None if it is cancelled or lapses."""
+    _pending.add(dialog)
+    try:
+        answer = await dialog
+        return answer if dialog in _pending else None
+    finally:
+        _pending.discard(dialog)
+
+
+def lapse_questions() -> None:
+    """Cancel every open question, since the study that it was about has been replaced."""
+    while _pending:
+        if not (dialog := _pending.pop()).is_deleted:
+            dialog.close()
+            with dialog.client.layout:
+                ui.notify("The study was replaced meanwhile, so the question has lapsed.")
 
 
 async def agreed(question: str, yes: str) -> bool:
@@ -21,7 +39,7 @@ async def agreed(question: str, yes: str) -> bool:
         with ui.row():
             button(yes, lambda: dialog.submit(True))
             button("Cancel", lambda: dialog.submit(False)).props("autofocus")
-    return bool(await dialog)
+    return bool(await _answer(dialog))
 
 
 async def chosen(question: str, details: Sequence[str], answers: Sequence[str]) -> str:
@@ -35,7 +53,7 @@ async def chosen(question: str, details: Sequence[str], answers: Sequence[str]) 
             for answer in answers:
                 button(answer, partial(dialog.submit, answer))
             button("Cancel", dialog.close).props("autofocus")
-    return str(await dialog or "")
+    return str(await _answer(dialog) or "")
 
 
 async def asked(label: str, text: str, yes: str, note: str) -> str:
@@ -48,46 +66,12 @@ async def asked(label: str, text: str, yes: str, note: str) -> str:
         with ui.row():
             button(yes, lambda: dialog.submit(field.value))
             button("Cancel", dialog.close)
-    return str(await dialog or "").strip()
+    return str(await _answer(dialog) or "").strip()
 
 
-def offer_starts(session: Session) -> None:
-    async def start(name: str, content: bytes) -> None:
-        if session.draft.is_unsaved and not await agreed(
-            "The study has unsaved changes. Discard them?", "Discard"
-        ):
-            return
-        try:
-            session.start(name, content)
-        except StudyError as error:
-            problem.set_text(str(error))
-        else:
-            dialog.close()
-
-    async def uploaded(event: Any) -> None:
-        content = await event.file.read()
-        upload.reset()
-        await start(event.file.name, content)
-
-    most = f"Give a study of up to {limits.FILE_BYTES // 10**6} MB, as YAML, JSON or xlsx."
-    with dialog_box() as dialog:
-        heading("Start from")
-        button("A blank study", partial(start, "study.yaml", as_yaml(BLANK).encode()), "add")
-        upload: ui.upload = ui.upload(
-            label="A YAML file or a workbook",
-            auto_upload=True,
-            max_file_size=limits.FILE_BYTES,
-            on_upload=uploaded,
-            on_rejected=lambda: problem.set_text(most),
-        )
-        upload.props(f"accept={','.join(ENDINGS)} flat bordered").classes("w-full")
-        problem: ui.label = ui.label().classes("problem").props("role=alert")
-        heading("An example")
-        with ui.column().classes("gap-0"):
-            for name, title in examples().items():
-                button(
-                    title, partial(start, f"{name}.yaml", example_file(name).read_bytes())
-                ).props("align=left")
+async def may_discard(session: Session) -> bool:
+    question = "The study has unsaved changes. Discard them?"
+    return not session.draft.is_unsaved or await agreed(question, "Discard")
 
 
 async def save(session: Session, asks_for_a_name: bool = False) -> None:
@@ -101,9 +85,8 @@ async def save(session: Session, asks_for_a_name: bool = False) -> None:
             question, "Replace"
         ):
             return
-        session.draft.save(name)
+        session.save(name)
     except (StudyError, OSError, ValueError) as error:
-        ui.notify(str(error), type="negative", multi_line=True, close_button="Close", timeout=0)
+        session.announce("saving", f"{name} was not saved. {error}")
     else:
         ui.notify(f"Saved {name}")
-        session.saved()

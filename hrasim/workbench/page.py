@@ -12,11 +12,13 @@ from hrasim.errors import Problem, StudyError
 from hrasim.format.paths import Route
 from hrasim.workbench import dialogs, problems
 from hrasim.workbench.forms.form import Form, Selection
+from hrasim.workbench.notice_bar import NoticeBar
 from hrasim.workbench.outline import StudyOutline
 from hrasim.workbench.problem_list import ProblemList
 from hrasim.workbench.report_tab import ReportTab
 from hrasim.workbench.results_panel import ResultsPanel
 from hrasim.workbench.session import Session
+from hrasim.workbench.start_screen import offer_starts
 from hrasim.workbench.tabs.registry import EDITORS, TABS, draw_tab, tab_of
 from hrasim.workbench.vocabulary import Vocabulary
 from hrasim.workbench.widgets import button, tell
@@ -42,6 +44,7 @@ class Page:
         self._tab_bar()
         with ui.element("main").classes("bench"):
             with ui.element("section").classes("editor").props("aria-label=Editor"):
+                NoticeBar(session)
                 self._body = ui.column().classes("body")
                 ui.element().props("id=help")
                 self._problems = ProblemList(session, self._go_to)
@@ -54,7 +57,7 @@ class Page:
         if session.draft.revision:
             session.estimates.update()
         else:
-            dialogs.offer_starts(session)
+            offer_starts(session)
 
     def _toolbar(self) -> None:
         session = self._session
@@ -67,7 +70,7 @@ class Page:
             ui.label("hrasim").classes("brand")
             self._title = ui.label().classes("title").props("role=heading aria-level=1")
             self._file = ui.label().classes("note grow").props("id=file")
-            button("Open", partial(dialogs.offer_starts, session), "folder_open")
+            button("Open", partial(offer_starts, session), "folder_open")
             self._undo = button("Undo", partial(step, session.draft.undo), "undo").props("id=undo")
             self._redo = button("Redo", partial(step, session.draft.redo), "redo").props("id=redo")
             button("Save", partial(dialogs.save, session), "save").props("id=save")

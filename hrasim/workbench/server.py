@@ -1,5 +1,6 @@
 """Serve the workbench on loopback."""
 
+import asyncio
 import secrets
 import socket
 import webbrowser
@@ -24,7 +25,7 @@ def serve(study: Path | None, port: int, opens_browser: bool) -> None:
     """Serves the study's folder, or else the current one. Port 0 is any that is free."""
     session = Session(study.parent if study else Path())
     if study:
-        session.draft.open(study)
+        session.open(study)
     try:
         listener = socket.create_server(("127.0.0.1", port))
     except OSError as error:
@@ -40,10 +41,13 @@ def serve(study: Path | None, port: int, opens_browser: bool) -> None:
         print(f"The workbench is at {address}\nStop it with Ctrl-C.", flush=True)
         if opens_browser:
             webbrowser.open(address)
+        watching = asyncio.create_task(session.watch_the_disk())
         yield
+        watching.cancel()
         session.run.cancel()
-        if rescued := session.draft.rescue():
-            print(printable(f"Your unsaved changes are in {rescued}"), flush=True)
+        if kept := session.keeper.kept_text:
+            offer = "Your unsaved changes will be offered when this folder is next served."
+            print(printable(f"{offer} They are in {kept}"), flush=True)
 
     app = FastAPI(lifespan=lifespan, openapi_url=None)
 

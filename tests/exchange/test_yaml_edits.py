@@ -10,7 +10,8 @@ from hypothesis import strategies as st
 from support import CONFIGS, EXAMPLES
 from test_mutations import slots
 
-from hrasim.exchange.yaml_edits import as_yaml, rewritten
+from hrasim.exchange.yaml_edits import rewritten
+from hrasim.exchange.yaml_writing import as_yaml
 from hrasim.format.yaml_text import parse_yaml
 
 TEXTS = [(CONFIGS / f"{name}.yaml").read_text("utf-8") for name in EXAMPLES]
@@ -86,7 +87,7 @@ def test_a_text_comes_to_hold_any_changed_data(text, random, replacements):
         ),
         ("t:\n# A\n- id: a\n- id: b\n", {"t": [{"id": "b"}]}, "t:\n# A\n- id: b\n"),
         ("a: &x [1]\nb: *x\n", {"a": [2], "b": [1]}, "a: &x [2]\nb: *x\n"),
-        ("a: &x [1]\nb: *x  # kept\n", {"b": [1]}, "b: [1]  # kept\n"),
+        ("a: &x [1]\nb: *x  # kept\n", {"b": [1]}, "b: &x [1]  # kept\n"),
     ],
 )
 def test_the_rest_of_the_text_stays(old, data, new):

@@ -1,6 +1,7 @@
 """Editing and saving, without a page."""
 
 import codecs
+import os
 from functools import partial
 
 import pytest
@@ -10,9 +11,11 @@ from support import CONFIGS, EXAMPLES, refusal
 
 import hrasim
 from hrasim.format.paths import tasks_in
-from hrasim.workbench import tree_edits
+from hrasim.workbench import start_screen, tree_edits
 from hrasim.workbench.data_edits import put, remove
 from hrasim.workbench.draft import Draft
+from hrasim.workbench.kept_drafts import DraftKeeper
+from hrasim.workbench.source import studies_in
 
 STUDY = "title: Été  # ours\ntasks: [{id: a, hep: 0.1}]\n"
 
@@ -127,3 +130,73 @@ def test_removing_an_expert_gives_the_answer_that_no_weight_would(tmp_path):
 
     without = hrasim.evaluate(draft.study(draft.text))["point"].values
     assert without == pytest.approx(hrasim.evaluate(unheard)["point"].values, rel=1e-12)
+
+
+def uploaded(folder, study, **sheets):
+    (draft := Draft(folder)).upload({"sent.yaml": study.encode()} | sheets)
+    return draft
+
+
+SHEET = {"Steps.CSV": b"id,hep\na,0.25\n"}
+
+
+def test_an_uploaded_sheet_is_saved_in_the_folder_that_the_study_names(tmp_path):
+    uploaded(tmp_path, "tasks: {file: data\\steps.csv}", **SHEET).save("sent.yaml")
+    assert hrasim.evaluate(hrasim.load_study(tmp_path / "sent.yaml"))["point"].item() == 0.25
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"), [("../steps.csv", "outside the folder"), ("other.csv", "Add its own first")]
+)
+def test_an_upload_is_not_saved_where_it_would_read_another_sheet(tmp_path, name, reason):
+    (folder := tmp_path / "served").mkdir()
+    (other := folder / "other.csv").write_text("id,hep\na,0.5\n")
+    draft = uploaded(folder, f"tasks: {{file: {name}}}", **SHEET)
+    assert reason in refusal(draft.save, "sent.yaml")
+    assert sorted(tmp_path.rglob("*")) == [folder, other]
+
+
+def test_one_uploaded_sheet_never_stands_for_two(tmp_path):
+    study = "method: cream-extended\ntasks: {file: a/steps.csv}\nexperts: {file: b/steps.csv}"
+    draft = uploaded(tmp_path, study, **SHEET)
+    assert "two sheets are called" in refusal(draft.study, draft.text)
+
+
+def test_a_guessed_encoding_is_not_carried_into_a_workbook(tmp_path):
+    draft = opened(tmp_path / "a.yaml", STUDY.replace("Été", "Лето").encode("cp1251"))
+    assert "which encoding" in refusal(draft.save, "a.xlsx")
+    draft.confirm_encoding("cp1251")
+    draft.save("a.xlsx")
+    assert hrasim.load_study(tmp_path / "a.xlsx").title == "Лето"
+
+
+def test_a_kept_draft_is_offered_with_its_sheets_only_once_its_server_has_ended(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "state"))
+    retitle(draft := uploaded(tmp_path, "tasks: {file: steps.csv}", **SHEET))
+    (keeper := DraftKeeper(draft)).keep()
+    later = DraftKeeper(restored := Draft(tmp_path))
+    assert later.left_drafts() == []
+
+    place = keeper.kept_text.parent
+    place.rename(place.with_name(f"{os.getpid()}-0"))  # an earlier process with the same id
+    [left] = later.left_drafts()
+    later.restore(left)
+    study = restored.study(restored.text)
+    assert (study.title, hrasim.evaluate(study)["point"].item()) == ("Hiver", 0.25)
+    later.discard(left)
+    assert later.left_drafts() == []
+
+
+def test_the_folders_list_has_studies_alone(tmp_path):
+    for name in ("b.yaml", "A.json", ".hidden.yaml", "~$c.xlsx", "c.xlsx", "d.csv"):
+        (tmp_path / name).write_text(STUDY)
+    (tmp_path / "settings.json").write_text("{}")
+    assert [path.name for path in studies_in(tmp_path)] == ["A.json", "b.yaml", "c.xlsx"]
+
+
+def test_the_start_screen_describes_every_example():
+    assert sorted(name for group in start_screen.EXAMPLES.values() for name in group) == sorted(
+        EXAMPLES
+    )

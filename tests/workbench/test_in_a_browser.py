@@ -174,7 +174,6 @@ def test_nothing_typed_is_lost_and_no_old_number_passes_for_new(context, tmp_pat
         expect(analyst.page.get_by_role("dialog")).to_contain_text("has changed on disk")
         analyst.press("Cancel")
     assert path.read_text().endswith("note\n")
-    assert (tmp_path / "moor-unsaved-1.yaml").read_text() == SMALL.replace("0.01, 0.03", "0.1, 0.3")
 
 
 def test_an_upload_stays_text_and_a_typed_study_stays_in_its_folder(context, tmp_path):
@@ -193,6 +192,7 @@ def test_an_upload_stays_text_and_a_typed_study_stays_in_its_folder(context, tmp
         for place in (".toolbar", ".tasks", "#answer", "#step"):
             expect(analyst.page.locator(place)).to_contain_text(markup)
         assert analyst.page.locator("img").count() == 0
+        analyst.save("up.yaml")
         analyst.type_yaml(json.dumps({"tasks": {"file": "../private.csv"}}))
         expect(analyst.text("problems")).to_contain_text("outside the folder")
         shutil.copy(tmp_path / "private.csv", folder)
