@@ -63,4 +63,4 @@ class ReportTab:
                 if is_offered:
                     link.props(f'download href="{self._root}/{name}?download=1"')
                 else:
-                    link.disable()
+                    link.props("color=grey-7").disable()
