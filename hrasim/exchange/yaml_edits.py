@@ -9,14 +9,12 @@ import re
 from functools import lru_cache
 from typing import Any
 
-import yaml
-
 from hrasim.errors import Problem, StudyError
 from hrasim.exchange.yaml_layout import COMMENT, MERGE, Item, Layout, Node, gaps_after_a_change
 from hrasim.exchange.yaml_matching import ListMatcher, Match, is_same, match_keys, overrides
 from hrasim.exchange.yaml_writing import as_yaml, block_item, block_value, inline, is_large
 from hrasim.format.paths import Route
-from hrasim.format.yaml_text import parse_yaml
+from hrasim.format.yaml_text import parse_yaml, without_surrogates
 
 _FITS_IN_BRACKETS = re.compile(r"""[^\n,:?#\[\]{}]+|".*"|'.*'""")
 _layout_of = lru_cache(maxsize=2)(Layout)
@@ -47,10 +45,7 @@ def rewritten(text: str, data: dict[str, Any]) -> str:
     """
     if not data_of(text):
         return "".join(f"{comment}\n" for comment in COMMENT.findall(text)) + as_yaml(data)
-    try:
-        writer = _Rewriter(_layout_of(text), data)
-    except yaml.YAMLError:
-        raise LayoutError from None
+    writer = _Rewriter(_layout_of(without_surrogates(text)), data)
     new = writer.document()
     if not writer.is_as_meant(data_of(new), data, ()):
         raise LayoutError

@@ -28,8 +28,7 @@ _SURROGATE_PAIR = re.compile(r"(?<!\\)\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w")
 
 def parse_yaml(text: str, problems: list[Problem]) -> Any:
     """Return the text's data. Faults that leave the rest readable go into `problems`; others are raised."""
-    if text.lstrip().startswith("{"):  # JSON spells rare characters in a way that YAML refuses.
-        text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
+    text = without_surrogates(text)
     try:
         check_size(yaml.parse(text, _LOADER))
         return _DataBuilder(yaml.parse(text, _LOADER), problems).document()
@@ -41,6 +40,13 @@ def parse_yaml(text: str, problems: list[Problem]) -> Any:
         raise StudyError(
             [Problem(f"line {line}", "", "found a control code. Delete it.")]
         ) from None
+
+
+def without_surrogates(text: str) -> str:
+    """Write out the rare characters that JSON spells in a way that YAML refuses."""
+    if not text.lstrip().startswith("{"):
+        return text
+    return _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
 
 
 def parse_fragment(text: str) -> Any:

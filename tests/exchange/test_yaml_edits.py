@@ -86,6 +86,7 @@ def test_a_text_comes_to_hold_any_changed_data(text, random, replacements):
             "t:\n  # B\n  # b\n  - id: b\n  # A\n  - id: a\n",
         ),
         ("t:\n# A\n- id: a\n- id: b\n", {"t": [{"id": "b"}]}, "t:\n# A\n- id: b\n"),
+        ('{"a": "\\ud83d\\udea2", "b": 1}', {"a": "🚢", "b": 2}, '{"a": "🚢", "b": 2}'),
         ("a: &x [1]\nb: *x\n", {"a": [2], "b": [1]}, "a: &x [2]\nb: *x\n"),
         ("a: &x [1]\nb: *x  # kept\n", {"b": [1]}, "b: &x [1]  # kept\n"),
     ],

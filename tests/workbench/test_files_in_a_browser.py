@@ -162,6 +162,13 @@ def test_merges_anchors_and_comments_survive_changes_of_structure(analyst, folde
     assert saved(analyst, path) == text.replace("    adequate", "      adequate")
 
 
+def test_the_page_says_when_a_text_had_to_be_written_anew(analyst, folder):
+    text = "run: {samples: 1000}\ntasks:\n  - ? id\n    : moor  # why\n    hep: 0.01\n"
+    open_new(analyst, folder / "rare.yaml", text)
+    analyst.retype("Title", "Moor")
+    expect(analyst.text("notices")).to_contain_text("without its comments")
+
+
 def test_a_workbooks_own_sheet_is_named_when_it_is_read_and_before_it_goes(analyst, folder):
     study = hrasim.load_study({"run": {"samples": 1000}, "tasks": [{"id": "moor", "hep": 0.01}]})
     hrasim.save_study(study, path := folder / "own.xlsx")
