@@ -11,6 +11,7 @@
   const make = (tag, className, textContent = "") =>
     Object.assign(document.createElement(tag), {className, textContent});
   const cellAt = ({grid, row, column}) => grid.contents.rows[row]?.[column] ?? {};
+  const helpAt = place => cellAt(place).problem ?? place.grid.contents.columns[place.column]?.help ?? "";
   const elementAt = ({grid, row, column}) =>
     grid.element.querySelector(`[row-index="${row}"] [col-id="${column}"]`);
   const send = (event, {grid, row, column}, text) => getElement(grid.id)?.$emit(event, {row, column, text});
@@ -38,7 +39,7 @@
     const header = widest(title.split(/ |(?<=_)/));
     ruler.font = `${place ? 400 : 600} ${fontSize} ${fontFamily}`;
     const words = Math.min(widest(lines.flatMap(line => line.split(" "))), 220);
-    const unwrapped = Math.min(widest(lines.filter(line => line.includes(": "))), 130);
+    const unwrapped = Math.min(widest(lines.filter(line => !place || line.includes(": "))), place ? 130 : 100);
     return Math.ceil(Math.max(header, words, unwrapped, place ? 30 : 70)) + 14;
   }
 
@@ -83,7 +84,7 @@
     element.classList.toggle("long", length > MOST_ROWS_WITHOUT_SCROLLING);
     api.setGridOption("domLayout", length > MOST_ROWS_WITHOUT_SCROLLING ? "normal" : "autoHeight");
     api.setGridOption("rowData", Array.from({length}, (_, place) =>
-      ({place, cells: contents.rows[place] ?? [], isChosen: place === contents.chosen})));
+      ({place, cells: contents.rows[place] ?? [], isChosen: place === grid.chosen})));
   }
 
   function focus(place) {
@@ -120,6 +121,7 @@
       const element = [...document.querySelectorAll(".cells")].find(each => getElement(each)?.api === api);
       if (!element) return;
       const grid = Object.assign(gridWithId(Number(element.dataset.element)), {api, element, columns: null});
+      grid.chosen = context.chosen;
       grid.contents ??= JSON.parse(JSON.stringify(context.contents));
       api.updateGridOptions({defaultColDef: EVERY_COLUMN, rowClassRules: {chosen: ({data}) => data.isChosen}});
       draw(grid);
@@ -137,6 +139,9 @@
     show(id, contents) {
       const grid = Object.assign(gridWithId(id), {contents});
       if (grid.element?.isConnected) draw(grid);
+      if (cursor?.grid === grid && placeOf(document.activeElement)) {
+        document.getElementById("help").textContent = helpAt(cursor);
+      }
     },
   };
 
@@ -292,10 +297,9 @@
     if (box?.element.contains(target)) return;
     cursor = placeOf(target);
     if (!cursor) return closeBox({refocuses: false});
-    const {grid: {contents}, row, column} = cursor;
-    target.dataset.help = cellAt(cursor).problem ?? contents.columns[column].help;
-    if (row !== contents.chosen) {
-      contents.chosen = row;
+    target.dataset.help = helpAt(cursor);
+    if (cursor.row !== cursor.grid.chosen) {
+      cursor.grid.chosen = cursor.row;
       send("moved", cursor);
       setTimeout(grid => grid.element.isConnected && draw(grid), 0, cursor.grid);
     }

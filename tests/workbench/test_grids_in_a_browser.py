@@ -115,6 +115,7 @@ def test_a_pasted_panel_gives_the_librarys_numbers_and_is_undone_in_one_step(ana
     analyst.press("Close")
     analyst.paste(PANEL, 0, 3, block)
     expect(analyst.cell(PANEL, 2, 0)).to_have_text("<b>mate</b>")
+    expect(analyst.page.get_by_role("button", name="Read them from a sheet")).to_have_count(0)
     expect(analyst.page.locator(".disputed")).to_have_text(["Available time"])
     expect(analyst.page.locator(".differs")).to_have_text(["adequate: 0.7 normal: 0.3"])
     shown, saved = analyst.answer(), analyst.saved()

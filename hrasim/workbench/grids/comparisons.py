@@ -14,8 +14,8 @@ from hrasim.sheets.layouts.references import is_reference
 from hrasim.workbench import data_edits
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import offer_a_sheet, strays
-from hrasim.workbench.grids.grid import Grid
+from hrasim.workbench.forms.sections import strays
+from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.table import Cell, Column, Table, is_rows, key_for
 from hrasim.workbench.outline import StudyOutline
 from hrasim.workbench.vocabulary import Vocabulary
@@ -152,7 +152,7 @@ def _draw_comparisons(form: Form, route: Route) -> None:
             offer = button("Add the missing pairs", add, "add")
             form.after_new_numbers(offer, follow)
         grid.offer_removal("pair", lambda data, row: data_edits.put(data, (*route, row), None))
-        offer_a_sheet(form, route)
+        offer_a_sheet_while_empty(form, route)
 
 
 COMPARISONS = Editor(

@@ -155,6 +155,12 @@ def _offer_an_epc(form: Form, table: EpcTable) -> None:
     picker.props(LOOK).classes("wide")
 
 
+def _copy_epcs(data: Data, source: Route, step: Route) -> None:
+    for key in ("epcs", "comparisons"):
+        if value_at(data, (*step, key)) is None:
+            data_edits.put(data, (*step, key), copy.deepcopy(value_at(data, (*source, key))))
+
+
 def _draw_epcs(form: Form, route: Route) -> None:
     table, original = EpcTable(form.outline, route), form.outline.changed_route(route[:-1])
     with ui.element().classes("fields"):
@@ -172,7 +178,7 @@ def _draw_epcs(form: Form, route: Route) -> None:
     if original and (in_baseline := value_at(form.data, (*original, "epcs"))):
         note(f"EPCs given here replace all the baseline's, which are {phrase(in_baseline)}.")
         if value_at(form.data, route) is None:
-            start = partial(data_edits.put, route=route, value=copy.deepcopy(in_baseline))
+            start = partial(_copy_epcs, source=original, step=route[:-1])
             button("Start from the baseline's", partial(form.change, start), "content_copy")
 
 

@@ -8,10 +8,11 @@ from nicegui import ui
 
 from hrasim.errors import StudyError
 from hrasim.format.entries import Invalid
-from hrasim.format.paths import Route, route_text
+from hrasim.format.paths import Route, route_text, value_at
 from hrasim.study.labels import capitalised
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Change, Form
+from hrasim.workbench.forms.sections import offer_a_sheet
 from hrasim.workbench.grids.pasting import paste
 from hrasim.workbench.grids.table import Cell, Table
 from hrasim.workbench.widgets import group, remove_button, tell
@@ -20,6 +21,17 @@ _HELP = (
     "Type, or press Enter, to change a cell. Delete clears it. Ctrl-V pastes a block from Excel."
 )
 _MOST_PROBLEMS_LISTED = 3
+
+
+def offer_a_sheet_while_empty(form: Form, route: Route) -> None:
+    """A grid gains rows with no redrawing, and the sheet would then take their place."""
+
+    def follow() -> None:
+        holder.set_visibility(not value_at(form.data, route))
+
+    with ui.element() as holder:
+        offer_a_sheet(form, route)
+    form.after_each_edit(holder, follow)
 
 
 class _CellIndex:
@@ -73,7 +85,11 @@ class Grid:
             self._shown = self._contents()
             self._element = ui.aggrid(
                 {
-                    "context": {"contents": self._shown, "cursor": cursor},
+                    "context": {
+                        "contents": self._shown,
+                        "cursor": cursor,
+                        "chosen": self.chosen_row,
+                    },
                     ":getRowId": "({data}) => String(data.place)",
                     ":onGridReady": "grids.start",
                     "suppressMovableColumns": True,
@@ -83,7 +99,7 @@ class Grid:
                     "suppressAnimationFrame": True,
                     "suppressHeaderFocus": True,
                     "animateRows": False,
-                    "scrollbarWidth": 12,  # Or one that floats would cover the last row.
+                    "scrollbarWidth": 12,
                 },
                 theme="balham",
                 auto_size_columns=False,
@@ -165,7 +181,6 @@ class Grid:
             ],
             "hasRowNames": table.has_row_names,
             "hasSpareRow": table.has_spare_row,
-            "chosen": self._form.selection.chosen.get(table.route),
         }
 
     def _problems_in_words(self) -> str:

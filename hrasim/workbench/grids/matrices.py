@@ -10,8 +10,8 @@ from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench import data_edits
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import offer_a_sheet, stray
-from hrasim.workbench.grids.grid import Grid
+from hrasim.workbench.forms.sections import stray
+from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.table import Cell, Column, Table, key_for
 from hrasim.workbench.widgets import note
 
@@ -108,7 +108,7 @@ def _draw_influence(form: Form, route: Route) -> None:
         for target, _ in children(row):
             if not method.condition_names.find(target):
                 stray(form, (*route, source, target))
-    offer_a_sheet(form, route)
+    offer_a_sheet_while_empty(form, route)
 
 
 def _is_a_number_table(form: Form, route: Route) -> bool:

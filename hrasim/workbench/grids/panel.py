@@ -9,8 +9,8 @@ from hrasim.format.names import squashed
 from hrasim.format.paths import Route, list_at, value_at
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import chosen_key, draw_keys, offer_a_sheet, strays
-from hrasim.workbench.grids.grid import Grid
+from hrasim.workbench.forms.sections import chosen_key, draw_keys, strays
+from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.panel_table import EXPERTS, PanelTable, add_expert
 from hrasim.workbench.grids.table import is_rows
 from hrasim.workbench.tabs.overview_table import details_pane
@@ -81,7 +81,7 @@ class _Panel:
                 on_change=choose,
             ).props(LOOK).classes("adder")
             button("Add an expert", partial(form.change, add), "add")
-            offer_a_sheet(form, EXPERTS)
+            offer_a_sheet_while_empty(form, EXPERTS)
 
     def _layout(self) -> tuple[Any, ...]:
         """Return what decides the fields below the grid: the expert, and the kinds of any answers."""
