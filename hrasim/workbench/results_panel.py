@@ -44,6 +44,8 @@ class ResultsPanel:
     def __init__(self, session: Session) -> None:
         self._draft, self._estimates = session.draft, session.estimates
         self._status = ui.label().classes("status").props("id=status role=status")
+        self._grave_notes: list[Note] = []
+        """Those of the last final estimate."""
         self._grave_warnings = _Panel("grave-warnings", self._draw_grave_warnings)
         self._decision = _Panel("decision", self._draw_decision)
         with ui.element().props("id=answer") as self._answer:
@@ -59,14 +61,17 @@ class ResultsPanel:
         found, revision = self._estimates, self._draft.revision
         self._status.props(f"data-revision={revision}").set_text(self._state())
         has_bands, notes = found.bands[0] == revision, self._notes()
-        self._grave_warnings.show(notes, has_bands)
+        # A quick estimate warns of its own few samples, which would shift the panel at every key.
+        if found.is_refined or found.bands[1] is None:
+            self._grave_notes = [own for own in notes if own.severity == Severity.GRAVE]
+        self._grave_warnings.show(self._grave_notes, has_bands and found.is_refined)
         self._decision.show(found.decision[1], found.decision[0] == revision)
         self._answer.classes(**{"remove" if has_bands else "add": "stale"})
         self._headline.show(found.bands, True)
         reason = found.why_the_mean_differs
         self._gap.show((found.bands, reason[1]), not has_bands or reason[0] == revision)
         self._chart.show((found.bands, self._rows_before(), self._is_weighed()), True)
-        self._warnings.show(notes, has_bands)
+        self._warnings.show((notes, found.is_refined), has_bands)
         self._step.show(
             (found.tasks, found.mode),
             found.tasks[0] == revision and found.mode[0] == (revision, found.step_name),
@@ -103,18 +108,14 @@ class ResultsPanel:
             notes += [own for own in decision.about.notes if own.code not in told]
         return sorted(notes, key=lambda own: own.severity)
 
-    def _notes_on_top(self) -> list[Note]:
-        grave = [own for own in self._notes() if own.severity == Severity.GRAVE]
-        return grave[:_MOST_WARNINGS_ON_TOP]
-
     def _draw_grave_warnings(self) -> None:
-        on_top = self._notes_on_top()
-        _draw_notes(on_top)
-        if more := sum(own.severity == Severity.GRAVE for own in self._notes()) - len(on_top):
+        _draw_notes(self._grave_notes[:_MOST_WARNINGS_ON_TOP])
+        if (more := len(self._grave_notes) - _MOST_WARNINGS_ON_TOP) > 0:
             note(f"And {more:,} more as grave, under the bands.")
 
     def _draw_warnings(self) -> None:
-        _draw_notes(self._notes()[len(self._notes_on_top()) :])
+        on_top = self._grave_notes[:_MOST_WARNINGS_ON_TOP] if self._estimates.is_refined else []
+        _draw_notes([own for own in self._notes() if own not in on_top])
 
     def _draw_decision(self) -> None:
         decision = self._estimates.decision[1]
