@@ -24,7 +24,7 @@ class LayoutError(Exception):
     """The text is laid out in a way that cannot be kept through this change."""
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def data_of(text: str) -> dict[str, Any] | None:
     """Return a text's data, which callers share, or None if it is not a sound YAML mapping."""
     problems: list[Problem] = []

@@ -21,6 +21,8 @@ class _Keystrokes(NamedTuple):
 
     field: Hashable
     text_before: str
+    text_with_its_key: str | None = None
+    """If the field was emptied earlier, the text before that."""
 
 
 class TextHistory:
@@ -35,7 +37,8 @@ class TextHistory:
         self._earlier: list[str] = []
         self._typing: tuple[Hashable, float] = (None, 0.0)
         self._keystrokes: _Keystrokes | None = None
-        self._before_tidying: dict[Hashable, Data | None] = {}
+        self._before_emptying: dict[Hashable, str] = {}
+        """For each field whose key has gone, the last text that had it."""
 
     @property
     def data(self) -> Data | None:
@@ -69,23 +72,39 @@ class TextHistory:
         """Change the study's data, and so its text.
 
         Changes from one `field` in a row each start from the text as it was before the first, so
-        that what was half typed leaves no trace.
+        that what was half typed leaves no trace. A field that is emptied, and filled after other
+        changes, gets back its key's place, comment and anchor.
         """
-        run = self._run_of(field) or _Keystrokes(field, self.text)
+        run = self._run_of(field) or self._new_run(field)
         if (data := _changed_data(run.text_before, change)) is None:
             return
-        _restore_key_order(data, self._before_tidying.get(field))
         try:
-            self.type(rewritten(run.text_before, data), field)
+            text = rewritten(run.text_before, data)
         except LayoutError:
-            self.type(as_yaml(data), field)
-            self.has_lost_its_layout = True
-        self._keystrokes = run
+            text, self.has_lost_its_layout = as_yaml(data), True
+        restored = run.text_with_its_key and _laid_out_like(run.text_with_its_key, text)
+        # A value that was an alias must not become one again, if that is not what was typed.
+        if restored and _changed_data(restored, change) == data_of(restored):
+            text = restored
+        self._continue_run(run, text)
+
+    def _new_run(self, field: Hashable) -> _Keystrokes:
+        """An older text lends its layout only if it explains the present one to the last character."""
+        older = self._before_emptying.pop(field, None)
+        is_usable = older is not None and _laid_out_like(older, self.text) == self.text
+        return _Keystrokes(field, self.text, older if is_usable else None)
+
+    def _continue_run(self, run: _Keystrokes, text: str) -> None:
+        self.type(text, run.field)
+        self._keystrokes, older = run, run.text_with_its_key or run.text_before
+        self._before_emptying.pop(run.field, None)
+        if run.field is not None and _count_values(self.data) < _count_values(data_of(older)):
+            self._before_emptying[run.field] = older
 
     def tidy(self, change: Callable[[Data], object], field: Hashable) -> None:
         """Finish what a field has just typed, unless that would cost a comment, an anchor or an alias.
 
-        It is undone with that typing. A key that it removes gets its place back if the field is filled.
+        It is undone with that typing.
         """
         if not (run := self._run_of(field)) or (data := _changed_data(self.text, change)) is None:
             return
@@ -94,10 +113,8 @@ class TextHistory:
         except LayoutError:
             return
         if all(text.count(mark) == self.text.count(mark) for mark in "#&*"):
-            self._before_tidying[field] = self.data
             self._typing = (self._typing[0], time.monotonic())
-            self.type(text, field)
-            self._keystrokes = run
+            self._continue_run(run, text)
 
     def _run_of(self, field: Hashable) -> _Keystrokes | None:
         run = self._keystrokes
@@ -124,7 +141,7 @@ class TextHistory:
         self.revision, self.edits = self.revision + 1, self.edits + 1
 
     def begin_with(self, text: str) -> None:
-        self._earlier, self._undone, self._before_tidying = [], [], {}
+        self._earlier, self._undone, self._before_emptying = [], [], {}
         self._jump_to(text)
 
     def convert(self, conversion: Callable[[str], str]) -> None:
@@ -142,12 +159,15 @@ def _changed_data(text: str, change: Callable[[Data], object]) -> Data | None:
     return data
 
 
-def _restore_key_order(data: Any, model: Any) -> None:
-    """Put the keys of each mapping in the order that they have in `model`, and any others last."""
-    if isinstance(data, dict) and isinstance(model, dict):
-        for key in [*(key for key in model if key in data), *(k for k in data if k not in model)]:
-            data[key] = data.pop(key)
-            _restore_key_order(data[key], model.get(key))
-    elif isinstance(data, list) and isinstance(model, list):
-        for item, model_item in zip(data, model, strict=False):
-            _restore_key_order(item, model_item)
+def _laid_out_like(model: str, text: str) -> str | None:
+    """Return a text's data in the layout of another text, if that can be done."""
+    try:
+        return rewritten(model, data_of(text) or {})
+    except LayoutError:
+        return None
+
+
+def _count_values(data: Any) -> int:
+    if not isinstance(data, dict | list):
+        return 1
+    return 1 + sum(map(_count_values, data.values() if isinstance(data, dict) else data))

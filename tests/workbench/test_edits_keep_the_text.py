@@ -297,6 +297,31 @@ def test_a_field_that_is_emptied_left_and_filled_later_is_as_it_was(step, key, v
     assert draft.text == LINKED.replace("id: c", "id: d")
 
 
+@pytest.mark.parametrize("is_overridden_meanwhile", [False, True])
+def test_a_level_that_is_taken_out_and_typed_again_gets_its_anchor_back(is_overridden_meanwhile):
+    text = "a: &b\n  low: &p 0.7  # why\n  high: 0.3\nc: *b\nd: *p\ne: &q 1\nf: *q\n"
+    draft, route = draft_of(text), ("a", "low")
+    draft.edit(lambda data: data["a"].pop("low"), route)
+    draft.edit(lambda data: data.update(e=2))
+    if is_overridden_meanwhile:
+        draft.edit(lambda data: data.update(f=1))
+    for typed in (0, 0.6):
+        draft.edit(lambda data, typed=typed: data["a"].update(low=typed), route)
+
+    if is_overridden_meanwhile:  # The older text would now give f a wrong value.
+        assert [loaded(draft.text)[key] for key in "def"] == [0.7, 2, 1]
+    else:
+        assert draft.text == text.replace("0.7", "0.6").replace("&q 1", "&q 2")
+
+
+def test_a_former_alias_that_is_typed_again_holds_what_was_typed():
+    draft = draft_of("a: &p 1\nb: *p\n")
+    draft.edit(lambda data: data.pop("b"), "b")
+    draft.edit(lambda data: data.update(a=2))
+    draft.edit(lambda data: data.update(b=1), "b")
+    assert draft.text == "a: &p 2\nb: 1\n"
+
+
 def test_leaving_a_field_does_not_bring_back_an_older_text():
     draft, route = draft_of(LINKED), ("tasks", 1, "title")
     draft.edit(setting(route, None), route)
