@@ -205,7 +205,9 @@ class Cdf:
 
         With a value below 0, the edges are evenly spaced.
         """
-        if self.lows[0] == self.highs[-1]:  # One value: round-off in the edges must not pick its bin.
+        if (
+            self.lows[0] == self.highs[-1]
+        ):  # One value: round-off in the edges must not pick its bin.
             return np.full(bins + 1, self.lows[0]), np.eye(1, bins)[0]
         positive = self.lows[np.searchsorted(self.lows, 0, side="right") :]
         if self.lows[0] < 0:

@@ -13,7 +13,7 @@ from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench.data_edits import put
 from hrasim.workbench.forms.fields import PickList, TextField
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import strays
+from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.typed_text import choice_for
 from hrasim.workbench.vocabulary import LEFT_BLANK
 from hrasim.workbench.widgets import LOOK, group, note, remove_button

@@ -12,7 +12,8 @@ from hrasim.workbench.data_edits import put
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.fields import PickList
 from hrasim.workbench.forms.form import Editor, Form, shortened
-from hrasim.workbench.forms.sections import draw_keys, strays
+from hrasim.workbench.forms.sections import draw_keys
+from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.method_change import leftovers
 from hrasim.workbench.outline import StudyOutline
 from hrasim.workbench.widgets import note

@@ -10,8 +10,9 @@ from hrasim.parts.quantities import QuantityFields, in_full
 from hrasim.workbench.data_edits import put, put_typed
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.fields import PickList, TextField
+from hrasim.workbench.forms.folds import folded
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import folded, strays
+from hrasim.workbench.forms.strays import strays
 
 
 def write_quantity(data: Data, route: Route, value: Any) -> None:

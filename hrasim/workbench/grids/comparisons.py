@@ -14,7 +14,7 @@ from hrasim.sheets.layouts.references import is_reference
 from hrasim.workbench import data_edits
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import strays
+from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.table import Cell, Column, Table, is_rows, key_for
 from hrasim.workbench.outline import StudyOutline

@@ -12,7 +12,7 @@ from hrasim.format.paths import Route, route_text, value_at
 from hrasim.study.labels import capitalised
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Change, Form
-from hrasim.workbench.forms.sections import offer_a_sheet
+from hrasim.workbench.forms.sheet_fields import offer_a_sheet
 from hrasim.workbench.grids.pasting import paste
 from hrasim.workbench.grids.table import Cell, Table
 from hrasim.workbench.widgets import group, remove_button, tell

@@ -10,7 +10,7 @@ from hrasim.study.labels import capitalised, word_for
 from hrasim.workbench import data_edits
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import stray
+from hrasim.workbench.forms.strays import stray
 from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.table import Cell, Column, Table, key_for
 from hrasim.workbench.widgets import note

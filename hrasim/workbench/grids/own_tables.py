@@ -14,7 +14,8 @@ from hrasim.workbench import data_edits, dialogs
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.fields import PickList, field, value_if_empty
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import draw_keys, stray, strays
+from hrasim.workbench.forms.sections import draw_keys
+from hrasim.workbench.forms.strays import stray, strays
 from hrasim.workbench.grids.grid import Grid
 from hrasim.workbench.grids.table import Cell, Column, Table, is_rows
 from hrasim.workbench.vocabulary import Choices

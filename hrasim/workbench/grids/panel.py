@@ -9,7 +9,8 @@ from hrasim.format.names import squashed
 from hrasim.format.paths import Route, list_at, value_at
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import chosen_key, draw_keys, strays
+from hrasim.workbench.forms.sections import chosen_key, draw_keys
+from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.grids.grid import Grid, offer_a_sheet_while_empty
 from hrasim.workbench.grids.panel_table import EXPERTS, PanelTable, add_expert
 from hrasim.workbench.grids.table import is_rows

@@ -9,8 +9,9 @@ from hrasim.format.paths import Route, children, list_at, mapping_at, value_at
 from hrasim.format.phrases import phrase
 from hrasim.presentation import digits
 from hrasim.study.labels import capitalised
+from hrasim.workbench.forms.adding import offer_an_entry
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import card, chosen_key, offer_an_entry
+from hrasim.workbench.forms.sections import card, chosen_key
 from hrasim.workbench.tabs.overview_table import Row, details_pane, overview_table
 from hrasim.workbench.typed_text import choice_for
 

@@ -8,7 +8,8 @@ from hrasim.workbench.forms.contexts import CONTEXT
 from hrasim.workbench.forms.form import Form
 from hrasim.workbench.forms.method import METHOD
 from hrasim.workbench.forms.quantities import QUANTITY
-from hrasim.workbench.forms.sections import draw, draw_keys, section, strays
+from hrasim.workbench.forms.sections import draw, draw_keys, section
+from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.grids.registry import GRIDS
 from hrasim.workbench.tabs.evidence import OBSERVATION
 from hrasim.workbench.tabs.options import OPTIONS

@@ -16,7 +16,9 @@ from hrasim.study.labels import capitalised
 from hrasim.workbench import tree_edits
 from hrasim.workbench.draft import Data
 from hrasim.workbench.forms.form import Editor, Form
-from hrasim.workbench.forms.sections import draw_keys, offer_a_sheet, stray, strays
+from hrasim.workbench.forms.sections import draw_keys
+from hrasim.workbench.forms.sheet_fields import offer_a_sheet
+from hrasim.workbench.forms.strays import stray, strays
 from hrasim.workbench.tabs.overview_table import Row, details_pane, overview_table
 from hrasim.workbench.widgets import button, group, remove_button
 
