@@ -118,7 +118,9 @@ class TaskFields(Fields):
         None, description="On the step before it, from zero to complete, or a belief over those."
     )
     steps: Annotated[
-        Any, Holds(ListOf(OneOf(_TASK, RepeatFields))), Key(defines="task", are_outputs=True)
+        Any,
+        Holds(ListOf(OneOf(_TASK, RepeatFields))),
+        Key(defines="task", are_outputs=True, is_rare=True),
     ] = None
     hep: Annotated[Any, *uncertain(PROBABILITY), _HEP] = Field(
         None, description="A given HEP, which no context changes."

@@ -8,6 +8,7 @@ from nicegui import ui
 from hrasim.format.names import parse_id
 from hrasim.format.paths import Route, children, id_of, value_at
 from hrasim.workbench import data_edits, dialogs
+from hrasim.workbench.forms.fields import value_if_empty
 from hrasim.workbench.forms.form import Form
 from hrasim.workbench.forms.layout import (
     fits_one_field,
@@ -74,9 +75,10 @@ async def _ask_for_an_entry(form: Form, route: Route) -> None:
 
 def _add_entry(form: Form, route: Route, name: str) -> None:
     place = (*route, name)
-    is_a_mapping = not fits_one_field(form, place) and not form.outline.slot(place).key.table
-    is_a_mapping = is_a_mapping and not form.outline.slot(place).is_a_list
+    slot = form.outline.slot(place)
+    is_a_mapping = not (fits_one_field(form, place) or slot.key.table or slot.is_a_list)
+    value = {} if is_a_mapping else None
+    if route[0] == "variants" and route[2:] == ("set",):  # Empty, it would remove the baseline's.
+        value = value_if_empty(form, place) or value
     form.selection.target = place
-    form.change(
-        lambda data: data_edits.add_entry(data, route, parse_id(name), {} if is_a_mapping else None)
-    )
+    form.change(lambda data: data_edits.add_entry(data, route, parse_id(name), value))

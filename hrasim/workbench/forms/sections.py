@@ -62,7 +62,7 @@ def _field_or_belief(form: Form, route: Route) -> None:
         name = value_at(data, route)
         data_edits.put(data, route, {} if name is None else {str(name): 1})
 
-    with ui.element().classes("with-button wide"):
+    with ui.element().classes("with-button widest"):
         field(form, route)
         offer = button("Unsure", partial(form.change, to_belief))
         offer.props["aria-label"] = f"Unsure of {form.outline.slot(route).label}"
@@ -229,7 +229,6 @@ def _rename_and_remove(form: Form, route: Route) -> None:
             form.change(lambda data: data_edits.rename(data, route, new))
 
     if isinstance(name, str) and not names_other_things(form, route[:-1]):
-        button(f"Rename {name}" if name != label else "Rename", rename, "edit").props[
-            "aria-label"
-        ] = f"Rename {name}"
+        offer = button("Rename" if name == label else f"Rename {name}", rename, "edit")
+        offer.props["aria-label"] = f"Rename {name}"
     remove_button(label, partial(form.remove, route))
