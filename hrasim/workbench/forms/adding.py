@@ -77,7 +77,7 @@ def _add_entry(form: Form, route: Route, name: str) -> None:
     place = (*route, name)
     slot = form.outline.slot(place)
     is_a_mapping = not (fits_one_field(form, place) or slot.key.table or slot.is_a_list)
-    value = {} if is_a_mapping else None
+    value: object = {} if is_a_mapping else None
     if route[0] == "variants" and route[2:] == ("set",):  # Empty, it would remove the baseline's.
         value = value_if_empty(form, place) or value
     form.selection.target = place
