@@ -40,7 +40,8 @@ class NominalOptions(Options):
         PlainValidator(_parse_error_factor),
         WithJsonSchema({"anyOf": [NUMBER_SCHEMA, {"const": "published"}]}),
         Key(
-            help="Such as 3. It makes each nominal value uncertain: the 95th percentile over the median.",
+            help="Such as 3. It makes each nominal value uncertain: the 95th percentile over the median. "
+            "The word published takes the table's own bounds.",
             is_never_empty=True,
         ),
     ] = Field(None, description="Makes each plain nominal value the median of a lognormal.")

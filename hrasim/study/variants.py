@@ -56,7 +56,11 @@ def check_variants(
                 if place in ("", PLACE):
                     place = _place_in(entry["set"], problem.path)
                 message = f"with this variant, {problem.path}: {problem.message}"
-                study.problems.append(Problem(place, entry.path, message))
+                last_key = problem.path.rpartition("/")[2].replace("_", " ")
+                for_forms = (
+                    f"with this variant, for {last_key}: {problem.for_forms or problem.message}"
+                )
+                study.problems.append(Problem(place, entry.path, message, for_forms))
             continue
         lost = [name for name in model.headline.outputs if name not in changed.quantities]
         if lost or list(changed.scenarios) != list(model.scenarios):

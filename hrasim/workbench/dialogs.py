@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -46,7 +47,7 @@ async def chosen(question: str, details: Sequence[str], answers: Sequence[str]) 
     """Return the answer that is pressed, which is empty if the question is cancelled."""
     with dialog_box() as dialog:
         ui.label(question)
-        with ui.column().classes("gap-1"):
+        with ui.column().classes("gap-1 no-wrap overflow-auto max-h-80 w-full"):
             for detail in details:
                 ui.label(detail).classes("detail")
         with ui.row():
@@ -61,7 +62,6 @@ async def asked(label: str, text: str, yes: str, note: str) -> str:
     with dialog_box() as dialog:
         ui.label(note).classes("note")
         field = ui.input(label, value=text).props(f"{LOOK} autofocus").classes("w-full")
-        field.on("focus", js_handler="(event) => event.target.select()")
         field.on("keydown.enter", lambda: dialog.submit(field.value))
         with ui.row():
             button(yes, lambda: dialog.submit(field.value))
@@ -80,6 +80,8 @@ async def save(session: Session, asks_for_a_name: bool = False) -> None:
         name = await asked("File name", name, "Save it", f"In {session.draft.folder}")
     if not name:
         return
+    if not Path(name).suffix:
+        name += Path(session.draft.name).suffix
     try:
         if (question := session.draft.doubt_about_saving(name)) and not await agreed(
             question, "Replace"

@@ -245,16 +245,22 @@
     const {columns, rows, hasSpareRow} = grid.contents;
     const next = row * columns.length + column + step * (goesAcross ? 1 : columns.length);
     const place = {grid, row: Math.floor(next / columns.length), column: next % columns.length};
-    if (!grid.element.isConnected || next < 0 || (place.row >= rows.length && !hasSpareRow)) return;
-    if (goesAcross && cellAt(place).kind) moveOn(place, goesAcross, step);
-    else focus(place);
+    if (!grid.element.isConnected || next < 0 || (place.row >= rows.length && !hasSpareRow)) return false;
+    // People count their Tabs, so a blocked cell is not skipped.
+    if (goesAcross && cellAt(place).kind === "label") return moveOn(place, goesAcross, step);
+    focus(place);
+    return true;
   }
 
   function keyInCell(event, place) {
     const {kind, text = ""} = cellAt(place);
     const isShortcut = (event.ctrlKey || event.metaKey) && !event.getModifierState("AltGraph");
-    if (kind || isShortcut) return;
-    if (["Delete", "Backspace"].includes(event.key)) {
+    const isLast = place.row >= place.grid.contents.rows.length && place.column === place.grid.contents.columns.length - 1;
+    if (event.key === "Tab" && !isLast && moveOn(place, true, event.shiftKey ? -1 : 1)) {
+      event.preventDefault();
+    } else if (kind || isShortcut) {
+      return;
+    } else if (["Delete", "Backspace"].includes(event.key)) {
       if (text) type(place, "");
     } else if (["Enter", "F2"].includes(event.key)) {
       event.preventDefault();

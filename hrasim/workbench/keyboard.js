@@ -38,17 +38,49 @@
     }
   });
 
+  // Keys that are typed between a click on Add and the arrival of its field wait for that field.
+  let ahead = null;
+  addEventListener("click", ({target, detail}) => {
+    ahead = detail && target.closest(".body .q-btn, .q-dialog .q-btn") ? {text: "", until: Date.now() + 3000} : null;
+  }, true);
+  addEventListener("keydown", event => {
+    const isText = event.key?.length === 1 && !event.ctrlKey && !event.metaKey && !event.altKey;
+    if (!ahead || Date.now() > ahead.until || !isText || event.target.closest("input, .cells")) return;
+    ahead.text += event.key;
+    event.preventDefault();
+    event.stopPropagation();
+  }, true);
+  const typeAhead = field => {
+    const text = ahead && Date.now() < ahead.until ? ahead.text : "";
+    ahead = null;
+    field.select();
+    if (text) document.execCommand("insertText", false, text);
+  };
+  addEventListener("focusin", ({target}) => {
+    if (target.matches(".q-dialog input[type=text]")) typeAhead(target);
+  });
+
   // Scroll to an element that the server has just drawn, and put the cursor in it or after it.
   window.bringIntoView = id => requestAnimationFrame(() => {
     const element = getHtmlElement(id);
     const holder = element?.closest(".q-field") ?? element?.parentElement;
     const field = holder?.querySelector("input");
     last = null;
-    document.querySelector(".overview tr.chosen")?.scrollIntoView({block: "nearest"});
     (field ?? holder)?.scrollIntoView({block: "nearest"});
     field?.focus();
-    field?.select();
+    if (field) typeAhead(field);
   });
+
+  // Keep the chosen row of a table in view, without moving the page.
+  let shownRow = null;
+  new MutationObserver(() => {
+    const row = document.querySelector(".overview tr.chosen");
+    if (!row || row === shownRow) return;
+    shownRow = row;
+    const frame = row.closest(".q-table__middle");
+    const below = row.getBoundingClientRect().bottom - frame.getBoundingClientRect().bottom;
+    if (below > 0) frame.scrollTop += below + 2 * row.offsetHeight;
+  }).observe(document.documentElement, {childList: true, subtree: true});
 
   const nameOf = element => [
     element.closest("[role=group]")?.ariaLabel, element.tagName, element.ariaLabel ?? element.textContent,

@@ -63,7 +63,7 @@ class ResultsPanel:
         has_bands, notes = found.bands[0] == revision, self._notes()
         # A quick estimate warns of its own few samples, which would shift the panel at every key.
         if found.is_refined or found.bands[1] is None:
-            self._grave_notes = [own for own in notes if own.severity == Severity.GRAVE]
+            self._grave_notes = [warning for warning in notes if warning.severity == Severity.GRAVE]
         self._grave_warnings.show(self._grave_notes, has_bands and found.is_refined)
         self._decision.show(found.decision[1], found.decision[0] == revision)
         self._answer.classes(**{"remove" if has_bands else "add": "stale"})
@@ -101,12 +101,19 @@ class ResultsPanel:
         """Return those of the bands and the decision, the gravest first."""
         revision, bands = self._estimates.bands
         notes = list(bands.about.notes) if bands else []
+        of_revision, tasks = self._estimates.tasks
+        if of_revision == revision and tasks is not None:
+            # A step's cap or tail may show only in its own band.
+            told = {warning.code for warning in notes} - {"capped"}
+            of_steps = [warning for warning in tasks.about.notes if warning.code not in told]
+            codes = {warning.code for warning in of_steps}
+            notes = [warning for warning in notes if warning.code not in codes] + of_steps
         of_revision, decision = self._estimates.decision
         if of_revision == revision and isinstance(decision, Decision):
             # Each counts the samples that it kept, and one such warning will do.
-            told = {own.code for own in notes} - {"untrusted-error"}
-            notes += [own for own in decision.about.notes if own.code not in told]
-        return sorted(notes, key=lambda own: own.severity)
+            told = {warning.code for warning in notes} - {"untrusted-error"}
+            notes += [warning for warning in decision.about.notes if warning.code not in told]
+        return sorted(notes, key=lambda warning: warning.severity)
 
     def _draw_grave_warnings(self) -> None:
         _draw_notes(self._grave_notes[:_MOST_WARNINGS_ON_TOP])
@@ -115,7 +122,7 @@ class ResultsPanel:
 
     def _draw_warnings(self) -> None:
         on_top = self._grave_notes[:_MOST_WARNINGS_ON_TOP] if self._estimates.is_refined else []
-        _draw_notes([own for own in self._notes() if own not in on_top])
+        _draw_notes([warning for warning in self._notes() if warning not in on_top])
 
     def _draw_decision(self) -> None:
         decision = self._estimates.decision[1]
@@ -222,8 +229,8 @@ class ResultsPanel:
 
 
 def _draw_notes(notes: Sequence[Note]) -> None:
-    for own in notes:
-        ui.label(str(own)).classes(f"warning {own.severity.name.lower()}")
+    for warning in notes:
+        ui.label(str(warning)).classes(f"warning {warning.severity.name.lower()}")
 
 
 def _draw_bars(rows: Sequence[tuple[str, float, str]], whole: float) -> None:

@@ -69,7 +69,10 @@ def add_repeat(data: Data, route: Route) -> Route:
 def add_under(data: Data, route: Route) -> Route:
     if "same_as" in (parent := mapping_at(data, route)):
         raise Invalid("a step that is met again has no steps of its own. Add to the first one.")
-    _adopt(parent, _new_step(data), data)
+    had_no_steps = "steps" not in parent
+    _adopt(parent, step := _new_step(data), data)
+    if len(parent["steps"]) == 2 and had_no_steps:  # Number them in their order.
+        parent["steps"][0]["id"], step["id"] = step["id"], parent["steps"][0]["id"]
     return (*route, "steps", len(parent["steps"]) - 1)
 
 

@@ -12,6 +12,7 @@ from hrasim.format.paths import (
     Route,
     children,
     id_of,
+    mapping_at,
     path_of,
     route_to,
     value_at,
@@ -25,7 +26,7 @@ from hrasim.model.scenario import BASELINE
 from hrasim.sheets.layouts.references import is_reference
 from hrasim.study.help import step_words_for
 from hrasim.study.keys import STUDY
-from hrasim.study.labels import capitalised, word_for
+from hrasim.study.labels import capitalised, comparison_in_words, word_for
 from hrasim.study.study import Study, model_of
 from hrasim.workbench.outline import StudyOutline
 
@@ -51,7 +52,7 @@ def _plain_label(name: str, owner: Slot) -> str:
 def noun_for(slot: Slot) -> str:
     """Return what one item of a list or mapping is called."""
     kind = "" if slot.kind_named == PATH or slot.is_required else slot.kind_named
-    return _NOUNS.get(kind, kind) or slot.label.removesuffix("s") or "entry"
+    return _NOUNS.get(kind, kind) or slot.label.split(" of ")[0].removesuffix("s") or "entry"
 
 
 class Vocabulary:
@@ -155,6 +156,12 @@ class Vocabulary:
             if isinstance(value, dict) and "same_as" in value:
                 repeated = value["same_as"] or "which step?"
                 return f"Again: {self._things.get('task', {}).get(str(repeated), repeated)}"
+            if owner.cell.holds_ids:
+                return self.choices(route[:-1]).get(str(value), str(value))
+            if owner.name == "comparisons" and {"more", "less"} <= mapping_at(value, ()).keys():
+                return comparison_in_words(value)
+            if owner.key.is_one_for_each and key < len(titles := self.choices(route[:-1])):
+                return list(titles.values())[key]
             if owner.entry.child("id").is_required and (name := id_of(value)):
                 return title_of(name, value)
             return f"{capitalised(noun_for(owner))} {key + 1}"

@@ -38,9 +38,9 @@ def group(name: str, classes: str) -> ui.element:
 
 
 def tell(text: str, kind: str = "negative") -> None:
-    """Show a message until it is closed."""
+    """Say why something was refused."""
     with ui.context.client.layout:
-        ui.notify(text, type=kind, multi_line=True, close_button="Close", timeout=0)  # type: ignore[arg-type]
+        ui.notify(text, type=kind, multi_line=True, close_button="Close", timeout=20_000)  # type: ignore[arg-type]
 
 
 @contextmanager

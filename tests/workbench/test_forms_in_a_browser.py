@@ -211,6 +211,7 @@ def test_accidents_situations_quantities_correlations_and_variants_have_forms(st
     analyst.tab("Variants")
     analyst.name_it("Add a variant", "steep", "Add it")
     analyst.choose("Add a change", "Method › Slope")
+    expect(analyst.field("New value")).to_have_value("0.25")
     analyst.retype("New value", "0.3")
 
     analyst.answer()
@@ -279,3 +280,25 @@ def test_a_step_is_added_to_a_top_task_and_the_table_shows_it(start):
     expect(analyst.page.get_by_role("tab", name="Evidence")).to_have_attribute(
         "aria-selected", "true"
     )
+
+
+def test_keys_that_outrun_the_page_are_kept_and_no_old_value_passes_for_a_default(start):
+    analyst, saved = start(SMALL_BLANK)
+    analyst.tab("Method")
+    analyst.retype("Error factor", "")
+    analyst.page.keyboard.press("Tab")
+    expect(analyst.field("Error factor")).not_to_have_attribute("placeholder", "3")
+    analyst.tab("Options")
+    analyst.press("Add an option")
+    analyst.page.keyboard.type("captain")
+    expect(analyst.field("Name")).to_have_value("captain")
+    analyst.change("Add it")
+    analyst.unfold("Conditions")
+    analyst.retype("Assess a condition", "organ")
+    analyst.page.keyboard.press("Enter")
+    analyst.choose("Given as", "A belief", "Adequacy of organisation")
+    expect(analyst.page.get_by_text("All of it is unknown")).to_be_visible()
+
+    data = saved()
+    assert data["scenarios"] == {"captain": {"context": {"organisation": {}}}}
+    assert "error_factor" not in data["method"]

@@ -1,6 +1,6 @@
 """What basic and extended CREAM share: options, catalogues, pooling and control modes."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import Field
@@ -126,7 +126,11 @@ class Cream(Method):
         }
 
     def other_choices(self) -> dict[str, dict[str, str]]:
-        return {"nominal": self.nominals.titles}
+        return {
+            "nominal": self.nominals.titles,
+            "cpcs": _authors(catalogue.CATALOGUE_SOURCES),
+            "failure_types": _authors(catalogue.FAILURE_TYPE_SOURCES),
+        }
 
     def option_defaults(self) -> dict[str, str]:
         return {"cpcs": self.catalogue.name, "failure_types": self.failure_types}
@@ -325,6 +329,11 @@ class Cream(Method):
                 f"{level} {value:g}" for level, value in pairs if (name, level) not in replaced
             )
             yield Published(f"{cpc.title}: {self.column}", values, source)
+
+
+def _authors(sources: Mapping[str, str]) -> dict[str, str]:
+    """Return each table's authors and year, with which its source begins."""
+    return {name: source.partition(",")[0] for name, source in sources.items()}
 
 
 def split_steady_and_changing(

@@ -63,6 +63,11 @@ def last_change(before: Snapshot, after: Snapshot) -> LastChange | None:
         count = f"{others} {'more ' if named else ''}option{'s' if others > 1 else ''}"
         sentences.append(f"It also moved {what} of {count}.")
 
+    if baseline_before and any(observation.weight for observation in new.observations):
+        sentences.append(
+            "That is after the evidence, which can offset a change, or even reverse it."
+        )
+
     has_other_options = len(old.scenarios) != len(new.scenarios)
     if has_other_options and not sentences:
         verb = "added" if len(new.scenarios) > len(old.scenarios) else "removed"
@@ -126,7 +131,7 @@ def _change_of_best(before: Decision, after: Decision) -> Iterator[str]:
     """The best has changed only if none of those that tied for it does so now."""
     earlier = {option.name for option in before.leaders}
     if not (kept := [option for option in after.leaders if option.name in earlier]):
-        now, was = (listed(map(name_of, own.leaders), "or") for own in (after, before))
+        now, was = (listed(map(name_of, each.leaders), "or") for each in (after, before))
         yield f"The best option is now {now}. It was {was}."
     elif len(after.leaders) == len(earlier) == 1:
         yield "The best option is the same."

@@ -5,7 +5,9 @@ from typing import Any
 
 from nicegui import ui
 
+from hrasim.format.entries import Invalid
 from hrasim.format.names import squashed
+from hrasim.format.numbers import PROBABILITY
 from hrasim.format.paths import Route, mapping_at, value_at
 from hrasim.methods.base import Method
 from hrasim.methods.conditions import Condition, Graded, Scaled
@@ -69,7 +71,7 @@ def _offer(form: Form, route: Route, offered: dict[str, str]) -> None:
         form.redraw()
 
     ui.select(
-        offered,
+        dict(offered),  # NiceGUI adds typed text to it.
         label="Assess a condition",
         with_input=True,
         new_value_mode="add-unique",
@@ -120,7 +122,27 @@ def _graded(form: Form, route: Route, condition: Graded) -> None:
     with ui.element().classes("parts"):
         for level in dict.fromkeys([*condition.levels, *written]):
             _part(form, (*holder, written.get(level, level)), capitalised(word_for(level)))
+    if kind == "belief":
+        _what_is_unknown(form, route)
     form.watch(route)
+
+
+def _what_is_unknown(form: Form, route: Route) -> None:
+    """Say what a belief lacks of 1, which the library takes without a word."""
+
+    def show() -> None:
+        try:
+            rest = 1 - sum(map(PROBABILITY.parse, mapping_at(form.data, route).values()))
+        except Invalid:
+            rest = 0
+        what = "All of it" if rest == 1 else f"The rest, {rest:.3g},"
+        label.set_text(
+            f"{what} is unknown, and is spread evenly over the levels." if rest > 1e-9 else ""
+        )
+
+    label = note("").classes("unknown")
+    show()
+    form.after_each_edit(label, show)
 
 
 def _part(form: Form, route: Route, label: str) -> None:

@@ -1,5 +1,6 @@
 """The field for one value: a box to type in, or a pick-list."""
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -11,6 +12,7 @@ from hrasim.format.keys import A_NUMBER, Cell
 from hrasim.format.paths import Route
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import Slot
+from hrasim.sheets.cell_kinds import holds_text
 from hrasim.study.labels import capitalised
 from hrasim.workbench import data_edits
 from hrasim.workbench.draft import Data
@@ -23,6 +25,7 @@ _ANY_NUMBER = (
     "A number, or a phrase: uniform 0.1 to 0.3; loguniform 1e-4 to 1e-2; triangular 1, 2, 4; "
     "pert 1, 2, 4; lognormal median 0.01, error factor 3; formula 3 * crossings."
 )
+_POINT_OR_THOUSANDS = re.compile(r"[1-9]\d{0,2}\.\d{3}")
 _MOST_LETTERS = 16  # that a field of the usual width shows
 _TAKEN_BY_ICONS = 7  # letters, in a pick-list
 
@@ -59,6 +62,8 @@ def value_if_empty(form: Form, route: Route) -> Any:
 
 
 def _placeholder(form: Form, route: Route, choices: Choices) -> str:
+    if route[0] == "variants" and route[2:3] == ("set",) and len(route) == 4:
+        return "left out of the study"
     value = value_if_empty(form, route)
     if value is None or value in ({}, []):
         return ""
@@ -73,7 +78,7 @@ def _dress(
     """Give a field its help, its default, and a width that suits `texts`. The first is what it holds."""
     slot = form.outline.slot(route)
     element.props(LOOK)
-    element.props["data-help"] = help_text(slot)
+    element.props["data-help"] = slot.help if choices else help_text(slot)
     element.props["placeholder"] = _placeholder(form, route, choices)
     is_prose = slot.cell is Cell.TEXT and slot.name in ("title", "purpose", "source", "formula")
     room = _MOST_LETTERS - (_TAKEN_BY_ICONS if isinstance(element, ui.select) else 0)
@@ -84,6 +89,12 @@ def _dress(
     if slot.name == "purpose" or len(texts[0]) > room + _MOST_LETTERS + 8:
         element.classes("widest")
     form.watch(route, element)
+
+    def show_what_holds() -> None:
+        if form.outline.value(route) is None:
+            element.props["placeholder"] = _placeholder(form, route, choices)
+
+    form.after_each_edit(element, show_what_holds)
 
 
 class TextField:
@@ -116,7 +127,12 @@ class TextField:
             return
         text = (self.element.value or "").strip()
         read_as = without_thousands(text, self._route)
-        self.element.props["hint"] = f"Read as {read_as}" if read_as != text else None
+        hint = f"Read as {read_as}" if read_as != text else None
+        if _POINT_OR_THOUSANDS.fullmatch(text) and not holds_text(
+            self._form.outline.slot(self._route).cell
+        ):
+            hint = f"Read as {float(text):g}, and not as {text.replace('.', '')}"
+        self.element.props["hint"] = hint
         self._is_busy = True
         try:
             value = typed_value(text, self._route)

@@ -20,7 +20,7 @@ from hrasim.workbench.vocabulary import Vocabulary
 from hrasim.workbench.widgets import tell
 
 Change = Callable[[Data], object]
-_MOST_PLACES_LISTED = 12
+_MOST_PLACES_LISTED = 100
 
 
 @dataclass

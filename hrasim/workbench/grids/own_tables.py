@@ -58,7 +58,10 @@ class _Source(PickList):
     def __init__(self, form: Form, route: Route, label: str = "") -> None:
         slot = form.outline.slot(route)
         kinds = [_ROWS, _SHEET] if slot.entry is UNDECLARED else list(_TITLES)
-        choices = {word: word for word in slot.words} | {kind: _TITLES[kind] for kind in kinds}
+        titles = form.vocabulary.choices(route)
+        choices = {word: titles.get(word, word) for word in slot.words} | {
+            kind: _TITLES[kind] for kind in kinds
+        }
         super().__init__(form, route, label, choices, self._change)
         self.element.props["data-help"] = "A published table, your own rows, or a sheet of them."
         if not self.element.props["placeholder"]:

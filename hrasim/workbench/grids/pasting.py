@@ -113,10 +113,14 @@ def _columns_from(table: Table, data: Data, first: int, block: Block) -> list[in
     columns: list[int | None] = list(range(first, first + width))
     if first and _starts_with_row_names(table, data, block):
         columns = [0, *columns[:-1]]
-    elif not first and table.has_row_names and 2 < width < room:
+    elif (
+        not first
+        and table.has_row_names
+        and 2 < width < room - (table.columns[-1].name == "others")
+    ):
         raise Invalid(
             f"the block has {width} of the {room} columns, and no headers to say which. Copy its "
-            "headers too, or paste it at the first cell that it fills."
+            "headers too, or leave out the names and paste the rest where it belongs."
         )
     if (columns[-1] or 0) >= room:
         raise Invalid(
