@@ -54,6 +54,7 @@ BLANK = {
         "id": "task", "title": "The whole task", "relation": "serial", "dependence": "none",
         "steps": [{"id": "1", "title": "The first step", "failure": "O3"}],
     }],
+    "run": {"sampler": "importance"},
 }  # fmt: skip
 """The least that runs."""
 

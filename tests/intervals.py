@@ -7,6 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import posteriors as strong_evidence
 from closed_forms import SHAPLEY_CASES, categorical_sum, correlated_normals, lognormal_product
 from scipy import stats
 from support import DATA, cream, gate, lognormal
@@ -250,6 +251,84 @@ def actions():
         yield Interval("fall", name, analyse, "fall", fall, {"step": "s1"}, True)
 
 
+def under_weights():
+    aimed = {"sampler": "importance"}
+    name = "mean, importance"
+    yield Interval(
+        name,
+        "lognormal, σ 1",
+        simulation(MILD, 2**16, **aimed),
+        "mean",
+        1e-3 * np.exp(0.5),
+        {},
+        True,
+    )
+    for study, hep, truth in [
+        ("lognormal, σ 4", lognormal(1e-15, 4), 1e-15 * np.exp(8)),
+        (
+            "a level of 5e-6",
+            {"discrete": {"1e-6": 1 - 5e-6, "0.5": 5e-6}},
+            1e-6 * (1 - 5e-6) + 2.5e-6,
+        ),
+    ]:
+        yield Interval(name, study, simulation(one_step(hep), 2**16, **aimed), "mean", truth)
+    product = product_of(10, lognormal(1e-3, 1))
+    analyse = simulation(product, 2**16, outputs="top", **aimed)
+    yield Interval(name, "product of ten lognormals, σ 1", analyse, "mean", 1e-30 * np.exp(5))
+    quantiles = 1e-30 * np.exp(np.sqrt(10) * stats.norm.ppf(LEVELS))
+    analyse = simulation(product, 2**16, outputs="top", quantiles=LEVELS, **aimed)
+    yield Interval(
+        "quantile, importance", "product of ten lognormals, σ 1", analyse, "band", quantiles
+    )
+    worst = cream(gate("serial", "high", *[lognormal(1e-4, 1)] * 5))
+    analyse = simulation(
+        worst, 2**16, outputs="top", limits=1e-4 * np.exp(stats.norm.isf(2e-8)), **aimed
+    )
+    yield Interval(
+        "exceedance, importance", "1e-7, by any of five steps", analyse, "p_exceed", 1e-7
+    )
+    analyse = simulation(misuse(0.3), 2**16, **aimed)
+    truth = 1 / (0.7 + 0.3 * WORSE)
+    yield Interval(
+        "ratio of means, importance",
+        "an effect of probability 0.3",
+        analyse,
+        "ratio_of_means",
+        truth,
+        CHANGED,
+        True,
+    )
+
+    for study, known, is_well_behaved in [
+        ("13 counts with a shared factor", strong_evidence.shared_factor(13), True),
+        ("12 separate counts", strong_evidence.separate_counts(12), True),
+        ("linked levels and a nominal value", strong_evidence.levels_and_a_nominal(0.6), False),
+        ("rival experts", strong_evidence.rival_experts(), True),
+        ("two humps", strong_evidence.two_humps(), False),
+        ("a narrow ridge", strong_evidence.narrow_ridge(), False),
+    ]:
+        analyse = simulation(hrasim.load_study(known.study), 2**16, outputs=known.output, **aimed)
+        yield Interval(
+            "posterior mean, importance", study, analyse, "mean", known.mean, {}, is_well_behaved
+        )
+    law = stats.beta(0.5 + 300, 20 + 10**5 - 300)
+    analyse = simulation(
+        hrasim.load_study(strong_evidence.conjugate_beta(300, 10**5).study),
+        2**16,
+        quantiles=LEVELS,
+        **aimed,
+    )
+    yield Interval(
+        "posterior quantile, importance",
+        "a beta prior, 300 failures in 100,000",
+        analyse,
+        "band",
+        law.ppf(LEVELS),
+        {},
+        True,
+    )
+
+
 def indices():
     for case, scale in [
         (lognormal_product, "log10"),
@@ -312,6 +391,7 @@ def intervals():
     return list(
         itertools.chain(
             means(),
+            under_weights(),
             with_sobol_points(),
             quantiles(),
             comparisons(),

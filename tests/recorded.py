@@ -53,6 +53,7 @@ SWEEPS = {
     "ropax-fsa": "scenarios/track_alarm/cost/yearly 0 5e4",
     "route": "scenarios/course/quantities/training_cost 0 1e5",
     "shanghai": "method/slope 0.2 0.3",
+    "simulator-campaign": "method/error_factor 2 5",
     "two-methods": "scenarios/checklist/effects/0/multiply 0.2 0.9",
 }
 BREAK_EVENS = {

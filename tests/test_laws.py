@@ -209,3 +209,16 @@ def test_the_order_of_the_keys_changes_no_draw(generated):
     )
 
     assert np.array_equal(one, other)
+
+
+def test_importance_sampling_agrees_with_plain_sampling(generated):
+    """Weak evidence is met by rejection under the one, and by a fitted proposal under the other."""
+    study = generated.study(evidence=generated.data.get("evidence") or [generated.observation("b")])
+
+    plain, aimed = (
+        hrasim.simulate(study, SAMPLES, sampler=name) for name in ("random", "importance")
+    )
+
+    assert_means_agree(plain, aimed, list(study.outputs))
+    error = np.hypot(plain["band_se"], aimed["band_se"]) + 0.004 * abs(plain["band"])
+    assert (abs(plain["band"] - aimed["band"]) <= ERRORS * error).all()

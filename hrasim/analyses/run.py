@@ -60,7 +60,7 @@ def run(
     rtol : float, optional
         Stop once the standard error of every mean and quantile is this fraction of it.
         `samples` is then the most to take, 1e8 by default.
-    sampler : {"random", "sobol"}, optional
+    sampler : {"random", "sobol", "importance"}, optional
         For the bands and the variants. The default is the study's own.
 
     Returns

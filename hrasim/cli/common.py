@@ -99,6 +99,8 @@ def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
     facts += [f"{settings[n]:,} {n}" for n in ("samples", "trajectories") if n in settings]
     if settings.get("sampler") == "sobol":
         facts.append("Sobol' points")
+    elif settings.get("sampler") == "importance":
+        facts.append("importance sampling")
     if "seed" in settings:
         facts.append(f"seed {settings['seed']}")
     terminal.show_heading(about.title, "; ".join(facts))

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from hrasim.engine.histograms import Histograms, PackedHistograms
 from hrasim.engine.program_runner import Floats, StopFlag, aligned_zeros, load_kernels
-from hrasim.engine.rejection_sampling import BATCH, RejectionSampler
+from hrasim.engine.rejection_sampling import BATCH, RejectionSampler, Thinning
 from hrasim.engine.sample_points import SamplePoints
+from hrasim.engine.weight_diagnostics import WeightTotals
 from hrasim.kernels.layout import MOMENTS
 from hrasim.symbolic.program import Program
 
@@ -24,8 +25,10 @@ class SummaryJob(NamedTuple):
     series: NDArray[np.int64]
     """For each series: its row, its baseline's row or -1, and its histogram or -1."""
     points: SamplePoints
-    acceptance_program: Program | None
-    """The program that says which samples the evidence keeps, or None if there is no evidence."""
+    thinning: Thinning | None
+    """What says which samples the evidence keeps, or None if there is no evidence."""
+    is_weighted: bool = False
+    """Whether the program's last row holds each sample's weight."""
 
     @property
     def chunk(self) -> int:
@@ -51,17 +54,18 @@ class SpanSummary(NamedTuple):
     counts: NDArray[np.int64]
     """For each of the program's thresholds, how many samples passed it."""
     histograms: PackedHistograms
+    weights: WeightTotals
 
 
 def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
-    summarise = load_kernels().summarise
-    sampler = RejectionSampler(job.program, job.acceptance_program, job.points, stop)
-    kept = 0
-    scratch = aligned_zeros(2, BATCH)
+    summarise = load_kernels().summarise_weighted if job.is_weighted else load_kernels().summarise
+    sampler = RejectionSampler(job.program, job.thinning, job.points, stop)
+    kept, weights = 0, WeightTotals()
+    scratch = aligned_zeros(4, BATCH)
     chunk_starts = span[:: job.chunk]
     moments = np.zeros((len(chunk_starts), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
-    histograms = Histograms(job.histograms)
+    histograms = Histograms(job.histograms, np.int64 if job.is_weighted else np.uint32)
     for chunk_moments, first in zip(moments, chunk_starts, strict=True):
         for batch in sampler.batches(range(first, min(first + job.chunk, span.stop))):
             samples, series_done = batch.shape[1], 0
@@ -80,4 +84,8 @@ def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
                 )
                 histograms.grow(pages_wanted)
             kept += samples
-    return SpanSummary(span, kept, moments, sides, sampler.runner.counts, histograms.pack())
+            if job.is_weighted:
+                weights.add_batch(batch[-1])
+    return SpanSummary(
+        span, kept, moments, sides, sampler.runner.counts, histograms.pack(), weights
+    )

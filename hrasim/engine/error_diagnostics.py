@@ -9,7 +9,7 @@ import numpy as np
 from hrasim.engine.tail_probe import BEYOND, FEW, probe
 from hrasim.kernels.layout import TIE
 from hrasim.model.recording import Recording
-from hrasim.symbolic.graph import Value, same
+from hrasim.symbolic.graph import Graph, Value, same
 from hrasim.symbolic.program import assemble, column_cuts
 
 _TOLERATED = 0.5  # standard errors. The coverage benchmark checks this choice.
@@ -56,12 +56,17 @@ class MissedTail(NamedTuple):
 
 
 def find_missed_tails(
-    recording: Recording, seen: Sequence[SampleStatistics], samples: int, kept_fraction: float
+    recording: Recording,
+    graph: Graph,
+    seen: Sequence[SampleStatistics],
+    samples: int,
+    acceptance: Value = 1.0,
+    kept_fraction: float = 1.0,
 ) -> dict[int, MissedTail]:
     """Probe for far cases that weigh more in a mean than they did in the sample.
 
-    Return what is found, by the mean's place in `seen`. `kept_fraction` is the part of all the
-    draws that the evidence kept.
+    Return what is found, by the mean's place in `seen`, whose values are in `graph`. Under rejection,
+    give the chance that a draw is kept, and the part of them that was.
     """
     suspects = [
         k
@@ -71,19 +76,19 @@ def find_missed_tails(
     series = [seen[k].value for k in suspects]
     if not series:
         return {}
-    if not same(recording.acceptance, 1.0):
-        series.append(recording.acceptance)
-    program = assemble(recording.graph, series)
+    if not same(acceptance, 1.0):
+        series.append(acceptance)
+    program = assemble(graph, series)
     if not program.columns:
         return {}
 
-    probed = probe(
-        program, column_cuts(recording.graph, series), len(program.columns) + len(suspects)
-    )
+    probed = probe(program, column_cuts(graph, series), len(program.columns) + len(suspects))
     if len(series) > len(suspects):  # Weigh the points by the posterior.
-        acceptance = np.nan_to_num(probed.values[-1])
-        probed = probed._replace(probabilities=probed.probabilities * acceptance / kept_fraction)
+        chances = np.nan_to_num(probed.values[-1])
+        probed = probed._replace(probabilities=probed.probabilities * chances / kept_fraction)
     factors, result = recording.factors, {}
+    is_a_factor = np.isin(program.columns, list(factors))  # A proposal has columns of its own.
+    probed = probed._replace(rarity=np.where(is_a_factor[:, None], probed.rarity, -1.0))
     for k, values in zip(suspects, probed.values, strict=False):
         reach = seen[k].reach
         distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)

@@ -59,7 +59,7 @@ class Histograms:
             )
             self._by_scramble[rows, :, scramble] += coarse
 
-    def _error_ratios(self, number: int) -> tuple[Floats, Floats] | None:
+    def _error_ratios(self, number: int, worth: float) -> tuple[Floats, Floats] | None:
         """Return how much the scrambles cut the error of one histogram's CDF.
 
         That is: some values of the CDF, and the error at each over that of independent samples.
@@ -72,7 +72,7 @@ class Histograms:
             for pages in np.split(self.pages[number], 2)
         )
         counts = np.concatenate([negative[::-1], positive])  # from the most negative bin upwards
-        below = np.cumsum(counts[counts.any(axis=1)], axis=0, dtype=np.int64)
+        below = np.cumsum(counts[counts.any(axis=1)], axis=0, dtype=np.int64) * worth
         samples = below[-1].sum()
         if samples < scramble_errors.LEAST_KEPT:
             return None
@@ -80,9 +80,17 @@ class Histograms:
         errors = scramble_errors.fraction_error(below[:-1], below[-1].astype(float))
         return fractions, errors / np.sqrt(fractions * (1 - fractions) / samples)
 
-    def cdf(self, number: int, least: float, greatest: float, ones: int = 0) -> "Cdf":
-        """Return one histogram's CDF, given its extremes. `ones` of its samples are known to be exactly
-        1.
+    def total(self, number: int) -> int:
+        pages = self.pages[number]
+        return int(self.bins[pages[pages > 0]].sum())
+
+    def cdf(
+        self, number: int, least: float, greatest: float, ones: int = 0, samples: int = 0
+    ) -> "Cdf":
+        """Return one histogram's CDF, given its extremes.
+
+        `ones` of its count is known to be exactly 1. If it adds up weights, `samples` is their
+        effective number.
         """
         lows, highs, counts = self._filled_bins(self.pages[number, :EXPONENTS])
         if self.pages[number, EXPONENTS:].any():
@@ -99,9 +107,9 @@ class Histograms:
             lows, highs, counts = lows[kept], highs[kept], counts[kept]
         for edges in (lows, highs):  # Only the outermost bins can pass the extremes.
             edges[:2], edges[-2:] = (end.clip(least, greatest) for end in (edges[:2], edges[-2:]))
-        return Cdf(
-            lows, highs, np.cumsum(np.append(0.0, counts)), error_ratios=self._error_ratios(number)
-        )
+        below = np.cumsum(np.append(0.0, counts))
+        worth = samples / below[-1] if samples else 1.0
+        return Cdf(lows, highs, below * worth, error_ratios=self._error_ratios(number, worth))
 
     def _filled_bins(self, pages: NDArray[np.int32]) -> tuple[Floats, Floats, NDArray[np.integer]]:
         """The inner and outer edges, and the counts, of the bins of one sign that hold samples."""

@@ -3,12 +3,15 @@
 import functools
 import threading
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from hrasim.kernels.layout import DIGITS
+
+if TYPE_CHECKING:
+    from hrasim.engine.importance.aim import Aim
 
 SCRAMBLES = 16
 MOST_SOBOL_SAMPLES = SCRAMBLES * 2**DIGITS
@@ -21,6 +24,9 @@ class SamplePoints(NamedTuple):
     seed: int
     order: tuple[str, ...] = ()
     """The columns that take Sobol' dimensions, from the first on. All others are random."""
+    aim: "Aim | None" = None
+    fits_evidence: bool = False
+    """Whether the evidence is met by a fitted proposal, and not by rejection from the prior."""
 
     @property
     def scrambles(self) -> int:

@@ -23,7 +23,7 @@ def scramble_error(sums: Floats, sizes: Floats) -> Floats:
     return _WIDENING * spread * np.sqrt(SCRAMBLES) / sizes.sum()
 
 
-def fraction_error(counts: NDArray[np.integer], sizes: Floats) -> Floats:
+def fraction_error(counts: NDArray[np.number], sizes: Floats) -> Floats:
     """Return a fraction's standard error, from each scramble's count and size.
 
     It has a floor, since scrambles can all give one count, and all be out by part of a sample.

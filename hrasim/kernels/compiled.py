@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 import numba
 
 from hrasim.errors import StudyError
-from hrasim.kernels import cache, interpreter, summaries
+from hrasim.kernels import cache, interpreter, summaries, weighted_summaries
 
 _ENTRY_POINTS: dict[Callable[..., object], str] = {
     interpreter.run_program: "void(i8[:, ::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], "
     "f8[:, ::1], i8[::1], u4[:, ::1], i8, i8, i8, f8[:, ::1], i8[::1], i8[::1])",
     summaries.summarise: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, f8[:, ::1], f8[:, ::1], "
     "i8[:, ::1], i4[:, ::1], u4[:, ::1], i8)",
+    weighted_summaries.summarise_weighted: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, "
+    "f8[:, ::1], f8[:, ::1], i8[:, ::1], i4[:, ::1], i8[:, ::1], i8)",
     summaries.merge_moments: "void(f8[:, ::1], f8[:, :, ::1])",
 }
 
@@ -22,6 +24,7 @@ _ENTRY_POINTS: dict[Callable[..., object], str] = {
 class Kernels(NamedTuple):
     run_program: Callable[..., None]
     summarise: Callable[..., tuple[int, int, int]]
+    summarise_weighted: Callable[..., tuple[int, int, int]]
     merge_moments: Callable[..., None]
 
 

@@ -33,12 +33,14 @@ from hrasim.kernels.layout import (
     EXPONENTS,
     GREATEST,
     GREATEST_BINNED,
+    LARGEST_TERM,
     LEAST,
     LEAST_BINNED,
     MEAN,
     MOMENTS,
     OCTAVES,
     SPREAD,
+    TERMS,
     TIE,
 )
 
@@ -47,7 +49,7 @@ _MOST_OCTAVES_IN_A_RUN = 96
 
 
 @kernel
-def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high: float) -> None:
+def merge(into: Pointer, n: float, mean: float, spread: float, low: float, high: float) -> None:
     """Merge the moments and extremes of n more samples into a row of moments, by Chan's update.
 
     It works on the root mean square deviation, so that 1e-300 is not squared to 0.
@@ -66,14 +68,14 @@ def _merge(into: Pointer, n: float, mean: float, spread: float, low: float, high
 
 
 @kernel
-def _merge_binned_extremes(into: Pointer, low: float, high: float) -> None:
+def merge_binned_extremes(into: Pointer, low: float, high: float) -> None:
     """Widen the extremes of what a series' histogram holds. Call this before its count goes up."""
     into[LEAST_BINNED] = min(into[LEAST_BINNED], low) if into[COUNT] else low
     into[GREATEST_BINNED] = max(into[GREATEST_BINNED], high) if into[COUNT] else high
 
 
 @kernel
-def _extremes(row: Pointer, n: int) -> tuple[float, float]:
+def extremes(row: Pointer, n: int) -> tuple[float, float]:
     """Return the least and the greatest of n values, after padding the row to whole vectors."""
     for i in range(n, n + -n % LANES):
         row[i] = row[0]  # Copies of the first value change neither extremes nor deviations from it.
@@ -97,11 +99,11 @@ def _add_moments(into: Pointer, row: Pointer, n: int, low: float, high: float) -
         sums, squares = sums + deviation, fma(deviation, deviation, squares)
     shift = sum_lanes(sums) / n
     variance = max(sum_lanes(squares) / n - shift * shift, 0.0)
-    _merge(into, n, origin + shift * unit, math.sqrt(variance) * unit, low, high)
+    merge(into, n, origin + shift * unit, math.sqrt(variance) * unit, low, high)
 
 
 @kernel
-def _most_new_pages(low: float, high: float) -> int:
+def most_new_pages(low: float, high: float) -> int:
     """Return the most pages of bins that values in this range can open, with a margin and one for NaN."""
     if 0 < low <= high < math.inf or -math.inf < low <= high < 0:
         return int(abs(math.log2(abs(high)) - math.log2(abs(low))) * 4 / 3) + 7
@@ -134,6 +136,18 @@ def _open_consecutive_pages(first: int, last: int, pages: Pointer, used: int) ->
 
 
 @kernel
+def open_run_of_pages(low: float, high: float, pages: Pointer, used: int) -> tuple[bool, int, int]:
+    """Return whether the pages for this range lie in a row, and how many pages are then used.
+
+    If they do, the third number plus a value's top bits is the place of its bin.
+    """
+    if not 1e-290 < low <= high < min(low * 2.0**_MOST_OCTAVES_IN_A_RUN, 1e290):
+        return False, used, 0
+    is_run, used = _open_consecutive_pages(_octave(low), _octave(high), pages, used)
+    return is_run, used, (pages[_octave(low)] - _octave(low)) * BINS
+
+
+@kernel
 def _add_to_histogram(
     row: Pointer, n: int, low: float, high: float, pages: Pointer, bins: Pointer, used: int
 ) -> int:
@@ -142,16 +156,15 @@ def _add_to_histogram(
     A value's sign and exponent name a page of bins, and its top mantissa bits the bin in it.
     """
     bits, start = as_integers(row), 0
-    if 1e-290 < low <= high < min(low * 2.0**_MOST_OCTAVES_IN_A_RUN, 1e290):
-        is_run, used = _open_consecutive_pages(_octave(low), _octave(high), pages, used)
-        if is_run:  # No page needs looking up.
-            run, start = advance(bins, (pages[_octave(low)] - _octave(low)) * BINS), n - n % 4
-            for i in range(0, start, 4):
-                a, b = bits[i] >> _BELOW_A_BIN, bits[i + 1] >> _BELOW_A_BIN
-                c, d = bits[i + 2] >> _BELOW_A_BIN, bits[i + 3] >> _BELOW_A_BIN
-                # Two are read before either is written, which halves the wait for a popular bin.
-                run[a], run[b] = run[a] + 1, run[b] + 1 + (a == b)
-                run[c], run[d] = run[c] + 1, run[d] + 1 + (c == d)
+    is_run, used, offset = open_run_of_pages(low, high, pages, used)
+    if is_run:  # No page needs looking up.
+        run, start = advance(bins, offset), n - n % 4
+        for i in range(0, start, 4):
+            a, b = bits[i] >> _BELOW_A_BIN, bits[i + 1] >> _BELOW_A_BIN
+            c, d = bits[i + 2] >> _BELOW_A_BIN, bits[i + 3] >> _BELOW_A_BIN
+            # Two are read before either is written, which halves the wait for a popular bin.
+            run[a], run[b] = run[a] + 1, run[b] + 1 + (a == b)
+            run[c], run[d] = run[c] + 1, run[d] + 1 + (c == d)
     for i in range(start, n):
         page = pages[(bits[i] >> 52) & (OCTAVES - 1)]
         if page == 0:
@@ -162,7 +175,7 @@ def _add_to_histogram(
 
 
 @kernel
-def _compare_with_baseline(
+def compare_with_baseline(
     baseline: Pointer, scenario: Pointer, n: int, ratios: Pointer, gaps: Pointer
 ) -> tuple[int, int]:
     """Return how often the scenario is below the baseline, and how often above it.
@@ -212,20 +225,20 @@ def summarise(
         lower = higher = 0
         if baseline_row >= 0:
             baseline = advance(address(outputs), baseline_row * outputs.shape[1])
-            lower, higher = _compare_with_baseline(baseline, row, n, ratios, gaps)
+            lower, higher = compare_with_baseline(baseline, row, n, ratios, gaps)
             row = ratios
-        low, high = _extremes(row, n)
-        spare = _most_new_pages(low, high) if histogram >= 0 else 0
+        low, high = extremes(row, n)
+        spare = most_new_pages(low, high) if histogram >= 0 else 0
         if used + spare > len(bins):
             return number, used, spare
         into = advance(address(moments), number * MOMENTS)
-        _merge_binned_extremes(into, low, high)
+        merge_binned_extremes(into, low, high)
         if baseline_row < 0:
             _add_moments(into, row, n, low, high)
         else:
             sides[number, 0] += lower
             sides[number, 1] += higher
-            _add_moments(into, gaps, n, *_extremes(gaps, n))
+            _add_moments(into, gaps, n, *extremes(gaps, n))
         if histogram >= 0:
             page_table = advance(address(pages), histogram * OCTAVES)
             low += into[MEAN] * 0  # Extremes pass over a NaN, and it must not pass for one of them.
@@ -240,8 +253,10 @@ def merge_moments(into: NDArray[np.float64], chunks: NDArray[np.float64]) -> Non
             source = advance(address(chunks), (chunk * len(into) + number) * MOMENTS)
             target = advance(address(into), number * MOMENTS)
             if source[COUNT]:  # Evidence may have kept none of a chunk.
-                _merge_binned_extremes(target, source[LEAST_BINNED], source[GREATEST_BINNED])
-                _merge(
+                target[TERMS] = math.hypot(target[TERMS], source[TERMS])
+                target[LARGEST_TERM] = max(target[LARGEST_TERM], source[LARGEST_TERM])
+                merge_binned_extremes(target, source[LEAST_BINNED], source[GREATEST_BINNED])
+                merge(
                     target,
                     source[COUNT],
                     source[MEAN],

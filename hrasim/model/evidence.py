@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -73,12 +73,18 @@ class Evidence:
         return low, high if self.count else np.ones_like(parameters)
 
 
-def acceptance(evidence: Sequence[Evidence], observed: Sequence[Evaluation]) -> Value:
-    """The chance of keeping a sample, so that those kept are draws from the posterior."""
+def log_likelihoods(
+    evidence: Sequence[Evidence], observed: Sequence[Evaluation]
+) -> dict[str, Value]:
+    """Return the relative log-likelihood of each piece of evidence that has weight, in order of id."""
     pairs = sorted(zip(evidence, observed, strict=True), key=lambda pair: pair[0].id)
-    logs = [
-        observation.log_relative_likelihood(values)
+    return {
+        observation.id: observation.log_relative_likelihood(values)
         for observation, values in pairs
         if observation.weight
-    ]
+    }
+
+
+def acceptance(logs: Collection[Value]) -> Value:
+    """The chance of keeping a sample, so that those kept are draws from the posterior."""
     return 0.0 if any(same(log, -math.inf) for log in logs) else np.exp(total(logs))

@@ -17,7 +17,7 @@ from hrasim.model.scenario import BASELINE, Scenario, with_baseline
 from hrasim.notes import Note
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
-SAMPLERS = ("random", "sobol")
+SAMPLERS = ("random", "sobol", "importance")
 
 
 class Defaults(NamedTuple):

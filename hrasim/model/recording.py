@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Self
 
 from hrasim.model.evaluation import Evaluation
-from hrasim.model.evidence import Evidence, acceptance
+from hrasim.model.evidence import Evidence, acceptance, log_likelihoods
 from hrasim.model.scenario import Scenario
 from hrasim.symbolic.graph import Graph, Value
 from hrasim.uncertainty.factors import Factor
@@ -38,14 +38,19 @@ class Recording:
         return [added[observation.scenario] for observation in self.evidence]
 
     @functools.cached_property
+    def log_likelihoods(self) -> dict[str, Value]:
+        return log_likelihoods(self.evidence, self.observed)
+
+    @functools.cached_property
     def acceptance(self) -> Value:
         """The chance that a sample is kept. Without evidence, 1."""
-        return acceptance(self.evidence, self.observed)
+        return acceptance(self.log_likelihoods.values())
 
     def given(self, observed: list[Evaluation]) -> Self:
         """The same graph, with the evidence judged by other accounts of what was observed."""
         other = copy.copy(self)
-        other.observed, other.acceptance = observed, acceptance(self.evidence, observed)
+        other.observed, other.log_likelihoods = observed, log_likelihoods(self.evidence, observed)
+        other.acceptance = acceptance(other.log_likelihoods.values())
         return other
 
     @property

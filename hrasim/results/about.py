@@ -42,8 +42,12 @@ class About:
 
     @property
     def samples(self) -> int:
-        """Those that estimates rest on: with evidence, the ones that it kept."""
+        """Those that estimates rest on: the ones that evidence kept, or the effective number."""
         return self.settings.get("effective_samples", self.settings["samples"])
+
+    @property
+    def is_weighted(self) -> bool:
+        return bool(self.settings.get("weighted"))
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -39,7 +39,8 @@ class RunFields(Fields):
         [], description="Report the probability that each output exceeds each of these."
     )
     sampler: Annotated[str, *one_of("sampler", *SAMPLERS)] = Field(
-        "random", description="sobol gives smaller errors, above all at a power of two."
+        "random",
+        description="sobol gives smaller errors. importance also suits long tails and rare limits.",
     )
 
 

@@ -113,6 +113,12 @@ def columns_read(graph: Graph, values: Iterable[Value]) -> tuple[str, ...]:
     return tuple(sorted(str(node.payload) for node in nodes if node.op is Op.UNIT))
 
 
+def numbers_under(graph: Graph, values: Iterable[Value]) -> Iterator[int]:
+    """Yield the number of every node that the values need, each after its operands."""
+    sinks = [Node(Op.STORE, (operand(value),)) for value in values]
+    return (number for number, _ in _schedule(graph, sinks) if number is not None)
+
+
 def _nodes_under(graph: Graph, values: Iterable[Value]) -> Iterator[Node]:
     """Yield every node that is needed to compute the values."""
     sinks = [Node(Op.STORE, (operand(value),)) for value in values]

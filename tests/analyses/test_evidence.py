@@ -80,10 +80,18 @@ def test_threads_and_rounds_change_no_bit():
     xr.testing.assert_equal(to_rtol, hrasim.simulate(observed(XI), to_rtol.attrs["samples"]))
 
 
-@pytest.mark.parametrize("hep", [0, {"uniform": [0, 1e-4]}, 1e-6])
 @pytest.mark.parametrize("analysis", [hrasim.simulate, hrasim.rank_steps])
-def test_evidence_that_the_model_cannot_have_produced_is_an_error(hep, analysis):
-    assert "agree with the evidence 'xi'" in refusal(analysis, observed(XI, hep=hep), 10**5)
+def test_evidence_that_the_model_cannot_have_produced_is_an_error(analysis):
+    assert "cannot produce the evidence 'xi'" in refusal(analysis, observed(XI, hep=0), 10**5)
+
+
+@pytest.mark.parametrize(("hep", "mean"), [({"uniform": [0, 1e-4]}, 0.9878e-4), (1e-6, 1e-6)])
+def test_evidence_that_is_only_very_unlikely_is_used_with_a_warning(hep, mean):
+    # Under the uniform, the posterior goes nearly as p**81, whose mean is 82/83 of the upper end.
+    result = hrasim.simulate(observed(XI, hep=hep), 10**5)
+
+    assert result["mean"].item() == pytest.approx(mean, rel=2e-4)
+    assert "The model and the evidence 'xi' disagree" in result.attrs["warnings"]
 
 
 def test_a_surprise_brings_a_warning():

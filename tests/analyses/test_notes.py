@@ -14,10 +14,10 @@ from hrasim.presentation.blocks import Paragraph
 from hrasim.results.about import notes_of
 from hrasim.results.values import Estimate, is_clearly_above
 
-# A flat prior keeps 1 / (1001 times the binomial's peak of 0.0252), or 4%, of its samples.
+# A flat prior keeps 1 / (401 times the binomial's peak of 0.0399), or 6%, of its samples.
 RARELY_KEPT = {
     "tasks": [{"id": "moor", "hep": {"uniform": [0, 1]}}],
-    "evidence": [{"id": "drills", "output": "moor", "failures": 500, "trials": 1000}],
+    "evidence": [{"id": "drills", "output": "moor", "failures": 200, "trials": 400}],
 }
 
 

@@ -44,6 +44,11 @@ def test_every_analysis_gives_the_same_bits_as_threads(client):
         xr.testing.assert_identical(
             analysis(updated, 300_000, client=client), analysis(updated, 300_000)
         )
+    campaign = example("simulator-campaign")
+    xr.testing.assert_identical(
+        hrasim.simulate(campaign, 200_000, client=client, sampler="importance"),
+        hrasim.simulate(campaign, 200_000, sampler="importance"),
+    )
     ran = command(
         "simulate",
         CONFIGS / "shanghai.yaml",

@@ -219,12 +219,14 @@ def test_the_tree_the_headline_and_the_decision_are_the_librarys(tmp_path, sampl
     assert found.decision[1].options["en"] == Decision(hrasim.decide(study)).options["en"]
 
 
-def test_evidence_that_no_sample_agrees_with_still_has_its_expected_count(tmp_path):
-    evidence = [TRIALS | {"failures": 200}, TRIALS | {"id": "likely", "failures": 3}]
-    found = estimates_of(mooring(hep={"uniform": [0, 0.02]}, evidence=evidence), tmp_path)
-    assert "agree with the evidence" in found.failure
+def test_evidence_that_the_model_cannot_produce_still_has_its_expected_count(tmp_path):
+    evidence = [TRIALS | {"id": "likely", "failures": 3}, TRIALS | {"output": "never"}]
+    study = mooring(hep={"uniform": [0, 0.02]}, evidence=evidence)
+    study["tasks"].append({"id": "never", "hep": 0})
+    found = estimates_of(study, tmp_path)
+    assert "cannot produce the evidence" in found.failure
     observations = found.evidence[1]
-    assert [own.expected for own in observations] == pytest.approx([3, 3], rel=0.03)
+    assert [own.expected for own in observations] == pytest.approx([3, 0], rel=0.03)
     conflicts = {own.name: is_a_conflict(own.weight, own.p) for own in observations}
     assert conflicts == {"trials": True, "likely": False}
 

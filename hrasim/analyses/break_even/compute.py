@@ -13,7 +13,7 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, bad_argument
 from hrasim.analyses.common.datasets import attributes
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.sweep.compute import updates_afresh, with_value
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
@@ -112,7 +112,7 @@ def break_even(
         sampler.keep_mean(baseline - changed)
         sampler.sample(samples, workers, stage=None)
         advance(1)
-        rough[:] = rough or evidence_notes(sampler)
+        rough[:] = rough or sampler.notes
         found = sampler.mean(baseline - changed)
         is_round_off = abs(found.mean) + found.sd <= TIE * abs(sampler.mean(baseline).mean)
         doubt = sampler.missed_tails().get((baseline - changed, None))

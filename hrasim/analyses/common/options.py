@@ -61,7 +61,11 @@ Output = Annotated[
 ]
 Sampler = Annotated[
     str | None,
-    Option(metavar="NAME", help="random, or sobol for smaller errors. The default is the study's."),
+    Option(
+        metavar="NAME",
+        help="random; sobol for smaller errors; or importance, for long tails and rare limits too. "
+        "The default is the study's.",
+    ),
 ]
 
 

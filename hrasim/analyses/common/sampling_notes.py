@@ -3,15 +3,22 @@
 from collections.abc import Iterable
 
 from hrasim.engine.error_diagnostics import MissedTail
-from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.errors import listed
 from hrasim.notes import Note, Severity
 
 _MOST_NAMED = 3
 
 
-def doubt_notes(doubted: Iterable[tuple[str, MissedTail]]) -> list[Note]:
-    """One note for all the estimates, each named in words, whose errors cannot be trusted."""
+def remedy(can_aim: bool) -> str:
+    """Return what to do about an estimate that rests on rare cases."""
+    return "Use sampler: importance, or more samples." if can_aim else "Use more samples."
+
+
+def doubt_notes(doubted: Iterable[tuple[str, MissedTail]], can_aim: bool = False) -> list[Note]:
+    """One note for all the estimates, each named in words, whose errors cannot be trusted.
+
+    `can_aim` says that the analysis can take `sampler: importance`, and did not.
+    """
     doubts = dict(doubted)
     if not doubts:
         return []
@@ -25,11 +32,6 @@ def doubt_notes(doubted: Iterable[tuple[str, MissedTail]]) -> list[Note]:
             Severity.GRAVE,
             f"The stated error cannot be trusted for {listed(names)}. Rare cases, such as those of "
             f"{listed(factors[:_MOST_NAMED])}, weigh much and were drawn too seldom or never. "
-            "Use more samples.",
+            f"{remedy(can_aim)}",
         )
     ]
-
-
-def evidence_notes(sampler: MonteCarlo) -> list[Note]:
-    """Return a note if the evidence kept too few of a sampler's samples to rely on."""
-    return [Note("few-samples-kept", Severity.GRAVE, text) for text in sampler.notes]

@@ -13,10 +13,12 @@ from hrasim.analyses.common.datasets import attributes, labels, output_coords, s
 from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.groups import Groups, groups_setting
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sample_points import IMPORTANCE, study_points
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.decide.value_of_information import Regression
 from hrasim.analyses.simulate.compute import QUANTILES
 from hrasim.engine.monte_carlo import MonteCarlo
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.appraisal import Appraisal, HasAppraisal
@@ -100,7 +102,7 @@ def decide(
         },
         "regret": [most - benefit for benefit in benefits],
     }
-    sampler = MonteCarlo(recording, seed, samples, of_probabilities=False)
+    sampler = MonteCarlo(recording, study_points(model, seed), samples, of_probabilities=False)
     for value in (stake, *(value for row in rows.values() for value in row)):
         sampler.keep_mean(value)
     for value in benefits:
@@ -115,7 +117,8 @@ def decide(
     size = abs(sampler.mean(stake).mean)
     best, second = np.argsort(-np.round(found["net_benefit"] / (size or 1), 12), kind="stable")[:2]
     found |= _cost_effectiveness(found, size)
-    regression = Regression(recording, benefits, groups, seed, samples, sampler.kept, workers)
+    unweighted = SamplePoints(seed, fits_evidence=sampler.points.fits_evidence)
+    regression = Regression(recording, benefits, groups, unweighted, samples, sampler.kept, workers)
     information = list(regression.values(best))
     names, levels = list(model.scenarios), np.array(QUANTILES)
     cdfs = [sampler.cdf(value) for value in benefits]
@@ -159,11 +162,12 @@ def decide(
         }
     )
     doubts = sampler.missed_tails()
-    notes = evidence_notes(sampler) + doubt_notes(
+    doubted = [
         (f"the net benefit of {quoted(option)}", doubt)
         for option, value in zip(names, benefits, strict=True)
         if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
-    )
+    ]
+    notes = sampler.notes + doubt_notes(doubted, model.defaults.sampler != IMPORTANCE)
     if wide := [learning.factor.name for learning in information if learning.reason]:
         notes.append(
             Note(
@@ -173,7 +177,7 @@ def decide(
                 "cases to regress on.",
             )
         )
-    effective = sampler.kept if model.evidence else None
+    effective = sampler.kept if model.evidence or sampler.proposal else None
     settings = attributes(
         model, "decide", notes,
         seed=seed, samples=samples, effective_samples=effective, groups=groups_setting(groups),

@@ -17,8 +17,8 @@ import numpy as np
 from scipy import special
 
 from hrasim.engine.chunk_summaries import BATCH
+from hrasim.engine.posterior_draws import first_kept
 from hrasim.engine.program_runner import Floats, ProgramRunner, StopFlag
-from hrasim.engine.rejection_sampling import first_kept
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording

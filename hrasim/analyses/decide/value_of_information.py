@@ -17,15 +17,16 @@ from scipy import special
 from hrasim.analyses.common.groups import Groups, group_of_each
 from hrasim.analyses.decide.nested_information import LEAST_KEPT, nested_value
 from hrasim.engine.chunk_summaries import CHUNK
+from hrasim.engine.posterior_draws import equally_weighted, first_kept
 from hrasim.engine.program_runner import Floats, StopFlag
 from hrasim.engine.progress import watcher
-from hrasim.engine.rejection_sampling import RejectionSampler, acceptance_program_for, first_kept
+from hrasim.engine.rejection_sampling import RejectionSampler, Thinning
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import pick, total
 from hrasim.symbolic.graph import Value
-from hrasim.symbolic.program import Program, assemble, columns_read
+from hrasim.symbolic.program import Program, columns_read
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Reading
 
@@ -48,7 +49,7 @@ class Information(NamedTuple):
 
 class _RegressionJob(NamedTuple):
     program: Program
-    acceptance_program: Program | None
+    thinning: Thinning | None
     seed: int
     options: int
     cells: int
@@ -60,7 +61,7 @@ class Regression:
         recording: Recording,
         benefits: Sequence[Value],
         groups: Groups,
-        seed: int,
+        points: SamplePoints,
         samples: int,
         kept: int,
         workers: Workers,
@@ -69,13 +70,13 @@ class Regression:
         self._recording, self._readings, self._kept = recording, by_factor, kept
         self._nested = functools.partial(
             nested_value, recording, benefits,
-            points=SamplePoints(seed), samples=samples, kept=kept, workers=workers,
+            points=points, samples=samples, kept=kept, workers=workers,
         )  # fmt: skip
         self._spans: dict[Factor, slice] = {}
         self._too_wide: set[Factor] = set()
         # One that cancels out of every difference, and says nothing of the others, is worth exactly 0.
         reached = set(columns_read(graph, [*benefits, recording.acceptance]))
-        posterior = _posterior_draws(recording, by_factor, SamplePoints(seed), samples, kept)
+        posterior = _posterior_draws(recording, by_factor, points, samples, kept)
         cells: list[Value] = [0.0]
         count = 1
         for factor, readings in by_factor.items():
@@ -88,10 +89,8 @@ class Regression:
             else:
                 self._too_wide.add(factor)
 
-        program = assemble(recording.graph, [*benefits, *cells])
-        job = _RegressionJob(
-            program, acceptance_program_for(recording, program), seed, len(benefits), count
-        )
+        programs = equally_weighted(recording, [*benefits, *cells], points)
+        job = _RegressionJob(*programs, points.seed, len(benefits), count)
         size = _CHUNKS_IN_A_TASK * CHUNK
         spans = (range(at, min(at + size, samples)) for at in range(0, samples, size))
         self._sums = np.zeros((_FOLDS, count, len(benefits) + 1))
@@ -221,9 +220,9 @@ def _sum_cells(job: _RegressionJob, span: range, stop: StopFlag) -> Floats:
     from scipy import sparse
 
     sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
-    for batch in RejectionSampler(
-        job.program, job.acceptance_program, SamplePoints(job.seed), stop
-    ).batches(span):
+    for batch in RejectionSampler(job.program, job.thinning, SamplePoints(job.seed), stop).batches(
+        span
+    ):
         size, factors = batch.shape[1], len(batch) - job.options
         folds = (done + np.arange(size)) % _FOLDS
         rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")

@@ -1,5 +1,6 @@
 """Where the panel disagrees, and how much each disagreement moves the headline."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,10 +13,9 @@ from hrasim.analyses.common.datasets import attributes, labels, output_coords
 from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.progress import watcher
-from hrasim.engine.rejection_sampling import too_few_kept
 from hrasim.errors import quoted
 from hrasim.model.disagreements import Disagreement, disagreements
 from hrasim.model.recording import Recording
@@ -24,6 +24,7 @@ from hrasim.notes import Note, Severity
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.graph import Value, same
 
+_LOG_RULED_OUT = math.log(1e-4)  # An answer that explains the evidence this much worse has no mean.
 DEFAULT_SAMPLES = 50_000
 _AT_ONCE = 400  # answers
 
@@ -89,8 +90,8 @@ def disagreement(
         sampler.extend_to(samples, workers, stage=None)
         return sampler
 
-    if not (as_pooled := sampled(recording, [pooled])).has_enough:
-        raise too_few_kept(recording.evidence, as_pooled.kept, samples)
+    as_pooled = sampled(recording, [pooled])
+    as_pooled.require_enough()
     whole, batches = as_pooled.mean(pooled), list(_batches(recording, questions))
     with watcher.get().stage("Disagreements", len(batches)) as advance:
         for updated, places in batches:
@@ -99,9 +100,13 @@ def disagreement(
                 updated, [*sided.values(), *(value - pooled for value in sided.values())]
             )
             doubts = sampler.missed_tails()
+            is_ruled_out = sampler.log_acceptance < as_pooled.log_acceptance + _LOG_RULED_OUT
+            if not is_ruled_out:
+                sampler.require_enough()
+                notes += sampler.notes if sampler.proposal else []
             for (q, k), value in sided.items():
                 question = quoted(questions[q].name)
-                if not sampler.has_enough:
+                if is_ruled_out:
                     answer = quoted(questions[q].sides[k].answer)
                     notes.append(
                         Note(
@@ -121,7 +126,7 @@ def disagreement(
     result = _dataset(questions, means, changes).assign(
         pooled_mean=whole.mean, pooled_mean_se=whole.mean_se
     )
-    notes += [*evidence_notes(as_pooled), *doubt_notes(doubted)]
+    notes = list(dict.fromkeys([*notes, *as_pooled.notes, *doubt_notes(doubted)]))
     if any(question.answers > len(question.sides) for question in questions):
         notes.append(
             Note(

@@ -9,7 +9,8 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, labels, output_coords
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sample_points import IMPORTANCE, study_points
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.simulate.compute import ratio_of_means
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import MonteCarlo
@@ -85,18 +86,18 @@ def levers(
     seed = arguments.chosen_seed(model, seed)
     workers = arguments.chosen_workers(threads, client)
 
-    known = model.levers
+    known, points = model.levers, study_points(model, seed)
     found = np.zeros((len(_VARIABLES), len(names), len(known), len(_MOVES)))
     doubted: list[tuple[str, MissedTail]] = []
     notes: list[Note] = []
     with watcher.get().stage("Levers", len(known)) as advance:
         done = 0
         for recording, tables in _recorded(model, names):
-            sampler = MonteCarlo(recording, seed, samples, model.are_probabilities(names))
+            sampler = MonteCarlo(recording, points, samples, model.are_probabilities(names))
             for value in _values(row for table in tables for row in table):
                 sampler.keep_mean(value)
             sampler.sample(samples, workers, stage=None)
-            doubts, notes = sampler.missed_tails(), evidence_notes(sampler)
+            doubts, notes = sampler.missed_tails(), sampler.notes
             for k, table in enumerate(tables, done):
                 variables = [[_read(sampler, value, row[_AS_IS]) for value in row] for row in table]
                 found[:, :, k] = np.transpose(variables, (2, 0, 1))
@@ -124,7 +125,7 @@ def levers(
     caveats = [[lever.caveat(quantities) for lever in known] for quantities in beneath]
     result["caveat"] = (dims[:2], np.array(caveats, dtype=object))
 
-    notes += doubt_notes(doubted)
+    notes += doubt_notes(doubted, model.defaults.sampler != IMPORTANCE)
     if model.steps and not known:
         notes.append(
             Note(

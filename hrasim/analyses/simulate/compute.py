@@ -11,7 +11,8 @@ from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, output_coords, scenario_coords
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sample_points import IMPORTANCE, aimed_points
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.evaluate.compute import point_values
 from hrasim.analyses.simulate.caps import cap_notes
 from hrasim.analyses.simulate.draws import DRAW_BYTES, first_draws
@@ -79,8 +80,11 @@ class Request(NamedTuple):
             return SamplePoints(self.seed)
         if self.samples > MOST_SOBOL_SAMPLES:
             raise arguments.bad_argument(
-                "samples", f"sobol takes at most {MOST_SOBOL_SAMPLES:.2g}. Use fewer, or random."
+                "samples",
+                f"{self.sampler} takes at most {MOST_SOBOL_SAMPLES:.2g}. Use fewer, or random.",
             )
+        if self.sampler == IMPORTANCE:
+            return aimed_points(model, self.seed, self.limits)
         return SamplePoints(self.seed, column_order(model))
 
     @classmethod
@@ -148,9 +152,9 @@ def simulate(
     rtol : float, optional
         Stop once the standard error of every mean and quantile is this fraction of it.
         `samples` is then the most to take, 1e8 by default.
-    sampler : {"random", "sobol"}, optional
-        Scrambled Sobol' points give smaller errors, above all at a power of two. The default is the
-        study's own.
+    sampler : {"random", "sobol", "importance"}, optional
+        Scrambled Sobol' points give smaller errors, above all at a power of two. Importance sampling
+        also aims them at the headline's means and at `limits`. The default is the study's own.
 
     Returns
     -------
@@ -211,7 +215,6 @@ def simulate_request(
             request.rtol,
             request.samples,
             workers,
-            bool(points.order),
         )
 
     coords = scenario_coords(model, model.scenarios) | output_coords(model, names)
@@ -220,16 +223,24 @@ def simulate_request(
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(averages.dataset(model, request.quantiles))
-    result.update(first_draws(recording, values, points, sampler.samples, sampler.kept, draw_bytes))
+    of_draws = sampler.points
+    if request.sampler == IMPORTANCE:  # Random points, so that two studies' draws can be paired.
+        of_draws = SamplePoints(request.seed, fits_evidence=of_draws.fits_evidence)
+    result.update(
+        first_draws(recording, values, of_draws, sampler.samples, sampler.kept, draw_bytes)
+    )
     if model.evidence:
         prior, disagreements = prior_of(
-            model, names, request.quantiles, points, sampler.samples, workers
+            model, names, request.quantiles, points._replace(aim=None), sampler.samples, workers
         )
         result.update(prior.assign(effective_samples=sampler.kept))
-        notes += [*disagreements, *evidence_notes(sampler)]
-    notes += cap_notes(result, recording, model.headline.outputs, points, sampler.samples, workers)
-    notes += doubt_notes(_doubted_means(sampler, table, model.scenarios))
-    notes += simulation_notes(result, sampler.kept)
+        notes += [*disagreements, *sampler.notes]
+    notes += cap_notes(
+        result, recording, model.headline.outputs, sampler.points, sampler.samples, workers
+    )
+    can_aim = request.sampler != IMPORTANCE
+    notes += doubt_notes(_doubted_means(sampler, table, model.scenarios, request.limits), can_aim)
+    notes += simulation_notes(result, sampler.kept, can_aim)
     return result.assign_attrs(
         attributes(
             model,
@@ -240,7 +251,8 @@ def simulate_request(
             samples=sampler.samples,
             rtol=request.rtol,
             sampler=request.sampler,
-            effective_samples=sampler.kept if model.evidence else None,
+            weighted=1 if sampler.proposal else None,
+            effective_samples=sampler.kept if model.evidence or sampler.proposal else None,
         )
     )
 
@@ -314,7 +326,7 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
 
 
 def _doubted_means(
-    sampler: MonteCarlo, table: list[list[_Output]], scenarios: Iterable[str]
+    sampler: MonteCarlo, table: list[list[_Output]], scenarios: Iterable[str], limits: list[float]
 ) -> Iterator[tuple[str, MissedTail]]:
     """Yield each mean, or change from the baseline, that rare cases put in doubt, named in words."""
     doubts = sampler.missed_tails()
@@ -326,6 +338,10 @@ def _doubted_means(
                 yield f"the mean of {quoted(name)} ({scenario})", of_mean
             elif change and change.exceeds_round_off_of(sampler.moments(output.baseline).mean):
                 yield f"the change in {quoted(name)} ({scenario})", change
+            for limit in limits:
+                flag = sampler.flag_above(output.value, limit)
+                if flag is not None and (doubt := doubts.get((flag, None))):
+                    yield f"the chance that {quoted(name)} passes {limit:g} ({scenario})", doubt
 
 
 def _can_differ(value: Value, baseline: Value) -> bool:

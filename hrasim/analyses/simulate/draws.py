@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analyses.common.datasets import labels
-from hrasim.engine.rejection_sampling import first_kept
+from hrasim.engine.posterior_draws import first_kept
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.model.recording import Recording
 from hrasim.results.about import BY_OUTPUT

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from hrasim.analyses.common.sampling_notes import remedy
 from hrasim.errors import listed, quoted
 from hrasim.notes import Note, Severity
 
@@ -12,7 +13,7 @@ _LOOSE_MEAN = 0.05
 _LEAST_BEYOND = 10  # samples beyond a quantile
 
 
-def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[Note]:
+def simulation_notes(result: xr.Dataset, samples: int, can_aim: bool) -> Iterator[Note]:
     means, edges = result["mean"].values, result["histogram_edges"].values
     # An output of both signs may have a mean of 0, which no error is small beside.
     has_size = (means != 0) & ((edges[..., 0] >= 0) | (edges[..., -1] <= 0))
@@ -23,7 +24,7 @@ def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[Note]:
         yield Note(
             "loose-mean",
             Severity.GRAVE,
-            f"The mean of {where} has a standard error of {errors[s, o]:.0%}. Use more samples.",
+            f"The mean of {where} has a standard error of {errors[s, o]:.0%}. {remedy(can_aim)}",
         )
     if result["uncertain"].values.any():
         yield from _quantile_notes(result["quantile"].values, samples)
@@ -33,7 +34,8 @@ def simulation_notes(result: xr.Dataset, samples: int) -> Iterator[Note]:
                 "limit-never-passed",
                 Severity.CAUTION,
                 "Where no sample passed a limit, its probability reads 0. That shows only that it is "
-                f"below 3 in {samples:,}, with 95% confidence.",
+                f"below 3 in {samples:,}, with 95% confidence."
+                + (" To estimate it, use sampler: importance." if can_aim else ""),
             )
         )
 

@@ -158,10 +158,13 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
         ]
         for observation in result.observations
     ]
+    kept, drawn = result.about.samples, result.about.settings["samples"]
+    size = f"The evidence kept {kept:,} of {drawn:,} samples."
+    if result.about.is_weighted:
+        size = f"The {drawn:,} weighted samples are worth {kept:,}."
     note = (
         "Expected: the prior's mean count. Chance: the prior's, of a count at least this far "
-        "out on its side. "
-        f"The evidence kept {result.about.samples:,} of {result.about.settings['samples']:,} samples."
+        f"out on its side. {size}"
     )
     yield Table(
         "Evidence", ["Evidence", "Of", "Count", "Expected", "Weight", "Chance"], rows, note, 2

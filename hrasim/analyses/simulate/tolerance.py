@@ -24,7 +24,6 @@ def sample_to_tolerance(
     rtol: float,
     most: int,
     workers: Workers,
-    by_doubling: bool,
 ) -> list[Note]:
     """Sample until each mean and quantile is within `rtol`. Return a note if that cannot be.
 
@@ -59,7 +58,7 @@ def sample_to_tolerance(
             ]
         growth = min(max(1.1 * min(error / rtol, 3) ** 2, 1.25), 8)
         target = CHUNK * int(np.ceil(sampler.samples * growth / CHUNK))
-        if by_doubling:  # Sobol' points are balanced at powers of two.
+        if sampler.points.order:  # Sobol' points are balanced at powers of two.
             target = sampler.samples * (4 if growth > 4 else 2)
 
 

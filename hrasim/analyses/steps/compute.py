@@ -11,7 +11,8 @@ from hrasim.analyses.common.arguments import Client, Selection
 from hrasim.analyses.common.datasets import attributes, labels, scenario_coords
 from hrasim.analyses.common.main_output import main_output
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import doubt_notes, evidence_notes
+from hrasim.analyses.common.sample_points import IMPORTANCE, study_points
+from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
@@ -96,18 +97,19 @@ def rank_steps(
         "if_never",
     ]
     found = {name: np.zeros((len(names), len(tops))) for name in variables}
+    points = study_points(model, seed)
     headline_means, doubted, notes = [], [], []
     for s, scenario in enumerate(names):  # One at a time, since each needs a row for every step.
         recording = model.record([scenario])
         [values] = recording.scenarios
         estimates = list(_estimates(values, tops, main))
-        sampler = MonteCarlo(recording, seed, samples, model.are_probabilities([main]))
+        sampler = MonteCarlo(recording, points, samples, model.are_probabilities([main]))
         for value in (*(estimate.value for estimate in estimates), values.value(main)):
             sampler.keep_mean(value)
         sampler.sample(samples, workers, "Ranking the steps")
 
         headline_means.append(sampler.mean(values.value(main)).mean)
-        doubts, notes = sampler.missed_tails(), evidence_notes(sampler)
+        doubts, notes = sampler.missed_tails(), sampler.notes
         for name, k, value, whole in estimates:
             (mean, _, error), size = sampler.mean(value), abs(sampler.mean(whole).mean)
             if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size):
@@ -127,7 +129,13 @@ def rank_steps(
     result = xr.Dataset(
         {name: (("scenario", "step"), values) for name, values in found.items()},
         scenario_coords(model, names) | _coords(model, main),
-        attributes(model, "steps", [*notes, *doubt_notes(doubted)], seed=seed, samples=samples),
+        attributes(
+            model,
+            "steps",
+            [*notes, *doubt_notes(doubted, model.defaults.sampler != IMPORTANCE)],
+            seed=seed,
+            samples=samples,
+        ),
     )
     return result.assign(headline_mean=("scenario", headline_means))
 

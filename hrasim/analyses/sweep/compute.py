@@ -57,9 +57,9 @@ def sweep(
         The default is seven, from 0.025 to 0.975.
     limits : float or list of float, optional
         Adds the probability of exceeding each. The default is the study's own.
-    sampler : {"random", "sobol"}, optional
-        Scrambled Sobol' points give smaller errors, above all at a power of two. The default is the
-        study's own.
+    sampler : {"random", "sobol", "importance"}, optional
+        Scrambled Sobol' points give smaller errors, above all at a power of two. Importance sampling
+        also aims them at the headline's means and at `limits`. The default is the study's own.
 
     Returns
     -------

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from hrasim.analyses.common.arguments import chosen_workers
 from hrasim.analyses.common.public import quietly
+from hrasim.analyses.common.sample_points import IMPORTANCE
 from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.decide.compute import decide
 from hrasim.analyses.decide.view import Decision
@@ -56,14 +57,13 @@ def final_sampling(study: Study) -> Sampling:
 def first_estimate(study: Study) -> Bands:
     """Return the headline's bands from few samples, or the final ones if those will not do.
 
-    The few are random points, since an edit can deal Sobol' dimensions to other inputs, and two
-    estimates then share no draws.
+    The few are importance samples, whatever the study's own sampler.
     """
     final = final_sampling(study)
     if final.samples > QUICK:
         try:
-            return _headline(study, Sampling(QUICK, "random"))
-        except StudyError:  # The evidence may have kept too few.
+            return _headline(study, Sampling(QUICK, IMPORTANCE))
+        except StudyError:  # Under the evidence they may be worth too few.
             if not model_of(study).is_updated:
                 raise
     return _headline(study, final)

@@ -11,6 +11,8 @@ def samples_in_words(bands: Bands) -> str:
     drawn, kept = bands.about.settings["samples"], bands.about.samples
     if kept == drawn:
         return f"{drawn:,} samples"
+    if bands.about.is_weighted:
+        return f"{drawn:,} weighted samples, worth {kept:,}"
     return f"the {kept:,} of {drawn:,} samples that the evidence kept"
 
 

@@ -3,7 +3,6 @@ import xarray as xr
 from hrasim.analyses.common import arguments
 from hrasim.analyses.common.datasets import attributes, output_coords
 from hrasim.analyses.common.public import public
-from hrasim.analyses.common.sampling_notes import evidence_notes
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.notes import Note, Severity
 from hrasim.study.study import model_of
@@ -24,7 +23,7 @@ def spread(study, samples=None, seed=None, threads=None, client=None):
     sampler.sample(samples, arguments.chosen_workers(threads, client))
     spreads = [moments.sd / moments.mean for moments in map(sampler.mean, values)]
 
-    notes = evidence_notes(sampler)
+    notes = sampler.notes
     if max(spreads) > 0.5:
         notes.append(Note("wide-spread", Severity.CAUTION, "A mean alone would mislead here."))
     return xr.Dataset(

@@ -1,0 +1,175 @@
+"""Studies with strong evidence, each with its posterior mean worked out by quadrature or a closed form."""
+
+import itertools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special, stats
+
+Z95 = stats.norm.ppf(0.95)
+
+
+class Known(NamedTuple):
+    study: dict
+    output: str
+    mean: float
+
+
+def lognormal(median, error_factor):
+    return {"lognormal": {"median": median, "error_factor": error_factor}}
+
+
+def counted(output, failures, trials):
+    return {"id": f"seen_{output}", "output": output, "failures": failures, "trials": trials}
+
+
+def under_a_count(median, error_factor, failures, trials):
+    """Return the likelihood's mean under a lognormal prior, and the posterior mean of the HEP."""
+    centre, reach = math.log(max(failures, 1) / trials), 14 / math.sqrt(max(failures, 1))
+    logs = np.linspace(centre - reach, min(centre + reach, -1e-9), 4001)
+    prior = stats.norm.pdf(logs, math.log(median), math.log(error_factor) / Z95)
+    weights = prior * stats.binom.pmf(failures, trials, np.exp(logs)) * (logs[1] - logs[0])
+    return weights.sum(), weights @ np.exp(logs) / weights.sum()
+
+
+def separate_counts(steps, trials=3000):
+    """Steps in series, each with a count of its own. The first two also sum to the headline."""
+    failures = [1 + (7 * k) % 12 for k in range(steps)]
+    leaves = [{"id": f"s{k}", "hep": lognormal(0.002, 5)} for k in range(steps)]
+    study = {
+        "tasks": [{"id": "top", "relation": "serial", "dependence": "none", "steps": leaves}],
+        "evidence": [counted(f"s{k}", count, trials) for k, count in enumerate(failures)],
+    }
+    means = [under_a_count(0.002, 5, count, trials)[1] for count in failures]
+    return Known(study, "top", 1 - math.prod(1 - mean for mean in means))
+
+
+def shared_factor(steps, trials=600):
+    """Each step's HEP is one shared lognormal factor times a lognormal of its own. Their sum is asked."""
+    failures = [
+        round(trials / 600 * count)
+        for count in itertools.islice(
+            itertools.cycle([2, 4, 7, 17, 6, 48, 5, 22, 4, 1, 2, 1, 4]), steps
+        )
+    ]
+    quantities = {
+        "shared": lognormal(1, 3),
+        **{f"own{k}": lognormal(0.008, 4) for k in range(steps)},
+    }
+    names = [f"s{k}" for k in range(steps)]
+    study = {
+        "quantities": quantities | {"top": {"formula": " + ".join(names)}},
+        "tasks": [{"id": f"s{k}", "hep": {"formula": f"shared * own{k}"}} for k in range(steps)],
+        "evidence": [
+            counted(name, count, trials) for name, count in zip(names, failures, strict=True)
+        ],
+        "headline": "top",
+    }
+    scores = np.linspace(-5, 5, 161)
+    medians = 0.008 * np.exp(scores * math.log(3) / Z95)
+    by_count = {
+        count: np.array([under_a_count(m, 4, count, trials) for m in medians])
+        for count in set(failures)
+    }
+    log_weights = stats.norm.logpdf(scores) + sum(
+        np.log(by_count[count][:, 0]) for count in failures
+    )
+    sums = sum(by_count[count][:, 1] for count in failures)
+    return Known(study, "top", float(special.softmax(log_weights) @ sums))
+
+
+def narrow_ridge(failures=30_000, trials=1_000_000):
+    """The data pin down only the product of two uniform numbers. The first is asked."""
+    study = {
+        "quantities": {"a": {"uniform": [0, 1]}, "b": {"uniform": [0, 1]}},
+        "tasks": [{"id": "both", "hep": {"formula": "a * b"}}],
+        "evidence": [counted("both", failures, trials)],
+        "headline": "a",
+    }
+    # The product has the density -ln p, and given p the mean of a is (1 - p) / -ln p.
+    p = stats.beta.ppf(np.linspace(0, 1, 20_001)[1:-1], failures + 1, trials - failures + 1)
+    return Known(study, "a", float((1 - p).sum() / -np.log(p).sum()))
+
+
+def two_humps(failures=20_000, trials=1_000_000):
+    """The data pin down the square of a number, and so leave it two values. It is asked."""
+    study = {
+        "quantities": {"x": {"normal": {"mean": 0.05, "sd": 0.2}}},
+        "tasks": [{"id": "square", "hep": {"formula": "x * x"}}],
+        "evidence": [counted("square", failures, trials)],
+        "headline": "x",
+    }
+    x = np.linspace(-0.5, 0.5, 400_001)
+    weights = stats.norm.pdf(x, 0.05, 0.2) * stats.binom.pmf(failures, trials, x * x)
+    return Known(study, "x", float(weights @ x / weights.sum()))
+
+
+def rival_experts(failures=6000, trials=1_000_000):
+    """Two experts give different HEPs to two steps. Only the first was counted, and the second is asked."""
+    heps = {"master": (0.002, 0.01), "pilot": (0.02, 0.1)}
+    study = {
+        "method": {"pooling": "mixture"},
+        "experts": [
+            {"id": name, "tasks": {"seen": {"hep": lognormal(first, 3)}, "unseen": {"hep": second}}}
+            for name, (first, second) in heps.items()
+        ],
+        "tasks": [{"id": "seen"}, {"id": "unseen"}],
+        "evidence": [counted("seen", failures, trials)],
+        "headline": "unseen",
+    }
+    chances = np.array([under_a_count(first, 3, failures, trials)[0] for first, _ in heps.values()])
+    return Known(study, "unseen", float(chances @ [0.01, 0.1] / chances.sum()))
+
+
+def levels_and_a_nominal(correlation=0.0, failures=20_000, trials=1_000_000):
+    """Two CPCs scale a nominal value. The data pin down the product, and another step is asked."""
+    time = {"adequate": 0.2, "normal": 0.5, "temporarily_inadequate": 0.3}
+    training = {"adequate_high_experience": 0.3, "adequate_low_experience": 0.5, "inadequate": 0.2}
+    piis = {
+        "available_time": dict(zip(time, (-1, 0, 1), strict=True)),
+        "training": dict(zip(training, (-1, 0, 2), strict=True)),
+    }
+    nominal = {"O3": lognormal(0.007, 3), "E2": 0.003}
+    study = {
+        "method": {"name": "cream-extended", "pii": piis, "nominal": nominal},
+        "context": {"available_time": time, "training": training, "others": "neutral"},
+        "tasks": [{"id": "seen", "failure": "O3"}, {"id": "unseen", "failure": "E2"}],
+        "evidence": [counted("seen", failures, trials)],
+        "headline": "unseen",
+    }
+    if correlation:
+        study["correlations"] = [{"between": list(piis), "correlation": correlation}]
+    edges = [
+        stats.norm.ppf(np.cumsum([0, *belief.values()]).clip(1e-15, 1 - 1e-15))
+        for belief in (time, training)
+    ]
+    below = stats.multivariate_normal([0, 0], [[1, correlation], [correlation, 1]]).cdf(
+        np.stack(np.meshgrid(*edges, indexing="ij"), axis=-1)
+    )
+    factors = 10 ** (0.25 * np.add.outer([-1, 0, 1], [-1, 0, 2])).ravel()
+    weights = np.diff(np.diff(below, axis=0), axis=1).ravel()
+    weights *= [under_a_count(0.007 * factor, 3, failures, trials)[0] for factor in factors]
+    return Known(study, "unseen", float(0.003 * weights @ factors / weights.sum()))
+
+
+def rare_level(chance=1e-7):
+    """Only a value that the study all but ruled out can explain the data."""
+    study = {
+        "quantities": {
+            "state": {"discrete": {"1": 1 - chance, "50": chance}},
+            "base": lognormal(0.001, 1.5),
+        },
+        "tasks": [{"id": "seen", "hep": {"formula": "state * base"}}],
+        "evidence": [counted("seen", 500, 10_000)],
+        "headline": "seen",
+    }
+    return Known(study, "seen", under_a_count(0.05, 1.5, 500, 10_000)[1])
+
+
+def conjugate_beta(failures=3 * 10**7, trials=10**10):
+    study = {
+        "tasks": [{"id": "seen", "hep": {"beta": {"alpha": 0.5, "beta": 20}}}],
+        "evidence": [counted("seen", failures, trials)],
+    }
+    return Known(study, "seen", (0.5 + failures) / (20.5 + trials))
