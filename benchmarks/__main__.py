@@ -8,6 +8,7 @@ from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
 from benchmarks.evidence import evidence
 from benchmarks.fault_trees import fault_trees
+from benchmarks.importance import importance, nuts
 from benchmarks.limits import limits
 from benchmarks.release import formulas, release
 from benchmarks.samplers import samplers
@@ -26,6 +27,8 @@ PARTS = {
         startup,
         large,
         samplers,
+        importance,
+        nuts,
         scale,
         limits,
         coverage,
