@@ -304,6 +304,7 @@ def under_weights():
         ("12 separate counts", strong_evidence.separate_counts(12), True),
         ("linked levels and a nominal value", strong_evidence.levels_and_a_nominal(0.6), False),
         ("rival experts", strong_evidence.rival_experts(), True),
+        ("16 rival experts", strong_evidence.many_rival_experts(), True),
         ("two humps", strong_evidence.two_humps(), False),
         ("a narrow ridge", strong_evidence.narrow_ridge(), False),
     ]:

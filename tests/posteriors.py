@@ -122,6 +122,18 @@ def rival_experts(failures=6000, trials=1_000_000):
     return Known(study, "unseen", float(chances @ [0.01, 0.1] / chances.sum()))
 
 
+def many_rival_experts(count=16, failures=5_000_000, trials=10**9):
+    """The count leaves the last experts little chance, but their answers to `unseen` are the highest."""
+    medians, unseen = np.geomspace(0.003, 0.03, count), 5e-4 * np.arange(1, count + 1) ** 2
+    experts = [
+        {"id": f"e{k}", "tasks": {"seen": {"hep": lognormal(median, 3)}, "unseen": {"hep": hep}}}
+        for k, (median, hep) in enumerate(zip(medians.tolist(), unseen.tolist(), strict=True))
+    ]
+    study = rival_experts(failures, trials).study | {"experts": experts}
+    chances = np.array([under_a_count(median, 3, failures, trials)[0] for median in medians])
+    return Known(study, "unseen", float(chances @ unseen / chances.sum()))
+
+
 def levels_and_a_nominal(correlation=0.0, failures=20_000, trials=1_000_000):
     """Two CPCs scale a nominal value. The data pin down the product, and another step is asked."""
     time = {"adequate": 0.2, "normal": 0.5, "temporarily_inadequate": 0.3}

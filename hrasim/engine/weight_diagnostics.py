@@ -63,7 +63,7 @@ def too_few_kept(evidence: Sequence[Evidence], kept: int, samples: int) -> Study
     if samples >= 2 * ENOUGH:
         advice = (
             "The sampler could not follow this posterior, which does not mean that the model and the "
-            "data disagree. Use more samples, join counts on one output, or lower their weight."
+            "data disagree. Use more samples, or give the evidence less weight."
         )
     message = (
         f"under the evidence {_listed_ids(evidence)}, {samples:,} samples are worth only {kept:,}, "

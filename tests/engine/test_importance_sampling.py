@@ -159,7 +159,7 @@ def test_a_long_tail_has_its_mean_and_its_median(sigma, seed):
 def test_a_ridge_too_narrow_to_follow_brings_a_warning():
     known = posteriors.narrow_ridge(3 * 10**6, 10**8)
     result = hrasim.simulate(hrasim.load_study(known.study), SAMPLES, outputs="a")
-    assert "heavy-weights" in codes(result)
+    assert {"heavy-weights", "few-samples-kept"} & codes(result)
 
 
 def test_evidence_beyond_a_distributions_reach_brings_a_warning():
@@ -219,3 +219,42 @@ def test_every_analysis_takes_strong_evidence(run):
 def test_the_pareto_shape_is_that_of_scipys_draws(shape):
     draws = np.sort(stats.genpareto(shape).rvs(50_000, random_state=1))
     assert pareto_shape(draws[-3000:]) == pytest.approx(shape, abs=0.08)
+
+
+@pytest.mark.parametrize("seed", range(4, 8))
+def test_an_expert_whom_the_evidence_makes_unlikely_is_not_lost(seed):
+    known = posteriors.many_rival_experts()
+
+    result = hrasim.simulate(hrasim.load_study(known.study), 2**15, seed, known.output, **AIMED)
+
+    assert_near(result, "mean", known.mean)
+
+
+def counted_under_a_beta(alpha, beta, *counts):
+    evidence = [
+        {"id": f"count_{k}", "output": "t", "failures": failures, "trials": trials}
+        for k, (failures, trials) in enumerate(counts)
+    ]
+    tasks = [{"id": "t", "hep": {"beta": {"alpha": alpha, "beta": beta}}}]
+    return hrasim.simulate(hrasim.load_study({"tasks": tasks, "evidence": evidence}), SAMPLES)
+
+
+@pytest.mark.parametrize(("second", "clashes"), [(15_000, True), (5100, False)])
+def test_counts_that_no_one_value_explains_bring_a_warning(second, clashes):
+    result = counted_under_a_beta(2, 200, (5000, 10**6), (second, 10**6))
+
+    assert ("evidence-clashes" in codes(result)) == clashes
+    assert "evidence-conflicts" not in codes(result)
+
+
+def test_the_chance_of_failing_every_trial_is_the_beta_binomial_one():
+    result = counted_under_a_beta(0.5, 0.5, (10**4, 10**4))
+
+    exact = stats.betabinom.pmf(10**4, 10**4, 0.5, 0.5)
+    assert result["evidence_p"].item() == pytest.approx(exact, rel=0.1)
+
+
+def test_a_warning_quotes_no_chance_that_is_too_small_for_its_sample():
+    result = counted_under_a_beta(2, 200, (100, 1000))
+
+    assert "a chance below about 8e-05" in result.attrs["warnings"]

@@ -19,6 +19,7 @@ from hrasim.analyses.simulate.draws import DRAW_BYTES, first_draws
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
 from hrasim.analyses.simulate.intermediate_means import Averages
 from hrasim.analyses.simulate.precision_notes import simulation_notes
+from hrasim.analyses.simulate.predictive_checks import clash_notes, predictive_checks
 from hrasim.analyses.simulate.prior import prior_of
 from hrasim.analyses.simulate.sobol_dimensions import column_order
 from hrasim.analyses.simulate.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
@@ -203,6 +204,7 @@ def simulate_request(
         for output in column:
             _keep(sampler, output, request.limits, narrow.get(output.value, 0.0))
     averages = Averages(model, recording, names, sampler)
+    checks = predictive_checks(recording, sampler) if len(model.evidence) > 1 else []
     notes = []
     if request.rtol is None:
         sampler.sample(request.samples, workers)
@@ -234,7 +236,7 @@ def simulate_request(
             model, names, request.quantiles, points._replace(aim=None), sampler.samples, workers
         )
         result.update(prior.assign(effective_samples=sampler.kept))
-        notes += [*disagreements, *sampler.notes]
+        notes += [*disagreements, *clash_notes(checks), *sampler.notes]
     notes += cap_notes(
         result, recording, model.headline.outputs, sampler.points, sampler.samples, workers
     )

@@ -8,16 +8,13 @@ import xarray as xr
 
 from hrasim.analyses.common.datasets import labels
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
-from hrasim.analyses.simulate.view import is_a_conflict
-from hrasim.engine.histograms import Cdf
+from hrasim.analyses.simulate.predictive_checks import conflict_notes, predictive_checks
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
-from hrasim.errors import quoted
-from hrasim.model.evidence import Evidence
 from hrasim.model.model import Model
-from hrasim.notes import Note, Severity
+from hrasim.notes import Note
 from hrasim.results.about import BY_OUTPUT
 
 _ALL_UP_TO = 2**20  # samples. Of more, one in 16: the prior costs a whole evaluation for each.
@@ -37,21 +34,15 @@ def prior_of(
     )
     recording = dataclasses.replace(model, evidence=weightless).record()
     table = [[values.value(name) for name in outputs] for values in recording.scenarios]
-    parameters = [
-        observation.parameter(v)
-        for observation, v in zip(model.evidence, recording.observed, strict=True)
-    ]
     count = min(samples, max(_ALL_UP_TO, samples // 16))
     sampler, origins = MonteCarlo(recording, points, count), narrow_origins(recording, outputs)
-    for value in (*(value for row in table for value in row), *parameters):
+    checks = predictive_checks(recording, sampler)
+    for value in (value for row in table for value in row):
         sampler.keep_distribution(value, origins.get(value, 0.0))
     sampler.sample(count, workers, "Sampling the prior")
     moments = np.array([[sampler.moments(value) for value in row] for row in table])
     cdfs = [[sampler.cdf(value) for value in row] for row in table]
-    tails = [
-        _tails(observation, sampler.cdf(value))
-        for observation, value in zip(model.evidence, parameters, strict=True)
-    ]
+    tails = [check.tails() for check in checks]
     by_level = (*BY_OUTPUT, "quantile")
     variables = {
         "prior_mean": (BY_OUTPUT, moments[..., 0]),
@@ -65,10 +56,7 @@ def prior_of(
         ),
         "evidence_expected": (
             "evidence",
-            [
-                sampler.moments(v).mean * observation.exposure
-                for observation, v in zip(model.evidence, parameters, strict=True)
-            ],
+            [sampler.mean(c.parameter).mean * c.observation.exposure for c in checks],
         ),
         "evidence_weight": ("evidence", [observation.weight for observation in model.evidence]),
     }
@@ -81,24 +69,11 @@ def prior_of(
         ),
     }
     notes = [
-        Note(
-            "evidence-conflicts",
-            Severity.GRAVE,
-            f"The model and the evidence {quoted(observation.id)} disagree: the prior gives a count this "
-            f"{'low' if low < high else 'high'} a chance of {min(low, high):.1g}. "
-            "The posterior then rests on the model's far tail. Check both.",
-        )
-        for observation, (low, high) in zip(model.evidence, tails, strict=True)
-        if is_a_conflict(observation.weight, min(low, high))
+        note
+        for observation, chances in zip(model.evidence, tails, strict=True)
+        for note in conflict_notes(observation, *chances, count)
     ]
     return xr.Dataset(variables, coords), notes
-
-
-def _tails(evidence: Evidence, prior: Cdf) -> tuple[float, float]:
-    """Return the prior's chances of a count as low as the one observed, and of one as high."""
-    weights = np.diff(prior.below) / prior.below[-1]
-    low, high = evidence.tails(prior.lows / 2 + prior.highs / 2)
-    return float(weights @ low), float(weights @ high)
 
 
 def draws_for(kept: int, bands: xr.Dataset) -> int:

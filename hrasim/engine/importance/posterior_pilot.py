@@ -1,7 +1,8 @@
 """Fit a proposal to the posterior of each block of evidence.
 
 The pilot raises the likelihood's power from 0 to 1 in rounds. Each draws from the last fit, goes as far
-as its weights allow, and fits again.
+as its weights allow, and fits again. Its target gives rare cases more than their due, since a case that
+one round loses sight of is never found again: its peak is by then too narrow to hit by chance.
 """
 
 import math
@@ -44,6 +45,9 @@ _KEPT_OF_THE_SIZE = 0.25  # by each rise in the power
 _GOOD_EFFICIENCY = 0.4
 _PRIOR_SHARE = 2**-6
 _LEAST_FIRST_CHANCE = 0.02
+_PART_FOR_RARE_CASES = 0.25  # of the pilot's target, if nearly all cases are rare
+_MOST_BOOST = 1e4
+_POINTS_FOR_A_CASE = 48
 _LAST_SCORE = 8.0  # Bounded distributions are tabulated no further.
 _KEPT_WEIGHTS = 2048
 _MOST_REMEMBERED = 1024
@@ -106,9 +110,23 @@ class _Round(NamedTuple):
     """The weights for the distribution from which the pilot starts."""
     log_rest: Floats
     """The posterior's density over that distribution's."""
+    cases: np.ndarray
+    """For each level, the case of each point."""
+    least_share: float
+    """Of the pilot's target, for any case that is not far rarer still."""
 
     def log_weights(self, power: float) -> Floats:
-        return self.log_start + max(power, 1e-300) * self.log_rest
+        """Return the weights for the pilot's target."""
+        logs = self.log_start + max(power, 1e-300) * self.log_rest
+        if not (len(self.cases) and np.isfinite(logs).any()):
+            return logs
+        weights = np.exp(logs - logs.max())
+        boosts = np.ones(len(weights))
+        for cases in self.cases:
+            shares = np.bincount(cases, weights * boosts)
+            least = self.least_share * shares.sum()
+            boosts *= np.maximum(least / np.maximum(shares, least / _MOST_BOOST), 1)[cases]
+        return logs + np.log(boosts)
 
     @property
     def efficiency(self) -> float:
@@ -121,10 +139,12 @@ class _Pilot:
         self._rng = np.random.default_rng(0)
         self._drawn, self._poor_efficiency = 0, _GOOD_EFFICIENCY
         block = self._block
-        self._needed = max(256, 2 * block.parameters)
-        """The effective size that a fit needs."""
         rows = block.first_score + len(block.columns) + len(block.thresholds)
         self._most_points = int(np.clip(2 ** int(math.log2(_MOST_NUMBERS / rows)), *_POINTS))
+        self._case_count = sum(map(len, block.prior_chances))
+        for_cases = min(_POINTS_FOR_A_CASE * self._case_count, self._most_points // 16)
+        self._needed = max(256, 2 * block.parameters, for_cases if block.continuous else 0)
+        """The effective size that a fit needs."""
         self._points = self._points_for(self._needed)
         self._most_components = int(
             np.clip(_MOST_PARAMETERS // block.parameters, 1, _MOST_COMPONENTS)
@@ -221,15 +241,17 @@ class _Pilot:
         self._drawn += size
         log_likelihood = self._likelihood.at(rows)
         start_over_prior = np.zeros(size)
-        for chances, prior, cases in zip(
-            self._start.chances, block.prior_chances, block.cases(rows), strict=True
+        cases = block.cases(rows)
+        for chances, prior, of_level in zip(
+            self._start.chances, block.prior_chances, cases, strict=True
         ):
-            start_over_prior += np.log(chances / prior)[cases]
+            start_over_prior += np.log(chances / prior)[of_level]
         log_rest = log_likelihood - start_over_prior
-        return _Round(mixture, rows[:-1], start_over_prior - rows[-1], log_rest)
+        least_share = _PART_FOR_RARE_CASES / max(self._case_count, 1)
+        return _Round(mixture, rows[:-1], start_over_prior - rows[-1], log_rest, cases, least_share)
 
     def _summary(self, last: _Round) -> BlockFit:
-        log_weights = last.log_weights(1.0)
+        log_weights = last.log_start + last.log_rest
         log_acceptance = log_mean(log_weights)
         if log_acceptance == -math.inf:
             return self._summary(self._first_round())
