@@ -388,6 +388,37 @@ def posteriors():
         )
 
 
+def posterior_shares():
+    """A result has only the factors that act on its outputs, so some cases ask for a second output."""
+    betas, normals = (
+        strong_evidence.shares_of_two_conjugate_betas,
+        strong_evidence.shares_of_tied_normals,
+    )
+    campaign, _ = strong_evidence.simulator_campaign()
+    for name, known, others, is_well_behaved in [
+        ("two beta priors, 1,000 trials", betas(1000), [], True),
+        ("two CPCs, 12 failures in 600", strong_evidence.two_cpcs(12, 600)[0], [], True),
+        ("two normals, loosely tied", normals(1), ["rate"], True),
+        ("two normals on a ridge", normals(10**4), ["rate"], False),
+        ("a step of simulator-campaign", campaign, ["evasive_action"], False),
+    ]:
+        study, outputs = hrasim.load_study(known.study), [known.output, *others]
+        analyse = partial(
+            hrasim.sobol,
+            study,
+            2048,
+            outputs=outputs,
+            scenarios="baseline",
+            scale=known.scale,
+            threads=1,
+        )
+        where = {"output": known.output, "factor": list(known.shares)}
+        truth = list(known.shares.values())
+        yield Interval(
+            "posterior share", name, analyse, "S1_posterior", truth, where, is_well_behaved
+        )
+
+
 def intervals():
     return list(
         itertools.chain(
@@ -399,5 +430,6 @@ def intervals():
             actions(),
             indices(),
             posteriors(),
+            posterior_shares(),
         )
     )

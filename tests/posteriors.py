@@ -1,11 +1,16 @@
-"""Studies with strong evidence, each with its posterior mean worked out by quadrature or a closed form."""
+"""Studies with strong evidence, whose posteriors are known by quadrature or a closed form."""
 
+import functools
 import itertools
 import math
+import re
 from typing import NamedTuple
 
 import numpy as np
+import yaml
+from oracle.tables import FAILURES, catalogue
 from scipy import special, stats
+from support import CONFIGS
 
 Z95 = stats.norm.ppf(0.95)
 
@@ -185,3 +190,112 @@ def conjugate_beta(failures=3 * 10**7, trials=10**10):
         "evidence": [counted("seen", failures, trials)],
     }
     return Known(study, "seen", (0.5 + failures) / (20.5 + trials))
+
+
+class KnownShares(NamedTuple):
+    study: dict
+    output: str
+    scale: str
+    shares: dict
+    """By factor."""
+
+
+def _explained(weights, values, axis):
+    """Return Var(E[value | axis]) / Var(value) on a grid with these weights."""
+    weights = weights / weights.sum()
+    deviations = values - (weights * values).sum()
+    others = tuple(k for k in range(weights.ndim) if k != axis)
+    margins, sums = weights.sum(others), (weights * deviations).sum(others)
+    return (sums[margins > 0] ** 2 / margins[margins > 0]).sum() / (weights * deviations**2).sum()
+
+
+def shares_of_two_conjugate_betas(trials):
+    """The sum of two HEPs, of which one was counted. Their posteriors are independent betas."""
+    prior, failures = {"beta": {"alpha": 2, "beta": 48}}, trials // 25
+    study = {
+        "tasks": [{"id": "seen", "hep": prior}, {"id": "unseen", "hep": prior}],
+        "quantities": {"both": {"formula": "seen + 0.2 * unseen"}},
+        "evidence": [counted("seen", failures, trials)],
+    }
+    seen = stats.beta(2.0 + failures, 48.0 + trials - failures).var()  # Whole numbers overflow.
+    share = seen / (seen + 0.2**2 * stats.beta(2, 48).var())
+    return KnownShares(study, "both", "linear", {"hep/seen": share, "hep/unseen": 1 - share})
+
+
+def shares_of_tied_normals(years, correlation=0.0):
+    """The likelihood exp(-years (a - b)²) ties two normals. `a + c` is asked, on which b does not act."""
+    study = {
+        "quantities": {name: {"normal": {"mean": 0, "sd": 1}} for name in "abc"}
+        | {"rate": {"formula": "(a - b) ** 2"}, "asked": {"formula": "a + c"}},
+        "evidence": [{"id": "log", "output": "rate", "events": 0, "years": years}],
+        "scenarios": {"other": {"quantities": {"asked": {"formula": "b"}}}},
+    }
+    prior = np.eye(3)
+    if correlation:
+        between = ["quantities/a", "quantities/c"]
+        study["correlations"] = [{"between": between, "correlation": correlation}]
+        prior[0, 2] = prior[2, 0] = correlation
+    gap, asked = np.array([1, -1, 0]), np.array([1, 0, 1])
+    posterior = np.linalg.inv(np.linalg.inv(prior) + 2 * years * np.outer(gap, gap))
+    shares = (posterior @ asked) ** 2 / np.diag(posterior) / (asked @ posterior @ asked)
+    names = [f"quantities/{name}" for name in "abc"]
+    return KnownShares(study, "asked", "linear", dict(zip(names, shares, strict=True)))
+
+
+def two_cpcs(failures, trials):
+    """Two CPCs scale a fixed nominal value. Return its shares, and each CPC's posterior belief."""
+    study = levels_and_a_nominal(0.0, failures, trials).study
+    study["method"]["nominal"]["O3"] = 0.007
+    heps = 0.007 * 10 ** (0.25 * np.add.outer([-1, 0, 1], [-1, 0, 2]))
+    weights = np.outer([0.2, 0.5, 0.3], [0.3, 0.5, 0.2]) * stats.binom.pmf(failures, trials, heps)
+    weights /= weights.sum()
+    names = ["available_time", "training"]
+    shares = {name: _explained(weights, np.log(heps), k) for k, name in enumerate(names)}
+    beliefs = {name: weights.sum(axis=1 - k) for k, name in enumerate(names)}
+    return KnownShares(study, "seen", "log10", shares), beliefs
+
+
+def simulator_campaign(step="late_assessment"):
+    """Return the example's shares of one step's HEP, and each CPC's posterior belief.
+
+    Every combination of levels is listed. Given their sum of indices the steps are independent, and
+    each nominal value is integrated on a grid.
+    """
+    study = yaml.safe_load((CONFIGS / "simulator-campaign.yaml").read_text())
+    beliefs = study["context"]
+    rows = {cpc: {row["level"]: row for row in catalogue("he")[cpc]} for cpc in beliefs}
+    indices = [[float(rows[cpc][level]["pii"]) for level in beliefs[cpc]] for cpc in beliefs]
+    chances = functools.reduce(np.multiply.outer, [list(b.values()) for b in beliefs.values()])
+    every_sum = functools.reduce(np.add.outer, indices).round(9)
+    sums, places = np.unique(every_sum, return_inverse=True)
+    codes = dict(re.findall(r"'id': '(\w+)', 'failure': '(\w+)'", str(study["tasks"])))
+    scores = np.linspace(-8, 8, 801)
+
+    logs, densities = {}, {}  # by sum and score
+    for count in study["evidence"]:
+        name = count["output"]
+        nominal = np.log10(float(FAILURES[codes[name]]["he"])) + scores * np.log10(3) / Z95
+        logs[name] = np.minimum(np.add.outer(0.25 * sums, nominal), 0)
+        likelihoods = stats.binom.pmf(count["failures"], count["trials"], 10 ** logs[name])
+        densities[name] = stats.norm.pdf(scores) * likelihoods
+    weights = chances * np.prod([d.sum(axis=1) for d in densities.values()], axis=0)[places]
+    weights /= weights.sum()
+    of_sums = np.bincount(places.ravel(), weights.ravel())[:, None]
+    given_sum = {name: d / (d.sum(axis=1, keepdims=True) + 1e-300) for name, d in densities.items()}
+
+    means = (given_sum[step] * logs[step]).sum(axis=1)
+    mean = of_sums.ravel() @ means
+    variance = (of_sums * given_sum[step] * (logs[step] - mean) ** 2).sum()
+    part_of_sums = of_sums.ravel() @ (means - mean) ** 2 / variance
+    shares, posterior = {}, {}
+    for k, cpc in enumerate(beliefs):
+        shares[cpc] = part_of_sums * _explained(weights, means[places], k)
+        posterior[cpc] = np.moveaxis(weights, k, 0).reshape(weights.shape[k], -1).sum(axis=1)
+    for name, code in codes.items():
+        joint = of_sums * given_sum[name]
+        shares[f"nominal/{code}"] = (
+            _explained(joint, logs[step], 1)
+            if name == step
+            else part_of_sums * _explained(joint, means[:, None], 1)
+        )
+    return KnownShares(study, step, "log10", shares), posterior

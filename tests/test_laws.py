@@ -160,6 +160,21 @@ def test_learning_the_one_factor_that_matters_is_worth_the_evpi(generated):
     assert evppi == pytest.approx(found["evpi"].item(), abs=0.02 * evppi + ERRORS * error / 2)
 
 
+def test_evidence_that_says_nothing_leaves_the_first_order_shares_and_the_beliefs(generated):
+    idle = {"id": "log", "output": "top", "failures": 0, "trials": 1, "weight": 1e-9}
+    study = generated.study(evidence=[idle])
+
+    shares, bands = hrasim.sobol(study, FEW), hrasim.simulate(study, FEW)
+
+    gap = abs(shares["S1_posterior"] - shares["S1"])
+    allowed = 2 * (shares["S1_posterior_conf"] + shares["S1_conf"]) + 1e-9
+    assert ((gap <= allowed) | (shares["S1_posterior_reason"] != "")).all()
+    for noun in {"belief", "score"} & set(bands.dims):
+        before, after = (bands[f"{when}_{noun}"] for when in ("prior", "posterior"))
+        error = np.hypot(bands[f"prior_{noun}_se"], bands[f"posterior_{noun}_se"]) + 1e-12
+        assert ((abs(after - before) <= ERRORS * error) | before.isnull()).all()
+
+
 def test_evidence_split_into_two_rows_equals_their_sum(generated):
     whole = generated.data.get("evidence", [generated.observation("pair")])[0]
     third = whole | {

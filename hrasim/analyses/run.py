@@ -10,7 +10,7 @@ import xarray as xr
 
 from hrasim.analyses.common import arguments
 from hrasim.analyses.common.arguments import Client
-from hrasim.analyses.common.datasets import attributes
+from hrasim.analyses.common.datasets import DESCRIBES_PRIOR, attributes
 from hrasim.analyses.common.public import public, quietly
 from hrasim.analyses.common.sensitivity.estimators import importing_salib
 from hrasim.analyses.evaluate.compute import evaluate
@@ -119,7 +119,9 @@ def run(
             parts[analysis.part] = part
             notes_of_parts += filter(stage.concerns_the_run, notes_of(part))
 
-    return _whole_result(model, parts, notes + notes_of_parts)
+    # A run leads with the posterior, and labels what is the prior's where it shows it.
+    notes += [note for note in notes_of_parts if note.code != DESCRIBES_PRIOR]
+    return _whole_result(model, parts, notes)
 
 
 def _whole_result(model: Model, parts: dict[str, xr.Dataset], notes: list[Note]) -> xr.DataTree:

@@ -24,6 +24,7 @@ from hrasim.engine.weight_diagnostics import (
     few_kept_notes,
     heavy_weight_notes,
     too_few_kept,
+    unreached_part,
 )
 from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError
@@ -129,14 +130,24 @@ class SampleRun:
     @property
     def notes(self) -> list[Note]:
         """The doubts that the evidence and the weights raise."""
+        return self.notes_tolerating(0.0)
+
+    @property
+    def unreached(self) -> float:
+        """The part of the posterior on which hardly any sample falls."""
+        blocks = self.proposal.posterior if self.proposal else ()
+        return max((unreached_part(fit.unreached, self.samples) for _, fit in blocks), default=0.0)
+
+    def notes_tolerating(self, part: float) -> list[Note]:
+        """Return `notes`, for a caller whose errors allow for so much being `unreached`."""
         if not self._has_evidence:
             return []
         recording, is_weighted = self._recording, self.proposal is not None
         notes = few_kept_notes(recording.evidence, self.kept, self.samples, is_weighted)
         if self.proposal:
             far_out = [name for _, fit in self.proposal.posterior for name in fit.beyond_reach]
-            walked = [fit.unreached for _, fit in self.proposal.posterior]
-            notes = notes or heavy_weight_notes(self._weights, walked, self.samples)
+            unreached = self.unreached if self.unreached > part else 0.0
+            notes = notes or heavy_weight_notes(self._weights, unreached)
             notes += far_tail_notes(sorted({recording.factors[name].name for name in far_out}))
         return notes
 

@@ -1,6 +1,6 @@
 """Whether the samples that the evidence left are enough to go by, and what to say if not."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -87,19 +87,18 @@ def few_kept_notes(
     ]
 
 
-def heavy_weight_notes(weights: WeightTotals, walked: Iterable[Floats], samples: int) -> list[Note]:
-    """`walked` has, for each block of evidence, the weights of some draws from its posterior."""
+def heavy_weight_notes(weights: WeightTotals, unreached: float) -> list[Note]:
     if (shape := weights.heavy_tail()) is not None:
         finding = f"A few samples carry much of the weight (Pareto k = {shape:.2f})"
-    elif part := max((_unreached_part(found, samples) for found in walked), default=0.0):
-        finding = f"At least {part:.1%} of the posterior lies where hardly any sample falls"
+    elif unreached:
+        finding = f"At least {unreached:.1%} of the posterior lies where hardly any sample falls"
     else:
         return []
     text = f"{finding}, so the stated errors cannot be trusted. Use more samples, and compare two seeds."
     return [Note("heavy-weights", Severity.GRAVE, text)]
 
 
-def _unreached_part(weights: Floats, samples: int) -> float:
+def unreached_part(weights: Floats, samples: int) -> float:
     """Return the part of a posterior that gets only a few samples, from its draws' falling weights."""
     expected = samples * np.cumsum(1 / weights) / max(len(weights), 1)
     draws = np.count_nonzero(expected < _FEW)

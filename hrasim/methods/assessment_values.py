@@ -50,6 +50,7 @@ def graded_index(
             levels = _certain_levels(inputs.panel, part.question)
             if levels:
                 weights = inputs.panel.weights_on(part.question)
+                inputs.source.note_level(dot(weights.values(), levels), cpc.factor, assessed.column)
                 return dot(weights.values(), (table[level] for level in levels))
             part = pooled_belief(inputs.panel, part.question)
         assert isinstance(part, Belief)

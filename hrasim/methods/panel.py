@@ -101,7 +101,8 @@ class Panel:
     def _picked(self) -> dict[str, Value]:
         """1 for the expert that the sample follows, and 0 for the others."""
         belief = Belief(tuple(self.weights.values()))
-        return dict(zip(self.weights, self._source.which(belief, EXPERT), strict=True))
+        flags = self._source.which(belief, EXPERT._replace(levels=tuple(self.weights)))
+        return dict(zip(self.weights, flags, strict=True))
 
     def weights_on(self, question: Question[Any]) -> dict[str, Value]:
         """Return the weights of the experts who answered. They may sum to less than 1, if any was silent.

@@ -98,6 +98,9 @@ class Inputs:
             return table[likeliest[-1]]  # On a tie, the worse level.
         return dot(chances, table)
 
+    def note_level(self, place: Value, factor: Factor, column: ColumnOrName) -> None:
+        """Hear of a level that other draws settle, such as the pick of an expert who is certain."""
+
     def which(self, belief: Belief, factor: Factor) -> list[Value]:
         """Return, for each case, 1 if it holds and 0 if not. At the point, return its chance."""
         self.level(belief, [0.0] * len(belief.masses), factor)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 
 from nicegui import ui
 
+from hrasim.analyses.common.sensitivity.sentences import unranked_sentences
 from hrasim.analyses.decide.view import Decision
 from hrasim.model.scenario import BASELINE
 from hrasim.notes import Note, Severity
@@ -202,9 +203,8 @@ class ResultsPanel:
     def _draw_ranking(self) -> None:
         _, shares, levers = self._estimates.ranking
         if shares and shares.factors:
-            is_prior = any(observation.weight for observation in self._estimates.evidence[1])
             title = "What drives the uncertainty"
-            heading(f"{title}, before the evidence" if is_prior else title)
+            heading(f"{title}, {shares.when}" if shares.when else title)
             _draw_bars(
                 [
                     (factor.label, factor.strength.value, digits.index(*factor.strength))
@@ -212,6 +212,8 @@ class ResultsPanel:
                 ],
                 1.0,
             )
+            for sentence in unranked_sentences(shares):
+                ui.label(sentence).classes("warning caution")
         if levers and levers.levers:
             heading(f"One step better {'divides' if levers.has_ratios else 'moves'} the mean by")
             moves = [(lever.label, lever.moves.better) for lever in levers.levers[:_MOST_RANKED]]

@@ -148,6 +148,24 @@ def test_evidence_that_ties_a_group_to_the_rest_is_taken_into_account():
     assert abs(found["evppi"] - exact) < 3 * found["evppi_se"] < 0.045
 
 
+@pytest.mark.parametrize(("years", "is_valued"), [(20, True), (10**5, False)])
+def test_a_group_that_is_tied_closely_to_the_rest_has_its_value_or_a_reason(years, is_valued):
+    tie = {"rate": {"formula": "(y0 - z0) ** 2"}}
+    log = {"id": "log", "output": "rate", "events": 0, "years": years}
+    study = sum_of_normals(quantities=tie, evidence=[log])
+
+    result = hrasim.decide(study, 2**16, groups={"six": "quantities/y*"})
+
+    found = result.sel(factor="six")
+    slope, variance = 2 * years / (1 + 2 * years), (1 + 2 * years) / (1 + 4 * years)
+    exact = np.sqrt(5 + (1 + slope) ** 2 * variance) * stats.norm.pdf(0)
+    if is_valued:
+        assert abs(found["evppi"] - exact) < 3 * found["evppi_se"] < 0.1
+    else:
+        assert np.isnan(found["evppi"]) and "ties it too closely" in found["evppi_reason"].item()
+        assert "six is not known" in result.attrs["warnings"]
+
+
 def test_groups_give_the_same_bits_on_any_threads_and_from_a_saved_result():
     one = hrasim.decide(sum_of_normals(), 4096, threads=1, groups={"six": "quantities/y*"})
     xr.testing.assert_identical(one, hrasim.decide(hrasim.load_study(one), threads=3))

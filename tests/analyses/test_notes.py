@@ -37,7 +37,7 @@ def test_few_samples_agreeing_with_the_evidence_is_grave_and_leads_the_first_pag
     shown = first_page_warnings(run)
 
     assert by_code["few-samples-kept"].severity == Severity.GRAVE
-    assert run.attrs["warnings"].startswith(str(by_code["describes-prior"]))
+    assert str(by_code["describes-prior"]) not in run.attrs["warnings"]
     assert shown[0] == str(by_code["few-samples-kept"])
     assert str(by_code["describes-prior"]) not in shown
 

@@ -6,6 +6,7 @@ import json
 import math
 import re
 
+import posteriors
 import pytest
 import yaml
 from support import CONFIGS
@@ -246,3 +247,11 @@ def test_a_runs_progress_only_rises_and_its_report_has_no_round_off(tmp_path):
     decision = run.finished.result["decision"]
     assert not decision["net_benefit_band"].values.any()
     assert not decision["net_benefit"].values.any()
+
+
+def test_with_evidence_the_live_ranking_is_the_posteriors():
+    known = posteriors.shares_of_two_conjugate_betas(10**5)
+    shares, _ = analyses.rankings(hrasim.load_study(known.study), known.output)
+
+    assert shares.when == "after the evidence"
+    assert [factor.name for factor in shares.factors] == ["hep/unseen", "hep/seen"]

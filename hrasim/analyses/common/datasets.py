@@ -14,6 +14,8 @@ from hrasim.results.about import BY_OUTPUT, About, Setting
 
 Coords = dict[str, Any]
 
+DESCRIBES_PRIOR = "describes-prior"
+
 
 def labels(names: Iterable[str]) -> np.ndarray:
     return np.array(list(names), dtype=object)
@@ -33,14 +35,12 @@ def scenario_coords(model: Model, scenarios: Iterable[str]) -> Coords:
     return {"scenario": labels(names), "scenario_title": ("scenario", labels(titles))}
 
 
-def prior_notes(model: Model) -> list[Note]:
+def prior_notes(model: Model, subject: str) -> list[Note]:
     """Return the note that an analysis which ignores evidence must give, if the study has any."""
     if not model.is_updated:
         return []
-    text = (
-        "Point values, Sobol indices, Morris and Shapley describe the prior, before the evidence."
-    )
-    return [Note("describes-prior", Severity.ROUTINE, text)]
+    text = f"{subject} describe the prior, before the evidence."
+    return [Note(DESCRIBES_PRIOR, Severity.ROUTINE, text)]
 
 
 def attributes(

@@ -8,12 +8,20 @@ are dealt into folds, and each fold is judged by the choices that the others mak
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
+from hrasim.analyses.common.factor_cells import (
+    FOLDS,
+    T_95,
+    bin_levels,
+    bins_that_fit,
+    columns_of,
+    folds_of,
+    merged,
+)
 from hrasim.analyses.common.groups import Groups, group_of_each
 from hrasim.analyses.decide.nested_information import LEAST_KEPT, nested_value
 from hrasim.engine.chunk_summaries import CHUNK
@@ -30,14 +38,18 @@ from hrasim.symbolic.program import Program, columns_read
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Reading
 
-_FOLDS = 16
-_WIDENING = special.stdtrit(_FOLDS - 1, 0.975) / 1.96  # So that 1.96 errors are a 95% interval.
+_WIDENING = T_95 / 1.96  # So that 1.96 errors are a 95% interval.
 _MOST_CELLS = 1024
 _SAMPLES_IN_A_CELL = 100
 _BINS = (5, 64)  # for a continuous value, at the least and the most
 _BINS_FOR_A_GROUP = 16  # With fewer, nested sampling loses less.
 _PILOT, _PILOT_NUMBERS = 16_384, 2**23  # draws that place the cuts, and numbers in them all
 _CHUNKS_IN_A_TASK = 4
+_LEAST_FOR_RUNS = 16_384  # samples. Fewer, dealt in runs, would fill the folds unevenly.
+_TIED = (
+    "it has too many cases to regress on, and the evidence ties it too closely to other factors for "
+    "nested sampling. Add those to the group, or make it smaller"
+)
 
 
 class Information(NamedTuple):
@@ -53,6 +65,7 @@ class _RegressionJob(NamedTuple):
     seed: int
     options: int
     cells: int
+    has_copies: bool
 
 
 class Regression:
@@ -80,7 +93,7 @@ class Regression:
         cells: list[Value] = [0.0]
         count = 1
         for factor, readings in by_factor.items():
-            if reached.isdisjoint(_columns(recording, readings)):
+            if reached.isdisjoint(columns_of(recording.graph, readings)):
                 continue
             fewest_bins = _BINS_FOR_A_GROUP if self._can_nest(factor) else _BINS[0]
             if found := _cells(readings, kept, fewest_bins, posterior):
@@ -90,10 +103,11 @@ class Regression:
                 self._too_wide.add(factor)
 
         programs = equally_weighted(recording, [*benefits, *cells], points)
-        job = _RegressionJob(*programs, points.seed, len(benefits), count)
+        has_copies = points.fits_evidence and kept >= _LEAST_FOR_RUNS
+        job = _RegressionJob(*programs, points.seed, len(benefits), count, has_copies)
         size = _CHUNKS_IN_A_TASK * CHUNK
         spans = (range(at, min(at + size, samples)) for at in range(0, samples, size))
-        self._sums = np.zeros((_FOLDS, count, len(benefits) + 1))
+        self._sums = np.zeros((FOLDS, count, len(benefits) + 1))
         with watcher.get().stage("The value of information", samples) as advance:
             for sums in workers.map(_sum_cells, job, spans, 3 * self._sums.nbytes):
                 self._sums += sums
@@ -107,14 +121,17 @@ class Regression:
         """Return whether this is a group whose columns tell nothing of any factor outside it."""
         if factor.kind != "group" or self._kept < LEAST_KEPT:
             return False
-        columns = _columns(self._recording, self._readings[factor])
+        columns = columns_of(self._recording.graph, self._readings[factor])
         outside = (found for other, found in self._readings.items() if other != factor)
-        return columns.isdisjoint(_columns(self._recording, itertools.chain.from_iterable(outside)))
+        return columns.isdisjoint(
+            columns_of(self._recording.graph, itertools.chain.from_iterable(outside))
+        )
 
     def values(self, best: int) -> Iterator[Information]:
         for factor, readings in self._readings.items():
             if factor in self._too_wide and self._can_nest(factor):
-                yield Information(factor, *self._nested(_columns(self._recording, readings), best))
+                found = self._nested(columns_of(self._recording.graph, readings), best)
+                yield Information(factor, *(found or (math.nan, math.nan, _TIED)))
             elif factor in self._too_wide:
                 reason = (
                     f"it has {len(readings)} random numbers, and too many cases to regress "
@@ -136,31 +153,19 @@ class Regression:
 def _estimate(sums: Floats, counts: Floats) -> tuple[float, float]:
     """Return a mean and its standard error, from each fold's sum and count."""
     mean = sums.sum() / counts.sum()
-    return mean, _WIDENING * np.std(sums - mean * counts, ddof=1) * math.sqrt(_FOLDS) / counts.sum()
+    return mean, _WIDENING * np.std(sums - mean * counts, ddof=1) * math.sqrt(FOLDS) / counts.sum()
 
 
 def _readings(recording: Recording, groups: Groups) -> dict[Factor, list[Reading]]:
-    """Return the random numbers that each factor or group reads, with the conditions first.
-
-    A number that is read in several ways has the cuts of all of them.
-    """
+    """Return the random numbers that each factor or group reads, with the conditions first."""
     readings = [reading for inputs in recording.all_inputs for reading in inputs.readings]
     factors = {reading.factor.name: reading.factor for reading in reversed(readings)}
     owners = factors | group_of_each(factors, groups)
-    merged: dict[Factor, dict[Value, Reading]] = {}
+    by_owner: dict[Factor, list[Reading]] = {}
     for reading in readings:
-        by_value = merged.setdefault(owners[reading.factor.name], {})
-        earlier = by_value.get(reading.value, reading).cuts
-        cuts = (
-            None if earlier is None or reading.cuts is None else sorted({*earlier, *reading.cuts})
-        )
-        by_value[reading.value] = reading._replace(cuts=cuts)
-    ordered = sorted(merged, key=lambda factor: (not factor.is_condition, factor.name))
-    return {factor: list(merged[factor].values()) for factor in ordered}
-
-
-def _columns(recording: Recording, readings: Iterable[Reading]) -> set[str]:
-    return set(columns_read(recording.graph, (reading.value for reading in readings)))
+        by_owner.setdefault(owners[reading.factor.name], []).append(reading)
+    ordered = sorted(by_owner, key=lambda factor: (not factor.is_condition, factor.name))
+    return {factor: merged(by_owner[factor]) for factor in ordered}
 
 
 def _posterior_draws(
@@ -176,7 +181,7 @@ def _posterior_draws(
         reading.value
         for readings in by_factor.values()
         for reading in readings
-        if observed and reading.cuts is None and observed & _columns(recording, [reading])
+        if observed and reading.cuts is None and observed & columns_of(recording.graph, [reading])
     ]
     if not moved:
         return {}
@@ -195,16 +200,10 @@ def _cells(
     cases = math.prod(len(reading.cuts) + 1 for reading in readings if reading.cuts is not None)
     continuous = sum(reading.cuts is None for reading in readings)
     room = max(min(_MOST_CELLS, kept // _SAMPLES_IN_A_CELL), _BINS[0]) / cases
-    bins = (
-        int(min(room ** (1 / continuous) + 1e-9, max(kept ** (1 / 3), _BINS[0]), _BINS[1]))
-        if continuous
-        else 0
-    )
+    bins = bins_that_fit(readings, room, min(max(kept ** (1 / 3), _BINS[0]), _BINS[1]))
     if room < 1 or (continuous and bins < fewest_bins):
         return None
-    # Even in the normal score, since the choice often turns in a tail.
-    reach = min(3.5, bins / 4)
-    levels = special.ndtr(np.linspace(-reach, reach, bins + 1)[1:-1])
+    levels = bin_levels(bins)
     places, count = [], 1
     for _, value, cuts in readings:
         if cuts is None:  # Before any evidence the number is uniform, and its own quantile.
@@ -219,15 +218,15 @@ def _sum_cells(job: _RegressionJob, span: range, stop: StopFlag) -> Floats:
     """Sample a span, and return by fold and cell the sum of each net benefit and then the count."""
     from scipy import sparse
 
-    sums, done = np.zeros((_FOLDS * job.cells, job.options + 1)), 0
+    sums, done = np.zeros((FOLDS * job.cells, job.options + 1)), 0
     for batch in RejectionSampler(job.program, job.thinning, SamplePoints(job.seed), stop).batches(
         span
     ):
         size, factors = batch.shape[1], len(batch) - job.options
-        folds = (done + np.arange(size)) % _FOLDS
+        folds = folds_of(done, size, job.has_copies)
         rows = (batch[job.options :].T + job.cells * folds[:, None]).astype(np.int32, order="C")
         starts = np.arange(0, rows.size + 1, factors, dtype=np.int32)
         into = sparse.csc_array((np.ones(rows.size), rows.ravel(), starts), (len(sums), size))
         sums += into @ np.column_stack([*batch[: job.options], np.ones(size)])
         done += size
-    return sums.reshape(_FOLDS, job.cells, -1)
+    return sums.reshape(FOLDS, job.cells, -1)

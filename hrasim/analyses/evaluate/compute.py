@@ -78,7 +78,7 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
         attributes(
             model,
             "evaluate",
-            [*_cap_notes(result), *_mode_notes(model, result), *prior_notes(model)],
+            [*_cap_notes(result), *_mode_notes(model, result), *prior_notes(model, "Point values")],
         )
     )
 

@@ -125,10 +125,13 @@ def robustness(
         with_goal = request._replace(outputs=list(dict.fromkeys([*request.outputs, goal])))
         bands = simulate_request(changed, with_goal, workers, 0)
         settings: dict[str, Any] = {"seed": request.seed, "threads": threads, "client": client}
+        few = _for_factors(request.samples)
         found = {
             "best_scenario": top_ranked.best_scenario(changed, bands, goal),
-            "top_factor": top_ranked.top_factor(
-                changed, main, _for_factors(request.samples), **settings
+            "top_factor": (
+                top_ranked.top_posterior_factor(changed, main, few, request.seed, workers)
+                if changed.is_updated
+                else top_ranked.top_factor(changed, main, few, **settings)
             ),
             "top_lever": top_ranked.top_lever(
                 changed,

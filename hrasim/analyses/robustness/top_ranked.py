@@ -1,5 +1,6 @@
 """The best scenario, the top factor and the top lever, each with those that it cannot be told from."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -7,6 +8,9 @@ import xarray as xr
 
 from hrasim.analyses.common.estimates import estimated_mean
 from hrasim.analyses.common.public import quietly
+from hrasim.analyses.common.sensitivity.designs import Sensitivity
+from hrasim.analyses.common.sensitivity.posterior_shares import PosteriorShares
+from hrasim.analyses.common.sensitivity.view import Index
 from hrasim.analyses.shapley.compute import shapley
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.sobol.compute import sobol
@@ -53,6 +57,29 @@ def best_scenario(model: Model, bands: xr.Dataset, output: str) -> TopRanked:
     gains = {name: Estimate(_sign(model, output) * fall, error) for name, fall, error in falls}
     titles = {name: scenario.title for name, scenario in model.scenarios.items()}
     return _leader(gains, titles, abs(of_output["mean"].values).max())
+
+
+def top_posterior_factor(
+    model: Model, output: str, samples: int, seed: int, workers: Workers
+) -> TopRanked:
+    """By first-order share of the posterior's variance. A factor that has no share is a rival."""
+    frame = Sensitivity(model, output, BASELINE, "log10", None, unlinked=True)
+    frame.designs()
+    shares = PosteriorShares(frame, samples, seed, workers)
+    sizes, unranked = {}, []
+    for k, factor in enumerate(frame.factors):
+        share, acts = (
+            Index(shares.values[0, 0, k], shares.half_widths[0, 0, k]),
+            frame.acts[0, 0, k],
+        )
+        if acts and math.isnan(share.value):
+            unranked.append(factor.name)
+        elif acts or share.low > 0:
+            sizes[factor.name] = share.estimate
+    if not sizes:
+        return TopRanked()
+    top = _leader(sizes, {factor.name: factor.title for factor in frame.factors}, 1.0)
+    return top._replace(rivals=(*top.rivals, *unranked))
 
 
 def top_factor(model: Model, output: str, samples: int, **settings: Any) -> TopRanked:

@@ -58,7 +58,8 @@ def shapley(
     -------
     xarray.Dataset
         ``shapley`` by scenario, output and factor, and ``shapley_conf``, the half-width of its 95%
-        interval. An undefined effect is NaN, and ``reason`` says why.
+        interval. An undefined effect is NaN, and ``reason`` says why. Those describe the prior. With
+        evidence there is ``S1_posterior`` too, as from `sobol`, but for each linked factor apart.
 
     Examples
     --------

@@ -3,21 +3,16 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 
 from hrasim.analyses.common.sensitivity.plots import (
-    MOST_FACTORS,
     chosen_ranking,
-    embolden_cpcs,
-    explain_undefined,
-    strongest_factors,
+    posterior_drawings,
+    share_bars,
 )
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import main_output_name
 from hrasim.analyses.views import Views
-from hrasim.presentation import style
 from hrasim.presentation.figures import Drawing
 from hrasim.results.about import Result
 
@@ -58,25 +53,11 @@ def shapley(
     ['b', 'a']
     """
     ranking = chosen_ranking(Views(result)[Shapley], scenario, output)
-    if ranking.why_undefined:
-        return explain_undefined(ax, ranking, "Shapley effects")
-    factors, note = strongest_factors(ranking, MOST_FACTORS)
-    ax = style.axes(ax, len(factors))
-    values, errors = np.transpose([factor.strength for factor in factors])
-    colours = [style.BLUE if factor.is_cpc else style.GREY for factor in factors]
-    ax.barh(
-        range(len(factors)), values, 0.7, color=colours, xerr=errors, error_kw={"linewidth": 0.9}
-    )
-    style.label_rows(ax, (factor.label for factor in factors))
-    embolden_cpcs(ax, factors)
-    if len(set(colours)) > 1:
-        style.legend(ax, [(Patch(color=style.BLUE), "CPC"), (Patch(color=style.GREY), "Other")])
-    ax.set_xlabel(f"Share of variance ({ranking.scale} scale), with 95% interval")
-    style.set_title(ax, f"Shapley effects: {ranking.subject}", *note)
-    return ax
+    return share_bars(ax, ranking, "Shapley effects")
 
 
 def drawings(views: Views) -> Iterator[Drawing]:
+    yield from posterior_drawings(views, views[Shapley])
     yield Drawing(
         "shapley",
         "Shapley effects, which rank linked factors apart and sum to 1.",

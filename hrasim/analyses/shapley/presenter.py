@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from hrasim.analyses.common.sensitivity.passages import leading_passages, prior_heading
 from hrasim.analyses.common.sensitivity.sentences import what_drives
 from hrasim.analyses.presenter import DRIVERS, FIRST, Passage, Presenter
 from hrasim.analyses.shapley.tables import shapley_table, shapley_tables
@@ -24,9 +25,9 @@ class ShapleyPresenter(Presenter[Shapley]):
 
     def passages(self) -> Iterator[Passage]:
         table = shapley_table(self.view.ranking(BASELINE, self.views[Bands].main_output))
-        yield Passage(
-            DRIVERS, sentences=self.sentences(), figures=["shapley"], tables=[table], rank=FIRST
-        )
+        yield from leading_passages(self.views, self.view)
+        heading = prior_heading(self.views, self.view)
+        yield Passage(DRIVERS, heading, figures=["shapley"], tables=[table], rank=FIRST)
 
 
 PRESENTER = ShapleyPresenter

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.common.sensitivity.tables import ranking_table
+from hrasim.analyses.common.sensitivity.tables import posterior_tables, ranking_table
 from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.presentation import digits
@@ -10,7 +10,9 @@ from hrasim.presentation.table import Table
 
 
 def shapley_tables(shapley: Shapley) -> Iterator[Table]:
-    return map(shapley_table, shapley.rankings())
+    for ranking in shapley.rankings():
+        yield from posterior_tables(shapley, ranking.scenario, ranking.output)
+        yield shapley_table(ranking)
 
 
 def shapley_table(ranking: Ranking) -> Table:

@@ -14,6 +14,7 @@ from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sample_points import IMPORTANCE, aimed_points
 from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.evaluate.compute import point_values
+from hrasim.analyses.simulate.beliefs import beliefs_of
 from hrasim.analyses.simulate.caps import cap_notes
 from hrasim.analyses.simulate.draws import DRAW_BYTES, first_draws
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
@@ -163,7 +164,8 @@ def simulate(
         ``mean``, ``sd`` and ``band`` by scenario and output, and each scenario against the
         baseline: ``ratio_of_means``, ``mean_difference`` and ``p_better``. A name that ends in
         ``_se`` is a standard error. With evidence these are the posterior's, beside ``prior_mean``
-        and ``prior_band``.
+        and ``prior_band``, and ``prior_belief`` and ``posterior_belief`` give each uncertain CPC's
+        chance of each level.
 
     Examples
     --------
@@ -178,7 +180,11 @@ def simulate(
     if rtol is not None:
         most = arguments.chosen_samples(samples, MOST_SAMPLES_FOR_RTOL)
         request = request._replace(samples=most, rtol=arguments.checked("rtol", rtol, RTOL))
-    return simulate_request(model, request, arguments.chosen_workers(threads, client), DRAW_BYTES)
+    workers = arguments.chosen_workers(threads, client)
+    result = simulate_request(model, request, workers, DRAW_BYTES)
+    if model.is_updated:
+        result.update(beliefs_of(model, result, workers))
+    return result
 
 
 def simulate_request(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 
 from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
+from hrasim.analyses.simulate.belief_plot import beliefs
 from hrasim.analyses.simulate.curve_plots import exceedance, fn
 from hrasim.analyses.simulate.situation_plot import situations
 from hrasim.analyses.simulate.tree_plot import tree
@@ -33,6 +34,10 @@ def drawings(views: Views) -> Iterator[Drawing]:
     if view.observations:
         yield Drawing(
             "evidence", "What the model said before the evidence, and what it says after.", evidence
+        )
+    if view.beliefs:
+        yield Drawing(
+            "beliefs", "The chance of each level, before and after the evidence.", beliefs
         )
     if view.has_fn_curve:
         yield Drawing("fn", "How often an accident kills at least N people.", fn)

@@ -19,6 +19,7 @@ from hrasim.analyses.presenter import (
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.sentences import (
     band_sentences,
+    belief_sentences,
     best_scenario,
     evidence_sentences,
     riskiest,
@@ -26,6 +27,7 @@ from hrasim.analyses.simulate.sentences import (
 )
 from hrasim.analyses.simulate.tables import (
     baseline_tables,
+    belief_tables,
     evidence_tables,
     fn_tables,
     scenario_tables,
@@ -115,11 +117,19 @@ class BandsPresenter(Presenter[Bands]):
             tables=evidence_tables(bands),
             most_rows=60,
         )
+        yield Passage(
+            UNCERTAINTY,
+            "What the evidence did to the beliefs",
+            figures=["beliefs"],
+            tables=belief_tables(bands),
+            most_rows=60,
+        )
         yield Passage(UNCERTAINTY, "Loss of life", figures=["fn"], tables=fn_tables(bands))
 
     def _uncertainty_sentences(self) -> Iterator[str]:
         yield from band_sentences(self.view)
         yield from evidence_sentences(self.view)
+        yield from belief_sentences(self.view)
 
     def _scenario_sentences(self) -> Iterator[str]:
         yield from scenario_sentences(self.view)

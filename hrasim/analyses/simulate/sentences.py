@@ -18,6 +18,8 @@ _MOST_OPTIONS = 5
 _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12
 _MOST_OTHERS = 3
+_MOST_BELIEFS = 3
+_NOTICEABLE_RISE = 0.02
 
 
 def band_sentences(result: Bands) -> Iterator[str]:
@@ -147,6 +149,19 @@ def evidence_sentences(result: Bands) -> Iterator[str]:
             f"These take account of the evidence, but for the point value. The mean of {output.label} was "
             f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
         )
+
+
+def belief_sentences(result: Bands) -> Iterator[str]:
+    """Say which level gained most in each of the beliefs that the evidence moved most."""
+    moves = []
+    for belief in result.beliefs[:_MOST_BELIEFS]:
+        k = belief.rises.index(max(belief.rises))
+        before, after = belief.prior[k], belief.posterior[k]
+        if is_clearly_above(after, before, _NOTICEABLE_RISE):
+            chances = (digits.percentage(chance.value, 100) for chance in (before, after))
+            moves.append(f"{belief.label}: “{belief.levels[k]}” rose from {' to '.join(chances)}.")
+    if moves:
+        yield f"The evidence moved {'these beliefs' if moves[1:] else 'this belief'} most. {' '.join(moves)}"
 
 
 def leading_question(bands: Bands) -> str:

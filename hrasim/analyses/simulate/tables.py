@@ -13,7 +13,7 @@ from hrasim.presentation.detail_tables import grid_table
 from hrasim.presentation.digits import percent
 from hrasim.presentation.table import Table
 from hrasim.results.task_tree import pruned, tree_rows
-from hrasim.results.values import Output
+from hrasim.results.values import Estimate, Output, Z
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
 _MOST_SPLIT = 8
@@ -136,6 +136,7 @@ def scenario_tables(result: Bands, output: Output) -> Iterator[Table]:
 def simulation_tables(result: Bands) -> Iterator[Table]:
     yield from baseline_tables(result)
     yield from evidence_tables(result)
+    yield from belief_tables(result)
     yield from fn_tables(result)
     yield from situation_tables(result)
     for output in result.headline:
@@ -183,6 +184,41 @@ def evidence_tables(result: Bands) -> Iterator[Table]:
         ["Output", "Prior mean", span, "Posterior mean", span],
         rows,
     )
+
+
+def belief_tables(result: Bands) -> Iterator[Table]:
+    note = "With 95% intervals. Each is as it was assessed, before any effect moves it."
+    rows = [
+        [
+            "" if k else belief.label,
+            level,
+            digits.index(*_interval(before)),
+            digits.index(*_interval(after)),
+        ]
+        for belief in result.beliefs
+        for k, (level, before, after) in enumerate(
+            zip(belief.levels, belief.prior, belief.posterior, strict=True)
+        )
+    ]
+    if rows:
+        yield Table(
+            "Beliefs before and after the evidence: baseline",
+            ["Belief", "Level", "Before", "After"],
+            rows,
+            f"Those that moved most come first. Ignorance is shared evenly among the levels. {note}",
+            text_columns=2,
+        )
+    rows = [
+        [score.label, digits.with_error(*score.prior), digits.with_error(*score.posterior)]
+        for score in result.scores
+    ]
+    if rows:
+        title = "Mean scores before and after the evidence: baseline"
+        yield Table(title, ["Score", "Before", "After"], rows, note)
+
+
+def _interval(estimate: Estimate) -> tuple[float, float]:
+    return estimate.value, Z * estimate.error
 
 
 def fn_tables(result: Bands) -> Iterator[Table]:

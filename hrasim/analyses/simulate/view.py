@@ -71,6 +71,25 @@ class Observation(NamedTuple):
     p: float
 
 
+class UpdatedBelief(NamedTuple):
+    """The chance of each level of a CPC, or of each expert, before and after the evidence."""
+
+    label: str
+    levels: list[str]
+    prior: list[Estimate]
+    posterior: list[Estimate]
+
+    @property
+    def rises(self) -> list[float]:
+        return [b.value - a.value for a, b in zip(self.prior, self.posterior, strict=True)]
+
+
+class UpdatedScore(NamedTuple):
+    label: str
+    prior: Estimate
+    posterior: Estimate
+
+
 class FnCurve(NamedTuple):
     fatalities: list[float]
     means: list[Estimate]
@@ -228,6 +247,33 @@ class Bands(View):
         return self.band(scenario, output)._replace(
             mean=self._estimate("prior_mean", *cell), quantiles=self._by_level("prior_band", *cell)
         )
+
+    @cached_property
+    def beliefs(self) -> list[UpdatedBelief]:
+        """Those that the evidence moved most come first."""
+        if "belief" not in self._data.dims:
+            return []
+        found = []
+        for name, label in titles(self._data, "belief").items():
+            levels = list(filter(None, self._array("belief_level_name", name).tolist()))
+            prior, posterior = (
+                [self._estimate(variable, name, k) for k in range(len(levels))]
+                for variable in ("prior_belief", "posterior_belief")
+            )
+            words = [level.replace("_", " ") for level in levels]
+            found.append(UpdatedBelief(label, words, prior, posterior))
+        return sorted(found, key=lambda belief: -sum(map(abs, belief.rises)))
+
+    @property
+    def scores(self) -> list[UpdatedScore]:
+        if "score" not in self._data.dims:
+            return []
+        return [
+            UpdatedScore(
+                label, self._estimate("prior_score", name), self._estimate("posterior_score", name)
+            )
+            for name, label in titles(self._data, "score").items()
+        ]
 
     @property
     def has_fn_curve(self) -> bool:

@@ -67,6 +67,9 @@ def sobol(
         ``S1`` and ``ST`` by scenario, output and factor, each with ``_conf``, the half-width of its
         95% interval. An undefined index is NaN, and ``reason`` says why. The attribute
         ``estimator`` says whether SALib gave the indices, or hrasim's code for large designs.
+        Those describe the prior. With evidence, ``S1_posterior`` is each factor's first-order share
+        of the posterior's variance. Evidence makes factors depend on each other, so these shares
+        may sum to more than 1. Where one is NaN, ``S1_posterior_reason`` says why.
 
     Examples
     --------

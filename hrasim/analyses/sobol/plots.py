@@ -13,10 +13,12 @@ from hrasim.analyses.common.sensitivity.plots import (
     chosen_ranking,
     embolden_cpcs,
     explain_undefined,
+    posterior_drawings,
     strongest_factors,
 )
 from hrasim.analyses.levers.plots import drawings as lever_drawings
 from hrasim.analyses.levers.view import LeverEffects
+from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import Bands, main_output_name
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.analyses.views import Views
@@ -159,13 +161,14 @@ def second_order(
 
 def drawings(views: Views) -> Iterator[Drawing]:
     """Where a run's indices are undefined, its levers stand in for them."""
+    if Shapley not in views:  # Its shares are of each linked factor, and so lead.
+        yield from posterior_drawings(views, views[Sobol])
     has_levers = LeverEffects in views and views[LeverEffects].labels
     if has_levers and views[Sobol].ranking(BASELINE, views[Bands].main_output).why_undefined:
         [tornado] = lever_drawings(views)
         yield tornado._replace(name="ranking")
     else:
-        yield Drawing(
-            "ranking",
-            "Sobol indices. Learning more about the first factors would narrow the band most.",
-            partial(sobol, output=main_output_name(views)),
-        )
+        caption = "Sobol indices. Learning more about the first factors would narrow the band most."
+        if views[Sobol].has_evidence:
+            caption = "Sobol indices of the study as it stood before the evidence."
+        yield Drawing("ranking", caption, partial(sobol, output=main_output_name(views)))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from hrasim.analyses.common.sensitivity.passages import leading_passages, prior_heading
 from hrasim.analyses.common.sensitivity.sentences import what_drives
 from hrasim.analyses.presenter import DRIVERS, FIRST, WORKINGS, Passage, Presenter
 from hrasim.analyses.shapley.view import Shapley
@@ -29,11 +30,12 @@ class SobolPresenter(Presenter[Sobol]):
     def passages(self) -> Iterator[Passage]:
         if Shapley in self.views:
             return
-        yield Passage(DRIVERS, sentences=self.sentences(), rank=FIRST)
+        yield from leading_passages(self.views, self.view)
         ranking = self.view.ranking(BASELINE, self.views[Bands].main_output)
         if not ranking.why_undefined:
             table = sobol_table(self.view, ranking)
-            yield Passage(DRIVERS, figures=["ranking"], tables=[table], rank=FIRST)
+            heading = prior_heading(self.views, self.view)
+            yield Passage(DRIVERS, heading, figures=["ranking"], tables=[table], rank=FIRST)
 
     def workings(self) -> Iterator[Passage]:
         if not self.views.about.is_whole_run:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.common.sensitivity.tables import ranking_table
+from hrasim.analyses.common.sensitivity.tables import posterior_tables, ranking_table
 from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.sobol.view import Pair, Sobol
 from hrasim.presentation import digits
@@ -13,6 +13,7 @@ _MOST_PAIRS = 10
 
 def sobol_tables(sobol: Sobol) -> Iterator[Table]:
     for ranking in sobol.rankings():
+        yield from posterior_tables(sobol, ranking.scenario, ranking.output)
         yield sobol_table(sobol, ranking)
         if sobol.has_second_order and not ranking.why_undefined:
             yield _pair_table(sobol.clear_pairs(ranking))

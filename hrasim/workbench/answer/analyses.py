@@ -137,4 +137,4 @@ def rankings(study: Study, output: str) -> tuple[Ranking | None, LeverRanking | 
         moves = LeverEffects(quietly(levers)(study, QUICK, outputs=output))
     except StudyError:
         return None, None
-    return shares.ranking(BASELINE, shares.main_output), moves.ranking(moves.main_output)
+    return shares.leading_ranking(BASELINE, shares.main_output), moves.ranking(moves.main_output)

@@ -297,7 +297,7 @@ class Sensitivity:
         return listed(f"{quoted(self.outputs[o])} ({self.scenarios[s]})" for s, o in cells)
 
     def notes(self, indices: str) -> Iterator[Note]:
-        yield from prior_notes(self.model)
+        yield from prior_notes(self.model, indices)
         for reason in filter(None, dict.fromkeys(self.reasons.flat)):
             cells = self.reasons == reason
             where = "every output" if cells.all() else self.where(np.argwhere(cells))

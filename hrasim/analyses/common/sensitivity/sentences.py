@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from hrasim.analyses.common.sensitivity.ranking import ranking as ranks_and_ties
-from hrasim.analyses.common.sensitivity.view import RankedFactor, Ranking, VarianceShares
+from hrasim.analyses.common.sensitivity.view import AFTER, RankedFactor, Ranking, VarianceShares
 from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
@@ -30,7 +30,7 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
     if shares is None:
         yield "This run has no ranking of factors, and a warning says why."
         return
-    ranking = shares.ranking(BASELINE, output)
+    ranking = shares.leading_ranking(BASELINE, output)
     if ranking.why_undefined:
         instead = (
             " Levers rank the conditions."
@@ -40,8 +40,21 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
         yield f"{output.label} has no Sobol ranking, because {ranking.why_undefined}.{instead}"
         return
     yield from _factor_sentences(shares, ranking, run.study.has_conditions)
-    if any(observation.weight for observation in bands.observations):
+    if ranking.when == AFTER:
+        yield from unranked_sentences(ranking)
+    elif any(observation.weight for observation in bands.observations):
+        if shares.has_posterior:
+            reason = shares.posterior_ranking(BASELINE, output).why_undefined
+            yield f"There is no ranking after the evidence, because {reason}."
         yield "They describe the prior. What follows takes account of the evidence."
+
+
+def unranked_sentences(ranking: Ranking) -> Iterator[str]:
+    """Name the factors that a ranking lacks, for each reason."""
+    for reason in dict.fromkeys(reason for _, reason in ranking.unranked):
+        labels = [label for label, why in ranking.unranked if why == reason]
+        each = " in each case" if len(labels) > 1 else ""
+        yield f"This leaves out {listed(labels)}, which may matter more, because{each} {reason}."
 
 
 def _factor_sentences(
@@ -60,21 +73,31 @@ def _factor_sentences(
         yield f"The CPCs that add most to the uncertainty in {name} are {_leaders(cpcs)}."
     elif cpcs:
         yield f"The CPC that adds most to the uncertainty in {name} is {_leaders(cpcs)}."
+    elif ranking.unranked:
+        pass  # A CPC may be among those left out.
     elif any(factor.is_cpc for factor in ranking.factors):
-        yield f"No CPC adds measurably to the uncertainty in {name}."
+        alone = " by itself" if ranking.when == AFTER else ""
+        yield f"No CPC{alone} adds measurably to the uncertainty in {name}."
     elif any(factor.name == "expert" for factor in ranking.factors):
         yield f"No CPC that acts on {name} is uncertain, apart from any disagreement among the experts."
     elif has_conditions:
         yield f"No uncertain CPC acts on {name}."
 
-    uncertainty = "its uncertainty" if has_conditions else f"the uncertainty in {name}"
+    is_named = bool(cpcs) or (has_conditions and not ranking.unranked)
+    uncertainty = "its uncertainty" if is_named else f"the uncertainty in {name}"
+    is_posterior = ranking.when == AFTER  # Its shares overlap, so none is a factor's alone.
     if others and cpcs:
         yield _beside_cpcs(others, cpcs)
-    elif others and view.exclusive_share(ranking, others[0]).low > 0.5 + TIE:
+    elif others and not is_posterior and view.exclusive_share(ranking, others[0]).low > 0.5 + TIE:
         yield f"Most of {uncertainty} comes from {_leaders(others, 1)}."
     elif others:
         yield f"What adds most to {uncertainty} is {_leaders(others)}."
-    yield f"These are {view.measure} on the {ranking.scale} scale, with 95% intervals."
+    measure = (
+        "first-order shares of the variance after the evidence," if is_posterior else view.measure
+    )
+    yield f"These are {measure} on the {ranking.scale} scale, with 95% intervals."
+    if is_posterior:
+        yield "The evidence ties factors together, so the shares need not sum to 1."
     if ranking.is_scale_forced:
         yield f"The scale is linear because {name} can be 0 or negative."
 

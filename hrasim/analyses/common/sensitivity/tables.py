@@ -1,7 +1,12 @@
-"""The table that ranks factors."""
+"""The tables that rank factors."""
 
-from hrasim.analyses.common.sensitivity.view import Ranking
+from collections.abc import Iterator
+
+from hrasim.analyses.common.sensitivity.sentences import unranked_sentences
+from hrasim.analyses.common.sensitivity.view import Ranking, VarianceShares
+from hrasim.presentation import digits
 from hrasim.presentation.table import Table
+from hrasim.results.values import Output
 
 
 def ranking_table(ranking: Ranking, title: str, columns: dict[str, list[str]]) -> Table:
@@ -27,3 +32,19 @@ def ranking_table(ranking: Ranking, title: str, columns: dict[str, list[str]]) -
     if ranking.idle:
         note += f" Left out, as they do not act here: {ranking.idle:,} more."
     return Table(title, ["Rank", "Factor", "", *columns], rows, note, text_columns=3)
+
+
+def posterior_tables(view: VarianceShares, scenario: str, output: Output) -> Iterator[Table]:
+    """Yield the table of shares after the evidence, if the result has them."""
+    if not view.has_posterior or view.ranking(scenario, output).why_undefined:
+        return
+    ranking = view.posterior_ranking(scenario, output)
+    shares = [digits.index(*factor.strength) for factor in ranking.factors]
+    table = ranking_table(ranking, "First-order shares", {"Share of the variance": shares})
+    if not ranking.why_undefined:
+        meaning = (
+            "A share is the part of the variance that learning the factor would remove, on average. "
+            "The evidence ties factors together, so the shares may sum to more or less than 1."
+        )
+        table = table._replace(note=" ".join([meaning, table.note, *unranked_sentences(ranking)]))
+    yield table

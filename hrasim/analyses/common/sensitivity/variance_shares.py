@@ -12,6 +12,7 @@ from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.common.sensitivity import saltelli
 from hrasim.analyses.common.sensitivity.designs import Design, Extent, Sensitivity
 from hrasim.analyses.common.sensitivity.estimators import estimator_attribute
+from hrasim.analyses.common.sensitivity.posterior_shares import TITLE, PosteriorShares
 from hrasim.analyses.common.sensitivity.tail_variance import Spread, unseen
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.incremental_evaluation import EvaluationPlan, PathEvaluator
@@ -94,6 +95,11 @@ def variance_shares(
         *_convergence_notes(frame, estimator.title, indices),
         *doubt_notes(doubted),
     ]
+    if frame.model.is_updated:
+        posterior = PosteriorShares(frame, count, chosen_seed, workers)
+        result = result.assign(posterior.variables)
+        widths = {"S1_posterior_conf": posterior.half_widths}
+        notes += [*posterior.notes, *_convergence_notes(frame, TITLE, widths)]
     if count != asked:
         notes.append(
             Note(
