@@ -50,7 +50,8 @@ def graded_index(
             levels = _certain_levels(inputs.panel, part.question)
             if levels:
                 weights = inputs.panel.weights_on(part.question)
-                inputs.source.note_level(dot(weights.values(), levels), cpc.factor, assessed.column)
+                place = dot(weights.values(), levels)
+                inputs.source.note_level(place, levels, cpc.factor, assessed.column)
                 return dot(weights.values(), (table[level] for level in levels))
             part = pooled_belief(inputs.panel, part.question)
         assert isinstance(part, Belief)

@@ -98,7 +98,9 @@ class Inputs:
             return table[likeliest[-1]]  # On a tie, the worse level.
         return dot(chances, table)
 
-    def note_level(self, place: Value, factor: Factor, column: ColumnOrName) -> None:
+    def note_level(
+        self, place: Value, possible: Sequence[int], factor: Factor, column: ColumnOrName
+    ) -> None:
         """Hear of a level that other draws settle, such as the pick of an expert who is certain."""
 
     def which(self, belief: Belief, factor: Factor) -> list[Value]:

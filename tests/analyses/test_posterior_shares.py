@@ -134,3 +134,30 @@ def test_a_run_leads_with_the_factor_that_the_evidence_left_uncertain(tmp_path):
 def test_a_run_that_a_release_saved_still_says_that_it_ranks_the_prior():
     views = Views(hrasim.open_result(DATA / "released" / "0e0ed43-ferry-run.nc"))
     assert "They describe the prior" in " ".join(what_drives(views, views[Sobol]))
+
+
+def said_of(study):
+    views = Views(hrasim.run(hrasim.load_study(study), 20_000))
+    return " ".join(what_drives(views, views[Sobol]))
+
+
+def test_a_run_says_when_the_evidence_leaves_no_factor_that_tells_much_alone():
+    wide = {"lognormal": {"median": 0.03, "error_factor": 5}}
+    steps = [{"id": "a", "hep": wide}, {"id": "b", "hep": wide}]
+    both = {"id": "both", "relation": "parallel", "dependence": "none", "steps": steps}
+    study = {"tasks": [both], "evidence": [posteriors.counted("both", 100, 100_000)]}
+
+    assert "No factor alone tells much" in said_of(study)
+
+
+def test_a_run_says_that_a_mixtures_cpcs_leave_out_the_experts_disagreement():
+    beliefs = {"master": {"nominal": 0.7, "high": 0.3}, "pilot": {"high": 0.5, "extreme": 0.5}}
+    study = {
+        "method": {"name": "spar-h", "pooling": "mixture"},
+        "experts": [{"id": name, "context": {"stress": b}} for name, b in beliefs.items()],
+        "context": {"others": "neutral"},
+        "tasks": [{"id": "moor", "task_type": "action"}],
+        "evidence": [posteriors.counted("moor", 2, 800)],
+    }
+
+    assert "the doubt within each expert's belief" in said_of(study)

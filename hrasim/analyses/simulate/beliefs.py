@@ -66,9 +66,12 @@ class _AssessmentInputs(SampledInputs):
             self._note(place, factor, column, chances, outcomes)
         return entry
 
-    def note_level(self, place: Value, factor: Factor, column: ColumnOrName) -> None:
+    def note_level(
+        self, place: Value, possible: Sequence[int], factor: Factor, column: ColumnOrName
+    ) -> None:
         if not is_constant(place):
             flags = _flags(place, len(factor.levels))
+            flags = [flag if k in possible else 0.0 for k, flag in enumerate(flags)]
             self._note(place, factor, column, flags, flags)
 
     def _note(

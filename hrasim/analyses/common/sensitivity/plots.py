@@ -73,6 +73,6 @@ def posterior_drawings(views: Views, view: VarianceShares) -> Iterator[Drawing]:
 
     if view.has_posterior:
         caption = (
-            "After the evidence, learning more about the first factors would narrow the band most."
+            "After the evidence, the part of the variance that each factor explains by itself."
         )
         yield Drawing("posterior_ranking", caption, draw)

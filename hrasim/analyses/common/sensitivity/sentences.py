@@ -43,10 +43,10 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
     if ranking.when == AFTER:
         yield from unranked_sentences(ranking)
     elif any(observation.weight for observation in bands.observations):
+        yield "They describe the prior. What follows takes account of the evidence."
         if shares.has_posterior:
             reason = shares.posterior_ranking(BASELINE, output).why_undefined
             yield f"There is no ranking after the evidence, because {reason}."
-        yield "They describe the prior. What follows takes account of the evidence."
 
 
 def unranked_sentences(ranking: Ranking) -> Iterator[str]:
@@ -98,6 +98,16 @@ def _factor_sentences(
     yield f"These are {measure} on the {ranking.scale} scale, with 95% intervals."
     if is_posterior:
         yield "The evidence ties factors together, so the shares need not sum to 1."
+        if ranking.acts_jointly:
+            yield (
+                "No factor alone tells much: the variance lies in how they act together, as when "
+                "the evidence pins down a product. Ask sobol about two or three as a group."
+            )
+    if cpcs and any(factor.name == "expert" for factor in ranking.factors):
+        yield (
+            "A CPC's figure is for the doubt within each expert's belief. Their disagreement counts "
+            "under the choice of expert, so learning the CPC's true level may tell more."
+        )
     if ranking.is_scale_forced:
         yield f"The scale is linear because {name} can be 0 or negative."
 

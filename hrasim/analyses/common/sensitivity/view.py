@@ -13,6 +13,7 @@ from hrasim.results.values import Estimate, Output, Z
 from hrasim.results.view import View
 
 BEFORE, AFTER = "before the evidence", "after the evidence"
+_LITTLE = 0.25  # of the variance
 
 
 class Index(NamedTuple):
@@ -56,6 +57,12 @@ class Ranking(NamedTuple):
     """`BEFORE` or `AFTER`, if the study has evidence."""
     unranked: tuple[tuple[str, str], ...] = ()
     """The label of each factor that acts but has no index, and the reason."""
+
+    @property
+    def acts_jointly(self) -> bool:
+        """Whether first-order shares leave most of the variance to factors acting together."""
+        explained = sum(factor.strength.value for factor in self.factors)
+        return self.when == AFTER and not self.unranked and explained < _LITTLE
 
     @property
     def subject(self) -> str:
