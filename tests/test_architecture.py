@@ -12,9 +12,9 @@ from hrasim.analyses.registry import ANALYSES
 
 PACKAGE = ROOT / "hrasim"
 LAYERS = [
-    "_version", "limits", "errors", "notes", "symbolic", "kernels", "uncertainty", "model", "format",
-    "methods", "parts", "sheets", "study", "engine", "results", "presentation", "analyses", "output",
-    "exchange", "loading", "examples", "workbench", "plots", "__init__", "cli", "__main__",
+    "_version", "limits", "errors", "notes", "garbage", "symbolic", "kernels", "uncertainty", "model",
+    "format", "methods", "parts", "sheets", "study", "engine", "results", "presentation", "analyses",
+    "output", "exchange", "loading", "examples", "workbench", "plots", "__init__", "cli", "__main__",
 ]  # fmt: skip
 PRESENTS_A_RESULT = re.compile(r"(view|tables|sentences|plots?|presenter|verb|options)\.py$")
 """The files of an analysis that do not compute it."""

@@ -5,11 +5,11 @@ import errno
 import gc
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 
 from hrasim.cli.streams import guarded, reader_left
 from hrasim.errors import StudyError
+from hrasim.garbage import collecting_seldom
 from hrasim.output.dask_hiding import without_dask
 
 # 74 is EX_IOERR of sysexits.h. The last two are what a shell reports for SIGINT and SIGPIPE.
@@ -27,8 +27,9 @@ def main() -> None:
 
 def _run_verb() -> int | str | None:
     """Run the verb that the command line names, and return the exit code."""
+    atexit.register(gc.freeze)  # A last collection would only delay the exit.
     try:
-        with _quick_start(), nullcontext() if _names_a_scheduler() else without_dask():
+        with collecting_seldom(), nullcontext() if _names_a_scheduler() else without_dask():
             from hrasim.cli.verbs import make_app
 
             make_app()(prog_name="hrasim")
@@ -56,18 +57,6 @@ def _explain_lost_output(failure: OSError) -> int:
         file=sys.stderr,
     )
     return OUTPUT_LOST
-
-
-@contextmanager
-def _quick_start() -> Iterator[None]:
-    """Collect garbage seldom: imports take most of a short command's time, and leave little of it."""
-    usual = gc.get_threshold()
-    gc.set_threshold(200_000)
-    atexit.register(gc.freeze)
-    try:
-        yield
-    finally:
-        gc.set_threshold(*usual)
 
 
 def _names_a_scheduler() -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from hrasim.engine.histograms import Histograms, PackedHistograms
+from hrasim.engine.histograms import Histograms, LooseSamples, PackedHistograms
 from hrasim.engine.program_runner import Floats, StopFlag, aligned_zeros, load_kernels
 from hrasim.engine.rejection_sampling import BATCH, RejectionSampler, Thinning
 from hrasim.engine.sample_points import SamplePoints
@@ -53,7 +53,7 @@ class SpanSummary(NamedTuple):
     """For each series, how many samples were below its baseline, and how many above."""
     counts: NDArray[np.int64]
     """For each of the program's thresholds, how many samples passed it."""
-    histograms: PackedHistograms
+    histograms: PackedHistograms | LooseSamples
     weights: WeightTotals
 
 
@@ -65,7 +65,11 @@ def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
     chunk_starts = span[:: job.chunk]
     moments = np.zeros((len(chunk_starts), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
-    histograms = Histograms(job.histograms, np.int64 if job.is_weighted else np.uint32)
+    is_short = len(span) <= BATCH  # It then has one batch at most.
+    loose = np.empty((job.histograms * is_short, BATCH if job.thinning else min(len(span), BATCH)))
+    histograms = Histograms(
+        0 if is_short else job.histograms, np.int64 if job.is_weighted else np.uint32
+    )
     for chunk_moments, first in zip(moments, chunk_starts, strict=True):
         for batch in sampler.batches(range(first, min(first + job.chunk, span.stop))):
             samples, series_done = batch.shape[1], 0
@@ -81,11 +85,12 @@ def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
                     histograms.pages,
                     histograms.bins,
                     histograms.used,
+                    loose,
                 )
                 histograms.grow(pages_wanted)
             kept += samples
             if job.is_weighted:
                 weights.add_batch(batch[-1])
-    return SpanSummary(
-        span, kept, moments, sides, sampler.runner.counts, histograms.pack(), weights
-    )
+    whole_weights = scratch[3, :kept].view(np.int64) if job.is_weighted else None
+    counted = LooseSamples(loose[:, :kept], whole_weights) if is_short else histograms.pack()
+    return SpanSummary(span, kept, moments, sides, sampler.runner.counts, counted, weights)

@@ -6,12 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.engine.tail_probe import BEYOND, FEW, probe
+from hrasim.engine.program_runner import Floats
+from hrasim.engine.tail_probe import BEYOND, FEW, Probe, probe
 from hrasim.kernels.layout import TIE
 from hrasim.model.recording import Recording
 from hrasim.symbolic.graph import Graph, Value, same
 from hrasim.symbolic.program import assemble, column_cuts
 
+_MEANS_AT_ONCE = 8  # so that their arrays stay in the cache
 _TOLERATED = 0.5  # standard errors. The coverage benchmark checks this choice.
 
 
@@ -88,23 +90,30 @@ def find_missed_tails(
         probed = probed._replace(probabilities=probed.probabilities * chances / kept_fraction)
     factors, result = recording.factors, {}
     is_a_factor = np.isin(program.columns, list(factors))  # A proposal has columns of its own.
-    probed = probed._replace(rarity=np.where(is_a_factor[:, None], probed.rarity, -1.0))
-    for k, values in zip(suspects, probed.values, strict=False):
-        reach = seen[k].reach
-        distance = np.nan_to_num(np.abs(values - seen[k].mean), posinf=0.0)
-        is_beyond = distance > reach * (1 + 1e-9)
-        contributions = probed.limited(is_beyond, samples, BEYOND) * distance
-        if reach:
-            is_far = (distance > reach / 3) & ~is_beyond
-            contributions += (
-                probed.limited(is_far, samples, FEW) * distance * np.fmin(distance / reach, 1)
-            )
-        missed = contributions.sum() - seen[k].from_extremes(samples)
-        if not seen[k].tolerates(missed):
-            result[k] = MissedTail(
-                missed, factors[program.columns[probed.rarest_column(contributions)]].name
-            )
+    for first in range(0, len(suspects), _MEANS_AT_ONCE):
+        places = suspects[first : first + _MEANS_AT_ONCE]
+        rows = probed.values[first : first + len(places)]
+        parts = _parts_of_far_cases(probed, rows, [seen[k] for k in places], samples)
+        for k, by_point, whole in zip(places, parts, parts.sum(axis=1), strict=True):
+            missed = whole - seen[k].from_extremes(samples)
+            if not seen[k].tolerates(missed):
+                rarest = np.where(is_a_factor, probed.rarity(by_point), -1.0).argmax()
+                result[k] = MissedTail(missed, factors[program.columns[rarest]].name)
     return result
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _parts_of_far_cases(
+    probed: Probe, values: Floats, seen: Sequence[SampleStatistics], samples: int
+) -> Floats:
+    """Return, by mean and point, what the probe's points near or beyond the sample's reach add to it."""
+    means, reaches = np.array([(s.mean, s.reach) for s in seen]).T[:, :, None]
+    distances = np.abs(values - means)
+    distances[~np.isfinite(distances)] = 0.0
+    is_beyond = distances > reaches * (1 + 1e-9)
+    is_far = (distances > reaches / 3) & ~is_beyond
+    weights = probed.limited(is_far, samples, FEW) * np.fmin(distances / reaches, 1)
+    return (probed.limited(is_beyond, samples, BEYOND) + weights) * distances
 
 
 def proportion_error(fraction: float, samples: int) -> float:

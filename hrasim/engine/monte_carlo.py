@@ -1,19 +1,18 @@
 """Read estimates, with their errors, from what a run has kept."""
 
 import math
-from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from hrasim.engine import scramble_errors
+from hrasim.engine.cdfs import Cdf
 from hrasim.engine.error_diagnostics import (
     MissedTail,
     SampleStatistics,
     find_missed_tails,
     proportion_error,
 )
-from hrasim.engine.histograms import Cdf
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.sample_run import SampleRun, Series
 from hrasim.engine.tail_probe import FEW
@@ -45,8 +44,6 @@ class Moments(NamedTuple):
 class PairedComparison(NamedTuple):
     """A scenario against the baseline, sample by sample."""
 
-    ratio: Cdf
-    """The baseline over the scenario. NaN if either is ever below 0."""
     difference: Moments
     p_lower: float
     p_higher: float
@@ -54,6 +51,9 @@ class PairedComparison(NamedTuple):
 
 class MonteCarlo(SampleRun):
     """Call the `keep` methods, then `sample`, then read."""
+
+    _moments_read_at = -1
+    """How many samples there were when every series' moments were last worked out."""
 
     def mean(self, value: Value) -> Moments:
         """Return the moments of a value that was given to `keep_mean`."""
@@ -66,19 +66,22 @@ class MonteCarlo(SampleRun):
         """Return the moments of a value, or of the baseline minus the value."""
         if is_constant(value) and baseline is None:
             return Moments(_finite(value), 0.0, 0.0)
-        mean, spread = self._moments[self._series_numbers[value, baseline], [MEAN, SPREAD]]
-        if self.kept == 1:
-            return Moments(mean, math.nan, math.nan)
-        error = spread / math.sqrt(self.kept - 1)
-        sd = error * math.sqrt(self.kept)
-        if self.proposal and not self._has_scrambles:
-            error = max(error, self._terms(value, baseline)[0])
+        if self._moments_read_at != self.samples:
+            self._every_moments = list(map(Moments, *self._means_sds_and_errors()))
+            self._moments_read_at = self.samples
+        return self._every_moments[self._series_numbers[value, baseline]]
+
+    def _means_sds_and_errors(self) -> tuple[Floats, Floats, Floats]:
+        """Return them for every series at once."""
+        means, spreads = self._moments[:, MEAN], self._moments[:, SPREAD]
+        errors = spreads / (math.sqrt(self.kept - 1) or math.nan)
+        sds = errors * math.sqrt(self.kept)
         if self._has_scrambles:
-            error = max(
-                self._error_between_scrambles(self._scramble_means(value, baseline)),
-                self._least_error(value, baseline),
-            )
-        return Moments(mean, sd, error)
+            between = self._error_between_scrambles(self._moments_by_scramble[:, :, MEAN].T)
+            errors = np.maximum(between, self._least_error(self._moments))
+        elif self.proposal:
+            errors = np.maximum(errors, self._moments[:, TERMS] / self._sizes.sum())
+        return means, sds, errors
 
     @property
     def _has_scrambles(self) -> bool:
@@ -91,20 +94,19 @@ class MonteCarlo(SampleRun):
             return np.full(len(self._sizes), value)
         return self._moments_by_scramble[:, self._series_numbers[value, baseline], MEAN]
 
-    def _error_between_scrambles(self, means: Floats) -> float:
-        """Return the standard error of an overall mean, from each scramble's mean."""
-        return float(scramble_errors.scramble_error((means - means[0]) * self._sizes, self._sizes))
+    def _error_between_scrambles(self, means: Floats) -> Floats:
+        """Return the standard error of an overall mean, from each scramble's mean on the last axis."""
+        return scramble_errors.scramble_error((means - means[..., :1]) * self._sizes, self._sizes)
 
-    def _least_error(self, value: Value, baseline: "Value | None") -> float:
-        """Return a floor for a mean's error under Sobol' points.
+    def _least_error(self, moments: Floats) -> Floats:
+        """Return a floor for a mean's error under Sobol' points, from its row of moments.
 
         A step may fall between the same two points of every scramble, and so not show in their
         spread.
         """
         if self.proposal:
-            return scramble_errors.UNSEEN * self._terms(value, baseline)[1]
-        least, greatest = self._moments[self._series_numbers[value, baseline], [LEAST, GREATEST]]
-        return scramble_errors.UNSEEN * (greatest - least) / self.kept
+            return scramble_errors.UNSEEN * (moments[..., LARGEST_TERM] / self._sizes.sum())
+        return scramble_errors.UNSEEN * (moments[..., GREATEST] - moments[..., LEAST]) / self.kept
 
     def _terms(self, value: Value, baseline: "Value | None") -> Floats:
         """Return a weighted mean's error if its samples were independent, and the most that one moved it."""
@@ -115,10 +117,8 @@ class MonteCarlo(SampleRun):
 
     def _reach(self, value: Value, baseline: "Value | None") -> float:
         """How far the furthest sample was from the mean."""
-        least, mean, greatest = self._moments[
-            self._series_numbers[value, baseline], [LEAST, MEAN, GREATEST]
-        ]
-        return max(greatest - mean, mean - least)
+        row = self._moments[self._series_numbers[value, baseline]]
+        return max(row[GREATEST] - row[MEAN], row[MEAN] - row[LEAST])
 
     def ratio_error(self, value: Value, baseline: Value) -> float | None:
         """Return the error of the baseline's mean over the value's, if there are scrambles to show it."""
@@ -130,40 +130,41 @@ class MonteCarlo(SampleRun):
         error = self._error_between_scrambles(
             self._scramble_means(baseline) - baseline_mean / mean * self._scramble_means(value)
         )
-        return max(error, self._least_error(value, baseline)) / mean
+        least = self._least_error(self._moments[self._series_numbers[value, baseline]])
+        return max(float(error), float(least)) / mean
 
     def cdf(self, value: Value) -> Cdf:
         if is_constant(value):
             return Cdf.of_constant(_finite(value), self.kept)
         origin = self._origins[value]
         found = self._cdf(self._series_numbers[value - origin, None])
-        return replace(found, lows=found.lows + origin, highs=found.highs + origin)
+        return found._replace(lows=found.lows + origin, highs=found.highs + origin)
 
     def comparison(self, value: Value, baseline: Value) -> PairedComparison:
         if (value, baseline) in self._series_numbers:
-            number = self._series_numbers[value, baseline]
-            lower, higher = self._sides[number]
-            assert self._job
-            whole = self._histograms.total(self._job.series[number, 2])
-            ratio = self._cdf(number, ones=whole - lower - higher)
-            difference = self.moments(value, baseline)
-            found = PairedComparison(ratio, difference, lower / whole, higher / whole)
-        else:
-            found = self._exact_comparison(value, baseline)
-        if self._least(value) < 0 or self._least(baseline) < 0:
-            return found._replace(ratio=Cdf.of_constant(math.nan, self.kept))
-        return found
+            lower, higher, whole = self._sides_of(self._series_numbers[value, baseline])
+            return PairedComparison(self.moments(value, baseline), lower / whole, higher / whole)
+        gap, differ = as_constant(baseline - value), not _is_a_tie(value, baseline)
+        return PairedComparison(Moments(gap, 0.0, 0.0), differ and gap > 0, differ and gap < 0)
 
-    def _exact_comparison(self, value: Value, baseline: Value) -> PairedComparison:
-        """Compare two values that needed no samples: one expression twice, or two constants."""
-        gap = as_constant(baseline - value)
-        difference = Moments(gap, 0.0, 0.0)
-        if same(value, baseline) or math.isclose(
-            as_constant(value), as_constant(baseline), rel_tol=TIE
-        ):
-            return PairedComparison(Cdf.of_constant(1.0, self.kept), difference, False, False)
-        ratio = as_constant(baseline / value) if value else math.inf
-        return PairedComparison(Cdf.of_constant(ratio, self.kept), difference, gap > 0, gap < 0)
+    def ratio_cdf(self, value: Value, baseline: Value) -> Cdf:
+        """Return the CDF of the baseline over the value. It is NaN if either is ever below 0."""
+        if self._least(value) < 0 or self._least(baseline) < 0:
+            return Cdf.of_constant(math.nan, self.kept)
+        if (value, baseline) in self._series_numbers:
+            lower, higher, whole = self._sides_of(number := self._series_numbers[value, baseline])
+            return self._cdf(number, ones=whole - lower - higher)
+        if _is_a_tie(value, baseline):
+            return Cdf.of_constant(1.0, self.kept)
+        return Cdf.of_constant(as_constant(baseline / value) if value else math.inf, self.kept)
+
+    def _sides_of(self, number: int) -> tuple[int, int, int]:
+        """Return a comparison's count below the baseline, above it, and in all."""
+        assert self._job
+        lower, higher = self._sides[number]
+        if not self.proposal:
+            return lower, higher, self.kept
+        return lower, higher, self._histograms.total(self._job.series[number, 2])
 
     def _least(self, value: Value) -> float:
         """Return a value's least sample."""
@@ -245,6 +246,13 @@ class MonteCarlo(SampleRun):
         return self._histograms.cdf(
             self._job.series[number, 2], least, greatest, ones, self.kept if self.proposal else 0
         )
+
+
+def _is_a_tie(value: Value, baseline: Value) -> bool:
+    """Compare two values that needed no samples: one expression twice, or two constants."""
+    return same(value, baseline) or math.isclose(
+        as_constant(value), as_constant(baseline), rel_tol=TIE
+    )
 
 
 def _finite(constant: float) -> float:

@@ -46,6 +46,7 @@ def prepare_kernels() -> None:
         pool.shutdown(wait=False)
 
 
+@functools.lru_cache(maxsize=2**15)
 def stream_of(column: str) -> int:
     """Return the number of a column's random stream, which is a hash of its name."""
     digest = hashlib.blake2b(column.encode(), digest_size=8).digest()

@@ -41,17 +41,22 @@ class SamplePoints(NamedTuple):
     def scramble_of(self, span: range) -> int:
         return span.start >> DIGITS if self.order else 0
 
-    def directions(self, columns: Sequence[str]) -> NDArray[np.uint32]:
+    def directions(self, columns: tuple[str, ...]) -> NDArray[np.uint32]:
         """Return a row of Sobol' direction numbers for each column, as the kernel takes them.
 
         A random column's row is zeros. If all columns are random, there are no rows.
         """
-        table = np.zeros((len(columns) if self.order else 0, DIGITS + _FIRST_POINTS), np.uint32)
-        dimensions = {name: k for k, name in enumerate(self.order[:MOST_DIMENSIONS])}
-        for row, column in zip(table, columns, strict=False):
-            if column in dimensions:
-                row[:] = _directions(dimensions[column])
-        return table
+        return _table_of_directions(self.order, columns if self.order else ())
+
+
+@functools.lru_cache(maxsize=8)  # Every task of a run asks for the same.
+def _table_of_directions(order: tuple[str, ...], columns: tuple[str, ...]) -> NDArray[np.uint32]:
+    table = np.zeros((len(columns), DIGITS + _FIRST_POINTS), np.uint32)
+    dimensions = {name: k for k, name in enumerate(order[:MOST_DIMENSIONS])}
+    for row, column in zip(table, columns, strict=True):
+        if column in dimensions:
+            row[:] = _directions(dimensions[column])
+    return table
 
 
 def scipy_sobol(dimensions: int, **options: Any) -> Any:

@@ -234,7 +234,7 @@ class SampleRun:
                 f"samples: weighted sampling takes at most {MOST_SOBOL_SAMPLES:.2g}. Use fewer."
             )
         self.proposal = proposal_for(recording, points)
-        rest = points.order or sorted(recording.factors)
+        rest = points.order or sorted(recording.factors_of_outputs())
         self.points = self.points._replace(order=self.proposal.column_order(rest))
         # The kernel counts no weights, so each fraction becomes the mean of a flag.
         self._flags = {pair: where_less(pair[1], pair[0], 1.0, 0.0) for pair in self._count_slots}

@@ -16,11 +16,12 @@ LEAST_KEPT = 16 * SCRAMBLES
 
 def scramble_error(sums: Floats, sizes: Floats) -> Floats:
     """Return a mean's standard error, from each scramble's sum (on the last axis) and its size."""
-    gaps = sums - sums.sum(axis=-1, keepdims=True) / sizes.sum() * sizes
+    samples = sizes.sum(axis=-1)
+    gaps = sums - (sums.sum(axis=-1) / samples)[..., None] * sizes
     # Measure them by the largest, so that 1e-300 does not square to 0.
     unit = np.maximum(np.abs(gaps).max(axis=-1, keepdims=True), 1e-307)
     spread = (gaps / unit).std(axis=-1, ddof=1) * unit[..., 0]
-    return _WIDENING * spread * np.sqrt(SCRAMBLES) / sizes.sum()
+    return _WIDENING * spread * np.sqrt(SCRAMBLES) / samples
 
 
 def fraction_error(counts: NDArray[np.number], sizes: Floats) -> Floats:
@@ -28,4 +29,4 @@ def fraction_error(counts: NDArray[np.number], sizes: Floats) -> Floats:
 
     It has a floor, since scrambles can all give one count, and all be out by part of a sample.
     """
-    return np.maximum(scramble_error(counts.astype(float), sizes), UNSEEN / sizes.sum())
+    return np.maximum(scramble_error(counts.astype(float), sizes), UNSEEN / sizes.sum(axis=-1))

@@ -143,6 +143,15 @@ def dot(out: Pointer, operands: Operands) -> None:
 
 
 @kernel
+def mix(out: Pointer, operands: Operands) -> None:
+    """As `dot`, and with the same bits, for (1 - c) * a + c * b. A decision diagram is little else."""
+    a, chance, b = operand(operands, 1)[0], operand(operands, 2)[0], operand(operands, 3)[0]
+    for i in range(0, BLOCK, LANES):
+        c = load(chance, i)
+        store(out, i, fma(c, load(b, i), (1.0 - c) * load(a, i)))
+
+
+@kernel
 def clip(out: Pointer, operands: Operands) -> None:
     x, low, high = operand(operands, 0), operands.shifts[1], operands.shifts[2]
     for i in range(0, BLOCK, LANES):

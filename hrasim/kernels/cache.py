@@ -28,7 +28,8 @@ def archive_path() -> Path:
     build = [sys.version, numba.__version__, str(package), llvmlite.binding.get_host_cpu_name()]
     build += [str(numba.config.CPU_NAME), str(numba.config.CPU_FEATURES)]
     digest = hashlib.sha256(os.fsencode(" ".join(build)))
-    for source in sorted([*package.glob("kernels/*.py"), *package.glob("symbolic/*.py")]):
+    shared = [package / "symbolic/opcodes.py", package / "symbolic/spline.py"]
+    for source in [*sorted(package.glob("kernels/*.py")), *shared]:
         digest.update(source.read_bytes())
     base = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("hrasim")
     return Path(base, f"kernels-{digest.hexdigest()[:16]}.zip")

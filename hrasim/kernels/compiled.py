@@ -14,9 +14,9 @@ _ENTRY_POINTS: dict[Callable[..., object], str] = {
     interpreter.run_program: "void(i8[:, ::1], i8[::1], f8[::1], f8[::1], f8[::1], f8[::1], "
     "f8[:, ::1], i8[::1], u4[:, ::1], i8, i8, i8, f8[:, ::1], i8[::1], i8[::1])",
     summaries.summarise: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, f8[:, ::1], f8[:, ::1], "
-    "i8[:, ::1], i4[:, ::1], u4[:, ::1], i8)",
+    "i8[:, ::1], i4[:, ::1], u4[:, ::1], i8, f8[:, ::1])",
     weighted_summaries.summarise_weighted: "UniTuple(i8, 3)(f8[:, ::1], i8, i8[:, ::1], i8, "
-    "f8[:, ::1], f8[:, ::1], i8[:, ::1], i4[:, ::1], i8[:, ::1], i8)",
+    "f8[:, ::1], f8[:, ::1], i8[:, ::1], i4[:, ::1], i8[:, ::1], i8, f8[:, ::1])",
     summaries.merge_moments: "void(f8[:, ::1], f8[:, :, ::1])",
 }
 

@@ -14,7 +14,9 @@ from hrasim.symbolic.opcodes import BLOCK, STRIDE, Op
 @inline
 def _compute(op: int, out: Pointer, operands: Operands, splines: Pointer) -> None:
     """Run one instruction that fills a row of the workspace from other rows."""
-    if op == Op.SUM:
+    if op == Op.MIX:
+        arithmetic.mix(out, operands)
+    elif op == Op.SUM:
         arithmetic.total(out, operands)
     elif op == Op.PRODUCT:
         arithmetic.product(out, operands)

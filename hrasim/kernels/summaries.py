@@ -207,12 +207,14 @@ def summarise(
     pages: NDArray[np.int32],
     bins: NDArray[np.uint32],
     used: int,
+    loose: NDArray[np.float64],
 ) -> tuple[int, int, int]:
     """Add `n` samples to each series from `first` on, for as long as `bins` has pages to spare.
 
     A series is a row of `outputs`, the row that is its baseline or -1, and its histogram or -1.
     With a baseline, the moments are those of the difference, and the histogram is that of the
-    ratio. Returns the first series not done, the pages used, and the pages it needs.
+    ratio. If `loose` has rows, each takes what its histogram would have counted. Returns the first
+    series not done, the pages used, and the pages it needs.
     """
     ratios, gaps = address(scratch), advance(address(scratch), scratch.shape[1])
     for number in range(first, len(series)):
@@ -228,7 +230,7 @@ def summarise(
             lower, higher = compare_with_baseline(baseline, row, n, ratios, gaps)
             row = ratios
         low, high = extremes(row, n)
-        spare = most_new_pages(low, high) if histogram >= 0 else 0
+        spare = most_new_pages(low, high) if histogram >= 0 and not len(loose) else 0
         if used + spare > len(bins):
             return number, used, spare
         into = advance(address(moments), number * MOMENTS)
@@ -239,7 +241,10 @@ def summarise(
             sides[number, 0] += lower
             sides[number, 1] += higher
             _add_moments(into, gaps, n, *extremes(gaps, n))
-        if histogram >= 0:
+        if histogram >= 0 and len(loose):
+            for i in range(n):
+                loose[histogram, i] = row[i]
+        elif histogram >= 0:
             page_table = advance(address(pages), histogram * OCTAVES)
             low += into[MEAN] * 0  # Extremes pass over a NaN, and it must not pass for one of them.
             used = _add_to_histogram(row, n, low, high, page_table, address(bins), used)

@@ -124,8 +124,12 @@ def summarise_weighted(
     pages: NDArray[np.int32],
     bins: NDArray[np.int64],
     used: int,
+    loose: NDArray[np.float64],
 ) -> tuple[int, int, int]:
-    """As `summarise`, where the last row of `outputs` holds the weights. `scratch` has four rows."""
+    """As `summarise`, where the last row of `outputs` holds the weights.
+
+    `scratch` has four rows. The last is left holding the weights as whole numbers.
+    """
     width = scratch.shape[1]
     ratios, gaps = address(scratch), advance(address(scratch), width)
     units, whole_units = advance(address(scratch), 2 * width), advance(address(scratch), 3 * width)
@@ -147,7 +151,7 @@ def summarise_weighted(
             lower, higher = _weights_on_each_side(baseline, row, units, n)
             row = ratios
         low, high = extremes(row, n)
-        spare = most_new_pages(low, high) if histogram >= 0 else 0
+        spare = most_new_pages(low, high) if histogram >= 0 and not len(loose) else 0
         if used + spare > len(bins):
             return number, used, spare
         into = advance(address(moments), number * MOMENTS)
@@ -158,7 +162,10 @@ def summarise_weighted(
             _add_moments(into, gaps, weights, n, whole, *extremes(gaps, n))
         else:
             _add_moments(into, row, weights, n, whole, low, high)
-        if histogram >= 0:
+        if histogram >= 0 and len(loose):
+            for i in range(n):
+                loose[histogram, i] = row[i]
+        elif histogram >= 0:
             page_table = advance(address(pages), histogram * OCTAVES)
             low += into[MEAN] * 0  # Extremes pass over a NaN, and it must not pass for one of them.
             used = _add_to_histogram(

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 from hrasim.errors import listed, quoted
@@ -87,7 +88,7 @@ class Condition:
     name: str
     title: str
 
-    @property
+    @cached_property
     def factor(self) -> Factor:
         return Factor(self.name, "cpc", self.title, is_condition=True)
 
@@ -110,7 +111,7 @@ class Graded(Condition):
     neutral: str | None
     spellings: Names
 
-    @property
+    @cached_property
     def factor(self) -> Factor:
         return super().factor._replace(levels=self.levels)
 
@@ -192,7 +193,7 @@ class Scaled(Condition):
 
     scale: Domain
 
-    @property
+    @cached_property
     def factor(self) -> Factor:
         return super().factor._replace(is_reversed=True)
 

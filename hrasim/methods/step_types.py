@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Annotated, Any
 
 from hrasim.errors import quoted
@@ -32,7 +33,7 @@ class StepType:
     """Its levels are all the codes of the table."""
     chances: Chances | Question[Chances]
 
-    @property
+    @cached_property
     def codes(self) -> list[str]:
         """The codes that it may be, in the table's order."""
         if isinstance(self.chances, Question):

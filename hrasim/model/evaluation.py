@@ -120,13 +120,16 @@ class QuantityGraph(Protocol):
 class Evaluation:
     """With point inputs it gives floats. With sampled ones it gives arrays, or records symbols."""
 
-    def __init__(self, scenario: QuantityGraph, inputs: Inputs) -> None:
+    def __init__(
+        self, scenario: QuantityGraph, inputs: Inputs, baseline: Evaluation | None = None
+    ) -> None:
+        """Give the `baseline` if it has been evaluated on the same random numbers."""
         self.scenario, self.inputs = scenario, inputs.following(scenario.random_numbers)
         self.kept: dict[Hashable, Any] = {}
         """For parts to keep what several of their quantities share."""
         self._uncapped: MutableMapping[str, PerEncounter[Value]] = {}
         self._capped: dict[str, PerEncounter[Value]] = {}
-        self._baseline: Evaluation | None = None
+        self._baseline = baseline
         self._values: dict[str, Value] = {}
         self._peaks: dict[str, Peaks] = {}
         self._encounter_peaks: dict[str, PerEncounter[Value]] = {}
@@ -153,9 +156,9 @@ class Evaluation:
     @property
     def baseline(self) -> Evaluation:
         """The baseline on the same random numbers, for a quantity that is a change from it."""
-        if self._baseline is None:
-            self._baseline = Evaluation(self.scenario.baseline or self.scenario, self.inputs.twin())
-        return self._baseline
+        if self._baseline is None and self.scenario.baseline is not None:
+            self._baseline = Evaluation(self.scenario.baseline, self.inputs.twin())
+        return self._baseline or self
 
     def _named(self, name: str) -> NamedValue:
         return NamedValue(self.per_encounter(name), self.scenario.quantities[name].is_probability)
@@ -235,9 +238,8 @@ class Evaluation:
 
     def again(self, names: Iterable[str], kept: Mapping[Hashable, Any]) -> Evaluation:
         """One that works these quantities out anew from `kept`, and shares all that they cannot reach."""
-        changed = Evaluation(self.scenario, self.inputs)
+        changed = Evaluation(self.scenario, self.inputs, self.baseline)
         changed.kept.update(kept)
-        changed._baseline = self._baseline
         changed._uncapped = ChainMap({}, _Without(self._uncapped, self.scenario.above(names)))  # type: ignore[arg-type]
         return changed
 

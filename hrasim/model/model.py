@@ -15,9 +15,12 @@ from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
 from hrasim.notes import Note
+from hrasim.symbolic.graph import Graph
+from hrasim.symbolic.recent import Recent
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
 SAMPLERS = ("random", "sobol", "importance")
+_RECORDINGS_KEPT = 3
 
 
 class Defaults(NamedTuple):
@@ -116,12 +119,38 @@ class Model:
 
     def at_the_point(self, ignorance_on: IgnoranceOn = "all") -> list[Evaluation]:
         """Every scenario, with each input at its point value."""
-        return [Evaluation(scenario, Inputs(ignorance_on)) for scenario in self.scenarios.values()]
+        baseline, *others = self.scenarios.values()
+        first = Evaluation(baseline, Inputs(ignorance_on))
+        return [first, *(Evaluation(other, Inputs(ignorance_on), first) for other in others)]
+
+    def recorded(self, outputs: Iterable[str], scenarios: Iterable[str] | None = None) -> Recording:
+        """Some outputs in these scenarios, or all, as functions of the unit cube.
+
+        Analyses share it, and all such recordings share one graph. Ask it for no other output, and
+        add nothing large to it, as it lives as long as the model. For that there is `record`.
+        """
+        key = names, chosen = tuple(outputs), tuple(scenarios or self.scenarios)
+        every = [self.scenarios[name] for name in chosen]
+        return self._recent.get(
+            key, lambda: Recording.of_outputs(every, names, self.evidence, self._graph)
+        )
+
+    def unrecorded(self) -> Model:
+        """Return an equal model, whose recordings will not outlive it."""
+        return replace(self)
+
+    @cached_property
+    def _recent(self) -> Recent:
+        return Recent(_RECORDINGS_KEPT)
+
+    @cached_property
+    def _graph(self) -> Graph:
+        return Graph()
 
     def record(
         self, scenarios: Iterable[str] | None = None, inputs: type[SampledInputs] = SampledInputs
     ) -> Recording:
-        """These scenarios, or all, as functions of the unit cube."""
+        """These scenarios, or all, in a new graph that is the caller's own."""
         chosen = (self.scenarios[name] for name in scenarios or self.scenarios)
         return Recording(chosen, inputs, self.evidence)
 

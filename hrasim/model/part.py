@@ -84,7 +84,7 @@ class Part(ABC):
         """A quantity in each encounter, before any cap."""
 
     def mean(self, name: str, values: Evaluation) -> Value:
-        """A quantity over all encounters."""
+        """A quantity over all encounters. It reads no input that `formula` does not."""
         return values.average_over_encounters(name)
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:

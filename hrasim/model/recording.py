@@ -19,16 +19,38 @@ class Recording:
         scenarios: Iterable[Scenario],
         inputs: type[SampledInputs] = SampledInputs,
         evidence: Sequence[Evidence] = (),
+        graph: Graph | None = None,
     ) -> None:
-        self.graph, self.evidence, self._kind = Graph(), evidence, inputs
+        self.graph, self.evidence, self._kind = graph or Graph(), evidence, inputs
         self._all: list[tuple[Evaluation, SampledInputs]] = []
+        self._traced: list[dict[str, Factor]] | None = None
         self.scenarios = list(map(self.add, scenarios))
         self.inputs = [of_scenario for _, of_scenario in self._all]
 
-    def add(self, scenario: Scenario) -> Evaluation:
+    @classmethod
+    def of_outputs(
+        cls,
+        scenarios: Iterable[Scenario],
+        outputs: Sequence[str],
+        evidence: Sequence[Evidence],
+        graph: Graph,
+    ) -> Self:
+        """Return a recording that analyses can share, as long as they ask it for no other output."""
+        recording = cls((), SampledInputs, evidence, graph)
+        for scenario in scenarios:
+            earlier = (v for v in recording.scenarios if v.scenario is scenario.baseline)
+            recording.scenarios.append(values := recording.add(scenario, next(earlier, None)))
+            for name in outputs:
+                values.uncapped(name)
+        recording.inputs = recording.all_inputs
+        recording._traced = [dict(inputs.factors) for inputs in recording.inputs]
+        return recording
+
+    def add(self, scenario: Scenario, baseline: Evaluation | None = None) -> Evaluation:
         inputs = self._kind(self.graph.unit).following(scenario.random_numbers)
-        self._all.append((Evaluation(scenario, inputs), inputs))
-        return self._all[-1][0]
+        values = Evaluation(scenario, inputs, baseline)
+        self._all.append((values, inputs))
+        return values
 
     @functools.cached_property
     def observed(self) -> list[Evaluation]:
@@ -53,6 +75,12 @@ class Recording:
         other.acceptance = acceptance(other.log_likelihoods.values())
         return other
 
+    def before_evidence(self) -> Self:
+        """The same graph, in which the evidence is still observed, but keeps every sample."""
+        other = copy.copy(self)
+        other.observed, other.log_likelihoods, other.acceptance = self.observed, {}, 1.0
+        return other
+
     @property
     def evaluations(self) -> list[Evaluation]:
         """The scenarios, and then those of the evidence."""
@@ -64,5 +92,17 @@ class Recording:
 
     @property
     def factors(self) -> Mapping[str, Factor]:
-        """The owner of each column that the outputs asked for so far have read."""
-        return {column: f for inputs in self.all_inputs for column, f in inputs.factors.items()}
+        """The owner of each column that has been read so far, for whatever purpose."""
+        return _joined(inputs.factors for inputs in self.all_inputs)
+
+    def factors_of_outputs(self, scenario: int | None = None) -> Mapping[str, Factor]:
+        """As `factors`, in one scenario or all, but whoever else has used a shared recording."""
+        by_scenario = self._traced or [inputs.factors for inputs in self.inputs]
+        return _joined(by_scenario) if scenario is None else by_scenario[scenario]
+
+
+def _joined(owners: Iterable[dict[str, Factor]]) -> dict[str, Factor]:
+    joined: dict[str, Factor] = {}
+    for of_scenario in owners:
+        joined |= of_scenario
+    return joined

@@ -27,6 +27,8 @@ class _Use(NamedTuple):
 
 
 def warn_of_aliases(study: Entry) -> None:
+    if not _repeats_a_mapping(study.value):  # Few studies do, and this is much quicker to tell.
+        return
     uses: dict[tuple[int, str], list[_Use]] = {}
     for value, use in _uncertain_values(study.value | {"variants": None}):
         # One belief for two different CPCs only saves typing.
@@ -45,6 +47,21 @@ def warn_of_aliases(study: Entry) -> None:
                 f"they are drawn apart, as if they were independent. {ADVICE}",
                 Severity.GRAVE,
             )
+
+
+def _repeats_a_mapping(study: Any) -> bool:
+    """Return whether one and the same mapping stands in two places."""
+    seen, waiting = set(), [study]
+    while waiting:
+        value = waiting.pop()
+        if isinstance(value, dict):
+            if id(value) in seen:
+                return True
+            seen.add(id(value))
+            waiting += value.values()
+        elif isinstance(value, list):
+            waiting += value
+    return False
 
 
 def _is_distribution(value: dict[str, Any]) -> bool:

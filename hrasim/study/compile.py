@@ -10,6 +10,7 @@ from hrasim.errors import quoted, unknown
 from hrasim.format.entries import Entry
 from hrasim.format.names import parse_id
 from hrasim.format.numbers import PROBABILITY
+from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Defaults, Headline, Model
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
 from hrasim.study.aliases import warn_of_aliases
@@ -39,10 +40,15 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     scenarios, names = read_scenarios(study)
     check_formulas(study, scenarios, names)
     if not study.problems:
-        scenarios = with_correlations(study["correlations"], with_paired_assessments(scenarios))
+        scenarios = with_paired_assessments(scenarios)
+    paired = scenarios
+    # Links change no name and no law, so one inventory serves before them and after.
+    inventory_of = functools.cache(lambda name: Evaluation.factor_inventory(paired[name]))
+    if not study.problems:
+        scenarios = with_correlations(study["correlations"], scenarios, inventory_of)
     evidence = () if study.problems else read_evidence(study["evidence"], scenarios)
     if not study.problems:
-        scenarios = with_separate_laws(study, scenarios, evidence)
+        scenarios = with_separate_laws(study, scenarios, evidence, inventory_of)
     scenarios = with_baseline(scenarios)
     evidence = tuple(replace(seen, scenario=scenarios[seen.scenario.name]) for seen in evidence)
     check_provenance(study)

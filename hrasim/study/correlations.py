@@ -5,7 +5,7 @@ import fnmatch
 import functools
 import itertools
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -18,7 +18,6 @@ from hrasim.format.keys import FACTOR, Key
 from hrasim.format.names import parse_text, squashed
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
-from hrasim.model.evaluation import Evaluation
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.notes import Severity
 from hrasim.uncertainty.conditional_scores import (
@@ -28,6 +27,7 @@ from hrasim.uncertainty.conditional_scores import (
     with_stand_ins,
 )
 from hrasim.uncertainty.copula import ROUND_OFF, Copula, LinkedSet, Matrix, linked_sets
+from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
 
 _EXAMPLE = "[{between: cpcs, correlation: 0.3}]"
@@ -54,12 +54,12 @@ class _Correlation(NamedTuple):
 class _Factors:
     """All the factors that the study and its scenarios have, uncertain or not."""
 
-    def __init__(self, scenarios: Mapping[str, Scenario]) -> None:
+    def __init__(
+        self, scenarios: Mapping[str, Scenario], inventory_of: Callable[[str], FactorInventory]
+    ) -> None:
         self._parts = [part for scenario in scenarios.values() for part in scenario.parts]
         self._worked_out = {f"quantities/{name}" for name in scenarios[BASELINE].quantities}
-        self.inventories = {
-            name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()
-        }
+        self.inventories = {name: inventory_of(name) for name in scenarios}
         self.by_scenario: dict[str, dict[str, Factor]] = {}
         for name, scenario in scenarios.items():
             conditions = {
@@ -121,7 +121,9 @@ class _Factors:
         return unknown("factor", text, sorted(self.known))
 
 
-def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str, Scenario]:
+def with_correlations(
+    entry: Entry, scenarios: dict[str, Scenario], inventory_of: Callable[[str], FactorInventory]
+) -> dict[str, Scenario]:
     """Return the scenarios, each with its copula. They must have no problem so far.
 
     They come back as they are if nothing is linked, or if the correlations have a problem.
@@ -129,7 +131,7 @@ def with_correlations(entry: Entry, scenarios: dict[str, Scenario]) -> dict[str,
     elements = entry.elements(_EXAMPLE)
     if not elements:
         return scenarios
-    factors = _Factors(scenarios)
+    factors = _Factors(scenarios, inventory_of)
     correlations = [found for element in elements if (found := _read_correlation(element, factors))]
     as_written = factors.by_scenario[BASELINE]
     names = sorted(

@@ -13,6 +13,7 @@ from hrasim.format.files import read_bytes
 from hrasim.format.plain import from_python
 from hrasim.format.terms import using_terms
 from hrasim.format.yaml_text import parse_yaml
+from hrasim.garbage import collecting_seldom
 from hrasim.model.model import Model
 from hrasim.notes import Severity
 from hrasim.parts.tasks import method_families
@@ -28,6 +29,7 @@ Overrides = Mapping[str, Any] | None
 _SKIPPED_COLUMNS = ("unknown-column", "unused-column")
 
 
+@collecting_seldom()
 def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
     problems: list[Problem] = []
     try:
@@ -43,6 +45,7 @@ def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -
     return _checked_study(entry, overrides, Path(path))
 
 
+@collecting_seldom()
 def study_from_text(text: str, file: Path) -> Study:
     """Read a study as if `file` held this text."""
     problems: list[Problem] = []
@@ -81,6 +84,7 @@ def _checked_study(entry: Entry, overrides: Overrides, file: Path | None) -> Stu
     return Study(model)
 
 
+@collecting_seldom()
 def _compiled_model(entry: Entry, overrides: Overrides, file: Path | None) -> Model:
     model, skipped = None, []
     if isinstance(entry.value, dict):

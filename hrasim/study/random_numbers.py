@@ -1,7 +1,7 @@
 """Apply the rule for random numbers to a study's scenarios, and warn where it had to choose."""
 
 import functools
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 from hrasim.errors import listed, quoted
@@ -11,6 +11,7 @@ from hrasim.model.evaluation import Evaluation
 from hrasim.model.evidence import Evidence
 from hrasim.model.scenario import BASELINE, Scenario
 from hrasim.uncertainty.copula import ROUND_OFF
+from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.random_numbers import RandomNumbers, separate_from_evidence
 
@@ -34,14 +35,15 @@ def with_paired_assessments(scenarios: dict[str, Scenario]) -> dict[str, Scenari
 
 
 def with_separate_laws(
-    study: Entry, scenarios: dict[str, Scenario], evidence: Sequence[Evidence]
+    study: Entry,
+    scenarios: dict[str, Scenario],
+    evidence: Sequence[Evidence],
+    inventory_of: Callable[[str], FactorInventory],
 ) -> dict[str, Scenario]:
     """Keep evidence about one distribution from moving another that stands in its place."""
     if len(scenarios) == 1 or not any(observation.weight for observation in evidence):
         return scenarios
-    inventories = {
-        name: Evaluation.factor_inventory(scenario) for name, scenario in scenarios.items()
-    }
+    inventories = {name: inventory_of(name) for name in scenarios}
     observed = []
     linked_in_baseline = scenario_links(scenarios[BASELINE], inventories[BASELINE])
     for name, outputs in _observed_outputs(evidence).items():

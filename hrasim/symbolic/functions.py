@@ -28,12 +28,13 @@ from hrasim.symbolic.opcodes import EQUAL, Op
 if TYPE_CHECKING:
     from typing_extensions import TypeIs
 
+_SAMPLED = (Symbol, np.ndarray)
 _FAN_IN = 8  # Rows that one instruction reads. More would not stay in the fastest cache.
 _WIDEST_RATIO = 1e150  # Of two terms that are factored together. A wider one could overflow.
 
 
 def is_constant(value: Value) -> "TypeIs[float]":
-    return not isinstance(value, Symbol | np.ndarray)
+    return not isinstance(value, _SAMPLED)
 
 
 def as_constant(value: Value) -> float:
@@ -91,6 +92,8 @@ def smallest(values: Iterable[Value]) -> Value:
 def clip(value: Value, low: float, high: float) -> Value:
     if isinstance(value, Symbol):
         return record_clip(value, low, high)
+    if isinstance(value, float) and low <= value <= high:  # as most point values are, and quicker
+        return value
     return np.minimum(np.maximum(value, low), high)
 
 

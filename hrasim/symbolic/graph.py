@@ -12,6 +12,7 @@ import math
 import numbers
 import operator
 import struct
+import threading
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple, TypeAlias, TypeGuard
 
@@ -21,6 +22,7 @@ from numpy.typing import NDArray
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.symbolic.opcodes import EQUAL, Op
+from hrasim.symbolic.recent import Recent
 
 Value: TypeAlias = "float | NDArray[np.float64] | Symbol"
 """A float, an array of samples or a `Symbol`: formulas cannot tell which."""
@@ -32,7 +34,9 @@ Bounds: TypeAlias = tuple[float, float]
 UNBOUNDED: Bounds = (-math.inf, math.inf)
 
 _ROUND_OFF = 1e-12
+_PROGRAMS_KEPT, _PROBES_KEPT = 4, 8
 _PACK = struct.Struct("qdd").pack
+_LIMITS_OF_A_CAP = ((0, 0.0, -math.inf), (0, 0.0, 1.0))
 _MOST_WHOLE_POWER = 2**16
 _UNARY_OPS_AND_BOUNDS = {
     "expm1": (Op.EXPM1, (-1.0, math.inf)),
@@ -54,11 +58,15 @@ class Graph:
     def __init__(self) -> None:
         self.nodes = [Node(Op.SUM, ())]
         self.bounds: list[Bounds] = [(0.0, 0.0)]
+        self.sources: list[tuple[int, ...]] = [()]
+        """For each node, the others that it reads."""
         self.normal_scores: dict[int, Symbol] = {}
         """For each node that is the normal CDF of a symbol, that symbol."""
         self.formula_cache: dict[Hashable, dict[Hashable, Value]] = {}
         """By formula and arguments, the results that `shares.lift_formula` has recorded."""
-        self._node_numbers: dict[Node, int] = {}
+        self.recent_programs, self.recent_probes = Recent(_PROGRAMS_KEPT), Recent(_PROBES_KEPT)
+        self._node_numbers: dict[tuple[Op, tuple[Operand, ...], Hashable], int] = {}
+        self._lock = threading.Lock()  # Analyses on several threads may share a graph.
 
     def unit(self, column: str) -> Symbol:
         """Return a symbol for the named column of the unit cube."""
@@ -68,9 +76,25 @@ class Graph:
         self, op: Op, values: Sequence[Value], bounds: Bounds = UNBOUNDED, payload: Hashable = None
     ) -> Symbol:
         """Return a symbol for `op` applied to `values`, adding a node unless an equal one exists."""
-        node = Node(op, tuple(map(operand, values)), payload)
-        number = self._node_numbers.setdefault(node, len(self.nodes))
-        if number == len(self.nodes):
+        operands = tuple(map(operand, values))
+        return Symbol(
+            self, self.find(op, operands, payload) or self.add(op, operands, bounds, payload)
+        )
+
+    def find(self, op: Op, operands: tuple[Operand, ...], payload: Hashable = None) -> int | None:
+        """Return the number of a node, if it has been recorded."""
+        return self._node_numbers.get((op, operands, payload))
+
+    def add(
+        self, op: Op, operands: tuple[Operand, ...], bounds: Bounds, payload: Hashable = None
+    ) -> int:
+        """Add a node that `find` did not find, and return its number."""
+        node = Node(op, operands, payload)
+        sources = tuple({source: None for source, _, _ in operands if source})
+        with self._lock:
+            if node in self._node_numbers:
+                return self._node_numbers[node]
+            number = len(self.nodes)
             if number > limits.INSTRUCTIONS:
                 raise StudyError(
                     f"The model needs more than {limits.INSTRUCTIONS:,} operations a sample. "
@@ -78,7 +102,9 @@ class Graph:
                 )
             self.nodes.append(node)
             self.bounds.append(bounds)
-        return Symbol(self, number)
+            self.sources.append(sources)
+            self._node_numbers[node] = number
+        return number
 
 
 class Symbol:
@@ -244,12 +270,16 @@ def bounds(value: Value) -> Bounds:
     """Return limits that the value cannot pass, whichever way the kernels round."""
     if not isinstance(value, Symbol):
         return float(value), float(value)
-    low, high = value.graph.bounds[value.node]
-    if value.is_bare:
+    return _operand_bounds(value.graph, value.node, value.scale, value.shift)
+
+
+def _operand_bounds(graph: Graph, node: int, scale: float, shift: float) -> Bounds:
+    low, high = graph.bounds[node]
+    if scale == 1 and shift == 0:
         return low, high
-    if not value.scale > 0:
+    if not scale > 0:
         low, high = high, low
-    return _add_bounds([(low * value.scale, high * value.scale), (value.shift, value.shift)])
+    return _add_bounds([(low * scale, high * scale), (shift, shift)])
 
 
 def _add_bounds(terms: Sequence[Bounds]) -> Bounds:
@@ -263,38 +293,52 @@ def _add_bounds(terms: Sequence[Bounds]) -> Bounds:
 
 def record_sum(terms: Sequence[Symbol]) -> Value:
     """Add symbols, collecting like terms."""
-    graph = terms[0].graph
+    graph, shift = terms[0].graph, 0.0
     scales: dict[int, float] = {}
     for term in terms:
         scales[term.node] = scales.get(term.node, 0.0) + term.scale
-    shift = sum(term.shift for term in terms)
-    kept = [Symbol(graph, node, scale) for node, scale in scales.items() if scale != 0]
+        shift += term.shift
+    kept = tuple([(node, scale, 0.0) for node, scale in scales.items() if scale != 0])
     if len(kept) < 2:
-        return kept[0] + shift if kept else shift
-    return graph.record(Op.SUM, kept, _add_bounds([bounds(term) for term in kept])) + shift
+        return Symbol(graph, *kept[0][:2], shift) if kept else shift
+    number = graph.find(Op.SUM, kept) or graph.add(
+        Op.SUM, kept, _add_bounds([_operand_bounds(graph, *term) for term in kept])
+    )
+    return Symbol(graph, number, 1.0, shift)
 
 
 def record_product(factors: Sequence[Symbol]) -> Value:
     """Multiply symbols. Their scales stay outside, so multiples of a product share its node."""
-    graph = factors[0].graph
-    scale = math.prod(factor.scale for factor in factors if factor.shift == 0)
-    bare = [Symbol(graph, factor.node) if factor.shift == 0 else factor for factor in factors]
-    factor_bounds = [bounds(factor) for factor in bare]
-    result_bounds = UNBOUNDED
-    if all(low >= 0 and high > 0 for low, high in factor_bounds):
-        result_bounds = (0.0, math.prod(high for _, high in factor_bounds))
-    if len(bare) == 2:
-        first, second = _inside_cap(bare[0]), _inside_cap(bare[1])
-        if first is not None and second is not None:
-            return graph.record(Op.CAPPED_PRODUCT, [first, second], result_bounds) * scale
-    return graph.record(Op.PRODUCT, bare, result_bounds) * scale
+    graph, scale, bare = factors[0].graph, 1.0, []
+    for factor in factors:
+        if factor.shift == 0:
+            scale *= factor.scale
+            bare.append((factor.node, 1.0, 0.0))
+        else:
+            bare.append((factor.node, factor.scale, factor.shift))
+    op, operands = Op.PRODUCT, tuple(bare)
+    if len(bare) == 2 and (first := _inside_cap(graph, bare[0])):
+        second = _inside_cap(graph, bare[1])
+        op, operands = (Op.CAPPED_PRODUCT, (first, second)) if second else (op, operands)
+    number = graph.find(op, operands) or graph.add(op, operands, _product_bounds(graph, bare))
+    return Symbol(graph, number, scale) if scale else 0.0
 
 
-def _inside_cap(value: Symbol) -> Symbol | None:
+def _product_bounds(graph: Graph, factors: Sequence[Operand]) -> Bounds:
+    most = 1.0
+    for factor in factors:
+        low, high = _operand_bounds(graph, *factor)
+        if not (low >= 0 and high > 0):
+            return UNBOUNDED
+        most *= high
+    return 0.0, most
+
+
+def _inside_cap(graph: Graph, value: Operand) -> Operand | None:
     """Return x if the value is min(x, 1), and None otherwise."""
-    op, operands, _ = value.graph.nodes[value.node]
-    is_cap = op is Op.CLIP and operands[1:] == (operand(-math.inf), operand(1)) and value.is_bare
-    return Symbol(value.graph, *operands[0]) if is_cap else None
+    op, operands, _ = graph.nodes[value[0]]
+    is_cap = op is Op.CLIP and operands[1:] == _LIMITS_OF_A_CAP and value[1:] == (1, 0)
+    return operands[0] if is_cap else None
 
 
 def record_clip(value: Symbol, low: float, high: float) -> Value:

@@ -27,7 +27,7 @@ class Op(IntEnum):
     SELECT = 8  # c if a < b else d
     STEPS = 9  # x, then constants: value, cut, value, cut, ..., value
     TRAPEZOID = 10  # inverse CDF: u, then the four constant corners
-    SPLINE = 11  # a tabulated function of a normal score
+    SPLINE = 11  # a tabulated function of a normal score, then a 0 for the layout to fill
     EXP = 12
     EXPM1 = 13
     LOG = 14
@@ -40,3 +40,4 @@ class Op(IntEnum):
     SQRT = 21
     COMPARE = 22  # c, d or e, as a is below, equal to or above b. NaN if a or b is.
     MODEST_EXP = 23  # EXP, where the exponent is known to be too small to overflow
+    MIX = 24  # DOT, where it is (1 - c) * a + c * b of rows that are not scaled

@@ -84,7 +84,7 @@ def given(value: PerEncounter[T], name: str, level: int) -> PerEncounter[T]:
 
 def lift(function: Callable[..., T], *arguments: object) -> PerEncounter[T]:
     """Apply a function in every encounter, once for each distinct set of arguments."""
-    if not any(isinstance(argument, Varying) for argument in arguments):
+    if Varying not in map(type, arguments):
         return function(*arguments)
     shares, which, columns, cache = _align_cases(arguments)
     return _merge_equal_cases(shares, which, list(map(function, *columns)), cache)
@@ -98,7 +98,7 @@ def lift_formula(
     Fixed cases go through it as one array. For symbols, their graph remembers what it gave, since
     scenarios and levers mostly give new weights to the same cases.
     """
-    if not any(isinstance(value, Varying) for value in values):
+    if Varying not in map(type, values):
         return formula(cast(Sequence[Value], values))
     shares, which, columns, cache = _align_cases(values)
     first_case = [column[0] for column in columns]

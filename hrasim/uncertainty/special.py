@@ -32,7 +32,7 @@ def normal_cdf(z: Value) -> Value:
 
         return ndtr(inside)
     graph = inside.graph
-    logit = graph.record(Op.SPLINE, [inside], payload=_spline_of(_normal_logit, ()))
+    logit = graph.record(Op.SPLINE, [inside, 0.0], payload=_spline_of(_normal_logit, ()))
     u = graph.record(Op.DIVIDE, [1.0, 1 + np.exp(-logit)], (0.0, 1.0))
     assert isinstance(z, Symbol)
     graph.normal_scores[u.node] = z
@@ -54,7 +54,7 @@ def _of_normal_score(
     """Return `exact(z, *parameters)` at the normal score z of u. A symbol reads a spline of it."""
     z = normal_quantile(u)
     if isinstance(z, Symbol):
-        return z.graph.record(Op.SPLINE, [z], payload=_spline_of(exact, parameters))
+        return z.graph.record(Op.SPLINE, [z, 0.0], payload=_spline_of(exact, parameters))
     return exact(z, *parameters)
 
 

@@ -7,6 +7,7 @@ from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.decide.view import Decision
 from hrasim.analyses.levers.view import LeverRanking
 from hrasim.analyses.simulate.view import Bands, Observation
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import Problem, StudyError
 from hrasim.study.study import Study, model_of
 from hrasim.workbench.answer import analyses
@@ -52,6 +53,8 @@ class Estimates:
         self._latest: Snapshot | None = None
         self._before: Snapshot | None = None
         """The first estimate as it was before the latest edit."""
+        self._points: tuple[int, SamplePoints | None] = (-1, None)
+        """Those of the next first estimate. They are aimed again when there is nothing else to do."""
 
     def update(self) -> None:
         if self._task is None or self._task.done():
@@ -94,7 +97,10 @@ class Estimates:
             self.evidence = (revision, await run(lambda: analyses.expected_counts(study)))
             return True
         if self.bands[0] != revision or self._latest is None:
-            edits, first = draft.edits, await run(lambda: analyses.first_estimate(study))
+            if self._points[1] is None:
+                self._points = (revision, await run(lambda: analyses.quick_points(study)))
+            edits, points = draft.edits, self._points[1]
+            first = await run(lambda: analyses.first_estimate(study, points))
             if edits != self._edits:
                 self._edits, self._before = edits, self._latest
             self._latest, self.is_refined = Snapshot(first, None), False
@@ -130,6 +136,8 @@ class Estimates:
                     revision,
                     why_the_mean_differs(model_of(study), highest),
                 )
+        elif self._points[0] != revision:
+            self._points = (revision, await run(lambda: analyses.quick_points(study)))
         else:
             return False
         return True

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from hrasim.engine.progress import Watcher, watcher
+from hrasim.garbage import collecting_seldom
 
 T = TypeVar("T")
 
@@ -46,7 +47,8 @@ class Watching(Watcher):
 
         def watched() -> T:
             watcher.set(self)
-            return work()
+            with collecting_seldom():
+                return work()
 
         found = await asyncio.to_thread(watched)
         self.check()

@@ -17,7 +17,7 @@ def main_output(model: Model, output: Selection, samples: int, seed: int, worker
         return first
     if model.headline.main:
         return model.headline.main
-    recording = model.record([BASELINE])
+    recording = model.recorded(model.headline.outputs, [BASELINE])
     values = {name: recording.scenarios[0].value(name) for name in model.headline.outputs}
     sampler = MonteCarlo(recording, seed, samples)
     for value in values.values():

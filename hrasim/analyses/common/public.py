@@ -9,6 +9,7 @@ from typing import ParamSpec, TypeVar
 import xarray as xr
 
 from hrasim.errors import StudyWarning
+from hrasim.garbage import collecting_seldom
 from hrasim.results.about import notes_of
 from hrasim.study.study import model_of
 
@@ -32,7 +33,8 @@ def public(work: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
         optional = {n for n, p in signature.parameters.items() if p.default is not p.empty}
         given = {n: value for n, value in given.items() if value is not None or n not in optional}
         saved = model.saved_arguments.get(work.__name__, {})
-        result = work(**{n: saved[n] for n in optional & set(saved)} | given)  # type: ignore[call-arg]
+        with collecting_seldom():
+            result = work(**{n: saved[n] for n in optional & set(saved)} | given)  # type: ignore[call-arg]
         for note in notes_of(result):
             warnings.warn(str(note), StudyWarning, stacklevel=2)
         return result

@@ -34,7 +34,7 @@ def aimed_points(model: Model, seed: int, limits: Sequence[float]) -> SamplePoin
 def _aimed_points(model: Model, seed: int, limits: Sequence[float]) -> SamplePoints:
     from hrasim.engine.importance.aim_pilot import Target, fitted_aim
 
-    recording = model.record()
+    recording = model.recorded(model.headline.outputs)
     headline = [
         values.value(name) for values in recording.scenarios for name in model.headline.outputs
     ]
@@ -50,5 +50,5 @@ def _aimed_points(model: Model, seed: int, limits: Sequence[float]) -> SamplePoi
     aim, order = fitted_aim(
         recording.graph, proposal, means[:_MOST_TARGETS] + passes[:_MOST_TARGETS]
     )
-    rest = sorted(recording.factors.keys() - set(order))
+    rest = sorted(recording.factors_of_outputs().keys() - set(order))
     return SamplePoints(seed, (*order, *rest), aim, fits_evidence=model.is_updated)

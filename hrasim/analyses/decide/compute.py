@@ -17,6 +17,7 @@ from hrasim.analyses.common.sample_points import IMPORTANCE, study_points
 from hrasim.analyses.common.sampling_notes import doubt_notes
 from hrasim.analyses.decide.value_of_information import Regression
 from hrasim.analyses.simulate.compute import QUANTILES
+from hrasim.engine.cdfs import Cdfs
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import StudyError, listed, quoted
@@ -121,7 +122,7 @@ def decide(
     regression = Regression(recording, benefits, groups, unweighted, samples, sampler.kept, workers)
     information = list(regression.values(best))
     names, levels = list(model.scenarios), np.array(QUANTILES)
-    cdfs = [sampler.cdf(value) for value in benefits]
+    cdfs = Cdfs([sampler.cdf(value) for value in benefits])
     of_all = {
         "best": labels([names[best]]).reshape(()),
         "runner_up": labels([names[second]]).reshape(()),
@@ -136,11 +137,8 @@ def decide(
         {key: ("scenario", values) for key, values in found.items()}
         | of_all
         | {
-            "net_benefit_band": (("scenario", "quantile"), [cdf.quantiles(levels) for cdf in cdfs]),
-            "net_benefit_band_se": (
-                ("scenario", "quantile"),
-                [cdf.quantile_errors(levels) for cdf in cdfs],
-            ),
+            "net_benefit_band": (("scenario", "quantile"), cdfs.quantiles(levels)),
+            "net_benefit_band_se": (("scenario", "quantile"), cdfs.quantile_errors(levels)),
             "evppi": (
                 "factor",
                 np.array([learning.value for learning in information], dtype=float),

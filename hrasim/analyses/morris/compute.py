@@ -192,7 +192,7 @@ def _acting_in_tails(
 
 def _cuts(frame: Sensitivity, scenario: str) -> dict[str, tuple[float, ...]]:
     """Return where each column passes from one level to the next, at the weights' point values."""
-    inputs, owners = Inputs(), frame.recording.factors
+    inputs, owners = Inputs(), frame.recording.factors_of_outputs()
     values = Evaluation(frame.model.scenarios[scenario], inputs)
     for output in frame.outputs:
         values.value(output)

@@ -163,7 +163,7 @@ def robustness(
         try:
             for variant, changed in list(variants):
                 try:
-                    result, notes = summary(changed)
+                    result, notes = summary(model if changed is model else changed.unrecorded())
                 except StudyError as error:  # Its evidence may keep too few samples.
                     if changed is model:
                         raise

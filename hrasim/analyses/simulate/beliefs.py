@@ -1,6 +1,5 @@
 """What the evidence did to the belief in each uncertain CPC, and in each expert of a mixture."""
 
-import dataclasses
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
 from hrasim.model.model import Model
+from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
 from hrasim.results.values import Estimate
 from hrasim.symbolic.functions import is_constant, pick
@@ -102,11 +102,14 @@ def beliefs_of(model: Model, bands: xr.Dataset, workers: Workers) -> xr.Dataset:
     count = max(draws_for(_LEAST_KEPT, bands), bands.attrs["samples"] // 16)
     count = min(count, bands.attrs["samples"])
     points = SamplePoints(bands.attrs["seed"], fits_evidence=bands.attrs["sampler"] == "importance")
-    assessments, after = _means(model, "outcomes", points, count, workers)
+    recording = model.record([BASELINE], _AssessmentInputs)
+    assessments = _assessments(recording)
+    outcomes = {name: found.outcomes for name, found in assessments.items()}
+    after = _means(recording, outcomes, points, count, workers)
     if not after:
         return xr.Dataset()
-    prior = dataclasses.replace(model, evidence=())
-    _, before = _means(prior, "chances", SamplePoints(points.seed), count, workers)
+    chances = {name: found.chances for name, found in assessments.items()}
+    before = _means(recording.before_evidence(), chances, SamplePoints(points.seed), count, workers)
 
     graded = {name: found for name, found in assessments.items() if found.levels}
     scored = {name: found for name, found in assessments.items() if not found.levels}
@@ -136,14 +139,11 @@ def beliefs_of(model: Model, bands: xr.Dataset, workers: Workers) -> xr.Dataset:
 
 
 @np.errstate(all="ignore")
-def _means(
-    model: Model, field: str, points: SamplePoints, samples: int, workers: Workers
-) -> tuple[dict[str, _Assessment], dict[str, list[Estimate]]]:
-    """Return the baseline's assessments, and the means of one of their fields if it can be sampled."""
-    recording = model.record([BASELINE], _AssessmentInputs)
+def _assessments(recording: Recording) -> dict[str, _Assessment]:
+    """Record every quantity of the one scenario, and return the uncertain assessments by name."""
     [values], [inputs] = recording.scenarios, recording.inputs
     assert isinstance(inputs, _AssessmentInputs)
-    for quantity in model.quantities:
+    for quantity in values.scenario.quantities:
         values.uncapped(quantity)
     assessments = {}
     for name, by_draw in inputs.assessments.items():
@@ -152,18 +152,24 @@ def _means(
                 assessments[name] = found
             else:
                 assessments[f"{name}/{part}"] = found._replace(title=f"{found.title}, part {part}")
-    if not assessments:
-        return {}, {}
-    rows: dict[str, Sequence[Value]] = {
-        name: getattr(found, field) for name, found in assessments.items()
-    }
+    return assessments
+
+
+def _means(
+    recording: Recording,
+    rows: dict[str, Sequence[Value]],
+    points: SamplePoints,
+    samples: int,
+    workers: Workers,
+) -> dict[str, list[Estimate]]:
+    """Return the mean of each value, or nothing if they cannot be sampled."""
+    if not rows:
+        return {}
     sampler = MonteCarlo(recording, points, samples, of_probabilities=False)
     for row in rows.values():
         for value in row:
             sampler.keep_mean(value)
     sampler.extend_to(samples, workers, None)
     if not sampler.has_enough:  # The simulation itself kept barely enough, and says so.
-        return assessments, {}
-    return assessments, {
-        name: [estimated_mean(sampler, value) for value in row] for name, row in rows.items()
-    }
+        return {}
+    return {name: [estimated_mean(sampler, value) for value in row] for name, row in rows.items()}

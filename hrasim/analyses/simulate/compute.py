@@ -24,6 +24,7 @@ from hrasim.analyses.simulate.predictive_checks import clash_notes, predictive_c
 from hrasim.analyses.simulate.prior import prior_of
 from hrasim.analyses.simulate.sobol_dimensions import column_order
 from hrasim.analyses.simulate.tolerance import MOST_SAMPLES_FOR_RTOL, RTOL, sample_to_tolerance
+from hrasim.engine.cdfs import Cdfs, read_in_batches
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.memory import require_memory
 from hrasim.engine.monte_carlo import Moments, MonteCarlo
@@ -46,17 +47,31 @@ QUANTILES = (0.025, 0.05, 0.25, 0.5, 0.75, 0.95, 0.975)
 _HISTOGRAM_BINS = 100
 _CHANCES = np.append(np.linspace(1, 0.3, 35, endpoint=False), np.geomspace(0.3, 1e-4, 115))
 _BYTES_FOR_AN_OUTPUT = 8000  # its variables, and its nodes in the graph
-_EXTRA_DIMS = {
-    "band": "quantile",
-    "band_se": "quantile",
-    "reduction_factor": "quantile",
-    "reduction_factor_se": "quantile",
-    "p_exceed": "limit",
-    "p_exceed_se": "limit",
-    "exceeded": "chance",
-    "histogram": "bin",
-    "histogram_edges": "edge",
+_VARIABLES: dict[str, tuple[str, ...]] = {
+    "mean": (),
+    "mean_se": (),
+    "sd": (),
+    "band": ("quantile",),
+    "band_se": ("quantile",),
+    "capped": (),
+    "capped_within": (),
+    "p_better": (),
+    "p_worse": (),
+    "reduction_factor": ("quantile",),
+    "reduction_factor_se": ("quantile",),
+    "ratio_of_means": (),
+    "ratio_of_means_se": (),
+    "mean_difference": (),
+    "mean_difference_se": (),
+    "uncertain": (),
+    "differs": (),
+    "exceeded": ("chance",),
+    "histogram": ("bin",),
+    "histogram_edges": ("edge",),
+    "p_exceed": ("limit",),
+    "p_exceed_se": ("limit",),
 }
+"""In a result's order, each with its dimensions after the scenario and the output."""
 
 
 class _Output(NamedTuple):
@@ -193,6 +208,7 @@ def simulate_request(
     workers: Workers,
     draw_bytes: int,
     points: SamplePoints | None = None,
+    with_input_draws: bool = True,
 ) -> xr.Dataset:
     names, points = request.outputs, points or request.points(model)
     require_memory(
@@ -201,7 +217,7 @@ def simulate_request(
         "Ask for fewer outputs, or cut scenarios.",
     )
     point = point_values(model.at_the_point(), names)
-    recording = model.record()
+    recording = model.recorded(names)
     table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
     sampler = MonteCarlo(recording, points, request.samples, model.are_probabilities(names))
@@ -235,11 +251,13 @@ def simulate_request(
     if request.sampler == IMPORTANCE:  # Random points, so that two studies' draws can be paired.
         of_draws = SamplePoints(request.seed, fits_evidence=of_draws.fits_evidence)
     result.update(
-        first_draws(recording, values, of_draws, sampler.samples, sampler.kept, draw_bytes)
+        first_draws(
+            recording, values, of_draws, sampler.samples, sampler.kept, draw_bytes, with_input_draws
+        )
     )
     if model.evidence:
         prior, disagreements = prior_of(
-            model, names, request.quantiles, points._replace(aim=None), sampler.samples, workers
+            recording, names, request.quantiles, points._replace(aim=None), sampler.samples, workers
         )
         result.update(prior.assign(effective_samples=sampler.kept))
         notes += [*disagreements, *clash_notes(checks), *sampler.notes]
@@ -296,16 +314,13 @@ def _keep(sampler: MonteCarlo, output: _Output, limits: list[float], origin: flo
         sampler.keep_count_above(peak, CAP_THRESHOLD)
 
 
-def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, Any]:
-    """Return the variables of one output in one scenario, once the sampler has run."""
-    levels = request.quantiles
-    above = np.array([sampler.fraction_above(output.value, limit) for limit in request.limits])
-    errors = [sampler.fraction_error(output.value, limit) for limit in request.limits]
-    exceedance = {"p_exceed": above, "p_exceed_se": errors}
-    moments, cdf = sampler.moments(output.value), sampler.cdf(output.value)
+def _read(sampler: MonteCarlo, output: _Output, limits: list[float]) -> dict[str, Any]:
+    """Return the variables of one output in one scenario that need no histogram."""
+    above = [sampler.fraction_above(output.value, limit) for limit in limits]
+    errors = [sampler.fraction_error(output.value, limit) for limit in limits]
+    moments = sampler.moments(output.value)
     comparison = sampler.comparison(output.value, output.baseline)
     is_lower_better = output.quantity.better == "lower"
-    edges, histogram = cdf.coarse(_HISTOGRAM_BINS)
     ratio, ratio_se = ratio_of_means(
         sampler.moments(output.baseline), moments, comparison.difference
     )
@@ -313,24 +328,35 @@ def _read(sampler: MonteCarlo, output: _Output, request: Request) -> dict[str, A
         "mean": moments.mean,
         "mean_se": moments.mean_se,
         "sd": moments.sd,
-        "band": cdf.quantiles(levels),
-        "band_se": cdf.quantile_errors(levels),
         "capped": sampler.fraction_above(output.peaks.direct, CAP_THRESHOLD),
         "capped_within": sampler.fraction_above(output.peaks.within, CAP_THRESHOLD),
         "p_better": comparison.p_lower if is_lower_better else comparison.p_higher,
         "p_worse": comparison.p_higher if is_lower_better else comparison.p_lower,
-        "reduction_factor": comparison.ratio.quantiles(levels),
-        "reduction_factor_se": comparison.ratio.quantile_errors(levels),
         "ratio_of_means": ratio,
         "ratio_of_means_se": sampler.ratio_error(output.value, output.baseline) or ratio_se,
         "mean_difference": comparison.difference.mean,
         "mean_difference_se": comparison.difference.mean_se,
         "uncertain": not is_constant(output.value),
         "differs": _can_differ(output.value, output.baseline),
-        "exceeded": cdf.quantiles(1 - _CHANCES),
-        "histogram": histogram,
-        "histogram_edges": edges,
-    } | (exceedance if request.limits else {})
+    } | ({"p_exceed": above, "p_exceed_se": errors} if limits else {})
+
+
+def _read_histograms(
+    sampler: MonteCarlo, outputs: Sequence[_Output], levels: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Return the variables that come from histograms, with a row for each output."""
+
+    def band(cdfs: Cdfs) -> tuple[np.ndarray, ...]:
+        return cdfs.quantiles(levels), cdfs.quantile_errors(levels)
+
+    def whole(cdfs: Cdfs) -> tuple[np.ndarray, ...]:
+        return *band(cdfs), cdfs.quantiles(1 - _CHANCES), *cdfs.coarse(_HISTOGRAM_BINS)
+
+    of_values = read_in_batches((sampler.cdf(output.value) for output in outputs), whole)
+    of_ratios = read_in_batches((sampler.ratio_cdf(o.value, o.baseline) for o in outputs), band)
+    names = ["band", "band_se", "exceeded", "histogram_edges", "histogram"]
+    names += ["reduction_factor", "reduction_factor_se"]
+    return dict(zip(names, [*of_values, *of_ratios], strict=True))
 
 
 def _doubted_means(
@@ -379,19 +405,22 @@ def ratio_of_means(
 
 @np.errstate(all="ignore")
 def _variables(sampler: MonteCarlo, table: list[list[_Output]], request: Request) -> dict[str, Any]:
-    known: dict[object, dict[str, Any]] = {}  # Steps and scenarios often have the same values.
+    numbers: dict[object, int] = {}  # Steps and scenarios often have the same values.
+    distinct: list[_Output] = []
 
-    def read_once(output: _Output) -> dict[str, Any]:
+    def number_of(output: _Output) -> int:
         key = (output.value, output.baseline, output.peaks, output.quantity.better)
-        if key not in known:
-            known[key] = _read(sampler, output, request)
-        return known[key]
+        if key not in numbers:
+            numbers[key] = len(distinct)
+            distinct.append(output)
+        return numbers[key]
 
-    read = [list(map(read_once, row)) for row in table]
+    places = np.array([list(map(number_of, row)) for row in table])
+    read = [_read(sampler, output, request.limits) for output in distinct]
+    rows = {name: np.array([cell[name] for cell in read], dtype=float) for name in read[0]}
+    rows |= _read_histograms(sampler, distinct, request.quantiles)
     return {
-        name: (
-            (*BY_OUTPUT, _EXTRA_DIMS[name]) if name in _EXTRA_DIMS else BY_OUTPUT,
-            np.array([[cell[name] for cell in row] for row in read], dtype=float),
-        )
-        for name in read[0][0]
+        name: ((*BY_OUTPUT, *extra_dims), rows[name][places])
+        for name, extra_dims in _VARIABLES.items()
+        if name in rows
     }

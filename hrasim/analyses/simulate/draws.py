@@ -24,9 +24,12 @@ def first_draws(
     samples: int,
     kept: int,
     budget: int,
+    with_inputs: bool,
 ) -> xr.Dataset:
     """An input that a scenario does not draw is NaN there."""
-    columns = sorted({name for inputs in recording.inputs for name in inputs.drawn})
+    columns = sorted(
+        {n for inputs in recording.inputs for n in inputs.drawn} if with_inputs else ()
+    )
     table = [
         [*outputs, *(inputs.drawn.get(column, np.nan) for column in columns)]
         for outputs, inputs in zip(values, recording.inputs, strict=True)

@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from hrasim.analyses.common.datasets import Details
+from hrasim.engine.cdfs import Cdfs
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.model.model import Model
 from hrasim.model.part import Detail
@@ -48,7 +49,7 @@ class Averages:
                 errors = [moments.mean_se * abs(scale) for moments, scale in found]
                 details.add([Detail(f"{detail.name}_se", errors, detail.labels)], *place)
             if detail.band:
-                bands = [self._sampler.cdf(value).quantiles(levels) for value in detail.values]
+                bands = Cdfs(list(map(self._sampler.cdf, detail.values))).quantiles(levels)
                 details.add(
                     [Detail(detail.band, bands, {**detail.labels, "quantile": levels.tolist()})],
                     *place,

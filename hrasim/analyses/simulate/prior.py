@@ -1,6 +1,5 @@
 """What the model said before the evidence, and whether it could have produced it."""
 
-import dataclasses
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,11 +8,12 @@ import xarray as xr
 from hrasim.analyses.common.datasets import labels
 from hrasim.analyses.simulate.histogram_origins import narrow_origins
 from hrasim.analyses.simulate.predictive_checks import conflict_notes, predictive_checks
+from hrasim.engine.cdfs import read_in_batches
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.program_runner import Floats
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
-from hrasim.model.model import Model
+from hrasim.model.recording import Recording
 from hrasim.notes import Note
 from hrasim.results.about import BY_OUTPUT
 
@@ -21,7 +21,7 @@ _ALL_UP_TO = 2**20  # samples. Of more, one in 16: the prior costs a whole evalu
 
 
 def prior_of(
-    model: Model,
+    recording: Recording,
     outputs: Sequence[str],
     levels: Floats,
     points: SamplePoints,
@@ -29,10 +29,7 @@ def prior_of(
     workers: Workers,
 ) -> tuple[xr.Dataset, list[Note]]:
     """Its variables, and a note on each piece of evidence that it can hardly have produced."""
-    weightless = tuple(
-        dataclasses.replace(observation, weight=0.0) for observation in model.evidence
-    )
-    recording = dataclasses.replace(model, evidence=weightless).record()
+    recording = recording.before_evidence()
     table = [[values.value(name) for name in outputs] for values in recording.scenarios]
     count = min(samples, max(_ALL_UP_TO, samples // 16))
     sampler, origins = MonteCarlo(recording, points, count), narrow_origins(recording, outputs)
@@ -41,36 +38,44 @@ def prior_of(
         sampler.keep_distribution(value, origins.get(value, 0.0))
     sampler.sample(count, workers, "Sampling the prior")
     moments = np.array([[sampler.moments(value) for value in row] for row in table])
-    cdfs = [[sampler.cdf(value) for value in row] for row in table]
+    numbers = {v: k for k, v in enumerate(dict.fromkeys(v for row in table for v in row))}
+    places = np.array([[numbers[value] for value in row] for row in table])
+    bands, errors = read_in_batches(
+        map(sampler.cdf, numbers),
+        lambda cdfs: (cdfs.quantiles(levels), cdfs.quantile_errors(levels)),
+    )
     tails = [check.tails() for check in checks]
     by_level = (*BY_OUTPUT, "quantile")
     variables = {
         "prior_mean": (BY_OUTPUT, moments[..., 0]),
         "prior_mean_se": (BY_OUTPUT, moments[..., 2]),
-        "prior_band": (by_level, [[cdf.quantiles(levels) for cdf in row] for row in cdfs]),
-        "prior_band_se": (by_level, [[cdf.quantile_errors(levels) for cdf in row] for row in cdfs]),
+        "prior_band": (by_level, bands[places]),
+        "prior_band_se": (by_level, errors[places]),
         "evidence_p": ("evidence", [min(chances) for chances in tails]),
         "evidence_count": (
             "evidence",
-            [float(observation.count) for observation in model.evidence],
+            [float(observation.count) for observation in recording.evidence],
         ),
         "evidence_expected": (
             "evidence",
             [sampler.mean(c.parameter).mean * c.observation.exposure for c in checks],
         ),
-        "evidence_weight": ("evidence", [observation.weight for observation in model.evidence]),
+        "evidence_weight": ("evidence", [observation.weight for observation in recording.evidence]),
     }
     coords = {
-        "evidence": labels(observation.id for observation in model.evidence),
-        "evidence_title": ("evidence", labels(observation.title for observation in model.evidence)),
+        "evidence": labels(observation.id for observation in recording.evidence),
+        "evidence_title": (
+            "evidence",
+            labels(observation.title for observation in recording.evidence),
+        ),
         "evidence_output": (
             "evidence",
-            labels(observation.output for observation in model.evidence),
+            labels(observation.output for observation in recording.evidence),
         ),
     }
     notes = [
         note
-        for observation, chances in zip(model.evidence, tails, strict=True)
+        for observation, chances in zip(recording.evidence, tails, strict=True)
         for note in conflict_notes(observation, *chances, count)
     ]
     return xr.Dataset(variables, coords), notes

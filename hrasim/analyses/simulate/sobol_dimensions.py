@@ -17,13 +17,10 @@ def column_order(model: Model) -> tuple[str, ...]:
     The first dimensions are the most evenly spread against each other. The pilot has a seed of its
     own, and nothing that an analysis is asked for changes it. Saved results depend on this order.
     """
-    recording = model.record()
-    for values in recording.scenarios:
-        for name in model.quantities:
-            values.uncapped(name)
+    recording = model.recorded(model.quantities)
     wanted = [*map(recording.scenarios[0].value, model.headline.outputs), recording.acceptance]
     outputs = [value for value in wanted if not is_constant(value)]
-    columns = sorted(recording.inputs[0].factors)
+    columns = sorted(recording.factors_of_outputs(0))
     strengths = np.zeros(len(columns))
     if outputs and columns:
         prepare_kernels()
@@ -40,4 +37,4 @@ def column_order(model: Model) -> tuple[str, ...]:
     ranked = [columns[k] for k in np.argsort(-strengths.astype(np.float32), kind="stable")]
     if model.is_updated:
         ranked.insert(0, COLUMN)
-    return (*ranked, *sorted(recording.factors.keys() - set(columns)))
+    return (*ranked, *sorted(recording.factors_of_outputs().keys() - set(columns)))

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from hrasim.engine.cdfs import Cdfs
 from hrasim.engine.chunk_summaries import CHUNK
 from hrasim.engine.error_diagnostics import MissedTail
 from hrasim.engine.monte_carlo import MonteCarlo
@@ -69,11 +70,11 @@ def _relative_error(
 
     What the sample has missed of the mean counts as error too.
     """
-    moments, cdf = sampler.moments(value), sampler.cdf(value)
+    moments, cdf = sampler.moments(value), Cdfs([sampler.cdf(value)])
     mean_error = moments.mean_se + (doubt.missed if doubt else 0.0)
     errors = np.append(cdf.sampling_errors(levels), mean_error)
     sizes = np.abs(np.append(cdf.quantiles(levels), moments.mean))
-    if cdf.lows[0] < 0 < cdf.highs[-1]:  # Any of them may be 0, which no error is small beside.
+    if cdf.has_both_signs.item():  # Any of them may be 0, which no error is small beside.
         sizes = np.maximum(sizes, moments.sd)
     return _greatest_ratio(errors, sizes)
 
@@ -82,7 +83,7 @@ def _bin_notes(
     sampler: MonteCarlo, values: Iterable[Value], levels: Floats, rtol: float
 ) -> list[Note]:
     """Return a note if the width of a histogram's bins keeps some quantile's error above `rtol`."""
-    cdfs = map(sampler.cdf, values)
+    cdfs = (Cdfs([sampler.cdf(value)]) for value in values)
     error = max(_greatest_ratio(cdf.bin_errors(levels), cdf.quantiles(levels)) for cdf in cdfs)
     if error <= rtol:
         return []

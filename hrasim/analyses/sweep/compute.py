@@ -97,7 +97,9 @@ def sweep(
     with watcher.get().stage("Sweeping", len(models)) as advance:
         for changed in models:
             results.append(
-                simulate_request(changed, request, workers, DRAW_BYTES // len(models), points)
+                simulate_request(
+                    changed.unrecorded(), request, workers, DRAW_BYTES // len(models), points
+                )
             )
             advance(1)
 

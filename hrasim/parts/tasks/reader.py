@@ -46,7 +46,7 @@ class TasksReader(Reader):
 
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
         self._study = study
-        self._has_formulas = any(True for _ in written_formulas(study))
+        self._has_formulas = _has_formulas(study)
         self._scenarios: dict[str, Trees] = {}
         self.baseline, self.names = None, ()
         outline = read_outline(study["tasks"], method_families.step_fields_in(study.value))
@@ -247,3 +247,14 @@ def _edited(task: Entry, edit: Entry) -> Entry:
         elif key != "context":
             merged.put(key, edit.value[key], edit[key].place)
     return edit.holding(merged)
+
+
+def _has_formulas(study: Entry) -> bool:
+    """Return whether a formula is written under any key of the tasks, or of a scenario's."""
+    for _, entry in written_formulas(study):
+        keys = entry.path.split("/")
+        if keys[0] in StudyKeys.model_fields:
+            return True
+        if keys[0] == "scenarios" and ScenarioKeys.model_fields.keys() & keys[2:]:
+            return True
+    return False

@@ -67,7 +67,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     therp_levels: Mapping[str, float]
     effects: tuple[Effect, ...] = ()
     may_read_formulas: bool = False
-    """Whether the study has any formula, so that it is worth asking the method."""
+    """Whether its keys hold any formula, so that it is worth asking the method."""
 
     @cached_property
     def contexts(self) -> dict[str, Context]:

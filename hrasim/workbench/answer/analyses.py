@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hrasim.analyses.common.arguments import chosen_workers
 from hrasim.analyses.common.public import quietly
-from hrasim.analyses.common.sample_points import IMPORTANCE
+from hrasim.analyses.common.sample_points import IMPORTANCE, aimed_points
 from hrasim.analyses.common.sensitivity.view import Ranking
 from hrasim.analyses.decide.compute import decide
 from hrasim.analyses.decide.view import Decision
@@ -15,10 +15,12 @@ from hrasim.analyses.levers.compute import levers
 from hrasim.analyses.levers.view import LeverEffects, LeverRanking
 from hrasim.analyses.shapley.compute import shapley
 from hrasim.analyses.shapley.view import Shapley
-from hrasim.analyses.simulate.compute import QUANTILES, Request, simulate, simulate_request
+from hrasim.analyses.simulate.compute import QUANTILES, Request, simulate_request
+from hrasim.analyses.simulate.draws import DRAW_BYTES
 from hrasim.analyses.simulate.view import Bands, Observation
 from hrasim.analyses.sobol.compute import sobol
 from hrasim.analyses.sobol.view import Sobol
+from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
@@ -54,17 +56,30 @@ def final_sampling(study: Study) -> Sampling:
     return Sampling(min(defaults.samples, _MOST_REFINED), defaults.sampler)
 
 
-def first_estimate(study: Study) -> Bands:
+def quick_points(study: Study) -> SamplePoints | None:
+    """Return points that are aimed at this study, if they can serve for its next edits too.
+
+    Any aim gives a sound estimate, and fitting one takes longer than sampling. But an aim is
+    fitted around the evidence's proposal, and holds only with that.
+    """
+    model = model_of(study)
+    if model.is_updated or final_sampling(study).samples <= QUICK:
+        return None
+    return aimed_points(model, model.defaults.seed, model.defaults.limits)
+
+
+def first_estimate(study: Study, earlier_points: SamplePoints | None = None) -> Bands:
     """Return the headline's bands from few samples, or the final ones if those will not do.
 
     The few are importance samples, whatever the study's own sampler.
     """
-    final = final_sampling(study)
+    model, final = model_of(study), final_sampling(study)
     if final.samples > QUICK:
+        points = None if model.is_updated else earlier_points
         try:
-            return _headline(study, Sampling(QUICK, IMPORTANCE))
+            return _headline(study, Sampling(QUICK, IMPORTANCE), points)
         except StudyError:  # Under the evidence they may be worth too few.
-            if not model_of(study).is_updated:
+            if not model.is_updated:
                 raise
     return _headline(study, final)
 
@@ -76,12 +91,14 @@ def refined_estimate(study: Study) -> Refined:
     return Refined(bands, tasks, decision_of(study, sampling))
 
 
-def _headline(study: Study, sampling: Sampling) -> Bands:
+def _headline(study: Study, sampling: Sampling, points: SamplePoints | None = None) -> Bands:
     """The net benefit comes too, so that a change in it can be told from noise."""
-    goal = model_of(study).goal
-    outputs = list(dict.fromkeys([*study.headline, *([goal] if goal else [])]))
+    model = model_of(study)
+    outputs = list(dict.fromkeys([*study.headline, *([model.goal] if model.goal else [])]))
+    request = Request.of(model, sampling.samples, None, outputs, QUANTILES, None, sampling.sampler)
+    points, workers = points and points._replace(seed=request.seed), chosen_workers(None, None)
     return Bands(
-        quietly(simulate)(study, sampling.samples, outputs=outputs, sampler=sampling.sampler)
+        simulate_request(model, request, workers, DRAW_BYTES, points, with_input_draws=False)
     )
 
 

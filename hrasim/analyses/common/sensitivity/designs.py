@@ -24,7 +24,7 @@ from hrasim.model.recording import Recording
 from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
-from hrasim.symbolic.graph import Value, bounds, same
+from hrasim.symbolic.graph import Value, bounds, operand, same
 from hrasim.symbolic.program import assemble, column_cuts, columns_read
 from hrasim.uncertainty.copula import correlated_blocks
 from hrasim.uncertainty.factors import Factor
@@ -135,7 +135,10 @@ class Sensitivity:
         self.model, self.scale = model, scale
         self.outputs = arguments.chosen("output", outputs, model.quantities, model.headline.outputs)
         self.scenarios = arguments.chosen("scenario", scenarios, model.scenarios, model.scenarios)
-        self.recording = self.as_sampled = model.record(self.scenarios, inputs)
+        if inputs is SampledInputs:
+            self.recording = self.as_sampled = model.recorded(self.outputs, self.scenarios)
+        else:
+            self.recording = self.as_sampled = model.record(self.scenarios, inputs)
         self._is_unlinked = unlinked and model.has_correlations
         if self._is_unlinked:
             apart = (model.scenarios[name].unlinked() for name in self.scenarios)
@@ -143,7 +146,7 @@ class Sensitivity:
         self.values = [
             [values.value(name) for name in self.outputs] for values in self.recording.scenarios
         ]
-        self.owners = _grouped(self.recording.factors, groups)
+        self.owners = _grouped(self.recording.factors_of_outputs(), groups)
         by_name = {factor.name: factor for factor in reversed(self.owners.values())}
         self.factors = sorted(
             by_name.values(), key=lambda factor: (not factor.is_condition, factor.name)
@@ -210,10 +213,14 @@ class Sensitivity:
 
         Each output has a probe of its own, so that no other output can change the answer.
         """
-        graph, values = self.as_sampled.graph, [self.sampled_value(cell)]
-        prepare_kernels()
-        program = assemble(graph, values)
-        return probe(program, column_cuts(graph, values), len(program.columns) + 1), program.columns
+        graph, value = self.as_sampled.graph, self.sampled_value(cell)
+
+        def work() -> tuple[Probe, tuple[str, ...]]:
+            prepare_kernels()
+            program, cuts = assemble(graph, [value]), column_cuts(graph, [value])
+            return probe(program, cuts, len(program.columns) + 1), program.columns
+
+        return graph.recent_probes.get(operand(value), work)
 
     def _reaches_zero(self, cell: tuple[int, int]) -> bool:
         """Return whether an output can be 0 or negative. `cell` is its scenario's place and its own.

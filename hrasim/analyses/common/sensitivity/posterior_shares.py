@@ -66,7 +66,7 @@ class PosteriorShares:
         self._place_of_column = {name: places[owner.name] for name, owner in frame.owners.items()}
         self._place_of_factor = {
             name: self._place_of_column[column]
-            for column, factor in frame.recording.factors.items()
+            for column, factor in frame.recording.factors_of_outputs().items()
             for name in factor.members or [factor.name]
         }
         self.values, self.half_widths = frame.zeros(), frame.zeros()

@@ -37,4 +37,4 @@ def unseen(frame: Sensitivity, cell: tuple[int, int], seen: Spread, samples: int
     is_beyond = (values < seen.extent.least) | (values > seen.extent.greatest)
     parts = found.limited(is_beyond, samples, BEYOND) * seen.scores(values) ** 2
     owners = frame.owners if frame.as_sampled is frame.recording else frame.as_sampled.factors
-    return Unseen(parts.sum(), owners[columns[found.rarest_column(parts)]].name)
+    return Unseen(parts.sum(), owners[columns[found.rarity(parts).argmax()]].name)
