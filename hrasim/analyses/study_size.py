@@ -62,6 +62,11 @@ class StudySize:
             return {1: "the baseline alone"}
         return {self.scenarios: "", 1: "the baseline alone"}
 
+    @property
+    def instructions_so_far(self) -> int:
+        """Those of the baseline, and of all that has been recorded from it since."""
+        return len(self._graph.nodes)
+
     def instructions_added(self, changes: Iterable[Evaluation]) -> int:
         """Record some changed baselines, and return how many instructions the last one added.
 

@@ -116,6 +116,8 @@ class QuantityGraph(Protocol):
 
     def above(self, names: Iterable[str]) -> set[str]: ...
 
+    def beneath(self, names: Iterable[str]) -> set[str]: ...
+
 
 class Evaluation:
     """With point inputs it gives floats. With sampled ones it gives arrays, or records symbols."""
@@ -226,12 +228,8 @@ class Evaluation:
     def forced(self, name: str, known: Mapping[str, PerEncounter[Value]]) -> Evaluation:
         """Return an evaluation in which one quantity is set, sharing all that this cannot reach.
 
-        `known` has its new value, and perhaps those of others of its part. The others are used
-        only if they cover every quantity of that part that the change reaches.
+        `known` has its new value, and perhaps those of others that it reaches.
         """
-        reached = self.scenario.above([name])
-        if not reached & self.scenario.part_of[name].quantities.keys() <= known.keys():
-            known = {name: known[name]}
         changed = self.again([name], {FORCED: name})
         changed._uncapped.update(known)
         return changed

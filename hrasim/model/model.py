@@ -20,7 +20,7 @@ from hrasim.symbolic.recent import Recent
 from hrasim.uncertainty.inputs import IgnoranceOn, Inputs, SampledInputs
 
 SAMPLERS = ("random", "sobol", "importance")
-_RECORDINGS_KEPT = 3
+_RECORDINGS_KEPT = 4
 
 
 class Defaults(NamedTuple):
@@ -118,10 +118,14 @@ class Model:
         return replace(changed, scenarios=scenarios, evidence=self.evidence)
 
     def at_the_point(self, ignorance_on: IgnoranceOn = "all") -> list[Evaluation]:
-        """Every scenario, with each input at its point value."""
-        baseline, *others = self.scenarios.values()
-        first = Evaluation(baseline, Inputs(ignorance_on))
-        return [first, *(Evaluation(other, Inputs(ignorance_on), first) for other in others)]
+        """Every scenario, with each input at its point value. Analyses share these."""
+
+        def evaluations() -> list[Evaluation]:
+            baseline, *others = self.scenarios.values()
+            first = Evaluation(baseline, Inputs(ignorance_on))
+            return [first, *(Evaluation(other, Inputs(ignorance_on), first) for other in others)]
+
+        return self._recent.get("points", evaluations) if ignorance_on == "all" else evaluations()
 
     def recorded(self, outputs: Iterable[str], scenarios: Iterable[str] | None = None) -> Recording:
         """Some outputs in these scenarios, or all, as functions of the unit cube.

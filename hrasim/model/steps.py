@@ -1,24 +1,30 @@
 """What a part offers to the ranking of steps."""
 
-from collections.abc import Iterator, Mapping
+import functools
+from collections.abc import Callable, Iterator, Mapping
 from typing import Protocol, runtime_checkable
 
 from hrasim.model.evaluation import Evaluation
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter
 
+Forcing = Callable[[float], Mapping[str, PerEncounter[Value]]]
+"""Takes a step's HEP. It gives that, and any quantities above it that it knows, before their caps."""
+
 
 @runtime_checkable
 class HasForcedSteps(Protocol):
-    def with_each_step(
-        self, values: Evaluation, hep: float
-    ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
-        """Yield each step, and what some quantities are before their caps if it has this HEP."""
+    def forcings(self, values: Evaluation) -> Iterator[tuple[str, Forcing]]:
+        """Yield each step, with a way to set its HEP."""
 
 
-def with_each_step(values: Evaluation, hep: float) -> Iterator[tuple[str, Evaluation]]:
-    """Yield each step of a scenario, and the scenario's values if that step had this HEP."""
+def forced_steps(values: Evaluation) -> Iterator[tuple[str, Callable[[float], Evaluation]]]:
+    """Yield each step of a scenario, with a function that gives the scenario's values at any HEP of it."""
+
+    def forced(step: str, forcing: Forcing, hep: float) -> Evaluation:
+        return values.forced(step, forcing(hep))
+
     for part in values.scenario.parts:
         if isinstance(part, HasForcedSteps):
-            for step, known in part.with_each_step(values, hep):
-                yield step, values.forced(step, known)
+            for step, forcing in part.forcings(values):
+                yield step, functools.partial(forced, step, forcing)

@@ -3,9 +3,14 @@
 from collections.abc import Callable, Sequence
 
 from hrasim.symbolic.functions import as_constant, is_constant, pick, where_less
-from hrasim.symbolic.graph import Graph, Node, Operand, Value, normal_score, operand
+from hrasim.symbolic.graph import UNBOUNDED, Graph, Node, Operand, Value, normal_score, operand
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.program import numbers_under
+
+
+def given_score(graph: Graph, column: str) -> Value:
+    """Return a symbol for a column whose rows hold normal scores, and not points of the unit cube."""
+    return graph.record(Op.UNIT, (), UNBOUNDED, column)
 
 
 def substituted(

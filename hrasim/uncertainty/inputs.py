@@ -60,6 +60,8 @@ class Inputs:
         self.random_numbers = AS_NAMED
         self.cuts: dict[str, set[float]] = {}
         """For each column that picks from a few values, where it goes from one to the next."""
+        self.ignorant: set[str] = set()
+        """The factors whose point value rests on where some ignorance was put."""
 
     def following(self, random_numbers: RandomNumbers) -> Self:
         """Return these inputs under one scenario's rule. What they draw is still noted here."""
@@ -91,6 +93,8 @@ class Inputs:
         A factor may ask for the likeliest level's entry in place of the mean.
         """
         chances = [as_constant(chance) for chance in self._chances(belief)]
+        if belief.ignorance:
+            self.ignorant.add(factor.name)
         cuts = self.cuts.setdefault(self.random_numbers.column(column, factor).reads, set())
         cuts.update(itertools.accumulate(chances[:-1]))
         if factor.point_is_likeliest:

@@ -181,11 +181,18 @@ def _joint_pattern(
 def _unique_with_inverse(keys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     """Return the distinct keys in order, and the place of each key among them.
 
-    This is `np.unique`, but with no sort where the keys are small.
+    This is `np.unique`, but with no sort where the keys are small, and else with a quicker one.
     """
-    if keys.max() > 8 * keys.size:
+    shift = keys.size.bit_length()
+    if int(keys.max()).bit_length() + shift > 62:
         used, places = np.unique(keys, return_inverse=True)
         return used, places.reshape(keys.shape)
+    if keys.max() > 8 * keys.size:  # Sort the keys, each with its place in its low bits.
+        ordered = np.sort(keys.ravel() << shift | np.arange(keys.size))
+        is_new = np.diff(ordered >> shift, prepend=-1) != 0
+        places = np.empty(keys.size, dtype=np.intp)
+        places[ordered & (2**shift - 1)] = np.cumsum(is_new) - 1
+        return ordered[is_new] >> shift, places.reshape(keys.shape)
     is_used = np.zeros(keys.max() + 1, dtype=bool)
     is_used[keys] = True
     return np.flatnonzero(is_used), np.asarray((np.cumsum(is_used) - 1)[keys])

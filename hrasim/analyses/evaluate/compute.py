@@ -54,8 +54,10 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
     scenarios = model.at_the_point()
     variables = {"point": point_values(scenarios, names)}
     if any(account.has_ignorance for account in model.accounts):
-        variables["point_best"] = point_values(model.at_the_point("best"), names)
-        variables["point_worst"] = point_values(model.at_the_point("worst"), names)
+        is_moot = not any(values.inputs.ignorant for values in scenarios)
+        for end in ("best", "worst"):
+            at_the_end = scenarios if is_moot else model.at_the_point(end)
+            variables[f"point_{end}"] = point_values(at_the_end, names)
 
     details = Details(len(scenarios), len(names))
     with np.errstate(all="ignore"):

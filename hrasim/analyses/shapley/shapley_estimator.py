@@ -10,7 +10,7 @@ which cancels most of the noise.
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
 
 from hrasim.analyses.common.sensitivity.designs import Design, Extent
 from hrasim.analyses.common.sensitivity.saltelli import Scramble
@@ -27,6 +27,7 @@ _KNOWN = 1e-9  # A score with less variance than this left is set by those befor
 def analyse_scramble(
     walker: PathEvaluator, base: Floats, design: Design, rng: np.random.Generator
 ) -> list[Scramble]:
+    """`walker` takes normal scores in the design's linked columns."""
     size, factors = base.shape[2], len(design.factors)
     fit = _MOST_GAINS // (1 + sum(matrix.size for _, matrix in design.links))
     orders = min(_MOST_ORDERS, size, 2 ** max(fit.bit_length() - 1, 0))
@@ -38,7 +39,7 @@ def analyse_scramble(
         np.einsum("ij,ejop->eiop", symmetric_root(m), ndtri(ends[:, c])) for c, m in design.links
     ]
     for (columns, _), of_block in zip(design.links, scores, strict=True):
-        ends[:, columns] = _to_unit(of_block)
+        ends[:, columns] = of_block
 
     def at(points: Floats) -> Floats:
         return walker.function(points.reshape(-1, size)).copy()
@@ -55,10 +56,6 @@ def analyse_scramble(
     both = (ranks, factors - 1 - ranks)
     values = np.stack(list(map(walked, both)), 1).reshape(len(first), 2, factors + 1, orders, -1)
     return [_analyse(of_output, np.array(both), design.scale) for of_output in values]
-
-
-def _to_unit(scores: Floats) -> Floats:
-    return ndtr(scores.clip(-8.1, 8.1))
 
 
 def _walk(
@@ -109,9 +106,13 @@ class _LinkedWalk:
             covariances, variances = self._left[orders, rows], self._left[orders, rows, rows]
             gains = covariances / np.where(variances > _KNOWN, variances, np.inf)[:, None]
             gaps = self._goal[orders, rows] - self._scores[orders, rows]
-            self._scores[orders] += gains[:, :, None] * gaps[:, None]
-            self._left[orders] -= gains[:, :, None] * covariances[:, None]
-        points[self._columns, moved[:, None]] = _to_unit(self._scores[moved])
+            some = slice(None) if len(orders) == len(due) else orders  # A slice needs no copy.
+            self._scores[some] += gains[:, :, None] * gaps[:, None]
+            self._left[some] -= gains[:, :, None] * covariances[:, None]
+        if len(moved) == len(due):
+            points[self._columns] = self._scores.swapaxes(0, 1)
+        else:
+            points[self._columns, moved[:, None]] = self._scores[moved]
 
 
 def _analyse(values: Floats, ranks: np.ndarray, scale: str) -> Scramble:

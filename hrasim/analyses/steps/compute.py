@@ -18,7 +18,7 @@ from hrasim.errors import quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
-from hrasim.model.steps import with_each_step
+from hrasim.model.steps import forced_steps
 from hrasim.study.study import Study, model_of
 from hrasim.symbolic.functions import largest, total, where_less
 from hrasim.symbolic.graph import Value
@@ -159,8 +159,8 @@ def _coords(model: Model, main: str) -> dict[str, Any]:
 def _estimates(values: Evaluation, tops: dict[str, str], main: str) -> Iterator[_Estimate]:
     """Yield the values whose means rank each step. `tops` maps each step to its top task."""
     worst = _worst_shares([values.value(step) for step in tops]) if tops else []
-    settings = zip(with_each_step(values, 0.0), with_each_step(values, 1.0), strict=True)
-    for k, ((step, without), (_, failed)) in enumerate(settings):
+    for k, (step, at_hep) in enumerate(forced_steps(values)):
+        without, failed = at_hep(0.0), at_hep(1.0)
         top, headline = values.value(tops[step]), values.value(main)
         yield _Estimate("p_worst", k, worst[k], 1.0)
         yield _Estimate("top_mean", k, top, top)

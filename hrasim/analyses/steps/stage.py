@@ -5,13 +5,16 @@ from typing import Any
 
 from hrasim.analyses.stage import Allotment, Demand, RunContext, Stage
 from hrasim.analyses.study_size import StudySize
-from hrasim.model.steps import with_each_step
+from hrasim.model.steps import forced_steps
 
 
 def _demand(size: StudySize) -> Demand:
-    first_two = itertools.islice(with_each_step(size.baseline, 1.0), 2)
-    for_a_step = size.instructions_added(changed for _, changed in first_two)
-    instructions = 2 * size.instructions + len(size.model.steps) * (3 * for_a_step + 40)
+    before, steps = size.instructions_so_far, forced_steps(size.baseline)
+    first_two = list(itertools.islice(steps, 2))
+    for_all_steps = size.instructions_so_far - before
+    for_a_step = size.instructions_added(at_hep(1.0) for _, at_hep in first_two)
+    instructions = max(2 * size.instructions, size.instructions + for_all_steps)
+    instructions += len(size.model.steps) * (3 * for_a_step + 40)
 
     def cost(samples: int, scenarios: int) -> float:
         return scenarios * size.sampling_cost(instructions, samples)

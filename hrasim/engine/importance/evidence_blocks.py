@@ -12,10 +12,10 @@ from scipy.special import ndtr
 
 from hrasim.engine.program_runner import Floats, ProgramRunner
 from hrasim.symbolic.functions import total
-from hrasim.symbolic.graph import UNBOUNDED, Graph, Operand, Value
+from hrasim.symbolic.graph import Graph, Operand, Value
 from hrasim.symbolic.opcodes import Op
 from hrasim.symbolic.program import Program, assemble, columns_read, numbers_under
-from hrasim.symbolic.substitution import substituted
+from hrasim.symbolic.substitution import given_score, substituted
 from hrasim.uncertainty.special import normal_cdf
 
 _MOST_REGRESSORS = 256  # of one column
@@ -93,11 +93,6 @@ class Likelihood(NamedTuple):
         rows = [self.block.columns.index(name) for name in self.program.columns]
         [logs] = ProgramRunner(self.program, scores.shape[1]).evaluate(scores, rows)
         return np.where(np.isnan(logs), -np.inf, logs)
-
-
-def given_score(graph: Graph, column: str) -> Value:
-    """Return a symbol for a column whose rows hold normal scores, and not points of the unit cube."""
-    return graph.record(Op.UNIT, (), UNBOUNDED, column)
 
 
 def independent_likelihoods(graph: Graph, terms: Mapping[str, Value]) -> list[Likelihood]:

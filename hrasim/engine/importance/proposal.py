@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 from hrasim.engine.importance.aim import SWITCH_COLUMN, Aim
-from hrasim.engine.importance.evidence_blocks import given_score
 from hrasim.engine.importance.mixture import record_draw, switch_columns
 from hrasim.engine.importance.posterior_pilot import Posterior
 from hrasim.engine.program_runner import Floats
@@ -21,7 +20,7 @@ from hrasim.model.recording import Recording
 from hrasim.symbolic.functions import clip, is_constant, product, total
 from hrasim.symbolic.graph import Graph, Value
 from hrasim.symbolic.program import Program, assemble
-from hrasim.symbolic.substitution import substituted
+from hrasim.symbolic.substitution import given_score, substituted
 from hrasim.uncertainty.special import normal_cdf, normal_quantile
 
 _LEAST_JOINT_EFFICIENCY = 0.3

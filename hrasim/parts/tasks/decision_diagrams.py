@@ -2,11 +2,11 @@
 
 import functools
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hrasim import limits
-from hrasim.symbolic.functions import mix
+from hrasim.symbolic.functions import dot, mix, total
 from hrasim.symbolic.graph import Value
 
 Gates = tuple[tuple[int, tuple[int, ...]], ...]
@@ -14,6 +14,8 @@ Gates = tuple[tuple[int, tuple[int, ...]], ...]
 
 Steps go by number: first the events, and then the gates, each after its own steps.
 """
+
+_Terms = list[tuple[Value, Value]]
 
 _WORKING_ROOM = 4  # The steps on the way to a diagram may be larger than it is.
 _WORTH_SEARCHING = 100  # nodes
@@ -28,13 +30,76 @@ class Diagram(NamedTuple):
     nodes: Sequence[tuple[int, int, int]]
     """An event, and the nodes for its success and its failure. 0 and 1 are the two ends."""
     root: int
+    order: Sequence[int]
+    """Every event, from the top level down."""
 
     def probability(self, events: Sequence[Value]) -> Value:
         """Return the chance of failure. It takes only sums of products, so a rare one keeps its digits."""
+        return self._below(events)[self.root]
+
+    def _below(self, events: Sequence[Value]) -> list[Value]:
+        """Return the chance of failure from each node on."""
         values: list[Value] = [0.0, 1.0]
         for event, works, fails in self.nodes:
             values.append(mix(events[event], values[works], values[fails]))
-        return values[self.root]
+        return values
+
+    def conditionals(self, events: Sequence[Value]) -> list[tuple[Value, Value]]:
+        """Return, for each event, the chance of failure if it never happens and if it always does.
+
+        One pass back from the root gives the chance of reaching each node. A path either meets an
+        event at one of its nodes, or skips its level. Nothing is subtracted, so a conditional that
+        is far below the whole keeps its digits.
+        """
+        below, depth = self._below(events), len(self.order)
+        level_of_event = {event: level for level, event in enumerate(self.order)}
+        levels = [depth, depth, *(level_of_event[event] for event, _, _ in self.nodes)]
+        arriving: list[_Terms] = [[] for _ in below]
+        meeting: list[tuple[_Terms, _Terms]] = [([], []) for _ in events]
+        skipping: dict[range, _Terms] = {range(levels[self.root]): [(1.0, below[self.root])]}
+        arriving[self.root].append((1.0, 1.0))
+        for number in reversed(range(2, len(below))):
+            event, *children = self.nodes[number - 2]
+            reached = _sum_of_products(arriving[number])
+            chances = (1 - events[event], events[event])
+            for child, chance, terms in zip(children, chances, meeting[event], strict=True):
+                terms.append((reached, below[child]))
+                arriving[child].append((reached, chance))
+                if child and (skipped := range(levels[number] + 1, levels[child])):
+                    skipping.setdefault(skipped, []).append((reached * chance, below[child]))
+        past = _sums_over_ranges(
+            {span: _sum_of_products(terms) for span, terms in skipping.items()}, range(depth)
+        )
+        by_event = dict(zip(self.order, past, strict=True))
+        return [
+            (by_event[event] + _sum_of_products(works), by_event[event] + _sum_of_products(fails))
+            for event, (works, fails) in enumerate(meeting)
+        ]
+
+
+def _sum_of_products(terms: _Terms) -> Value:
+    return dot((first for first, _ in terms), (second for _, second in terms))
+
+
+def _sums_over_ranges(
+    amounts: Mapping[range, Value], places: range, so_far: Value = 0.0
+) -> list[Value]:
+    """Return, for each place, the sum of the amounts whose ranges hold it. It halves the places in turn."""
+    covering, partly = [so_far], {}
+    for span, amount in amounts.items():
+        if places[0] in span and places[-1] in span:
+            covering.append(amount)
+        elif span.start < places.stop and places.start < span.stop:
+            partly[span] = amount
+    if len(places) == 1:
+        return [total(covering)]
+    halves = places[: len(places) // 2], places[len(places) // 2 :]
+    return [found for half in halves for found in _sums_over_ranges(partly, half, total(covering))]
+
+
+def vote_diagram(needed: int, events: int) -> Diagram:
+    """Return the diagram of a gate that fails if at least so many of its events do."""
+    return diagram(events, ((needed, tuple(range(events))),))
 
 
 @functools.lru_cache(maxsize=4096)
@@ -88,12 +153,16 @@ def _candidate_orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
 
 
 def _build_bdd(order: Sequence[int], gates: Gates, room: int) -> Any | None:
-    """Return the last gate as an oxidd function, or None if it needs more than `room` nodes."""
+    """Return the last gate as an oxidd function, or None if it needs more than `room` nodes.
+
+    oxidd collects garbage on a thread of its own once it is nearly full, so whether a function then
+    fits is a matter of timing. It is collected here well before that, and so every run gives one answer.
+    """
     from oxidd.bdd import BDDManager
     from oxidd.util import DDMemoryError
 
     os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
-    manager = BDDManager(room + 4 * len(order), min(room, 2**16), 1)
+    manager = BDDManager(4 * room + 4 * len(order), min(room, 2**16), 1)
     manager.add_vars(len(order))
     levels = {event: level for level, event in enumerate(order)}
     functions: list[Any] = [manager.var(levels[event]) for event in range(len(order))]
@@ -109,6 +178,10 @@ def _build_bdd(order: Sequence[int], gates: Gates, room: int) -> Any | None:
                 fewest = max(needed - (len(steps) - seen), 1)  # Fewer could no longer reach it.
                 for count in reversed(range(fewest, min(seen, needed) + 1)):
                     reached[count] = step.ite(reached[count - 1], reached[count])
+                    if manager.num_inner_nodes() > 2 * room:
+                        manager.gc()
+                        if manager.num_inner_nodes() > room:
+                            return None
             functions.append(reached[needed])
     except DDMemoryError:
         return None
@@ -130,4 +203,4 @@ def _as_diagram(order: Sequence[int], root: Any) -> Diagram:
             nodes.append((order[node.node_level()], numbers[works], numbers[fails]))
         else:
             waiting += [node, fails, works]
-    return Diagram(nodes, numbers[root])
+    return Diagram(nodes, numbers[root], order)

@@ -32,12 +32,12 @@ from hrasim.model.part import Account, Detail, Intermediates, Part, Published, V
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
-from hrasim.model.steps import HasForcedSteps
+from hrasim.model.steps import Forcing, HasForcedSteps
 from hrasim.parts.tasks.context_layers import Layers
 from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.effects_as_shares import effects_that_weigh
-from hrasim.parts.tasks.forced_steps import with_each_leaf
+from hrasim.parts.tasks.forced_steps import Branch, Path, heps_above, paths_to_leaves
 from hrasim.parts.tasks.gates import SUM_GATE, TaskGate, multiplier_of
 from hrasim.parts.tasks.repeated_events import RepeatedEventTree, find_repeated_event_trees
 from hrasim.parts.tasks.scenario_pairing import Depths, numbers_together
@@ -417,20 +417,21 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     def steps(self) -> dict[str, str]:
         return {leaf: root for root in self.roots for leaf in self.leaves(root)}
 
-    def with_each_step(
-        self, values: Evaluation, hep: float
-    ) -> Iterator[tuple[str, Mapping[str, PerEncounter[Value]]]]:
-        # The short cut needs gates that can be joined in parts, and multipliers that no step changes.
-        is_plain = all(
-            task.members == task.steps and not (task.gate and task.gate.at_least)
-            for task in self.tasks.values()
-        )
-        if not is_plain or any(self.quantities[name].formulas for name in self.multiplied):
-            yield from ((leaf, {leaf: hep}) for leaf in self.steps)
-            return
-        task_gate = functools.partial(self._task_gate, values=values)
+    def forcings(self, values: Evaluation) -> Iterator[tuple[str, Forcing]]:
+        def branch_of(name: str) -> Branch:
+            diagram = self.diagram(name) if name in self.repeated_event_trees else None
+            return Branch(self._task_gate(name, values), self._reads(name), diagram)
+
+        # A step that some task's formula reads acts outside the gates too.
+        formulas = (f for quantity in self.quantities.values() for f in quantity.formulas)
+        in_formulas = values.scenario.beneath([name for f in formulas for name in f.names])
+        paths: dict[str, list[Path]] = {leaf: [] for leaf in self.steps}
         for root in self.roots:
-            yield from with_each_leaf(self.tasks, root, values.uncapped, task_gate, hep)
+            for leaf, path in paths_to_leaves(self.tasks, root, values.uncapped, branch_of):
+                if leaf in paths and leaf not in in_formulas:
+                    paths[leaf].append(path)
+        for leaf, to_it in paths.items():
+            yield leaf, functools.partial(heps_above, leaf, to_it)
 
     @property
     def has_disagreements(self) -> bool:

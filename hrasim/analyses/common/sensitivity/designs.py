@@ -24,11 +24,13 @@ from hrasim.model.recording import Recording
 from hrasim.notes import Note, Severity
 from hrasim.results.about import BY_OUTPUT
 from hrasim.symbolic.functions import is_constant
-from hrasim.symbolic.graph import Value, bounds, operand, same
+from hrasim.symbolic.graph import Graph, Value, bounds, operand, same
 from hrasim.symbolic.program import assemble, column_cuts, columns_read
+from hrasim.symbolic.substitution import given_score, substituted
 from hrasim.uncertainty.copula import correlated_blocks
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import SampledInputs
+from hrasim.uncertainty.special import normal_cdf
 
 SCALES = ("log10", "linear")
 BY_FACTOR = (*BY_OUTPUT, "factor")
@@ -88,6 +90,23 @@ class Design:
     def without_cells(self) -> "Design":
         """Return a copy light enough to send to a worker: the cells' symbols hold the whole graph."""
         return replace(self, cells={})
+
+    def on_scores(self, graph: Graph, values: Sequence[Value]) -> tuple[Graph, Sequence[Value]]:
+        """Return the values as functions of points whose linked columns hold normal scores.
+
+        A walk moves every linked column at every step, and most are read as scores anyway.
+        """
+        if not self.links:
+            return graph, values
+        linked = {self.columns[place] for block, _ in self.links for place in block}
+        on_scores = Graph()
+
+        def unit(column: str) -> Value:
+            if column in linked:
+                return normal_cdf(given_score(on_scores, column))
+            return on_scores.unit(column)
+
+        return on_scores, substituted(graph, values, on_scores, unit)
 
     @property
     def moving_together(self) -> list[list[int]]:

@@ -75,7 +75,8 @@ def variance_shares(
     used: set[str | None] = set()
     with watcher.get().stage(estimator.title, len(parts)) as advance:
         for design, values, size in parts:
-            route = EvaluationPlan.of(frame.recording.graph, values, design.moving_together, size)
+            graph, outputs = design.on_scores(frame.recording.graph, values)
+            route = EvaluationPlan.of(graph, outputs, design.moving_together, size)
             job = _ScrambleJob(estimator, route, design.without_cells(), size, chosen_seed)
             scrambles = []
             for found in _run(job, count // size, workers):
