@@ -15,8 +15,6 @@ from hrasim.notes import Note, Severity
 
 ALLOWANCE = 1e10
 """For each analysis but the bands, which take all the samples that were asked for."""
-OPERATIONS_A_SECOND = 4e9
-"""On one core, roughly. It serves only to tell the user."""
 _MOST_ALLOWANCES = 4  # An analysis that cannot be cut to so many is left out.
 
 

@@ -109,6 +109,8 @@ def run(
     notes_of_parts = [*notes_of(points), *notes_of(bands)]
     for done, (analysis, stage, allotment) in enumerate(stages, 1):
         watcher.get().begin_analysis(done, 1 + len(stages))
+        if listener and not any(later.bears_on_other_plots for _, later, _ in stages[done - 1 :]):
+            listener(_whole_result(model, parts, []))
         try:
             part = quietly(analysis.function)(study, **stage.arguments(context, allotment))
         except (StudyError, MemoryError) as error:

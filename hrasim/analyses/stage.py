@@ -59,3 +59,5 @@ class Stage(NamedTuple):
     """Those of the analysis's function, after the study."""
     concerns_the_run: Callable[[Note], bool] = lambda note: True
     """Whether one of its notes is repeated among the warnings of the whole run."""
+    bears_on_other_plots: bool = False
+    """Whether another analysis's plots read its result. They are then not drawn before it is done."""

@@ -33,10 +33,9 @@ def check(
         terminal.say(f"Warning: {warning}")
     if quiet and not (as_json or draws):
         return
-    from hrasim.analyses.plan import OPERATIONS_A_SECOND, plan
+    from hrasim.analyses.plan import plan
     from hrasim.model.draw_inventory import draw_inventory
     from hrasim.output.draw_listing import draw_listing
-    from hrasim.presentation.digits import duration
     from hrasim.study.study import model_of
 
     model = model_of(loaded)
@@ -48,10 +47,7 @@ def check(
             facts["draws"] = [draw._asdict() for draw in draw_inventory(model)]
         print(json.dumps(facts | {"operations": planned.operations, "cuts": cuts}))
     else:
-        cost = (
-            f"A run takes about {planned.operations:.0e} operations, or "
-            f"{duration(planned.operations / OPERATIONS_A_SECOND)} on one core."
-        )
+        cost = f"A run takes about {planned.operations:.0e} operations."
         counts = f"outputs: {len(loaded.outputs):,}, scenarios: {len(loaded.scenarios)}"
         terminal.show_heading(loaded.title, f"{study} is valid ({counts}).", cost, *cuts)
         if draws:

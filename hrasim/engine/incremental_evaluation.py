@@ -1,6 +1,6 @@
 """Change a few columns at a time, and look at the outputs. A large model works out only what they feed."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -40,12 +40,32 @@ class PathEvaluator:
 
     def along(self, start: Floats, changes: Iterable[GroupChange]) -> Floats:
         """Return the outputs at the start and after each evaluated change, by output, step and point."""
-        points, outputs = start.copy(), [self.function(start).copy()]
-        for group, values, is_evaluated in changes:
-            points[self.groups[group]] = values
-            if is_evaluated:
-                outputs.append(self.function(points).copy())
-        return np.stack(outputs, 1)
+        size = start.shape[1]
+        side_by_side = max(1, BLOCK // size)  # The kernel works out a whole block anyway.
+        waiting = np.empty((len(start), side_by_side, size))
+        points = start.copy() if side_by_side > 1 else waiting[:, 0]
+        points[:] = start
+
+        def steps() -> Iterator[None]:
+            yield
+            for group, values, is_evaluated in changes:
+                points[self.groups[group]] = values
+                if is_evaluated:
+                    yield
+
+        def outputs_of(count: int) -> Floats:
+            outputs = self.function(waiting[:, :count].reshape(len(start), -1))
+            return outputs.reshape(-1, count, size).copy()
+
+        found, count = [], 0
+        for _ in steps():
+            if side_by_side > 1:
+                waiting[:, count] = points
+            count += 1
+            if count == side_by_side:
+                found.append(outputs_of(count))
+                count = 0
+        return np.concatenate([*found, outputs_of(count)] if count else found, axis=1)
 
 
 class EvaluationPlan(NamedTuple):

@@ -35,13 +35,20 @@ def load_kernels(on_compile: Callable[[], None] = lambda: None) -> "Kernels":
     return kernels(on_compile)
 
 
-def prepare_kernels() -> None:
-    """Compile on another thread, since LLVM would keep this one from hearing Ctrl-C."""
+def prepare_kernels(meanwhile: Callable[[], object] = lambda: None) -> None:
+    """Compile on another thread, since LLVM would keep this one from hearing Ctrl-C.
+
+    `meanwhile` is work to do during the wait, if there is one.
+    """
     say = watcher.get().say
+
+    def on_compile() -> None:
+        say("Compiling the kernels. This happens once, and takes about 10 seconds.")
+        meanwhile()
+
     pool = ThreadPoolExecutor(1)
     try:
-        message = "Compiling the kernels. This happens once, and takes about 15 seconds."
-        pool.submit(load_kernels, lambda: say(message)).result()
+        pool.submit(load_kernels, on_compile).result()
     finally:
         pool.shutdown(wait=False)
 

@@ -32,4 +32,4 @@ watcher: ContextVar[Watcher] = ContextVar("watcher", default=Watcher())  # noqa:
 early_result_listener: ContextVar["Callable[[xr.DataTree], None] | None"] = ContextVar(
     "early_result_listener", default=None
 )
-"""Is given a run that has only its bands, whose plots need no other part, as soon as they are ready."""
+"""Is given a run with the parts that it has so far, whenever their plots can no longer change."""

@@ -1,10 +1,15 @@
 """Compile the kernels' entry points, or load them from the cache."""
 
+import subprocess
+import sys
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext, suppress
 from pathlib import Path
+from subprocess import DEVNULL
 from typing import Any, NamedTuple
 
+import joblib
 import numba
 
 from hrasim.errors import StudyError
@@ -33,7 +38,7 @@ _loaded: Kernels | None = None
 
 
 def kernels(on_compile: Callable[[], None] = lambda: None) -> Kernels:
-    """The entry points. `on_compile` is called first if they are not in the cache."""
+    """The entry points. If they are not in the cache, `on_compile` is called while they compile."""
     global _loaded
     if numba.config.DISABLE_JIT:
         raise StudyError(
@@ -50,14 +55,38 @@ def _load(on_compile: Callable[[], None]) -> Kernels:
     """Return the kernels from the archive. If any has to be compiled, write the archive again."""
     archive = cache.archive_path()
     with cache.unpacked(archive) as folder:
-        if folder is None or not any(folder.iterdir()):
-            on_compile()
-        compiled = [
-            _compile(function, signature, folder) for function, signature in _ENTRY_POINTS.items()
-        ]
+        is_new = folder is None or not any(folder.iterdir())
+        with _interpreter_compiled_aside(folder if is_new else None):
+            if is_new:
+                on_compile()
+            interpreting, *others = _ENTRY_POINTS.items()
+            compiled = [_compile(*entry, folder) for entry in others]
+        compiled.insert(0, _compile(*interpreting, folder))
         if folder is not None and any(kernel.stats.cache_misses for kernel in compiled):
             cache.pack(folder, archive)
     return Kernels(*compiled)
+
+
+@contextmanager
+def _interpreter_compiled_aside(folder: Path | None) -> Iterator[None]:
+    """Have another process compile the interpreter into `folder` while the block runs, and wait for it.
+
+    It takes three times as long as the rest. Should that process fail, the folder will just lack it.
+    """
+    process = None
+    if folder is not None and joblib.cpu_count() > 1:
+        search_path = [str(Path(__file__).parents[2]), *sys.path]
+        program = f"import sys; sys.path[:] = {search_path!r}; import {__name__} as compiled"
+        command = [sys.executable, "-P", "-c", f"{program}; compiled.compile_aside()", str(folder)]
+        with suppress(OSError):
+            process = subprocess.Popen(command, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    with process or nullcontext():
+        yield
+
+
+def compile_aside() -> None:
+    """Be that other process."""
+    _compile(interpreter.run_program, _ENTRY_POINTS[interpreter.run_program], Path(sys.argv[1]))
 
 
 def _compile(function: Callable[..., object], signature: str, folder: Path | None) -> Any:

@@ -1,6 +1,5 @@
 """The plots that go with a result, as PNG and SVG."""
 
-import io
 import warnings
 from collections.abc import Iterator
 
@@ -11,11 +10,11 @@ from matplotlib.text import Text
 
 from hrasim.analyses.registry import ANALYSES
 from hrasim.analyses.views import Views
+from hrasim.output.two_formats import png_and_svg
 from hrasim.presentation import style
 from hrasim.presentation.figures import Drawing, Plot
 from hrasim.results.about import Result
 
-_DOTS_PER_INCH = 200
 _ROWS_ON_A_PAGE = 25
 
 
@@ -38,7 +37,6 @@ def render(drawing: Drawing, result: Result) -> Plot:
     mpl.use("agg")
     from matplotlib import pyplot
 
-    png, svg = io.BytesIO(), io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         usual = style.MOST_ROWS.set(_ROWS_ON_A_PAGE)
@@ -47,11 +45,7 @@ def render(drawing: Drawing, result: Result) -> Plot:
         finally:
             style.MOST_ROWS.reset(usual)
         assert isinstance(figure, Figure)
-        figure.set_dpi(_DOTS_PER_INCH)
-        if engine := figure.get_layout_engine():
-            engine.execute(figure)  # Once, since it is most of the cost.
-        figure.set_layout_engine(None)
-        figure.savefig(png, format="png", dpi=_DOTS_PER_INCH, pil_kwargs={"compress_level": 2})
+        pyplot.close(figure)
         characters = {
             c
             for text in figure.findobj(Text)
@@ -65,7 +59,6 @@ def render(drawing: Drawing, result: Result) -> Plot:
         with mpl.rc_context(
             {"svg.fonttype": "none" if absent else "path", "svg.hashsalt": "hrasim"}
         ):
-            figure.savefig(svg, format="svg", metadata={"Date": None})
-    pyplot.close(figure)
+            png, svg = png_and_svg(figure)
     is_empty = not figure.axes[0].axison
-    return Plot(drawing.name, drawing.caption, png.getvalue(), svg.getvalue(), is_empty, absent)
+    return Plot(drawing.name, drawing.caption, png, svg, is_empty, absent)

@@ -127,13 +127,3 @@ def _last_place(error: float) -> float:
 
 def _trimmed(text: str) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
-
-
-def duration(seconds: float) -> str:
-    """Return a length of time in words, to one digit."""
-    if seconds < 5:
-        return "a few seconds"
-    units = {"days": 86400, "hours": 3600, "minutes": 60, "seconds": 1}
-    unit = next(unit for unit, size in units.items() if seconds >= 2 * size)
-    rounded = float(f"{seconds / units[unit]:.1g}")
-    return f"{rounded:,.0f} {unit}"

@@ -23,4 +23,4 @@ def _arguments(run: RunContext, allotment: Allotment) -> dict[str, Any]:
     }
 
 
-STAGE = Stage("the levers", _demand, _arguments)
+STAGE = Stage("the levers", _demand, _arguments, bears_on_other_plots=True)

@@ -26,4 +26,4 @@ def _arguments(run: RunContext, allotment: Allotment) -> dict[str, Any]:
     }
 
 
-STAGE = Stage("Shapley effects", _demand, _arguments)
+STAGE = Stage("Shapley effects", _demand, _arguments, bears_on_other_plots=True)

@@ -7,7 +7,7 @@ design, so that neither the machine nor the other outputs can change a bit of it
 import importlib
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from hrasim.engine.program_runner import prepare_kernels
 
@@ -37,8 +37,13 @@ def estimator_attribute(used: Iterable[str | None]) -> str | None:
 @contextmanager
 def importing_salib() -> Iterator[None]:
     """Import SALib on another thread, while the block runs kernels, which release the GIL."""
-    prepare_kernels()  # numba imports parts of SciPy too, and two threads must not do so at once.
+    # numba imports parts of SciPy too, and two threads must not do so at once.
+    prepare_kernels(meanwhile=_import_salib)
     with ThreadPoolExecutor(1, "hrasim-import") as pool:
-        # A failure is left for the analysis that needs SALib, which imports it again.
-        pool.submit(importlib.import_module, "hrasim.analyses.common.sensitivity.salib_calls")
+        pool.submit(_import_salib)
         yield
+
+
+def _import_salib() -> None:
+    with suppress(ImportError):  # The analysis that needs it imports it again, and fails then.
+        importlib.import_module("hrasim.analyses.common.sensitivity.salib_calls")
