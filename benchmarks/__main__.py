@@ -10,12 +10,12 @@ from benchmarks.evidence import evidence
 from benchmarks.fault_trees import fault_trees
 from benchmarks.importance import importance, nuts
 from benchmarks.limits import limits
-from benchmarks.release import formulas, release
+from benchmarks.release import edits, formulas, release
 from benchmarks.samplers import samplers
 from benchmarks.scale import scale
 from benchmarks.sensitivity import estimators
 from benchmarks.speed import speed
-from benchmarks.startup import large, startup
+from benchmarks.startup import first_run, hard, large, startup
 from benchmarks.surveys import surveys
 from benchmarks.vectors import vectors
 from benchmarks.workbench import workbench
@@ -25,7 +25,10 @@ PARTS = {
     for part in (
         speed,
         startup,
+        first_run,
+        hard,
         large,
+        edits,
         samplers,
         importance,
         nuts,

@@ -7,6 +7,7 @@ import sys
 import tarfile
 import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -35,6 +36,47 @@ print(times[1] - times[0], times[2] - 2 * times[1] + times[0])
 """
 
 
+_TIME_EDITS = """
+import pathlib, statistics, sys, tempfile, time, warnings
+import hrasim
+warnings.simplefilter("ignore")
+text, times = pathlib.Path(sys.argv[1]).read_text(), []
+with tempfile.TemporaryDirectory() as folder:
+    for edit in range(6):
+        path = pathlib.Path(folder, "edited.yaml")
+        path.write_text(text.replace("error_factor: 3", f"error_factor: 2.{edit}", 1))
+        start = time.perf_counter()
+        hrasim.simulate(hrasim.load_study(path), 4096)
+        times.append(time.perf_counter() - start)
+print(statistics.median(times[1:]))
+"""
+
+
+@contextmanager
+def checked_out() -> Iterator[Path]:
+    """Give a folder with the earlier commit's files."""
+    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True)
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar,
+    ):
+        tar.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def edits() -> Iterator[list[str]]:
+    yield ["Load after an edit, and take 4,096 samples", f"Seconds at {COMMIT}", "Now", "Speed-up"]
+    with checked_out() as folder:
+        for name in ("ropax-fsa", "en-collision"):
+            arguments = [sys.executable, "-c", _TIME_EDITS, str(CONFIGS / f"{name}.yaml")]
+            turns = [
+                [float(subprocess.check_output(arguments, cwd=source)) for source in (folder, ROOT)]
+                for _ in range(3)
+            ]
+            before, now = np.min(turns, axis=0)
+            yield [name, f"{before:.2f}", f"{now:.2f}", f"{before / now:.1f}"]
+
+
 def _seconds(source: Path, study: Path, outputs: list[str]) -> list[float]:
     """For a small run, and for each further `SAMPLES`."""
     arguments = [sys.executable, "-c", _TIME_ONE, str(study), str(SAMPLES), *outputs]
@@ -43,17 +85,10 @@ def _seconds(source: Path, study: Path, outputs: list[str]) -> list[float]:
 
 def release() -> Iterator[list[str]]:
     yield ["Example", f"ns a sample at {COMMIT}", "Now", "Speed-up", "ms to set up, then", "Now"]
-    archive = subprocess.run(["git", "archive", COMMIT], cwd=ROOT, capture_output=True, check=True)
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        tarfile.open(fileobj=io.BytesIO(archive.stdout)) as tar,
-    ):
-        tar.extractall(folder, filter="data")
-        for study in sorted(Path(folder, "configs").glob("*.yaml")):
+    with checked_out() as folder:
+        for study in sorted((folder / "configs").glob("*.yaml")):
             outputs = OUTPUTS.get(study.stem, [])
-            turns = [
-                [_seconds(s, study, outputs) for s in (Path(folder), ROOT)] for _ in range(ROUNDS)
-            ]
+            turns = [[_seconds(s, study, outputs) for s in (folder, ROOT)] for _ in range(ROUNDS)]
             (was_fixed, before), (fixed, now) = np.median(turns, axis=0) * [1e3, 1e9 / SAMPLES]
             if before > 1:  # Some examples have nothing uncertain.
                 yield [

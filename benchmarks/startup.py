@@ -76,14 +76,33 @@ def startup() -> Iterator[list[str]]:
             f"`{verb}`": ("-m", "hrasim", verb, STUDY) for verb in ("check", "evaluate", "simulate")
         }
         run = ("-m", "hrasim", "run", STUDY, "-o", folder)
+        commands |= {"`run`": run, "`run --no-plots`": (*run, "--no-plots")}
+        ropax = str(ROOT / "configs/ropax-fsa.yaml")
+        commands["`run` of ropax-fsa"] = ("-m", "hrasim", "run", ropax, "-o", folder)
+        yield from _in_turns(commands, folder)
+
+
+def first_run() -> Iterator[list[str]]:
+    yield ["`run` of en-collision, with no compiled kernels", "Seconds"]
+    with tempfile.TemporaryDirectory() as folder:
+        environment = os.environ | {"NUMBA_CACHE_DIR": folder}
+        took = _took(("-m", "hrasim", "run", STUDY, "-o", folder), environment)
+        yield ["on this machine", f"{took.seconds:.1f}"]
+
+
+def hard() -> Iterator[list[str]]:
+    """Studies that strain one analysis each: the steps, Shapley effects, and recording."""
+    with tempfile.TemporaryDirectory() as folder:
+        run = ("-m", "hrasim", "run", "--no-plots", "-n", "20000", "-o", folder)
+        names = ("slow-steps", "slow-shapley", "nine-shares")
         yield from _in_turns(
-            commands | {"`run`": run, "`run --no-plots`": (*run, "--no-plots")}, folder
+            {f"`run`, {name}": (*run, str(FAULTS / f"{name}.yaml")) for name in names}, folder
         )
 
 
 def large() -> Iterator[list[str]]:
     with tempfile.TemporaryDirectory() as folder:
-        studies = {"nine shares": FAULTS / "nine-shares.yaml"}
+        studies = {}
         data = yaml.safe_load((FAULTS / "many-factors.yaml").read_text())
         steps = data["tasks"][0]["steps"]
         for count in (30, 300, 3000):

@@ -3,36 +3,21 @@
 import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias, TypeVar, cast, overload
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hrasim import limits
 from hrasim.errors import StudyError
 from hrasim.symbolic.functions import dot, is_constant, largest, where_less
 from hrasim.symbolic.graph import Symbol, Value, graph_of
+from hrasim.uncertainty.share_patterns import Pattern, pattern_of
 
 _MANY_CASES = 64
 
 T = TypeVar("T")
 Shares = dict[str, tuple[Value, ...]]
-_Indices = NDArray[np.intp]
-
-
-@dataclass(eq=False)
-class _PatternCache:
-    """What has been worked out from one array `which`, for all the values that share that array."""
-
-    weights: list[float] | None = None
-    """The fraction of the encounters that has each case."""
-    slices: dict[tuple[str, int], tuple[_Indices, _Indices, "_PatternCache"]] = field(
-        default_factory=dict
-    )
-    """For a share at one level: the cases that occur there, their `which`, and its cache."""
-    mergers: dict[tuple[int, ...], tuple[_Indices, "_PatternCache"]] = field(default_factory=dict)
-    """For a renumbering that merges equal cases: the new `which`, and its cache."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +25,10 @@ class Varying(Generic[T]):
     """A value for each combination of some shares' levels. Equal values are held once."""
 
     shares: Shares
-    """The fractions of each share, by its name. These are the axes of `which`."""
-    which: _Indices
+    """The fractions of each share, by its name. These are the axes of `pattern`."""
+    pattern: Pattern
     """For each combination of levels, the place of its value in `cases`."""
     cases: list[T]
-    cache: _PatternCache = field(default_factory=_PatternCache)
 
 
 class DrawnShare(str):
@@ -62,10 +46,10 @@ def share(
     name: str, fractions: Sequence[Value], values: Sequence[PerEncounter[T]]
 ) -> PerEncounter[T]:
     """Return each value in its fraction of the encounters. The fractions sum to 1, and may be drawn."""
-    axis, places = {name: tuple(fractions)}, np.arange(len(values))
+    axis, places = {name: tuple(fractions)}, pattern_of(np.arange(len(values)))
     if not any(isinstance(value, Varying) for value in values):
         return _merge_equal_cases(axis, places, cast(Sequence[T], values))
-    level = _merge_equal_cases(axis, places, places.tolist())
+    level = _merge_equal_cases(axis, places, range(len(values)))
     return lift(lambda place, *by_level: by_level[place], level, *values)
 
 
@@ -73,21 +57,17 @@ def given(value: PerEncounter[T], name: str, level: int) -> PerEncounter[T]:
     """Return the value in those encounters in which the share `name` is at one of its levels."""
     if not isinstance(value, Varying) or name not in value.shares:
         return value
-    slices = value.cache.slices
-    if (name, level) not in slices:
-        at_level = value.which.take(level, axis=list(value.shares).index(name))
-        slices[name, level] = (*_unique_with_inverse(np.asarray(at_level)), _PatternCache())
-    used, which, cache = slices[name, level]
+    used, pattern = value.pattern.at_level(list(value.shares).index(name), level)
     others = {other: fractions for other, fractions in value.shares.items() if other != name}
-    return _merge_equal_cases(others, which, [value.cases[k] for k in used], cache)
+    return _merge_equal_cases(others, pattern, [value.cases[k] for k in used])
 
 
 def lift(function: Callable[..., T], *arguments: object) -> PerEncounter[T]:
     """Apply a function in every encounter, once for each distinct set of arguments."""
     if Varying not in map(type, arguments):
         return function(*arguments)
-    shares, which, columns, cache = _align_cases(arguments)
-    return _merge_equal_cases(shares, which, list(map(function, *columns)), cache)
+    shares, pattern, columns = _align_cases(arguments)
+    return _merge_equal_cases(shares, pattern, list(map(function, *columns)))
 
 
 def lift_formula(
@@ -100,7 +80,7 @@ def lift_formula(
     """
     if Varying not in map(type, values):
         return formula(cast(Sequence[Value], values))
-    shares, which, columns, cache = _align_cases(values)
+    shares, pattern, columns = _align_cases(values)
     first_case = [column[0] for column in columns]
     graph = graph_of(first_case)
     if len(columns[0]) <= _MANY_CASES or any(isinstance(value, np.ndarray) for value in first_case):
@@ -110,7 +90,7 @@ def lift_formula(
         distinct, places = np.unique(as_array, return_inverse=True)
         if len(distinct) == 1:
             return distinct.item()
-        return Varying(shares, places[which], distinct.tolist())
+        return Varying(shares, pattern.renumbered(tuple(places.tolist())), distinct.tolist())
     else:
         known = graph.formula_cache.setdefault(formula, {}) if graph else {}
         key_columns = [list(map(_equality_key, column)) for column in columns]
@@ -121,40 +101,34 @@ def lift_formula(
             if key not in known:
                 known[key] = formula(row)
             results.append(known[key])
-    return _merge_equal_cases(shares, which, results, cache)
+    return _merge_equal_cases(shares, pattern, results)
 
 
-def _align_cases(
-    arguments: Sequence[object],
-) -> tuple[Shares, _Indices, list[list[Any]], _PatternCache]:
+def _align_cases(arguments: Sequence[object]) -> tuple[Shares, Pattern, list[list[Any]]]:
     """Find the cases that several arguments make together, of which at least one is `Varying`.
 
-    Return their shares, their `which`, a column for each argument with its value in each of those
-    cases, and the cache of that `which`.
+    Return their shares, their pattern, and a column for each argument with its value in each case.
     """
-    by_pattern = {id(value.which): value for value in arguments if isinstance(value, Varying)}
-    shares, which, places, cache = _joint_pattern(list(by_pattern.values()))
-    places_by_pattern = dict(zip(by_pattern, places, strict=True))
+    alike = {
+        (value.pattern, *value.shares): value for value in arguments if isinstance(value, Varying)
+    }
+    shares, pattern, places = _joint_pattern(list(alike.values()))
+    places_of = dict(zip(alike, places, strict=True))
     columns = []
     for argument in arguments:
         if isinstance(argument, Varying):
-            columns.append([argument.cases[k] for k in places_by_pattern[id(argument.which)]])
+            cases_in_turn = places_of[(argument.pattern, *argument.shares)]
+            columns.append(list(map(argument.cases.__getitem__, cases_in_turn)))
         else:
             columns.append([argument] * len(places[0]))
-    return shares, which, columns, cache
+    return shares, pattern, columns
 
 
-def _joint_pattern(
-    values: list[Varying],
-) -> tuple[Shares, _Indices, list[Sequence[int]], _PatternCache]:
-    """Number the distinct combinations of the values' cases that some encounter has.
-
-    Return all their shares, the `which` of those combinations, each value's case in each
-    combination, and the cache of that `which`.
-    """
+def _joint_pattern(values: list[Varying]) -> tuple[Shares, Pattern, Sequence[Sequence[int]]]:
+    """Return all the values' shares, the pattern of their cases together, and each one's case in each."""
     if len(values) == 1:
         [only] = values
-        return only.shares, only.which, [range(len(only.cases))], only.cache
+        return only.shares, only.pattern, [range(len(only.cases))]
     unsorted: Shares = {}
     for value in values:
         unsorted |= value.shares
@@ -166,36 +140,12 @@ def _joint_pattern(
             f"{len(averaged_sizes)} shares meet in one formula, and pass the limit of "
             f"{limits.SHARE_COMBINATIONS:,} combinations. Use average() on some of its terms."
         )
-    which = np.zeros((), dtype=np.intp)
-    places: list[_Indices] = []
-    for value in values:
-        # Pair each combination so far with this value's case, and keep the pairs that occur.
-        shape = [size if name in value.shares else 1 for name, size in sizes.items()]
-        count = len(value.cases)
-        pairs, which = _unique_with_inverse(which * count + value.which.reshape(shape))
-        places = [earlier[pairs // count] for earlier in places]
-        places.append(pairs % count)
-    return shares, which, [indices.tolist() for indices in places], _PatternCache()
-
-
-def _unique_with_inverse(keys: NDArray[np.intp]) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
-    """Return the distinct keys in order, and the place of each key among them.
-
-    This is `np.unique`, but with no sort where the keys are small, and else with a quicker one.
-    """
-    shift = keys.size.bit_length()
-    if int(keys.max()).bit_length() + shift > 62:
-        used, places = np.unique(keys, return_inverse=True)
-        return used, places.reshape(keys.shape)
-    if keys.max() > 8 * keys.size:  # Sort the keys, each with its place in its low bits.
-        ordered = np.sort(keys.ravel() << shift | np.arange(keys.size))
-        is_new = np.diff(ordered >> shift, prepend=-1) != 0
-        places = np.empty(keys.size, dtype=np.intp)
-        places[ordered & (2**shift - 1)] = np.cumsum(is_new) - 1
-        return ordered[is_new] >> shift, places.reshape(keys.shape)
-    is_used = np.zeros(keys.max() + 1, dtype=bool)
-    is_used[keys] = True
-    return np.flatnonzero(is_used), np.asarray((np.cumsum(is_used) - 1)[keys])
+    shapes = tuple(
+        tuple(size if name in value.shares else 1 for name, size in sizes.items())
+        for value in values
+    )
+    places, pattern = Pattern.joint(tuple(value.pattern for value in values), shapes)
+    return shares, pattern, places
 
 
 def together(values: Iterable[PerEncounter[T]]) -> PerEncounter[tuple[T, ...]]:
@@ -211,13 +161,10 @@ def average(value: PerEncounter[Value]) -> Value:
         if not all(map(is_constant, fractions)):
             means = [average(given(value, name, level)) for level in range(len(fractions))]
             return dot(fractions, means)
-    if value.cache.weights is None:
-        axes = [np.asarray(fractions) for fractions in value.shares.values()]
-        joint_fractions = np.ravel(math.prod(np.ix_(*axes)))
-        value.cache.weights = np.bincount(value.which.ravel(), joint_fractions).tolist()
+    weights = value.pattern.weights(cast(Any, tuple(value.shares.values())))
     if len(value.cases) > _MANY_CASES and set(map(type, value.cases)) == {float}:
-        return math.fsum(map(operator.mul, value.cache.weights, value.cases))
-    return dot(value.cache.weights, value.cases)
+        return math.fsum(map(operator.mul, weights, value.cases))
+    return dot(weights, value.cases)
 
 
 def greatest(value: PerEncounter[Value]) -> Value:
@@ -240,13 +187,8 @@ def cases(value: object) -> list[Any]:
     return value.cases if isinstance(value, Varying) else [value]
 
 
-def _merge_equal_cases(
-    shares: Shares, which: _Indices, values: Sequence[T], cache: _PatternCache | None = None
-) -> PerEncounter[T]:
-    """Return a `Varying` that holds each distinct value once, or the plain value if all are equal.
-
-    `which` points into `values`, and `cache` is that of `which`, if it has one.
-    """
+def _merge_equal_cases(shares: Shares, pattern: Pattern, values: Sequence[T]) -> PerEncounter[T]:
+    """Return a `Varying` that holds each distinct value once, or the plain value if all are equal."""
     places: dict[object, int] = {}
     distinct: list[T] = []
     renumbering = []
@@ -258,15 +200,9 @@ def _merge_equal_cases(
         renumbering.append(places[key])
     if len(distinct) == 1:
         return distinct[0]
-    if cache is None:
-        return Varying(shares, np.array(renumbering)[which], distinct)
-    if len(distinct) == len(values):
-        return Varying(shares, which, distinct, cache)
-    merger = tuple(renumbering)
-    if merger not in cache.mergers:
-        cache.mergers[merger] = (np.array(renumbering)[which], _PatternCache())
-    merged_which, merged_cache = cache.mergers[merger]
-    return Varying(shares, merged_which, distinct, merged_cache)
+    if len(distinct) < len(values):
+        pattern = pattern.renumbered(tuple(renumbering))
+    return Varying(shares, pattern, distinct)
 
 
 def _equality_key(value: object) -> object:
