@@ -16,6 +16,7 @@ from hrasim.symbolic.program import Program
 # Moments are rounded after each batch and each chunk, so these two sizes fix a result's last bits.
 # Everything else that is kept is a whole count, so a task may hold any number of chunks.
 CHUNK = 16 * BATCH
+_SHORT_SPAN = BATCH  # It has one batch at most.
 
 
 class SummaryJob(NamedTuple):
@@ -65,7 +66,7 @@ def summarise_span(job: SummaryJob, span: range, stop: StopFlag) -> SpanSummary:
     chunk_starts = span[:: job.chunk]
     moments = np.zeros((len(chunk_starts), len(job.series), MOMENTS))
     sides = np.zeros((len(job.series), 2), dtype=np.int64)
-    is_short = len(span) <= BATCH  # It then has one batch at most.
+    is_short = len(span) <= _SHORT_SPAN
     loose = np.empty((job.histograms * is_short, BATCH if job.thinning else min(len(span), BATCH)))
     histograms = Histograms(
         0 if is_short else job.histograms, np.int64 if job.is_weighted else np.uint32

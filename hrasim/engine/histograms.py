@@ -67,11 +67,14 @@ class Histograms:
     def _rows_of(self, keys: NDArray[np.intp]) -> NDArray[np.intp]:
         """Return the row of `bins` for each key, after opening the pages that are new."""
         pages = self.pages.ravel()
-        new = np.unique(keys[pages[keys] == 0])
+        rows = pages[keys].astype(np.intp)
+        missing = np.flatnonzero(rows == 0)
+        new = np.unique(keys[missing])
         self.grow(len(new))
         pages[new] = np.arange(self.used, self.used + len(new))
         self.used += len(new)
-        return pages[keys].astype(np.intp)
+        rows[missing] = pages[keys[missing]]
+        return rows
 
     def _add_pages(self, other: PackedHistograms, scramble: int) -> None:
         every_row = self._rows_of(other.keys)

@@ -49,6 +49,8 @@ def total(values: Iterable[Value]) -> Value:
     symbols, others = _symbols_and_others(values)
     if not symbols:
         return sum(others, 0.0)
+    if len(symbols) == 1:
+        return symbols[0] + sum(others)
     return _join_in_groups(_sum_of, _factor_out(symbols)) + sum(others)
 
 
@@ -209,6 +211,7 @@ def exp10(exponent: Value) -> Value:
     return np.power(10.0, exponent)
 
 
+@functools.lru_cache(maxsize=4096)
 def _normal_score_of_probability(probability: float) -> float:
     """Return the normal quantile, with a huge finite number in place of each infinity."""
     if not 0 < probability < 1:
@@ -229,6 +232,8 @@ def _symbols_and_others(values: Iterable[Value]) -> tuple[list[Symbol], list[Val
 
 def _join_in_groups(join: Callable[[list[Value]], Value], values: Sequence[Value]) -> Value:
     """Reduce any number of values to one, giving `join` at most `_FAN_IN` of them at a time."""
+    if 1 < len(values) <= _FAN_IN:
+        return join(list(values))
     left = list(values)
     while len(left) > 1:
         groups = (left[start : start + _FAN_IN] for start in range(0, len(left), _FAN_IN))

@@ -193,11 +193,10 @@ def _merge_equal_cases(shares: Shares, pattern: Pattern, values: Sequence[T]) ->
     distinct: list[T] = []
     renumbering = []
     for value in values:
-        key = _equality_key(value)
-        if key not in places:
-            places[key] = len(distinct)
+        key = value if type(value) is float else _equality_key(value)
+        renumbering.append(places.setdefault(key, len(distinct)))
+        if len(places) > len(distinct):
             distinct.append(value)
-        renumbering.append(places[key])
     if len(distinct) == 1:
         return distinct[0]
     if len(distinct) < len(values):

@@ -227,3 +227,32 @@ def test_the_library_is_loaded_only_for_a_tree_that_needs_it():
         "sys.exit('oxidd' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@given(fault_trees())
+def test_each_steps_importance_is_that_of_the_enumeration(drawn):
+    trees, leaves = drawn
+    result = hrasim.rank_steps(hrasim.load_study({"tasks": trees}), 2).sel(scenario="baseline")
+
+    whole = enumerated(trees, leaves)
+    for step in leaves:
+        found = result.sel(step=step)
+        top = found["top"].item()
+        never, always = (enumerated(trees, leaves | {step: hep})[top] for hep in (0, 1))
+        assert found["fall"].item() == pytest.approx(whole[top] - never, abs=1e-12)
+        assert found["birnbaum"].item() == pytest.approx(always - never, abs=1e-12)
+        if never:  # It keeps its digits, however far below the whole it is.
+            assert found["rrw"].item() == pytest.approx(whole[top] / never, rel=1e-9)
+
+
+def test_hundreds_of_steps_with_repeats_are_ranked_from_one_pass_through_their_diagram():
+    study = hrasim.load_study(DATA / "faults/slow-steps.yaml")
+    result = hrasim.rank_steps(study, 1000).sel(scenario="baseline")
+    steps = ["bus0", "e0_0_0", "e65_1_2"]
+    scenarios = {step: {"tasks": {step: {"hep": 0}}} for step in steps}
+    by_hand = hrasim.simulate(
+        hrasim.load_study(study, {"scenarios": scenarios}), 1000, outputs="top"
+    )
+
+    falls = [at(by_hand, "mean_difference", "top", step) for step in steps]
+    assert result["fall"].sel(step=steps).values == pytest.approx(falls, rel=1e-6)

@@ -255,3 +255,16 @@ def test_with_evidence_the_live_ranking_is_the_posteriors():
 
     assert shares.when == "after the evidence"
     assert [factor.name for factor in shares.factors] == ["hep/unseen", "hep/seen"]
+
+
+def test_a_quick_estimate_is_sound_on_points_that_were_aimed_at_another_study():
+    def steps(*names, factor):
+        heps = {"lognormal": {"median": 1e-5, "error_factor": factor}}
+        return under_a_top_task({"tasks": [{"id": name, "hep": heps} for name in names]})
+
+    points = analyses.quick_points(hrasim.load_study(steps("a", "gone", factor=30)))
+    bands = analyses.first_estimate(hrasim.load_study(steps("a", "new", factor=3)), points)
+
+    mean, error = bands.mean("baseline", bands.main_output)
+    exact = 1e-5 * math.exp((math.log(3) / 1.6448536) ** 2 / 2)
+    assert points.aim and abs(mean - (2 * exact - exact**2)) < 4 * error < 0.05 * exact
