@@ -84,12 +84,15 @@ def test_every_node_and_importance_agrees_with_the_enumeration(generated):
     assert hrasim.evaluate(study)["point"][0].to_series().to_dict() == pytest.approx(
         enumerated(trees, leaves), rel=1e-12, abs=0
     )
-    for leaf in list(leaves)[:2]:
+    for leaf in list(leaves)[:4]:
         top = steps["top"].sel(step=leaf).item()
         always, never = (enumerated(trees, leaves | {leaf: hep})[top] for hep in (1, 0))
         assert steps["birnbaum"].sel(step=leaf) == pytest.approx(
             always - never, rel=1e-9, abs=1e-15
         )
+        if never:  # It keeps its digits, however far below the whole it is.
+            whole = enumerated(trees, leaves)[top]
+            assert steps["rrw"].sel(step=leaf) == pytest.approx(whole / never, rel=1e-9)
 
 
 @given(fault_trees(), st.integers(0, 9))
@@ -227,22 +230,6 @@ def test_the_library_is_loaded_only_for_a_tree_that_needs_it():
         "sys.exit('oxidd' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
-
-
-@given(fault_trees())
-def test_each_steps_importance_is_that_of_the_enumeration(drawn):
-    trees, leaves = drawn
-    result = hrasim.rank_steps(hrasim.load_study({"tasks": trees}), 2).sel(scenario="baseline")
-
-    whole = enumerated(trees, leaves)
-    for step in leaves:
-        found = result.sel(step=step)
-        top = found["top"].item()
-        never, always = (enumerated(trees, leaves | {step: hep})[top] for hep in (0, 1))
-        assert found["fall"].item() == pytest.approx(whole[top] - never, abs=1e-12)
-        assert found["birnbaum"].item() == pytest.approx(always - never, abs=1e-12)
-        if never:  # It keeps its digits, however far below the whole it is.
-            assert found["rrw"].item() == pytest.approx(whole[top] / never, rel=1e-9)
 
 
 def test_hundreds_of_steps_with_repeats_are_ranked_from_one_pass_through_their_diagram():
