@@ -11,6 +11,7 @@ from matplotlib import image
 from matplotlib.backend_bases import FigureCanvasBase, GraphicsContextBase, RendererBase
 from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.backends.backend_svg import RendererSVG
+from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
@@ -27,6 +28,8 @@ def png_and_svg(figure: Figure) -> tuple[bytes, bytes]:
     """Lay the figure out and draw it. It is of no use afterwards."""
     svg, png = io.StringIO(), io.BytesIO()
     figure.set_dpi(_POINTS_PER_INCH)
+    for mesh in figure.findobj(QuadMesh):  # Viewers would show seams in a colour bar.
+        mesh.set(edgecolor="face", linewidth=1)
     renderer = _TwoRenderers(*figure.bbox.size, svg)
     _Canvas(figure, renderer)
     figure.draw(renderer)
