@@ -25,11 +25,17 @@ class Spline:
     coefficients: NDArray[np.float64]
 
 
-def fit_spline(function: Callable[[NDArray[np.float64]], NDArray[np.float64]], what: str) -> Spline:
+def fit_spline(
+    function: Callable[[NDArray[np.float64]], NDArray[np.float64]],
+    what: str,
+    noise: float = 0.0,
+    clipped_at: float = np.inf,
+) -> Spline:
     """Return a spline of `function`, a logarithm or a logit of the normal score.
 
     The pieces are halved until they match it between their nodes. `what` names the distribution in
-    the error, if they never do.
+    the error, if they never do. `noise` is the function's own error. Values beyond `clipped_at`, either
+    way, need only stay beyond it.
     """
     pieces = 32
     while pieces <= _MOST_PIECES:
@@ -41,7 +47,8 @@ def fit_spline(function: Callable[[NDArray[np.float64]], NDArray[np.float64]], w
         coefficients[:, [0]] += middle
         exact = function((starts + _CHECKS) * width - REACH)
         fitted = coefficients @ np.vander(_CHECKS, TERMS, increasing=True).T
-        if np.all(np.abs(fitted - exact) <= _TOLERANCE + 1e-13 * np.abs(exact)):
+        fitted, exact = np.clip([fitted, exact], -clipped_at, clipped_at)
+        if np.all(np.abs(fitted - exact) <= _TOLERANCE + noise + 1e-13 * np.abs(exact)):
             return Spline(np.ascontiguousarray(coefficients))
         pieces *= 2
     raise StudyError(f"{what} is too extreme to sample accurately. Use parameters nearer to 1.")

@@ -68,6 +68,18 @@ class FactorInventory(Inputs):
             self._note_draw(factor, input_column, frozenset(shapes.items()), False)
         return super().weights(weights, concentration, factor)
 
+    def probabilities(
+        self,
+        means: Sequence[float],
+        concentration: float,
+        factor: Factor,
+        columns: Sequence[str],
+    ) -> Sequence[Value]:
+        for k in possible_cases(means)[:-1]:
+            input_column = self._note_factor(factor, columns[k])
+            self._note_draw(factor, input_column, (concentration, *means), False)
+        return means
+
     def _note_factor(self, factor: Factor, column: ColumnOrName) -> Column:
         """Add a factor to the inventory, and return the column that it reads in this scenario."""
         self.factors[factor.name] = factor

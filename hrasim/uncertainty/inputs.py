@@ -2,6 +2,7 @@
 
 import copy
 import itertools
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Literal, NamedTuple, Self, TypeAlias
 
@@ -22,7 +23,7 @@ from hrasim.uncertainty.copula import Copula
 from hrasim.uncertainty.distributions import Distribution
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.random_numbers import AS_NAMED, Column, RandomNumbers
-from hrasim.uncertainty.special import log_gamma_quantile
+from hrasim.uncertainty.special import TINY, beta_quantile_and_complement, log_gamma_quantile
 
 IgnoranceOn = Literal["all", "best", "worst"]
 
@@ -123,6 +124,16 @@ class Inputs:
         """Return the weights, normalised. `concentration` says how little they vary when sampled."""
         whole = total(weights.values())
         return {name: weight / whole for name, weight in weights.items()}
+
+    def probabilities(
+        self,
+        means: Sequence[float],
+        concentration: float,
+        factor: Factor,
+        columns: Sequence[str],
+    ) -> Sequence[Value]:
+        """Return probabilities that sum to 1, each with a column. Sampled, they are Dirichlet."""
+        return means
 
     @staticmethod
     def _dirichlet_shapes(
@@ -242,6 +253,34 @@ class SampledInputs(Inputs):
         drawn = {name: gamma * per_gamma for name, gamma in gammas.items()}
         self.drawn.update({f"{factor.name}/{name}": weight for name, weight in drawn.items()})
         return fixed | drawn
+
+    def probabilities(
+        self,
+        means: Sequence[float],
+        concentration: float,
+        factor: Factor,
+        columns: Sequence[str],
+    ) -> Sequence[Value]:
+        """Draw from Dirichlet(concentration * means), by breaking a stick.
+
+        Each takes a beta variate's part of what the earlier ones left. That needs one random number
+        fewer than gamma variates do, and the first probability rises with its own.
+        """
+        *first, last = possible_cases(means)
+        drawn: list[Value] = list(means)
+        left: Value = 1.0
+        for k in first:
+            name, reads = self.random_numbers.column(columns[k], factor)
+            u = self._uniform(reads, factor)
+            self._note_reading(reads, factor, u, None)
+            shapes = concentration * means[k], concentration * math.fsum(means[k + 1 :])
+            part, rest = beta_quantile_and_complement(u, *shapes)
+            drawn[k], left = left * part, left * rest
+            if k != first[0]:
+                drawn[k], left = clip(drawn[k], TINY, math.inf), clip(left, TINY, math.inf)
+            self.drawn[name] = drawn[k]
+        drawn[last] = left
+        return drawn
 
     def _uniform(self, number: str, factor: Factor) -> Value:
         """Return a random number by its name: a column of the cube, or a mix of some if it is linked."""

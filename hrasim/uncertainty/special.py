@@ -1,6 +1,7 @@
 """CDFs and their inverses that come from SciPy, which is loaded only once something is sampled."""
 
 import functools
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,6 +14,10 @@ from hrasim.symbolic.spline import Spline, fit_spline
 
 _Floats = NDArray[np.float64]
 
+TINY = 1e-300
+_LOG_OF_HUGE = 690.0  # Just short of -log(TINY).
+_SMALL_SHAPE, _TINY_SHAPE = 1e-3, 1e-6
+_LEAST_SHAPE = 1e-12  # A variate of a smaller shape is above TINY less than once in a billion.
 _LARGE_SHAPE = 5e4  # Above this, the Cornish-Fisher expansion is more accurate than SciPy.
 _LAST_SCORE = 8.1  # Its CDF is still below 1.
 _TINY_LOG = -60.0  # Below this, the first term of a CDF's series is exact and cannot underflow.
@@ -43,6 +48,21 @@ def beta_quantile(u: Value, alpha: float, beta: float) -> Value:
     return 1 / (1 + np.exp(-_of_normal_score(_beta_logit, (alpha, beta), u)))
 
 
+def beta_quantile_and_complement(u: Value, alpha: float, beta: float) -> tuple[Value, Value]:
+    """Return a beta variate x and 1 - x. Both keep their digits, and neither falls below `TINY`."""
+    if min(alpha, beta) < _LEAST_SHAPE:
+        return (TINY, 1.0) if alpha < beta else (1.0, TINY)
+    z, shapes = normal_quantile(u), (alpha, beta)
+    logit: Value
+    if isinstance(z, Symbol):
+        logit = z.graph.record(Op.SPLINE, [z, 0.0], payload=_clipped_beta_spline(*shapes))
+    else:
+        logit = _beta_logit(np.asarray(z), *shapes)
+    odds = np.exp(clip(logit, -_LOG_OF_HUGE, _LOG_OF_HUGE))
+    complement = 1 / (1 + odds)
+    return odds * complement, complement
+
+
 def log_gamma_quantile(u: Value, shape: float) -> Value:
     """Return the logarithm of a gamma variate, which for a tiny shape is itself below every float."""
     return _of_normal_score(_log_gamma, (shape,), u)
@@ -65,6 +85,16 @@ def _spline_of(exact: Callable[..., _Floats], parameters: tuple[float, ...]) -> 
         return fit_spline(
             lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}"
         )
+
+
+@functools.cache
+def _clipped_beta_spline(alpha: float, beta: float) -> Spline:
+    """Return a spline of a beta variate's logit that is right only where that will not be clipped."""
+    is_extreme = min(alpha, beta) < _SMALL_SHAPE or max(alpha, beta) > 1 / _SMALL_SHAPE
+    noise = 1e-6 if is_extreme else 0.0  # in SciPy's own values
+    what = f"A probability that is worth {alpha:.3g} of {alpha + beta:.3g} observations"
+    with np.errstate(all="ignore"):
+        return fit_spline(lambda z: _beta_logit(z, alpha, beta), what, noise, _LOG_OF_HUGE)
 
 
 def _normal_logit(z: _Floats) -> _Floats:
@@ -104,7 +134,15 @@ def _beta_logit(z: _Floats, alpha: float, beta: float) -> _Floats:
             special.betainccinv(a, b, special.ndtr(-z)),
         )
         series = (special.log_ndtr(z) + np.log(a) + special.betaln(a, b)) / a
+        if a < _TINY_SHAPE or (a < _SMALL_SHAPE and b > 1 / _SMALL_SHAPE):
+            # The terms above cancel to noise. A derivative at the midpoint stands for their difference.
+            series = (
+                special.log_ndtr(z) / a + special.digamma(1 + a / 2) - special.digamma(b + a / 2)
+            )
         return np.where(series < _TINY_LOG, series, special.logit(x))
+
+    # SciPy's inverse goes wrong where a shape is exactly 1000.
+    alpha, beta = (math.nextafter(s, math.inf) if s == 1000 else s for s in (alpha, beta))
 
     lower = np.where(
         z < 0,
