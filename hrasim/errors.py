@@ -53,6 +53,14 @@ class StudyError(ValueError):
         return "\n  ".join([heading, *lines])
 
 
+class IllegalValue(StudyError):
+    """Plain numbers left a quantity with no value. `owner` is its path in the study."""
+
+    def __init__(self, owner: str, fault: str) -> None:
+        super().__init__([Problem("", owner, fault)])
+        self.owner, self.fault = owner, fault
+
+
 class StudyWarning(UserWarning):
     """Something that a reader of the result should know. The result's attributes repeat it."""
 

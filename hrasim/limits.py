@@ -22,5 +22,6 @@ SITUATIONS = 200
 VARIANTS = 50
 EVIDENCE = 200
 ACCIDENTS = 1_000
+NETWORK_NODES = 2_000
 DIAGRAM_NODES = 200_000  # of a decision diagram
 REFERENCE_DEPTH = 200  # of a tree, through same_as

@@ -7,13 +7,12 @@ import numpy as np
 from hrasim.engine.chunk_summaries import BATCH
 from hrasim.engine.program_runner import ProgramRunner
 from hrasim.engine.sample_points import SamplePoints
-from hrasim.errors import Problem, StudyError, listed, quoted
+from hrasim.errors import IllegalValue, Problem, StudyError, listed, quoted
 from hrasim.model.evaluation import Evaluation
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE
 from hrasim.symbolic.graph import Value
 from hrasim.symbolic.program import assemble, columns_read
-from hrasim.uncertainty.formula import FormulaError
 
 
 def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyError | None:
@@ -28,7 +27,7 @@ def formula_error(recording: Recording, point: Mapping[str, float]) -> StudyErro
         try:
             for name in recorded.known_names:
                 values.uncapped(name)
-        except FormulaError as error:
+        except IllegalValue as error:
             where = "" if scenario.name == BASELINE else f" of scenario {quoted(scenario.name)}"
             return StudyError([Problem("", error.owner, f"in a sample{where}, {error.fault}")])
     return None

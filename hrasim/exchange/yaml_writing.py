@@ -7,6 +7,7 @@ from typing import Any
 
 _PLAIN = re.compile(r"(\w|[-+.]\d)[\w .+%/()*'-]*(?<! )")
 _NEEDS_AN_ESCAPE = re.compile("[\x7f-\x9f\u2028\u2029\ud800-\udfff\ufeff\ufffe\uffff]")
+_NOT_TEXT = ("null", "yes", "no")  # Other readers of YAML take the last two for booleans.
 _WIDTH = 100
 
 Keys = tuple[Any, ...]
@@ -32,7 +33,7 @@ def inline(value: Any, as_json: bool = False) -> str:
         return "{" + ", ".join(entries) + "}"
     if isinstance(value, list):
         return "[" + ", ".join(inline(item, as_json) for item in value) + "]"
-    is_plain = isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() != "null"
+    is_plain = isinstance(value, str) and _PLAIN.fullmatch(value) and value.lower() not in _NOT_TEXT
     if is_plain and not as_json:
         return value
     text = json.dumps(value, ensure_ascii=False)

@@ -6,8 +6,10 @@ The workbook, the forms, the report's inputs, `combine`, renaming and export all
 `slots.Slot`, which fills in what is left out. The key's default is the field's own.
 """
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum
+from typing import Any, NamedTuple
 
 A_NUMBER = (
     "A number, or a phrase such as: uniform 0.1 to 0.3; triangular 1, 2, 4; lognormal median "
@@ -56,6 +58,12 @@ class MergeRule(Enum):
     LOCAL = "it is about the scenario itself, and is not handed on"
 
 
+class TableLabels(NamedTuple):
+    rows: Sequence[str]
+    """Empty if the value is one row, written bare."""
+    columns: Sequence[str]
+
+
 @dataclass(frozen=True)
 class Key:
     """Of two marks on one key, the later one wins wherever it says something."""
@@ -100,5 +108,9 @@ class Key:
     """Whether a first study does without it, so that a form folds it away."""
     table: tuple[tuple[str, ...], ...] = ()
     """If its value is a list of rows of numbers, the names of the rows and those of the columns."""
+    table_labels: Callable[[Any, Sequence[str | int]], TableLabels | None] | None = None
+    """As `table`, where the names follow from the study's data and the key's route. None if they cannot."""
+    holds_factors: bool = False
+    """Whether each thing that it defines is a factor, whose name leaves this key out of its path."""
     is_implied: bool = False
     """Whether a report can leave out its label, once it has named the owner."""

@@ -20,5 +20,5 @@ class Lever(NamedTuple):
 
 @runtime_checkable
 class HasLevers(Protocol):
-    @property
-    def levers(self) -> Sequence[Lever]: ...
+    def levers(self, baseline: Scenario, headline: Sequence[str]) -> Sequence[Lever]:
+        """Better and worse go by the first of the `headline` outputs, if a part cannot tell otherwise."""

@@ -102,10 +102,16 @@ class Model:
     def steps(self) -> dict[str, str]:
         return {step: top for part in self.baseline.parts for step, top in part.steps.items()}
 
-    @property
+    @cached_property
     def levers(self) -> list[Lever]:
-        parts = [part for part in self.baseline.parts if isinstance(part, HasLevers)]
-        return [lever for part in parts for lever in part.levers]
+        """One whose name is taken gets its kind before it."""
+        found: dict[str, Lever] = {}
+        for part in self.baseline.parts:
+            if isinstance(part, HasLevers):
+                for lever in part.levers(self.baseline, self.headline.outputs):
+                    name = f"{lever.kind}/{lever.name}" if lever.name in found else lever.name
+                    found[name] = lever._replace(name=name)
+        return list(found.values())
 
     def after_update(self, changed: Model) -> Model:
         """Return a revision of this model that leaves what was observed, and learnt, as it was."""

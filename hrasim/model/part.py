@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from hrasim.model.evaluation import Evaluation, Merge
 from hrasim.model.quantity import Quantity
+from hrasim.notes import Note
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.conditional_scores import PlacedNumber
 from hrasim.uncertainty.factors import Factor
@@ -58,6 +59,8 @@ class Account(NamedTuple):
     """The output by which to choose between scenarios, which is 0 in the baseline."""
     titles: Mapping[str, Mapping[str, str]] = {}
     """For an axis of its intermediate values, the title of each label."""
+    asks_for_a_headline: str = ""
+    """If `headline` holds mere candidates, of which the rarest leads: how the user could choose."""
 
 
 class Variant(NamedTuple):
@@ -98,6 +101,10 @@ class Part(ABC):
     def intermediates(self, name: str | None, values: Evaluation) -> Intermediates:
         """Those of one quantity, or, with no name, those that belong to no one."""
         return Intermediates()
+
+    def check_point_values(self, values: Evaluation) -> Iterable[Note]:
+        """Warn of what only the whole study's point values show, or raise `IllegalValue`."""
+        return ()
 
     @property
     def account(self) -> Account:

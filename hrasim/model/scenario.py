@@ -61,11 +61,11 @@ class Scenario:
 
     def beneath(self, names: Iterable[str]) -> set[str]:
         """These quantities, and all that they are made from."""
-        return _reached(names, lambda name: self.quantities[name].made_from)
+        return reached(names, lambda name: self.quantities[name].made_from)
 
     def above(self, names: Iterable[str]) -> set[str]:
         """These quantities, and all that are made from them."""
-        return _reached(names, lambda name: self._users.get(name, ()))
+        return reached(names, lambda name: self._users.get(name, ()))
 
     @cached_property
     def _users(self) -> dict[str, list[str]]:
@@ -85,10 +85,12 @@ def with_baseline(scenarios: Mapping[str, Scenario]) -> dict[str, Scenario]:
     }
 
 
-def _reached(names: Iterable[str], next_to: Callable[[str], Iterable[str]]) -> set[str]:
-    reached, waiting = set(names), list(names)
+def reached(names: Iterable[str], next_to: Callable[[str], Iterable[str]]) -> set[str]:
+    """Return these names, and all that `next_to` leads to from them, in any number of steps."""
+    waiting = list(names)
+    found = set(waiting)
     while waiting:
-        new = set(next_to(waiting.pop())) - reached
-        reached |= new
+        new = set(next_to(waiting.pop())) - found
+        found |= new
         waiting += new
-    return reached
+    return found

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping
-from typing import ClassVar
+from collections.abc import Collection, Iterable, Mapping
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
 
 from hrasim.format.entries import Entry, Fields, Placed
 from hrasim.model.part import Part
@@ -25,6 +26,23 @@ def in_each_part(scenario: Entry, key: str) -> list[Entry]:
     return [part[key] for part in parts if part[key].given]
 
 
+class OwnFiles(NamedTuple):
+    """Files of other programs that a part reads, as in `network: {file: asia.xdsl}`."""
+
+    key: str
+    endings: tuple[str, ...]
+    """A file with one of these is also a study by itself."""
+    holds: str
+    """The key, under `key`, that the file's content goes into."""
+
+
+class Explanation(NamedTuple):
+    """A paragraph for the report's appendix on the method."""
+
+    text: str
+    references: tuple[str, ...] = ()
+
+
 class Reader(ABC):
     """Reads one part of the study as written, and then each scenario's changes to it.
 
@@ -34,6 +52,7 @@ class Reader(ABC):
 
     study_keys: ClassVar[type[Fields]]
     scenario_keys: ClassVar[type[Fields]]
+    own_files: ClassVar[OwnFiles | None] = None
 
     baseline: Part | None
     names: Collection[str]
@@ -49,3 +68,13 @@ class Reader(ABC):
     def finish(self, scenarios: Mapping[str, Entry]) -> None:
         """Make the checks that need every scenario."""
         return
+
+    @classmethod
+    def prepare(cls, study: Entry, folder: Path) -> None:
+        """Put into `study.value` what a saved study must hold, such as the content of the part's file."""
+        return
+
+    @classmethod
+    def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
+        """Say how the part works, as far as a study, which is sound, uses it."""
+        return ()

@@ -10,7 +10,7 @@ from pydantic import Field
 from hrasim.errors import unknown
 from hrasim.format.entries import Entry, Fields, Placed
 from hrasim.format.forms import uncertain
-from hrasim.format.keys import Key
+from hrasim.format.keys import OUTPUT, Key
 from hrasim.format.names import Id
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import Holds, KeysOf
@@ -46,7 +46,7 @@ class CollisionFields(Fields):
     own_ship: Annotated[
         Id,
         Key(
-            refers_to="task", help="For a yearly risk of collision: the id of the task of evading."
+            refers_to=OUTPUT, help="For a yearly risk of collision: the id of the task of evading."
         ),
     ] = Field(description="The id of the task that the own ship fails.")
     target_ship: Annotated[

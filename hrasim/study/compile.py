@@ -2,7 +2,8 @@
 
 import functools
 import json
-from collections.abc import Callable, Collection, Mapping
+import math
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -19,11 +20,14 @@ from hrasim.study.correlations import with_correlations
 from hrasim.study.evidence import read_evidence
 from hrasim.study.formulas import check_formulas
 from hrasim.study.keys import RunFields, StudyFields
+from hrasim.study.point_checks import check_point_values
 from hrasim.study.provenance import check_provenance
 from hrasim.study.random_numbers import with_paired_assessments, with_separate_laws
 from hrasim.study.scale_warnings import with_scale_warnings
 from hrasim.study.scenarios import read_scenarios
 from hrasim.study.variants import automatic_variants, read_variants
+from hrasim.symbolic.functions import as_constant
+from hrasim.uncertainty.inputs import Inputs
 
 Reload = Callable[[str, Mapping[str, Any]], Model]
 """Compiles a study again, from its JSON and some overrides."""
@@ -39,6 +43,8 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
     run = study["run"].read(RunFields) if study["run"].given else RunFields()
     scenarios, names = read_scenarios(study)
     check_formulas(study, scenarios, names)
+    if not study.problems:
+        check_point_values(study, scenarios)
     if not study.problems:
         scenarios = with_paired_assessments(scenarios)
     paired = scenarios
@@ -62,12 +68,13 @@ def compile_model(study: Entry, default_title: str, reload: Reload) -> Model | N
 
     warn_of_aliases(study)
     title = fields.title or default_title
+    headline = Headline(chosen, chosen[0]) if chosen else _default_headline(study, baseline)
     document = json.dumps({**study.value, "format": fields.format, "title": title})
     model = Model(
         title,
         tuple(dict.fromkeys(study.notes)),
         scenarios,
-        Headline(chosen, chosen[0]) if chosen else _default_headline(baseline),
+        headline,
         Defaults(run.samples, run.seed, tuple(run.limits), run.sampler),
         document,
         functools.partial(reload, document),
@@ -94,13 +101,26 @@ def _read_headline(entry: Entry, names: Collection[str]) -> tuple[str, ...]:
     return tuple(chosen)
 
 
-def _default_headline(baseline: Scenario) -> Headline:
+def _default_headline(study: Entry, baseline: Scenario) -> Headline:
     """Return the last headline that a part offers, or else the quantities that no other is made from."""
     for part in reversed(baseline.parts):
         if outputs := part.account.headline:
+            if advice := part.account.asks_for_a_headline:
+                outputs = (_rarest(baseline, outputs),)
+                title = quoted(baseline.quantities[outputs[0]].title)
+                study.warn(
+                    "guessed-headline",
+                    f"The answer leads with the rarest outcome, {title}, which is a guess. {advice}",
+                )
             main = outputs[0] if len(outputs) == 1 else None
             return Headline(outputs, main, part.account.beside_headline)
     used = {name for quantity in baseline.quantities.values() for name in quantity.made_from}
     last = [name for name in baseline.quantities if name not in used]
     worked_out = [name for name in last if baseline.quantities[name].made_from]
     return Headline(tuple(worked_out or last), (worked_out or last)[0])
+
+
+def _rarest(scenario: Scenario, outputs: Iterable[str]) -> str:
+    """Return the output with the least point value above 0, if any has one."""
+    values = Evaluation(scenario, Inputs())
+    return min(outputs, key=lambda name: as_constant(values.value(name)) or math.inf)

@@ -21,6 +21,7 @@ from hrasim.sheets.layouts.expand import leads_into_a_sheet, read_sheets
 from hrasim.study.compile import compile_model
 from hrasim.study.keys import StudyFields
 from hrasim.study.overrides import PLACE, overridden
+from hrasim.study.own_files import leads_into_an_own_file, prepare_parts, study_of_own_file
 from hrasim.study.study import Study
 from hrasim.study.terms import check_terms
 from hrasim.study.variants import check_variants
@@ -32,6 +33,8 @@ _SKIPPED_COLUMNS = ("unknown-column", "unused-column")
 @collecting_seldom()
 def study_from_file(path: str | os.PathLike[str], overrides: Overrides = None) -> Study:
     problems: list[Problem] = []
+    if data := study_of_own_file(Path(path)):
+        return _checked_study(Entry(from_python(data), "", "", [], []), overrides, Path(path))
     try:
         decoded = decode(read_bytes(Path(path)))
         document = parse_yaml(decoded.text, problems)
@@ -92,7 +95,7 @@ def _compiled_model(entry: Entry, overrides: Overrides, file: Path | None) -> Mo
         _apply_overrides(entry, overrides or {}, folder)
         check_terms(entry["terms"])
         with using_terms(entry["terms"].value):
-            sheets_are_read = read_sheets(entry, folder)
+            sheets_are_read = read_sheets(entry, folder) and prepare_parts(entry, folder)
             skipped = [str(note) for note in entry.notes if note.code in _SKIPPED_COLUMNS]
             if sheets_are_read:
                 model = compile_model(entry, file.stem if file else "Study", _reload)
@@ -134,6 +137,8 @@ def _apply_overrides(entry: Entry, overrides: Mapping[str, Any], folder: Path) -
             )
     for path, value in overrides.items():
         if leads_into_a_sheet(str(path), value) and not sheets_are_read():
+            return
+        if leads_into_an_own_file(str(path)) and not prepare_parts(entry, folder):
             return
         _override(entry, str(path), from_python(value, PLACE))
     if before and not entry.problems and sheets_are_read():

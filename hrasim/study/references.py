@@ -43,6 +43,7 @@ class Things:
                 elif name and thing is not GONE:
                     self.ids.append(name)
                     with_titles.append((name, value_at(thing, ["title"])))
+        self.titles = {name: str(title) for name, title in with_titles if title}
         self._names = ids_and_titles(kind, with_titles)
         self.are_outputs = any(slot.key.are_outputs for slot in sections_defining(kind))
 
@@ -191,6 +192,9 @@ def _segments_of_factor(study: Any, keys: list[str], things: Mapping[str, Things
         return [Segment(first, UNDECLARED), *_segments(None, _TASKS, rest, things)]
     if first == "effects":
         return _segments(None, SCENARIO, keys, things)
+    for slot in STUDY.child(first).keys.values():
+        if slot.key.holds_factors:
+            return [Segment(first, UNDECLARED), *_segments(None, slot, rest, things)]
     return _segments(study, STUDY, keys, things)
 
 

@@ -19,7 +19,13 @@ def read_scenarios(study: Entry) -> tuple[dict[str, Scenario], dict[str, None]]:
     readers: list[Reader] = []
     names: dict[str, None] = {}
     for reader in READERS:
+        known = len(study.problems)
         readers.append(reader(study, dict(names)))
+        taken = [name for name in readers[-1].names if name in names]
+        if taken and len(study.problems) == known:
+            study[next(iter(reader.study_keys.model_fields))].fail(
+                f"this adds the output {quoted(taken[0])}. Rename the study's own."
+            )
         names |= dict.fromkeys(readers[-1].names)
     if not names and not study.problems:
         study["tasks"].fail("this is missing. Give a list of tasks, or give quantities.")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hrasim.errors import Problem, StudyError, listed
+from hrasim.errors import IllegalValue, listed
 from hrasim.symbolic.functions import clip, compare
 from hrasim.symbolic.graph import Symbol, Value, bounds
 from hrasim.uncertainty.operations import OPERATIONS
@@ -53,12 +53,12 @@ class NamedValue(NamedTuple):
 LookUp = Callable[[str], NamedValue]
 
 
-class FormulaError(StudyError):
+class FormulaError(IllegalValue):
     """A formula gave no legal number."""
 
     def __init__(self, formula: "Formula", owner: str, fault: str) -> None:
-        super().__init__([Problem("", owner, fault)])
-        self.formula, self.owner, self.fault = formula, owner, fault
+        super().__init__(owner, fault)
+        self.formula = formula
 
 
 @dataclass(frozen=True, eq=False)

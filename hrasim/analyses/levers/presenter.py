@@ -18,7 +18,7 @@ class LeversPresenter(Presenter[LeverEffects]):
         return lever_tables(self.view)
 
     def sentences(self) -> Iterator[str]:
-        if self.view.study.has_conditions:
+        if self.view.study.has_conditions or self.view.labels:
             yield from lever_sentences(self._ranking)
 
     def passages(self) -> Iterator[Passage]:

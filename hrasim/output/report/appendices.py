@@ -1,5 +1,6 @@
 """The appendices of a report: its inputs, workings, method, warnings and settings."""
 
+import itertools
 from collections.abc import Iterator
 
 from hrasim.analyses.presenter import WORKINGS, presenters
@@ -7,6 +8,7 @@ from hrasim.analyses.views import Views
 from hrasim.methods.base import Options
 from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.output.report.inputs import Input, input_tables
+from hrasim.parts.registry import READERS
 from hrasim.parts.tasks.method_families import method_named
 from hrasim.presentation.blocks import (
     Block,
@@ -79,10 +81,11 @@ def _method(views: Views) -> Iterator[Block]:
             "A task's HEP comes from its steps' by the rule that the tree shows. No HEP "
             "may pass 1: one that does is capped, and counted."
         )
+    explanations = [found for reader in READERS for found in reader.explain(document)]
+    yield from (Paragraph(explanation.text) for explanation in explanations)
     yield Paragraph(_SAMPLING)
-    if references := dict.fromkeys(
-        reference for method in methods for reference in method.references
-    ):
+    cited = [method.references for method in methods] + [e.references for e in explanations]
+    if references := dict.fromkeys(itertools.chain.from_iterable(cited)):
         yield Heading("References")
         yield from map(Paragraph, references)
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
-from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell
-from hrasim.format.paths import STEPS, children, id_of, item_key, path_of, route_to
+from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell, TableLabels
+from hrasim.format.paths import STEPS, children, id_of, item_key, path_of, route_to, value_at
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import Slot
 from hrasim.methods.intermediate_tables import NOT_USED
@@ -17,6 +17,7 @@ from hrasim.presentation.table import Table
 from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, comparison_in_words, word_for
 from hrasim.study.load import study_from_mapping
+from hrasim.study.references import things_in
 from hrasim.study.study import model_of
 from hrasim.study.unused_inputs import PathKeys, unused_inputs
 
@@ -53,7 +54,9 @@ def inputs_of(views: Views) -> list[Input]:
         for path, text in (document.get("sources") or {}).items()
         if (route := route_to(document, path))
     }
-    lister = _Lister(titles, sources, _unused_paths(views))
+    for kind, things in things_in(document).items():
+        titles.setdefault(kind, things.titles)
+    lister = _Lister(document, titles, sources, _unused_paths(views))
     found = []
     for key, slot in STUDY.keys.items():
         if slot.key.is_metadata:
@@ -104,11 +107,13 @@ def _needs_rows_of_its_own(slot: Slot) -> bool:
 class _Lister:
     def __init__(
         self,
+        document: Mapping[str, Any],
         titles: Mapping[str, Mapping[str, str]],
         sources: Mapping[PathKeys, str],
         unused: Collection[PathKeys],
     ) -> None:
         """`titles` is by kind of thing, and then by id."""
+        self._document = document
         self._titles, self._sources, self._unused = titles, sources, unused
         self._above_a_special_row = {
             path[:depth] for path in (*sources, *unused) for depth in range(len(path))
@@ -128,6 +133,11 @@ class _Lister:
                 labels = [*labels[:-1], str(value["title"])]
             value = _inputs_among(value, slot)
         source = self._sources.get(path) or source
+        if slot.key.table_labels and (table := slot.key.table_labels(self._document, path)):
+            for given, text in self._table_rows(value, table):
+                label = capitalised(": ".join(filter(None, [*labels, given])))
+                yield label, text, self._status(path, source), source
+            return
         is_plain = not isinstance(value, dict | list)
         if is_plain or (not is_a_section and self._is_one_row(value, path)):
             if value != {}:
@@ -143,6 +153,13 @@ class _Lister:
             yield from self.rows(
                 child, (*path, key), labels if is_implied else [*labels, name], source
             )
+
+    def _table_rows(self, value: Any, table: TableLabels) -> Iterator[tuple[str, str]]:
+        """Yield each row's name, and its entries after the names of their columns."""
+        is_bare = not table.rows and not isinstance(value_at(value, [0]), list)
+        for name, row in zip(table.rows or [""], [value] if is_bare else value, strict=False):
+            entries = zip(table.columns, row if isinstance(row, list) else [row], strict=False)
+            yield name, "; ".join(f"{column}: {phrase(entry)}" for column, entry in entries)
 
     def _status(self, path: PathKeys, source: str) -> str:
         if any(path[: depth + 1] in self._unused for depth in range(len(path))):
@@ -161,6 +178,8 @@ class _Lister:
         if has_a_row_for_each_entry or path in self._above_a_special_row:
             return False
         if '"source"' in json.dumps(value):
+            return False
+        if any(slot.child(key).key.table_labels for key in keys):
             return False
         if not any(isinstance(child, dict | list) for _, child in children(value)):
             return True

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from hrasim.format.entries import Fields
 from hrasim.format.forms import uncertain
-from hrasim.format.keys import A_NUMBER, Key
+from hrasim.format.keys import A_NUMBER, OUTPUT, Key
 from hrasim.format.names import Id, Source, Text, Title
 from hrasim.format.numbers import ANY_NUMBER, PROBABILITY, Domain
 from hrasim.format.shapes import Holds, MapOf
@@ -29,8 +29,8 @@ class OutcomeFields(Fields):
 
 class AccidentFields(Fields):
     title: Title = None
-    task: Annotated[Id, Key(refers_to="task")] = Field(
-        description="The id of the task whose failure can lead to it."
+    task: Annotated[Id, Key(refers_to=OUTPUT)] = Field(
+        description="The id of the task, or of another probability, that can lead to it."
     )
     situation: Annotated[Id | None, Key(refers_to="situation")] = Field(
         None, description="The exposures are then those in this situation."

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -449,8 +449,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
             yield disagreement(question, panel.experts, if_right)
 
-    @property
-    def levers(self) -> list[Lever]:
+    def levers(self, baseline: Scenario, headline: Sequence[str]) -> list[Lever]:
         conditions = self.method.conditions if self.contexts else {}
         targets = [(name, condition.title, "cpc") for name, condition in conditions.items()]
         targets += [
