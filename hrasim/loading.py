@@ -19,7 +19,8 @@ def load_study(path_or_dict: Any, overrides: Overrides = None) -> Study:
     Parameters
     ----------
     path_or_dict : str, path, dict, Study or result
-        A YAML or JSON file, a workbook, an Open-PSA ``.xml`` file or a list of them, a mapping, a study,
+        A YAML or JSON file, a workbook, an Open-PSA ``.xml`` file or a list of them, a network's
+        ``.xdsl``, ``.net`` or ``.bif`` file, a mapping, a study,
         or a result (open, or its ``.nc`` file). A result gives back its study, and its own analysis
         then defaults to the settings that it had. In a mapping, a DataFrame may stand for a sheet.
     overrides : dict, optional

@@ -446,6 +446,35 @@ def fault_trees(draw, names):
 
 
 @st.composite
+def networks(draw, names):
+    """A network, and a scenario's changes. No entry is 0 or 1 in every sample, so a condition can happen."""
+    chance = numbers_or_formulas(0.05, 0.6, names)
+    row = st.sampled_from([[0.2, 0.5, 0.3], [0.6, 0, 0.4]]) | st.tuples(
+        chance, st.just("rest"), chance
+    ).map(list)
+    nodes = {
+        "tired": {"table": draw(numbers(0.05, 0.3))},
+        "sea": {
+            "states": ["rough", "moderate", "calm"],
+            "parents": ["tired"],
+            "table": [draw(row), draw(row)],
+        },
+        "slips": {"parents": ["sea", "tired"], "table": [draw(chance), 0.3, [0.1, 0.9], 1, 0, 0.5]},
+        "falls": {
+            "noisy_or": {"slips": draw(chance), "sea": 0.1},
+            "leak": draw(numbers(0.01, 0.1)),
+        },
+    }
+    queries = {
+        "p_fall": {"node": "falls", "state": "yes"},
+        "why": {"node": "sea", "state": "rough", "given": {"falls": "yes", "tired": "yes"}},
+    }
+    changes = st.sampled_from([{"fix": {"slips": "no"}}, {"nodes": {"tired": {"table": 0.4}}}, {}])
+    doubt = draw(st.sampled_from([{}, {"concentration": 30}]))
+    return {"nodes": nodes, "queries": queries, **doubt}, draw(changes)
+
+
+@st.composite
 def studies(draw, kind):
     """A study of one of the `KINDS`, with quantities, formulas, a collision and a scenario.
 
@@ -509,6 +538,9 @@ def studies(draw, kind):
         data.setdefault("situations", {})[name] = {"share": draw(numbers(0, 2)), **context}
     tasks = [name for name in known if name.startswith(("first", "top"))]
     changes["effects"] = draw(aimed(changes.get("effects", []), tasks, situations))
+    if draw(st.integers(0, 2)) == 2:
+        data["network"], changes["network"] = draw(networks(tuple(known)))
+        known += ["why", "p_fall"]
     data["collision"] = {
         "own_ship": "top",
         "target_ship": draw(numbers_or_formulas(0, 0.1, tuple(known))),

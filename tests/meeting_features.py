@@ -34,6 +34,8 @@ class Generated:
         self.method = self.random.choice(["cream-extended", *_METHODS])
         self.data = self._tasks()
         self._add_features()
+        if seed % 3 == 1:
+            self._add_network()
 
     def belief(self, cpc):
         if self.method == "slim":
@@ -96,6 +98,18 @@ class Generated:
             data["correlations"] = [{"between": linked, "correlation": choice([0.4, 0.7])}]
         if "evidence" in self.features:
             data["evidence"] = [self.observation(choice(["a", "c", "top"]))]
+
+    def _add_network(self):
+        """Two tasks act through its tables, and any evidence is about its query too."""
+        nodes = {
+            "swell": {"table": 0.3},
+            "slips": {"parents": ["swell"], "table": [{"formula": "top"}, 0.01]},
+            "falls": {"noisy_or": {"slips": 0.5, "swell": {"formula": "a"}}, "leak": 0.001},
+        }
+        queries = {"harm": {"node": "falls", "state": "yes"}}
+        self.data["network"] = {"nodes": nodes, "queries": queries, "concentration": 50}
+        if "evidence" in self.features:
+            self.data["evidence"].append(self.observation("harm") | {"id": "falls"})
 
     def _add_panel(self):
         """Two experts take over two of the study's conditions."""

@@ -37,6 +37,7 @@ EXAMPLES = {
         "fishing-survey": "Scores from 0 to 100, through a fuzzy Bayesian network.",
     },
     "Other methods": {
+        "pilot-ladder": "A Bayesian network, with HEPs from CREAM in its tables.",
         "departure": "SOHRA, with experts' pairwise comparisons of EPCs.",
         "blackout": "SPAR-H, with dependence between two checks.",
         "mooring-slim": "SLIM, with fuzzy weights and ratings.",
@@ -72,7 +73,9 @@ class _StartScreen:
         heading("Start from")
         button("A blank study", partial(self._start, self._start_blank), "add")
         file_picker("Upload a study", self._upload, lambda text: self._problem.set_text(text))
-        note("YAML, JSON or a workbook. Choose any sheets that it names along with it.")
+        note(
+            "YAML, JSON, a workbook or a network's file. Choose any sheets that it names along with it."
+        )
         self._problem: ui.label = ui.label().classes("problem").props("role=alert")
         folder = self._session.draft.folder
         heading("In this folder", str(folder))

@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from oracle import accidents, fault_trees, formulas
+from oracle import accidents, fault_trees, formulas, networks
 
 PER_ENCOUNTER, PER_YEAR = "collision_per_encounter", "collision_per_year"
 
@@ -60,7 +60,8 @@ class Sample:
             own = _placed(keys.get("context", {}), f"situations/{situation}/context")
             for task in data["tasks"]:
                 self._add(task, _placed(pooled | data.get("context", {})) | own, situation, ())
-        self.names = [*self.tasks, *self.quantities]
+        self.network = data.get("network", {"queries": {}})
+        self.names = [*self.tasks, *self.network["queries"], *self.quantities]
         if self.collision:
             self.names += [PER_ENCOUNTER, PER_YEAR]
         self.accidents = {
@@ -223,6 +224,8 @@ class Encounter:
         if name == PER_ENCOUNTER:
             own = self.output(sample.collision["own_ship"]) + self.ship("technical_failure")
             return min(own, 1) * min(self.ship("target_ship"), 1)
+        if name in sample.network["queries"]:
+            return networks.query(self, name)
         if name in sample.quantities:
             quantity = sample.quantities[name]
             value = self.number(f"quantities/{name}", quantity["value"])

@@ -1,0 +1,1 @@
+"""A Bayesian network, whose tables may be uncertain, and may hold HEPs."""
