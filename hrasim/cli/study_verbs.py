@@ -140,7 +140,7 @@ def convert(
     as_json: options.Json = False,
     quiet: options.Quiet = False,
 ) -> None:
-    """Write a study in another format: .yaml, .json, .xlsx, or .xml for Open-PSA MEF."""
+    """Write a study in another format: .yaml, .json, .xlsx, .xml (Open-PSA) or .xdsl (GeNIe)."""
     from hrasim.exchange.saving import check_target
 
     *sources, target = files

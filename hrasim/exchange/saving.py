@@ -35,6 +35,12 @@ def _write_mef(study: Study) -> Written:
     return mef_text(study)
 
 
+def _write_xdsl(study: Study) -> Written:
+    from hrasim.exchange.xdsl_out import xdsl_text
+
+    return xdsl_text(study)
+
+
 def _write_workbook(study: Study) -> Written:
     """Write a workbook, and refuse it unless it reads back as the same model.
 
@@ -77,6 +83,7 @@ _WRITERS: dict[str, Callable[[Study], Written]] = {
     ".json": _write_json,
     ".xlsx": _write_workbook,
     ".xml": _write_mef,
+    ".xdsl": _write_xdsl,
 }
 
 
@@ -103,8 +110,9 @@ def save_study(study: Study, path: str | os.PathLike[str], *, overwrite: bool = 
     study : Study
         From `load_study`.
     path : str or path
-        Its ending sets the format: ``.yaml``, ``.json``, ``.xlsx``, or ``.xml`` for Open-PSA MEF,
-        which holds only the baseline's trees and warns of what it loses.
+        Its ending sets the format: ``.yaml``, ``.json``, ``.xlsx``, ``.xml`` for Open-PSA MEF or
+        ``.xdsl`` for GeNIe. The last two hold only the baseline's trees or network, and warn of
+        what they lose.
     overwrite : bool, default False
         Whether to replace a file that exists.
 

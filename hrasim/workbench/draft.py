@@ -9,6 +9,7 @@ from typing import Any
 
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.exchange.saving import study_bytes
+from hrasim.exchange.yaml_writing import as_yaml
 from hrasim.format.entries import Invalid
 from hrasim.format.files import read_bytes
 from hrasim.format.paths import Route, put, value_at
@@ -16,6 +17,7 @@ from hrasim.loading import load_study
 from hrasim.output.files import write_files
 from hrasim.study.keys import STUDY
 from hrasim.study.load import study_from_text
+from hrasim.study.own_files import study_of_own_file
 from hrasim.study.study import Study, model_of
 from hrasim.workbench.sheet_files import SheetFiles, sheets_named
 from hrasim.workbench.source import (
@@ -23,6 +25,7 @@ from hrasim.workbench.source import (
     TEXT_ENDINGS,
     WORKBOOK,
     Source,
+    base_name,
     read_source,
     recoded,
     sheets_lost,
@@ -86,6 +89,10 @@ class Draft(TextHistory):
         """Start from an uploaded study. The other files are its sheets."""
         texts = [name for name in files if name.lower().endswith(TEXT_ENDINGS)]
         studies = texts or [name for name in files if name.lower().endswith(WORKBOOK)]
+        if len(files) == 1 and (data := study_of_own_file(Path(base_name(*files)))):
+            text = as_yaml(data).encode()
+            self.begin(read_source(f"{Path(base_name(*files)).stem}.yaml", text), files)
+            return
         if len(studies) != 1:
             raise StudyError(
                 f"Give one study, as {listed(ENDINGS, 'or')}, with any sheets that it names. "

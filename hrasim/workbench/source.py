@@ -18,7 +18,7 @@ WORKBOOK = ".xlsx"
 TEXT_ENDINGS = (".yaml", ".yml", ".json")
 ENDINGS = (*TEXT_ENDINGS, WORKBOOK)
 GUESSED_ENCODING = "cp1252"
-_KEY_OF_A_STUDY = re.compile(rb"\b(tasks|quantities)\b")
+_KEY_OF_A_STUDY = re.compile(rb"\b(tasks|quantities|network)\b")
 
 
 @dataclass(frozen=True)
