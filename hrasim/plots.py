@@ -10,6 +10,7 @@ from hrasim.analyses.shapley.plots import shapley
 from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
 from hrasim.analyses.simulate.curve_plots import exceedance, fn
 from hrasim.analyses.simulate.situation_plot import situations
+from hrasim.analyses.sobol.network_plot import network
 from hrasim.analyses.sobol.plots import second_order, sobol
 from hrasim.analyses.steps.plots import steps
 from hrasim.analyses.sweep.plots import sweep
@@ -25,6 +26,7 @@ __all__ = [
     "information",
     "levers",
     "morris",
+    "network",
     "profile",
     "robustness",
     "scenarios",

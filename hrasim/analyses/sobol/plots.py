@@ -20,6 +20,7 @@ from hrasim.analyses.levers.plots import drawings as lever_drawings
 from hrasim.analyses.levers.view import LeverEffects
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import Bands, main_output_name
+from hrasim.analyses.sobol.network_plot import network
 from hrasim.analyses.sobol.view import Sobol
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
@@ -172,3 +173,10 @@ def drawings(views: Views) -> Iterator[Drawing]:
         if views[Sobol].has_evidence:
             caption = "Sobol indices of the study as it stood before the evidence."
         yield Drawing("ranking", caption, partial(sobol, output=main_output_name(views)))
+    if views.study.document.get("network"):
+        caption = (
+            "The network. A figure is the total Sobol index of the node's own table, or after "
+            "evidence its first-order share. A HEP in a table counts under its own factors. "
+            "A query asks about each node that has a heavy border."
+        )
+        yield Drawing("network", caption, network)

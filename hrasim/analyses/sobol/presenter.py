@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from hrasim.analyses.common.sensitivity.passages import leading_passages, prior_heading
 from hrasim.analyses.common.sensitivity.sentences import what_drives
-from hrasim.analyses.presenter import DRIVERS, FIRST, WORKINGS, Passage, Presenter
+from hrasim.analyses.presenter import DRIVERS, FIRST, NETWORK, WORKINGS, Passage, Presenter
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.tables import sobol_table, sobol_tables
@@ -28,6 +28,7 @@ class SobolPresenter(Presenter[Sobol]):
             yield from what_drives(self.views, self.view)
 
     def passages(self) -> Iterator[Passage]:
+        yield Passage(NETWORK, figures=["network"])
         if Shapley in self.views:
             return
         yield from leading_passages(self.views, self.view)

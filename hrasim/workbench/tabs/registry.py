@@ -12,11 +12,12 @@ from hrasim.workbench.forms.sections import draw, draw_keys, section
 from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.grids.registry import GRIDS
 from hrasim.workbench.tabs.evidence import OBSERVATION
+from hrasim.workbench.tabs.network import NODES
 from hrasim.workbench.tabs.options import OPTIONS
 from hrasim.workbench.tabs.tasks import TASKS
 from hrasim.workbench.widgets import note
 
-EDITORS = [*GRIDS, TASKS, OPTIONS, OBSERVATION, METHOD, CONTEXT, QUANTITY]
+EDITORS = [*GRIDS, TASKS, NODES, OPTIONS, OBSERVATION, METHOD, CONTEXT, QUANTITY]
 STUDY_TAB = "Study"
 
 
@@ -30,6 +31,7 @@ TABS = {
     STUDY_TAB: Tab(()),
     "Method": Tab(("method",)),
     "Tasks": Tab(("tasks",)),
+    "Network": Tab(("network",), "A Bayesian network, whose tables may hold the tasks' HEPs."),
     "Conditions": Tab(
         ("context",),
         "The conditions of the whole study. A blank one comes from the experts, or else from the last row.",
