@@ -10,6 +10,7 @@ from benchmarks.evidence import evidence
 from benchmarks.fault_trees import fault_trees
 from benchmarks.importance import importance, nuts
 from benchmarks.limits import limits
+from benchmarks.networks import networks
 from benchmarks.release import edits, formulas, release
 from benchmarks.samplers import samplers
 from benchmarks.scale import scale
@@ -43,6 +44,7 @@ PARTS = {
         surveys,
         evidence,
         fault_trees,
+        networks,
         workbench,
     )
 }
