@@ -39,6 +39,7 @@ RELEASED = FOLDER.parent / "released"
 EXAMPLES = sorted(path.stem for path in CONFIGS.glob("*.yaml"))
 
 SWEEPS = {
+    "pilot-ladder": "network/concentration 10 100",
     "blackout": "scenarios/checklist/effects/0/probability 0.5 1",
     "departure": "scenarios/more_drills/effects/0/by 0.2 0.9",
     "en-collision": "method/error_factor 2 5",

@@ -95,7 +95,7 @@ def test_one_step_has_one_figure_and_evidence_has_its_expected_count(analyst):
     analyst.tab("Evidence", "the model expected 3.")
     expect(analyst.page.locator(".counts")).not_to_contain_text("disagree")
     analyst.retype("Failures", "200")
-    expect(analyst.text("status")).to_contain_text("No answer")
+    expect(analyst.text("status")).to_contain_text("weighted samples")
     expect(analyst.page.locator(".counts")).to_contain_text(
         re.compile(r"Observed 200\..* expected 3\. They disagree")
     )
