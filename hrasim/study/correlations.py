@@ -106,7 +106,7 @@ class _Factors:
         if unordered := sorted(self._unordered.intersection(found)):
             raise Invalid(
                 f"{listed(unordered)} cannot be linked, for want of an order from low to high. "
-                "Name only conditions, numbers and effects."
+                "Name only conditions, single numbers and effects."
             )
         return found
 

@@ -8,10 +8,14 @@ from hrasim.symbolic.functions import divide, total
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.factors import Factor
-from hrasim.uncertainty.shares import PerEncounter, average, given, share
+from hrasim.uncertainty.shares import PerEncounter, Varying, average, given, share
 
 T = TypeVar("T")
 _AXIS = "situations"
+
+
+def differs_by_situation(value: object) -> bool:
+    return isinstance(value, Varying) and _AXIS in value.shares
 
 
 class Situation(NamedTuple):

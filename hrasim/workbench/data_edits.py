@@ -10,6 +10,8 @@ from hrasim.format.entries import Invalid
 from hrasim.format.keys import CONDITION, FACTOR
 from hrasim.format.names import parse_id
 from hrasim.format.paths import Route, children, id_of, list_at, mapping_at, path_of, value_at, walk
+from hrasim.parts.network.outline import outline_of
+from hrasim.parts.network.realignment import realigned
 from hrasim.study.keys import STUDY
 from hrasim.study.references import AS_KEY, Things, path_mentions, rewrite, things_in
 from hrasim.study.renaming import change_id
@@ -27,10 +29,19 @@ def has(data: Any, route: Route) -> bool:
 
 def put_typed(data: Any, route: Route, value: Any) -> None:
     """Set what a field holds. An empty field keeps its key, and so the key's place and comment."""
+    sets_parents = route[-4:-2] == ("network", "nodes") and route[-1] == "parents"
+    scenario = str(route[1]) if sets_parents and route[0] == "scenarios" else None
+    before = outline_of(data, scenario) if sets_parents else {}
     if value is None and has(data, route):
         value_at(data, route[:-1])[route[-1]] = None
     elif value is not None:
         put(data, route, value)
+    if sets_parents and (name := str(route[-2])) in before:
+        after = outline_of(data, scenario)
+        for table in [(*route[:-1], "table"), *_changes_to(data, (*route[:-1], "table"))]:
+            if table[:-1] == route[:-1] or not has(data, (*table[:-1], "parents")):
+                old = value_at(data, table)
+                put(data, table, realigned(old, before[name].parents, after[name].parents, after))
 
 
 def append(data: Any, route: Route, item: Any) -> None:

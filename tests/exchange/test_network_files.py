@@ -1,6 +1,7 @@
 """Networks in other programs' files. The texts here are our own, in the manner of each program."""
 
 import numpy as np
+import openpyxl
 import pytest
 from generated_networks import in_pyagrum, random_nodes
 from support import example, refusal
@@ -152,3 +153,33 @@ def test_ids_that_genie_would_refuse_are_changed_and_stay_distinct(tmp_path):
         hrasim.save_study(hrasim.load_study({"network": {"nodes": nodes}}), tmp_path / "ids.xdsl")
 
     assert point(hrasim.load_study(tmp_path / "ids.xdsl"), "x=yes") == pytest.approx(0.3)
+
+
+def test_a_workbooks_rows_keep_their_meaning_when_the_parents_change_places(tmp_path):
+    path = tmp_path / "berth.xlsx"
+    hrasim.save_study(hrasim.load_study(written(tmp_path, "xdsl")), path)
+    workbook = openpyxl.load_workbook(path)
+    rows = list(workbook["Node tables"].values)
+    for cell in (cell for row in workbook["Nodes"] for cell in row if cell.value == "Hard | Fog"):
+        cell.value = "Fog | Hard"
+    workbook.save(path)
+
+    assert ("Contact", "Hard = Yes; Fog = Clear", "Yes", 0.3) in rows
+    assert "Fog | Hard" in [row[3] for row in workbook["Nodes"].values]
+    assert point(hrasim.load_study(path), "Contact=Yes") == pytest.approx(CONTACT)
+
+
+def test_a_users_own_sheet_that_has_the_name_of_a_later_one_is_passed_over(tmp_path):
+    path = tmp_path / "old.xlsx"
+    hrasim.save_study(example("lifeboat"), path)
+    workbook = openpyxl.load_workbook(path)
+    del workbook["Queries"]
+    for row in [("Query", "Raised by"), ("Is the hook on-load?", "the surveyor")]:
+        (workbook["Queries"] if "Queries" in workbook else workbook.create_sheet("Queries")).append(
+            row
+        )
+    workbook.save(path)
+
+    assert any(
+        "ignored the sheet 'Queries'" in warning for warning in hrasim.load_study(path).warnings
+    )

@@ -21,6 +21,7 @@ import hrasim
 from hrasim.study.renaming import change_id
 from hrasim.study.study import model_of
 from hrasim.uncertainty.special import beta_quantile_and_complement
+from hrasim.workbench.data_edits import put_typed
 
 STAIRS = {
     "tired": {"table": 0.2},
@@ -229,7 +230,7 @@ def test_with_no_queries_the_rarest_state_of_a_childless_node_leads():
         (STAIRS | {"tired": {"table": [0.2, 0.79]}}, 50, "in 'tired', sums to 0.99"),
         (STAIRS | {"slips": {"parents": ["tired"], "table": [0.1, 1e-5]}}, 50, None),
         ({"falls": {"table": 1e-5}}, 50, "worth only 0.0005 observations"),
-        (STAIRS | {"slips": {"states": ["no", "yes"], "table": 0.9}}, 50, "Put the other first"),
+        (STAIRS | {"slips": {"states": ["good", "poor"], "table": 0.9}}, 50, "'good' of 'slips'"),
     ],
 )
 def test_what_is_warned_of(nodes, concentration, expected):
@@ -318,3 +319,43 @@ def test_booleans_stand_for_yes_and_no_and_are_saved_as_quoted_words(tmp_path):
     assert point(study) == 0.8
     assert 'states: ["yes", "no"]' in (tmp_path / "saved.yaml").read_text()
     assert json.loads(model_of(study).document)["network"]["queries"]["q"]["state"] == "no"
+
+
+def test_a_scenario_that_drops_a_cause_or_a_given_that_hides_situations_is_warned_of():
+    nodes = STAIRS | {"slips": {"parents": ["tired"], "table": [{"formula": "trip"}, 0]}}
+    study = network(
+        nodes,
+        {"q": {"node": "falls", "state": "yes", "given": {"tired": "yes"}}},
+        tasks=[{"id": "trip", "hep": 0.01}],
+        situations={"day": {"share": 0.9}, "night": {"share": 0.1}},
+        accidents={"hurt": {"task": "q", "situation": "night", "exposures_per_year": 100}},
+        scenarios={
+            "dark": {"effects": [{"multiply": 10, "tasks": "trip", "when": "night"}]},
+            "other": {"network": {"nodes": {"falls": {"noisy_or": {"tired": 0.1}}}}},
+        },
+    )
+
+    codes = {note.code for note in model_of(study).notes}
+    assert codes == {"dropped-cause", "query-over-situations"}
+
+
+@pytest.mark.parametrize("row", [{"uniform": [0, 0.4]}, ["rest", {"uniform": [0.6, 1]}]])
+def test_a_correlation_goes_by_the_first_state_however_the_row_is_written(row):
+    both = {"parents": ["a", "b"], "table": [1, 0, 0, 0]}
+    nodes = {"a": {"table": {"uniform": [0, 0.4]}}, "b": {"table": row}, "falls": both}
+    study = network(nodes, correlations=[{"between": ["network/*"], "correlation": 1}])
+
+    assert at(hrasim.simulate(study, 100_000), "mean", "q") == pytest.approx(0.16 / 3, rel=0.01)
+
+
+def test_new_parents_in_the_workbench_keep_each_row_with_its_case():
+    crash = {"parents": ["fog", "tired"], "table": [0.5, 0.4, 0.1, 0.1]}
+    nodes = {name: {"table": 0.2} for name in ("fog", "tired", "new")} | {"crash": crash}
+
+    def table_with(parents):
+        put_typed({"network": {"nodes": nodes}}, ("network", "nodes", "crash", "parents"), parents)
+        return crash["table"]
+
+    assert table_with(["tired", "fog"]) == [0.5, 0.1, 0.4, 0.1]
+    assert table_with(["tired", "fog", "new"]) == [0.5, 0.5, 0.1, 0.1, 0.4, 0.4, 0.1, 0.1]
+    assert table_with(["fog"]) == [None, 0.1]

@@ -27,7 +27,7 @@ def lever_table(ranking: LeverRanking) -> Table:
     ]
     header = ["Lever", "Best", "Better", "As is", "Worse", "Worst", f"Better {verb} by"]
 
-    note = "Means. Better and Worse move one level, or halfway to the end of a scale."
+    note = "Means. Better and Worse are one step: one level, or half of the way to Best and Worst."
     by_caveat: dict[str, list[str]] = {}
     for lever in ranking.levers:
         if lever.caveat:

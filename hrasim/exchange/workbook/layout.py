@@ -13,12 +13,13 @@ from hrasim.sheets.layouts.settings import SettingsSheet
 from hrasim.sheets.sections import Keys, StudySection, plain_keys, sections_of
 from hrasim.study.keys import STUDY
 
-READ_ME, LISTS = "Read me", "Lists"
-_USUAL_ORDER = (
+READ_ME, LISTS, NODE_TABLES = "Read me", "Lists", "Node tables"
+FIRST_SHEETS = (
     "Study", "Method", "Tasks", "Conditions", "Experts", "Judgements", "Scenarios", "Effects",
     "Changes", "Situations", "Accidents", "Outcomes", "Evidence", "Quantities", "Correlations",
     "Influence", "Comparisons", "Terms", "Variants", "Sources",
 )  # fmt: skip
+"""Those that every layout has had. A user's own sheet may have the name of any later one."""
 _SHEET_ALIASES = {"options": "Scenarios", "context": "Conditions"}
 _SPECIAL_SHEETS: dict[str, list[Keys]] = {
     "Study": [("format",)],
@@ -30,6 +31,7 @@ _SPECIAL_SHEETS: dict[str, list[Keys]] = {
     "Influence": [("experts", "influence")],
     "Comparisons": [("comparisons",)],
     "Variants": [("variants",)],
+    NODE_TABLES: [],
 }
 """The sheets that are not one section's, with the keys that therefore get no sheet of their own."""
 _HELD_BY_SPECIAL_SHEETS = {keys for held in _SPECIAL_SHEETS.values() for keys in held}
@@ -86,7 +88,7 @@ def _name_settings() -> dict[str, Keys]:
 
 SECTION_SHEETS = _name_sections()
 """By the names of their sheets, each before those that are nested in it."""
-ORDER = tuple(dict.fromkeys([*_USUAL_ORDER, *SECTION_SHEETS]))
+ORDER = tuple(dict.fromkeys([*FIRST_SHEETS, "Nodes", NODE_TABLES, *SECTION_SHEETS]))
 SHEET_NAMES = Names("sheet", [READ_ME, *ORDER, LISTS], _SHEET_ALIASES)
 
 STUDY_SETTINGS = _name_settings()

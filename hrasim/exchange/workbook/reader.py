@@ -7,7 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.errors import Problem, StudyError, listed, quoted, unknown
-from hrasim.exchange.workbook.layout import SECTION_SHEETS, SETTINGS_SHEETS, SHEET_NAMES
+from hrasim.exchange.workbook import node_tables
+from hrasim.exchange.workbook.layout import (
+    FIRST_SHEETS,
+    LISTS,
+    NODE_TABLES,
+    READ_ME,
+    SECTION_SHEETS,
+    SETTINGS_SHEETS,
+    SHEET_NAMES,
+)
 from hrasim.format.entries import Entry, Invalid, PlacedList
 from hrasim.format.files import read_bytes
 from hrasim.format.names import Names, squashed
@@ -73,6 +82,8 @@ class _WorkbookReader:
         for name, settings_sheet in SETTINGS_SHEETS.items():
             if sheet := self._open(name, settings_sheet.layout):
                 settings.add_settings(self._builder, settings_sheet, sheet, self._own_table)
+        if sheet := self._open(NODE_TABLES, node_tables.LAYOUT):
+            node_tables.add_node_tables(self._builder, sheet)
         with using_terms(study["terms"].value):
             method = None if study.problems else read_method(as_options(study["method"]))
         if method is None:
@@ -148,6 +159,8 @@ class _WorkbookReader:
         """Claim a sheet if there is one, and return whether it holds more than a header."""
         if not (titles := self._titles_of(name)):
             return False
+        if name not in FIRST_SHEETS and not self._has_our_header(titles[0], layout):
+            return False
         self._claim(name)
         grid = self._grids[titles[0]]
         top = itertools.islice(grid(), ROWS_ABOVE_HEADER)
@@ -156,6 +169,14 @@ class _WorkbookReader:
         if not header.found:
             return bool(filled)
         return any(any(row.cells) and row.number > header.row.number for row in grid())
+
+    def _has_our_header(self, title: str, layout: Layout) -> bool:
+        try:
+            top = list(itertools.islice(self._grids[title](), ROWS_ABOVE_HEADER))
+        except Invalid:
+            return False
+        header = find_header(top, layout, {})
+        return header.fit(layout) > 0 and len(header.found) > 1
 
     def _open(self, name: str, layout: Layout) -> Sheet | None:
         """Read any sheet but Tasks and the user's tables. None if it is absent, empty or at fault."""
@@ -183,13 +204,18 @@ class _WorkbookReader:
     def _report_unread_sheets(self) -> None:
         """Refuse a sheet whose title is nearly a study's, and warn of any other that holds something."""
         for title in self._unread:
-            if SHEET_NAMES.find(title) or squashed(title) in REMARKS or title not in self._visible:
+            is_ours = SHEET_NAMES.find(title) in (READ_ME, LISTS, *FIRST_SHEETS)
+            if is_ours or squashed(title) in REMARKS or title not in self._visible:
                 continue
-            if near := difflib.get_close_matches(title.capitalize(), list(SHEET_NAMES), 1, 0.8):
+            if near := difflib.get_close_matches(
+                title.capitalize(), [READ_ME, LISTS, *FIRST_SHEETS], 1, 0.8
+            ):
                 message = f"this is nearly {quoted(near[0])}. Correct its name, or call it Notes."
                 self._builder.fail(_place_of(title), message)
             elif not self._is_blank(title):
                 message = f"ignored the sheet {quoted(title)}, which is none of a study's."
+                if SHEET_NAMES.find(title):
+                    message = f"ignored the sheet {quoted(title)}, since it lacks hrasim's headers."
                 self._study.warn("unknown-sheet", message, Severity.GRAVE)
 
     def _is_blank(self, title: str) -> bool:

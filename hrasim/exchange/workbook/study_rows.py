@@ -4,7 +4,8 @@ from typing import Any
 
 from hrasim.exchange.workbook import setting_rows, task_and_assessment_rows
 from hrasim.exchange.workbook.contents import SheetContent, Unwritten
-from hrasim.exchange.workbook.layout import ORDER, SECTION_SHEETS
+from hrasim.exchange.workbook.layout import NODE_TABLES, ORDER, SECTION_SHEETS
+from hrasim.exchange.workbook.node_tables import node_tables_sheet
 from hrasim.exchange.workbook.section_rows import section_sheet
 from hrasim.format.keys import PATH
 from hrasim.format.paths import id_of, mapping_at, written_out
@@ -27,6 +28,7 @@ def sheets_of(document: dict[str, Any], method: Method) -> dict[str, SheetConten
         "Judgements": task_and_assessment_rows.judgements_sheet(unwritten, method),
         "Influence": task_and_assessment_rows.influence_sheet(unwritten, method),
         "Comparisons": task_and_assessment_rows.comparisons_sheet(unwritten, method),
+        NODE_TABLES: node_tables_sheet(unwritten),
         "Method": setting_rows.method_sheet(unwritten, method),
         "Variants": setting_rows.variants_sheet(unwritten, method),
     }

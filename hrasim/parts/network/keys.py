@@ -6,7 +6,7 @@ from pydantic import Field
 
 from hrasim.format import forms
 from hrasim.format.entries import Fields
-from hrasim.format.keys import A_NUMBER, Cell, Key, MergeRule
+from hrasim.format.keys import Cell, Key, MergeRule
 from hrasim.format.names import Id, Source, Text, Title, one_of
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import TEXT, Holds, KeysOf, ListOf, MapOf, OneOf, Shape
@@ -43,7 +43,9 @@ class NodeFields(Fields):
         Key(
             help="A row for each combination of the parents' states, with the last parent varying "
             "fastest. With two states, a row may be just the first one's probability.",
+            cell=Cell.NESTED,
             table_labels=table_labels,
+            merge=MergeRule.REPLACE,
             is_implied=True,
             is_believed=True,
         ),
@@ -53,7 +55,9 @@ class NodeFields(Fields):
         Holds(MapOf(forms.SCHEMA, Key(is_a_probability=True))),
         Key(
             label="noisy-OR causes",
-            help=f"In place of a table: the chance that each parent alone causes it. {A_NUMBER}",
+            help="In place of a table: the chance that each parent alone causes it, when in its first "
+            "state, as in slips: 0.1 | tired: 0.001.",
+            cell=Cell.VALUE,
             refers_to=NODE,
             merge=MergeRule.REPLACE,
             is_rare=True,

@@ -14,7 +14,7 @@ from hrasim.model.levers import HasLevers, Lever
 from hrasim.model.part import Account, Part, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
-from hrasim.notes import Note
+from hrasim.notes import Note, Severity
 from hrasim.parts.network.elimination import Potential, eliminate, sum_of
 from hrasim.parts.network.levers import HeldNode, node_levers
 from hrasim.parts.network.nodes import Drawn, Node
@@ -24,7 +24,13 @@ from hrasim.symbolic.functions import divide, largest
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.formula import formulas_among
 from hrasim.uncertainty.shares import PerEncounter, average, lift
+from hrasim.uncertainty.situations import differs_by_situation
 
+_ONE_FIGURE = (
+    "a query with a given is one figure for all encounters together, though its tables differ by "
+    "situation. So an accident or a formula that reads it takes that figure in every situation. To "
+    "keep situations apart, ask for the node with no given, or write the ratio as a formula."
+)
 _ASK_FOR_QUERIES = "Name the node and the state that matter, under network/queries."
 
 
@@ -113,6 +119,14 @@ class Network(Part, HasLevers):
                 whole = plan_for(self.nodes, query.question, is_pruned=False)
                 joint = self._joint(query.question, whole, lambda node: self.drawn(node, values))
                 self._probability(name, joint)
+                is_read = len(values.scenario.above([name])) > 1
+                if is_read and any(map(differs_by_situation, joint.entries.values())):
+                    yield Note(
+                        "query-over-situations",
+                        Severity.GRAVE,
+                        _ONE_FIGURE,
+                        f"network/queries/{name}",
+                    )
         for name, query in self.queries.items():
 
             def value_of(drawn: Callable[[Node], Drawn], name: str = name) -> Value:

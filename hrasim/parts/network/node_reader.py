@@ -1,6 +1,7 @@
 """Read one node: its states, its parents, and its table or noisy-OR."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -9,11 +10,14 @@ from hrasim.format.entries import Entry, Invalid
 from hrasim.format.forms import parse_uncertain
 from hrasim.format.names import Names, parse_id, squashed
 from hrasim.format.numbers import PROBABILITY
+from hrasim.notes import Severity
 from hrasim.parts.network.keys import NodeFields
 from hrasim.parts.network.nodes import Node, NoisyOrNode, Row, TableNode
 from hrasim.parts.network.outline import DEFAULT_STATES, REST
 from hrasim.uncertainty.distributions import Number, is_plain, point_of
 
+_HAPPENS = ("yes", "true", "present", "fails", "failed")
+_HARMLESS = re.compile("no|false|absent|good|ok|low|calm|safe|adequate|works|working")
 _SLACK = 0.02 + 1e-12  # How far a row may miss 1, and be rescaled.
 _ROUNDING = 2e-6  # A miss this small comes of writing six digits, and is not worth a warning.
 
@@ -48,8 +52,12 @@ class NodeReader:
         if fields is None or states is None:
             return None
         node: Node | None = None
-        if entry["table"].given == entry["noisy_or"].given:
-            entry.fail("give this node a table or a noisy_or, and not both.")
+        if entry["table"].given and entry["noisy_or"].given:
+            entry.fail("this node has a table and a noisy-OR. Keep one.")
+        elif not entry["table"].given and not entry["noisy_or"].given:
+            entry["table"].fail(
+                "this is missing. Give a table, or a noisy_or.", "fill this table in."
+            )
         elif entry["table"].given:
             node = self._table_node(name, states, fields, entry)
         else:
@@ -81,13 +89,7 @@ class NodeReader:
                 "this does not act on a noisy-OR. Give its chances as distributions."
             )
         parents = self._with_states(list(causes))
-        for node, its_states in {name: states, **(parents or {})}.items():
-            if squashed(its_states[0]) in ("no", "false", "absent", "none"):
-                entry["noisy_or"].warn(
-                    "noisy-or-reversed",
-                    f"a noisy-OR takes the first state for the one that happens, and that of "
-                    f"{quoted(node)} is {quoted(its_states[0])}. Put the other first, if that is meant.",
-                )
+        _warn_of_first_states(entry["noisy_or"], {name: states, **(parents or {})})
         chances = {parent: chance for parent, chance in causes.items() if chance is not None}
         if parents is None:
             return None
@@ -107,7 +109,8 @@ class NodeReader:
         written = table.elements("") if holds_rows else [table]
         needed = math.prod(map(len, parents.values()))
         if len(written) != needed:
-            table.fail(_wrong_count_of_rows(len(written), needed, parents, len(states)))
+            message = _wrong_count_of_rows(len(written), needed, parents, len(states))
+            table.fail(message, f"this needs {needed:,} rows, and has {len(written):,}.")
             return None
         rows = tuple(self._row(name, row, states) for row in written)
         return TableNode(name, fields.title or name, states, parents, rows, fields.concentration)
@@ -147,6 +150,22 @@ class NodeReader:
                 self.rescaled.append((whole, name))
             return tuple(number / whole for number in plain)
         return ()
+
+
+def _warn_of_first_states(entry: Entry, states: Mapping[str, tuple[str, ...]]) -> None:
+    """A noisy-OR takes each first state for the one that happens. Say so, unless its name does."""
+    firsts = {
+        node: first for node, (first, *_) in states.items() if squashed(first) not in _HAPPENS
+    }
+    if firsts:
+        named = listed(f"{quoted(first)} of {quoted(node)}" for node, first in firsts.items())
+        sounds_harmless = any(_HARMLESS.match(squashed(first)) for first in firsts.values())
+        entry.warn(
+            "noisy-or-states",
+            f"a noisy-OR takes each node's first state for the one that happens: here {named}. "
+            "If another is meant, put it first, both in that node's states and in its table.",
+            Severity.GRAVE if sounds_harmless else Severity.ROUTINE,
+        )
 
 
 def _parse_entry(value: Any) -> Number:

@@ -118,8 +118,10 @@ class TableNode(Node):
         self, row: Row, columns: Sequence[str], values: Evaluation
     ) -> tuple[Probabilities, PerEncounter[Value]]:
         """Return a row with its rest filled in, and the others' sum. Above 1, that is scaled down."""
+        # For a correlation, high means that the first state is likely.
+        factor = self.factor._replace(is_reversed=row[0] is None and not self.parents)
         given = [
-            values.number(entry, self.factor, column)
+            values.number(entry, factor, column)
             for entry, column in zip(row, columns, strict=True)
             if entry is not None
         ]

@@ -5,10 +5,12 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from hrasim.format.entries import Placed
+from hrasim.errors import listed, quoted
+from hrasim.format.entries import Entry, Placed
 from hrasim.format.keys import TableLabels
 from hrasim.format.names import Names
 from hrasim.format.paths import list_at, mapping_at, value_at
+from hrasim.notes import Severity
 
 DEFAULT_STATES = ("yes", "no")
 REST = "rest"
@@ -36,6 +38,26 @@ def with_changes(node: Any, changes: Any) -> Placed:
         if key not in new:
             merged.pop(key, None)
     return merged
+
+
+def check_changes(node: Any, changes: Entry) -> None:
+    """Warn of changes to a node that would quietly mean more than they seem to."""
+    causes = Names("node", mapping_at(changes.value, ("noisy_or",)))
+    lost = [name for name in mapping_at(node, ("noisy_or",)) if not causes.find(name)]
+    if changes["noisy_or"].given and lost:
+        changes["noisy_or"].warn(
+            "dropped-cause",
+            f"this replaces all the causes, so {listed(map(quoted, lost))} no longer acts. Restate "
+            "each cause that stays, and give 0 to one that is meant to go.",
+            Severity.GRAVE,
+        )
+    for key in ("states", "parents"):
+        old, new = (list(map(str, list_at(owner, (key,)))) for owner in (node, changes.value))
+        if old != new and sorted(old) == sorted(new) and not changes["table"].given:
+            changes[key].fail(
+                f"a new order of the {key} would give the table's numbers new meanings. Keep the "
+                "order, or give the table too."
+            )
 
 
 def outline_of(study: Any, scenario: str | None = None) -> dict[str, NodeOutline]:

@@ -9,7 +9,7 @@ from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.files import read_bytes
 from hrasim.format.names import Names, parse_text
 from hrasim.format.paths import mapping_at
-from hrasim.parts.network.outline import with_changes
+from hrasim.parts.network.outline import check_changes, with_changes
 
 _MODULES = {".xdsl": "xdsl", ".net": "hugin", ".bif": "bif"}
 ENDINGS = tuple(_MODULES)
@@ -72,6 +72,7 @@ def _apply_changes(nodes: Placed, changes: Entry) -> None:
         if not entry.items("{concentration: 10}"):
             continue
         if name:
+            check_changes(nodes[name], entry)
             nodes[name] = with_changes(nodes[name], entry.value)
         elif entry["table"].given or entry["noisy_or"].given:
             nodes.put(key, entry.value, entry.place)

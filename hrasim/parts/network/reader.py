@@ -26,7 +26,7 @@ from hrasim.parts.network.keys import (
 from hrasim.parts.network.network import Network
 from hrasim.parts.network.node_reader import NodeReader, read_states, state_names
 from hrasim.parts.network.nodes import Node, TableNode
-from hrasim.parts.network.outline import with_changes
+from hrasim.parts.network.outline import check_changes, with_changes
 from hrasim.parts.network.preparation import ENDINGS, prepare_network
 from hrasim.parts.network.queries import Query, Question, with_ancestors
 from hrasim.uncertainty.distributions import is_plain
@@ -132,6 +132,7 @@ class NetworkReader(Reader):
             if changes["states"].given:
                 changes["states"].fail("a scenario cannot change a node's states. Remove this.")
             elif changes.items("{table: 0.1}"):
+                check_changes(self._written[node].value, changes)
                 merged = with_changes(self._written[node].value, changes.value)
                 nodes[node] = self._nodes.read(node, changes.holding(merged)) or nodes[node]
         fixed = self._read_states_by_node(entry["fix"])
@@ -157,7 +158,7 @@ class NetworkReader(Reader):
             self._entry.warn(
                 "rescaled-rows",
                 f"{count} not sum to 1, and so had to be rescaled. The furthest, in {quoted(node)}, "
-                f"sums to {whole:.6g}.",
+                f"sums to {whole:.6g}. To have one entry make up a row, write rest in its place.",
             )
         numbers = (number for node in self.baseline.nodes.values() for number in node.numbers)
         if not self._concentrations and all(map(is_plain, numbers)):

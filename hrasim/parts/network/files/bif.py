@@ -34,6 +34,8 @@ def read_nodes(content: bytes, file: str) -> Placed:
         elif keyword == "probability":
             tokens.expect("(")
             tables.append((words_in(tokens.until(")")), _lines(tokens), place))
+        elif keyword.startswith("<"):
+            raise refusal(place, "this is XML, as XMLBIF is. Save it as plain BIF, .net or .xdsl.")
         else:
             raise refusal(
                 place, f"found {quoted(keyword)}, where a variable or a probability should be."

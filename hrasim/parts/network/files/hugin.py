@@ -52,6 +52,8 @@ def _read_node(tokens: Tokens, collector: NodeCollector, place: str) -> None:
     if not any(states) and values:  # Numbered states have no labels, and nor do intervals.
         is_intervals = len(values) > len(states) > 0
         states = [f"{a} to {b}" for a, b in itertools.pairwise(values)] if is_intervals else values
+    elif not any(states):
+        states = [f"state {k}" for k, _ in enumerate(states, 1)]
     collector.add(name, " ".join(attributes.get("label", [])), states, place)
 
 

@@ -26,9 +26,8 @@ class Tokens:
         if encoding_doubt:
             doubt("encoding", f"{file}: {encoding_doubt}")
         marks = re.escape(marks)
-        pattern = (
-            rf'(?P<comment>{comment})|(?P<string>{_STRING})|(?P<mark>[{marks}"])|[^\s{marks}"]+'
-        )
+        word = rf'(?:(?!{comment})[^\s{marks}"])+'
+        pattern = rf'(?P<comment>{comment})|(?P<string>{_STRING})|(?P<mark>[{marks}"])|{word}'
         self._file, self._place, self._tokens = file, 0, list[Token]()
         line, last = 1, 0
         for match in re.finditer(pattern, text, re.DOTALL):
