@@ -1,5 +1,6 @@
 """The forms in which an uncertain number is written."""
 
+import functools
 import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from hrasim.format.entries import Invalid
 from hrasim.format.formulas import parse_terms
 from hrasim.format.keys import Key
 from hrasim.format.numbers import (
+    ANY_NUMBER,
     ERROR_FACTOR,
     NUMBER_SCHEMA,
     POSITIVE,
@@ -23,6 +25,7 @@ from hrasim.format.terms import is_term, parse_term
 from hrasim.uncertainty import distributions
 from hrasim.uncertainty.distributions import Number
 from hrasim.uncertainty.formula import Formula
+from hrasim.uncertainty.fuzzy import Corners
 
 _ROLES = {
     2: ("the lower end", "the upper end"),
@@ -35,7 +38,14 @@ QUOTE_A_FORMULA = (
 _NORMAL = ("mean", "sd", "min", "max")
 _LOGNORMAL = ("median", "error_factor", "mean", "p05", "p95")
 _BETA = ("alpha", "beta")
-_LOGNORMAL_KEYS = [{"median", "error_factor"}, {"mean", "error_factor"}, {"p05", "median", "p95"}]
+_GAMMA = ("shape", "scale")
+_LOGNORMAL_KEYS = [
+    {"median", "error_factor"},
+    {"mean", "error_factor"},
+    {"p05", "p95"},
+    {"p05", "median", "p95"},
+]
+_POSSIBILITY = Domain("a possibility", 0, 1)
 
 
 def parse_uncertain(value: Any, domain: Domain) -> Number:
@@ -114,9 +124,9 @@ def _parse_on_scale(value: Any, domain: Domain) -> float:
     return domain.parse(value) if str(value).endswith("%") else parse_number(value)
 
 
-def _trapezoid(*corners: float) -> Number:
+def _trapezoid(*corners: float, is_fuzzy: bool = False) -> Number:
     """Return a trapezoid from four corners, or a triangle from three."""
-    return distributions.Trapezoid(corners[0], corners[1], corners[-2], corners[-1])
+    return distributions.Trapezoid(corners[0], corners[1], corners[-2], corners[-1], is_fuzzy)
 
 
 def _parse_named_parameters(parameters: Any, *keys: str, required: int = 2) -> dict[str, float]:
@@ -158,8 +168,12 @@ def _parse_lognormal(parameters: Any, domain: Domain) -> Number:
     given = _parse_named_parameters(parameters, *_LOGNORMAL, required=0)
     if set(given) not in _LOGNORMAL_KEYS:
         raise Invalid(
-            "give median and error_factor, mean and error_factor, or p05, median and p95."
+            "give median and error_factor, mean and error_factor, or p05 and p95, with a median or without."
         )
+    if set(given) == {"p05", "p95"}:
+        _check_rising([given["p05"], given["p95"]], ("p05", "p95"), domain)
+        low, high = math.sqrt(POSITIVE.check(given["p05"], "p05")), math.sqrt(given["p95"])
+        return distributions.LogNormal.from_error_factor(low * high, high / low)
     if "p05" in given:
         percentiles = [given["p05"], given["median"], given["p95"]]
         _check_rising(percentiles, ("p05", "the median", "p95"), domain)
@@ -181,6 +195,26 @@ def _parse_beta(parameters: Any, domain: Domain) -> Number:
     if domain.low > 0 or domain.high == 100:
         raise Invalid(f"a beta distribution runs from 0 to 1, unlike {domain.noun}. Use pert.")
     return distributions.Beta(given["alpha"], given["beta"])
+
+
+def _parse_gamma(parameters: Any, domain: Domain) -> Number:
+    given = _parse_named_parameters(parameters, *_GAMMA)
+    _check_all([(POSITIVE, number, key) for key, number in given.items()])
+    domain.check(given["shape"] * given["scale"], "the mean, shape × scale")
+    return distributions.Gamma(given["shape"], given["scale"])
+
+
+def _parse_possibility(parameters: Any, domain: Domain) -> Number:
+    if not (domain.is_capped or domain is ANY_NUMBER):
+        raise Invalid(
+            f"a possibility stands for a probability, and this is {domain.noun}. Use fuzzy."
+        )
+    written = parameters if isinstance(parameters, list) else [parameters] * 3
+    if len(written) not in (3, 4):
+        raise Invalid("give one number, or a list of 3 or 4 corners, each from 0 to 1.")
+    corners = list(map(parse_number, written))
+    _check_rising(corners, _ROLES[len(corners)], _POSSIBILITY)
+    return distributions.possibility_from(Corners(corners[0], corners[1], corners[-2], corners[-1]))
 
 
 def _parse_discrete(parameters: Any, domain: Domain) -> Number:
@@ -221,10 +255,14 @@ FORMS = {
     "loguniform": _form_with_corners(distributions.LogUniform, 2, positive=True),
     "triangular": _form_with_corners(_trapezoid, 3),
     "pert": _form_with_corners(distributions.Beta.pert, 3),
-    "fuzzy": _form_with_corners(_trapezoid, 3, 4),
+    "fuzzy": _form_with_corners(functools.partial(_trapezoid, is_fuzzy=True), 3, 4),
+    "possibility": NumberForm(
+        _parse_possibility, {"anyOf": [NUMBER_SCHEMA, {"type": "array", "items": NUMBER_SCHEMA}]}
+    ),
     "normal": _form_with_keys(_parse_normal, _NORMAL),
     "lognormal": _form_with_keys(_parse_lognormal, _LOGNORMAL),
     "beta": _form_with_keys(_parse_beta, _BETA),
+    "gamma": _form_with_keys(_parse_gamma, _GAMMA),
     "discrete": NumberForm(
         _parse_discrete, {"type": "object", "additionalProperties": NUMBER_SCHEMA}
     ),

@@ -8,10 +8,10 @@ from hrasim.errors import quoted
 from hrasim.format.entries import Invalid
 
 _RANGES = ("uniform", "loguniform")
-_CORNERS = (*_RANGES, "triangular", "pert", "fuzzy")
-_NAMED = ("normal", "lognormal", "beta")
+_CORNERS = (*_RANGES, "triangular", "pert", "fuzzy", "possibility")
+_NAMED = ("normal", "lognormal", "beta", "gamma")
 _WEIGHTED = ("discrete", "share", "blend")
-_NAME = "mean|sd|min|max|median|error[ _]factor|ef|p05|p95|alpha|beta"
+_NAME = "mean|sd|min|max|median|error[ _]factor|ef|p05|p95|alpha|beta|shape|scale"
 _FIGURE = r"[-+−]?[\d.]"
 _OPENING = (
     rf"(?:{'|'.join(_CORNERS)})[\s(]+(?:from\s+)?{_FIGURE}"
@@ -52,7 +52,10 @@ def _parameters(form: str, text: str, parse: Parser) -> Any:
     if form in _WEIGHTED:
         return parse(text)
     if form in _CORNERS:
-        return list(map(parse, _BETWEEN_NUMBERS.split(text.lower().removeprefix("from ").strip())))
+        corners = list(
+            map(parse, _BETWEEN_NUMBERS.split(text.lower().removeprefix("from ").strip()))
+        )
+        return corners[0] if form == "possibility" and len(corners) == 1 else corners
     pairs = _PARAMETER.findall(text)
     names = ["error_factor" if name.lower()[0] == "e" else name.lower() for name, _ in pairs]
     if _PARAMETER.sub("", text).strip() or len(set(names)) < len(names):
@@ -76,6 +79,8 @@ def phrase(value: Any) -> str:
         if form in _NAMED and isinstance(parameters, dict):
             named = (f"{name.replace('_', ' ')} {number}" for name, number in parameters.items())
             return f"{form} {', '.join(named)}"
-        if form == "formula" or (form in _WEIGHTED and isinstance(parameters, dict)):
+        if form in ("formula", "possibility") or (
+            form in _WEIGHTED and isinstance(parameters, dict)
+        ):
             return f"{form} {phrase(parameters)}"
     return " | ".join(f"{key}: {phrase(item)}" for key, item in value.items())

@@ -205,6 +205,33 @@ def mix(chance: Value, without: Value, changed: Value) -> Value:
     return dot([1 - chance, chance], [without, changed])
 
 
+def at_least(needed: int, events: Sequence[Value]) -> Value:
+    """Probability that at least so many of some independent events happen.
+
+    >>> round(at_least(2, [0.1, 0.1, 0.1]), 6)
+    0.028
+    """
+    chances: list[Value] = [0.0] * (needed + 1)  # of at least 0, 1, 2 ... among the events so far
+    chances[0] = 1.0
+    for seen, event in enumerate(events, 1):
+        fewest = max(needed - (len(events) - seen), 1)  # Fewer could no longer reach it.
+        for count in reversed(range(fewest, min(seen, needed) + 1)):
+            chances[count] = mix(event, chances[count], chances[count - 1])
+    return rising_probability(chances[needed], events)
+
+
+def rising_probability(value: Value, arguments: Iterable[Value]) -> Value:
+    """Return a value, and tell its graph that it is from 0 to 1, and never falls as an argument rises.
+
+    The caller knows this from a formula's meaning, where the instructions alone would not show it.
+    """
+    if isinstance(value, Symbol):
+        symbols = [argument for argument in arguments if isinstance(argument, Symbol)]
+        if all(symbol.node < value.node for symbol in symbols):
+            value.graph.rising_probabilities[value.node] = (value, symbols)
+    return value
+
+
 def exp10(exponent: Value) -> Value:
     if isinstance(exponent, Symbol):
         return np.exp(exponent * math.log(10))

@@ -62,6 +62,8 @@ class Graph:
         """For each node, the others that it reads."""
         self.normal_scores: dict[int, Symbol] = {}
         """For each node that is the normal CDF of a symbol, that symbol."""
+        self.rising_probabilities: dict[int, tuple[Symbol, list[Symbol]]] = {}
+        """By node: a probability that is known to be a rising function of some other symbols alone."""
         self.formula_cache: dict[Hashable, dict[Hashable, Value]] = {}
         """By formula and arguments, the results that `shares.lift_formula` has recorded."""
         self.recent_programs, self.recent_probes = Recent(_PROGRAMS_KEPT), Recent(_PROBES_KEPT)

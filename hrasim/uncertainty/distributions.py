@@ -4,21 +4,40 @@ import functools
 import itertools
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import TypeAlias, TypeGuard
 
 import numpy as np
 
-from hrasim.symbolic.functions import clip, pick, smallest, trapezoid_quantile, where_less
+from hrasim.symbolic.functions import (
+    as_constant,
+    clip,
+    is_constant,
+    pick,
+    smallest,
+    trapezoid_quantile,
+    where_less,
+)
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty import fuzzy
 from hrasim.uncertainty.formula import Formula
-from hrasim.uncertainty.special import beta_quantile, normal_quantile
+from hrasim.uncertainty.fuzzy import Corners
+from hrasim.uncertainty.special import beta_quantile, log_gamma_quantile, normal_quantile
 
 Z95 = NormalDist().inv_cdf(0.95)
 
 
 class Distribution(ABC):
+    @property
+    def membership(self) -> Corners | None:
+        """The fuzzy number that it is the density of, if it was written as one."""
+        return None
+
+    def of_member(self, member: Value) -> Value:
+        """Return what it is where that fuzzy number has this value. It rises with it."""
+        return member
+
     @property
     @abstractmethod
     def point(self) -> float:
@@ -52,6 +71,11 @@ def point_of(number: Number) -> float:
     if isinstance(number, Formula):
         return math.nan
     return number.point if isinstance(number, Distribution) else number
+
+
+def point_or_zero(number: Number) -> float:
+    """Return a number's point value, or 0 for a formula, whose value is not yet known."""
+    return 0.0 if isinstance(number, Formula) else point_of(number)
 
 
 @dataclass(frozen=True)
@@ -96,6 +120,11 @@ class Trapezoid(Distribution):
     b: float
     c: float
     d: float
+    is_fuzzy: bool = field(default=False, compare=False)
+
+    @property
+    def membership(self) -> Corners | None:
+        return Corners(self.a, self.b, self.c, self.d) if self.is_fuzzy else None
 
     @property
     def point(self) -> float:
@@ -109,6 +138,64 @@ class Trapezoid(Distribution):
 
     def quantile(self, u: Value) -> Value:
         return trapezoid_quantile(u, self.a, self.b, self.c, self.d)
+
+
+@dataclass(frozen=True)
+class Possibility(Distribution):
+    """A fuzzy failure possibility, which Onisawa's formula turns into a probability."""
+
+    corners: Corners
+    """They are sampled, where experts with sampled weights have been pooled."""
+
+    @property
+    def membership(self) -> Corners:
+        return self.corners
+
+    def of_member(self, member: Value) -> Value:
+        return fuzzy.onisawa_probability(member)
+
+    @property
+    def point(self) -> float:
+        return float(as_constant(self.of_member(fuzzy.centre_of_area(self.corners))))
+
+    @property
+    def ends(self) -> tuple[float, float]:
+        low, high = self.of_member(self.corners.a), self.of_member(self.corners.d)
+        return (low, high) if is_constant(low) and is_constant(high) else super().ends
+
+    def quantile(self, u: Value) -> Value:
+        return self.of_member(fuzzy.membership_quantile(u, self.corners))
+
+
+class CrispPossibility(float):
+    """The probability of a possibility that is one number, which it keeps for pooling."""
+
+    corners: Corners
+
+
+def possibility_from(corners: Corners) -> Number:
+    if not (all(map(is_constant, corners)) and corners.a == corners.d):
+        return Possibility(corners)
+    crisp = CrispPossibility(as_constant(fuzzy.onisawa_probability(corners.a)))
+    crisp.corners = corners
+    return crisp
+
+
+def corners_of_possibility(number: object) -> Corners | None:
+    return number.corners if isinstance(number, Possibility | CrispPossibility) else None
+
+
+@dataclass(frozen=True)
+class Gamma(Distribution):
+    shape: float
+    scale: float
+
+    @property
+    def point(self) -> float:
+        return self.shape * self.scale
+
+    def quantile(self, u: Value) -> Value:
+        return self.scale * np.exp(log_gamma_quantile(u, self.shape))
 
 
 @dataclass(frozen=True)

@@ -63,6 +63,8 @@ class Inputs:
         """For each column that picks from a few values, where it goes from one to the next."""
         self.ignorant: set[str] = set()
         """The factors whose point value rests on where some ignorance was put."""
+        self.fuzzy: set[str] = set()
+        """The names of the random numbers that fuzzy inputs have read."""
 
     def following(self, random_numbers: RandomNumbers) -> Self:
         """Return these inputs under one scenario's rule. What they draw is still noted here."""
@@ -84,6 +86,8 @@ class Inputs:
             return number
         reads = self.random_numbers.column(column, factor).reads
         self.cuts.setdefault(reads, set()).update(number.cuts)
+        if number.membership:
+            self.fuzzy.add(reads)
         return number.point
 
     def level(
@@ -194,6 +198,8 @@ class SampledInputs(Inputs):
         name, reads = self.random_numbers.column(column, factor)
         u = self._uniform(reads, factor)
         self._note_reading(reads, factor, u, number.cuts or None)
+        if number.membership:
+            self.fuzzy.add(reads)
         self.drawn[name] = number.quantile(u)
         return self.drawn[name]
 

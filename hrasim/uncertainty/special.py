@@ -80,7 +80,7 @@ def _of_normal_score(
 
 @functools.cache
 def _spline_of(exact: Callable[..., _Floats], parameters: tuple[float, ...]) -> Spline:
-    name = "beta distribution" if exact is _beta_logit else "Dirichlet weight"
+    name = "beta distribution" if exact is _beta_logit else "gamma distribution or Dirichlet weight"
     with np.errstate(all="ignore"):
         return fit_spline(
             lambda z: exact(z, *parameters), f"The {name} with parameters {parameters}"
