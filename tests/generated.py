@@ -11,6 +11,7 @@ from oracle.spar_h import PSFS
 from oracle.tables import FAILURES, GENERIC_TASKS, catalogue
 
 GATES = list(itertools.product(["serial", "parallel"], ["high", "low", "none"]))
+POSSIBILITIES = [{"possibility": [0, 0, 0.1, 0.2]}, {"possibility": [0.4, 0.5, 0.5, 0.9]}]
 
 
 @st.composite
@@ -29,6 +30,8 @@ def numbers(draw, low, high):
         {"normal": {"mean": b, "sd": c - b, "min": a, "max": d}},
         {"lognormal": {"median": b, "error_factor": 3}},
         {"lognormal": {"p05": a, "median": b, "p95": d}},
+        {"lognormal": {"p05": a, "p95": d}},
+        {"gamma": {"shape": 4, "scale": b / 4}},
         {"discrete": {a: 0.25, c: 0.75}},
     ]
     return draw(st.sampled_from(forms))
@@ -208,10 +211,10 @@ class Ingredients(NamedTuple):
 
 
 def concentration(draw):
-    mixture = {"pooling": "mixture"}
+    mixture, sampled = {"pooling": "mixture"}, {"weight_concentration": 8}
     return draw(
         st.sampled_from(
-            [{"weight_concentration": 8}, {}, mixture, mixture | {"weight_concentration": 8}]
+            [sampled, {}, mixture, mixture | sampled, sampled | {"pooling": "similarity"}]
         )
     )
 
@@ -235,6 +238,8 @@ def cream_ingredients(draw, known, name, influence="pii"):
         )
     sections = {"method": method, "experts": draw(panels(st.fixed_dictionaries(expert)))}
     shared = (lambda names: contexts(cpcs, 1), effects(list(cpcs)))
+    if influence == "pii" and draw(st.booleans()):
+        method["cpc_weights"] = {first: draw(numbers_or_formulas(0.5, 3, known)), third: 0}
     if name == "cream-basic":
         method["hep_min"] = draw(st.sampled_from([5e-5, 1e-4]))
         return Ingredients(sections, lambda names: st.just({}), *shared, None, expert["context"])
@@ -306,7 +311,13 @@ def slim_ingredients(draw, known):
             {"sli": 0.9, "hep": draw(numbers_or_formulas(1e-5, 0.01, known))},
         ],
     }
-    return scaled_ingredients(draw, known, method, factors, 1)
+    found = scaled_ingredients(draw, known, method, factors, 1)
+    weights = st.fixed_dictionaries(dict.fromkeys(factors, numbers(0.1, 5)))
+    for expert in found.sections["experts"][: draw(st.integers(0, 2))]:
+        expert["factors"] = draw(weights)
+    return found._replace(
+        leaves=lambda names: st.fixed_dictionaries({}, optional={"factors": weights})
+    )
 
 
 def heart_ingredients(draw, known, name):
@@ -406,6 +417,10 @@ def judge_tasks(draw, data, contexts):
                 others = {"hep": [0.2, "rare"], "failure": ["I1"], "generic_task": ["E"]}[key]
                 written = task.pop(key)
                 said[key] = st.sampled_from([*others, *([written] if key != "hep" else [])])
+        if "hep" in said and draw(st.booleans()):
+            said["hep"] = st.sampled_from(POSSIBILITIES)
+        if isinstance(task.get("epcs"), dict) and draw(st.booleans()):
+            said["epcs"] = st.fixed_dictionaries(dict.fromkeys(task.pop("epcs"), numbers(0, 1)))
         for k, expert in enumerate(data["experts"]):
             if said and (k == 0 or draw(st.booleans())):
                 expert.setdefault("tasks", {})[task["id"]] = draw(st.fixed_dictionaries(said))

@@ -118,13 +118,13 @@ def scaled_value(
         return inputs.by_situation(
             [scaled_value(condition, inputs, part, spread) for part in assessed.assessment.parts]
         )
-    top = condition.scale.high
+    bottom, top = float(condition.scale.low), condition.scale.high
 
     def draw(score: Score, column: ColumnOrName) -> PerEncounter[Value]:
         number = score.number
         if score.written and is_plain(number) and number - spread < number + spread:
-            number = Trapezoid(number - spread, number, number, number + spread)
-        return lift(clip, inputs.number(number, condition.factor, column), 0.0, top)
+            number = Trapezoid(number - spread, number, number, number + spread, is_fuzzy=True)
+        return lift(clip, inputs.number(number, condition.factor, column), bottom, top)
 
     def panel_mean(question: Question[Any]) -> PerEncounter[Value]:
         weights = list(inputs.panel.weights_on(question).values())
@@ -142,7 +142,7 @@ def scaled_value(
         else:
             assert isinstance(part, Pooled)
             value = panel_mean(part.question)
-        return with_effects(value, inputs, condition.name, best=top, worst=0.0)
+        return with_effects(value, inputs, condition.name, best=top, worst=bottom)
 
     return _over_shares(assessed, value_of)
 

@@ -18,7 +18,7 @@ from hrasim.format.shapes import TEXT, Holds, ListOf, OneOf
 from hrasim.methods import therp
 from hrasim.methods.conditions import Assessed, Assessment, Condition
 from hrasim.methods.effects import Effect
-from hrasim.methods.panel import MIXTURE, Expert, Panel, Question
+from hrasim.methods.panel import MIXTURE, SIMILARITY, Expert, Panel, Question
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.distributions import Number
@@ -36,8 +36,14 @@ class Options(Fields):
 
     name: Annotated[Text, Key(help="The method. Steps that all have a hep need none.")]
     pooling: Annotated[
-        str, *one_of("pooling", "linear", MIXTURE), Key(help="How the experts' answers are joined.")
+        str,
+        *one_of("pooling", "linear", MIXTURE, SIMILARITY),
+        Key(help="How the experts' answers are joined."),
     ] = Field("linear", description="With mixture, each sample follows one expert.")
+    relaxation: Annotated[float, *Domain("a relaxation", 0, 1).field, Key(is_rare=True)] = Field(
+        0.5,
+        description="Under similarity: how far experts count by their weights, and not by agreement.",
+    )
     therp_levels: Annotated[Any, *therp.LEVELS_OPTION, Key(label="THERP levels", is_rare=True)] = (
         Field(None, description="Replaces what THERP's levels of dependence are worth.")
     )
@@ -94,15 +100,19 @@ class Usage(NamedTuple):
         """For `Review.idle`: the options on pooling, where there is nothing to pool."""
         idle: dict[OptionPath, str] = {}
         if not self.questions:
-            idle["pooling",] = "no step takes a CPC, or anything else, from the experts"
+            idle["pooling",] = "no step takes anything from the experts"
         is_panel = self.questions and sum(expert.weight > 0 for expert in self.experts) > 1
         if not is_panel and not has_other_weights:
             idle["weight_concentration",] = "the study has no weights to draw"
         return idle
 
 
+@dataclass(frozen=True)
 class Judged:
     """Marks a step's key that experts may give in its place."""
+
+    overrules: Callable[[Entry], bool] = lambda step: True
+    """Whether a step that has the key leaves nothing for the experts to say."""
 
 
 @dataclass(frozen=True)
@@ -248,6 +258,10 @@ class Method(ABC):
     reference_tables: ClassVar[Callable[[], Iterable[ReferenceTable]]] = tuple
     assesses_whole_tasks: ClassVar[bool] = False
     """Whether a HEP comes from the context alone. Its options are then `WholeOptions`."""
+    steps_inherit: ClassVar[bool] = False
+    """Whether a branch may have the step keys, which then hold for all that is under it."""
+    condition_noun: ClassVar[str] = "CPC"
+    """What its users call a condition."""
     explanation: ClassVar[str] = ""
     """How it gives a HEP, in a few sentences for a report's reader."""
     references: ClassVar[tuple[str, ...]] = ()
@@ -260,13 +274,21 @@ class Method(ABC):
     def condition_names(self) -> Names:
         return Names("CPC", self.conditions)
 
+    @property
+    def mode_rule(self) -> str:
+        """A sentence on where its control modes come from, if it has any."""
+        return ""
+
     @classmethod
     def read(cls, entry: Entry, options: Any) -> Self | None:
         """The method, or None if its problems leave nothing to check the tasks against."""
         return cls(options)
 
     def read_step(self, entry: Entry, fields: Any, experts: Sequence[Expert]) -> Any:
-        """Whatever `assess` needs to know about a leaf. By default, its checked keys."""
+        """Whatever `assess` needs to know about a leaf. By default, its checked keys.
+
+        If steps inherit, it is asked of branches too, and `entry` is the nearest task that has the keys.
+        """
         return fields
 
     def step_choices(self) -> Mapping[str, Mapping[str, str]]:
@@ -293,9 +315,9 @@ class Method(ABC):
     @abstractmethod
     def assess(self, inputs: ScenarioInputs, step: Any, context: Context) -> Outcome: ...
 
-    def describe(self, inputs: ScenarioInputs, context: Context) -> Iterable[Detail]:
+    def describe(self, inputs: ScenarioInputs, step: Any, context: Context) -> Iterable[Detail]:
         """What `evaluate` says of a branch's context."""
-        return self.assess(inputs, None, context).details() if self.assesses_whole_tasks else ()
+        return self.assess(inputs, step, context).details() if self.assesses_whole_tasks else ()
 
     def levers(self, steps: Sequence[Any]) -> MitigationTargets:
         return MitigationTargets()

@@ -13,7 +13,7 @@ from hrasim.format.numbers import NUMBER_SCHEMA, PROBABILITY, Domain, normalised
 from hrasim.format.shapes import TEXT, OneOf
 from hrasim.format.terms import is_term, offer_of_terms
 from hrasim.methods.panel import Question
-from hrasim.uncertainty.distributions import LogNormal, Number, Uniform
+from hrasim.uncertainty.distributions import Gamma, LogNormal, Number, Uniform
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.inputs import Belief
 from hrasim.uncertainty.random_numbers import Column
@@ -189,7 +189,7 @@ class Graded(Condition):
 
 @dataclass(frozen=True, eq=False)
 class Scaled(Condition):
-    """A condition that is scored or rated from 0, the worst, up to `scale.high`."""
+    """A condition that is scored or rated on a scale, whose low end is the worst."""
 
     scale: Domain
 
@@ -208,26 +208,36 @@ class Scaled(Condition):
         if is_term(value):
             return Score(parse_uncertain(value, self.scale))
         if word == "neutral":
-            return Score(self.scale.high / 2, written=False)
+            return Score((self.scale.low + self.scale.high) / 2, written=False)
         if word == "unknown":
-            return Score(Uniform(0.0, self.scale.high))
+            return Score(Uniform(float(self.scale.low), self.scale.high))
         if word.isalpha():
             raise Invalid(
                 f"{quoted(value)} is not {self.scale.noun}. This method takes a number from "
-                f"0 (worst) to {self.scale.high:g} (best), neutral or unknown.{offer_of_terms()}"
+                f"{self.scale.low:g} (worst) to {self.scale.high:g} (best), neutral or "
+                f"unknown.{offer_of_terms()}"
             )
         if isinstance(value, dict) and list(value) == ["share"]:
             fractions = parse_weighted_values(value["share"], self.scale, "shares")
             return _share_or_single({Score(score): part for score, part in fractions.items()})
+        if (
+            isinstance(value, dict)
+            and "beta" in value
+            and (self.scale.low, self.scale.high) != (0, 1)
+        ):
+            raise Invalid(
+                f"a beta distribution runs from 0 to 1, unlike {self.scale.noun}. Use pert."
+            )
         return Score(parse_uncertain(value, self.scale))
 
 
 def warn_of_tail(entry: Entry, number: Number | None, scale: Domain) -> None:
     """Warn that a lognormal on a bounded scale is cut off at the scale's top."""
-    if isinstance(number, LogNormal):
+    if isinstance(number, LogNormal | Gamma):
+        form = "gamma" if isinstance(number, Gamma) else "lognormal"
         entry.warn(
             "unbounded-score",
-            f"a lognormal has no upper end, so draws above {scale.high:g} stop there.",
+            f"a {form} has no upper end, so draws above {scale.high:g} stop there.",
         )
 
 

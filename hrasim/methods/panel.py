@@ -17,7 +17,7 @@ from hrasim.uncertainty.inputs import Belief, Inputs
 
 T = TypeVar("T")
 
-MIXTURE = "mixture"
+MIXTURE, SIMILARITY = "mixture", "similarity"
 EXPERT = Factor("expert", "expert", "Which expert is right", has_order=False)
 _WEIGHTS = Factor("weights/experts", "weights", "Experts' weights")
 
@@ -72,7 +72,7 @@ class Panel:
         self.general = general
         self.experts, self._source, self._concentration = experts, source, concentration
         self.picks_one = pooling == MIXTURE and source.is_sampled
-        self.pooling = "linear" if pooling == MIXTURE else pooling
+        self.pooling = "linear" if pooling in (MIXTURE, SIMILARITY) else pooling
         self.asked: dict[str, Question[Any]] = {}
         """Each question that has been pooled, by name."""
         self.pooled_beliefs: dict[Question[Any], Belief] = {}

@@ -81,7 +81,8 @@ def in_full(written: Any) -> Placed:
     distributions = [
         key
         for key, parameters in written.items()
-        if key not in QuantityFields.model_fields and isinstance(parameters, dict | list)
+        if key not in QuantityFields.model_fields
+        and (key in forms.FORMS or isinstance(parameters, dict | list))
     ]
     if len(distributions) == 1 and "value" not in written:
         [form] = distributions

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 
 from hrasim.errors import printable
 from hrasim.format.paths import id_of, tasks_in
+from hrasim.methods.base import Method
 from hrasim.parts.accidents.consequences import written_values
 from hrasim.parts.accidents.risk import PLL
 from hrasim.parts.quantities import QuantityFields, in_full
+from hrasim.parts.tasks.method_families import method_named
 from hrasim.results.about import About
 
 
@@ -34,6 +36,11 @@ class WrittenStudy:
         """Only a method gives steps conditions."""
         method = self.document.get("method")
         return bool(self.tasks and (method.get("name") if isinstance(method, dict) else method))
+
+    @property
+    def condition_noun(self) -> str:
+        """What the method's users call a condition, such as CPC."""
+        return (method_named(self.document.get("method")) or Method).condition_noun
 
     @property
     def assessed_steps(self) -> set[str]:

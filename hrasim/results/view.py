@@ -57,6 +57,11 @@ class View:
         """The names of the totals that are 0 only because no outcome gives them a number."""
         return unmodelled_totals(self.study.document)
 
+    @property
+    def mode_rule(self) -> str:
+        """A sentence on where the control modes come from, if the result has one."""
+        return str(self.about.settings.get("mode_rule", ""))
+
     @cached_property
     def scenarios(self) -> dict[str, str]:
         """The label of each."""

@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 from hrasim.format.entries import Invalid
 from hrasim.format.forms import parse_uncertain
 from hrasim.format.names import squashed
-from hrasim.format.numbers import PROBABILITY
+from hrasim.format.numbers import ANY_NUMBER, PROBABILITY
 from hrasim.study.keys import STUDY
-from hrasim.uncertainty.distributions import Trapezoid
+from hrasim.symbolic.functions import as_constant
+from hrasim.uncertainty.distributions import Trapezoid, corners_of_possibility, point_of
+from hrasim.uncertainty.fuzzy import onisawa_probability
 
 _SECTIONS = [key for key in STUDY.keys if key not in ("method", "variants")]
 # A scale of possibilities has even steps across 0 to 1. One of probabilities runs over decades.
@@ -21,16 +23,7 @@ class Possibilities(NamedTuple):
     probabilities: dict[str, float]
     """What each converts to, by its term or else its corners."""
     converted_sections: dict[str, Any]
-    """The study's sections, with those probabilities in their place."""
-
-
-def onisawa_probability(possibility: float) -> float:
-    """Convert a failure possibility, above 0 and up to 1, to a probability (Onisawa 1988).
-
-    >>> round(onisawa_probability(0.5), 4)
-    0.005
-    """
-    return 10 ** (-2.301 * ((1 - possibility) / possibility) ** (1 / 3))
+    """The study's sections, with them written as possibilities."""
 
 
 def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
@@ -45,7 +38,7 @@ def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
         if (number := _coarse_fuzzy_number(form)) is None:
             return written
         used[word or f"[{', '.join(map(str, form['fuzzy']))}]"] = number
-        return onisawa_probability(number.point)
+        return {"possibility": form["fuzzy"]}
 
     def converted(node: Any) -> Any:
         if isinstance(node, list):
@@ -69,9 +62,16 @@ def find_possibilities(document: dict[str, Any]) -> Possibilities | None:
     rising = sorted(used, key=lambda name: used[name].point)
     return Possibilities(
         "terms" if uses_terms else next(iter(changed)),
-        {name: onisawa_probability(used[name].point) for name in rising},
+        {name: as_constant(onisawa_probability(used[name].point)) for name in rising},
         changed,
     )
+
+
+def reach_of_the_scale(document: dict[str, Any]) -> tuple[float, float] | None:
+    """Return the probabilities of the least and the greatest term, if several are possibilities."""
+    numbers = [parse_uncertain(form, ANY_NUMBER) for form in (document.get("terms") or {}).values()]
+    points = [point_of(number) for number in numbers if corners_of_possibility(number)]
+    return (min(points), max(points)) if len(points) > 1 else None
 
 
 @functools.cache

@@ -15,7 +15,7 @@ from hrasim.model.scenario import BASELINE
 from hrasim.notes import Note, Severity
 from hrasim.parts.accidents.consequences import warnings_of_unmodelled
 from hrasim.parts.tasks.trees import Trees
-from hrasim.study.possibilities import find_possibilities
+from hrasim.study.possibilities import find_possibilities, reach_of_the_scale
 from hrasim.uncertainty.inputs import Inputs
 
 _MOST_NAMED = 7
@@ -26,6 +26,7 @@ def with_scale_warnings(model: Model) -> Model:
     found = [
         *_mixed_cream_tables(model),
         *_possibilities_as_probabilities(model, document),
+        *_reach_of_possibilities(document),
         *warnings_of_unmodelled(model, document),
     ]
     return replace(model, notes=(*model.notes, *found))
@@ -74,11 +75,20 @@ def _possibilities_as_probabilities(model: Model, document: dict[str, Any]) -> I
     text = (
         "these fuzzy numbers look like a scale of failure possibilities, but are "
         "read as probabilities, which are far higher. If they are possibilities, write "
-        "probabilities in their place. Onisawa's formula, 10^(-2.301 ((1 - x) / x)^(1/3)), turns "
+        "possibility in place of fuzzy. Onisawa's formula then turns "
         f"their centres into {listed(pairs[:_MOST_NAMED])}."
         + (f" That gives {figure}." if figure else "")
     )
     yield Note("possibilities-as-probabilities", Severity.GRAVE, text, found.section)
+
+
+def _reach_of_possibilities(document: dict[str, Any]) -> Iterator[Note]:
+    if reach := reach_of_the_scale(document):
+        text = (
+            f"this scale of possibilities reaches only from {reach[0]:.2g} to {reach[1]:.2g} as point "
+            "values, whatever the experts say. Give a rarer or a commoner event its own probability."
+        )
+        yield Note("reach-of-scale", Severity.ROUTINE, text, "terms")
 
 
 @np.errstate(all="ignore")

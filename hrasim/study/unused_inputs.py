@@ -42,10 +42,10 @@ def _used_paths(trees: Trees) -> Iterator[str]:
                     yield assessed.column.name
     parents = {step: name for name, task in trees.tasks.items() for step in task.steps}
     for question in trees._questions:
-        key = question.name.rpartition("/")[2]
+        key = question.name.removeprefix(f"tasks/{question.task}/").partition("/")[0]
         for expert in question.answers:
-            if question.name == "influence":
-                yield f"experts/{expert}/influence"
+            if key in ("influence", "factors"):
+                yield f"experts/{expert}/{key}"
             task = question.task
             while task is not None:  # A step inherits what an expert says of its branch.
                 yield f"experts/{expert}/tasks/{task}/{key}"
@@ -72,8 +72,9 @@ def _written_paths(document: Mapping[str, Any], trees: Trees) -> Iterator[tuple[
         route = ("experts", item_key(expert, place))
         prefix = f"experts/{route[1]}/"
         yield from in_context(expert, route, prefix)
-        if expert.get("influence"):
-            yield (*route, "influence"), f"{prefix}influence"
+        for key in ("influence", "factors"):
+            if expert.get(key):
+                yield (*route, key), f"{prefix}{key}"
         for spelling, judgement in (expert.get("tasks") or {}).items():
             task = spelling if spelling in trees.tasks else ids.get(squashed(spelling))
             if task is None:

@@ -14,6 +14,7 @@ from hrasim.model.evaluation import Evaluation
 from hrasim.model.model import Model
 from hrasim.model.part import Variant
 from hrasim.model.scenario import Scenario
+from hrasim.parts.tasks.trees import Trees
 from hrasim.study.keys import VariantFields
 from hrasim.study.overrides import PLACE
 
@@ -101,8 +102,11 @@ def automatic_variants(baseline: Scenario, correlations: list[Any]) -> Iterator[
     """Yield the variants that apply to any study like this one, the most telling first."""
     if _has_unlinked_conditions(baseline):
         linked = [{"between": "cpcs", "correlation": _CORRELATION}, *correlations]
+        noun = next(
+            part.method.condition_noun for part in baseline.parts if isinstance(part, Trees)
+        )
         yield Variant(
-            "correlated_cpcs", f"CPCs correlated at {_CORRELATION}", {"correlations": linked}
+            "correlated_cpcs", f"{noun}s correlated at {_CORRELATION}", {"correlations": linked}
         )
     for part in baseline.parts:
         yield from part.variants

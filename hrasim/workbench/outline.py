@@ -12,7 +12,7 @@ from hrasim.format.plain import from_python
 from hrasim.format.slots import Slot
 from hrasim.format.terms import using_terms
 from hrasim.methods.base import Method, Options
-from hrasim.parts.tasks.keys import STEP_KEYS, RepeatFields
+from hrasim.parts.tasks.keys import LEAF_KEYS, STEP_KEYS, RepeatFields
 from hrasim.parts.tasks.method import as_options, merged_options, read_method
 from hrasim.parts.tasks.method_families import are_of_two_families, method_named, step_fields_in
 from hrasim.sheets.layouts.references import is_reference
@@ -128,7 +128,7 @@ class StudyOutline:
         if isinstance(route[-1], str):
             left_out.add("id")
         if task.get(STEPS) is not None:
-            left_out |= {"hep", *STEP_KEYS}
+            left_out |= {"hep", *LEAF_KEYS}
         else:
             left_out |= set(_GATE_KEYS)
         if str(task.get("relation")).lower() != "vote":

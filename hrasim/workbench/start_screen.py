@@ -32,6 +32,7 @@ EXAMPLES = {
         "fishing-accidents": "Five accidents compared, by basic or extended CREAM.",
     },
     "Panels of experts": {
+        "cargo-spill": "A fuzzy fault tree: words pooled by similarity, and alpha-cuts.",
         "shanghai": "Two experts' beliefs pooled, and conditions weighted by DEMATEL.",
         "fishing-panel": "Seven people's answers, pooled by majority.",
         "fishing-survey": "Scores from 0 to 100, through a fuzzy Bayesian network.",

@@ -53,13 +53,19 @@ def _pii(encounter, row):
 
 
 def _beta(encounter, task, index_of):
-    beta = 0
-    for cpc, rows in catalogue(encounter.sample.method["cpcs"]).items():
+    beta, method = 0, encounter.sample.method
+    weights = {
+        cpc: encounter.number(
+            f"method/cpc_weights/{cpc}", method.get("cpc_weights", {}).get(cpc, 1)
+        )
+        for cpc in catalogue(method["cpcs"])
+    }
+    for cpc, rows in catalogue(method["cpcs"]).items():
         for place, part in places(encounter, task, cpc, rows).items():
             for verb, by in encounter.effects_on(task, cpc):
                 place = max(place - by, 0) if verb == "improve" else min(place + by, len(rows) - 1)
-            beta += part * index_of(rows[place])
-    return beta
+            beta += part * weights[cpc] * index_of(rows[place])
+    return beta * len(weights) / sum(weights.values())
 
 
 def places(encounter, task, cpc, rows):

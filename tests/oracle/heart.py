@@ -13,6 +13,12 @@ def hep(encounter, task):
     )
     if "comparisons" in task:
         apoas = _compared(sample, task)
+    elif said := sample.said(task, "epcs"):
+        apoas = dict.fromkeys(next(iter(said.values())), 0)
+        for expert, weight in sample.weights_among(said).items():
+            for epc, written in said[expert].items():
+                path = f"experts/{expert}/tasks/{task['id']}/epcs/{epc}"
+                apoas[epc] += weight * min(encounter.number(path, written), 1)
     else:
         apoas = {
             epc: min(encounter.number(f"apoa/{task['id']}/{epc}", written), 1)

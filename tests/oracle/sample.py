@@ -4,7 +4,7 @@ import functools
 import itertools
 import math
 
-from oracle import accidents, fault_trees, formulas, networks
+from oracle import accidents, fault_trees, formulas, networks, possibilities
 
 PER_ENCOUNTER, PER_YEAR = "collision_per_encounter", "collision_per_year"
 
@@ -239,7 +239,9 @@ class Encounter:
             hep = join(task["relation"], task["dependence"], heps)
         elif "hep" in task:
             hep = self.number(f"hep/{name}", task["hep"])
-        elif said := sample.said(task, "hep"):
+        elif possibilities.are_given(said := sample.said(task, "hep")):
+            hep = possibilities.hep(sample, name, said)
+        elif said:
             hep = math.prod(
                 self.number(f"experts/{expert}/tasks/{name}/hep", said[expert]) ** weight
                 for expert, weight in sample.weights_among(said).items()

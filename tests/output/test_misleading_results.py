@@ -78,8 +78,7 @@ def test_weights_are_quiet_where_the_values_were_chosen_or_agree(options, failur
 def test_a_scale_of_possibilities_warns_with_the_converted_result():
     study = fault("fuzzy-terms")
     [warning] = study.warnings
-    exponents = [2.301 * ((1 - x) / x) ** (1 / 3) for x in (0.7 / 9, 0.2, 0.5)]
-    assert f"That gives {10 ** (-sum(exponents) / 3):.3g} for 'be'" in warning
+    assert "That gives 0.000551 for 'be'" in warning  # The papers' way gives 5.5e-4.
     assert "M 0.005" in warning
     assert hrasim.evaluate(study)["point"].item() == pytest.approx(0.198, abs=5e-4)
 

@@ -80,7 +80,12 @@ def evaluate(study: Study, outputs: Selection = None) -> xr.Dataset:
         attributes(
             model,
             "evaluate",
-            [*_cap_notes(result), *_mode_notes(model, result), *prior_notes(model, "Point values")],
+            [
+                *_cap_notes(result),
+                *_mode_notes(model, result),
+                *_chart_notes(result),
+                *prior_notes(model, "Point values"),
+            ],
         )
     )
 
@@ -104,6 +109,17 @@ def _mode_notes(model: Model, result: xr.Dataset) -> list[Note]:
         return []
     text = outside_mode_note(result, model.steps)
     return [Note("outside-control-mode", Severity.CAUTION, text)] if text else []
+
+
+def _chart_notes(result: xr.Dataset) -> list[Note]:
+    if (
+        "mode_rule" not in result
+        or not (is_off := (result["mode_rule"] == "index").any("scenario")).any()
+    ):
+        return []
+    names = listed(map(quoted, result["output"].values[is_off.values]))
+    text = f"The counts of {names} are off the chart, so the index rule gave the control mode."
+    return [Note("off-the-chart", Severity.ROUTINE, text)]
 
 
 def _cap_notes(result: xr.Dataset) -> list[Note]:

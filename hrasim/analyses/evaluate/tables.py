@@ -37,17 +37,24 @@ def point_tables(points: Points) -> Iterator[Table]:
             ],
             _NOT_BOUNDS if points.study.quantities else "",
         )
+    noun = points.study.condition_noun
     for columns in points.columns():
         table = columns_table(f"Intermediate values by {columns.axis}: baseline", columns)
         if "control_mode" in columns.variables:
-            table = table._replace(note=points.outside_mode_note)
-        yield table
+            table = table._replace(note=points.note_on_modes)
+        yield _calling_conditions(table, noun)
     for grid in points.grids():
         table = grid_table(f"{heading(grid.name)}: baseline", grid)
         if grid.name == "pooled_belief":
             table = with_unused_marked(table, points.unused_beliefs)
-        yield table
+        yield _calling_conditions(table, noun)
     yield from joint_level_tables(points)
+
+
+def _calling_conditions(table: Table, noun: str) -> Table:
+    """A result's axis of conditions is `cpc` under every method. Give it the method's own word."""
+    header = [text.replace("CPC", noun) for text in table.header]
+    return table._replace(title=table.title.replace("by cpc", f"by {noun}"), header=header)
 
 
 def with_unused_marked(table: Table, unused: Collection[str]) -> Table:

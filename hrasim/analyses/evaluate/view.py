@@ -87,6 +87,10 @@ class Points(View):
     def outside_mode_note(self) -> str:
         return outside_mode_note(self._data, self.study.assessed_steps)
 
+    @property
+    def note_on_modes(self) -> str:
+        return f"{self.mode_rule} {self.outside_mode_note}".strip()
+
     def columns(self) -> list[Columns]:
         """The baseline's intermediate values that have one axis."""
         by_axis: dict[str, list[str]] = {"output": []}

@@ -25,14 +25,14 @@ def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]
         if not arrays:
             continue
         first = next(iter(arrays.values()))
-        if len(columns) == 1 and first.ndim > 1 and first.dims[-1] != "level":
+        if len(columns) == 1 and first.ndim > 1 and first.dims[-1] not in ("level", "cpc"):
             across = first[first.dims[-1]].values
             arrays = {heading(str(name)): first[..., k] for k, name in enumerate(across)}
         if list(arrays) == ["Nominal"]:
             title = "Nominal values"
         table = _table(title, arrays, {"output": labels, "cpc": titles})
         if "control_mode" in columns:
-            table = table._replace(note=points.outside_mode_note)
+            table = table._replace(note=points.note_on_modes)
         if columns.keys() & {"pooled_belief", "pooled_ignorance"}:
             unused = [titles.get(name) or name.replace("_", " ") for name in points.unused_beliefs]
             table = with_unused_marked(table, unused)

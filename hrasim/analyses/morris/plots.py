@@ -84,7 +84,7 @@ def morris(
     style.linear_ticks(ax.xaxis)
     style.linear_ticks(ax.yaxis)
     if any(factor.is_cpc for factor in factors):
-        key.append("Filled: CPCs")
+        key.append(f"Filled: {ranking.condition_noun}s")
     if any(map(math.isnan, sigmas)):
         key.append("†: several columns, so no σ, and drawn at 0")
     lines = [f"Morris screening: {ranking.subject}"]

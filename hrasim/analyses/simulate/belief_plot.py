@@ -30,7 +30,7 @@ def beliefs(result: Result, ax: Axes | None = None) -> Axes:
                 left += chance
     style.label_rows(ax, labels)
     ax.set_xlim(0, 1)
-    ax.set_xlabel("Belief. A CPC's levels run from the best, on the left, to the worst.")
+    ax.set_xlabel("Belief. A condition's levels run from the best, on the left, to the worst.")
     note = [f"The {len(shown)} that moved most, of {len(every):,}"] if shown != every else []
     style.set_title(ax, "Beliefs before and after the evidence: baseline", *note)
     return ax

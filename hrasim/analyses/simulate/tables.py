@@ -99,7 +99,8 @@ def baseline_tables(result: Bands) -> Iterator[Table]:
     yield band_table(result, BASELINE)
     if modes := result.control_modes(BASELINE):
         text = functools.partial(digits.percentage, samples=result.about.samples)
-        yield grid_table("Probability of each control mode: baseline", modes, text)
+        table = grid_table("Probability of each control mode: baseline", modes, text)
+        yield table._replace(note=result.mode_rule)
 
 
 def situation_table(result: Bands, output: Output) -> Table:

@@ -85,7 +85,7 @@ def sobol(
         values, errors = np.transpose(indices)
         ax.barh(y + offset, values, 0.38, color=colours, xerr=errors, error_kw={"linewidth": 0.9})
         if any(is_cpc):
-            entries.append((Patch(color=cpc_colour), f"CPC, {label}"))
+            entries.append((Patch(color=cpc_colour), f"{ranking.condition_noun}, {label}"))
         if not all(is_cpc):
             text = f"Other, {label}" if any(is_cpc) else label.capitalize()
             entries.append((Patch(color=other_colour), text))

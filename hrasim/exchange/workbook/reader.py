@@ -41,6 +41,7 @@ from hrasim.sheets.layouts import (
 )
 from hrasim.sheets.layouts.builder import StudyBuilder
 from hrasim.sheets.layouts.experts import Roster
+from hrasim.sheets.layouts.step_answers import StepAnswers
 from hrasim.sheets.raw_rows import Grid, is_workbook
 from hrasim.sheets.records import Sheet
 from hrasim.sheets.sources import ROWS_ABOVE_HEADER, source_of
@@ -92,7 +93,7 @@ class _WorkbookReader:
         if not study.problems:
             if sheet := self._open("Conditions", conditions.LAYOUT):
                 conditions.add_conditions(self._builder, sheet)
-            self._read_experts_answers(method.condition_names)
+            self._read_experts_answers(StepAnswers(method, step_fields_in(study.value)))
         if not study.problems:
             self._report_unread_sheets()
         return study
@@ -107,7 +108,7 @@ class _WorkbookReader:
             self._builder.put(("tasks",), trees, sheet.name)
         self._study.value.places.setdefault("tasks", _place_of("Tasks"))
 
-    def _read_experts_answers(self, cpcs: Names) -> None:
+    def _read_experts_answers(self, answers: StepAnswers) -> None:
         """Read the sheets Judgements, Influence and Comparisons, each of which names experts."""
         study, is_listed = self._study, ("experts",) in self._builder.listed_in
         experts = study["experts"].value
@@ -115,12 +116,13 @@ class _WorkbookReader:
             experts if isinstance(experts, PlacedList) else PlacedList(),
             listed_in="the sheet Experts" if is_listed else "",
         )
-        layout = panels.layout(cpcs, panels.JUDGEMENT_COLUMNS)
+        cpcs = answers.conditions
+        layout = panels.layout(answers, panels.JUDGEMENT_COLUMNS)
         if sheet := self._open("Judgements", layout):
             known = len(study.problems)
             outline = read_outline(study["tasks"])
             if outline and len(study.problems) == known:
-                panels.add_judgements(study, sheet, cpcs, outline.names, roster)
+                panels.add_judgements(study, sheet, answers, outline.names, roster)
         if sheet := self._open("Influence", influence.layout(cpcs, influence.MATRIX_COLUMNS)):
             influence.add_to_experts(study, sheet, cpcs, roster, influence.MATRIX_COLUMNS)
         if roster.experts and roster.experts is not experts:

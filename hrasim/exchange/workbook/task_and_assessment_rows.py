@@ -19,10 +19,11 @@ from hrasim.format.paths import Route, id_of, list_at, mapping_at, tasks_in, val
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import Slot
 from hrasim.methods.base import Method
-from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.parts.tasks.keys import INHERITED_KEYS, STEP_KEYS
 from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.sheets.cell_kinds import cell_for
-from hrasim.sheets.layouts import comparisons, conditions, panels, task_columns
+from hrasim.sheets.layouts import comparisons, conditions, task_columns
+from hrasim.sheets.layouts.step_answers import TASK_COLUMNS
 from hrasim.sheets.raw_rows import Verbatim
 from hrasim.study.help import A_BELIEF, A_LEVEL, levels_of, step_words_for
 from hrasim.study.keys import STUDY
@@ -98,7 +99,7 @@ def conditions_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
         [
             ColumnHeading(
                 "condition",
-                "A CPC. The row for others covers all that nothing else assesses.",
+                f"A {method.condition_noun}. The row for others covers all that nothing else assesses.",
                 names,
             ),
             ColumnHeading("level", f"{A_LEVEL} It overrides the experts' Judgements."),
@@ -150,7 +151,7 @@ def _condition_columns(rows: list[Cells], fixed: Iterable[str], method: Method) 
 
 
 def judgements_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
-    rows, step_keys = [], panels.TASK_COLUMNS[1:]
+    rows, step_keys = [], TASK_COLUMNS[1:]
     for expert, route in _experts(unwritten.study).items():
         judgements: dict[Route, Cells] = {route: {}}
         for task in mapping_at(unwritten.study, (*route, "tasks")):
@@ -158,15 +159,15 @@ def judgements_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
         unwritten.mark_named((*route, "tasks"))
         for judgement, ids in judgements.items():
             cells = _condition_cells(unwritten, (*judgement, "context"), method)
-            for key in step_keys:
+            for key in step_keys if ids else ():
                 if (value := unwritten.take((*judgement, key))) is not None:
                     cells[key] = _cell(value, (*judgement, key))
             if cells:
                 rows.append({"expert": Verbatim(expert), **ids, **cells})
     used = {"hep", *(name for row in rows for name in row)}
     if method.conditions:
-        used.update(method.step_fields.model_fields)
-    titles = _condition_columns(rows, ("expert", *panels.TASK_COLUMNS), method)
+        used.update(set(method.step_fields.model_fields).difference(INHERITED_KEYS))
+    titles = _condition_columns(rows, ("expert", *TASK_COLUMNS), method)
     headings = [_EXPERT, _TASK_ID]
     for key in step_keys:
         if key in used and key not in titles:

@@ -19,22 +19,26 @@ from hrasim.methods.base import (
     Judged,
     Method,
     OnlyIf,
+    ReferenceTable,
     ScenarioInputs,
     Usage,
     WholeOptions,
     per_scenario,
 )
-from hrasim.methods.conditions import Blend, Pooled
-from hrasim.methods.cream import catalogue, cognitive_functions, control_modes, user_tables
+from hrasim.methods.conditions import Pooled
+from hrasim.methods.cream import adjustments, catalogue, chart, cognitive_functions, user_tables
+from hrasim.methods.cream.counts import Counts
+from hrasim.methods.cream.cpc_weights import read_cpc_weights, scaled_to_average_one
 from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.methods.nominal import NominalOptions, Nominals
-from hrasim.methods.panel import MIXTURE, Expert, Question
+from hrasim.methods.panel import MIXTURE, SIMILARITY, Expert, Question
 from hrasim.methods.pooling import POOLS
 from hrasim.methods.step_types import NameOrBelief, StepType, read_kind
+from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
-from hrasim.symbolic.functions import as_constant, is_constant, total
 from hrasim.symbolic.graph import Value
-from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
+from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.shares import PerEncounter, average
 
 
 class CreamOptions(NominalOptions, WholeOptions):
@@ -72,7 +76,30 @@ class CreamOptions(NominalOptions, WholeOptions):
         *cognitive_functions.ACTIVITIES_OPTION,
         Key(help="Your own cognitive activities, as sheet NAME.", is_rare=True),
     ] = None
-    pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE)] = "evidential"
+    pooling: Annotated[str, *one_of("pooling", *POOLS, MIXTURE, SIMILARITY)] = "evidential"
+    cpc_weights: Annotated[
+        Any,
+        Holds(MapOf(forms.SCHEMA)),
+        Key(label="weights of CPCs", refers_to=CONDITION, is_rare=True),
+    ] = Field(None, description="How much each CPC counts. One that is left out gets 1.")
+    modes: Annotated[
+        Any,
+        *chart.MODES_OPTION,
+        Key(
+            label="control modes",
+            help="By the index, by Hollnagel's chart, or by sheet NAME.",
+            is_rare=True,
+        ),
+    ] = None
+    adjust: Annotated[
+        Any,
+        *adjustments.ADJUST_OPTION,
+        Key(
+            label="adjustment of CPCs",
+            help="With true, a neutral CPC follows those that bear on it. Or give sheet NAME.",
+            is_rare=True,
+        ),
+    ] = None
     pii: Annotated[
         Any, Holds(MapOf(MapOf(forms.SCHEMA))), Key(label="PII", refers_to=CONDITION, is_rare=True)
     ] = Field(None, description="Replaces single PIIs, by CPC and level.")
@@ -104,13 +131,23 @@ class ParsedCreamStep(NamedTuple):
     activity: str | None = None
 
 
+def _reference_tables() -> Iterator[ReferenceTable]:
+    yield from catalogue.reference_tables()
+    for table in (chart, adjustments):
+        rows = packaged_rows(__package__, table.FILE)
+        yield ReferenceTable(table.FILE.removesuffix(".csv"), table.SOURCE, rows)
+
+
 class Cream(Method):
     option_fields = CreamOptions
     step_fields = CreamStep
-    reference_tables = catalogue.reference_tables
+    reference_tables = _reference_tables
     default_catalogue: str
     options: CreamOptions
     activities: cognitive_functions.Activities
+    cpc_weights: Mapping[str, Number]
+    counts: Counts | None
+    """None if the catalogue does not say which levels reduce and improve reliability."""
 
     def __init__(
         self, options: CreamOptions, cpcs: catalogue.Catalogue, types: str, nominals: Nominals
@@ -147,6 +184,15 @@ class Cream(Method):
         nominals = Nominals.read(entry, options, "failure type", types.rows, types.source, printed)
         method = cls(options, cpcs, types.name, nominals)
         method.activities = cognitive_functions.read_activities(entry["activities"])
+        method.cpc_weights = read_cpc_weights(entry["cpc_weights"], cpcs, options.influence)
+        method.counts = Counts(
+            cpcs,
+            chart.read_chart(entry["modes"]),
+            adjustments.read_adjustments(entry["adjust"], cpcs.names),
+            method.cpc_weights if method.column == "effect" else {},
+        )
+        if "effect" not in cpcs.columns:
+            method.counts = None
         if method.column and method.column not in cpcs.columns:
             sources = catalogue.CATALOGUE_SOURCES
             able = [
@@ -166,6 +212,10 @@ class Cream(Method):
                 f"control modes are defined for 9 CPCs, and this has {len(cpcs.cpcs)}.",
             )
         return method
+
+    @property
+    def mode_rule(self) -> str:
+        return self.counts.rule if self.counts else ""
 
     @property
     def column(self) -> str:
@@ -189,7 +239,7 @@ class Cream(Method):
                     )
         return ParsedCreamStep(failure, activity)
 
-    def describe(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
+    def describe(self, inputs: ScenarioInputs, step: Any, context: Context) -> list[Detail]:
         return self._context_details(inputs, context)
 
     def _profiles(
@@ -225,34 +275,15 @@ class Cream(Method):
         ]
         yield Detail("failure_profile", parts, axis)
 
-    def _look_up(
-        self, inputs: ScenarioInputs, context: Context, column: str, only: float = 0
-    ) -> list[PerEncounter[Value]]:
-        """Return each CPC's entry in a column of the catalogue, or, with `only`, whether it is that
-        number.
-        """
-        tables = self.catalogue.columns[column]
-        if only:
-            tables = {
-                name: tuple(float(entry == only) for entry in table)
-                for name, table in tables.items()
-            }
+    def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
+        """What each CPC adds to beta."""
+        if self.column in ("", "effect"):
+            return self.counts.effects(inputs, context) if self.counts else []
+        tables = self.catalogue.columns[self.column]
         return [
             graded_index(cpc, inputs, context.assessed[name], tables[name])
             for name, cpc in self.catalogue.cpcs.items()
         ]
-
-    @per_scenario
-    def _count(self, inputs: ScenarioInputs, context: Context) -> PerEncounter[Value]:
-        """Return basic CREAM's beta: how many CPCs reduce reliability, less those that improve it."""
-        steady, changing = split_steady_and_changing(self._look_up(inputs, context, "effect"))
-        all_year = total(steady)
-        return lift(lambda part: all_year + part, changing)
-
-    def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
-        """What each CPC adds to beta."""
-        column = self.column or "effect"
-        return self._look_up(inputs, context, column) if column in self.catalogue.columns else []
 
     @per_scenario
     def _context_details(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
@@ -266,24 +297,13 @@ class Cream(Method):
             assessment = context.assessed[name].assessment
             if isinstance(assessment, Pooled) and assessment.question.task:
                 details += self._belief_details("task", name, inputs, assessment.question)
-        if "effect" not in self.catalogue.columns:
-            return details
-        improved = sum(map(average, self._look_up(inputs, context, "effect", only=-1)))
-        reduced = sum(map(average, self._look_up(inputs, context, "effect", only=1)))
-        mode = control_modes.control_mode(as_constant(reduced - improved))
-        low, high = control_modes.MODE_INTERVALS[mode]
-        return [
-            *details,
-            Detail("improved", improved),
-            Detail("reduced", reduced),
-            Detail("basic_beta", reduced - improved),
-            Detail("control_mode", mode),
-            Detail("mode_low", low),
-            Detail("mode_high", high),
-        ]
+        return details + (self.counts.details(inputs, context) if self.counts else [])
 
     def _pooled_details(self, inputs: ScenarioInputs, usage: Usage) -> Iterator[Detail]:
-        """Yield the experts' general beliefs, and mark those that no step takes."""
+        """Yield the CPCs' weights and the experts' general beliefs, and mark those that no step takes."""
+        if self.cpc_weights:
+            weights = scaled_to_average_one(inputs, self.cpc_weights, self.catalogue)
+            yield Detail("cpc_weight", list(map(average, weights)), {"cpc": list(self.conditions)})
         used = {question.name for question in usage.questions}
         for name in self.conditions:
             question = inputs.panel.general.get(name)
@@ -301,22 +321,8 @@ class Cream(Method):
         yield Detail(f"{prefix}_belief", [belief.masses], {"cpc": [name], "level": levels})
         yield Detail(f"{prefix}_ignorance", [belief.ignorance], {"cpc": [name]})
 
-    @per_scenario
     def _mode_chances(self, inputs: ScenarioInputs, context: Context) -> list[Detail]:
-        """Return the fraction of encounters in each control mode, for `simulate` to average."""
-        if "effect" not in self.catalogue.columns:
-            return []
-        count = self._count(inputs, context)
-        # Only a blend makes a sample's count fractional, and so puts it in a boundary mode.
-        blended = any(isinstance(assessment, Blend) for assessment in context.assessments)
-        chances: list[Value] = []
-        for mode in control_modes.MODES:
-            is_boundary = "/" in mode
-            if is_boundary and not blended:
-                chances.append(0.0)
-            else:
-                chances.append(average(lift(control_modes.is_in_mode, count, mode)))
-        return [Detail("mode_probability", chances, {"mode": control_modes.MODES})]
+        return self.counts.mode_chances(inputs, context) if self.counts else []
 
     def _published_levels(self, replaced: Collection[tuple[str, str]] = ()) -> Iterator[Published]:
         """Yield the published values of each CPC's levels, but for the `replaced` CPCs and levels."""
@@ -334,24 +340,3 @@ class Cream(Method):
 def _authors(sources: Mapping[str, str]) -> dict[str, str]:
     """Return each table's authors and year, with which its source begins."""
     return {name: source.partition(",")[0] for name, source in sources.items()}
-
-
-def split_steady_and_changing(
-    terms: Sequence[PerEncounter[Value]],
-) -> tuple[list[Value], PerEncounter[Value]]:
-    """Return the terms that hold all year, and the sum of those that change between encounters."""
-
-    def add(a: Value, b: Value) -> Value:
-        if is_constant(a) and is_constant(b):
-            # Rounding merges the many combinations of levels that have the same sum.
-            return round(a + b, 12)
-        return a + b
-
-    steady: list[Value] = []
-    changing: PerEncounter[Value] = 0.0
-    for term in terms:
-        if isinstance(term, Varying):
-            changing = lift(add, changing, term)
-        else:
-            steady.append(term)
-    return steady, changing

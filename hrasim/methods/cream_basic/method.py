@@ -39,10 +39,11 @@ class BasicCream(Cream):
     def assess(
         self, inputs: ScenarioInputs, step: ParsedCreamStep | None, context: Context
     ) -> Outcome:
+        assert self.counts
         return Outcome(
             lift(
                 formulas.hep,
-                self._count(inputs, context),
+                self.counts.beta(inputs, context),
                 *self._possible_counts,
                 self.options.hep_min,
             ),

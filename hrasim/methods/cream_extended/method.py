@@ -29,8 +29,9 @@ from hrasim.methods.cream.common import (
     CreamOptions,
     CreamStep,
     ParsedCreamStep,
-    split_steady_and_changing,
 )
+from hrasim.methods.cream.counts import split_steady_and_changing
+from hrasim.methods.cream.cpc_weights import scaled_to_average_one
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
 from hrasim.methods.panel import Expert
 from hrasim.methods.step_types import NameOrBelief, is_given
@@ -135,7 +136,7 @@ class ExtendedCream(Cream):
     def _contributions(self, inputs: ScenarioInputs, context: Context) -> list[PerEncounter[Value]]:
         """Return what each CPC adds to beta: its PII, or its DEMATEL weight times its level's fraction."""
         if self.options.influence == "pii":
-            return [
+            indices = [
                 piis.index(
                     cpc,
                     inputs,
@@ -145,6 +146,10 @@ class ExtendedCream(Cream):
                 )
                 for name, cpc in self.catalogue.cpcs.items()
             ]
+            if not self.cpc_weights:
+                return indices
+            scales = scaled_to_average_one(inputs, self.cpc_weights, self.catalogue)
+            return [lift(operator.mul, *pair) for pair in zip(indices, scales, strict=True)]
         if self.options.influence == "weights":
             return super()._contributions(inputs, context)
 
@@ -245,6 +250,8 @@ class ExtendedCream(Cream):
         idle = usage.idle_panel() | self.nominals.unread_options(self.options, _codes(usage.steps))
         idle["hep_min",] = "only cream-basic reads it"
         idle["whole",] = "its HEP comes from each step's failure type"
+        if not self.counts:
+            idle["modes",] = idle["adjust",] = "this catalogue gives no control modes"
         if has_weights:
             idle["slope",] = "weighting factors multiply the nominal value directly"
         else:
@@ -261,7 +268,13 @@ class ExtendedCream(Cream):
                     name for name in FAILURE_TYPE_SOURCES if name != self.failure_types
                 ]
             },
+            cautions=self._cautions(),
         )
+
+    def _cautions(self) -> list[str]:
+        if self.counts and self.counts.adjustments.rules:
+            return ["adjust changes the counts and the control mode, but no HEP of extended CREAM."]
+        return []
 
     def _published_weights(self) -> Iterator[Published]:
         for function, tables in self._weights.items():

@@ -151,6 +151,12 @@ class FuzzyNetwork(Method):
         catalogue = user_tables.read_catalogue(entry["cpcs"], _DEFAULT_CATALOGUE)
         return {name: cpc.title for name, cpc in catalogue.cpcs.items()} if catalogue else {}
 
+    @property
+    def mode_rule(self) -> str:
+        return (
+            "Control modes come from the network's last node. At the point, the likeliest is given."
+        )
+
     def option_defaults(self) -> Mapping[str, str]:
         return {"cpcs": _DEFAULT_CATALOGUE}
 

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from hrasim.errors import listed
 from hrasim.format.entries import Entry, Fields
-from hrasim.format.forms import SCHEMA, parse_uncertain, uncertain
+from hrasim.format.forms import SCHEMA, uncertain
 from hrasim.format.keys import Key, MergeRule
 from hrasim.format.numbers import Domain
 from hrasim.format.shapes import Holds, ListOf, OneOf
@@ -28,22 +28,20 @@ from hrasim.methods.base import (
     Usage,
     per_scenario,
 )
-from hrasim.methods.conditions import warn_of_tail
 from hrasim.methods.heart import ahp, formulas
 from hrasim.methods.heart.comparisons import Comparison, Comparisons, read_comparisons
+from hrasim.methods.heart.judged_apoas import among_listed, apoa_value, experts_apoas, read_apoas
 from hrasim.methods.heart.names import epc_names, epc_rows, printed_names
 from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.step_types import NameOrBelief, StepType, is_given, read_kind
 from hrasim.methods.tables import packaged_rows
 from hrasim.model.part import Detail, Published
-from hrasim.symbolic.functions import clip
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.shares import PerEncounter, average, lift, together
 
-_APOA = Domain("an APOA", 0, 1)
 _TASK_SOURCE = "HEART (Williams, 1988), from secondary sources"
 _MULTIPLIER_SOURCES = {
     "heart": _TASK_SOURCE,
@@ -66,6 +64,7 @@ class HeartStep(Fields):
         Any,
         Holds({"type": ["object", "array", "integer"], "additionalProperties": SCHEMA}),
         GivesHep(),
+        Judged(lambda step: isinstance(step["epcs"].value, dict) or step["comparisons"].given),
         Key(
             label="EPCs",
             help="Each EPC with its APOA, as in 17: 0.8 | 34: 0.2. With comparisons, just 17 | 34.",
@@ -81,7 +80,7 @@ class ParsedHeartStep:
     id: str
     generic_task: StepType
     epcs: tuple[str, ...]
-    apoas: Sequence[Number] | Comparisons
+    apoas: Sequence[Number | Question[Number]] | Comparisons
 
 
 def _reference_tables() -> Iterator[ReferenceTable]:
@@ -102,8 +101,8 @@ class Heart(Method):
     explanation = (
         "Each step has the nominal probability of its generic task. Each error-producing "
         "condition (EPC) multiplies it by 1 + (its multiplier − 1) × its assessed proportion of "
-        "affect (APOA). APOAs are given, or come from the experts' pairwise comparisons by fuzzy "
-        "AHP."
+        "affect (APOA). APOAs are given, are the weighted mean of the experts' own, or come from "
+        "their pairwise comparisons by fuzzy AHP."
     )
     references = (works.UFLAZ,)
     option_fields = HeartOptions
@@ -154,7 +153,7 @@ class Heart(Method):
                 "give this step a generic task, as in generic_task: E, or a hep.",
                 "choose a generic task, or else give a HEP.",
             )
-        epcs, apoas = _read_epcs(entry, experts)
+        epcs, apoas = _read_epcs(entry, fields.id, experts)
         unsupplied = [number for number in epcs if number not in self._multipliers]
         for number in unsupplied:
             entry["epcs"].fail(
@@ -208,7 +207,7 @@ class Heart(Method):
                 Factor(f"apoa/{step.id}/{number}", "apoa", f"APOA of EPC {number} in {step.id}")
                 for number in step.epcs
             )
-            apoas = [lift(clip, apoa, 0.0, 1.0) for apoa in map(inputs.number, step.apoas, factors)]
+            apoas = [apoa_value(inputs, *pair) for pair in zip(step.apoas, factors, strict=True)]
         return [
             with_effects(apoa, inputs, number, best=0.0, worst=1.0)
             for number, apoa in zip(step.epcs, apoas, strict=True)
@@ -250,18 +249,18 @@ def _codes(steps: Sequence[ParsedHeartStep]) -> list[str]:
 
 
 def _read_epcs(
-    entry: Entry, experts: Sequence[Expert]
-) -> tuple[tuple[str, ...], Sequence[Number] | Comparisons | None]:
+    entry: Entry, task: str, experts: Sequence[Expert]
+) -> tuple[tuple[str, ...], Sequence[Number | Question[Number]] | Comparisons | None]:
     """Return a step's EPCs in rising order, and their APOAs or comparisons, or None if those are faulty."""
     written, comparisons = entry["epcs"], entry["comparisons"]
+    judged = experts_apoas(task, experts)
     if isinstance(written.value, dict | None):
         if comparisons.given:
             comparisons.fail("these need epcs as a list, such as [2, 15], with no APOAs given.")
-        cells = dict(sorted(epc_names().keyed(written, "").items(), key=lambda item: int(item[0])))
-        apoas = [cell.parse(lambda value: parse_uncertain(value, _APOA)) for cell in cells.values()]
-        for cell, apoa in zip(cells.values(), apoas, strict=True):
-            warn_of_tail(cell, apoa, _APOA)
-        return tuple(cells), [apoa or 0.0 for apoa in apoas]
+        if not written.given:
+            return tuple(judged), list(judged.values())
+        own = read_apoas(written)
+        return tuple(own), [apoa for apoa, _ in own.values()]
     elements = written.elements("") if isinstance(written.value, list) else [written]
     numbers = [number for element in elements if (number := element.parse(epc_names().parse))]
     epcs = tuple(sorted(set(numbers), key=int))
@@ -269,6 +268,8 @@ def _read_epcs(
         written.fail(
             f"{listed(number for number in epcs if numbers.count(number) > 1)} is listed twice. Keep one."
         )
+    elif judged and not comparisons.given:
+        return epcs, among_listed(written, epcs, judged)
     elif len(epcs) > ahp.MOST_ITEMS:
         written.fail(
             f"comparisons take at most {ahp.MOST_ITEMS} EPCs. Drop some, or give their APOAs."
@@ -293,7 +294,7 @@ def _apoas_from_comparisons(
 
     def draw(pair: ahp.Pair, judge: str, grade: ahp.Grade) -> tuple[Value, bool]:
         low, size, high = grade.triangle
-        number = Trapezoid(low, size, size, high) if low < high else size
+        number = Trapezoid(low, size, size, high, is_fuzzy=True) if low < high else size
         column = "/".join([factor.name, *(comparisons.epcs[k] for k in pair), judge])
         return average(inputs.number(number, factor, column)), grade.inverse
 

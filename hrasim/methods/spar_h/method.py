@@ -68,6 +68,7 @@ class SparH(Method):
         "adjustment keeps the result below 1."
     )
     references = (works.SPAR_H,)
+    condition_noun = "PSF"
     option_fields = SparOptions
     step_fields = SparStep
     reference_tables = psfs.reference_tables

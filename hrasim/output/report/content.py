@@ -21,7 +21,11 @@ from hrasim.presentation.blocks import (
 )
 from hrasim.presentation.figures import Plot
 
-_TERMS = "HEP: human error probability. CPC: common performance condition."
+_IN_FULL = {
+    "HEP": "human error probability",
+    "CPC": "common performance condition",
+    "PSF": "performance shaping factor",
+}
 
 
 def report_of(views: Views, plots: Sequence[Plot]) -> Report:
@@ -44,7 +48,8 @@ def _facts(views: Views) -> dict[str, str]:
     if study.has_conditions:
         facts["Method"] = printable(views.about.method)
     if study.tasks:
-        facts["Terms"] = _TERMS
+        terms = ["HEP", study.condition_noun] if study.has_conditions else ["HEP"]
+        facts["Terms"] = " ".join(f"{term}: {_IN_FULL[term]}." for term in terms)
     return facts
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hrasim import limits
-from hrasim.symbolic.functions import dot, mix, total
+from hrasim.symbolic.functions import dot, mix, rising_probability, total
 from hrasim.symbolic.graph import Value
 
 Gates = tuple[tuple[int, tuple[int, ...]], ...]
@@ -35,7 +35,7 @@ class Diagram(NamedTuple):
 
     def probability(self, events: Sequence[Value]) -> Value:
         """Return the chance of failure. It takes only sums of products, so a rare one keeps its digits."""
-        return self._below(events)[self.root]
+        return rising_probability(self._below(events)[self.root], events)
 
     def _below(self, events: Sequence[Value]) -> list[Value]:
         """Return the chance of failure from each node on."""

@@ -194,7 +194,7 @@ def _read_target(entry: Entry, verb: str, fields: EffectFields, trees: Trees) ->
     if verb == "mitigate":
         names, what = method.levers(trees.method_steps).names, "EPCs"
     else:
-        names, what = method.condition_names, "CPCs"
+        names, what = method.condition_names, f"{method.condition_noun}s"
     if not any(names):
         entry[verb].fail(f"this study has no {what} to {verb}. Use another effect.")
         return None

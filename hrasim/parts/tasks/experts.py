@@ -1,7 +1,6 @@
 """Read the panel of experts, and what each says of the study and of single tasks."""
 
 import dataclasses
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -21,7 +20,7 @@ from hrasim.parts.tasks.keys import JUDGED_KEYS, ExpertFields, JudgementFields
 from hrasim.parts.tasks.outline import Outline, unique_id
 from hrasim.parts.tasks.task import Judgements, Layer, TaskJudgement
 from hrasim.symbolic.functions import as_constant
-from hrasim.uncertainty.distributions import Discrete, Number, point_of
+from hrasim.uncertainty.distributions import Discrete, Number, corners_of_possibility, point_or_zero
 from hrasim.uncertainty.inputs import Belief
 from hrasim.uncertainty.random_numbers import assessment_column
 
@@ -41,7 +40,7 @@ def read_experts(entry: Entry, method: Method | None, outline: Outline) -> Judge
     for element in elements:
         name = unique_id(element, named)
         named[name] = element if name == element.path else element.at(f"experts/{name}")
-    experts = tuple(_read_expert(name, element, method) for name, element in named.items())
+    experts = tuple(_read_expert(name, element, method, outline) for name, element in named.items())
     if experts and not any(expert.weight for expert in experts):
         entry.fail("every weight is 0. Give at least one expert some weight.")
     _warn_of_mixed_scales(entry, experts)
@@ -119,10 +118,20 @@ class _JudgementReader:
                 entry["hep"].fail("a task with steps takes its HEP from them. Judge the steps.")
             elif expert.weight:
                 answers[expert.id] = Answer(
-                    fields.hep, inline(entry["hep"].value), _point_or_zero(fields.hep)
+                    fields.hep, inline(entry["hep"].value), point_or_zero(fields.hep)
                 )
+        possible = [
+            name for name, answer in answers.items() if corners_of_possibility(answer.value)
+        ]
         for name, answer in answers.items():
             hep = answer.value
+            if possible:
+                if name not in possible:
+                    said[name]["hep"].fail(
+                        f"{quoted(possible[0])} gives this step a possibility, which cannot be pooled "
+                        "with a probability. Have all give one kind."
+                    )
+                continue
             can_be_zero = hep == 0 or (isinstance(hep, Discrete) and 0 in hep.values)
             if can_be_zero and len(answers) > 1:
                 said[name]["hep"].fail(
@@ -160,7 +169,7 @@ def _pooled_layer(
 def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
     """Warn if one expert's influence scores reach far higher than another's."""
     tops = [
-        (max(map(_point_or_zero, expert.influence.values())), expert.id)
+        (max(map(point_or_zero, expert.influence.values())), expert.id)
         for expert in experts
         if expert.influence and expert.weight
     ]
@@ -177,18 +186,17 @@ def _warn_of_mixed_scales(entry: Entry, experts: tuple[Expert, ...]) -> None:
         )
 
 
-def _point_or_zero(number: Number) -> float:
-    """Return a number's point value, or 0 for a formula, whose value is not yet known."""
-    point = point_of(number)
-    return 0.0 if math.isnan(point) else point
-
-
-def _read_expert(name: str, entry: Entry, method: Method | None) -> Expert:
+def _read_expert(name: str, entry: Entry, method: Method | None, outline: Outline) -> Expert:
     fields = entry.read(ExpertFields)
     influence = None
     if method and entry["influence"].given:
         influence = _read_influence(entry["influence"], method)
-    return Expert(name, fields.weight if fields else 1.0, influence)
+    step = {"factors": entry["factors"]} if entry["factors"].given else {}
+    if step and method and not any("factors" in keys.model_fields for keys in outline.step_fields):
+        entry["factors"].fail(
+            f"{method.options.name} has no use for this. Remove it, or change the method."
+        )
+    return Expert(name, fields.weight if fields else 1.0, influence, step)
 
 
 def _read_answers(
@@ -227,7 +235,7 @@ def _text_and_size(
 ) -> tuple[str, float]:
     """Return an answer's text, and a number to sort it by: its score, or its expected level's place."""
     if isinstance(assessment, Score):
-        return inline(written), _point_or_zero(assessment.number)
+        return inline(written), point_or_zero(assessment.number)
     levels = condition.factor.levels
     masses = [as_constant(mass) for mass in assessment.masses]
     place = sum(k * mass for k, mass in enumerate(masses))

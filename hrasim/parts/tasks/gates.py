@@ -9,7 +9,15 @@ from hrasim.methods.base import ScenarioInputs
 from hrasim.methods.therp import conditional_hep
 from hrasim.model.evaluation import cap, capped
 from hrasim.parts.tasks.task import Gate
-from hrasim.symbolic.functions import largest, mix, product, smallest, total
+from hrasim.symbolic.functions import (
+    at_least,
+    largest,
+    mix,
+    product,
+    rising_probability,
+    smallest,
+    total,
+)
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, lift, lift_formula, together
 
@@ -23,22 +31,9 @@ def any_of(heps: Sequence[Value]) -> Value:
         while len(heps) > 1:
             heps = [any_of(heps[k : k + 2]) for k in range(0, len(heps), 2)]
     # Not 1 - prod(1 - p), which rounds rare failures to zero.
-    return functools.reduce(lambda so_far, hep: so_far + hep * (1 - so_far), heps)
-
-
-def at_least(needed: int, heps: Sequence[Value]) -> Value:
-    """Probability that at least so many of some independent steps fail.
-
-    >>> round(at_least(2, [0.1, 0.1, 0.1]), 6)
-    0.028
-    """
-    chances: list[Value] = [0.0] * (needed + 1)  # of at least 0, 1, 2 ... among the steps so far
-    chances[0] = 1.0
-    for seen, hep in enumerate(heps, 1):
-        fewest = max(needed - (len(heps) - seen), 1)  # Fewer could no longer reach it.
-        for count in reversed(range(fewest, min(seen, needed) + 1)):
-            chances[count] = mix(hep, chances[count], chances[count - 1])
-    return chances[needed]
+    return rising_probability(
+        functools.reduce(lambda so_far, hep: so_far + hep * (1 - so_far), heps), heps
+    )
 
 
 def _of_capped(join: Callable[[Sequence[Value]], Value]) -> Callable[[Sequence[Value]], Value]:

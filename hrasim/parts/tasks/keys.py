@@ -28,6 +28,7 @@ from hrasim.methods.base import Judged, Options
 from hrasim.methods.conditions import ASSESSMENT
 from hrasim.methods.heart.comparisons import Comparison
 from hrasim.methods.registry import METHODS
+from hrasim.methods.slim.method import OwnWeights
 from hrasim.methods.step_types import NameOrBelief
 
 STEP_FIELDS = tuple(
@@ -136,6 +137,13 @@ def task_fields(*step_fields: type[Fields]) -> type[TaskFields]:
     return create_model("Task", __base__=bases)
 
 
+INHERITED_KEYS = tuple(
+    dict.fromkeys(
+        key for m in METHODS.values() if m.steps_inherit for key in m.step_fields.model_fields
+    )
+)
+"""The step keys that a branch may have too."""
+LEAF_KEYS = tuple(key for key in STEP_KEYS if key not in INHERITED_KEYS)
 JUDGED_KEYS = tuple(dict.fromkeys(key for fields in STEP_FIELDS for key in marked(fields, Judged)))
 
 
@@ -144,10 +152,13 @@ class _Judgement(Fields):
     hep: Annotated[Any, *uncertain(PROBABILITY), _HEP] = None
 
 
-_JUDGED: Any = {
-    name: (Annotated[NameOrBelief, Slot.of(task_fields(*STEP_FIELDS)).keys[name].key], None)
-    for name in JUDGED_KEYS
-}
+def _as_judged(name: str) -> Any:
+    """Return a step's key as an expert has it."""
+    slot = Slot.of(task_fields(*STEP_FIELDS)).keys[name]
+    return Annotated[Any, Holds(slot.shape), slot.key], None
+
+
+_JUDGED: Any = {name: _as_judged(name) for name in JUDGED_KEYS}
 JudgementFields: type[_Judgement] = create_model("Judgement", __base__=_Judgement, **_JUDGED)
 
 
@@ -157,6 +168,7 @@ class ExpertFields(Fields):
         float, *WEIGHT.field, Key(help="How much it counts. Leave it empty for 1.")
     ] = 1.0
     context: _Context = None
+    factors: OwnWeights = None
     influence: Annotated[
         Any,
         Holds(OneOf(MapOf(MapOf(SCHEMA), Key(refers_to=CONDITION)), SheetReference)),

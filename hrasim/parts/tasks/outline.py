@@ -3,6 +3,7 @@
 import functools
 import graphlib
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from hrasim import limits
@@ -38,6 +39,16 @@ class Outline:
         """The ways to name a task: by its id, or by its title if no other has the same."""
         tasks = [(name, entry["title"].value) for name, entry in self.entries.items()]
         return ids_and_titles("task", tasks)
+
+    @functools.cached_property
+    def _parents(self) -> dict[str, str]:
+        return {step: name for name, steps in self.steps.items() for step in steps}
+
+    def entries_above(self, name: str) -> Iterator[Entry]:
+        """Yield the tasks that one is written under, the nearest first."""
+        while name in self._parents:
+            name = self._parents[name]
+            yield self.entries[name]
 
     @property
     def ids(self) -> dict[str, Entry]:

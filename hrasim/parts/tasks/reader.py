@@ -26,7 +26,7 @@ from hrasim.parts.tasks.contexts import (
 )
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
-from hrasim.parts.tasks.keys import STEP_KEYS, ScenarioKeys, StudyKeys
+from hrasim.parts.tasks.keys import INHERITED_KEYS, STEP_KEYS, ScenarioKeys, StudyKeys
 from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
 from hrasim.parts.tasks.outline import Outline, read_outline
 from hrasim.parts.tasks.shared_draws import (
@@ -113,11 +113,14 @@ class TasksReader(Reader):
     ) -> Trees | None:
         """Return the trees with a scenario's changes to tasks and to the method, but not yet to contexts.
 
-        A change of method means reading every task again. Otherwise only those in `edits` are read.
+        A change of method, or of a key that steps inherit, means reading every task again.
+        Otherwise only those in `edits` are read.
         """
         changed = {task: _edited(outline.entries[task], edit) for task, edit in edits.items()}
-        if method.given:
-            merged = merged_options(as_options(study["method"]).value or {}, method.value)
+        if method.given or any(
+            edit[key].given for edit in edits.values() for key in INHERITED_KEYS
+        ):
+            merged = merged_options(as_options(study["method"]).value or {}, method.value or {})
             edited = dataclasses.replace(outline, entries=outline.entries | changed)
             return _read_trees(study, method.holding(merged), edited, self._has_formulas)
         whole = {name for name, task in baseline.tasks.items() if task.is_whole}

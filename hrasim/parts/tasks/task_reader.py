@@ -2,15 +2,17 @@
 
 import dataclasses
 from collections.abc import Collection, Sequence
+from typing import Any
 
 from hrasim.errors import listed
 from hrasim.format.entries import Entry
+from hrasim.format.shapes import marked
 from hrasim.methods import therp
-from hrasim.methods.base import Method
+from hrasim.methods.base import Judged, Method
 from hrasim.methods.step_types import read_chances
 from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_layer
-from hrasim.parts.tasks.keys import STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
+from hrasim.parts.tasks.keys import LEAF_KEYS, STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
 from hrasim.parts.tasks.task import Gate, Layer, Task, TaskJudgement
 
@@ -47,16 +49,28 @@ def _read_branch_or_leaf(
         return Task(name, name, layer, steps, hep=0.0, members=members)
     title = fields.title or name
     if entry["steps"].given:
-        _refuse_keys(entry, ["hep", *STEP_KEYS], "a task with steps takes its HEP from them")
+        _refuse_keys(entry, ["hep", *LEAF_KEYS], "a task with steps takes its HEP from them")
+        step = (
+            _read_step(name, entry, fields, outline, method, judged)
+            if method and method.steps_inherit
+            else None
+        )
         if is_whole:
-            return Task(name, title, layer, steps, members=members, is_whole=True)
+            return Task(name, title, layer, steps, step=step, members=members, is_whole=True)
         return Task(
-            name, title, layer, steps, _read_gate(entry, fields, len(members)), members=members
+            name,
+            title,
+            layer,
+            steps,
+            _read_gate(entry, fields, len(members)),
+            step=step,
+            members=members,
         )
     _refuse_keys(entry, ["relation", "dependence", "at_least"], "this task has no steps to join")
     method_keys = method.step_fields.model_fields if method else {}
     written = [key for key in ("hep", *method_keys) if entry[key].given]
-    _check_judgements(entry, written, judged, method_keys)
+    if method:
+        _check_judgements(entry, written, judged, method)
     if entry["hep"].given or (judged.hep and not written):
         if written:
             _refuse_keys(entry, STEP_KEYS, "this step has a given hep")
@@ -67,8 +81,22 @@ def _read_branch_or_leaf(
         if written:
             return Task(name, title, layer, hep=fields.hep or 0.0)
         return Task(name, title, layer, hep=judged.hep)
-    step = method.read_step(entry, fields, judged.experts) if method else None
+    step = _read_step(name, entry, fields, outline, method, judged) if method else None
     return Task(name, title, layer, step=step)
+
+
+def _read_step(
+    name: str,
+    entry: Entry,
+    fields: TaskFields,
+    outline: Outline,
+    method: Method,
+    judged: TaskJudgement,
+) -> Any:
+    if method.steps_inherit:
+        keys, tasks = method.step_fields.model_fields, [entry, *outline.entries_above(name)]
+        entry = next((task for task in tasks if any(task[key].given for key in keys)), entry)
+    return method.read_step(entry, fields, judged.experts)
 
 
 def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
@@ -92,21 +120,21 @@ def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
 
 
 def _check_judgements(
-    entry: Entry, written: list[str], judged: TaskJudgement, read: Collection[str]
+    entry: Entry, written: list[str], judged: TaskJudgement, method: Method
 ) -> None:
-    """Check what the experts say of a step against the keys `written` on it, which win.
-
-    `read` has the step keys that the method reads.
-    """
+    """Check what the experts say of a step against the keys `written` on it, which win."""
+    marks = {} if method.steps_inherit else marked(method.step_fields, Judged)
     keys = sorted(
-        {key for expert in judged.experts if expert.weight for key in expert.step if key in read}
+        {key for expert in judged.experts if expert.weight for key in expert.step if key in marks}
     )
     if judged.hep and keys and not written:
         entry.fail(
             f"the experts give this step both a hep and a {keys[0]}, which cannot be pooled. "
             "Keep one kind of judgement."
         )
-    ignored = [key for key in keys if key in written or "hep" in written]
+    ignored = [
+        key for key in keys if "hep" in written or (key in written and marks[key].overrules(entry))
+    ]
     if judged.hep and written:
         ignored.append("hep")
     if ignored and not entry.path.startswith("scenarios/"):

@@ -25,6 +25,7 @@ from hrasim.methods.base import (
 from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import Panel, Question
+from hrasim.methods.possibilities import are_possibilities, pooled_possibility, possibility_details
 from hrasim.model.disagreements import Disagreement, HasExperts
 from hrasim.model.evaluation import FORCED, Evaluation, Merge
 from hrasim.model.levers import HasLevers, Lever
@@ -45,7 +46,7 @@ from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.conditional_scores import PlacedNumber
-from hrasim.uncertainty.distributions import Number
+from hrasim.uncertainty.distributions import Number, corners_of_possibility
 from hrasim.uncertainty.factor_inventory import FactorInventory
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
@@ -111,7 +112,9 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
     @property
     def method_steps(self) -> list[Any]:
         """What the method read from each step that it assesses."""
-        return [task.step for task in self.tasks.values() if task.step is not None]
+        return [
+            task.step for task in self.tasks.values() if task.step is not None and not task.joined
+        ]
 
     def leaves(self, task: str) -> Iterator[str]:
         """Yield the leaves that are written under a task. A branch that is assessed whole is one leaf."""
@@ -166,6 +169,10 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
                 self._assess_leaf(task, inputs)
         return list(panel.asked.values())
 
+    @property
+    def pools_possibilities(self) -> bool:
+        return any(map(are_possibilities, self._questions))
+
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
         return {
@@ -211,8 +218,11 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
             return self.method.assess(inputs, leaf.step, self.contexts[leaf.id])
         factor = Factor(f"hep/{leaf.id}", "hep", f"Given HEP: {leaf.title}")
         if isinstance(leaf.hep, Question):
+            if are_possibilities(leaf.hep):
+                return pooled_possibility(inputs, leaf.hep, factor)
             return Outcome(pooled_hep(inputs, leaf.hep, factor))
-        return Outcome(inputs.number(leaf.hep, factor))
+        corners = corners_of_possibility(leaf.hep)
+        return Outcome(inputs.number(leaf.hep, factor), lambda: possibility_details(corners))
 
     def _task_gate(self, name: str, values: Evaluation) -> TaskGate:
         """Return a task's gate, with its multiplier and its steps' dependences in this evaluation."""
@@ -345,11 +355,14 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
                 ],
                 lambda: share_details(self.situations, shares),
             )
-        outcome = self._outcome(name, values) if name in self.contexts else Outcome(0.0)
+        outcome = self._outcome(name, values) if not self.tasks[name].joined else Outcome(0.0)
         context = self._contexts_of_all_tasks[name]
         if self.tasks[name].joined and len(context.assessed) == len(self.method.conditions):
             outcome = Outcome(
-                0.0, lambda: self.method.describe(self._inputs(values, name), context)
+                0.0,
+                lambda: self.method.describe(
+                    self._inputs(values, name), self.tasks[name].step, context
+                ),
             )
 
         def means() -> list[Detail]:
@@ -403,6 +416,9 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
             review.description,
             [*review.published, *self._published_dependence()],
             self.roots,
+            attributes={"mode_rule": rule}
+            if (rule := self.contexts and self.method.mode_rule)
+            else {},
             has_ignorance=has_levels,
             titles=titles,
         )

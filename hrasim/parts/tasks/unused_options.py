@@ -6,6 +6,7 @@ from typing import Any
 from hrasim.errors import listed
 from hrasim.format.entries import Entry
 from hrasim.methods.base import OptionPath, Options
+from hrasim.methods.panel import SIMILARITY
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.tasks.method import as_options
 from hrasim.parts.tasks.trees import Trees
@@ -44,6 +45,10 @@ def warn_of_idle_options(
 def _idle_options(trees: Trees) -> Mapping[OptionPath, str]:
     """Return the options that one scenario would not read, each with the reason."""
     idle = dict(_idle_in_method(trees))
+    if trees.method.options.pooling != SIMILARITY:
+        idle["relaxation",] = "only pooling: similarity reads it"
+    elif not trees.pools_possibilities:
+        idle["pooling",] = "no expert gives a possibility, and all else is pooled as under linear"
     if not any(task.dependence for task in trees.tasks.values()):
         idle["therp_levels",] = "no step has a therp_dependence"
     return idle

@@ -5,8 +5,9 @@ from typing import Any
 
 from hrasim.methods.base import Options
 from hrasim.methods.conditions import Assessed
-from hrasim.methods.panel import MIXTURE, Expert, Question
+from hrasim.methods.panel import MIXTURE, SIMILARITY, Expert, Question
 from hrasim.methods.pooling import POOLS
+from hrasim.methods.possibilities import are_possibilities
 from hrasim.model.part import Variant
 from hrasim.uncertainty.inputs import Belief
 
@@ -37,7 +38,7 @@ def automatic_variants(
 def _other_poolings(options: Options, questions: Sequence[Question[Any]]) -> list[str]:
     """Return the other poolings that could change a result.
 
-    All but a mixture are the same rule, except for beliefs in levels.
+    All but a mixture are the same rule, except for beliefs in levels and for possibilities.
     """
     answers = (answer.value for question in questions for answer in question.answers.values())
     has_levels = any(
@@ -46,4 +47,10 @@ def _other_poolings(options: Options, questions: Sequence[Question[Any]]) -> lis
     rules = [MIXTURE, "linear"] if options.pooling == MIXTURE else [MIXTURE]
     if has_levels and type(options).model_fields["pooling"].default != "linear":
         rules = [MIXTURE, *POOLS]
+    if any(map(are_possibilities, questions)):
+        rules = list(
+            dict.fromkeys(
+                [*rules, SIMILARITY, *(["linear"] if options.pooling == SIMILARITY else [])]
+            )
+        )
     return [rule for rule in rules if rule != options.pooling]

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from hrasim.format.entries import Entry, Placed, PlacedList
-from hrasim.format.names import Names
 from hrasim.methods.base import Method
 from hrasim.parts.tasks.keys import PanelReference
 from hrasim.parts.tasks.method import as_options, read_method
@@ -16,6 +15,7 @@ from hrasim.sheets.layouts import comparisons, influence, panels, task_columns, 
 from hrasim.sheets.layouts.experts import Roster
 from hrasim.sheets.layouts.matrices import read_matrices
 from hrasim.sheets.layouts.references import is_reference, open_reference
+from hrasim.sheets.layouts.step_answers import StepAnswers
 from hrasim.sheets.layouts.user_tables import read_own_tables
 
 _SECTIONS = ("comparisons", "tasks", "experts")
@@ -77,18 +77,19 @@ def _read_section(study: Entry, section: str, folder: Path, method: Method) -> P
     if entry.path == "comparisons":
         sheet = open_reference(entry, folder, comparisons.LAYOUT)
         return comparisons.from_rows(entry, sheet) if sheet else None
-    return _read_experts(study, folder, method.condition_names)
+    return _read_experts(study, folder, StepAnswers(method, step_fields_in(study.value)))
 
 
-def _read_experts(study: Entry, folder: Path, conditions: Names) -> PlacedList | None:
+def _read_experts(study: Entry, folder: Path, answers: StepAnswers) -> PlacedList | None:
     """Read the sheet of experts, and then the sheet of their DEMATEL scores if there is one."""
     entry, scores = study["experts"], study["experts"]["influence"]
-    sheet = open_reference(entry, folder, panels.layout(conditions), PanelReference)
+    conditions = answers.conditions
+    sheet = open_reference(entry, folder, panels.layout(answers), PanelReference)
     experts = None
     if sheet:
         # The tasks' own problems are noted when they are read in earnest.
         outline = read_outline(Entry(study["tasks"].value, "tasks", "", [], [])) or Outline()
-        experts = panels.read_panel(entry, sheet, conditions, outline.names)
+        experts = panels.read_panel(entry, sheet, answers, outline.names)
     if scores.given:
         sheet_of_scores = open_reference(scores, folder, influence.layout(conditions))
         if sheet and experts and sheet_of_scores:

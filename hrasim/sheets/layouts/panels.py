@@ -1,7 +1,8 @@
 """Sheets of experts' assessments: a row for each belief, or a survey.
 
 A survey has a row for each expert and task, and a column for each CPC. A workbook's sheet
-Judgements is a survey whose experts and weights are in another sheet.
+Judgements is a survey whose experts and weights are in another sheet. Either may also hold what
+experts say of single tasks: see `step_answers`.
 """
 
 from collections.abc import Sequence
@@ -12,17 +13,17 @@ from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
 from hrasim.format.names import Names, parse_text, squashed
 from hrasim.format.numbers import parse_number
 from hrasim.notes import Severity
-from hrasim.parts.tasks.keys import JUDGED_KEYS
+from hrasim.parts.tasks.keys import INHERITED_KEYS
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts import experts
 from hrasim.sheets.layouts.column_aliases import CUSTOMARY, KEY_ALIASES
 from hrasim.sheets.layouts.experts import EXPERT_ALIASES, Roster
 from hrasim.sheets.layouts.rows import Rows, child
+from hrasim.sheets.layouts.step_answers import TASK_COLUMNS, Parts, StepAnswers
 from hrasim.sheets.records import Record, Sheet
 
 PANEL_COLUMNS = ("expert", "weight", "cpc", "level", "belief")
 JUDGEMENT_COLUMNS = ("expert",)
-TASK_COLUMNS = ("task", "hep", *JUDGED_KEYS)
 _BELIEF_COLUMNS = {"cpc", "level", "belief"}
 _ALIASES = EXPERT_ALIASES | KEY_ALIASES | {"task id": "task"}
 _CUSTOMARY = {
@@ -38,40 +39,39 @@ _DEFAULTS = {
 }
 
 
-def _task_columns(conditions: Names) -> list[str]:
-    """Return the columns about single tasks, but for any whose name a user's own CPC has taken."""
-    return [name for name in TASK_COLUMNS if conditions.find(name) is None]
-
-
-def layout(conditions: Names, expert_columns: Sequence[str] = PANEL_COLUMNS) -> Layout:
-    task_columns = _task_columns(conditions)
-    columns = [*expert_columns, *task_columns, "others", *conditions]
+def layout(answers: StepAnswers, expert_columns: Sequence[str] = PANEL_COLUMNS) -> Layout:
+    conditions, task_columns = answers.conditions, answers.task_columns
+    columns = [*expert_columns, *task_columns, *answers.part_columns, "others", *conditions]
+    aliases = answers.aliases | conditions.spellings | _ALIASES
+    if "cpc" in expert_columns:
+        aliases.setdefault(conditions.what, "cpc")
     return Layout(
-        Names("column", columns, conditions.spellings | _ALIASES),
+        Names("column", columns, aliases),
         ["expert"],
         [name for name in ("expert", "cpc", "level") if name in expert_columns] + task_columns[:1],
         (limits.EXPERTS, "experts"),
         counted_by="expert",
-        series=conditions.among("CPC", [*conditions, "others"]),
+        series=conditions.among(conditions.what, [*conditions, "others"]),
         customary={
             name: headers
             for name, headers in _CUSTOMARY.items()
             if name in ("expert", *task_columns)
         },
         defaults={name: text for name, text in _DEFAULTS.items() if name in (*columns, "cpc")},
-        optional=task_columns,
+        optional=[*task_columns, *answers.part_columns],
     )
 
 
-def read_panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> PlacedList:
+def read_panel(entry: Entry, sheet: Sheet, answers: StepAnswers, tasks: Names) -> PlacedList:
     """Return the experts of a sheet that holds all that there is to know of them."""
     rows, roster = Rows(entry, sheet), Roster(PlacedList())
-    reader = _AssessmentReader(rows, sheet, conditions, tasks, PANEL_COLUMNS)
-    _skip_columns_of_no_task(rows, sheet, _task_columns(conditions), tasks)
+    reader = _AssessmentReader(rows, sheet, answers, tasks, PANEL_COLUMNS)
+    _skip_columns_of_no_task(rows, sheet, answers.task_columns, tasks)
     first_places: dict[tuple[str, str | None], str] = {}
     for row, task in reader.complete_rows():
         name = parse_text(row["expert"])
-        if reader.is_survey and (name, task) in first_places:
+        adds_parts = any(isinstance(cell, Parts) for cell in row.values())
+        if reader.is_survey and (name, task) in first_places and not adds_parts:
             what = quoted(name) + (f" with the task {quoted(task)}" if task else "")
             rows.fail(row, "expert", f"{what} is also on {first_places[name, task]}. Keep one row.")
         elif expert := roster.named_in(row, rows):
@@ -88,11 +88,11 @@ def read_panel(entry: Entry, sheet: Sheet, conditions: Names, tasks: Names) -> P
 
 
 def add_judgements(
-    entry: Entry, sheet: Sheet, conditions: Names, tasks: Names, roster: Roster
+    entry: Entry, sheet: Sheet, answers: StepAnswers, tasks: Names, roster: Roster
 ) -> None:
     """Give experts their answers from a sheet in the layout of `JUDGEMENT_COLUMNS`."""
     rows = Rows(entry, sheet)
-    reader = _AssessmentReader(rows, sheet, conditions, tasks, JUDGEMENT_COLUMNS)
+    reader = _AssessmentReader(rows, sheet, answers, tasks, JUDGEMENT_COLUMNS)
     for row, task in reader.complete_rows():
         if expert := roster.named_in(row, rows):
             reader.put_answers(row, expert, task)
@@ -105,13 +105,15 @@ class _AssessmentReader:
         self,
         rows: Rows,
         sheet: Sheet,
-        conditions: Names,
+        answers: StepAnswers,
         tasks: Names,
         expert_columns: Sequence[str],
     ) -> None:
+        conditions = answers.conditions
+        answers.gather(rows, sheet)
         self._rows, self._tasks = rows, tasks
-        self._cpcs = conditions.among("CPC", [*conditions, "others"])
-        self._task_columns = _task_columns(conditions)
+        self._cpcs = conditions.among(conditions.what, [*conditions, "others"])
+        self._task_columns = answers.task_columns
         self._not_cpcs = {*expert_columns, *self._task_columns}
         self._belief_columns = _BELIEF_COLUMNS.intersection(expert_columns, sheet.columns)
         self.is_survey = not self._belief_columns
@@ -133,7 +135,7 @@ class _AssessmentReader:
             names_a_task = "task" in self._task_columns and "task" in row
             task = self._rows.name(self._tasks, row, "task") if names_a_task else None
             needed = ["cpc", "level"] if self._is_of_a_cpc(row) else []
-            if self._step_keys(row):
+            if set(self._step_keys(row)) - set(INHERITED_KEYS):
                 needed.append("task")
             if self._rows.has(row, *needed) and (task or not names_a_task):
                 found.append((row, task))
@@ -157,7 +159,10 @@ class _AssessmentReader:
         """Put a value that a task's rows may repeat, or one part of a belief over failure types."""
         has_belief = "belief" in self._belief_columns and "belief" in row
         is_part = key != "hep" and has_belief and not self._is_of_a_cpc(row)
-        if is_part and isinstance(judgement.get(key, {}), dict):
+        if isinstance(row[key], Parts):
+            for name, value in row[key].items():
+                self._rows.put(child(judgement, key, row), name, value, row[key], name)
+        elif is_part and isinstance(judgement.get(key, {}), dict):
             self._rows.put(child(judgement, key, row), str(row[key]), row["belief"], row, key)
         elif judgement.get(key) != row[key]:
             self._rows.put(judgement, key, row[key], row, key)
@@ -198,7 +203,7 @@ def _skip_columns_of_no_task(rows: Rows, sheet: Sheet, columns: list[str], tasks
     has_one_each = len(named) == len({expert for expert, _ in named})
     if "task" in columns and (not has_one_each or any(tasks.find(task) for _, task in named)):
         return
-    for column in columns:
+    for column in (name for name in columns if name not in INHERITED_KEYS):
         filled = [row for row in sheet.rows if column in row]
         if filled:
             rows.warn(

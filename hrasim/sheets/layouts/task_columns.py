@@ -9,7 +9,7 @@ from hrasim.format.entries import Fields
 from hrasim.format.names import Names, squashed, without_point_zero
 from hrasim.format.shapes import marked
 from hrasim.methods.base import GivesHep, Method, OnlyIf
-from hrasim.parts.tasks.keys import STEP_KEYS
+from hrasim.parts.tasks.keys import INHERITED_KEYS, STEP_KEYS
 from hrasim.sheets.headers import NOTES, Header, Layout
 from hrasim.sheets.layouts import epcs
 from hrasim.sheets.layouts.column_aliases import CUSTOMARY, KEY_ALIASES
@@ -54,6 +54,7 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
     conditions, needed = method.condition_names, marked(method.step_fields, GivesHep)
     in_use = {key for fields in step_fields for key in fields.model_fields}
     theirs = {squashed(header) for headers in _CUSTOMARY.values() for header in headers}
+    theirs.update(INHERITED_KEYS)
     ours = [name for name in COLUMNS if name in in_use or squashed(name) not in theirs]
     columns = [*ours, "others", *conditions]
     contested = {
@@ -63,7 +64,9 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
     customary = {c: h for c, h in _CUSTOMARY.items() if c in needed or c not in STEP_COLUMNS}
     defaults = {}
     if method.conditions:
-        defaults[""] = "a CPC that has no column comes from the context around the task"
+        defaults[""] = (
+            f"a {method.condition_noun} that has no column comes from the context around the task"
+        )
     has_epcs = "epcs" in needed
     if has_epcs:
         columns.append("apoa")
@@ -79,7 +82,7 @@ def layout(method: Method, step_fields: Collection[type[Fields]]) -> Layout:
         ["id", "parent", "title", "same_as", "source"],
         (limits.TASKS, "tasks"),
         counted_by="id" if has_epcs else None,
-        series=conditions.among("CPC", [*conditions, "others"]),
+        series=conditions.among(conditions.what, [*conditions, "others"]),
         customary=customary,
         repeatable=epcs.COLUMNS if has_epcs else (),
         never_summed=("relation", "same_as", *STEP_COLUMNS),

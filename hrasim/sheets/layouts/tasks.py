@@ -8,6 +8,7 @@ from hrasim.format.entries import Entry, Placed, PlacedList
 from hrasim.format.names import parse_text
 from hrasim.methods.base import Method
 from hrasim.notes import Severity
+from hrasim.parts.tasks.keys import LEAF_KEYS
 from hrasim.parts.tasks.outline import REPEATED_EVENT, duplicate_id
 from hrasim.sheets.layouts import epcs
 from hrasim.sheets.layouts.rows import DASHES, Rows
@@ -110,7 +111,7 @@ def _drop_dashes(sheet: Sheet) -> None:
 
 def _drop_what_cannot_apply(cells: Rows, row: Record, is_branch: bool, customary: set[str]) -> None:
     """Drop the cells that do not suit a branch or a leaf, if merged or under an analyst's header."""
-    inapplicable = ("hep", *STEP_COLUMNS) if is_branch else GATE_COLUMNS
+    inapplicable = ("hep", *LEAF_KEYS) if is_branch else GATE_COLUMNS
     for column in row.from_above.intersection(inapplicable):
         row.pop(column, None)
     if is_branch or "hep" in row:

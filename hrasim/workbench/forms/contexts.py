@@ -90,7 +90,11 @@ def _row(form: Form, route: Route, condition: Condition | None) -> None:
         if isinstance(condition, Graded):
             _graded(form, route, condition)
         elif isinstance(condition, Scaled):
-            TextField(form, route, f"Score, from 0 (worst) to {condition.scale.high:g} (best)")
+            TextField(
+                form,
+                route,
+                f"Score, from {condition.scale.low:g} (worst) to {condition.scale.high:g} (best)",
+            )
         else:
             PickList(form, route, "Count as", {"neutral": "Neutral", "unknown": "Unknown"})
         if route[2:]:

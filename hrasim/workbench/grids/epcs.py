@@ -183,6 +183,10 @@ def _draw_epcs(form: Form, route: Route) -> None:
 
 
 EPCS = Editor(
-    lambda form, route: route[-1:] == ("epcs",) and form.outline.slot(route).name == "epcs",
+    lambda form, route: (
+        route[-1:] == ("epcs",)
+        and route[0] != "experts"
+        and form.outline.slot(route).name == "epcs"
+    ),
     _draw_epcs,
 )

@@ -93,7 +93,9 @@ def _condition_column(condition: Condition) -> Column:
         return Column(condition.name, title, _A_BELIEF, choices, condition.spellings)
     assert isinstance(condition, Scaled)
     return Column(
-        condition.name, title, f"A score from 0 (worst) to {condition.scale.high:g} (best)."
+        condition.name,
+        title,
+        f"A score from {condition.scale.low:g} (worst) to {condition.scale.high:g} (best).",
     )
 
 

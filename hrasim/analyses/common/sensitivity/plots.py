@@ -57,7 +57,10 @@ def share_bars(ax: Axes | None, ranking: Ranking, title: str) -> Axes:
     style.label_rows(ax, (factor.label for factor in factors))
     embolden_cpcs(ax, factors)
     if len(set(colours)) > 1:
-        style.legend(ax, [(Patch(color=style.BLUE), "CPC"), (Patch(color=style.GREY), "Other")])
+        style.legend(
+            ax,
+            [(Patch(color=style.BLUE), ranking.condition_noun), (Patch(color=style.GREY), "Other")],
+        )
     ax.set_xlabel(f"Share of variance ({ranking.scale} scale), with 95% interval")
     style.set_title(ax, f"{title}: {ranking.subject}", *note)
     return ax

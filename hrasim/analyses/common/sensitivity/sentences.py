@@ -61,7 +61,7 @@ def _factor_sentences(
     view: VarianceShares, ranking: Ranking, has_conditions: bool
 ) -> Iterator[str]:
     """Name the factors that add most to the uncertainty. The ranking must be defined."""
-    name = ranking.output.label
+    name, noun = ranking.output.label, ranking.condition_noun
     clear = [factor for factor in ranking.factors if factor.strength.low > 0]
     if not clear:
         yield f"No factor's part in the uncertainty of {name} stands clear of its error."
@@ -70,24 +70,24 @@ def _factor_sentences(
     cpcs = [factor for factor in clear if factor.is_cpc]
     others = [factor for factor in clear if not factor.is_cpc]
     if len(cpcs) > 1:
-        yield f"The CPCs that add most to the uncertainty in {name} are {_leaders(cpcs)}."
+        yield f"The {noun}s that add most to the uncertainty in {name} are {_leaders(cpcs)}."
     elif cpcs:
-        yield f"The CPC that adds most to the uncertainty in {name} is {_leaders(cpcs)}."
+        yield f"The {noun} that adds most to the uncertainty in {name} is {_leaders(cpcs)}."
     elif ranking.unranked:
         pass  # A CPC may be among those left out.
     elif any(factor.is_cpc for factor in ranking.factors):
         alone = " by itself" if ranking.when == AFTER else ""
-        yield f"No CPC{alone} adds measurably to the uncertainty in {name}."
+        yield f"No {noun}{alone} adds measurably to the uncertainty in {name}."
     elif any(factor.name == "expert" for factor in ranking.factors):
-        yield f"No CPC that acts on {name} is uncertain, apart from any disagreement among the experts."
+        yield f"No {noun} that acts on {name} is uncertain, apart from any disagreement among the experts."
     elif has_conditions:
-        yield f"No uncertain CPC acts on {name}."
+        yield f"No uncertain {noun} acts on {name}."
 
     is_named = bool(cpcs) or (has_conditions and not ranking.unranked)
     uncertainty = "its uncertainty" if is_named else f"the uncertainty in {name}"
     is_posterior = ranking.when == AFTER  # Its shares overlap, so none is a factor's alone.
     if others and cpcs:
-        yield _beside_cpcs(others, cpcs)
+        yield _beside_cpcs(others, cpcs, noun)
     elif others and not is_posterior and view.exclusive_share(ranking, others[0]).low > 0.5 + TIE:
         yield f"Most of {uncertainty} comes from {_leaders(others, 1)}."
     elif others:
@@ -105,20 +105,20 @@ def _factor_sentences(
             )
     if cpcs and any(factor.name == "expert" for factor in ranking.factors):
         yield (
-            "A CPC's figure is for the doubt within each expert's belief. Their disagreement counts "
-            "under the choice of expert, so learning the CPC's true level may tell more."
+            f"A {noun}'s figure is for the doubt within each expert's belief. Their disagreement counts "
+            f"under the choice of expert, so learning the {noun}'s true level may tell more."
         )
     if ranking.is_scale_forced:
         yield f"The scale is linear because {name} can be 0 or negative."
 
 
-def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor]) -> str:
+def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor], noun: str) -> str:
     """Say how the strongest factor that is no CPC compares with the CPCs. Both lists are ranked."""
     strongest = others[0].strength.estimate
     if all(is_clearly_above(strongest, cpc.strength.estimate, TIE) for cpc in cpcs):
-        return f"Stronger than any CPC is {_leaders(others, 1)}."
+        return f"Stronger than any {noun} is {_leaders(others, 1)}."
     if not is_clearly_above(cpcs[0].strength.estimate, strongest, TIE):
-        return f"About as strong as the first CPC is {_leaders(others, 1)}."
+        return f"About as strong as the first {noun} is {_leaders(others, 1)}."
     return f"The strongest other factor is {_leaders(others, 1)}."
 
 

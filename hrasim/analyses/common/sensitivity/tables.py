@@ -17,7 +17,7 @@ def ranking_table(ranking: Ranking, title: str, columns: dict[str, list[str]]) -
         [
             f"{k + 1} ≈" if factor.is_tied_with_next else f"{k + 1}",
             factor.label,
-            "CPC" if factor.is_cpc else "",
+            ranking.condition_noun if factor.is_cpc else "",
             *(texts[k] for texts in columns.values()),
         ]
         for k, factor in enumerate(factors)

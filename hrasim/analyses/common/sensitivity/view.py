@@ -57,6 +57,7 @@ class Ranking(NamedTuple):
     """`BEFORE` or `AFTER`, if the study has evidence."""
     unranked: tuple[tuple[str, str], ...] = ()
     """The label of each factor that acts but has no index, and the reason."""
+    condition_noun: str = "CPC"
 
     @property
     def acts_jointly(self) -> bool:
@@ -110,6 +111,7 @@ class Indices(View):
             factors=sorted(factors, key=lambda factor: -factor.strength.value),
             idle=int((~acts).sum()),
             when=BEFORE if self.has_evidence else "",
+            condition_noun=self.study.condition_noun,
         )
 
     def rankings(self) -> Iterator[Ranking]:
