@@ -8,6 +8,7 @@ from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
 from benchmarks.evidence import evidence
 from benchmarks.fault_trees import fault_trees
+from benchmarks.fuzzy import alpha_cuts
 from benchmarks.importance import importance, nuts
 from benchmarks.limits import limits
 from benchmarks.networks import networks
@@ -45,6 +46,7 @@ PARTS = {
         evidence,
         fault_trees,
         networks,
+        alpha_cuts,
         workbench,
     )
 }

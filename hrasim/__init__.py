@@ -10,6 +10,7 @@ from hrasim._version import __version__
 from hrasim.errors import StudyError, StudyWarning
 
 if TYPE_CHECKING:
+    from hrasim.analyses.alpha_cuts.compute import alpha_cuts
     from hrasim.analyses.break_even.compute import break_even
     from hrasim.analyses.common.sensitivity.unit_model import UnitModel
     from hrasim.analyses.decide.compute import decide
@@ -39,6 +40,7 @@ _HOMES = {
     "UnitModel": "analyses.common.sensitivity.unit_model",
     "levers": "analyses.levers.compute",
     "morris": "analyses.morris.compute",
+    "alpha_cuts": "analyses.alpha_cuts.compute",
     "break_even": "analyses.break_even.compute",
     "sweep": "analyses.sweep.compute",
     "load_study": "loading",
@@ -64,6 +66,7 @@ __all__ = [
     "StudyWarning",
     "UnitModel",
     "__version__",
+    "alpha_cuts",
     "break_even",
     "decide",
     "disagreement",

@@ -105,6 +105,7 @@ def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[st
     labels = {name: result[name].values.ravel().tolist() for name in result.coords}
     arguments |= {"outputs": labels.get("output"), "output": labels.get("output")}
     arguments["quantiles"] = labels.get("quantile")
+    arguments["alphas"] = labels.get("alpha")
     # All of the scenarios means all, even if an override adds one.
     if len(labels.get("scenario", ())) <= len(document.get("scenarios") or ()):
         arguments["scenarios"] = labels.get("scenario")

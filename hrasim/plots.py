@@ -1,5 +1,6 @@
 """Plots. Each takes a result and an optional matplotlib `ax`, and returns the axes."""
 
+from hrasim.analyses.alpha_cuts.plots import alpha_cuts
 from hrasim.analyses.decide.plots import cost_effectiveness, decide, information
 from hrasim.analyses.disagreement.plots import disagreement
 from hrasim.analyses.evaluate.plots import profile
@@ -16,6 +17,7 @@ from hrasim.analyses.steps.plots import steps
 from hrasim.analyses.sweep.plots import sweep
 
 __all__ = [
+    "alpha_cuts",
     "bands",
     "cost_effectiveness",
     "decide",

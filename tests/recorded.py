@@ -41,6 +41,7 @@ EXAMPLES = sorted(path.stem for path in CONFIGS.glob("*.yaml"))
 SWEEPS = {
     "pilot-ladder": "network/concentration 10 100",
     "blackout": "scenarios/checklist/effects/0/probability 0.5 1",
+    "cargo-spill": "method/relaxation 0.2 0.8",
     "departure": "scenarios/more_drills/effects/0/by 0.2 0.9",
     "en-collision": "method/error_factor 2 5",
     "en-operations": "scenarios/en_in_practice/effects/2/probability 0 0.75",

@@ -44,6 +44,7 @@ class Analysis:
 ANALYSES = [
     Analysis("evaluate", part="point"),
     Analysis("simulate", part="bands"),
+    Analysis("alpha_cuts"),
     Analysis("sobol"),
     Analysis("shapley"),
     Analysis("morris"),

@@ -46,8 +46,14 @@ class Recording:
         recording._traced = [dict(inputs.factors) for inputs in recording.inputs]
         return recording
 
-    def add(self, scenario: Scenario, baseline: Evaluation | None = None) -> Evaluation:
-        inputs = self._kind(self.graph.unit).following(scenario.random_numbers)
+    def add(
+        self,
+        scenario: Scenario,
+        baseline: Evaluation | None = None,
+        inputs: SampledInputs | None = None,
+    ) -> Evaluation:
+        """Any `inputs` of the caller's own must read this recording's graph."""
+        inputs = (inputs or self._kind(self.graph.unit)).following(scenario.random_numbers)
         values = Evaluation(scenario, inputs, baseline)
         self._all.append((values, inputs))
         return values
