@@ -6,7 +6,7 @@ import pytest
 from support import DATA, start
 
 from hrasim import limits
-from hrasim.parts.tasks.decision_diagrams import diagram
+from hrasim.model.decision_diagrams import diagram
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a limit on address space")

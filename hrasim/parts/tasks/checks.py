@@ -6,8 +6,8 @@ from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry
 from hrasim.methods.base import Context, Method
+from hrasim.model.decision_diagrams import TooLarge
 from hrasim.notes import Severity
-from hrasim.parts.tasks.decision_diagrams import TooLarge
 from hrasim.parts.tasks.outline import Outline
 from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.trees import Trees

@@ -10,8 +10,8 @@ import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
+from hrasim.model.decision_diagrams import Diagram, vote_diagram
 from hrasim.model.evaluation import capped
-from hrasim.parts.tasks.decision_diagrams import Diagram, vote_diagram
 from hrasim.parts.tasks.gates import TaskGate
 from hrasim.parts.tasks.task import Task
 from hrasim.symbolic.functions import mix

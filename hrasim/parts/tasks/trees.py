@@ -26,6 +26,7 @@ from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import Panel, Question
 from hrasim.methods.possibilities import are_possibilities, pooled_possibility, possibility_details
+from hrasim.model.decision_diagrams import Diagram, diagram
 from hrasim.model.disagreements import Disagreement, HasExperts
 from hrasim.model.evaluation import FORCED, Evaluation, Merge
 from hrasim.model.levers import HasLevers, Lever
@@ -35,7 +36,6 @@ from hrasim.model.scenario import Scenario
 from hrasim.model.situation_details import mean_details, share_details
 from hrasim.model.steps import Forcing, HasForcedSteps
 from hrasim.parts.tasks.context_layers import Layers
-from hrasim.parts.tasks.decision_diagrams import Diagram, diagram
 from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.effects_as_shares import effects_that_weigh
 from hrasim.parts.tasks.forced_steps import Branch, Path, heps_above, paths_to_leaves
