@@ -14,6 +14,14 @@ HEART = {
         {"id": "b", "weight": 1, "tasks": {"step": {"epcs": {2: 0.6}}}},
     ],
 }
+HEPS = {
+    "terms": {"low": {"possibility": [0.1, 0.2, 0.3]}, "high": {"possibility": [0.7, 0.8, 0.9]}},
+    "tasks": [{"id": "step"}],
+    "experts": [
+        {"id": "a", "weight": 3, "tasks": {"step": {"hep": "low"}}},
+        {"id": "b", "weight": 1, "tasks": {"step": {"hep": "high"}}},
+    ],
+}
 ANCHORS = [{"sli": 1, "hep": 0.1}, {"sli": 9, "hep": 1e-5}]
 SLIM = {
     "method": {"name": "slim", "factors": ["skill", "sea"], "scale": [1, 9], "anchors": ANCHORS},
@@ -56,6 +64,9 @@ def test_slim_normalises_each_experts_weights_and_a_tasks_own_override_them():
     branch = {"id": "top", "relation": "serial", "dependence": "none", "steps": [{"id": "step"}]}
 
     assert point(SLIM) == pytest.approx(slim(0.75 * 0.25 + 0.25 * 0.75))
+    assert at(hrasim.evaluate(hrasim.load_study(SLIM)), "sli") == pytest.approx(
+        0.375 * 9 + 0.625 * 3
+    )
     own = SLIM | {"tasks": [branch | {"factors": {"skill": 4, "sea": 1}}]}
     assert point(own) == pytest.approx(slim(0.8))
     assert "from 1 to 9" in refusal(point, SLIM, {"context/sea": 0.5})
@@ -77,6 +88,9 @@ def test_disagreement_takes_each_answer_in_turn(data, means):
         (HEART, "expert,weight,task,EPC,APOA\na,3,step,2,0.2\na,3,step,15,50%\nb,1,step,2,0.6\n"),
         (HEART, "expert;weight;task;EPC 2;EPC15\na;3;step;0,2;0,5\nb;1;step;0,6;-\n"),
         (HEART, "expert,weight,task,epcs\na,3,step,2: 0.2 | 15: 0.5\nb,1,step,2: 0.6\n"),
+        (HEART, "Task,EPC,a,b,Mean\nweight,,3,1,\nstep,2,0.2,0.6,0.4\nstep,15,0.5,-,0.5\n"),
+        (SLIM, "PSF,a,b\nWeight,3,1\nweight of skill,10,3\nweight of sea,30,1\n"),
+        (HEPS, "Basic event,Description,a,b\nstep,Valve left open,low,high\nWeight,,3,1\n"),
         (SLIM, "expert,weight,Weight of skill,sea weight\na,3,10,30\nb,1,3,1\n"),
         (SLIM, "expert,weight,task,factors\na,3,step,skill: 1 | sea: 3\nb,1,,skill: 3 | sea: 1\n"),
     ],

@@ -151,6 +151,12 @@ def alpha_cuts(
     coords = scenario_coords(model, model.scenarios) | output_coords(model, names)
     result = xr.Dataset(variables, coords | {"alpha": grades, "quantile": levels})
     notes += [*doubt_notes(doubted, model.defaults.sampler != IMPORTANCE), *_notes(model, found)]
+    at_the_cap = ((result["band_upper"] >= 1) & result["is_fuzzy"]).any(
+        ["scenario", "alpha", "quantile"]
+    )
+    if capped := [n for n in names if at_the_cap.sel(output=n) and model.are_probabilities([n])]:
+        text = f"The alpha-cuts of {listed(map(quoted, capped))} reach 1, where a probability is capped."
+        notes.append(Note("cuts-capped", Severity.ROUTINE, text))
     return result.assign_attrs(attributes(model, "alpha_cuts", notes, seed=seed, samples=samples))
 
 

@@ -11,6 +11,11 @@ from hrasim.methods.cream_basic import formulas
 from hrasim.methods.panel import Expert
 from hrasim.uncertainty.shares import lift
 
+_WEIGHTED_ENDS = (
+    "cpc_weights change the count of a context, but not the scale from the best count to the worst. "
+    "The best context may therefore lie above or below hep_min."
+)
+
 
 class BasicCream(Cream):
     explanation = (
@@ -64,4 +69,5 @@ class BasicCream(Cream):
             list(self._published_levels()),
             idle,
             lambda inputs: self._pooled_details(inputs, usage),
+            cautions=[_WEIGHTED_ENDS] if self.cpc_weights else [],
         )

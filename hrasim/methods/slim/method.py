@@ -159,7 +159,8 @@ class Slim(Method):
         anchor_slis = [self._from_0_to_1(anchor.sli) for anchor in self._anchors]
 
         def details() -> list[Detail]:
-            found = [Detail("sli", average(sli))]
+            low, high = float(self._scale.low), self._scale.high
+            found = [Detail("sli", low + (high - low) * average(sli))]
             if step.weights is not self._weights:
                 found.append(self._weights_detail("task_weight", weights))
             return found

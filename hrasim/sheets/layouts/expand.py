@@ -11,12 +11,21 @@ from hrasim.parts.tasks.keys import PanelReference
 from hrasim.parts.tasks.method import as_options, read_method
 from hrasim.parts.tasks.method_families import step_fields_in
 from hrasim.parts.tasks.outline import Outline, read_outline
-from hrasim.sheets.layouts import comparisons, influence, panels, task_columns, tasks
+from hrasim.sheets.headers import Layout
+from hrasim.sheets.layouts import (
+    comparisons,
+    expert_columns,
+    influence,
+    panels,
+    task_columns,
+    tasks,
+)
 from hrasim.sheets.layouts.experts import Roster
 from hrasim.sheets.layouts.matrices import read_matrices
 from hrasim.sheets.layouts.references import is_reference, open_reference
 from hrasim.sheets.layouts.step_answers import StepAnswers
 from hrasim.sheets.layouts.user_tables import read_own_tables
+from hrasim.sheets.records import Sheet
 
 _SECTIONS = ("comparisons", "tasks", "experts")
 _KEY_OF_A_REFERENCE = re.compile(
@@ -84,7 +93,7 @@ def _read_experts(study: Entry, folder: Path, answers: StepAnswers) -> PlacedLis
     """Read the sheet of experts, and then the sheet of their DEMATEL scores if there is one."""
     entry, scores = study["experts"], study["experts"]["influence"]
     conditions = answers.conditions
-    sheet = open_reference(entry, folder, panels.layout(answers), PanelReference)
+    sheet = _open_panel(entry, folder, panels.layout(answers))
     experts = None
     if sheet:
         # The tasks' own problems are noted when they are read in earnest.
@@ -96,3 +105,19 @@ def _read_experts(study: Entry, folder: Path, answers: StepAnswers) -> PlacedLis
             roster = Roster(experts, listed_in=sheet.name)
             influence.add_to_experts(scores, sheet_of_scores, conditions, roster)
     return experts
+
+
+def _open_panel(entry: Entry, folder: Path, layout: Layout) -> Sheet | None:
+    """Read a sheet with a row for each expert, or else one with a column for each."""
+    by_rows, by_columns = (Entry(entry.value, entry.path, entry.place, [], []) for _ in range(2))
+    sheet, outcome = open_reference(by_rows, folder, layout, PanelReference), by_rows
+    if sheet is None:
+        turned = open_reference(by_columns, folder, expert_columns.LAYOUT, PanelReference)
+        if turned and expert_columns.fits(turned):
+            sheet, outcome = (
+                expert_columns.as_survey(by_columns, turned, layout.columns),
+                by_columns,
+            )
+    entry.problems.extend(outcome.problems)
+    entry.notes.extend(outcome.notes)
+    return None if outcome.problems else sheet

@@ -28,7 +28,7 @@ _BELIEF_COLUMNS = {"cpc", "level", "belief"}
 _ALIASES = EXPERT_ALIASES | KEY_ALIASES | {"task id": "task"}
 _CUSTOMARY = {
     "expert": ("assessor", "participant", "rater", "judge", "no", "nr", "#", "number"),
-    "task": ("step", "step id", "step no", "task no", "sub-task", "accident"),
+    "task": ("step", "step id", "step no", "task no", "sub-task", "accident", "basic event"),
     **CUSTOMARY,
 }
 _DEFAULTS = {
@@ -73,7 +73,10 @@ def read_panel(entry: Entry, sheet: Sheet, answers: StepAnswers, tasks: Names) -
         adds_parts = any(isinstance(cell, Parts) for cell in row.values())
         if reader.is_survey and (name, task) in first_places and not adds_parts:
             what = quoted(name) + (f" with the task {quoted(task)}" if task else "")
-            rows.fail(row, "expert", f"{what} is also on {first_places[name, task]}. Keep one row.")
+            advice = "Keep one row."
+            if answers.has_weights:
+                advice = "Keep one row, with the columns NAME and weight of NAME for each PSF."
+            rows.fail(row, "expert", f"{what} is also on {first_places[name, task]}. {advice}")
         elif expert := roster.named_in(row, rows):
             first_places[name, task] = row.places["expert"]
             _put_weight(rows, expert, row)

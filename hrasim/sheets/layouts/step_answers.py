@@ -45,8 +45,9 @@ class StepAnswers:
         if "epcs" in self.task_columns:
             self.aliases |= {"epc": "epcs", "apoas": "apoa"}
             for number in epc_names():
-                self._add_part(_PartColumn("epcs", number), f"epc {number}", f"apoa {number}")
-        if "factors" in self.task_columns and "factors" in method.step_fields.model_fields:
+                self._add_part(_PartColumn("epcs", number), f"epc {number}")
+        self.has_weights = "factors" in self.task_columns and method.steps_inherit
+        if self.has_weights:
             for name in self.conditions:
                 self._add_part(
                     _PartColumn("factors", name),
