@@ -24,4 +24,6 @@ EVIDENCE = 200
 ACCIDENTS = 1_000
 NETWORK_NODES = 2_000
 DIAGRAM_NODES = 200_000  # of a decision diagram
+BARRIERS = 100  # of an event tree
+PATHS = 5_000  # through one
 REFERENCE_DEPTH = 200  # of a tree, through same_as

@@ -19,6 +19,8 @@ T = TypeVar("T")
 @dataclass(frozen=True)
 class ListOf:
     items: Shape
+    mark: Key | None = None
+    """What each item declares, where the same place may also hold a mapping with other entries."""
 
 
 @dataclass(frozen=True)

@@ -165,11 +165,18 @@ class Slot:
         """Return the slot under a key, a name, an id or a place in a list."""
         if isinstance(key, str) and key in self.keys:
             return self.keys[key]
+        if isinstance(key, int) and self._marked_item:
+            return self._marked_item
         if isinstance(self.shape, ByPath):
             return self.entry_by_path.at(split_path(str(key)))
         if key == FORMULA.name and not self.holds_names:
             return FORMULA
         return self.entry
+
+    @cached_property
+    def _marked_item(self) -> Slot | None:
+        lists = (choice for choice in self._choices if isinstance(choice, ListOf))
+        return next((Slot(choice.items, choice.mark) for choice in lists if choice.mark), None)
 
     @cached_property
     def entry_by_path(self) -> Slot:

@@ -1,29 +1,48 @@
 """Exact probabilities of Boolean functions, through binary decision diagrams."""
 
 import functools
+import heapq
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from hrasim import limits
+from hrasim.errors import quoted
 from hrasim.symbolic.functions import dot, mix, rising_probability, total
 from hrasim.symbolic.graph import Value
 
 Gates = tuple[tuple[int, tuple[int, ...]], ...]
-"""For each gate, how many of its steps must fail, and which they are.
+"""For each gate, how many of its steps must fail, or else `NOT` or `XOR`, and which they are.
 
 Steps go by number: first the events, and then the gates, each after its own steps.
 """
 
+NOT, XOR = -1, -2
+
 _Terms = list[tuple[Value, Value]]
 
 _WORKING_ROOM = 4  # The steps on the way to a diagram may be larger than it is.
+_ROOMS = (100_000, 800_000, 4_000_000)
+"""Nodes of working room. Every order is tried in one before any is in the next."""
 _WORTH_SEARCHING = 100  # nodes
 _STACK_BYTES = 2**26  # oxidd's default, 1 GiB a manager, fails under a limit on memory.
 
 
 class TooLarge(Exception):
-    """No order of the events gave a diagram within the limit on nodes."""
+    """No order of the events gave a diagram within the limits."""
+
+    def __init__(self, nodes: int | None) -> None:
+        """`nodes` is the size of the smallest diagram, or None if none could be finished."""
+        self.nodes = nodes
+
+    def fault_of(self, name: str) -> str:
+        fault = f"needs more than {_ROOMS[-1]:,} nodes of working room"
+        if self.nodes:
+            fault = f"has {self.nodes:,} nodes, and so passes the limit of {limits.DIAGRAM_NODES:,}"
+        return (
+            f"the decision diagram of {quoted(name)} {fault}. Split the tree, or gather events that "
+            "always come together into one branch, and repeat that."
+        )
 
 
 class Diagram(NamedTuple):
@@ -32,10 +51,20 @@ class Diagram(NamedTuple):
     root: int
     order: Sequence[int]
     """Every event, from the top level down."""
+    is_coherent: bool
+    """Whether it is sure that no event's failure can make the whole hold."""
 
     def probability(self, events: Sequence[Value]) -> Value:
         """Return the chance of failure. It takes only sums of products, so a rare one keeps its digits."""
-        return rising_probability(self._below(events)[self.root], events)
+        chance = self._below(events)[self.root]
+        return rising_probability(chance, events) if self.is_coherent else chance
+
+    def chance_of_end(self, end: int, fail: Sequence[Value], hold: Sequence[Value]) -> Value:
+        """Return the chance of reaching the end 0 or 1, from each event's chances of failing and holding."""
+        values: list[Value] = [1.0 - end, float(end)]
+        for event, works, fails in self.nodes:
+            values.append(dot([hold[event], fail[event]], [values[works], values[fails]]))
+        return values[self.root]
 
     def _below(self, events: Sequence[Value]) -> list[Value]:
         """Return the chance of failure from each node on."""
@@ -105,19 +134,52 @@ def vote_diagram(needed: int, events: int) -> Diagram:
 @functools.lru_cache(maxsize=4096)
 def diagram(events: int, gates: Gates) -> Diagram:
     """Return the diagram of the last gate, in the best of a few orders of the events."""
-    best, best_size = None, limits.DIAGRAM_NODES
-    for order in dict.fromkeys(_candidate_orders(events, gates)):
-        root = _build_bdd(order, gates, _WORKING_ROOM * max(best_size, 5000))
+    is_coherent = all(needed > 0 for needed, _ in gates)
+    orders = list(dict.fromkeys(_candidate_orders(events, gates)))
+    built: set[Sequence[int]] = set()
+    best = None
+    for room in _ROOMS:
+        if room == _ROOMS[1]:
+            orders = list(dict.fromkeys([_heaviest_first(events, gates), *orders]))
+        best = _smallest(
+            [order for order in orders if order not in built], gates, room, best, built
+        )
+        if best and best.size <= limits.DIAGRAM_NODES:
+            break
+    if best is None or best.size > limits.DIAGRAM_NODES:
+        raise TooLarge(best.size if best else None)
+    return _as_diagram(best.order, best.root, is_coherent)
+
+
+class _Built(NamedTuple):
+    order: Sequence[int]
+    root: Any
+    size: int
+
+
+def _smallest(
+    orders: Sequence[Sequence[int]],
+    gates: Gates,
+    room: int,
+    best: _Built | None,
+    built: set[Sequence[int]],
+) -> _Built | None:
+    """Build a diagram in each order, and add those that fitted in the room to `built`.
+
+    Once one is within the limit, the others get only the room to beat it.
+    """
+    for order in orders:
+        root = _build_bdd(order, gates, room)
         if root is None:
             continue
-        size = root.node_count()
-        if size <= best_size:
-            best, best_size = (order, root), size
-            if size < _WORTH_SEARCHING:
-                break
-    if best is None:
-        raise TooLarge
-    return _as_diagram(*best)
+        built.add(order)
+        if best is None or root.node_count() <= best.size:
+            best = _Built(order, root, root.node_count())
+        if best.size < _WORTH_SEARCHING:
+            break
+        if best.size <= limits.DIAGRAM_NODES:
+            room = min(room, _WORKING_ROOM * max(best.size, 5000))
+    return best
 
 
 def _candidate_orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
@@ -138,18 +200,46 @@ def _candidate_orders(events: int, gates: Gates) -> Iterator[tuple[int, ...]]:
         lambda step: (-uses[step], weights[step]),
         lambda step: (uses[step], -weights[step]),
     ]
-    for key in keys:
-        seen: dict[int, None] = {}
-        waiting = [events + len(gates) - 1]
-        while waiting:
-            step = waiting.pop()
-            if step in seen:
-                continue
-            seen[step] = None
-            if step >= events:
-                _, its_steps = gates[step - events]
-                waiting += sorted(its_steps, key=key)[::-1]  # The first is to be popped first.
-        yield tuple(step for step in seen if step < events)
+    return (_depth_first(events, gates, key) for key in keys)
+
+
+def _depth_first(events: int, gates: Gates, key: Callable[[int], Any]) -> tuple[int, ...]:
+    seen: dict[int, None] = {}
+    waiting = [events + len(gates) - 1]
+    while waiting:
+        step = waiting.pop()
+        if step in seen:
+            continue
+        seen[step] = None
+        if step >= events:
+            _, its_steps = gates[step - events]
+            waiting += sorted(its_steps, key=key)[::-1]  # The first is to be popped first.
+    return tuple(step for step in seen if step < events)
+
+
+def _heaviest_first(events: int, gates: Gates) -> tuple[int, ...]:
+    """Order the events by Minato's dynamic weights, which suit trees whose branches share much.
+
+    The top's weight is shared out evenly down through each gate. The heaviest event goes next, and
+    the weights are shared out again without it.
+    """
+    order: list[int] = []
+    is_left = [True] * events
+    at_a_time = 1 + events * len(gates) // 10**6
+    while len(order) < events:
+        del is_left[events:]
+        for _, steps in gates:
+            is_left.append(any(is_left[step] for step in steps))
+        weights = [0.0] * (len(is_left) - 1) + [1.0]
+        for number in reversed(range(len(gates))):
+            left = [step for step in gates[number][1] if is_left[step]]
+            for step in left:
+                weights[step] += weights[events + number] / len(left)
+        waiting = (event for event in range(events) if is_left[event])
+        for event in heapq.nlargest(at_a_time, waiting, key=weights.__getitem__):
+            order.append(event)
+            is_left[event] = False
+    return tuple(order)
 
 
 def _build_bdd(order: Sequence[int], gates: Gates, room: int) -> Any | None:
@@ -162,33 +252,46 @@ def _build_bdd(order: Sequence[int], gates: Gates, room: int) -> Any | None:
     from oxidd.util import DDMemoryError
 
     os.environ.setdefault("OXIDD_STACK_SIZE", str(_STACK_BYTES))
-    manager = BDDManager(4 * room + 4 * len(order), min(room, 2**16), 1)
+    manager = BDDManager(4 * room + 4 * len(order), max(min(room, 2**16), room // 2), 1)
     manager.add_vars(len(order))
     levels = {event: level for level, event in enumerate(order)}
     functions: list[Any] = [manager.var(levels[event]) for event in range(len(order))]
+    last_uses = {step: number for number, (_, steps) in enumerate(gates) for step in steps}
+
+    def has_room() -> bool:
+        if manager.num_inner_nodes() > 2 * room:
+            manager.gc()
+            return manager.num_inner_nodes() <= room
+        return True
+
     try:
-        for needed, steps in gates:
+        for number, (needed, steps) in enumerate(gates):
+            inputs = [functions[step] for step in steps]
+            for step in steps:
+                if last_uses[step] == number:
+                    functions[step] = None  # Its nodes can then be collected.
+            if needed in (NOT, XOR):
+                functions.append(~inputs[0] if needed == NOT else inputs[0] ^ inputs[1])
+                if not has_room():
+                    return None
+                continue
             # Whether at least 0, 1, 2 ... of the steps so far have failed.
             reached = [manager.true()] + [manager.false()] * needed
             # From the last event up, so that each new one goes on top.
-            ordered = sorted(
-                (functions[step] for step in steps), key=lambda f: -(f.node_level() or 0)
-            )
+            ordered = sorted(inputs, key=lambda f: -(f.node_level() or 0))
             for seen, step in enumerate(ordered, 1):
                 fewest = max(needed - (len(steps) - seen), 1)  # Fewer could no longer reach it.
                 for count in reversed(range(fewest, min(seen, needed) + 1)):
                     reached[count] = step.ite(reached[count - 1], reached[count])
-                    if manager.num_inner_nodes() > 2 * room:
-                        manager.gc()
-                        if manager.num_inner_nodes() > room:
-                            return None
+                    if not has_room():
+                        return None
             functions.append(reached[needed])
     except DDMemoryError:
         return None
     return functions[-1]
 
 
-def _as_diagram(order: Sequence[int], root: Any) -> Diagram:
+def _as_diagram(order: Sequence[int], root: Any, is_coherent: bool) -> Diagram:
     """Copy an oxidd function into a plain list of nodes, each after the two that it leads to."""
     numbers = {root.manager.false(): 0, root.manager.true(): 1}
     nodes: list[tuple[int, int, int]] = []
@@ -203,4 +306,4 @@ def _as_diagram(order: Sequence[int], root: Any) -> Diagram:
             nodes.append((order[node.node_level()], numbers[works], numbers[fails]))
         else:
             waiting += [node, fails, works]
-    return Diagram(nodes, numbers[root], order)
+    return Diagram(nodes, numbers[root], order, is_coherent)

@@ -4,6 +4,7 @@ from hrasim.parts.accidents.economics import EconomicsReader
 from hrasim.parts.accidents.reader import AccidentsReader
 from hrasim.parts.base import Reader
 from hrasim.parts.collision import CollisionReader
+from hrasim.parts.event_trees.reader import EventTreesReader
 from hrasim.parts.network.reader import NetworkReader
 from hrasim.parts.quantities import QuantitiesReader
 from hrasim.parts.tasks.reader import TasksReader
@@ -13,6 +14,7 @@ READERS: tuple[type[Reader], ...] = (
     NetworkReader,
     CollisionReader,
     QuantitiesReader,
+    EventTreesReader,
     AccidentsReader,
     EconomicsReader,
 )

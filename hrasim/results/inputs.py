@@ -11,6 +11,7 @@ from hrasim.parts.accidents.consequences import written_values
 from hrasim.parts.accidents.risk import PLL
 from hrasim.parts.quantities import QuantityFields, in_full
 from hrasim.parts.tasks.method_families import method_named
+from hrasim.parts.tasks.task import STEP_COUNTS
 from hrasim.results.about import About
 
 
@@ -52,6 +53,14 @@ class WrittenStudy:
             if (name := id_of(task)) and not task.get("steps"):
                 found.add(name)
         return found
+
+    @property
+    def may_fall_with_a_hep(self) -> bool:
+        """Whether it has a formula, a sequence or a gate through which a failure could lower an output."""
+        relations = {str(task.get("relation")).lower() for _, task in tasks_in(self.document)}
+        return bool(
+            self.quantities or self.document.get("event_trees") or relations & set(STEP_COUNTS)
+        )
 
     @property
     def has_deaths(self) -> bool:

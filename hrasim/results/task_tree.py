@@ -14,6 +14,7 @@ _GATES = {
     ("parallel", "low"): "all of",
     ("parallel", "none"): "all of",
 }
+_NEGATING = {"not": "the opposite of", "xor": "just one of"}
 
 
 class TreeRow(NamedTuple):
@@ -33,6 +34,7 @@ def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
             (squashed(str(task.get("relation"))), squashed(str(task.get("dependence")))), ""
         )
         steps = task.get("steps") or []
+        gate = _NEGATING.get(squashed(str(task.get("relation"))), gate)
         remark = f"at least {task['at_least']} of" if task.get("at_least") else gate
         yield TreeRow(depth, parse_id(task["id"]), f"{remark} {len(steps):,}" if steps else "")
         yield from tree_rows(steps, depth + 1)

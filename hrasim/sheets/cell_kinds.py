@@ -21,6 +21,8 @@ from hrasim.sheets.layouts.user_tables import OWN_TABLES
 from hrasim.sheets.raw_rows import Spoilt, Verbatim, turned_into_date
 
 _PLAIN = Values((), has_semicolons=False)
+_BETWEEN_MAPPINGS = " OR "
+_BETWEEN_PAIRS = re.compile(r"[|\n]|[,;](?=[^,;|:]*:)")
 _BETWEEN_IDS = re.compile(r"[|;\n]|,\s")
 
 
@@ -59,6 +61,8 @@ def read_cell(cell: str, route: Sequence[str | int], root: Slot, values: Values 
         return cell[1:-1]
     if DATE.fullmatch(cell) and not isinstance(cell, Verbatim):
         raise Invalid(turned_into_date(cell))
+    if _holds_words_by_name(root.at(route)) and not cell.startswith("{"):
+        return _words_by_name(cell)
     if cell.startswith('["') or cell == "[]":
         try:
             return json.loads(cell)
@@ -70,6 +74,25 @@ def read_cell(cell: str, route: Sequence[str | int], root: Slot, values: Values 
         ids = [name.strip() for name in _BETWEEN_IDS.split(cell) if name.strip()]
         return as_declared(ids[0] if len(ids) == 1 else ids, kind)
     return as_declared(values.parse(cell), kind)
+
+
+def _holds_words_by_name(slot: Slot) -> bool:
+    return (
+        slot.key.cell is Cell.VALUE and slot.is_a_mapping_by_names and slot.entry.cell is Cell.TEXT
+    )
+
+
+def _words_by_name(cell: str) -> Any:
+    """Read `a: fails | b: holds`, or several such mappings with OR between them."""
+    mappings = []
+    for text in cell.split(_BETWEEN_MAPPINGS):
+        pairs = [item.partition(":") for item in _BETWEEN_PAIRS.split(text) if item.strip()]
+        mappings.append({name.strip(): word.strip() for name, _, word in pairs})
+        if len(mappings[-1]) < len(pairs) or not all(mappings[-1].values()):
+            raise Invalid(
+                f"cannot read {quoted(cell)}. Give each name once, as in a: fails | b: holds."
+            )
+    return mappings if len(mappings) > 1 else mappings[0]
 
 
 def as_declared(value: Any, kind: Cell) -> Any:
@@ -105,6 +128,8 @@ def cell_for(value: Any, route: Sequence[str | int], root: Slot) -> str | None:
     elif is_list_of_ids:
         texts.append(json.dumps(_as_text(value), ensure_ascii=False))
     meanings = [_as_text(value)]
+    if isinstance(value, list) and value and _holds_words_by_name(root.at(route)):
+        texts = [_BETWEEN_MAPPINGS.join(map(phrase, value))]
     if is_list_of_ids and len(value) == 1:
         meanings.append(_as_text(value[0]))
     for text in filter(None, texts):

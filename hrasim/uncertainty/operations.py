@@ -75,6 +75,7 @@ FUNCTIONS = {
     "max": Operation(lambda *values: largest(values), (2, math.inf), any),
     "abs": Operation(np.abs, (1, 1), _always),
     "exp": Operation(np.exp, (1, 1), _always),
+    "expm1": Operation(np.expm1, (1, 1), all),
     "log": Operation(np.log, (1, 1), _never),
     "log10": Operation(np.log10, (1, 1), _never),
     "sqrt": Operation(np.sqrt, (1, 1), _always),

@@ -2,20 +2,20 @@
 
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import Field, WithJsonSchema
 
 from hrasim.format import forms
 from hrasim.format.entries import Fields
 from hrasim.format.keys import Cell, Key, MergeRule
 from hrasim.format.names import Id, Source, Text, Title, one_of
 from hrasim.format.numbers import PROBABILITY, Domain
-from hrasim.format.shapes import TEXT, Holds, KeysOf, ListOf, MapOf, OneOf, Shape
+from hrasim.format.shapes import TEXT, Holds, KeysOf, ListOf, MapOf, OneOf
 from hrasim.model.quantity import Better
 from hrasim.parts.network.outline import table_labels
 
 NODE = "node"
 CONCENTRATION = Domain("a number of observations", 0.01, 1e7)
-_STATE: Shape = {"type": ["string", "number", "boolean"]}
+_STATE: dict[str, Any] = {"type": ["string", "number", "boolean"]}
 _ROW = OneOf(forms.SCHEMA, ListOf(forms.SCHEMA))
 _WORTH = (
     "How many observations each row of a table is worth. At 20, a probability of 0.1 is as sure as "
@@ -75,7 +75,9 @@ class NodeFields(Fields):
 class QueryFields(Fields):
     title: Title = None
     node: Annotated[Id, Key(refers_to=NODE)] = Field(description="The id of a node.")
-    state: Id = Field(description="The state whose probability is wanted.")
+    state: Annotated[Id, WithJsonSchema(_STATE)] = Field(
+        description="The state whose probability is wanted."
+    )
     given: Annotated[
         Any,
         Holds(_STATES_BY_NODE),

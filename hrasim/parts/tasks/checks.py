@@ -2,14 +2,12 @@
 
 from collections import Counter
 
-from hrasim import limits
 from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry
 from hrasim.methods.base import Context, Method
 from hrasim.model.decision_diagrams import TooLarge
 from hrasim.notes import Severity
 from hrasim.parts.tasks.outline import Outline
-from hrasim.parts.tasks.task import Task
 from hrasim.parts.tasks.trees import Trees
 
 
@@ -57,40 +55,22 @@ def check_repeats(outline: Outline, trees: Trees, where: str) -> None:
     Then check that no decision diagram is too large. `where` names the scenario, for the messages.
     """
     faults: dict[str, str] = {}
-    for top, tree in trees.repeated_event_trees.items():
-        for name in tree.gates:
-            if name not in faults and (fault := _why_not_boolean(trees.tasks[name], top, trees)):
+    for top, repeated in trees.repeats.items():
+        for name in trees.functions[top].named_gates:
+            if name not in faults and (fault := trees.why_not_boolean(name, name == top)):
                 faults[name] = fault
                 outline.entries[name].fail(
-                    f"{quoted(top)} meets {quoted(tree.repeated)} more than once, by way of "
+                    f"{quoted(top)} meets {quoted(repeated)} more than once, by way of "
                     f"{quoted(name)}, which{where} {fault}"
                 )
     if faults:
         return
-    for top in reversed(trees.repeated_event_trees):
+    for top in reversed(trees.repeats):
         try:
-            trees.diagram(top)
-        except TooLarge:
-            outline.entries[top].fail(
-                f"the decision diagram of {quoted(top)} passes the limit of "
-                f"{limits.DIAGRAM_NODES:,} nodes. Split the tree, or gather events that "
-                "always come together into one branch, and repeat that."
-            )
+            trees.functions[top].diagram()
+        except TooLarge as error:
+            outline.entries[top].fail(error.fault_of(top))
             return
-
-
-def _why_not_boolean(task: Task, top: str, trees: Trees) -> str:
-    """Say why a branch under `top` cannot go into a decision diagram, and what to do. Empty if it can."""
-    if task.gate and task.gate.failures_needed(len(task.joined)) is None:
-        return f"is {task.gate.relation} with {task.gate.dependence} dependence. Give it dependence: none."
-    if dependent := [step for step in task.steps if trees.tasks[step].dependence]:
-        return (
-            f"has a therp_dependence on {quoted(dependent[0])}. Put that step and the one before "
-            "it in a branch of their own, or remove it."
-        )
-    if task.id != top and task.id in trees.multiplied:
-        return f"an effect multiplies. Multiply its leaves instead, or {quoted(top)}."
-    return ""
 
 
 def warn_of_wholes(entry: Entry, trees: Trees) -> None:

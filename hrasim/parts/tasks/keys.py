@@ -93,9 +93,10 @@ class TaskFields(Fields):
     context: _Context = None
     relation: Annotated[
         str | None,
-        *one_of("relation", "serial", "parallel", "vote"),
+        *one_of("relation", "serial", "parallel", "vote", "not", "xor"),
         Key(
-            help="For a task with steps: serial if any step fails it, parallel if all must fail, or vote."
+            help="For a task with steps: serial if any step fails it, parallel if all must fail, or vote. "
+            "not fails if its one step holds, and xor if just one of its two fails."
         ),
     ] = Field(
         None,

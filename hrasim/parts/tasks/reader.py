@@ -6,7 +6,7 @@ from collections.abc import Collection, Mapping
 from hrasim.errors import quoted, unknown
 from hrasim.format.entries import EMPTY, Entry, Placed
 from hrasim.format.formulas import written_formulas
-from hrasim.format.names import parse_id
+from hrasim.format.names import parse_id, squashed
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
 from hrasim.model.scenario import BASELINE
@@ -35,6 +35,7 @@ from hrasim.parts.tasks.shared_draws import (
     warn_of_sizes_drawn_apart,
 )
 from hrasim.parts.tasks.situations import read_situations
+from hrasim.parts.tasks.task import STEP_COUNTS
 from hrasim.parts.tasks.task_reader import read_task
 from hrasim.parts.tasks.trees import Trees
 from hrasim.parts.tasks.unused_options import warn_of_idle_options
@@ -242,6 +243,8 @@ def _edited(task: Entry, edit: Entry) -> Entry:
         replaced += ["hep"]
     if edit["relation"].given:
         replaced.append("dependence" if edit["at_least"].given else "at_least")
+    if squashed(str(edit["relation"].value)) in STEP_COUNTS:
+        replaced.append("dependence")
     for key in replaced:
         merged.pop(key, None)
     for key in edit.value:

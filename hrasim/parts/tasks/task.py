@@ -9,7 +9,12 @@ from typing import Any, NamedTuple
 from hrasim.methods.conditions import Assessed
 from hrasim.methods.panel import Expert, Question
 from hrasim.methods.step_types import Chances
+from hrasim.model.decision_diagrams import NOT, XOR
+from hrasim.model.logic import LogicGate
 from hrasim.uncertainty.distributions import Number
+
+STEP_COUNTS = {"not": 1, "xor": 2}
+"""The relations that take just so many steps."""
 
 
 class Layer(NamedTuple):
@@ -35,13 +40,19 @@ class Gate(NamedTuple):
     dependence: str
     at_least: int = 0
 
-    def failures_needed(self, steps: int) -> int | None:
-        """Return how many of its steps must fail, or None unless it is Boolean in independent steps."""
-        if self.relation == "vote":
-            return self.at_least
-        if self.relation == "serial":
-            return 1 if self.dependence == "none" else None
-        return None if self.dependence == "high" else steps
+    @property
+    def is_boolean(self) -> bool:
+        """Whether its HEP is the chance of its logic, with steps that fail independently."""
+        return self.dependence == "none" or (self.relation, self.dependence) == ("parallel", "low")
+
+    @property
+    def is_coherent(self) -> bool:
+        """Whether a step's failure can never make it hold."""
+        return self.relation not in STEP_COUNTS
+
+    def logic(self, steps: tuple[str, ...]) -> LogicGate:
+        needed = {"serial": 1, "parallel": len(steps), "not": NOT, "xor": XOR}
+        return LogicGate(needed.get(self.relation, self.at_least), steps)
 
 
 class TaskJudgement(NamedTuple):

@@ -14,7 +14,7 @@ from hrasim.notes import Severity
 from hrasim.parts.tasks.contexts import read_layer
 from hrasim.parts.tasks.keys import LEAF_KEYS, STEP_FIELDS, STEP_KEYS, TaskFields, task_fields
 from hrasim.parts.tasks.outline import Outline
-from hrasim.parts.tasks.task import Gate, Layer, Task, TaskJudgement
+from hrasim.parts.tasks.task import STEP_COUNTS, Gate, Layer, Task, TaskJudgement
 
 
 def read_task(
@@ -102,6 +102,16 @@ def _read_step(
 def _read_gate(entry: Entry, fields: TaskFields, steps: int) -> Gate:
     if not entry["relation"].given:
         entry["relation"].fail("a task with steps needs this. Give serial or parallel, or vote.")
+    if fields.relation in STEP_COUNTS:
+        if steps != (count := STEP_COUNTS[fields.relation]):
+            entry["relation"].fail(
+                f"{fields.relation} takes {'one step' if count == 1 else 'two steps'}, and this has "
+                f"{steps}. Gather steps into a branch of their own, or choose another relation."
+            )
+        if fields.dependence not in (None, "none"):
+            entry["dependence"].fail(f"{fields.relation} takes no dependence. Remove this.")
+        _refuse_keys(entry, ["at_least"], "this task is no vote")
+        return Gate(fields.relation, "none")
     if fields.relation != "vote":
         if not entry["dependence"].given:
             entry["dependence"].fail("a task with steps needs this. Give high, low or none.")

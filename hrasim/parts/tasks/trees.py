@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from hrasim.errors import quoted
 from hrasim.methods import therp
 from hrasim.methods.assessment_values import pooled_hep
 from hrasim.methods.base import (
@@ -26,10 +27,10 @@ from hrasim.methods.conditions import Assessed, Graded, Pooled
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import Panel, Question
 from hrasim.methods.possibilities import are_possibilities, pooled_possibility, possibility_details
-from hrasim.model.decision_diagrams import Diagram, diagram
 from hrasim.model.disagreements import Disagreement, HasExperts
 from hrasim.model.evaluation import FORCED, Evaluation, Merge
 from hrasim.model.levers import HasLevers, Lever
+from hrasim.model.logic import BooleanFunction, HasLogic, LogicGate
 from hrasim.model.part import Account, Detail, Intermediates, Part, Published, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.scenario import Scenario
@@ -40,7 +41,7 @@ from hrasim.parts.tasks.disagreements import disagreement, is_disputed
 from hrasim.parts.tasks.effects_as_shares import effects_that_weigh
 from hrasim.parts.tasks.forced_steps import Branch, Path, heps_above, paths_to_leaves
 from hrasim.parts.tasks.gates import SUM_GATE, TaskGate, multiplier_of
-from hrasim.parts.tasks.repeated_events import RepeatedEventTree, find_repeated_event_trees
+from hrasim.parts.tasks.repeated_events import find_repeats
 from hrasim.parts.tasks.scenario_pairing import Depths, numbers_together
 from hrasim.parts.tasks.task import Judgements, Task
 from hrasim.parts.tasks.variants import automatic_variants
@@ -52,12 +53,12 @@ from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.inputs import Belief, ColumnOrName, Inputs
 from hrasim.uncertainty.random_numbers import RandomNumbers
-from hrasim.uncertainty.shares import PerEncounter, lift, together
+from hrasim.uncertainty.shares import PerEncounter
 from hrasim.uncertainty.situations import Situations
 
 
 @dataclass(frozen=True, eq=False)
-class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
+class Trees(Part, HasLevers, HasForcedSteps, HasExperts, HasLogic):
     method: Method
     panel: Judgements
     layers: Layers
@@ -125,28 +126,38 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
                 yield from self.leaves(step)
 
     @cached_property
-    def repeated_event_trees(self) -> dict[str, RepeatedEventTree]:
-        return find_repeated_event_trees(self.tasks)
+    def repeats(self) -> dict[str, str]:
+        return find_repeats(self.tasks)
 
-    def diagram(self, name: str) -> Diagram:
-        """Return the decision diagram of a task in which a repeated event is met more than once."""
-        gates, events, _ = self.repeated_event_trees[name]
-        numbers = {node: number for number, node in enumerate((*events, *gates))}
-        written = []
-        for gate in gates:
-            task = self.tasks[gate]
-            assert task.gate
-            needed = task.gate.failures_needed(len(task.joined)) or 0
-            written.append((needed, tuple(numbers[step] for step in task.joined)))
-        return diagram(len(events), tuple(written))
+    @cached_property
+    def functions(self) -> dict[str, BooleanFunction]:
+        """The tasks that need a decision diagram: those that meet an event twice, or a negation."""
+        negating = (n for n, task in self.tasks.items() if task.gate and not task.gate.is_coherent)
+        names = dict.fromkeys([*self.repeats, *negating])
+        gate_of = functools.cache(self.logic_gate)
+        return {name: BooleanFunction.of(name, gate_of) for name in names}
+
+    def logic_gate(self, name: str) -> LogicGate | None:
+        task = self.tasks[name]
+        return task.gate.logic(task.joined) if task.gate else None
+
+    def why_not_boolean(self, name: str, may_be_multiplied: bool = False) -> str:
+        task = self.tasks[name]
+        if task.gate and not task.gate.is_boolean:
+            relation, dependence, _ = task.gate
+            return f"is {relation} with {dependence} dependence. Give it dependence: none."
+        if dependent := [step for step in task.steps if self.tasks[step].dependence]:
+            return (
+                f"has a therp_dependence on {quoted(dependent[0])}. Put that step and the one before "
+                "it in a branch of their own, or remove it."
+            )
+        if name in self.multiplied and not may_be_multiplied:
+            return "an effect multiplies. Multiply its leaves instead."
+        return ""
 
     def _reads(self, name: str) -> tuple[str, ...]:
         """Return the tasks whose HEPs this one's is worked out from."""
-        return (
-            self.repeated_event_trees[name].events
-            if name in self.repeated_event_trees
-            else self.tasks[name].joined
-        )
+        return self.functions[name].events if name in self.functions else self.tasks[name].joined
 
     @cached_property
     def review(self) -> Review:
@@ -200,9 +211,8 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
     def formula(self, name: str, values: Evaluation) -> PerEncounter[Value]:
         task, task_gate = self.tasks[name], self._task_gate(name, values)
-        if name in self.repeated_event_trees:
-            events = together(map(values.per_encounter, self.repeated_event_trees[name].events))
-            return task_gate.finished(lift(self.diagram(name).probability, events))
+        if name in self.functions:
+            return task_gate.finished(self.functions[name].probability(values))
         if task.gate:
             forced = values.kept.get(FORCED)
             heps = []
@@ -435,7 +445,7 @@ class Trees(Part, HasLevers, HasForcedSteps, HasExperts):
 
     def forcings(self, values: Evaluation) -> Iterator[tuple[str, Forcing]]:
         def branch_of(name: str) -> Branch:
-            diagram = self.diagram(name) if name in self.repeated_event_trees else None
+            diagram = self.functions[name].diagram() if name in self.functions else None
             return Branch(self._task_gate(name, values), self._reads(name), diagram)
 
         # A step that some task's formula reads acts outside the gates too.

@@ -1,0 +1,1 @@
+"""Event trees: from an initiator, through barriers that fail or hold, to sequences."""
