@@ -10,7 +10,31 @@ MODELS = {
     "Baobab 1": ["Baobab/baobab1.xml", "Baobab/baobab1-basic-events.xml"],
     "Baobab 2": ["Baobab/baobab2.xml", "Baobab/baobab2-basic-events.xml"],
     "Chinese": ["Chinese/chinese.xml", "Chinese/chinese-basic-events.xml"],
+    "Chinese, with high probabilities": ["Chinese/chinese.xml", "Chinese/high-prob.xml"],
+    "Chinese, with deviates": ["Chinese/chinese.xml", "Chinese/mcs_prob.xml"],
+    "Chinese, with some deviates": ["Chinese/chinese.xml", "Chinese/mixed_mcs_prob.xml"],
     "Theatre": ["Theatre/theatre.xml"],
+    "Attack": ["EventTrees/attack.xml"],
+    "Attack, by phases": ["EventTrees/attack.xml", "EventTrees/attack_alignment.xml"],
+    "BCD": ["EventTrees/bcd.xml"],
+    "BSCU": ["BSCU/BSCU.xml"],
+    "CEA 9601": ["CEA9601/CEA9601.xml", "CEA9601/CEA9601-basic-events.xml"],
+    "Gas leak": ["EventTrees/gas_leak/gas_leak.xml", "EventTrees/gas_leak/gas_leak_reactive.xml"],
+    "Gas leak, once detected": ["EventTrees/gas_leak/gas_leak_reactive.xml"],
+    "HIPPS": ["HIPPS/HIPPS.xml"],
+    "Lift": ["Lift/lift.xml"],
+    "MEF's own event tree": ["EventTrees/mef_example.xml"],
+    "NE 574": ["ne574/ne574.xml"],
+    "Small tree": ["SmallTree/SmallTree.xml"],
+    "Three motors": ["ThreeMotor/three_motor.xml"],
+    "Three motors, with rules": ["ThreeMotor/three_motor.xml", "ThreeMotor/event_tree.xml"],
+    "Two trains": ["TwoTrain/two_train.xml"],
+    "Two trains, with an event tree": ["TwoTrain/two_train.xml", "TwoTrain/event_tree.xml"],
+    "Two trains, with common causes": ["TwoTrain/common_cause.xml"],
+    "Two trains, by phases": ["TwoTrain/two_train_alignment.xml"],
+    "Two trains, with substitutions": ["TwoTrain/substitutions.xml"],
+    "Two trains, with other substitutions": ["TwoTrain/nondeclarative_substitutions.xml"],
+    "Two trains' project file": ["TwoTrain/config.xml"],
 }
 
 
@@ -21,7 +45,16 @@ def files_of(model):
 
 
 def report(path, *options):
-    arguments = [PROGRAM, "--bdd", "--probability", "true", "-l", "1", *map(str, options), path]
+    return _run("-l", 1, *options, path)
+
+
+def full_report(paths):
+    """With every cut set."""
+    return _run("--ccf", "true", *paths)
+
+
+def _run(*options):
+    arguments = [PROGRAM, "--bdd", "--probability", "true", *map(str, options)]
     ran = subprocess.run(arguments, capture_output=True, text=True, check=False)
     assert ran.returncode == 0, ran.stderr
     return ElementTree.fromstring(ran.stdout)

@@ -8,6 +8,7 @@ from statistics import NormalDist
 from typing import Any
 
 from hrasim.errors import listed, quoted, unknown
+from hrasim.exchange.mef_refusals import Refused, unsupported
 from hrasim.format.entries import Invalid
 from hrasim.format.numbers import parse_number
 from hrasim.format.xml_text import Element
@@ -19,15 +20,17 @@ FUNCTIONS: dict[str, Callable[[float], float]] = {
     "abs": abs, "exp": math.exp, "log": math.log, "log10": math.log10, "sqrt": math.sqrt,
 }  # fmt: skip
 
+_MISSION_TIME, _HOURS = "system-mission-time", 8760
 _JOINS: dict[str, Callable[[float, float], float]] = {
     "add": operator.add, "sub": operator.sub, "mul": operator.mul, "div": operator.truediv,
     "pow": math.pow, "min": min, "max": max,
 }  # fmt: skip
 _ARGUMENTS = {
-    **dict.fromkeys(("float", "int", "pi", "parameter"), (0, 0)),
+    **dict.fromkeys(("float", "int", "pi", "parameter", _MISSION_TIME), (0, 0)),
     **dict.fromkeys((*FUNCTIONS, "neg"), (1, 1)),
     **dict.fromkeys((*_JOINS, "mean"), (2, math.inf)),
     **dict.fromkeys(("pow", "uniform-deviate", "normal-deviate", "beta-deviate"), (2, 2)),
+    **dict.fromkeys(("gamma-deviate", "exponential"), (2, 2)),
     "lognormal-deviate": (2, 3),
 }
 
@@ -39,18 +42,6 @@ def medians_note(names: Iterable[str]) -> str:
         "SCRAM and other Open-PSA tools take its mean, which is higher. For their figure, see the "
         "mean from simulate: the two agree unless events share an uncertain parameter or are capped at 1."
     )
-
-
-class Refused(Exception):
-    """An element of an MEF file that hrasim cannot take, and why."""
-
-    def __init__(self, element: Element, message: str) -> None:
-        super().__init__(message)
-        self.element = element
-
-
-def unsupported(element: Element, advice: str) -> Refused:
-    return Refused(element, f"hrasim cannot take <{element.tag}> here. {advice}")
 
 
 class Expressions:
@@ -75,7 +66,7 @@ class Expressions:
         if element.tag.endswith("-deviate"):
             return self._distribution(element, owner)
         if element.tag in ("float", "int"):
-            return self._constant(element)
+            return self.constant(element)
         return {"formula": self.formula(element, owner)}
 
     def probability(self, element: Element, owner: str) -> Any:
@@ -99,24 +90,35 @@ class Expressions:
             return f"`{self._parameters[element.attributes['name']][0]}`"
         if tag.endswith("-deviate"):
             return f"`{self._add_quantity(owner, self._distribution(element, owner))}`"
+        if tag == _MISSION_TIME:
+            return f"`{self._mission_time}`"
         if not element.children:
-            value = self._constant(element) or 0.0
+            value = self.constant(element) or 0.0
             return f"({value!r})" if value < 0 else repr(value)
         terms = [self.formula(child, owner) for child in element.children]
         if tag in OPERATORS:
             return "(" + f" {OPERATORS[tag]} ".join(terms) + ")"
         if tag == "mean":
             return f"(({' + '.join(terms)}) / {len(terms)})"
+        if tag == "exponential":
+            return f"(-expm1(-{terms[0]} * {terms[1]}))"
         if tag == "neg":
             return f"(-{terms[0]})"
         return f"{tag}({', '.join(terms)})"
+
+    @functools.cached_property
+    def _mission_time(self) -> str:
+        """The id of its quantity, which is added when it is first read."""
+        quantity = {"value": _HOURS, "title": "Mission time", "unit": "hours"}
+        return self._add_quantity("mission_time", quantity)
 
     def _check(self, element: Element) -> None:
         """Refuse an unknown operator or parameter, a wrong number of arguments, or a unit."""
         if element.tag not in _ARGUMENTS:
             raise unsupported(
                 element,
-                "Use numbers, parameters, arithmetic, or a uniform, normal, lognormal or beta deviate.",
+                "Use numbers, parameters, arithmetic, exponential, or a uniform, normal, lognormal, "
+                "beta or gamma deviate.",
             )
         least, most = _ARGUMENTS[element.tag]
         if not least <= len(element.children) <= most:
@@ -127,12 +129,14 @@ class Expressions:
         name = element.attributes.get("name")
         if element.tag == "parameter" and name not in self._parameters:
             raise Refused(element, unknown("parameter", name, self._parameters))
+        if element.tag == _MISSION_TIME and element.attributes.get("unit", "hours") != "hours":
+            raise Refused(element, "hrasim converts no units. Use the mission time in hours.")
         if element.tag == "parameter" and "unit" in element.attributes:
             raise Refused(
                 element, f"hrasim converts no units. Take the unit off this use of {quoted(name)}."
             )
 
-    def _constant(self, element: Element) -> float | None:
+    def constant(self, element: Element) -> float | None:
         """Return an expression's value, or None if it is uncertain. Each is worked out once."""
         if element not in self._constants:
             self._check(element)
@@ -151,7 +155,9 @@ class Expressions:
     def _evaluate(self, element: Element) -> float | None:
         tag = element.tag
         if tag == "parameter":
-            return self._constant(self._parameters[element.attributes["name"]][1])
+            return self.constant(self._parameters[element.attributes["name"]][1])
+        if tag == _MISSION_TIME:
+            return _HOURS
         if not element.children:
             return math.pi if tag == "pi" else parse_number(element.attributes.get("value"))
         values = self._constant_arguments(element)
@@ -161,13 +167,15 @@ class Expressions:
             return functools.reduce(_JOINS[tag], values)
         if tag == "mean":
             return sum(values) / len(values)
+        if tag == "exponential":
+            return -math.expm1(-values[0] * values[1])
         if tag == "neg":
             return -values[0]
         return FUNCTIONS[tag](values[0])
 
     def _constant_arguments(self, element: Element) -> list[float] | None:
         """Return the values of an operator's arguments, or None if any of them is uncertain."""
-        values = [self._constant(child) for child in element.children]
+        values = [self.constant(child) for child in element.children]
         constants = [value for value in values if value is not None]
         return constants if len(constants) == len(values) else None
 
@@ -183,6 +191,8 @@ class Expressions:
                 return {"uniform": [first, second]}
             case "normal":
                 return {"normal": {"mean": first, "sd": second}}
+            case "gamma":
+                return {"gamma": {"shape": first, "scale": second}}
             case "beta":
                 return {"beta": {"alpha": first, "beta": second}}
         self.with_lognormals[owner] = None

@@ -1,51 +1,51 @@
-"""From fault trees in the Open-PSA Model Exchange Format (MEF) to a study's plain data."""
+"""From a model in the Open-PSA Model Exchange Format (MEF) to a study's plain data."""
 
 from collections import deque
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from hrasim.errors import Problem, StudyError, listed, quoted, unknown
-from hrasim.exchange.mef_expressions import Expressions, Refused, medians_note, unsupported
-from hrasim.format.entries import Entry, Invalid, Placed, PlacedList
-from hrasim.format.files import read_bytes
-from hrasim.format.xml_text import Element, parse_xml
+from hrasim.errors import StudyError, listed, quoted, unknown
+from hrasim.exchange.mef_definitions import REFERENCES, Definitions, body_of, descendants, label_of
+from hrasim.exchange.mef_event_trees import EventTreeReader
+from hrasim.exchange.mef_expressions import Expressions, medians_note
+from hrasim.exchange.mef_files import read_roots
+from hrasim.exchange.mef_refusals import Refusals, Refused, unsupported
+from hrasim.format.entries import Entry, Placed, PlacedList
+from hrasim.format.xml_text import Element
 from hrasim.notes import Note, Severity
 
-_CONTAINERS = ("define-fault-tree", "model-data")
-_EVENTS = ("define-gate", "define-basic-event", "define-house-event")
-_REFERENCES = ("event", "gate", "basic-event", "house-event")
 _GATES = {
     "or": {"relation": "serial", "dependence": "none"},
     "and": {"relation": "parallel", "dependence": "none"},
     "atleast": {"relation": "vote"},
+    "not": {"relation": "not"},
+    "xor": {"relation": "xor"},
 }
-_LOGIC = "Use and, or and atleast gates, over basic and house events."
+_NEGATED = {"nand": "and", "nor": "or"}
+_LOGIC = "Use and, or, atleast, not, xor, nand and nor gates, over basic and house events."
 
 
 def read_mef(paths: Sequence[Path]) -> Entry:
     """Read MEF files as one study, in which every value knows the line that it came from."""
-    model = _MefModel()
-    for path in paths:
-        try:
-            root = parse_xml(read_bytes(path), path.name)
-        except Invalid as fault:
-            raise StudyError([Problem("", "", str(fault))], str(path)) from None
-        with model.recording_refusals():
-            if root.tag != "opsa-mef":
-                raise Refused(
-                    root,
-                    f"found <{root.tag}>. Give an Open-PSA file, which starts with <opsa-mef>.",
-                )
-            model.collect(root)
-    study = model.study(paths[0].stem) if not model.problems else Placed()
-    if model.problems:
-        raise StudyError(model.problems, listed(paths))
-    notes = model.expressions.notes
+    refusals, notes = Refusals(), []
+    definitions = Definitions(refusals)
+    roots = list(read_roots(paths, refusals))
+    for root in roots:
+        definitions.collect(root)
+    if not refusals.problems:  # A name might have been defined by what was refused.
+        definitions.resolve()
+    model = _MefModel(definitions, refusals)
+    study = Placed() if refusals.problems else model.study(paths[0].stem)
+    if refusals.problems:
+        raise StudyError(refusals.problems, listed(paths))
+    notes += model.expressions.notes
     if model.expressions.with_lognormals:
         text = medians_note(model.expressions.with_lognormals)
         notes.append(Note("lognormal-point", Severity.CAUTION, text))
+    if found := [part for root in roots for part in descendants(root) if part.tag == "attributes"]:
+        text = "attributes only describe a model, and the study does not keep them."
+        notes.append(Note("mef-attributes", Severity.ROUTINE, text, found[0].place))
     return Entry(study, "", "", [], notes)
 
 
@@ -58,75 +58,15 @@ def _placed(element: Element, **values: Any) -> Placed:
     return mapping
 
 
-def _label(element: Element) -> str | None:
-    """Return the text of an element's labels on one line, or None if it has none."""
-    text = " ".join(child.text for child in element.children if child.tag == "label")
-    return " ".join(text.split()) or None
-
-
-def _body(definition: Element) -> Element | None:
-    """Return the one formula or expression of a definition, or None if it has only a label."""
-    parts = [child for child in definition.children if child.tag != "label"]
-    for part in parts:
-        if part.tag == "attributes" or part is not parts[0]:
-            raise unsupported(
-                part, "A definition takes a label, and one formula or expression. Remove this."
-            )
-    return parts[0] if parts else None
-
-
 class _MefModel:
-    """Collects the definitions of MEF files, and turns them into a study's tasks and quantities."""
+    """Turns the definitions of MEF files into a study's tasks, quantities and event trees."""
 
-    def __init__(self) -> None:
-        self.problems: list[Problem] = []
-        self._events: dict[str, Element] = {}
-        self._parameters: dict[str, Element] = {}
-        self._titles: list[str] = []
+    def __init__(self, definitions: Definitions, refusals: Refusals) -> None:
+        self._definitions, self._refusals = definitions, refusals
+        self._events, self._parameters = definitions.events, definitions.parameters
         self._quantities = Placed()
         self._written: set[str] = set()  # the events that are in the study so far
         self._taken: set[str] = set()  # the ids that are in use
-
-    @contextmanager
-    def recording_refusals(self) -> Iterator[None]:
-        """Record a refusal as a problem and go on, so that all are reported at once."""
-        try:
-            yield
-        except Refused as refusal:
-            self.problems.append(Problem(refusal.element.place, "", str(refusal)))
-
-    def collect(self, container: Element) -> None:
-        title = _label(container) or container.attributes.get("name")
-        if title and container.tag != "model-data":
-            self._titles.append(title)
-        for element in container.children:
-            with self.recording_refusals():
-                if element.tag in _CONTAINERS and container.tag == "opsa-mef":
-                    self.collect(element)
-                elif element.tag in (*_EVENTS, "define-parameter"):
-                    self._define(element)
-                elif element.tag != "label":
-                    raise unsupported(
-                        element,
-                        "It reads fault trees, with their gates, events and parameters. Remove the rest.",
-                    )
-
-    def _define(self, element: Element) -> None:
-        known = self._events if element.tag in _EVENTS else self._parameters
-        name = element.attributes.get("name")
-        if not name:
-            raise Refused(element, f"<{element.tag}> has no name. Give it one.")
-        if name in known:
-            raise Refused(
-                element, f"{quoted(name)} is also defined on {known[name].place}. Keep one."
-            )
-        if element.attributes.get("role", "public") != "public":
-            raise Refused(
-                element, f"hrasim has no private names. Make {quoted(name)} public, and unique."
-            )
-        if _body(element) is None and element.tag != "define-house-event":
-            raise Refused(element, f"{quoted(name)} has no value. Give it one.")
-        known[name] = element
 
     def _unique_name(self, name: str) -> str:
         """Reserve and return an unused id: `name`, or else `name.1`, `name.2` and so on."""
@@ -146,30 +86,55 @@ class _MefModel:
     def study(self, default_title: str) -> Placed:
         self._taken |= self._events.keys()
         parameters = {
-            name: (self._unique_name(name), _body(definition) or definition)
+            name: (self._unique_name(name), body_of(definition) or definition)
             for name, definition in self._parameters.items()
         }
         self.expressions = Expressions(parameters, self._add_quantity)
         for name, (quantity_id, expression) in parameters.items():
-            with self.recording_refusals():
+            with self._refusals.recorded():
                 self._add_parameter(quantity_id, self._parameters[name], expression)
+        reader = EventTreeReader(
+            self.expressions, self._add_formula, self._add_expression, self._unique_name
+        )
+        event_trees = reader.read(self._definitions.of_event_trees, self._refusals)
         tasks = self._trees()
         for name, definition in self._events.items():
-            if name not in self._written:
-                with self.recording_refusals():
+            if name not in self._written and not self._refusals.problems:
+                with self._refusals.recorded():
                     self._add_unused_event(name, definition)
-        sections: dict[str, Any] = {"title": self._titles[0] if self._titles else default_title}
+        sections: dict[str, Any] = {"title": next(iter(self._definitions.titles), default_title)}
         if self._quantities:
             sections["quantities"] = self._quantities
         if tasks:
             sections["tasks"] = tasks
+        if event_trees:
+            sections["event_trees"] = event_trees
         return Placed(sections)
+
+    def _add_formula(self, name: str, title: str | None, formula: Element) -> str:
+        """Return the id of the event that an event tree collects. A nested formula becomes a gate."""
+        if formula.tag in REFERENCES:
+            return self._referred_to(formula)
+        gate, label = self._unique_name(name), Element("label", {}, formula.place, text=title or "")
+        self._events[gate] = Element("define-gate", {}, formula.place, [label, formula])
+        return gate
+
+    def _add_expression(self, name: str, title: str | None, expression: Element) -> str:
+        """Add a basic event whose probability an event tree collects, and return its id."""
+        event, label = (
+            self._unique_name(name),
+            Element("label", {}, expression.place, text=title or ""),
+        )
+        self._events[event] = Element(
+            "define-basic-event", {}, expression.place, [label, expression]
+        )
+        return event
 
     def _add_parameter(self, quantity_id: str, definition: Element, expression: Element) -> None:
         self._definition_in_hand = definition
         value = self.expressions.number(expression, quantity_id)
         unit = definition.attributes.get("unit")
-        quantity = _placed(definition, value=value, title=_label(definition), unit=unit)
+        quantity = _placed(definition, value=value, title=label_of(definition), unit=unit)
         self._quantities.put(quantity_id, quantity, definition.place)
 
     def _add_unused_event(self, name: str, definition: Element) -> None:
@@ -179,7 +144,7 @@ class _MefModel:
                 definition, f"the gate {quoted(name)} is in a loop, or only under one. Break it."
             )
         value = self._hep(name, definition)
-        quantity = _placed(definition, value=value, title=_label(definition), kind="probability")
+        quantity = _placed(definition, value=value, title=label_of(definition), kind="probability")
         self._quantities.put(name, quantity, definition.place)
 
     def _trees(self) -> PlacedList:
@@ -191,7 +156,7 @@ class _MefModel:
         used = {
             element.attributes.get("name")
             for gate in gates.values()
-            for element in _descendants(gate)
+            for element in descendants(gate)
         }
         roots = PlacedList()
         waiting = deque(
@@ -201,7 +166,7 @@ class _MefModel:
         )
         while waiting:
             steps, element, parent = waiting.popleft()
-            with self.recording_refusals():
+            with self._refusals.recorded():
                 step, arguments = self._step(element, parent)
                 steps.add(step, element.place)
                 for argument in arguments:
@@ -214,35 +179,43 @@ class _MefModel:
             return _placed(
                 element, id=self._unique_name(parent), hep=_boolean_constant(element)
             ), ()
-        if element.tag not in _REFERENCES:
+        if element.tag not in REFERENCES:
             return self._gate(_placed(element, id=self._unique_name(parent)), element)
-        if element.children:
-            raise unsupported(
-                element.children[0], f"<{element.tag}> only names an event. Close it first."
-            )
-        name = element.attributes.get("name")
-        if name not in self._events:
-            raise Refused(
-                element,
-                unknown("event", name, self._events)
-                + " If another file defines it, name that too.",
-            )
-        definition, kind = self._events[name], element.attributes.get("type", element.tag)
-        if kind != "event" and definition.tag != f"define-{kind}":
-            raise Refused(element, f"{quoted(name)} is not a {kind}. Refer to it as an event.")
+        name = self._referred_to(element)
+        definition = self._events[name]
         if name in self._written:
             return _placed(element, same_as=name), ()
         self._written.add(name)
-        step = _placed(definition, id=name, title=_label(definition))
+        step = _placed(definition, id=name, title=label_of(definition))
         if definition.tag == "define-gate":
-            return self._gate(step, _body(definition) or definition)
+            return self._gate(step, body_of(definition) or definition)
         return Placed(step, _placed(definition, hep=self._hep(name, definition))), ()
+
+    def _referred_to(self, reference: Element) -> str:
+        if reference.children:
+            raise unsupported(
+                reference.children[0], f"<{reference.tag}> only names an event. Close it first."
+            )
+        name = reference.attributes.get("name", "")
+        if name not in self._events:
+            advice = "If another file defines it, name that too."
+            raise Refused(reference, f"{unknown('event', name, self._events)} {advice}")
+        definition, kind = self._events[name], reference.attributes.get("type", reference.tag)
+        is_a_stand_in = kind == "basic-event" and definition in self._definitions.stand_ins
+        if kind != "event" and definition.tag != f"define-{kind}" and not is_a_stand_in:
+            raise Refused(reference, f"{quoted(name)} is not a {kind}. Refer to it as an event.")
+        return name
 
     def _gate(self, step: Placed, formula: Element) -> tuple[Placed, Sequence[Element]]:
         """Add a gate's logic to its task. Return the task, and the arguments that become its steps."""
-        if formula.tag in (*_REFERENCES, "constant"):  # The gate only passes one event on.
+        if formula.tag in (*REFERENCES, "constant"):  # The gate only passes one event on.
             logic = _placed(formula, **_GATES["or"], steps=PlacedList())
             return Placed(step, logic), [formula]
+        if formula.tag in _NEGATED:
+            inner = Element(
+                _NEGATED[formula.tag], formula.attributes, formula.place, formula.children
+            )
+            formula = Element("not", {}, formula.place, [inner])
         if formula.tag not in _GATES:
             raise unsupported(formula, _LOGIC)
         if not formula.children:
@@ -260,18 +233,12 @@ class _MefModel:
     def _hep(self, name: str, definition: Element) -> Any:
         """Return the probability of a basic or house event. A house event is false by default."""
         self._definition_in_hand = definition
-        body = _body(definition)
+        body = body_of(definition)
         if body is None:
             return 0
         if definition.tag == "define-house-event":
             return _boolean_constant(body)
         return self.expressions.probability(body, name)
-
-
-def _descendants(element: Element) -> Iterator[Element]:
-    for child in element.children:
-        yield child
-        yield from _descendants(child)
 
 
 def _boolean_constant(element: Element) -> int:

@@ -1,4 +1,4 @@
-"""From a study's baseline to fault trees in Open-PSA MEF."""
+"""From a study's baseline to fault trees and event trees in Open-PSA MEF."""
 
 import dataclasses
 import json
@@ -13,8 +13,11 @@ from hrasim.errors import StudyError, listed, printable, quoted
 from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS, medians_note
 from hrasim.exchange.mef_names import mef_name
 from hrasim.methods.panel import Question
+from hrasim.model.decision_diagrams import NOT, XOR
 from hrasim.model.scenario import BASELINE
 from hrasim.output.spreadsheets import for_xml
+from hrasim.parts.event_trees.paths import Fork, Path, barriers_of, forks_of
+from hrasim.parts.event_trees.sequences import EventTree, EventTrees
 from hrasim.parts.quantities import OwnQuantities
 from hrasim.parts.tasks.keys import StudyKeys
 from hrasim.parts.tasks.task import Task
@@ -29,7 +32,7 @@ _TAGS = (
     | {name: name for name in (*FUNCTIONS, "min", "max")}
     | {"-": "neg"}
 )
-_EXPRESSED = {"quantities", "terms", *StudyKeys.model_fields}
+_EXPRESSED = {"quantities", "terms", "event_trees", *StudyKeys.model_fields}
 """The sections that the file holds, if only through a mean. A warning names any other."""
 
 
@@ -55,12 +58,14 @@ class _Writer:
     def __init__(self, study: Study) -> None:
         self._model = model_of(study)
         parts = self._model.baseline.parts
-        trees = next((part for part in parts if isinstance(part, Trees) and part.roots), None)
-        if trees is None:
+        self._trees = next(part for part in parts if isinstance(part, Trees))
+        self._event_trees = [
+            tree for part in parts if isinstance(part, EventTrees) for tree in part.trees
+        ]
+        if not self._trees.roots and not self._event_trees:
             raise StudyError(
                 "An Open-PSA file holds fault trees, and this study has no tasks. Save it as YAML."
             )
-        self._trees = trees
         self._quantities = {
             name: definition
             for part in parts
@@ -68,9 +73,7 @@ class _Writer:
             for name, definition in part.defined.items()
         }
         self._names: dict[str, str] = {}
-        self._allowed_ids = {
-            name for name in (*trees.tasks, *self._quantities) if mef_name(name) == name
-        }
+        self._allowed_ids = {name for name in self._model.quantities if mef_name(name) == name}
         self._taken = set(self._allowed_ids)
         self._renamed: dict[str, str] = {}
         self._with_lognormals: list[str] = []
@@ -85,6 +88,7 @@ class _Writer:
                 self._tree.append(
                     _element("define-gate", reference, name=self._fresh(f"{top}_top"))
                 )
+        event_trees = [part for tree in self._event_trees for part in self._event_tree(tree)]
         if self._at_mean:
             prior = dataclasses.replace(
                 self._model, evidence=(), scenarios={BASELINE: self._model.baseline}
@@ -94,7 +98,7 @@ class _Writer:
             )
             for element, mean in zip(self._at_mean.values(), means.values, strict=True):
                 element.set("value", repr(float(mean)))
-        root = _element("opsa-mef", self._tree, self._data)
+        root = _element("opsa-mef", *event_trees, self._tree, self._data)
         indent(root)
         return tostring(root, "utf-8", xml_declaration=True) + b"\n"
 
@@ -119,7 +123,9 @@ class _Writer:
             if document.get(key) and key not in _EXPRESSED and not slot.key.is_metadata
         ]
         lost += [
-            f"the quantity {quoted(name)}" for name in self._quantities if name not in self._names
+            f"the quantity {quoted(name)}"
+            for name in self._quantities
+            if name not in self._names and name not in self._references
         ]
         if lost:
             yield f"MEF holds only the baseline's trees, so the file has none of these: {listed(lost)}."
@@ -153,23 +159,71 @@ class _Writer:
 
     def _reference(self, name: str) -> Element:
         if name not in self._references:
-            task = self._trees.tasks[name]
+            task, title = self._trees.tasks.get(name), self._model.quantities[name].title
             try:
-                tag, body = (
-                    ("gate", self._gate(task)) if task.joined else ("basic-event", self._hep(task))
-                )
+                if task is None:
+                    tag, body = "basic-event", self._quantity(name)
+                elif task.joined:
+                    tag, body = "gate", self._gate(task)
+                else:
+                    tag, body = "basic-event", self._hep(task)
             except _NotInMef:
                 tag, body = "basic-event", self._at_mean.setdefault(name, Element("float"))
-            self._references[name] = Element(tag, name=self._define(tag, name, task.title, body))
+            self._references[name] = Element(tag, name=self._define(tag, name, title, body))
         return self._references[name]
 
+    def _event_tree(self, tree: EventTree) -> list[Element]:
+        """Return the definitions of an event tree and of its initiating event."""
+
+        def labelled(tag: str, name: str, title: str) -> Element:
+            element = Element(tag, name=name)
+            if title != name:
+                SubElement(element, "label").text = for_xml(printable(title))
+            return element
+
+        def forks(node: Fork | Path) -> Element:
+            if isinstance(node, Path):
+                return Element("sequence", name=sequences[node.sequence])
+            event = self._reference(node.barrier)
+            holds = _element("collect-formula", _element("not", event))
+            fork = _element(
+                "fork",
+                _element("path", holds, forks(node.holds), state="success"),
+                _element(
+                    "path", _element("collect-formula", event), forks(node.fails), state="failure"
+                ),
+            )
+            fork.set("functional-event", barriers[node.barrier])
+            return fork
+
+        barriers = {name: self._fresh(f"{name}_is_tried") for name in barriers_of(tree.paths)}
+        sequences = {name: self._name_for(name) for name in tree.titles}
+        collected = [self._reference(name) for name in filter(None, [tree.initiator])]
+        start = labelled("define-initiating-event", self._fresh(tree.name), tree.title)
+        start.set("event-tree", self._fresh(f"{tree.name}_tree"))
+        definition = _element(
+            "define-event-tree",
+            *(Element("define-functional-event", name=name) for name in barriers.values()),
+            *(labelled("define-sequence", sequences[n], title) for n, title in tree.titles.items()),
+            _element(
+                "initial-state",
+                *(_element("collect-formula", event) for event in collected),
+                forks(forks_of(tree.paths, in_one_order=True)),
+            ),
+            name=start.attrib["event-tree"],
+        )
+        return [start, definition]
+
     def _gate(self, task: Task) -> Element:
-        needed = task.gate.failures_needed(len(task.joined)) if task.gate else None
-        if len(task.joined) > 1 and (
-            needed is None or any(self._trees.tasks[s].dependence for s in task.steps)
-        ):
+        assert task.gate
+        if len(task.joined) > 1 and self._trees.why_not_boolean(task.id):
             raise _NotInMef
-        vote = self._vote(needed or 1, list(Counter(task.joined).items()))
+        needed = task.gate.logic(task.joined).needed
+        if needed == XOR and len(set(task.joined)) == 1:
+            raise _NotInMef
+        if needed in (NOT, XOR):
+            return _element(task.gate.relation, *map(self._reference, task.joined))
+        vote = self._vote(needed, list(Counter(task.joined).items()))
         assert vote is not None
         return vote
 
@@ -244,6 +298,8 @@ class _Writer:
                 return _element(
                     "add", number.low, _element("mul", number.high - number.low, standard)
                 )
+            case d.Gamma():
+                return _element("gamma-deviate", number.shape, number.scale)
             case d.TruncatedNormal() if number.mass == 1:
                 return _element("normal-deviate", number.mean, number.sd)
             case d.Distribution():
@@ -253,14 +309,19 @@ class _Writer:
     def _term(self, term: Term) -> Element:
         if term.operation == NUMBER:
             return self._number(term.number)
-        if term.operation == NAME and term.name in self._quantities:
-            if term.name not in self._names:
-                quantity, number = self._quantities[term.name]
-                body = (
-                    self._probability(number) if quantity.is_probability else self._number(number)
-                )
-                self._names[term.name] = self._define("parameter", term.name, quantity.title, body)
-            return Element("parameter", name=self._names[term.name])
+        if term.operation == NAME:
+            return self._quantity(term.name)
+        if term.operation == "expm1":
+            return _element("sub", _element("exp", *map(self._term, term.arguments)), 1)
         if term.operation not in _TAGS:
             raise _NotInMef
         return _element(_TAGS[term.operation], *map(self._term, term.arguments))
+
+    def _quantity(self, name: str) -> Element:
+        if name not in self._quantities:
+            raise _NotInMef
+        if name not in self._names:
+            quantity, number = self._quantities[name]
+            body = self._probability(number) if quantity.is_probability else self._number(number)
+            self._names[name] = self._define("parameter", name, quantity.title, body)
+        return Element("parameter", name=self._names[name])

@@ -129,22 +129,17 @@ def test_a_lognormals_level_and_its_two_argument_form(tmp_path):
 @pytest.mark.parametrize(
     ("gate", "definitions", "words"),
     [
-        ('<xor><event name="a"/></xor>', [event("a")], "line 3: hrasim cannot take <xor>"),
-        ('<or><not><event name="a"/></not></or>', [event("a")], "line 3: hrasim cannot take <not>"),
+        ('<xor><event name="a"/></xor>', [event("a")], "xor takes two steps"),
+        ('<imply><event name="a"/></imply>', [event("a")], "line 3: hrasim cannot take <imply>"),
         (
             '<event name="a"/>',
-            [event("a", floats("exponential", 1, 2))],
-            "line 4: hrasim cannot take <exponential>",
+            [event("a", floats("Weibull", 1, 2))],
+            "line 4: hrasim cannot take <Weibull>",
         ),
         (
             '<event name="a"/>',
-            [event("a", floats("gamma-deviate", 1, 2))],
-            "cannot take <gamma-deviate>",
-        ),
-        (
-            '<event name="a"/>',
-            [event("a"), '<define-CCF-group name="c"/>'],
-            "line 5: hrasim cannot take <define-CCF-group>",
+            [event("a"), '<define-CCF-group name="c" model="MGL"/>'],
+            "line 5: hrasim cannot take <define-CCF-group> with the model 'MGL'",
         ),
         ('<event name="a"/>', [event("a", "")], "'a' has no value"),
         (
