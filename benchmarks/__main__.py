@@ -7,7 +7,7 @@ from pathlib import Path
 from benchmarks.correlations import correlations
 from benchmarks.coverage import coverage
 from benchmarks.evidence import evidence
-from benchmarks.fault_trees import fault_trees
+from benchmarks.fault_trees import cut_sets, fault_trees
 from benchmarks.fuzzy import alpha_cuts
 from benchmarks.importance import importance, nuts
 from benchmarks.limits import limits
@@ -45,6 +45,7 @@ PARTS = {
         surveys,
         evidence,
         fault_trees,
+        cut_sets,
         networks,
         alpha_cuts,
         workbench,

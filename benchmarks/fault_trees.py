@@ -1,6 +1,7 @@
 """Monte Carlo trials of a fault tree, beside SCRAM's."""
 
 import json
+import subprocess
 import tempfile
 import time
 from collections.abc import Iterator
@@ -46,4 +47,42 @@ def fault_trees() -> Iterator[list[str]]:
             f"{1e6 * min(theirs):.1f}",
             f"{1e6 * min(ours):.2f}",
             f"{min(theirs) / min(ours):.0f}",
+        ]
+
+
+def cut_sets() -> Iterator[list[str]]:
+    """SCRAM's time to list its sets is that of its command, less that of only reading the model."""
+    import scram
+
+    from hrasim.model.decision_diagrams import diagram
+
+    yield [
+        "Cut sets",
+        "In all",
+        "SCRAM, s to list all",
+        "Of that, to find them",
+        "hrasim, s for the ten highest",
+    ]
+    for model in ("Baobab 1", "Baobab 2") if scram.PROGRAM else ():
+        files, listing, reading, theirs, ours = scram.files_of(model), [], [], [], []
+        for _ in range(2 * ROUNDS):
+            for times, option in ((listing, "--bdd"), (reading, "--validate")):
+                start = time.perf_counter()
+                subprocess.run(
+                    [scram.PROGRAM, option, *files], stdout=subprocess.DEVNULL, check=True
+                )
+                times.append(time.perf_counter() - start)
+            report = scram.full_report(scram.files_of(model))
+            theirs.append(float(report.find(".//calculation-time/products").text))
+            study = hrasim.load_study(scram.files_of(model))
+            diagram.cache_clear()
+            start = time.perf_counter()
+            count = hrasim.cut_sets(study, most=10)["count"].item()
+            ours.append(time.perf_counter() - start)
+        if count != int(report.find(".//sum-of-products").get("products")):
+            raise AssertionError(f"The counts of {model} differ.")
+        yield [
+            model,
+            f"{count:,}",
+            *(f"{s:.3f}" for s in (min(listing) - min(reading), min(theirs), min(ours))),
         ]

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from hrasim.analyses.alpha_cuts.compute import alpha_cuts
     from hrasim.analyses.break_even.compute import break_even
     from hrasim.analyses.common.sensitivity.unit_model import UnitModel
+    from hrasim.analyses.cut_sets.compute import cut_sets
     from hrasim.analyses.decide.compute import decide
     from hrasim.analyses.disagreement.compute import disagreement
     from hrasim.analyses.evaluate.compute import evaluate
@@ -41,6 +42,7 @@ _HOMES = {
     "levers": "analyses.levers.compute",
     "morris": "analyses.morris.compute",
     "alpha_cuts": "analyses.alpha_cuts.compute",
+    "cut_sets": "analyses.cut_sets.compute",
     "break_even": "analyses.break_even.compute",
     "sweep": "analyses.sweep.compute",
     "load_study": "loading",
@@ -68,6 +70,7 @@ __all__ = [
     "__version__",
     "alpha_cuts",
     "break_even",
+    "cut_sets",
     "decide",
     "disagreement",
     "evaluate",

@@ -94,7 +94,7 @@ def _arguments_in(result: Any, document: Mapping[str, Any]) -> dict[str, dict[st
     analysis = str(result.attrs.get("analysis"))
     arguments = {
         name: result.attrs[name]
-        for name in ("trajectories", "scale", "automatic")
+        for name in ("trajectories", "scale", "automatic", "task", "most", "scenario")
         if name in result.attrs
     }
     if analysis not in ("run", "simulate", "sweep"):

@@ -10,6 +10,7 @@ from hrasim.analyses.robustness.plots import robustness
 from hrasim.analyses.shapley.plots import shapley
 from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
 from hrasim.analyses.simulate.curve_plots import exceedance, fn
+from hrasim.analyses.simulate.event_tree_plot import event_tree
 from hrasim.analyses.simulate.situation_plot import situations
 from hrasim.analyses.sobol.network_plot import network
 from hrasim.analyses.sobol.plots import second_order, sobol
@@ -22,6 +23,7 @@ __all__ = [
     "cost_effectiveness",
     "decide",
     "disagreement",
+    "event_tree",
     "evidence",
     "exceedance",
     "fn",

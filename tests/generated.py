@@ -456,8 +456,20 @@ def fault_trees(draw, names):
     gate = {"relation": draw(st.sampled_from(["serial", "parallel"])), "dependence": "none"}
     pump = {"id": "spare.pump", "hep": draw(numbers_or_formulas(0, 1, names))}
     both = {"id": "spare.both", **gate, "steps": [first, dict(draw(st.sampled_from([top, pump])))]}
-    steps = [dict(first), both, top]
+    if draw(st.booleans()):
+        both["relation"] = "xor"
+    last = {"id": "spare.not", "relation": "not", "steps": [top]} if draw(st.booleans()) else top
+    steps = [dict(first), both, last]
     return {"id": "spare", "relation": "vote", "at_least": draw(st.integers(1, 3)), "steps": steps}
+
+
+def sequences(barrier):
+    """One barrier is no task, and the other may share events with the initiator."""
+    other = "collision_per_year"
+    return {
+        "saved": [{barrier: "holds"}, {barrier: "fails", other: "holds"}],
+        "lost": {barrier: "fails", other: "fails"},
+    }
 
 
 @st.composite
@@ -565,7 +577,12 @@ def studies(draw, kind):
     known += ["collision_per_year", "collision_per_encounter"]
     add_quantity("loss")
     if draw(st.booleans()):
+        last = "spare" if "spare" in known else "first"
+        data["event_trees"] = {"after": {"initiator": "top", "sequences": sequences(last)}}
+    if draw(st.booleans()):
         data["accidents"] = {"wreck": draw(accidents(situations, ("a", "first")))}
+        if "event_trees" in data:
+            data["accidents"]["wreck"]["task"] = "lost"
         data["economics"] = {
             "years": 3,
             "discount_rate": draw(st.sampled_from([0, 0.05])),

@@ -30,6 +30,7 @@ class Chapter(NamedTuple):
 
 
 TREE = Chapter(10, "The task tree", "Tree")
+EVENT_TREES = Chapter(12, "The event trees", "Event trees")
 NETWORK = Chapter(15, "The network", "Network")
 UNCERTAINTY = Chapter(20, "How uncertain is it?", "Bands")
 DRIVERS = Chapter(30, "What drives it?", "Drivers", "Which conditions drive it?")

@@ -50,6 +50,7 @@ ANALYSES = [
     Analysis("morris"),
     Analysis("levers"),
     Analysis("steps", function="rank_steps"),
+    Analysis("cut_sets"),
     Analysis("disagreement"),
     Analysis("decide", part="decision"),
     Analysis("robustness", stacked_along="variant"),

@@ -15,6 +15,7 @@ from hrasim.methods.base import Method, Options
 from hrasim.parts.tasks.keys import LEAF_KEYS, STEP_KEYS, RepeatFields
 from hrasim.parts.tasks.method import as_options, merged_options, read_method
 from hrasim.parts.tasks.method_families import are_of_two_families, method_named, step_fields_in
+from hrasim.parts.tasks.task import STEP_COUNTS
 from hrasim.sheets.layouts.references import is_reference
 from hrasim.sheets.layouts.user_tables import read_own_tables
 from hrasim.study.keys import STUDY
@@ -133,6 +134,8 @@ class StudyOutline:
             left_out |= set(_GATE_KEYS)
         if str(task.get("relation")).lower() != "vote":
             left_out.add("at_least")
+        if str(task.get("relation")).lower() in STEP_COUNTS and task.get("dependence") is None:
+            left_out.add("dependence")
         judgement = [key for key in keys if key in STEP_KEYS]
         in_order = dict.fromkeys(["id", "title", *judgement, *keys])
         return [key for key in in_order if key not in left_out]

@@ -20,6 +20,23 @@ def enumerated(task, hep_of):
     )
 
 
+def sequence(tree, paths, tasks):
+    """A sequence as a task. A barrier with repeats is spelt out, and any other is one event."""
+
+    def met(name, does="fails"):
+        step = tasks[name] if name in tasks and has_repeats(tasks[name]) else {"same_as": name}
+        return step if does == "fails" else {"relation": "not", "steps": [step]}
+
+    def all_on(path):
+        steps = [met(tree["initiator"]), *itertools.starmap(met, path.items())]
+        return {"relation": "parallel", "steps": steps}
+
+    return {
+        "relation": "serial",
+        "steps": list(map(all_on, paths if isinstance(paths, list) else [paths])),
+    }
+
+
 def _events(task):
     if "steps" in task:
         return set().union(*map(_events, task["steps"]))
@@ -29,5 +46,8 @@ def _events(task):
 def _fails(task, state):
     if "steps" not in task:
         return state[task.get("same_as") or task["id"]]
+    failures = sum(_fails(step, state) for step in task["steps"])
+    if task["relation"] in ("not", "xor"):
+        return failures == (task["relation"] == "xor")
     needed = {"serial": 1, "parallel": len(task["steps"]), "vote": task.get("at_least")}
-    return sum(_fails(step, state) for step in task["steps"]) >= needed[task["relation"]]
+    return failures >= needed[task["relation"]]

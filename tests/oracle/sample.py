@@ -61,7 +61,12 @@ class Sample:
             for task in data["tasks"]:
                 self._add(task, _placed(pooled | data.get("context", {})) | own, situation, ())
         self.network = data.get("network", {"queries": {}})
-        self.names = [*self.tasks, *self.network["queries"], *self.quantities]
+        self.sequences = {
+            name: fault_trees.sequence(tree, paths, self.tasks)
+            for tree in data.get("event_trees", {}).values()
+            for name, paths in tree["sequences"].items()
+        }
+        self.names = [*self.tasks, *self.network["queries"], *self.quantities, *self.sequences]
         if self.collision:
             self.names += [PER_ENCOUNTER, PER_YEAR]
         self.accidents = {
@@ -226,6 +231,8 @@ class Encounter:
             return min(own, 1) * min(self.ship("target_ship"), 1)
         if name in sample.network["queries"]:
             return networks.query(self, name)
+        if name in sample.sequences:
+            return fault_trees.enumerated(sample.sequences[name], self.output)
         if name in sample.quantities:
             quantity = sample.quantities[name]
             value = self.number(f"quantities/{name}", quantity["value"])

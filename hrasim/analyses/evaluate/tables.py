@@ -12,7 +12,7 @@ from hrasim.presentation.table import Table
 from hrasim.results.values import Output
 
 _MOST_JOINT_TABLES = 6
-_NOT_BOUNDS = "A formula that rises with one HEP and falls with another can lie outside these."
+_NOT_BOUNDS = "An output that rises with one HEP and falls with another can lie outside these."
 
 
 def point_tables(points: Points) -> Iterator[Table]:
@@ -35,7 +35,7 @@ def point_tables(points: Points) -> Iterator[Table]:
                 for output, bounds in ignorance.items()
                 if output.name not in points.unmodelled
             ],
-            _NOT_BOUNDS if points.study.quantities else "",
+            _NOT_BOUNDS if points.study.may_fall_with_a_hep else "",
         )
     noun = points.study.condition_noun
     for columns in points.columns():

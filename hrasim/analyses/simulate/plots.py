@@ -6,10 +6,12 @@ from functools import partial
 from hrasim.analyses.simulate.band_plots import bands, evidence, scenarios
 from hrasim.analyses.simulate.belief_plot import beliefs
 from hrasim.analyses.simulate.curve_plots import exceedance, fn
+from hrasim.analyses.simulate.event_tree_plot import event_tree
 from hrasim.analyses.simulate.situation_plot import situations
 from hrasim.analyses.simulate.tree_plot import tree
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
+from hrasim.presentation.event_tree_diagram import event_tree_figures
 from hrasim.presentation.figures import Drawing
 
 
@@ -43,3 +45,6 @@ def drawings(views: Views) -> Iterator[Drawing]:
         yield Drawing("fn", "How often an accident kills at least N people.", fn)
     if views.about.is_whole_run and views.study.tasks:
         yield Drawing("tree", "Each task's mean HEP in the baseline, and how its steps join.", tree)
+    for figure, name in event_tree_figures(view.study.document).items():
+        caption = "The event tree, with the mean of each barrier alone and of each sequence."
+        yield Drawing(figure, caption, partial(event_tree, tree=name))

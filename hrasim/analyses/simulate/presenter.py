@@ -7,6 +7,7 @@ from hrasim.analyses.common.sensitivity.sentences import what_drives
 from hrasim.analyses.decide.view import Decision
 from hrasim.analyses.presenter import (
     DRIVERS,
+    EVENT_TREES,
     FIRST,
     SCENARIOS,
     TREE,
@@ -38,6 +39,7 @@ from hrasim.analyses.simulate.tables import (
 )
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.view import Sobol
+from hrasim.presentation.event_tree_diagram import event_tree_figures
 from hrasim.presentation.table import Table
 from hrasim.presentation.unmodelled import limits_of_advice
 from hrasim.results.task_tree import tree_rows
@@ -63,6 +65,7 @@ class BandsPresenter(Presenter[Bands]):
         if bands.study.tasks:
             tree = tree_table(bands, _TREE_ROWS)
             yield Passage(TREE, figures=["tree"], tables=[tree], most_rows=200)
+        yield Passage(EVENT_TREES, figures=list(event_tree_figures(bands.study.document)))
         yield from self._uncertainty_passages()
         yield Passage(DRIVERS, sentences=self._without_a_ranking(), rank=FIRST)
         yield Passage(

@@ -3,7 +3,7 @@
 import functools
 from collections.abc import Iterator, Mapping
 
-from hrasim.analyses.steps.view import StepRanking, Steps
+from hrasim.analyses.steps.view import Importance, StepRanking, Steps
 from hrasim.presentation import digits
 from hrasim.presentation.amounts import bare
 from hrasim.presentation.table import Table
@@ -28,14 +28,12 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
         "Fall, relative": [percentage(step.fall_fraction) for step in steps],
     }
     note = "The fall is that of the top task's mean HEP if the step never fails."
-    if measures := [step.importance for step in steps if step.importance]:
-        columns["Birnbaum"] = [digits.number(*measure.birnbaum, most=3) for measure in measures]
-        columns["RAW"] = [
-            digits.written_out(digits.number(measure.raw, most=3)) for measure in measures
-        ]
-        columns["RRW"] = [
-            digits.written_out(digits.number(measure.rrw, most=3)) for measure in measures
-        ]
+    measures = [step.importance if step.top != step.name else None for step in steps]
+    if any(measures):
+        cells = [_importance_cells(measure) if measure else ("", "", "") for measure in measures]
+        columns |= dict(
+            zip(("Birnbaum", "RAW", "RRW"), map(list, zip(*cells, strict=True)), strict=True)
+        )
         note += (
             " Birnbaum: that mean if the step always fails, less if it never does. RAW: how many times "
             "higher it is if the step always fails. RRW: how many times lower if it never does."
@@ -50,6 +48,11 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
         note += f" The headline is {headline.label}, and sets the order."
     rows = list(zip(*columns.values(), strict=True))
     return Table(title, list(columns), rows, note, text_columns=2)
+
+
+def _importance_cells(measure: Importance) -> tuple[str, ...]:
+    ratios = (digits.written_out(digits.number(r, most=3)) for r in (measure.raw, measure.rrw))
+    return digits.number(*measure.birnbaum, most=3), *ratios
 
 
 def with_top_labels(table: Table, outputs: Mapping[str, Output]) -> Table:

@@ -11,13 +11,14 @@ from hrasim.workbench.forms.quantities import QUANTITY
 from hrasim.workbench.forms.sections import draw, draw_keys, section
 from hrasim.workbench.forms.strays import strays
 from hrasim.workbench.grids.registry import GRIDS
+from hrasim.workbench.tabs.event_trees import SEQUENCES
 from hrasim.workbench.tabs.evidence import OBSERVATION
 from hrasim.workbench.tabs.network import NODES
 from hrasim.workbench.tabs.options import OPTIONS
 from hrasim.workbench.tabs.tasks import TASKS
 from hrasim.workbench.widgets import note
 
-EDITORS = [*GRIDS, TASKS, NODES, OPTIONS, OBSERVATION, METHOD, CONTEXT, QUANTITY]
+EDITORS = [*GRIDS, TASKS, NODES, SEQUENCES, OPTIONS, OBSERVATION, METHOD, CONTEXT, QUANTITY]
 STUDY_TAB = "Study"
 
 
@@ -31,6 +32,7 @@ TABS = {
     STUDY_TAB: Tab(()),
     "Method": Tab(("method",)),
     "Tasks": Tab(("tasks",)),
+    "Event trees": Tab(("event_trees",), "What follows a failure, as each barrier fails or holds."),
     "Network": Tab(("network",), "A Bayesian network, whose tables may hold the tasks' HEPs."),
     "Conditions": Tab(
         ("context",),

@@ -1,0 +1,1 @@
+"""Minimal cut sets: the least combinations of failures that fail a task."""

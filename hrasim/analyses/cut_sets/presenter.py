@@ -1,0 +1,52 @@
+"""What the terminal and the report say of the result of `cut_sets`."""
+
+from collections.abc import Iterator
+
+from hrasim.analyses.cut_sets.view import MinimalCutSets
+from hrasim.analyses.presenter import DRIVERS, Presenter
+from hrasim.presentation import digits
+from hrasim.presentation.table import Table
+
+
+class CutSetsPresenter(Presenter[MinimalCutSets]):
+    view_type = MinimalCutSets
+    chapter = DRIVERS
+    heading = "Minimal cut sets"
+
+    def tables(self) -> Iterator[Table]:
+        view = self.view
+        rows = [
+            [label, str(order), digits.number(*mean, most=3), self._share(mean.value)]
+            for label, order, mean in view.sets
+        ]
+        note = (
+            f"{'All' if len(rows) == view.count else f'The highest {len(rows):,} of'} {self._count}. "
+            "A set's mean is that of the product of its HEPs. Sets overlap, and leave out what must "
+            "hold, so they may sum to more than the whole."
+        )
+        for remark in view.about.notes:
+            note += f" {remark.text}" if remark.code == "cut-sets-without-dependence" else ""
+        yield Table(
+            f"Minimal cut sets: {view.top_label}",
+            ["Failures", "Order", "Mean", "Of the whole"],
+            rows,
+            note if rows else "There are none: it cannot fail.",
+        )
+
+    def sentences(self) -> Iterator[str]:
+        if sets := self.view.sets:
+            first = sets[0]
+            yield (
+                f"The highest minimal cut set of {self.view.top_label}, of {self._count}, is "
+                f"{first.label}, with a mean of {digits.number(*first.mean, most=3)}."
+            )
+
+    @property
+    def _count(self) -> str:
+        return f"{self.view.count:,.0f}" if self.view.count < 1e15 else f"{self.view.count:.2g}"
+
+    def _share(self, mean: float) -> str:
+        return digits.percentage(mean / self.view.top_mean, 1e6) if self.view.top_mean else ""
+
+
+PRESENTER = CutSetsPresenter

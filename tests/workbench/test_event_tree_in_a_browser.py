@@ -1,0 +1,38 @@
+"""An event tree, built by splitting its sequences."""
+
+import pytest
+import yaml
+from playwright.sync_api import expect
+from served import CHROMIUM, Analyst, browser, server
+
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="chromium is not on the path")
+STUDY = """
+tasks: [{id: restart, title: No restart, hep: 0.1}, {id: anchor, title: Late anchor, hep: 0.2}]
+event_trees:
+  after:
+    sequences:
+      recovered: {restart: holds}
+      adrift: {restart: fails}
+"""
+
+
+def test_a_barrier_splits_a_sequence_and_the_diagram_follows(tmp_path):
+    path = tmp_path / "study.yaml"
+    path.write_text(STUDY)
+    with server(tmp_path, path.name) as address, browser() as context:
+        analyst = Analyst(context, address)
+        analyst.tab("Event trees")
+        analyst.pick("Barrier", "Late anchor")
+        analyst.change("Add the barrier")
+        expect(analyst.page.locator(".event-tree .sequence").last).to_have_text("adrift: 0.02")
+        analyst.fill("Value", "title: Saved | restart: holds", "recovered")
+        expect(analyst.page.locator(".event-tree .sequence").first).to_have_text("Saved: 0.9")
+        analyst.page.screenshot(path="/tmp/o/et.png")
+        analyst.save()
+
+    assert yaml.safe_load(path.read_text())["event_trees"]["after"]["sequences"] == {
+        "recovered": {"title": "Saved", "restart": "holds"},
+        "anchor_holds": {"restart": "fails", "anchor": "holds"},
+        "adrift": {"restart": "fails", "anchor": "fails"},
+    }
+    assert not analyst.errors
