@@ -13,6 +13,7 @@ from hrasim.methods.cream.catalogue import published_catalogue
 from hrasim.methods.cream.user_tables import FailureRow, LevelRow
 from hrasim.output.files import write_files
 from hrasim.sheets.layouts import comparisons, influence, panels, task_columns
+from hrasim.study.study import model_of
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the examples inside the package. A checkout has them beside it.
@@ -81,7 +82,11 @@ def copy_out(name: str, out: Path | None, as_workbook: bool = False) -> Path:
         )
     if path.exists():
         raise StudyError(f"'{path}' already exists. Move it, or choose another name with -o.")
-    if stem == "study" or (stem not in TEMPLATES and path.suffix.lower() == ".xlsx"):
+    if stem == "study" and path.suffix.lower() == ".xlsx":
+        from hrasim.exchange.workbook.writer import workbook_bytes
+
+        write_files({path: workbook_bytes(model_of(load_study(BLANK)).document, is_blank=True)})
+    elif stem == "study" or (stem not in TEMPLATES and path.suffix.lower() == ".xlsx"):
         save_study(load_study(BLANK if stem == "study" else example_file(stem)), path)
     elif stem not in TEMPLATES:
         write_files({path: example_file(stem).read_bytes()})

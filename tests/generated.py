@@ -388,7 +388,9 @@ KINDS = {
 
 
 def accidents(situations, names):
-    outcome = st.fixed_dictionaries(dict.fromkeys(["share", "fatalities", "loss"], numbers(0, 4)))
+    outcome = st.fixed_dictionaries(
+        dict.fromkeys(["share", "fatalities", "injuries", "loss"], numbers(0, 4))
+    )
     keys = {
         "task": st.sampled_from(["top", "first"]),
         "exposures_per_year": numbers_or_formulas(0, 9, names),
@@ -583,6 +585,15 @@ def studies(draw, kind):
         data["accidents"] = {"wreck": draw(accidents(situations, ("a", "first")))}
         if "event_trees" in data:
             data["accidents"]["wreck"]["task"] = "lost"
+        if draw(st.booleans()):
+            crew = {
+                "people": draw(numbers(2, 9)),
+                "share": 0.5,
+                "intolerable": 0.1,
+                "negligible": 1e-3,
+            }
+            fn = {"n": 1, "intolerable": 0.5, "negligible": 0.01}
+            data["criteria"] = {"groups": {"crew": crew}, "fn": fn}
         data["economics"] = {
             "years": 3,
             "discount_rate": draw(st.sampled_from([0, 0.05])),

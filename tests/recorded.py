@@ -43,6 +43,7 @@ SWEEPS = {
     "blackout": "scenarios/checklist/effects/0/probability 0.5 1",
     "cargo-spill": "method/relaxation 0.2 0.8",
     "departure": "scenarios/more_drills/effects/0/by 0.2 0.9",
+    "drifting": "criteria/groups/crew/people 20 40",
     "en-collision": "method/error_factor 2 5",
     "en-operations": "scenarios/en_in_practice/effects/2/probability 0 0.75",
     "en-paper": "collision/encounters_per_year 1000 9000",
@@ -163,7 +164,7 @@ def single_analyses(name, bands):
 
 def interface_record():
     overview = transcript("--help")
-    verbs = re.findall(r"^  (\S+)", overview.partition("Commands:")[2], re.MULTILINE)
+    verbs = re.findall(r"^  (\S+)", overview.partition("Start here")[2], re.MULTILINE)
     terminal = [transcript(line) for line in ("init", "tables", "init study --xlsx -o blank.xlsx")]
     texts = {
         "help.txt": "\n".join([overview, *(transcript(f"{verb} --help") for verb in verbs)]),

@@ -175,6 +175,22 @@ def test_evidence_that_says_nothing_leaves_the_first_order_shares_and_the_belief
         assert ((abs(after - before) <= ERRORS * error) | before.isnull()).all()
 
 
+def test_a_groups_chance_of_an_intolerable_risk_is_that_of_passing_its_limit(generated):
+    accident = {"task": "top", "exposures_per_year": 1, "outcomes": {"fatal": {"fatalities": 1}}}
+    median = float(
+        hrasim.simulate(generated.study(), FEW, outputs="top")["band"].sel(quantile=0.5)[0, 0]
+    )
+    bounds = {"intolerable": 1.001 * median, "negligible": 1e-30}
+    criteria = {"groups": {"crew": {"people": 1, **bounds}}, "fn": {"n": 1, **bounds}}
+    overrides = {"accidents/wreck": accident, "criteria": criteria}
+    result = hrasim.simulate(
+        hrasim.load_study(generated.study(), overrides), FEW, limits=1.001 * median
+    )
+
+    expected = result["p_exceed"].sel(output="top").values
+    np.testing.assert_allclose(result["p_intolerable"], np.tile(expected, 2), atol=1e-12)
+
+
 def test_evidence_split_into_two_rows_equals_their_sum(generated):
     whole = generated.data.get("evidence", [generated.observation("pair")])[0]
     third = whole | {

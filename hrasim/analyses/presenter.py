@@ -6,9 +6,11 @@ error leaves open is said to be open.
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from typing import Any, Generic, NamedTuple
 
 from hrasim.analyses.views import V, Views
+from hrasim.presentation import digits
 from hrasim.presentation.table import Table
 
 
@@ -33,9 +35,11 @@ TREE = Chapter(10, "The task tree", "Tree")
 EVENT_TREES = Chapter(12, "The event trees", "Event trees")
 NETWORK = Chapter(15, "The network", "Network")
 UNCERTAINTY = Chapter(20, "How uncertain is it?", "Bands")
+TOLERABILITY = Chapter(25, "Is the risk tolerable?", "Tolerability")
 DRIVERS = Chapter(30, "What drives it?", "Drivers", "Which conditions drive it?")
 SCENARIOS = Chapter(40, "What do the scenarios change?", "Scenarios")
 OPTIONS = Chapter(50, "What should we do?", "Options")
+COSTS = Chapter(55, "Cost and benefit", "Costs")
 VARIANTS = Chapter(60, "Would another model say the same?", "Variants")
 WORKINGS = Chapter(100, "Appendix B. The workings", "Workings")
 
@@ -47,7 +51,8 @@ class Finding(NamedTuple):
     """Sentences that the terminal gives for a run."""
 
     chapter: Chapter
-    sentences: Iterable[str]
+    sentences: Iterable[str | Table]
+    """A brief finding may have a table among them."""
     rank: int = LAST
 
 
@@ -62,6 +67,8 @@ class Passage(NamedTuple):
     tables: Iterable[Table] = ()
     most_rows: int = 12
     rank: int = LAST
+    has_many_paragraphs: bool = False
+    """Whether each of its sentences is a paragraph."""
 
 
 class Presenter(ABC, Generic[V]):
@@ -79,7 +86,7 @@ class Presenter(ABC, Generic[V]):
     most_rows = 200
     rank = LAST
     weighs_costs = False
-    """If so, its recommendation is the only one on the report's first page."""
+    """If so, its `choice` is the only advice on the report's first page."""
 
     def __init__(self, views: Views) -> None:
         self.views = views
@@ -100,6 +107,10 @@ class Presenter(ABC, Generic[V]):
     def findings(self) -> Iterable[Finding]:
         yield Finding(self.chapter, self.sentences(), self.rank)
 
+    def brief_findings(self) -> Iterable[Finding]:
+        """Return what the terminal gives unless it is asked for all: a table, or a few short lines."""
+        return self.findings()
+
     def passages(self) -> Iterable[Passage]:
         """Yield its pieces of the report on a run."""
         yield Passage(
@@ -114,6 +125,10 @@ class Presenter(ABC, Generic[V]):
 
     def workings(self) -> Iterable[Passage]:
         """Return its pieces of the appendix of workings, which every report has, of a run or not."""
+        return ()
+
+    def choice(self) -> Iterable[str]:
+        """If it weighs costs, return what to do and why, with which the report opens."""
         return ()
 
     def recommendation(self) -> Iterable[str]:
@@ -135,11 +150,23 @@ def tables_of(views: Views) -> Iterator[Table]:
         yield from presenter.tables()
 
 
-def answers(run: Views) -> dict[str, list[str]]:
-    """Return a run's sentences, under the question that each answers."""
-    findings = [finding for presenter in presenters(run) for finding in presenter.findings()]
-    by_question: dict[str, list[str]] = {}
-    for finding in sorted(findings, key=lambda finding: (finding.chapter, finding.rank)):
-        if sentences := list(finding.sentences):
-            by_question.setdefault(finding.chapter.title_in(run), []).extend(sentences)
+def in_prose(views: Views) -> AbstractContextManager[None]:
+    """Set the notation of a result's sentences, which must be written out within this."""
+    from hrasim.analyses.simulate.view import Bands
+
+    return digits.in_prose(views[Bands].least_figure if Bands in views else 0.0)
+
+
+def answers(run: Views, is_brief: bool = False) -> dict[str, list[Any]]:
+    """Return a run's sentences, or its brief tables and lines, under the question that each answers."""
+    by_question: dict[str, list[Any]] = {}
+    with in_prose(run):
+        findings = [
+            finding
+            for presenter in presenters(run)
+            for finding in (presenter.brief_findings() if is_brief else presenter.findings())
+        ]
+        for finding in sorted(findings, key=lambda finding: (finding.chapter, finding.rank)):
+            if sentences := list(finding.sentences):
+                by_question.setdefault(finding.chapter.title_in(run), []).extend(sentences)
     return by_question

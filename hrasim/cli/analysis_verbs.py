@@ -70,4 +70,4 @@ def _analyse(
             from hrasim.output.folder import write_picture
 
             write_picture(result, plot)
-    show(result, as_json, save)
+        show(result, as_json, save)

@@ -1,6 +1,7 @@
 """What happens around every verb: loading the study, progress, warnings and printing."""
 
 import json
+import sys
 import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -67,6 +68,7 @@ def working(quiet: bool, scheduler: str | None = None, save: Path | None = None)
     finally:
         watcher.reset(token)
     ours = (str(warning.message) for warning in caught if warning.category is StudyWarning)
+    sys.stdout.flush()  # The answers come first.
     for message in dict.fromkeys(ours):
         terminal.say(f"Warning: {message}")
 
@@ -83,10 +85,11 @@ def announce(written: Path, as_json: bool) -> None:
     print(json.dumps({"written": str(written)}) if as_json else printable(f"Wrote {written}"))
 
 
-def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
+def show(result: "Result", as_json: bool, save: Path | None = None, in_full: bool = False) -> None:
     from hrasim.analyses.presenter import answers, tables_of
     from hrasim.analyses.views import Views
     from hrasim.output.exports import result_json
+    from hrasim.results.method_words import methods_in_words
 
     if save is not None:
         hrasim.save_result(result, save)
@@ -95,7 +98,7 @@ def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
         return
     views = Views(result)
     about, settings = views.about, views.about.settings
-    facts = [about.method] if about.method else []
+    facts = [methods_in_words(views.study)]
     facts += [f"{settings[n]:,} {n}" for n in ("samples", "trajectories") if n in settings]
     if settings.get("sampler") == "sobol":
         facts.append("Sobol' points")
@@ -105,6 +108,6 @@ def show(result: "Result", as_json: bool, save: Path | None = None) -> None:
         facts.append(f"seed {settings['seed']}")
     terminal.show_heading(about.title, "; ".join(facts))
     if about.is_whole_run:
-        terminal.show_answers(answers(views))
+        terminal.show_answers(answers(views, is_brief=not in_full))
     else:
         terminal.show_tables(tables_of(views))

@@ -26,6 +26,12 @@ def run(
         bool,
         typer.Option(" /--no-plots", help="Draw nothing, which is quicker.", show_default=False),
     ] = True,
+    explain: Annotated[
+        bool,
+        typer.Option(
+            "--explain", help="Print the report's sentences, in place of the short answers."
+        ),
+    ] = False,
     limits: options.Limits = None,
     rtol: options.Rtol = None,
     sampler: options.Sampler = None,
@@ -48,14 +54,15 @@ def run(
             result = hrasim.run(
                 loaded, samples, seed, threads, client, limits=limits, rtol=rtol, sampler=sampler
             )
-        try:
-            show(result, as_json)
-            sys.stdout.flush()
-        finally:
-            from hrasim.output.folder import write_folder
+            try:
+                show(result, as_json, in_full=explain)
+                sys.stdout.flush()
+                if not (quiet or as_json):
+                    terminal.say("")
+            finally:
+                from hrasim.output.folder import write_folder
 
-            with working(quiet):
                 write_folder(result, folder, plots, helper)
     if not quiet:
         what = "the result, the summary, the plots" if plots else "the result, the summary"
-        terminal.say(f"\nWrote {what} and {folder / 'report.html'}")
+        terminal.say(f"Wrote {what} and {folder / 'report.html'}")

@@ -1,8 +1,9 @@
 """The command, and its verbs in the order in which `--help` lists them."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import hrasim
 from hrasim.analyses.registry import ANALYSES
@@ -10,6 +11,29 @@ from hrasim.analyses.verb import Verb
 from hrasim.cli import study_verbs
 from hrasim.cli.analysis_verbs import command_for
 from hrasim.cli.run_verb import run
+
+_GROUPS = {
+    "Start here": ("init", "check", "run", "report", "serve"),
+    "How uncertain is it?": ("evaluate", "simulate", "alpha-cuts"),
+    "What drives it?": ("sobol", "shapley", "morris", "cut-sets", "disagreement"),
+    "What should we do?": ("levers", "steps", "decide", "break-even"),
+    "Would another model say the same?": ("robustness", "sweep"),
+    "Files and tables": ("convert", "tables", "schema"),
+}
+"""A verb that is in none of these is listed under More."""
+
+
+class _GroupedVerbs(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        listed = {name for names in _GROUPS.values() for name in names}
+        more = tuple(name for name in self.commands if name not in listed)
+        width = max(map(len, self.commands))
+        for heading, names in (_GROUPS | ({"More": more} if more else {})).items():
+            formatter.write(f"\n{heading}\n")
+            with formatter.indentation():
+                formatter.write_dl(
+                    [(n.ljust(width), self.commands[n].get_short_help_str(200)) for n in names]
+                )
 
 
 def _version(wanted: bool) -> None:
@@ -28,6 +52,7 @@ def _main(
 
 def make_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_GroupedVerbs,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,

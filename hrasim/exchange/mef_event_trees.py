@@ -11,12 +11,14 @@ from hrasim.exchange.mef_expressions import Expressions
 from hrasim.exchange.mef_refusals import Refusals, Refused, unsupported
 from hrasim.format.entries import Placed
 from hrasim.format.xml_text import Element
+from hrasim.notes import Note, Severity
 from hrasim.parts.event_trees.paths import FAILS, HOLDS, TITLE, States
 
 _FORMULA, _EXPRESSION = _COLLECTS = ("collect-formula", "collect-expression")
 _ENDS = ("fork", "branch", "sequence")
 _DEFINITIONS = ("define-functional-event", "define-sequence", "define-branch", "initial-state")
 _FAILURES = ("failure", "fail", "fails", "failed", "f")
+_RARE = 1e-3
 _INSTRUCTIONS = "A path may collect one formula or one expression. Remove this."
 
 AddEvent = Callable[[str, str | None, Element], str]
@@ -93,11 +95,24 @@ class EventTreeReader:
                 if name not in known
             }
             by_sequence.setdefault(sequence, []).append(path)
+        if [{}] in by_sequence.values():
+            raise Refused(tree, "this event tree has only one path that can happen. Remove it.")
+        for part in tree.children:
+            if part.tag == "define-sequence" and part not in by_sequence and not parts_of(part):
+                text = f"the sequence {quoted(name_of(part))} cannot happen, and is left out."
+                self._expressions.notes.append(
+                    Note("impossible-sequence", Severity.CAUTION, text, part.place)
+                )
         sequences = Placed()
         for sequence, paths in by_sequence.items():
             if title := label_of(sequence):
                 paths[0] = {TITLE: title} | paths[0]
             name = self._unique_name(name_of(sequence))
+            if name != name_of(sequence):
+                text = f"its name was taken, so this sequence of {quoted(name_of(start))} is {quoted(name)}."
+                self._expressions.notes.append(
+                    Note("renamed-sequence", Severity.ROUTINE, text, sequence.place)
+                )
             sequences.put(name, paths[0] if len(paths) == 1 else paths, sequence.place)
         written.put("sequences", sequences, initial.place)
         return written
@@ -123,7 +138,18 @@ class EventTreeReader:
                 if all(so_far.get(name, fails) == fails for name, fails in states.items()):
                     yield from self._paths(tree, path_end, {**so_far, **states}, depth + 1)
             return
-        definition = _definition(tree, f"define-{end.tag}", end, name_of(end))
+        # A sequence is known to every tree, and a branch only to its own.
+        homes = [tree, *(self._trees.values() if end.tag == "sequence" else ())]
+        wanted = (f"define-{end.tag}", name_of(end))
+        home = next(
+            (
+                h
+                for h in homes
+                if any((c.tag, c.attributes.get("name")) == wanted for c in h.children)
+            ),
+            tree,
+        )
+        definition = _definition(home, wanted[0], end, wanted[1])
         if end.tag == "sequence":
             instructions = parts_of(definition)
             if not instructions:
@@ -177,6 +203,12 @@ class EventTreeReader:
                     continue
                 return [(ends[holds], {event: False}), (ends[fails], {event: True})]
         if kinds == {_EXPRESSION} and (chances := self._fixed_chances(bodies)):
+            if (
+                chances[-1] < _RARE
+            ):  # The last path takes what is left, which loses a rare one's digits.
+                order = sorted(range(len(chances)), key=chances.__getitem__)
+                bodies, ends = [bodies[k] for k in order], [ends[k] for k in order]
+                chances.sort()
             ways: list[tuple[Element, States]] = []
             passed: dict[str, bool] = {}
             for k, end in enumerate(

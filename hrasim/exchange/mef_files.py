@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
 from hrasim.errors import Problem, StudyError, quoted
 from hrasim.exchange.mef_refusals import Refusals, Refused
@@ -47,12 +48,12 @@ class _Includer:
         element.children = children
 
     def _included(self, include: Element, folder: Path) -> list[Element]:
-        href = include.attributes.get("href", "")
+        href = unquote(include.attributes.get("href", ""))
         if include.attributes.get("xpointer") not in _POINTERS or "parse" in include.attributes:
             raise Refused(
                 include, f"hrasim includes only whole files. Give <{include.tag}> just an href."
             )
-        path = (folder / href).resolve()
+        path = (folder / href.replace("\0", "")).resolve()
         if ":" in href or not path.is_relative_to(self._model_folder):
             raise Refused(
                 include,

@@ -14,6 +14,7 @@ from hrasim.exchange.mef_expressions import FUNCTIONS, OPERATORS, medians_note
 from hrasim.exchange.mef_names import mef_name
 from hrasim.methods.panel import Question
 from hrasim.model.decision_diagrams import NOT, XOR
+from hrasim.model.logic import Node
 from hrasim.model.scenario import BASELINE
 from hrasim.output.spreadsheets import for_xml
 from hrasim.parts.event_trees.paths import Fork, Path, barriers_of, forks_of
@@ -158,6 +159,9 @@ class _Writer:
         return definition.attrib["name"]
 
     def _reference(self, name: str) -> Element:
+        part = self._model.baseline.part_of[name]
+        if name not in self._references and isinstance(part, EventTrees):
+            self._references[name] = self._logic(part.logic_gate(name))
         if name not in self._references:
             task, title = self._trees.tasks.get(name), self._model.quantities[name].title
             try:
@@ -171,6 +175,15 @@ class _Writer:
                 tag, body = "basic-event", self._at_mean.setdefault(name, Element("float"))
             self._references[name] = Element(tag, name=self._define(tag, name, title, body))
         return self._references[name]
+
+    def _logic(self, node: Node) -> Element:
+        """Return a reference to a sequence's logic, for another tree that meets it."""
+        if isinstance(node, str):
+            return self._reference(node)
+        members = list(map(self._logic, node.members))
+        if node.needed != NOT and len(members) == 1:
+            return members[0]
+        return self._named(_element({NOT: "not", 1: "or"}.get(node.needed, "and"), *members))
 
     def _event_tree(self, tree: EventTree) -> list[Element]:
         """Return the definitions of an event tree and of its initiating event."""

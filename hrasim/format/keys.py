@@ -104,6 +104,8 @@ class Key:
     """Whether its value may be a mapping from names to how far we believe each."""
     is_metadata: bool = False
     """Whether it names, describes or sets up a run, rather than being an input of the model."""
+    is_only_a_name: bool = False
+    """Whether it says what other inputs are in, or what reads them, and so is neither assumed nor sourced."""
     is_rare: bool = False
     """Whether a first study does without it, so that a form folds it away."""
     table: tuple[tuple[str, ...], ...] = ()

@@ -19,6 +19,7 @@ from hrasim.methods import therp
 from hrasim.methods.conditions import Assessed, Assessment, Condition
 from hrasim.methods.effects import Effect
 from hrasim.methods.panel import MIXTURE, SIMILARITY, Expert, Panel, Question
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Symbol, Value
 from hrasim.uncertainty.distributions import Number
@@ -262,9 +263,10 @@ class Method(ABC):
     """Whether a branch may have the step keys, which then hold for all that is under it."""
     condition_noun: ClassVar[str] = "CPC"
     """What its users call a condition."""
-    explanation: ClassVar[str] = ""
-    """How it gives a HEP, in a few sentences for a report's reader."""
-    references: ClassVar[tuple[str, ...]] = ()
+    full_name: ClassVar[str] = ""
+    """As a reader knows it."""
+    explanation: ClassVar[Explanation | None] = None
+    """How it gives a HEP, for a report's reader."""
     conditions: Mapping[str, Condition] = {}
 
     def __init__(self, options: Options) -> None:
@@ -278,6 +280,18 @@ class Method(ABC):
     def mode_rule(self) -> str:
         """A sentence on where its control modes come from, if it has any."""
         return ""
+
+    @classmethod
+    def name_in_words(cls, options: Mapping[str, Any]) -> str:
+        """`options` are as they were written."""
+        return cls.full_name
+
+    @classmethod
+    def explain(
+        cls, options: Mapping[str, Any], document: Mapping[str, Any]
+    ) -> Iterable[Explanation]:
+        """Say how it works, as far as a study uses it."""
+        return [cls.explanation] if cls.explanation else []
 
     @classmethod
     def read(cls, entry: Entry, options: Any) -> Self | None:

@@ -14,6 +14,7 @@ from hrasim.model.part import Account, Variant
 from hrasim.model.quantity import Quantity
 from hrasim.model.recording import Recording
 from hrasim.model.scenario import BASELINE, Scenario, with_baseline
+from hrasim.model.tolerability import HasCriteria
 from hrasim.notes import Note
 from hrasim.symbolic.graph import Graph
 from hrasim.symbolic.recent import Recent
@@ -79,6 +80,10 @@ class Model:
     @property
     def has_correlations(self) -> bool:
         return bool(self.baseline.random_numbers.copula.sets)
+
+    @property
+    def has_criteria(self) -> bool:
+        return any(isinstance(part, HasCriteria) for part in self.baseline.parts)
 
     @property
     def is_updated(self) -> bool:

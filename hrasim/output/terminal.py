@@ -1,11 +1,11 @@
 """Text for a terminal. Nothing here lets users' text act as markup or as a control code."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.measure import Measurement
 from rich.padding import Padding
 from rich.progress import Progress
@@ -19,6 +19,7 @@ from hrasim.presentation.table import Table
 
 _WIDEST = 10_000
 _LABEL_WIDTH = 48
+_INDENT = (0, 0, 0, 2)
 
 
 def say(message: str) -> None:
@@ -62,17 +63,33 @@ def show_heading(title: str, *lines: str) -> None:
         console.print(_text(line))
 
 
-def show_answers(answers: Mapping[str, list[str]]) -> None:
+def show_answers(answers: Mapping[str, Sequence[str | Table]]) -> None:
     console = Console()
-    for question, sentences in answers.items():
+
+    def show_line(text: str) -> None:
+        line = Padding(_text(text), _INDENT, expand=False)
+        console.print(
+            line if console.is_terminal else _text(f"  {text}"), soft_wrap=not console.is_terminal
+        )
+
+    for question, items in answers.items():
         console.print()
         console.print(_text(question, "bold"))
-        for sentence in sentences:
-            line = Padding(_text(sentence), (0, 0, 0, 2), expand=False)
-            console.print(
-                line if console.is_terminal else _text(f"  {sentence}"),
-                soft_wrap=not console.is_terminal,
-            )
+        for item in items:
+            if isinstance(item, str):
+                show_line(item)
+                continue
+            if item.title:
+                show_line(item.title)
+            if item.rows:
+                _print_unbroken(Padding(_grid(item), _INDENT, expand=False), console)
+            if item.note:
+                show_line(item.note)
+
+
+def _print_unbroken(grid: RenderableType, console: Console) -> None:
+    width = Measurement.get(console, console.options.update_width(_WIDEST), grid).maximum
+    Console(width=width).print(grid)
 
 
 def show_tables(tables: Iterable[Table]) -> None:
@@ -82,9 +99,7 @@ def show_tables(tables: Iterable[Table]) -> None:
         console.print()
         console.print(_text(table.title, "bold"), soft_wrap=True)
         if table.rows:
-            grid = _grid(table)
-            width = Measurement.get(console, console.options.update_width(_WIDEST), grid).maximum
-            Console(width=width).print(grid)
+            _print_unbroken(_grid(table), console)
         if table.note:
             console.print(_text(table.note), soft_wrap=not console.is_terminal)
 
@@ -104,7 +119,9 @@ def _grid(table: Table) -> RichTable:
             grid.add_column(
                 _text(heading),
                 justify="right",
-                max_width=2 * width if not heading.isascii() else max(width, 16),
+                max_width=2 * width
+                if not heading.isascii()
+                else max(width, 16 if table.title else _LABEL_WIDTH),
                 overflow="fold",
             )
     for row in table.rows:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 from hrasim.format.entries import Entry, Fields, Placed
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Part
 
 
@@ -34,13 +35,6 @@ class OwnFiles(NamedTuple):
     """A file with one of these is also a study by itself."""
     holds: str
     """The key, under `key`, that the file's content goes into."""
-
-
-class Explanation(NamedTuple):
-    """A paragraph for the report's appendix on the method."""
-
-    text: str
-    references: tuple[str, ...] = ()
 
 
 class Reader(ABC):

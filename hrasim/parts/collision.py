@@ -1,6 +1,6 @@
 """The collision step of Montewka et al.: two ships meet, and both fail to evade."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -14,7 +14,9 @@ from hrasim.format.keys import OUTPUT, Key
 from hrasim.format.names import Id
 from hrasim.format.numbers import PROBABILITY, Domain
 from hrasim.format.shapes import Holds, KeysOf
+from hrasim.methods.references import MONTEWKA
 from hrasim.model.evaluation import Evaluation, Merge, cap
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Account, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.base import Reader
@@ -155,6 +157,16 @@ class CollisionReader(Reader):
         elif changes.items("{encounters_per_year: 5000}") and self.baseline:
             return self._read(changes.holding(Placed(self._entry.value, changes.value)))
         return self.baseline
+
+    @classmethod
+    def explain(cls, document: Mapping[str, Any]) -> Iterator[Explanation]:
+        if document.get("collision"):
+            yield Explanation(
+                "Two ships collide if both fail to evade. The own ship fails by its HEP or by a technical "
+                "failure t, and the other with the chance q. Over n encounters a year:",
+                (MONTEWKA,),
+                "p = (HEP + t) × q, and the yearly chance is 1 − (1 − p)^n",
+            )
 
     def _read(self, entry: Entry) -> Collision | None:
         fields = entry.read(CollisionFields)

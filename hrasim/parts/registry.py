@@ -1,5 +1,6 @@
 """Every part, in the order of its outputs."""
 
+from hrasim.parts.accidents.criteria import CriteriaReader
 from hrasim.parts.accidents.economics import EconomicsReader
 from hrasim.parts.accidents.reader import AccidentsReader
 from hrasim.parts.base import Reader
@@ -16,5 +17,6 @@ READERS: tuple[type[Reader], ...] = (
     QuantitiesReader,
     EventTreesReader,
     AccidentsReader,
+    CriteriaReader,
     EconomicsReader,
 )

@@ -46,3 +46,8 @@ def quantiles(band: Band, output: Output, levels: Sequence[float]) -> list[str]:
     if not output.is_risk and 0 < (width := values[-1] - values[0]) < 0.02 * abs(values[0]):
         most = min(math.ceil(math.log10(abs(values[0]) / width)) + 2, _MOST_DIGITS)
     return digits.quantiles(values, [q.error for q in chosen], most)
+
+
+def named(label: str) -> str:
+    """Return a title for the middle of a sentence. One of several words is quoted, as it may be a clause."""
+    return f"“{label}”" if " " in label else label

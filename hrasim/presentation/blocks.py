@@ -6,10 +6,12 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
+from hrasim.errors import listed
 from hrasim.presentation.figures import Plot
 from hrasim.presentation.table import Table
 
 _MOST_NUMBER_COLUMNS = 6
+_ROOM_FOR_NUMBERS = 76  # characters, with two between columns
 _ROOM_FOR_NAMES = 100  # characters
 _UNDERSCORE = re.compile(r"(?<=[^\W_])_(?=[^\W_])")
 
@@ -20,7 +22,7 @@ class Heading(NamedTuple):
 
 class Paragraph(NamedTuple):
     text: str
-    style: Literal["plain", "lead", "note", "warning", "code"] = "plain"
+    style: Literal["plain", "lead", "note", "warning", "code", "equation"] = "plain"
 
 
 class Figure(NamedTuple):
@@ -36,7 +38,6 @@ class Section(NamedTuple):
     short_title: str
     """For a sheet's tab."""
     blocks: list[Block]
-    starts_a_page: bool = False
 
 
 class Report(NamedTuple):
@@ -73,7 +74,7 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
         if not table.rows and not table.note:
             continue
         if folds:
-            table = _folded(table)
+            table = _turned_to_fit(_folded(_without_zero_rows(table)))
         if len(table.rows) > most_rows:
             note = (
                 f"The first {most_rows} of {len(table.rows):,} rows; the saved result has them "
@@ -83,7 +84,7 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
                 rows=table.rows[:most_rows], indents=table.indents[:most_rows], note=note.strip()
             )
         texts, numbers = table.text_columns, len(table.header) - table.text_columns
-        parts = max(math.ceil(numbers / _MOST_NUMBER_COLUMNS), 1)
+        parts = 1 if _fits_a_page(table) else math.ceil(numbers / _MOST_NUMBER_COLUMNS)
         size = math.ceil(numbers / parts)
         for part in range(parts):
             kept = [
@@ -96,6 +97,46 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
                 rows=[[row[k] for k in kept if k < len(row)] for row in table.rows],
                 note=table.note if part == parts - 1 else "",
             )
+
+
+def _fits_a_page(table: Table) -> bool:
+    numbers = range(table.text_columns, len(table.header))
+    widths = (
+        max(
+            map(
+                len, ["", *table.header[k].split(), *(row[k] for row in table.rows if k < len(row))]
+            )
+        )
+        + 2
+        for k in numbers
+    )
+    return len(numbers) <= _MOST_NUMBER_COLUMNS or sum(widths) <= _ROOM_FOR_NUMBERS
+
+
+def _turned_to_fit(table: Table) -> Table:
+    """Swap the rows and columns of a table that is too wide, if it then fits."""
+    if _fits_a_page(table) or table.text_columns != 1 or table.indents:
+        return table
+    header, *rows = map(list, itertools.zip_longest(table.header, *table.rows, fillvalue=""))
+    turned = table._replace(header=["", *header[1:]], rows=rows)
+    return turned if _fits_a_page(turned) else table
+
+
+def _without_zero_rows(table: Table) -> Table:
+    """Move the rows that are 0 in every column into the note, if each row has one name of its own."""
+    is_zero = [
+        len(row) > 2
+        and all(set(cell.replace(" to ", "")) <= set("0.%") for cell in row[1:])
+        and any(row[1:])
+        for row in table.rows
+    ]
+    if table.text_columns != 1 or table.indents or all(is_zero) or not any(is_zero):
+        return table
+    names = listed(row[0] for row in itertools.compress(table.rows, is_zero))
+    rows = [row for row, zero in zip(table.rows, is_zero, strict=True) if not zero]
+    return table._replace(
+        rows=rows, note=f"{table.note} Left out, as 0 throughout: {names}.".strip()
+    )
 
 
 def _folded(table: Table) -> Table:

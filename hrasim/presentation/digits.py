@@ -1,13 +1,30 @@
 """Write numbers with no more digits than their Monte Carlo error supports."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from hrasim.results.values import Z
 
 UNDEFINED = "n/a"
 _LONGEST = 1e13
 """From here up, an exponent is easier to read than a row of zeros."""
+_IN_TABLES = -2
+_least_plain_exponent_in_prose: ContextVar[int | None] = ContextVar("in_prose", default=None)
+
+
+@contextmanager
+def in_prose(least: float) -> Iterator[None]:
+    """Within this, numbers have three digits at most, and small ones share one notation.
+
+    That has exponents if `least`, the smallest figure that the prose is about, is under 0.001.
+    """
+    token = _least_plain_exponent_in_prose.set(-1 if 0 < least < 1e-3 else -3)
+    try:
+        yield
+    finally:
+        _least_plain_exponent_in_prose.reset(token)
 
 
 def number(value: float, error: float = 0.0, most: int = 4) -> str:
@@ -15,6 +32,9 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
     value, error = float(value) + 0.0, float(error)  # Adding 0 turns -0 into 0.
     if not math.isfinite(value) or value == 0:
         return UNDEFINED if math.isnan(value) else f"{value:g}"
+    least_plain = _least_plain_exponent_in_prose.get()
+    if least_plain and most == 4:
+        most = 3
     if 0.999 < value < 1 - 1e-12:  # A reliability's digits come after its nines.
         most = max(most, 1 - math.floor(math.log10(1 - value)))
     digits = most
@@ -22,7 +42,7 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
         supported = math.floor(math.log10(abs(value))) - _last_place(error) + 1
         digits = int(min(max(supported, 1), most))
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-    if -2 <= int(exponent) < digits:
+    if (least_plain or _IN_TABLES) <= int(exponent) < digits:
         text = f"{float(f'{mantissa}e{exponent}'):.{digits - 1 - int(exponent)}f}"
         return _trimmed(text) if error == 0 else text
     return f"{_trimmed(mantissa) if error == 0 else mantissa}e{int(exponent)}"
@@ -30,7 +50,7 @@ def number(value: float, error: float = 0.0, most: int = 4) -> str:
 
 def amount(value: float, error: float = 0.0) -> str:
     """An output's value, which may be large: 1,400 and not 1.40e3. An exact one keeps its units."""
-    if error == 0 and 1000 <= abs(value) < _LONGEST:
+    if error == 0 and 1000 <= abs(value) < _LONGEST and not _least_plain_exponent_in_prose.get():
         return f"{value:,.0f}"
     return written_out(number(value, error))
 

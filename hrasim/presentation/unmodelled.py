@@ -19,7 +19,7 @@ def not_modelled_sentence(output: Output) -> str:
 
 def limits_of_advice(result: View) -> Iterator[str]:
     """Say what a recommendation leaves out about lives and losses."""
-    if result.study.has_deaths:
+    if result.study.has_deaths and not result.study.document.get("criteria"):
         yield (
             "Lives are at stake, and tolerability was not assessed: a risk that is intolerable "
             "must be reduced whatever the cost."

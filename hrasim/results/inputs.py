@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from hrasim.errors import printable
-from hrasim.format.paths import id_of, tasks_in
+from hrasim.format.paths import id_of, tasks_in, walk
 from hrasim.methods.base import Method
 from hrasim.parts.accidents.consequences import written_values
 from hrasim.parts.accidents.risk import PLL
@@ -63,6 +63,15 @@ class WrittenStudy:
         )
 
     @property
+    def has_shares(self) -> bool:
+        """Whether anything may differ between encounters."""
+        shares = (route for route, *_ in walk(self.document) if route[-1:] == ("share",))
+        return any(
+            route[0] not in ("accidents", "criteria") and "accidents" not in route
+            for route in shares
+        )
+
+    @property
     def has_deaths(self) -> bool:
         """Whether an accident can kill, in any scenario."""
         return any(value not in (0, "0") for value in written_values(self.document, PLL))
@@ -70,7 +79,7 @@ class WrittenStudy:
     @property
     def about(self) -> dict[str, str]:
         return {
-            key: printable(text)
+            key: printable("; ".join(map(str, text)) if isinstance(text, list) else text)
             for key, text in (self.document.get("about") or {}).items()
             if text is not None
         }

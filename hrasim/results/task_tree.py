@@ -1,7 +1,7 @@
 """The task trees that a result holds, as rows from the top down."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hrasim.format.names import parse_id, squashed
@@ -25,17 +25,20 @@ class TreeRow(NamedTuple):
     """How its steps join, or what else a reader should know."""
 
 
+def gate_in_words(task: Mapping[str, Any]) -> str:
+    """Return words such as "any of", which its steps are to follow. Empty if it has no gate."""
+    if task.get("at_least"):
+        return f"at least {task['at_least']} of"
+    relation, dependence = (squashed(str(task.get(key))) for key in ("relation", "dependence"))
+    return _NEGATING.get(relation) or _GATES.get((relation, dependence), "")
+
+
 def tree_rows(tasks: list[dict[str, Any]], depth: int = 0) -> Iterator[TreeRow]:
     for task in tasks:
         if "same_as" in task:
             yield TreeRow(depth, parse_id(task["same_as"]), "met again")
             continue
-        gate = _GATES.get(
-            (squashed(str(task.get("relation"))), squashed(str(task.get("dependence")))), ""
-        )
-        steps = task.get("steps") or []
-        gate = _NEGATING.get(squashed(str(task.get("relation"))), gate)
-        remark = f"at least {task['at_least']} of" if task.get("at_least") else gate
+        steps, remark = task.get("steps") or [], gate_in_words(task)
         yield TreeRow(depth, parse_id(task["id"]), f"{remark} {len(steps):,}" if steps else "")
         yield from tree_rows(steps, depth + 1)
 

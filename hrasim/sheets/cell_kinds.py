@@ -61,7 +61,7 @@ def read_cell(cell: str, route: Sequence[str | int], root: Slot, values: Values 
         return cell[1:-1]
     if DATE.fullmatch(cell) and not isinstance(cell, Verbatim):
         raise Invalid(turned_into_date(cell))
-    if _holds_words_by_name(root.at(route)) and not cell.startswith("{"):
+    if holds_words_by_name(root.at(route)) and not cell.startswith("{"):
         return _words_by_name(cell)
     if cell.startswith('["') or cell == "[]":
         try:
@@ -76,7 +76,7 @@ def read_cell(cell: str, route: Sequence[str | int], root: Slot, values: Values 
     return as_declared(values.parse(cell), kind)
 
 
-def _holds_words_by_name(slot: Slot) -> bool:
+def holds_words_by_name(slot: Slot) -> bool:
     return (
         slot.key.cell is Cell.VALUE and slot.is_a_mapping_by_names and slot.entry.cell is Cell.TEXT
     )
@@ -128,7 +128,7 @@ def cell_for(value: Any, route: Sequence[str | int], root: Slot) -> str | None:
     elif is_list_of_ids:
         texts.append(json.dumps(_as_text(value), ensure_ascii=False))
     meanings = [_as_text(value)]
-    if isinstance(value, list) and value and _holds_words_by_name(root.at(route)):
+    if isinstance(value, list) and value and holds_words_by_name(root.at(route)):
         texts = [_BETWEEN_MAPPINGS.join(map(phrase, value))]
     if is_list_of_ids and len(value) == 1:
         meanings.append(_as_text(value[0]))

@@ -107,7 +107,7 @@ class Page:
     def _draw(self) -> None:
         self._body.clear()
         self._form, self._report, tab = None, None, self._tabs.value
-        with self._body.props(f"data-tab={tab}"):
+        with self._body.props(f'data-tab="{tab}"'):
             if tab == _REPORT:
                 self._report = ReportTab(self._session, self._root)
             elif tab == _TEXT:

@@ -13,6 +13,7 @@ from hrasim.presentation.unmodelled import not_modelled_sentence
 from hrasim.study.labels import capitalised
 from hrasim.study.study import model_of
 from hrasim.workbench.answer.band_chart import BandRow, draw_bands
+from hrasim.workbench.answer.criteria_charts import draw_criteria
 from hrasim.workbench.answer.decision_table import draw_decision
 from hrasim.workbench.answer.point_value import gap_in_words
 from hrasim.workbench.answer.sentences import band_in_words, option_in_words, samples_in_words
@@ -53,6 +54,7 @@ class ResultsPanel:
             self._headline = _Panel("headline", self._draw_headline)
             self._gap = _Panel("gap", self._draw_gap)
             self._chart = _Panel("chart", self._draw_chart)
+        self._criteria = _Panel("criteria", self._draw_criteria)
         self._warnings = _Panel("warnings", self._draw_warnings)
         self._step = _Panel("step", self._draw_step)
         self._ranking = _Panel("ranking", self._draw_ranking)
@@ -72,6 +74,7 @@ class ResultsPanel:
         reason = found.why_the_mean_differs
         self._gap.show((found.bands, reason[1]), not has_bands or reason[0] == revision)
         self._chart.show((found.bands, self._rows_before(), self._is_weighed()), True)
+        self._criteria.show(found.bands, has_bands)
         self._warnings.show((notes, found.is_refined), has_bands)
         self._step.show(
             (found.tasks, found.mode),
@@ -179,6 +182,10 @@ class ResultsPanel:
             ]
         if len(rows) > 1 or rows[0].band.is_uncertain:
             draw_bands(rows, bands.ends, output)
+
+    def _draw_criteria(self) -> None:
+        if bands := self._estimates.bands[1]:
+            draw_criteria(bands)
 
     def _draw_change(self) -> None:
         if change := self._estimates.change[1]:

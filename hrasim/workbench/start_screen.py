@@ -21,6 +21,7 @@ EXAMPLES = {
     "From conditions to a decision": {
         "en-collision": "CREAM with uncertain beliefs, carried on to collisions. A good first one.",
         "ropax-fsa": "A Formal Safety Assessment: accidents, costs, and which option pays.",
+        "drifting": "A fault tree into an event tree, and whether the risk is tolerable.",
         "simulator-campaign": "Counts from a simulator for every step, and what they teach.",
         "route": "Three legs with their own conditions, and a yearly profit.",
         "en-operations": "Conditions that vary between encounters, and benefits that may fail.",

@@ -162,3 +162,20 @@ def test_an_include_stays_in_the_models_folder(tmp_path, href, words):
 
     message = refusal(hrasim.load_study, path)
     assert words in message and "1 problem" in message
+
+
+def test_a_fork_of_fixed_numbers_keeps_its_rare_path(tmp_path):
+    paths = "".join(
+        f'<path state="{name}"><collect-expression><float value="{chance}"/></collect-expression>'
+        f'<sequence name="{name}"/></path>'
+        for name, chance in (("usual", 1), ("rare", 1e-10))
+    )
+    names = '<define-functional-event name="f"/><define-sequence name="usual"/><define-sequence name="rare"/>'
+    start = f'<initial-state><fork functional-event="f">{paths}</fork></initial-state>'
+    path = write(
+        tmp_path / "tree.xml", f'<define-event-tree name="t">{names}{start}</define-event-tree>'
+    )
+
+    assert at(hrasim.evaluate(hrasim.load_study(path)), "point", "rare") == pytest.approx(
+        1e-10, abs=0
+    )

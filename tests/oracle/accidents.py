@@ -1,11 +1,17 @@
 """Accidents and their net benefit, after IMO's Formal Safety Assessment."""
 
-TOTALS = {"accidents_per_year": None, "pll": "fatalities", "loss_per_year": "loss"}
+TOTALS = {
+    "accidents_per_year": None,
+    "pll": "fatalities",
+    "loss_per_year": "loss",
+    "equivalent_pll": "injuries",
+}
 
 
 def yearly(sample, name):
     if name in TOTALS:
-        return sum(
+        deaths = yearly(sample, "pll") if name == "equivalent_pll" else 0
+        return deaths + sum(
             yearly(sample, own) * _each(sample, own, TOTALS[name]) for own in sample.accidents
         )
     keys = sample.accidents[name]
@@ -41,5 +47,5 @@ def net_benefit(data, scenario, drawn, outputs, baseline):
         drawn.get(f"scenarios/{scenario}/cost/{key}", written.get(key, 0))
         for key in ("initial", "yearly")
     )
-    lives, money = (baseline[name] - outputs[name] for name in ("pll", "loss_per_year"))
+    lives, money = (baseline[name] - outputs[name] for name in ("equivalent_pll", "loss_per_year"))
     return terms["value_of_life"] * years * lives + annuity * (money - yearly) - initial

@@ -75,6 +75,8 @@ class Sample:
         }
         if self.accidents:
             self.names += [*self.accidents, *accidents.TOTALS]
+        self.crew = data.get("criteria", {}).get("groups", {}).get("crew")
+        self.names += ["individual_risk_crew"] * bool(self.crew)
         self.encounters = list(self._encounters())
         self.average = functools.cache(self._average)
         self.kept = {}
@@ -144,6 +146,9 @@ class Sample:
                 yield Encounter(self, situation, levels, fraction)
 
     def mean(self, name):
+        if name == "individual_risk_crew":
+            people = self.encounters[0].number("criteria/groups/crew/people", self.crew["people"])
+            return self.mean("pll") * self.crew["share"] / people
         if self.accidents and name in (*self.accidents, *accidents.TOTALS):
             return accidents.yearly(self, name)
         return math.fsum(each.fraction * each.output(name) for each in self.encounters)

@@ -209,11 +209,13 @@ def test_a_barrier_that_hides_a_shared_event_in_a_formula_is_warned_of():
     assert "counts as an event that is independent" in " ".join(study.warnings)
 
 
-def test_a_sequence_that_starts_another_tree_still_shares_its_events():
+def test_a_sequence_that_starts_another_tree_still_shares_its_events(tmp_path):
     later = {"initiator": "adrift", "sequences": {"a": {"bus": "fails"}, "b": {"bus": "holds"}}}
-    found = points(DRIFTING | {"event_trees": DRIFTING["event_trees"] | {"later": later}})
+    data = DRIFTING | {"event_trees": DRIFTING["event_trees"] | {"later": later}}
+    hrasim.save_study(hrasim.load_study(data), tmp_path / "chained.xml")
 
-    assert found["a"] == pytest.approx(4e-4 * 0.2)
+    assert points(data)["a"] == pytest.approx(4e-4 * 0.2)
+    assert points(tmp_path / "chained.xml")["a"] == pytest.approx(4e-4 * 0.2)
 
 
 @pytest.mark.parametrize("ending", ["xlsx", "yaml", "xml"])

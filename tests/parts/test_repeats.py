@@ -212,6 +212,7 @@ def test_a_bad_tree_is_refused(tree, words):
     assert words in refusal(hrasim.load_study, {"tasks": [tree]})
 
 
+@pytest.mark.slow
 def test_a_diagram_that_is_too_large_is_refused_by_name():
     """Random pairs among many events leave no good order."""
     leaves = [{"id": f"e{k}", "hep": 0.1} for k in range(151)]
@@ -221,7 +222,7 @@ def test_a_diagram_that_is_too_large_is_refused_by_name():
         for m in (12, 47)
     ]
     tasks = [branch("big", OR, *pairs), *leaves]
-    assert "diagram of 'big' passes the limit" in refusal(hrasim.load_study, {"tasks": tasks})
+    assert "diagram of 'big' needs more than" in refusal(hrasim.load_study, {"tasks": tasks})
 
 
 def test_the_library_is_loaded_only_for_a_tree_that_needs_it():

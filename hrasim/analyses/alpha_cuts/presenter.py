@@ -1,11 +1,12 @@
 """What the terminal and the report say of the result of `alpha_cuts`."""
 
+import itertools
 from collections.abc import Iterator
 
 from hrasim.analyses.alpha_cuts.view import AlphaCuts, Cut
-from hrasim.analyses.presenter import Presenter
+from hrasim.analyses.presenter import Finding, Presenter
 from hrasim.presentation import digits
-from hrasim.presentation.amounts import bare, titled
+from hrasim.presentation.amounts import bare, named, titled
 from hrasim.presentation.table import Table
 from hrasim.results.values import Output
 
@@ -62,13 +63,17 @@ class AlphaCutsPresenter(Presenter[AlphaCuts]):
         found = (
             ". That comes from a search, so the range may be wider" if readings.is_searched else ""
         )
-        yield f"Read as fuzzy numbers, the inputs put the mean of {output.label}{where} {spans}{found}."
+        subject = named(output.label) + where
+        yield f"Read as fuzzy numbers, the inputs put the mean of {subject} {spans}{found}."
         low, high = (digits.number(end, most=3) for end in readings.band)
         yield (
             f"Sampled as densities, they give a band of {low} to {digits.with_unit(high, output.unit)}. "
             "A cut lets all of them be extreme at once, and has no probability. In the band, their "
             "errors partly cancel."
         )
+
+    def brief_findings(self) -> Iterator[Finding]:
+        yield Finding(self.chapter, itertools.islice(self.sentences(), 1))
 
 
 def _span(cut: Cut, output: Output) -> str:

@@ -144,7 +144,9 @@ def cut_sets(
         },
         {"cut_set": np.arange(1, len(found) + 1)},
     )
-    settings = {"task": top, "task_title": model.quantities[top].title, "scenario": case}
+    title = model.quantities[top].title
+    title += "" if case == BASELINE else f", under {model.scenarios[case].title}"
+    settings = {"task": top, "task_title": title, "scenario": case}
     return result.assign_attrs(
         attributes(model, "cut_sets", notes, (), seed=seed, samples=samples, most=most, **settings)
     )
@@ -168,11 +170,7 @@ def _chosen_top(model: Model, task: str | None) -> str:
 
 def _dependence_notes(values: Evaluation, function: BooleanFunction) -> Iterator[Note]:
     """Warn where a product of HEPs leaves out a dependence or a multiplier."""
-    inexact = [
-        name
-        for name in function.named_gates
-        if why_not_boolean(values.scenario, name) and function.gates[name].needed > 1
-    ]
+    inexact = [name for name in function.named_gates if why_not_boolean(values.scenario, name)]
     if inexact:
         yield Note(
             "cut-sets-without-dependence",

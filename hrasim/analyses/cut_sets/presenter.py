@@ -1,9 +1,9 @@
 """What the terminal and the report say of the result of `cut_sets`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from hrasim.analyses.cut_sets.view import MinimalCutSets
-from hrasim.analyses.presenter import DRIVERS, Presenter
+from hrasim.analyses.presenter import DRIVERS, Finding, Presenter
 from hrasim.presentation import digits
 from hrasim.presentation.table import Table
 
@@ -37,9 +37,14 @@ class CutSetsPresenter(Presenter[MinimalCutSets]):
         if sets := self.view.sets:
             first = sets[0]
             yield (
-                f"The highest minimal cut set of {self.view.top_label}, of {self._count}, is "
-                f"{first.label}, with a mean of {digits.number(*first.mean, most=3)}."
+                f"A minimal cut set is a least set of failures that leads to “{self.view.top_label}”. Of "
+                f"{self._count}, the likeliest is “{first.label}”, with a mean of "
+                f"{digits.number(*first.mean, most=3)}."
             )
+
+    def brief_findings(self) -> Iterable[Finding]:
+        """The report has them."""
+        return ()
 
     @property
     def _count(self) -> str:

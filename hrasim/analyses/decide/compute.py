@@ -15,16 +15,19 @@ from hrasim.analyses.common.groups import Groups, groups_setting
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sample_points import IMPORTANCE, study_points
 from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.tolerability import Tolerability
 from hrasim.analyses.decide.value_of_information import Regression
 from hrasim.analyses.simulate.compute import QUANTILES
 from hrasim.engine.cdfs import Cdfs
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.sample_points import SamplePoints
+from hrasim.engine.workers import Workers
 from hrasim.errors import StudyError, listed, quoted
 from hrasim.kernels.layout import TIE
 from hrasim.model.appraisal import Appraisal, HasAppraisal
 from hrasim.model.model import Model
 from hrasim.model.recording import Recording
+from hrasim.model.tolerability import INTOLERABLE
 from hrasim.notes import Note, Severity
 from hrasim.results.values import Estimate
 from hrasim.study.study import Study, model_of
@@ -70,7 +73,8 @@ def decide(
     -------
     xarray.Dataset
         ``net_benefit``, ``gcaf``, ``ncaf`` and ``p_best`` by scenario; the ``best``; ``evpi``, the most
-        that any further study is worth; and ``evppi`` by factor.
+        that any further study is worth; and ``evppi`` by factor. With criteria, ``tolerable`` by
+        scenario too, and the choice is among the tolerable ones, if any is.
 
     Examples
     --------
@@ -89,9 +93,14 @@ def decide(
     workers = arguments.chosen_workers(threads, client)
     recording = model.record()
     benefits, appraisals, stake = _net_benefits(model, recording, name)
+    judged, candidates, doubts_of_regions = _tolerable(model, recording, samples, seed, workers)
+    eligible = [benefits[k] for k in candidates]
     # Options within round-off of each other tie.
-    most, slack = largest(benefits), TIE * abs(stake)
-    leads = [where_less(benefit, most - slack, 0.0, 1.0) for benefit in benefits]
+    most, slack = largest(eligible), TIE * abs(stake)
+    leads = [
+        where_less(benefit, most - slack, 0.0, 1.0) if k in candidates else 0.0
+        for k, benefit in enumerate(benefits)
+    ]
     share = 1 / total(leads)
     rows: dict[str, list[Value]] = {
         "net_benefit": benefits,
@@ -116,23 +125,29 @@ def decide(
             means = [Estimate(math.nan, math.nan) for _ in benefits]
         found[key], found[f"{key}_se"] = np.transpose(means)
     size = abs(sampler.mean(stake).mean)
-    best, second = np.argsort(-np.round(found["net_benefit"] / (size or 1), 12), kind="stable")[:2]
+    sizes = np.round(found["net_benefit"] / (size or 1), 12)
+    best, *others = sorted(candidates, key=lambda k: -sizes[k])
     found |= _cost_effectiveness(found, size)
     unweighted = SamplePoints(seed, fits_evidence=sampler.points.fits_evidence)
-    regression = Regression(recording, benefits, groups, unweighted, samples, sampler.kept, workers)
-    information = list(regression.values(best))
+    regression = Regression(recording, eligible, groups, unweighted, samples, sampler.kept, workers)
+    information = list(regression.values(candidates.index(best)))
     names, levels = list(model.scenarios), np.array(QUANTILES)
     cdfs = Cdfs([sampler.cdf(value) for value in benefits])
-    of_all = {
+    of_all: dict[str, Any] = {
         "best": labels([names[best]]).reshape(()),
-        "runner_up": labels([names[second]]).reshape(()),
-        "margin": found["net_benefit"][best] - found["net_benefit"][second],
-        "margin_se": regression.error_of_difference(best, second),
+        "runner_up": labels([names[others[0]] if others else ""]).reshape(()),
+        "margin": math.nan,
+        "margin_se": math.nan,
         "evpi": max(found.pop("regret")[best], 0.0),
         "evpi_se": found.pop("regret_se")[best],
         "value_of_life": found.pop("value_of_life")[0],
         "value_of_life_se": found.pop("value_of_life_se")[0],
     }
+    if others:
+        of_all["margin"] = found["net_benefit"][best] - found["net_benefit"][others[0]]
+        of_all["margin_se"] = regression.error_of_difference(
+            *map(candidates.index, (best, others[0]))
+        )
     variables = (
         {key: ("scenario", values) for key, values in found.items()}
         | of_all
@@ -165,7 +180,11 @@ def decide(
         for option, value in zip(names, benefits, strict=True)
         if (doubt := doubts.get((value, None))) and doubt.exceeds_round_off_of(size)
     ]
-    notes = sampler.notes + doubt_notes(doubted, model.defaults.sampler != IMPORTANCE)
+    notes = (
+        doubts_of_regions
+        + sampler.notes
+        + doubt_notes(doubted, model.defaults.sampler != IMPORTANCE)
+    )
     if wide := [learning.factor.name for learning in information if learning.reason]:
         notes.append(
             Note(
@@ -180,7 +199,28 @@ def decide(
         model, "decide", notes,
         seed=seed, samples=samples, effective_samples=effective, groups=groups_setting(groups),
     )  # fmt: skip
-    return xr.Dataset(variables, coords, settings)
+    result = xr.Dataset(variables, coords, settings)
+    result.update(judged)
+    return result
+
+
+def _tolerable(
+    model: Model, recording: Recording, samples: int, seed: int, workers: Workers
+) -> tuple[xr.Dataset, list[int], list[Note]]:
+    """Return the variables of the criteria, the places of the scenarios to choose among, and any doubts.
+
+    Those are the tolerable ones, or all if none is.
+    """
+    every = list(range(len(model.scenarios)))
+    if not model.has_criteria:
+        return xr.Dataset(), every, []
+    sampler = MonteCarlo(recording, study_points(model, seed), samples, of_probabilities=False)
+    tolerability = Tolerability(recording, sampler)
+    sampler.sample(samples, workers, "Judging the risks")
+    judged = tolerability.dataset()
+    is_tolerable = (judged["region"].values != INTOLERABLE).all(axis=1)
+    judged["tolerable"] = ("scenario", is_tolerable)
+    return judged, np.flatnonzero(is_tolerable).tolist() or every, list(tolerability.notes())
 
 
 def _chosen_output(model: Model, output: str | None) -> str:

@@ -67,6 +67,7 @@ def decide(result: Result, ax: Axes | None = None) -> Axes:
     ax.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
     for row, option in enumerate(options):
         text = f"best in {digits.percentage(option.p_best, view.about.samples / 10)}"
+        text = text if view.is_tolerable(option.name) else "intolerable"
         ax.annotate(text, (1.01, row), xycoords=("axes fraction", "data"), va="center", fontsize=9)
     style.label_rows(ax, (option.label for option in options))
     style.linear_ticks(ax.xaxis)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.decide.sentences import what_to_do
+from hrasim.analyses.decide.sentences import the_choice, what_to_do
 from hrasim.analyses.decide.tables import decision_tables
 from hrasim.analyses.decide.view import Decision
-from hrasim.analyses.presenter import FIRST, OPTIONS, Presenter
+from hrasim.analyses.presenter import COSTS, FIRST, OPTIONS, Finding, Passage, Presenter
 from hrasim.presentation.table import Table
+from hrasim.presentation.unmodelled import limits_of_advice
 
 
 class DecisionPresenter(Presenter[Decision]):
@@ -22,8 +23,16 @@ class DecisionPresenter(Presenter[Decision]):
     def sentences(self) -> Iterator[str]:
         return what_to_do(self.view)
 
-    def recommendation(self) -> Iterator[str]:
-        return what_to_do(self.view)
+    def brief_findings(self) -> Iterator[Finding]:
+        yield Finding(OPTIONS, [*the_choice(self.view), *limits_of_advice(self.view)], FIRST)
+
+    def passages(self) -> Iterator[Passage]:
+        for passage in super().passages():
+            has_information = self.view.runner_up is not None
+            yield passage._replace(chapter=COSTS, figures=self.figures[: 2 + has_information])
+
+    def choice(self) -> Iterator[str]:
+        return the_choice(self.view)
 
 
 PRESENTER = DecisionPresenter

@@ -1,45 +1,80 @@
 """Sentences on which option to choose."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from hrasim.analyses.decide.view import Decision, Option
 from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts, digits
+from hrasim.presentation.amounts import named
 from hrasim.presentation.unmodelled import limits_of_advice
 from hrasim.results.values import Estimate, is_clearly_above
 
 
-def what_to_do(result: Decision) -> Iterator[str]:
-    def worth(estimate: Estimate) -> str:
-        return digits.with_unit(amounts.money(estimate), result.measure.unit)
+def _worth(result: Decision, estimate: Estimate) -> str:
+    return digits.with_unit(amounts.money(estimate), result.measure.unit)
 
-    def chance(probability: float) -> str:
-        return digits.percentage(probability, result.about.samples / 10)
 
+def _chance(result: Decision, probability: float) -> str:
+    return digits.percentage(probability, result.about.samples / 10)
+
+
+def the_choice(result: Decision) -> Iterator[str]:
+    """Say what to do, and why. The first sentence can stand alone."""
+    worth, chance = partial(_worth, result), partial(_chance, result)
     best, second = result.best, result.runner_up
-    if not result.margin.is_clear_of_zero:
-        reason = (
-            "They are worth the same"
-            if result.margin.error == 0
-            else "This sample cannot tell them apart"
-        )
+    is_constrained = len(result.candidates) < len(result.options)
+    kind = "tolerable option" if is_constrained else "option"
+    if not result.is_tolerable(best.name):
+        yield "No option makes the risk tolerable, so it must be reduced further, whatever the cost."
         yield (
-            f"The best options are {_name(best)} and {_name(second)}, with mean net benefits of "
-            f"{worth(best.net_benefit)} and {worth(second.net_benefit)}. {reason}."
+            f"By cost alone, the best choice would be {_name(best)}, with a mean net benefit of "
+            f"{worth(best.net_benefit)}."
         )
+        return
+    if second is None:
+        action = (
+            "Change nothing"
+            if best.name == BASELINE
+            else f"The option to take is {named(best.label)}"
+        )
+        yield f"{action}: it is the only choice whose risk is tolerable."
+        if best.name != BASELINE:
+            yield f"Its mean net benefit is {worth(best.net_benefit)}."
+    elif not result.margin.is_clear_of_zero:
+        yield (
+            f"The best {kind}s are {_name(best)} and {_name(second)}, with mean net benefits of "
+            f"{worth(best.net_benefit)} and {worth(second.net_benefit)}."
+        )
+        is_exact = result.margin.error == 0
+        yield "They are worth the same." if is_exact else "This sample cannot tell them apart."
     elif best.name == BASELINE:
+        yield f"Change nothing: no {kind} pays for itself on average."
         yield (
-            f"Change nothing: no option pays for itself on average. That is the best choice with probability "
-            f"{chance(best.p_best)}. The runner-up is {second.label}, with a mean net benefit "
-            f"of {worth(second.net_benefit)}."
+            f"That is the best choice with probability {chance(best.p_best)}. The runner-up is "
+            f"{named(second.label)}, with a mean net benefit of {worth(second.net_benefit)}."
         )
     else:
+        yield f"The best {kind} is {named(best.label)}, with a mean net benefit of {worth(best.net_benefit)}."
         yield (
-            f"The best option is {best.label}, with a mean net benefit of {worth(best.net_benefit)}. It pays "
-            f"for itself with probability {chance(best.p_cost_effective)}, and is the best with probability "
-            f"{chance(best.p_best)}. The runner-up is {_name(second)}, {worth(result.margin)} behind."
+            f"It pays for itself with probability {chance(best.p_cost_effective)}, and is the best with "
+            f"probability {chance(best.p_best)}. The runner-up is {_name(second)}, "
+            f"{worth(result.margin)} behind."
         )
+    richest = max(result.options.values(), key=lambda option: option.net_benefit.value)
+    if not result.is_tolerable(richest.name):
+        yield (
+            f"The greatest net benefit is that of {_name(richest)}, at {worth(richest.net_benefit)}. It "
+            "is not chosen because it leaves the risk intolerable, and cost counts only among "
+            "tolerable options."
+        )
+
+
+def what_to_do(result: Decision) -> Iterator[str]:
+    worth, chance = partial(_worth, result), partial(_chance, result)
+    best = result.best
+    yield from the_choice(result)
     likeliest = max(result.options.values(), key=lambda option: option.p_best)
     if (
         likeliest.p_best > best.p_best + 2 / result.about.samples**0.5
@@ -52,7 +87,7 @@ def what_to_do(result: Decision) -> Iterator[str]:
     if not best.why_no_gcaf:
         criterion = worth(Estimate(result.criterion, 0.0))
         yield (
-            f"{best.label} costs {worth(best.gcaf)} for each life saved (GCAF), against a "
+            f"{named(best.label)} costs {worth(best.gcaf)} for each life saved (GCAF), against a "
             f"criterion of {criterion}."
         )
         if best.gcaf.value > result.criterion and best.benefit.value > 0:
@@ -70,10 +105,14 @@ def _first_to_learn(result: Decision, worth: Callable[[Estimate], str]) -> str:
     if not clear:
         return " No one factor was seen to change the choice."
     first, *others = clear
-    tied = [other.label for other in others if not is_clearly_above(first.worth, other.worth)]
+    tied = [
+        named(other.label) for other in others if not is_clearly_above(first.worth, other.worth)
+    ]
     rivals = f", or about as much, {listed(tied[:2], 'or')}" if tied else ""
-    return f" The factor most worth learning is {first.label} ({worth(first.worth)}){rivals}."
+    return (
+        f" The factor most worth learning is {named(first.label)} ({worth(first.worth)}){rivals}."
+    )
 
 
 def _name(option: Option) -> str:
-    return "changing nothing" if option.name == BASELINE else option.label
+    return "changing nothing" if option.name == BASELINE else named(option.label)

@@ -21,7 +21,7 @@ def decision_tables(result: Decision) -> Iterator[Table]:
     measure, samples = result.measure, result.about.samples
     rows = [
         [
-            f"{option.label} (best)" if option is result.best else option.label,
+            option.label + remark_on(result, option),
             money(option.net_benefit),
             " to ".join(money(option.quantiles[level], with_doubt=False) for level in (0.05, 0.95)),
             digits.percentage(option.p_cost_effective, samples) if option.name != BASELINE else "",
@@ -33,7 +33,12 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         f"Options: {titled(measure)}",
         ["Option", "Mean", "5% to 95%", "Above 0", "Best"],
         rows,
-        " ".join(["Above 0 and Best are probabilities.", *limits_of_advice(result)]),
+        " ".join(
+            [
+                "Above 0 is the chance that it pays for itself, and Best that it is the best choice.",
+                *limits_of_advice(result),
+            ]
+        ),
     )
     shown = [learning for learning in result.learnings if learning.worth.is_clear_of_zero][
         :_MOST_FACTORS
@@ -46,12 +51,20 @@ def decision_tables(result: Decision) -> Iterator[Table]:
     if unknown := [learning.label for learning in result.learnings if learning.why_unknown]:
         note += f" Not known for {listed(unknown)}: there are too many cases."
     rows = [[learning.label, digits.with_error(*learning.worth)] for learning in shown]
+    if result.runner_up is None:
+        return
     yield Table(
         digits.in_unit("What is worth finding out", measure.unit),
         ["Factor", "Worth (EVPPI)"],
         rows,
         note,
     )
+
+
+def remark_on(result: Decision, option: Option) -> str:
+    if not result.is_tolerable(option.name):
+        return " (intolerable)"
+    return " (best)" if option is result.best else ""
 
 
 def _costs_and_losses(result: Decision) -> Table:
@@ -77,7 +90,7 @@ def _cost_effectiveness(result: Decision) -> Table:
             return option.why_no_gcaf
         return ", ".join(
             f"{name} {_against(cost, result.criterion)}"
-            for name, cost in [("gross", option.gcaf), ("net", option.ncaf)]
+            for name, cost in [("GCAF", option.gcaf), ("NCAF", option.ncaf)]
         )
 
     rows = [

@@ -4,10 +4,10 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
-from hrasim.parts.accidents.risk import LOSS, PLL
+from hrasim.parts.accidents.risk import LOSS, PLL, gives
 from hrasim.results.labels import titles
+from hrasim.results.tolerability import JudgedView
 from hrasim.results.values import Estimate, Output, is_clearly_above
-from hrasim.results.view import View
 
 
 class Option(NamedTuple):
@@ -32,7 +32,7 @@ class Learning(NamedTuple):
     why_unknown: str
 
 
-class Decision(View):
+class Decision(JudgedView):
     analysis = "decide"
     main_variables = ("net_benefit",)
 
@@ -72,7 +72,7 @@ class Decision(View):
 
     @property
     def models_deaths(self) -> bool:
-        return PLL not in self.unmodelled
+        return PLL not in self.unmodelled or gives(self.study.document, "injuries")
 
     @property
     def models_losses(self) -> bool:
@@ -94,8 +94,15 @@ class Decision(View):
         return self.options[self._text("best")]
 
     @property
-    def runner_up(self) -> Option:
-        return self.options[self._text("runner_up")]
+    def runner_up(self) -> Option | None:
+        """None if only one option is tolerable."""
+        return self.options.get(self._text("runner_up"))
+
+    @cached_property
+    def candidates(self) -> list[Option]:
+        """The options that the choice is among: the tolerable ones, or all if none is."""
+        every = list(self.options.values())
+        return [option for option in every if self.is_tolerable(option.name)] or every
 
     @property
     def margin(self) -> Estimate:
@@ -105,9 +112,9 @@ class Decision(View):
     def leaders(self) -> list[Option]:
         """The best option, and then each that this sample cannot tell from it."""
         best, second = self.best, self.runner_up
-        if self.margin.is_clear_of_zero:
+        if second is None or self.margin.is_clear_of_zero:
             return [best]
-        others = (option for option in self.options.values() if option not in (best, second))
+        others = (option for option in self.candidates if option not in (best, second))
         tied = (o for o in others if not is_clearly_above(best.net_benefit, o.net_benefit))
         return [best, second, *tied]
 

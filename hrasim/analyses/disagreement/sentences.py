@@ -6,6 +6,7 @@ from hrasim.analyses.disagreement.view import Disagreements
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.presentation import amounts
+from hrasim.presentation.amounts import named
 from hrasim.results.values import ZERO, is_clearly_above
 
 _MOST_NAMED = 3
@@ -19,7 +20,7 @@ def ask_again(result: Disagreements) -> Iterator[str]:
     first, *others = questions
     low, high = first.answers[0].mean, first.answers[-1].mean
     yield (
-        f"Ask the panel again about {first.label}: by who is right, the mean runs from "
+        f"Ask the panel again about {named(first.label)}. Depending on who is right, the mean runs from "
         f"{amounts.bare(low, output)} to {amounts.in_words(high, output)}."
     )
     tied = [

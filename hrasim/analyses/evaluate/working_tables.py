@@ -12,6 +12,12 @@ from hrasim.presentation import digits
 from hrasim.presentation.detail_tables import heading
 from hrasim.presentation.table import Table
 
+_BETA = (
+    "Improved and Reduced count the CPCs that improve and that reduce reliability, and may be fractions "
+    "where a level is uncertain. β is the sum of the CPCs' indices, which gives the HEP. Only in basic "
+    "CREAM is it Reduced less Improved."
+)
+
 
 def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]:
     """`titles` has those of the conditions."""
@@ -33,6 +39,8 @@ def working_tables(points: Points, titles: Mapping[str, str]) -> Iterator[Table]
         table = _table(title, arrays, {"output": labels, "cpc": titles})
         if "control_mode" in columns:
             table = table._replace(note=points.note_on_modes)
+            if {"Index β", "Reduced"} <= set(arrays):
+                table = table._replace(note=f"{_BETA} {table.note}".strip())
         if columns.keys() & {"pooled_belief", "pooled_ignorance"}:
             unused = [titles.get(name) or name.replace("_", " ") for name in points.unused_beliefs]
             table = with_unused_marked(table, unused)

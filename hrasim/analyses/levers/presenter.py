@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.levers.sentences import lever_sentences
+from hrasim.analyses.levers.sentences import brief_lever, lever_sentences
 from hrasim.analyses.levers.tables import lever_table, lever_tables
 from hrasim.analyses.levers.view import LeverEffects, LeverRanking
-from hrasim.analyses.presenter import DRIVERS, OPTIONS, Passage, Presenter
+from hrasim.analyses.presenter import DRIVERS, OPTIONS, Finding, Passage, Presenter
 from hrasim.analyses.simulate.view import Bands
 from hrasim.presentation.table import Table
 
@@ -20,6 +20,10 @@ class LeversPresenter(Presenter[LeverEffects]):
     def sentences(self) -> Iterator[str]:
         if self.view.study.has_conditions or self.view.labels:
             yield from lever_sentences(self._ranking)
+
+    def brief_findings(self) -> Iterator[Finding]:
+        if self.view.labels:
+            yield Finding(DRIVERS, brief_lever(self._ranking))
 
     def passages(self) -> Iterator[Passage]:
         if self.view.labels:

@@ -18,7 +18,11 @@ class _Help(NamedTuple):
 
     lever: RankedLever
     size: Estimate
-    text: str
+    amount: str
+
+    @property
+    def text(self) -> str:
+        return f"{self.lever.label} ({self.amount})"
 
 
 def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
@@ -36,17 +40,37 @@ def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
         yield f"Improving any one condition alone does not measurably {direction} the mean."
 
 
+def brief_lever(ranking: LeverRanking) -> Iterator[str]:
+    helps = _helps(ranking, [lever.moves.better for lever in ranking.levers])
+    if not helps:
+        yield from lever_sentences(ranking)
+        return
+    first, *others = helps
+    verb = (
+        "divides"
+        if ranking.has_ratios
+        else "raises"
+        if ranking.output.higher_is_better
+        else "lowers"
+    )
+    yield f"Condition to improve: {first.lever.label}. One step {verb} the mean {first.amount}."
+    if tied := [o.lever.label for o in others if not is_clearly_above(first.size, o.size, TIE)]:
+        yield f"About as good: {listed(tied)}."
+    if first.lever.caveat:
+        yield f"Take it with care: {first.lever.caveat}."
+
+
 def _helps(ranking: LeverRanking, moves: Sequence[Move]) -> list[_Help]:
     """Return the moves that clearly help, the greatest first. `moves` has one for each lever."""
     helps, has_ratios = [], ranking.has_ratios
     for lever, move in zip(ranking.levers, moves, strict=True):
         if has_ratios:
-            size, least, text = move.ratio, 1 + TIE, digits.quantile(*move.ratio)
+            size, least, text = move.ratio, 1 + TIE, f"by {digits.quantile(*move.ratio)}"
         else:
             size, least = move.gain, TIE * abs(move.mean.value)
             text = f"by {in_words(move.gain, ranking.output)}"
         if is_clearly_above(size, ZERO, least):
-            helps.append(_Help(lever, size, f"{lever.label} ({text})"))
+            helps.append(_Help(lever, size, text))
     # Rounded, so that round-off breaks no tie.
     return sorted(helps, key=lambda found: -float(f"{found.size.value:.9e}"))
 
@@ -62,7 +86,7 @@ def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
     caveats = [found.lever.caveat for found in named]
     for caveat in filter(None, dict.fromkeys(caveats)):
         names = [found.lever.label for found in named if found.lever.caveat == caveat]
-        yield f"Take {'each of ' if len(names) > 1 else ''}{listed(names)} with care: {caveat}."
+        yield f"Take {listed(names)} with care: {'in each case, ' if names[1:] else ''}{caveat}."
     free = [found for found in helps if not found.lever.caveat]
     if all(caveats) and free:
         yield f"The first lever with no such caveat is {free[0].text}."

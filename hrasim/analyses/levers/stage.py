@@ -23,4 +23,10 @@ def _arguments(run: RunContext, allotment: Allotment) -> dict[str, Any]:
     }
 
 
-STAGE = Stage("the levers", _demand, _arguments, bears_on_other_plots=True)
+STAGE = Stage(
+    "the levers",
+    _demand,
+    _arguments,
+    lambda note: note.code != "no-levers",
+    bears_on_other_plots=True,
+)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from hrasim.analyses.presenter import VARIANTS, Passage, Presenter
+from hrasim.analyses.presenter import VARIANTS, Finding, Passage, Presenter
 from hrasim.analyses.robustness.sentences import effort_sentence, what_holds
 from hrasim.analyses.robustness.tables import variant_tables
 from hrasim.analyses.robustness.view import Robustness
@@ -31,7 +31,10 @@ class RobustnessPresenter(Presenter[Robustness]):
 
     def other_models(self) -> Iterator[str]:
         if len(self.view.variants) > 1:
-            yield from what_holds(self.view)
+            yield from what_holds(self.view, ["best_scenario"])
+
+    def brief_findings(self) -> Iterator[Finding]:
+        yield Finding(VARIANTS, list(self.other_models()) or self.sentences())
 
 
 PRESENTER = RobustnessPresenter

@@ -1,31 +1,24 @@
 """Sentences on what holds in every variant, and what does not."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from hrasim.analyses.robustness.view import LEADERS, Robustness
 from hrasim.errors import listed
+from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts
+from hrasim.presentation.amounts import named
+from hrasim.results.values import is_clearly_above
 
 _MOST_NAMED = 3
 
 
-def what_holds(result: Robustness) -> Iterator[str]:
-    """Say how far the mean and the leaders move. The result must have a variant."""
-    output, count = result.main_output, len(result.variants)
-    means = {
-        label: result.bands(name).mean(BASELINE, output) for name, label in result.variants.items()
-    }
-    noun = "variants" if count > 2 else "variant"
-    low, *_, high = sorted(means, key=lambda label: means[label].value)
-    yield (
-        f"Over the study as written and {count - 1} {noun}, the mean of "
-        f"{output.label} runs from {amounts.bare(means[low], output)} "
-        f"({low}) to {amounts.in_words(means[high], output)} ({high})."
-    )
+def what_holds(result: Robustness, kinds: Collection[str] = LEADERS) -> Iterator[str]:
+    """Say how far the mean and some kinds of leader move. The result must have a variant."""
+    yield from _range_of_means(result)
     verdicts = [
         _verdict(result, kind)
-        for kind in LEADERS
+        for kind in kinds
         if kind != "best_scenario" or len(result.scenarios) > 1
     ]
     if holding := [text for holds, text in verdicts if holds]:
@@ -33,9 +26,33 @@ def what_holds(result: Robustness) -> Iterator[str]:
     yield from (text for holds, text in verdicts if text and not holds)
 
 
+def _range_of_means(result: Robustness) -> Iterator[str]:
+    output, count = result.main_output, len(result.variants) - 1
+    written, *_ = means = [result.bands(name).mean(BASELINE, output) for name in result.variants]
+    labels = list(result.variants.values())
+    low, *_, high = sorted(range(len(means)), key=lambda k: means[k].value)
+    models = f"{count} other models" if count > 1 else "1 other model"
+    tried = f"Over the study as written and {models}, the mean of {named(output.label)}"
+    if not is_clearly_above(means[high], means[low], TIE * abs(written.value)):
+        yield f"{tried} stays at {amounts.in_words(written, output)}."
+        return
+    yield f"{tried} runs from {amounts.bare(means[low], output)} to {amounts.in_words(means[high], output)}."
+    ends = [
+        f"{end} with “{labels[k]}”"
+        for end, k in (("lowest", low), ("highest", high))
+        if is_clearly_above(
+            max(means[k], written), min(means[k], written), TIE * abs(written.value)
+        )
+    ]
+    if ends:
+        yield f"It is {', and '.join(ends)}."
+
+
 def effort_sentence(result: Robustness) -> str:
-    more = f", and {result.left_out:,} more automatic ones were left out" if result.left_out else ""
-    return f"Each had {result.about.samples:,} samples{more}. Run robustness for more."
+    more = (
+        f" Automatic variants that were left out: {result.left_out:,}." if result.left_out else ""
+    )
+    return f"Each model had {result.about.samples:,} samples.{more}"
 
 
 def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
@@ -48,17 +65,21 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
     if not first.name:
         return False, ""
     contenders = {first.name, *first.rivals}
+    by_leader: dict[str, list[str]] = {}
+    for label, leader in leaders.items():
+        if contenders.isdisjoint([leader.name, *leader.rivals]):
+            by_leader.setdefault(named(leader.label) if leader.name else "none", []).append(
+                f"“{label}”"
+            )
     changed = [
-        f"{leader.label if leader.name else 'none'} in the variant “{label}”"
-        for label, leader in leaders.items()
-        if contenders.isdisjoint([leader.name, *leader.rivals])
+        f"{leader} in the variant {listed(labels, 'or')}" for leader, labels in by_leader.items()
     ]
     if changed:
         more = ", among others" if len(changed) > _MOST_NAMED else ""
         return (
             False,
             (
-                f"The {noun} does not hold: it is {first.label} as written, "
+                f"The {noun} does not hold: it is {named(first.label)} as written, "
                 f"but {listed(changed[:_MOST_NAMED])}{more}."
             ),
         )
@@ -66,8 +87,8 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         return (
             False,
             (
-                f"The {noun} is {first.label} as written, but in {tied} of the "
-                f"{len(leaders)} cases the leaders tie, or are too close for this sample."
+                f"The {noun} is {named(first.label)} as written, but in {tied} of the "
+                f"{len(leaders)} models another is too close to tell from it."
             ),
         )
-    return True, f"the {noun} is {first.label}"
+    return True, f"the {noun} is {named(first.label)}"

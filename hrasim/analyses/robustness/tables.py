@@ -28,7 +28,7 @@ def variant_tables(result: Robustness) -> Iterator[Table]:
         header = ["Variant", " to ".join(map(percent, ends)), *result.scenarios.values()]
         note = "The baseline's band, and each scenario's mean."
         if doubted:
-            note += " * has warnings of its own, which the result holds as variant_warnings."
+            note += " * has warnings of its own, which the saved result holds."
         yield Table(f"Variants: {titled(output)}", header, rows, note)
     kinds = [kind for kind in LEADERS if kind != "best_scenario" or len(result.scenarios) > 1]
     leaders = {

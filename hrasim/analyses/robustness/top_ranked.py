@@ -1,5 +1,6 @@
 """The best scenario, the top factor and the top lever, each with those that it cannot be told from."""
 
+import itertools
 import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -20,6 +21,7 @@ from hrasim.engine.workers import Workers
 from hrasim.kernels.layout import TIE
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
+from hrasim.model.tolerability import INTOLERABLE
 from hrasim.results.values import ZERO, Estimate, is_clearly_above
 from hrasim.study.study import Study
 
@@ -55,6 +57,9 @@ def best_scenario(model: Model, bands: xr.Dataset, output: str) -> TopRanked:
         strict=True,
     )
     gains = {name: Estimate(_sign(model, output) * fall, error) for name, fall, error in falls}
+    if "region" in bands:
+        is_tolerable = (bands["region"] != INTOLERABLE).all("criterion").values
+        gains = dict(itertools.compress(gains.items(), is_tolerable)) or gains
     titles = {name: scenario.title for name, scenario in model.scenarios.items()}
     return _leader(gains, titles, abs(of_output["mean"].values).max())
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from hrasim.analyses.common.sensitivity.passages import leading_passages, prior_heading
-from hrasim.analyses.common.sensitivity.sentences import what_drives
-from hrasim.analyses.presenter import DRIVERS, FIRST, Passage, Presenter
+from hrasim.analyses.common.sensitivity.sentences import brief_drivers, what_drives
+from hrasim.analyses.presenter import DRIVERS, FIRST, Finding, Passage, Presenter
 from hrasim.analyses.shapley.tables import shapley_table, shapley_tables
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import Bands
@@ -22,6 +22,9 @@ class ShapleyPresenter(Presenter[Shapley]):
 
     def sentences(self) -> Iterator[str]:
         return what_drives(self.views, self.view)
+
+    def brief_findings(self) -> Iterator[Finding]:
+        yield Finding(DRIVERS, brief_drivers(self.views, self.view), FIRST)
 
     def passages(self) -> Iterator[Passage]:
         table = shapley_table(self.view.ranking(BASELINE, self.views[Bands].main_output))

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
+from hrasim.analyses.simulate.regions import shade_individual_risk
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
@@ -62,7 +63,8 @@ def bands(
     """
     view = Views(result)[Bands]
     scenario = style.chosen_scenario(view.scenarios, scenario)
-    modelled = [name for name in view.outputs if name not in view.unmodelled]
+    left_out = {*view.unmodelled, *(view.always_zero if scenario == BASELINE else ())}
+    modelled = [name for name in view.outputs if name not in left_out]
     names = (modelled or view.outputs) if outputs is None else outputs
     shown = [style.chosen_output(view, name) for name in names]
     if not shown:
@@ -131,7 +133,9 @@ def scenarios(result: Result, ax: Axes | None = None, *, output: str | None = No
     chosen = style.chosen_output(view, output)
     rows = [BandRow(label, view.band(name, chosen)) for name, label in view.scenarios.items()]
     ax = style.axes(ax, len(rows))
-    style.legend(ax, draw_band_rows(ax, rows, chosen, view.ends))
+    entries = draw_band_rows(ax, rows, chosen, view.ends)
+    regions = shade_individual_risk(ax, view, chosen)
+    style.legend(ax, entries + regions, 4 if regions else 5)
     if BASELINE in view.scenarios:
         mean = view.mean(BASELINE, chosen).value
         ax.axvline(mean, color=style.VERMILION, linewidth=0.8, linestyle=":", zorder=1)

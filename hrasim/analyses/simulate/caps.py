@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
+from hrasim.analyses.simulate.view import MUCH_OF_A_MEAN
 from hrasim.engine.monte_carlo import MonteCarlo
 from hrasim.engine.sample_points import SamplePoints
 from hrasim.engine.workers import Workers
@@ -14,11 +15,12 @@ from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import CappedPart, Evaluation
 from hrasim.model.recording import Recording
 from hrasim.notes import Note, Severity
+from hrasim.results.about import BY_OUTPUT
 
 _OFTEN = 0.01  # of the encounters
-_MUCH = 0.05  # of the mean
 _CAPPED_SAMPLES = 400  # Enough to give a share of the mean to one digit.
 _SAMPLES = (2**14, 2**18)
+_MOST_HEADLINES = 8
 _MOST_CELLS = 3  # by each measure, in a scenario
 
 
@@ -29,6 +31,10 @@ class _Capping(NamedTuple):
     """Of the encounters if there are shares, and otherwise of the samples."""
     has_shares: bool
     share_of_mean: float
+    through: str
+    """The output of the result that was asked about: this one, or one that averages it."""
+    of_samples: float
+    """The fraction of samples with a cap in any encounter, as the result's `capped_within` has it."""
 
 
 def cap_notes(
@@ -39,13 +45,36 @@ def cap_notes(
     samples: int,
     workers: Workers,
 ) -> list[Note]:
-    """A note if caps are common, or give much of some mean."""
+    """Return a note if caps are common, or give much of some mean.
+
+    With one, add `capped_part_of_mean` to the result, for the baseline's headline.
+    """
     for cells in _suspects(result, headline):
         found = _measure(result, recording, cells, points, samples, workers)
         for capping in found:
-            if capping.fraction >= _OFTEN or capping.share_of_mean >= _MUCH:
+            if capping.fraction >= _OFTEN or capping.share_of_mean >= MUCH_OF_A_MEAN:
+                _add_parts_of_means(result, recording, headline, points, samples, workers)
                 return [_note(capping, [c for c in found if c.output in headline])]
     return []
+
+
+def _add_parts_of_means(
+    result: xr.Dataset,
+    recording: Recording,
+    headline: Sequence[str],
+    points: SamplePoints,
+    samples: int,
+    workers: Workers,
+) -> None:
+    outputs, within = result["output"].values.tolist(), result["capped_within"].values
+    places = [outputs.index(name) for name in headline[:_MOST_HEADLINES] if name in outputs]
+    cells = sorted(((0, o) for o in places if within[0, o]), key=lambda cell: -within[cell])
+    parts = np.full(within.shape, np.nan)
+    for capping in _measure(result, recording, cells, points, samples, workers) if cells else ():
+        parts[0, outputs.index(capping.through)] = np.fmax(
+            parts[0, outputs.index(capping.through)], capping.share_of_mean
+        )
+    result["capped_part_of_mean"] = (BY_OUTPUT, parts)
 
 
 def _note(worst: _Capping, of_headline: list[_Capping]) -> Note:
@@ -54,6 +83,8 @@ def _note(worst: _Capping, of_headline: list[_Capping]) -> Note:
     others = [c for c in of_headline if c.output != worst.output and c.share_of_mean >= 0]
     parts += [f"{c.share_of_mean:.0%} of the mean of {quoted(c.output)}" for c in others[:1]]
     weight = f" Those {what} give {', and '.join(parts)}." if worst.share_of_mean >= 0 else ""
+    if worst.has_shares:
+        weight += f" Some encounter is capped in {_percentage(worst.of_samples)} of samples."
     return Note(
         "capped",
         Severity.GRAVE,
@@ -68,7 +99,7 @@ def _suspects(result: xr.Dataset, headline: Sequence[str]) -> Iterator[list[tupl
     A place is the scenario's number and the output's. The most often capped come first.
     """
     direct, within, means = (result[name].values for name in ("capped", "capped_within", "mean"))
-    could_matter = (within > 0) & ((within >= _OFTEN) | (within >= _MUCH * means))
+    could_matter = (within > 0) & ((within >= _OFTEN) | (within >= MUCH_OF_A_MEAN * means))
     cells = [(int(s), int(o)) for s, o in np.argwhere(could_matter)]
     by_frequency = sorted(
         cells, key=lambda c: (-direct[c] * (direct[c] >= _OFTEN), -within[c], -direct[c])
@@ -120,7 +151,9 @@ def _measure(
             fraction = within[s, o]
         # An output of both signs has no share to give.
         share = capped / mean if mean and 0 <= capped / mean <= 1 + TIE else np.nan
-        found.append(_Capping(scenarios[s], name, fraction, part.has_shares, share))
+        found.append(
+            _Capping(scenarios[s], name, fraction, part.has_shares, share, outputs[o], within[s, o])
+        )
     return found
 
 

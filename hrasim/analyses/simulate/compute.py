@@ -13,6 +13,7 @@ from hrasim.analyses.common.datasets import attributes, output_coords, scenario_
 from hrasim.analyses.common.public import public
 from hrasim.analyses.common.sample_points import IMPORTANCE, aimed_points
 from hrasim.analyses.common.sampling_notes import doubt_notes
+from hrasim.analyses.common.tolerability import Tolerability
 from hrasim.analyses.evaluate.compute import point_values
 from hrasim.analyses.simulate.beliefs import beliefs_of
 from hrasim.analyses.simulate.caps import cap_notes
@@ -220,12 +221,14 @@ def simulate_request(
     recording = model.recorded(names)
     table = _trace(recording, names)
     values = [[output.value for output in row] for row in table]
-    sampler = MonteCarlo(recording, points, request.samples, model.are_probabilities(names))
+    are_probabilities = model.are_probabilities(names) and not model.has_criteria
+    sampler = MonteCarlo(recording, points, request.samples, are_probabilities)
     narrow = narrow_origins(recording, names)
     for column in zip(*table, strict=True):
         for output in column:
             _keep(sampler, output, request.limits, narrow.get(output.value, 0.0))
     averages = Averages(model, recording, names, sampler)
+    tolerability = Tolerability(recording, sampler)
     checks = predictive_checks(recording, sampler) if len(model.evidence) > 1 else []
     notes = []
     if request.rtol is None:
@@ -247,6 +250,8 @@ def simulate_request(
     )
     result = xr.Dataset({"point": (BY_OUTPUT, point)} | _variables(sampler, table, request), coords)
     result.update(averages.dataset(model, request.quantiles))
+    result.update(tolerability.dataset())
+    notes += tolerability.notes()
     of_draws = sampler.points
     if request.sampler == IMPORTANCE:  # Random points, so that two studies' draws can be paired.
         of_draws = SamplePoints(request.seed, fits_evidence=of_draws.fits_evidence)

@@ -5,7 +5,9 @@ import math
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator
 
+from hrasim.analyses.simulate.regions import shade_fn, shade_individual_risk
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.errors import StudyError
@@ -62,6 +64,7 @@ def exceedance(result: Result, ax: Axes | None = None, *, output: str | None = N
     if ax.get_xscale() == "linear" and (margin := 0.04 * np.ptp(finite or [0])):
         # A long lower tail is a flat line at 1, and would squeeze the rest.
         ax.set_xlim(min(finite) - margin, max(finite) + margin)
+    entries += shade_individual_risk(ax, view, chosen)
     style.label_axis(ax, "Value", chosen.unit)
     ax.set(yscale="log", ylim=(least, 1.2), ylabel="Probability of exceeding it")
     style.plain_powers(ax.yaxis)
@@ -141,7 +144,11 @@ def fn(result: Result, ax: Axes | None = None, *, scenario: str | None = None) -
     ax.set(xscale="log", xlabel="Fatalities, N", ylabel="Accidents a year with at least N dead")
     ax.set_ylim(min(positive) / 2, 2 * max(positive))
     ax.set_yscale("log")
+    entries += shade_fn(ax, view)
+    ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
     ax.xaxis.set_major_formatter("{x:g}")
+    ax.xaxis.set_minor_formatter("")
+    style.plain_powers(ax.yaxis)
     ax.grid(color=style.GRID)
     style.legend_beside(ax, entries)
     lines = ["F–N curve: the mean in each scenario"]

@@ -41,6 +41,11 @@ def drawings(views: Views) -> Iterator[Drawing]:
         yield Drawing(
             "beliefs", "The chance of each level, before and after the evidence.", beliefs
         )
+    for figure, name in view.risk_figures.items():
+        caption = (
+            "A group's yearly risk of death in each scenario, over the regions of its criteria."
+        )
+        yield Drawing(figure, caption, partial(scenarios, output=name))
     if view.has_fn_curve:
         yield Drawing("fn", "How often an accident kills at least N people.", fn)
     if views.about.is_whole_run and views.study.tasks:

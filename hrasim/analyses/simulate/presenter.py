@@ -10,6 +10,7 @@ from hrasim.analyses.presenter import (
     EVENT_TREES,
     FIRST,
     SCENARIOS,
+    TOLERABILITY,
     TREE,
     UNCERTAINTY,
     WORKINGS,
@@ -18,6 +19,7 @@ from hrasim.analyses.presenter import (
     Presenter,
 )
 from hrasim.analyses.shapley.view import Shapley
+from hrasim.analyses.simulate.brief import brief_bands, brief_scenarios
 from hrasim.analyses.simulate.sentences import (
     band_sentences,
     belief_sentences,
@@ -30,18 +32,21 @@ from hrasim.analyses.simulate.tables import (
     baseline_tables,
     belief_tables,
     evidence_tables,
+    exceedance_table,
     fn_tables,
     scenario_tables,
     simulation_tables,
     situation_tables,
+    table_without_steps,
     tree_table,
-    without_steps,
 )
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.view import Sobol
+from hrasim.parts.accidents.criteria import FN
 from hrasim.presentation.event_tree_diagram import event_tree_figures
 from hrasim.presentation.table import Table
-from hrasim.presentation.unmodelled import limits_of_advice
+from hrasim.presentation.tolerability import tolerability_sentences, tolerability_tables
+from hrasim.presentation.unmodelled import limits_of_advice, not_modelled_sentence
 from hrasim.results.task_tree import tree_rows
 
 _TREE_ROWS = 60
@@ -56,9 +61,28 @@ class BandsPresenter(Presenter[Bands]):
 
     def findings(self) -> Iterator[Finding]:
         yield Finding(UNCERTAINTY, self._uncertainty_sentences(), FIRST)
+        yield Finding(TOLERABILITY, tolerability_sentences(self.view), FIRST)
         yield Finding(DRIVERS, self._without_a_ranking(), FIRST)
         yield Finding(DRIVERS, riskiest(self.view), _SITUATIONS_RANK)
         yield Finding(SCENARIOS, self._scenario_sentences(), FIRST)
+
+    def brief_findings(self) -> Iterator[Finding]:
+        bands = self.view
+        unmodelled = (
+            not_modelled_sentence(o) for o in bands.headline if o.name in bands.unmodelled
+        )
+        limits = (exceedance_table(bands, o) for o in bands.ranked_headline[:1] if bands.limits(o))
+        yield Finding(
+            UNCERTAINTY,
+            [brief_bands(bands), *unmodelled, *evidence_sentences(bands), *limits],
+            FIRST,
+        )
+        yield from (f for f in self.findings() if f.chapter in (TOLERABILITY, DRIVERS))
+        if not bands.alternatives:
+            yield Finding(SCENARIOS, self._scenario_sentences(), FIRST)
+        else:
+            left_out = () if Decision in self.views else limits_of_advice(bands)
+            yield Finding(SCENARIOS, [brief_scenarios(bands), *left_out], FIRST)
 
     def passages(self) -> Iterator[Passage]:
         bands = self.view
@@ -67,6 +91,16 @@ class BandsPresenter(Presenter[Bands]):
             yield Passage(TREE, figures=["tree"], tables=[tree], most_rows=200)
         yield Passage(EVENT_TREES, figures=list(event_tree_figures(bands.study.document)))
         yield from self._uncertainty_passages()
+        if bands.criteria:
+            figures = [*bands.risk_figures, *["fn"] * (FN in bands.criteria)]
+            yield Passage(
+                TOLERABILITY,
+                "",
+                tolerability_sentences(bands),
+                figures,
+                tolerability_tables(bands),
+                200,
+            )
         yield Passage(DRIVERS, sentences=self._without_a_ranking(), rank=FIRST)
         yield Passage(
             DRIVERS,
@@ -78,8 +112,7 @@ class BandsPresenter(Presenter[Bands]):
             rank=_SITUATIONS_RANK,
         )
         if bands.alternatives:
-            for sentence in self._scenario_sentences():
-                yield Passage(SCENARIOS, sentences=[sentence])
+            yield Passage(SCENARIOS, sentences=self._scenario_sentences(), has_many_paragraphs=True)
             tables = [
                 table
                 for output in bands.ranked_headline[:3]
@@ -98,12 +131,12 @@ class BandsPresenter(Presenter[Bands]):
 
     def _uncertainty_passages(self) -> Iterator[Passage]:
         bands, main = self.view, self.view.main_output
-        every_output, *modes = baseline_tables(bands)
+        _, *modes = baseline_tables(bands)
         yield Passage(
             UNCERTAINTY,
             sentences=self._uncertainty_sentences(),
             figures=["bands"],
-            tables=[without_steps(bands, every_output), *modes],
+            tables=[table_without_steps(bands), *modes],
             most_rows=60,
         )
         has_spread = any(bands.band(scenario, main).sd for scenario in bands.scenarios)
@@ -127,7 +160,12 @@ class BandsPresenter(Presenter[Bands]):
             tables=belief_tables(bands),
             most_rows=60,
         )
-        yield Passage(UNCERTAINTY, "Loss of life", figures=["fn"], tables=fn_tables(bands))
+        yield Passage(
+            UNCERTAINTY,
+            "Loss of life",
+            figures=["fn"] * (FN not in bands.criteria),
+            tables=fn_tables(bands),
+        )
 
     def _uncertainty_sentences(self) -> Iterator[str]:
         yield from band_sentences(self.view)

@@ -8,7 +8,7 @@ from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import amounts, digits
-from hrasim.presentation.amounts import in_words
+from hrasim.presentation.amounts import in_words, named
 from hrasim.presentation.digits import percent, with_unit
 from hrasim.presentation.unmodelled import not_modelled_sentence
 from hrasim.results.values import ZERO, Estimate, Output, is_clearly_above
@@ -19,6 +19,7 @@ _MOST_OUTPUTS = 8
 _MOST_SCENARIOS = 12
 _MOST_OTHERS = 3
 _MOST_BELIEFS = 3
+_UNCLEAR = "too small to tell"
 _NOTICEABLE_RISE = 0.02
 
 
@@ -46,11 +47,14 @@ def _band(result: Bands, output: Output) -> Iterator[str]:
         return
     low, high = result.ends
     least, median, most = amounts.quantiles(band, output, (low, 0.5, high))
-    yield (
-        f"{output.label}: the mean is {mean}, the median is {with_unit(median, unit)} and the "
-        f"{percent(low)} to {percent(high)} band is {least} to {with_unit(most, unit)}. "
-        f"The point value is {point}."
+    middle = (
+        f"the median is {with_unit(median, unit)} and the {percent(low)} to {percent(high)} band is "
+        f"{least} to {with_unit(most, unit)}"
     )
+    if result.capped_share(output):
+        yield f"{output.label}: {middle}. {_capped_mean(result, output)} The point value is {point}."
+    else:
+        yield f"{output.label}: the mean is {mean}, {middle}. The point value is {point}."
     if least == most and not output.is_probability:
         spread = with_unit(digits.written_out(digits.number(band.sd, most=2)), unit)
         yield f"The band's ends agree to these digits. The standard deviation is {spread}."
@@ -58,8 +62,15 @@ def _band(result: Bands, output: Output) -> Iterator[str]:
         exceeding = result.p_exceed(BASELINE, output, limit)
         chance = digits.with_error(*exceeding)
         interval = " (95% interval)" if exceeding.error else ""
-        value = with_unit(digits.amount(limit), unit)
+        value = with_unit(digits.written_out(digits.number(limit, most=12)), unit)
         yield f"It exceeds {value} with probability {chance}{interval}."
+
+
+def _capped_mean(result: Bands, output: Output) -> str:
+    return (
+        f"The mean is {in_words(result.mean(BASELINE, output), output)}, but "
+        f"{result.capped_share(output):.0%} of it comes from cases in which a probability was capped at 1."
+    )
 
 
 def scenario_sentences(result: Bands) -> Iterator[str]:
@@ -67,9 +78,9 @@ def scenario_sentences(result: Bands) -> Iterator[str]:
     if not scenarios:
         yield "The study has no scenarios. Add one to compare a technology with the baseline."
     for scenario, label in scenarios[:_MOST_SCENARIOS]:
-        yield f"{label} {_change(result, scenario, main)}"
+        yield f"{named(label)} {_change(result, scenario, main)}"
         changed = [
-            f"{other.label} {_from_to(result, scenario, other)}"
+            f"{named(other.label)} {_from_to(result, scenario, other)}"
             for other in result.headline
             if other != main and result.change(scenario, other).was_seen
         ]
@@ -87,13 +98,19 @@ def _from_to(result: Bands, scenario: str, output: Output) -> str:
 
 
 def _change(result: Bands, scenario: str, output: Output) -> str:
-    change, name, samples = result.change(scenario, output), output.label, result.about.samples
+    change, name, samples = (
+        result.change(scenario, output),
+        named(output.label),
+        result.about.samples,
+    )
     if not change.can_differ:
         return f"does not change {name}."
     if not change.was_seen:
         return f"changed {name} in none of the {samples:,} samples."
 
-    means = _from_to(result, scenario, output) + _size_of_change(change, output)
+    size = size_of_change(change, output)
+    size = "which this sample cannot tell apart" if size == _UNCLEAR else size
+    means = ", ".join(filter(None, [_from_to(result, scenario, output), size]))
     if not any(result.band(case, output).is_uncertain for case in (BASELINE, scenario)):
         if output.is_risk:
             return f"takes {name} {means}."
@@ -105,19 +122,22 @@ def _change(result: Bands, scenario: str, output: Output) -> str:
     )
 
 
-def _size_of_change(change: Change, output: Output) -> str:
+def size_of_change(change: Change, output: Output) -> str:
+    """It is empty for a probability that falls to 0, or rises from it."""
     if not change.fall.is_clear_of_zero:
-        return ", which this sample cannot tell apart"
+        return _UNCLEAR
     direction = "down" if change.fall.value > 0 else "up"
     if not output.is_risk:
         size = Estimate(abs(change.fall.value), change.fall.error)
-        return f", {direction} by {in_words(size, output)}"
+        return f"{direction} by {in_words(size, output)}"
     ratio, error = change.ratio
     if not 0 < ratio < math.inf:
         return ""
     factor = max(ratio, 1 / ratio)
-    text = digits.number(factor, error * factor / ratio, 4 if factor < 1.1 else 3)
-    return f", {direction} by a factor of {text}"
+    if factor < 1.1:
+        return f"{direction} by {digits.number(100 * abs(1 / ratio - 1), 100 * error, 2)}%"
+    text = digits.written_out(digits.number(factor, error * factor / ratio, 3))
+    return f"{direction} by a factor of {text}"
 
 
 def riskiest(result: Bands) -> Iterator[str]:
@@ -136,8 +156,8 @@ def riskiest(result: Bands) -> Iterator[str]:
     risk = digits.percentage(worst.risk.value, result.about.samples / 10)
     share = digits.percentage(worst.share.value, result.about.samples / 10)
     yield (
-        f"The situation {worst.label} is {share} of the encounters, and gives {risk} of "
-        f"the mean of {output.label}."
+        f"The situation {named(worst.label)} is {share} of the encounters, and gives {risk} of "
+        f"the mean of {named(output.label)}."
     )
 
 
@@ -146,7 +166,8 @@ def evidence_sentences(result: Bands) -> Iterator[str]:
         output = result.main_output
         before, after = result.prior(BASELINE, output).mean, result.mean(BASELINE, output)
         yield (
-            f"These take account of the evidence, but for the point value. The mean of {output.label} was "
+            "These take account of the evidence, but for the point value. "
+            f"The mean of {named(output.label)} was "
             f"{amounts.bare(before, output)} before it, and is {amounts.in_words(after, output)} after."
         )
 
@@ -186,10 +207,13 @@ def leading_answer(bands: Bands) -> Iterator[str]:
     if band.is_uncertain:
         least, most = amounts.quantiles(band, output, bands.ends)
         span = " to ".join(map(digits.percent, bands.ends))
-        yield (
-            f"{output.label}: a mean of {mean}, with a {span} band of {least} to "
-            f"{digits.with_unit(most, output.unit)}."
-        )
+        spread = f"with a {span} band of {least} to {digits.with_unit(most, output.unit)}"
+        if bands.capped_share(output):
+            [median] = amounts.quantiles(band, output, [0.5])
+            yield f"{output.label}: a median of {digits.with_unit(median, output.unit)}, {spread}."
+            yield _capped_mean(bands, output)
+        else:
+            yield f"{output.label}: a mean of {mean}, {spread}."
         point = digits.with_unit(digits.amount(band.point), output.unit)
         yield f"With every input at its point value, it is {point}."
     else:
@@ -198,7 +222,7 @@ def leading_answer(bands: Bands) -> Iterator[str]:
         yield f"It is the {'highest' if bands.is_led_by_highest else 'first'} of {count:,} headline outputs."
     if bands.alternatives:
         means = [
-            f"{amounts.bare(bands.mean(name, output), output)} with {bands.scenarios[name]}"
+            f"{amounts.bare(bands.mean(name, output), output)} with {named(bands.scenarios[name])}"
             for name in list(bands.alternatives)[:_MOST_OPTIONS]
         ]
         more = ", among others" if len(bands.alternatives) > _MOST_OPTIONS else ""
@@ -221,11 +245,11 @@ def best_scenario(bands: Bands) -> Iterator[str]:
     before, after = bands.mean(BASELINE, output), bands.mean(best, output)
     chance = digits.percentage(bands.change(best, output).p_better, bands.about.samples)
     yield (
-        f"{bands.scenarios[best]} does most good on average: it takes the mean from "
+        f"{named(bands.scenarios[best])} does most good on average: it takes the mean from "
         f"{amounts.bare(before, output)} to {amounts.in_words(after, output)}, "
         f"and is better than the baseline with probability {chance}."
     )
     tied = [name for name in others if not is_clearly_above(gains[best], gains[name])]
     if tied:
-        yield f"{listed(bands.scenarios[name] for name in tied)} may do as much."
+        yield f"{listed(named(bands.scenarios[name]) for name in tied)} may do as much."
     yield "Costs were not weighed."

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from hrasim.analyses.simulate.view import Bands
 from hrasim.model.scenario import BASELINE
@@ -12,10 +12,14 @@ from hrasim.presentation.amounts import titled
 from hrasim.presentation.detail_tables import grid_table
 from hrasim.presentation.digits import percent
 from hrasim.presentation.table import Table
+from hrasim.presentation.tolerability import tolerability_tables
 from hrasim.results.task_tree import pruned, tree_rows
 from hrasim.results.values import Estimate, Output, Z
 
 _CAPPED = "Capped: the samples in which this output, or a step under it, passed 1 and was capped."
+_IN_ANY_ENCOUNTER = (
+    " One encounter is enough for a sample to count, however rare that encounter is."
+)
 _MOST_SPLIT = 8
 _CAPPED_AMONG_NUMBERS = (
     "Capped: the samples in which a probability passed 1 and was capped, in this output or in "
@@ -26,12 +30,13 @@ _CAPPED_AMONG_NUMBERS = (
 def band_table(result: Bands, scenario: str) -> Table:
     levels = sorted({*result.ends} | ({0.5} & set(result.levels)))
     bands = {output: result.band(scenario, output) for output in result.outputs.values()}
-    has_caps = any(output.is_probability or band.capped for output, band in bands.items())
+    has_caps = any(band.capped for band in bands.values())
     header = ["Output", "Point", "Mean", *("Median" if q == 0.5 else percent(q) for q in levels)]
     note = ""
     if has_caps:
         header.append("Capped")
         note = _CAPPED if all(output.is_probability for output in bands) else _CAPPED_AMONG_NUMBERS
+        note += _IN_ANY_ENCOUNTER if result.study.has_shares else ""
     rows = []
     for output, band in bands.items():
         row = [titled(output), digits.amount(band.point), amounts.bare(band.mean, output)]
@@ -96,7 +101,7 @@ def exceedance_table(result: Bands, output: Output) -> Table:
 
 
 def baseline_tables(result: Bands) -> Iterator[Table]:
-    yield band_table(result, BASELINE)
+    yield _without(result, band_table(result, BASELINE), result.always_zero)
     if modes := result.control_modes(BASELINE):
         text = functools.partial(digits.percentage, samples=result.about.samples)
         table = grid_table("Probability of each control mode: baseline", modes, text)
@@ -139,6 +144,7 @@ def simulation_tables(result: Bands) -> Iterator[Table]:
     yield from evidence_tables(result)
     yield from belief_tables(result)
     yield from fn_tables(result)
+    yield from tolerability_tables(result)
     yield from situation_tables(result)
     for output in result.headline:
         yield from scenario_tables(result, output)
@@ -233,7 +239,7 @@ def fn_tables(result: Bands) -> Iterator[Table]:
             "F–N: accidents a year with at least N dead",
             ["N", *result.scenarios.values()],
             rows,
-            "Means.",
+            "Each is a mean.",
         )
 
 
@@ -256,9 +262,13 @@ def tree_table(result: Bands, most_rows: int) -> Table:
     )
 
 
-def without_steps(result: Bands, table: Table) -> Table:
-    """Return a table of every output without the tasks, but for those in the headline."""
+def _without(result: Bands, table: Table, outputs: Collection[str]) -> Table:
+    rows = zip(result.outputs, table.rows, strict=True)
+    return table._replace(rows=[row for name, row in rows if name not in outputs])
+
+
+def table_without_steps(result: Bands) -> Table:
+    """Return the baseline's table of every output without the tasks, but for those in the headline."""
     tasks = {row.name for row in tree_rows(result.study.tasks)}
     tasks -= {output.name for output in result.headline}
-    rows = [row for name, row in zip(result.outputs, table.rows, strict=True) if name not in tasks]
-    return table._replace(rows=rows)
+    return _without(result, band_table(result, BASELINE), {*tasks, *result.always_zero})

@@ -8,13 +8,17 @@ import numpy as np
 
 from hrasim.analyses.views import Views
 from hrasim.model.scenario import BASELINE
+from hrasim.parts.accidents.criteria import FN, FnFields, risk_of
+from hrasim.parts.accidents.economics import NET_BENEFIT
 from hrasim.results.intermediate_values import DetailGrid, grid_of
 from hrasim.results.labels import titles
 from hrasim.results.older_results import curve_from_histogram
+from hrasim.results.tolerability import JudgedView, Standing
 from hrasim.results.values import Band, Estimate, Output
-from hrasim.results.view import View
 
 _SURPRISING = 0.01
+
+MUCH_OF_A_MEAN = 0.05
 
 
 class Change(NamedTuple):
@@ -97,7 +101,7 @@ class FnCurve(NamedTuple):
     high: np.ndarray
 
 
-class Bands(View):
+class Bands(JudgedView):
     analysis = "simulate"
 
     @cached_property
@@ -118,6 +122,13 @@ class Bands(View):
         return {name: label for name, label in self.scenarios.items() if name != BASELINE}
 
     @property
+    def always_zero(self) -> list[str]:
+        """The outputs that are measured from the baseline, and so are 0 there."""
+        return (
+            [NET_BENEFIT] if self.study.document.get("economics") and len(self.outputs) > 1 else []
+        )
+
+    @property
     def is_led_by_highest(self) -> bool:
         """Whether the headline is the top-level tasks, among which the study prefers none."""
         return self.about.main_output is None
@@ -132,6 +143,23 @@ class Bands(View):
     @property
     def main_output(self) -> Output:
         return self.ranked_headline[0]
+
+    @property
+    def least_figure(self) -> float:
+        """The least size, above 0, of the headline's means and of the ends of their bands."""
+        cells = self._data[["mean", "band"]].sel(
+            output=[o.name for o in (*self.beside_headline, *self.headline)]
+        )
+        ends = cells["band"].sel(quantile=list(self.ends))
+        sizes = np.abs(np.concatenate([cells["mean"].values.ravel(), ends.values.ravel()]))
+        return float(sizes[sizes > 0].min(initial=1.0))
+
+    def capped_share(self, output: Output) -> float:
+        """The part of the baseline's mean that capped cases give, if that is much. Otherwise 0."""
+        if "capped_part_of_mean" not in self._data:
+            return 0.0
+        share = self._number("capped_part_of_mean", BASELINE, output.name)
+        return share if share >= MUCH_OF_A_MEAN else 0.0
 
     @property
     def beside_headline(self) -> list[Output]:
@@ -287,6 +315,29 @@ class Bands(View):
         return FnCurve(
             fatalities, [self._estimate("fn_mean", scenario, n) for n in fatalities], low, high
         )
+
+    def standing_of(self, output: Output) -> Standing | None:
+        """Return the first scenario's, if an output is the risk of a group."""
+        standings = self.standings(next(iter(self.scenarios))) if self.criteria else []
+        return next(
+            (s for s in standings if s.criterion != FN and risk_of(s.criterion) == output.name),
+            None,
+        )
+
+    @property
+    def risk_figures(self) -> dict[str, str]:
+        """The outputs that are groups' risks, by the names of their figures."""
+        risks = [name for name, output in self.outputs.items() if self.standing_of(output)]
+        return {f"individual-risk-{number}": name for number, name in enumerate(risks[:8], 1)}
+
+    def fn_bounds(self, fatalities: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """Return the lower and the upper bound at some numbers of dead, if the study has them."""
+        if FN not in self.criteria:
+            return None
+        written = self.study.document["criteria"][FN]
+        bounds = FnFields.model_validate({k: v for k, v in written.items() if v is not None})
+        scale = (bounds.n / fatalities) ** bounds.slope
+        return bounds.negligible * scale, bounds.intolerable * scale
 
     def control_modes(self, scenario: str) -> DetailGrid | None:
         """The probability of each, by output, if the method has them."""

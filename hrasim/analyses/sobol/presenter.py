@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from hrasim.analyses.common.sensitivity.passages import leading_passages, prior_heading
-from hrasim.analyses.common.sensitivity.sentences import what_drives
-from hrasim.analyses.presenter import DRIVERS, FIRST, NETWORK, WORKINGS, Passage, Presenter
+from hrasim.analyses.common.sensitivity.sentences import brief_drivers, what_drives
+from hrasim.analyses.presenter import DRIVERS, FIRST, NETWORK, WORKINGS, Finding, Passage, Presenter
 from hrasim.analyses.shapley.view import Shapley
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.sobol.tables import sobol_table, sobol_tables
@@ -27,6 +27,10 @@ class SobolPresenter(Presenter[Sobol]):
         if Shapley not in self.views:  # Shapley effects rank linked factors apart, and so lead.
             yield from what_drives(self.views, self.view)
 
+    def brief_findings(self) -> Iterator[Finding]:
+        if Shapley not in self.views:
+            yield Finding(DRIVERS, brief_drivers(self.views, self.view), FIRST)
+
     def passages(self) -> Iterator[Passage]:
         yield Passage(NETWORK, figures=["network"])
         if Shapley in self.views:
@@ -42,11 +46,13 @@ class SobolPresenter(Presenter[Sobol]):
         if not self.views.about.is_whole_run:
             return
         outputs = list(self.view.outputs.values())[:_MOST_OUTPUTS]
+        if Shapley not in self.views:  # The main output's table is in the report's body.
+            outputs = [output for output in outputs if output != self.views[Bands].main_output]
         rankings = [self.view.ranking(BASELINE, output) for output in outputs]
         tables = [
             sobol_table(self.view, ranking) for ranking in rankings if not ranking.why_undefined
         ]
-        if tables:
+        if tables or not self.view.ranking(BASELINE, self.views[Bands].main_output).why_undefined:
             figures = ["ranking", "morris"] if Shapley in self.views else ["morris"]
             yield Passage(
                 WORKINGS, "Rankings in full", figures=figures, tables=tables, most_rows=60

@@ -8,7 +8,7 @@ from hrasim.analyses.steps.view import RankedStep, StepRanking
 from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.presentation import digits
-from hrasim.presentation.amounts import in_words
+from hrasim.presentation.amounts import in_words, named
 from hrasim.results.values import ZERO, Estimate, is_clearly_above
 
 _MOST_NAMED = 3
@@ -31,8 +31,8 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
         else:
             size = in_words(first.gain, headline)
         yield (
-            f"The step to fix first is {_first(steps, [step.gain for step in steps])}: if that step "
-            f"never fails, the mean of {headline.label} "
+            f"The step to fix first is {_first(steps, [step.gain for step in steps])}. If it "
+            f"never fails, the mean of {named(headline.label)} "
             f"{'rises' if headline.higher_is_better else 'falls'} by {size}."
         )
 
@@ -40,7 +40,7 @@ def first_step(ranking: StepRanking, samples: int, is_led_by_highest: bool) -> I
 def _first(steps: list[RankedStep], sizes: list[Estimate]) -> str:
     """List the first step and those that tie with it, going by each step's entry in `sizes`."""
     tied = [
-        step.label
+        named(step.label)
         for step, size in zip(steps, sizes, strict=True)
         if not is_clearly_above(sizes[0], size, TIE * sizes[0].value)
     ]
@@ -65,5 +65,5 @@ def joint_worst(ranking: StepRanking) -> Iterator[str]:
         or any(step.gain.value for step in in_their_trees)
     )
     if bear_on_headline:
-        names = listed(step.label for step in worst)
+        names = listed(named(step.label) for step in worst)
         yield f"{names} tie as the likeliest worst step. Fixing only one of them gains nothing."

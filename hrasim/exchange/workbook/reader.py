@@ -146,13 +146,13 @@ class _WorkbookReader:
             if SHEET_NAMES.find(title) == name or squashed(title) == squashed(name)
         ]
 
-    def _claim(self, name: str) -> None:
+    def _claim(self, name: str, has_rows: bool = True) -> None:
         """Count a sheet as read. Refuse a second one of its name, and warn if it is hidden."""
         title, *others = self._titles_of(name)
         if others:
             both = listed(map(quoted, [title, *others]))
             self._builder.fail("", f"the sheets {both} have one purpose. Keep one.")
-        if title not in self._visible:
+        if has_rows and title not in self._visible:
             message = f"the sheet {quoted(title)} is hidden, and was read all the same."
             self._study.warn("hidden-sheet", message)
         self._unread.pop(title, None)
@@ -163,8 +163,12 @@ class _WorkbookReader:
             return False
         if name not in FIRST_SHEETS and not self._has_our_header(titles[0], layout):
             return False
-        self._claim(name)
-        grid = self._grids[titles[0]]
+        has_rows = self._holds_more_than_a_header(titles[0], layout)
+        self._claim(name, has_rows)
+        return has_rows
+
+    def _holds_more_than_a_header(self, title: str, layout: Layout) -> bool:
+        grid = self._grids[title]
         top = itertools.islice(grid(), ROWS_ABOVE_HEADER)
         filled = [row for row in top if any(map(str.strip, row.cells))]
         header = find_header(filled, layout, {})

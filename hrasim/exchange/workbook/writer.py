@@ -30,6 +30,10 @@ from hrasim.study.help import A_LEVEL, levels_of
 _SPARE_ROWS = 500
 _LONGEST_CELL = 32_767
 _NUMBER = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d*[1-9]|\.0)?(e[-+]?\d\d?)?")
+_FIRST_STUDY = ("Study", "Method", "Tasks", "Conditions", "Scenarios", "Effects")
+_HOW_TO_SHOW = (
+    "Those below are hidden. To show one, right-click any sheet's tab, and choose Unhide."
+)
 _START = (
     "A study for hrasim. Fill in the sheets that you need, and leave the others empty or delete them.",
     "For a first study: a title in Study, the steps in Tasks, and their conditions in "
@@ -44,7 +48,8 @@ _START = (
 )
 
 
-def workbook_bytes(document: str) -> bytes:
+def workbook_bytes(document: str, is_blank: bool = False) -> bytes:
+    """A blank workbook shows only the sheets that a first study needs."""
     data = json.loads(document)
     with using_terms(data.get("terms")):
         method = read_method(as_options(Entry(from_python(data.get("method")), "", "", [], [])))
@@ -53,7 +58,14 @@ def workbook_bytes(document: str) -> bytes:
     sheets = sheets_of(data, method)
     for name, sheet in sheets.items():
         writer.add_sheet(name, sheet)
-    writer.add_read_me({name: sheet.purpose for name, sheet in sheets.items() if sheet.purpose})
+    hidden = [
+        n for n, sheet in sheets.items() if is_blank and not sheet.rows and n not in _FIRST_STUDY
+    ]
+    for name in hidden:
+        writer.workbook[name].sheet_state = "hidden"
+    purposes = {name: sheet.purpose for name, sheet in sheets.items() if sheet.purpose}
+    shown = {name: purpose for name, purpose in purposes.items() if name not in hidden}
+    writer.add_read_me(shown | ({"More sheets": _HOW_TO_SHOW} if hidden else {}) | purposes)
     writer.add_lists()
     writer.workbook.save(content)
     return content.getvalue()

@@ -9,6 +9,7 @@ from hrasim.methods.base import Context, Outcome, Review, ScenarioInputs, Usage
 from hrasim.methods.cream.common import Cream, ParsedCreamStep
 from hrasim.methods.cream_basic import formulas
 from hrasim.methods.panel import Expert
+from hrasim.model.explanation import Explanation
 from hrasim.uncertainty.shares import lift
 
 _WEIGHTED_ENDS = (
@@ -18,12 +19,14 @@ _WEIGHTED_ENDS = (
 
 
 class BasicCream(Cream):
-    explanation = (
-        "Basic CREAM counts the common performance conditions (CPCs) that improve reliability "
-        "and those that reduce it. The two counts give a control mode, and a HEP for the task as "
-        "a whole."
+    full_name = "basic CREAM"
+    explanation = Explanation(
+        "Basic CREAM counts the common performance conditions (CPCs) that reduce reliability, less those "
+        "that improve it. That count β gives a control mode, and a HEP for the task as a whole. With W "
+        "CPCs that can reduce it, B that can improve it, and the least HEP h:",
+        (works.HOLLNAGEL, works.RASHED),
+        "HEP = h^((W − β) / (W + B))",
     )
-    references = (works.RASHED,)
     default_catalogue = "hollnagel"
     assesses_whole_tasks = True
 

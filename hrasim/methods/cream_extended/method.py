@@ -10,6 +10,7 @@ from pydantic import Field
 
 from hrasim.errors import listed
 from hrasim.format.entries import Entry
+from hrasim.format.names import squashed
 from hrasim.methods import references as works
 from hrasim.methods.assessment_values import graded_index
 from hrasim.methods.base import (
@@ -35,6 +36,7 @@ from hrasim.methods.cream.cpc_weights import scaled_to_average_one
 from hrasim.methods.cream_extended import dematel, formulas, influence, piis
 from hrasim.methods.panel import Expert
 from hrasim.methods.step_types import NameOrBelief, is_given
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail, Published
 from hrasim.notes import Severity
 from hrasim.symbolic.graph import Value
@@ -52,22 +54,40 @@ class ExtendedStep(CreamStep):
 
 
 class ExtendedCream(Cream):
-    explanation = (
-        "Extended CREAM gives each step the nominal probability of its likeliest failure type. "
-        "The common performance conditions (CPCs) then multiply it: by 10 to the power of the "
-        "slope times the sum of their indices, which DEMATEL may weigh, or by the product of "
-        "their weighting factors."
-    )
-    references = (
-        works.LEE,
-        works.MONTEWKA,
-        works.XI,
-    )
+    full_name = "extended CREAM"
     step_fields = ExtendedStep
     default_catalogue = "he"
     _piis: Mapping[tuple[str, str], Number]
     """The PIIs that the study replaces, by CPC and level."""
     _weights: cognitive_functions.Weights
+
+    @classmethod
+    def name_in_words(cls, options: Mapping[str, Any]) -> str:
+        influence = squashed(str(options.get("influence")))
+        return cls.full_name + (" with DEMATEL" if influence == "dematel" else "")
+
+    @classmethod
+    def explain(
+        cls, options: Mapping[str, Any], document: Mapping[str, Any]
+    ) -> Iterator[Explanation]:
+        start = "Extended CREAM gives each step the nominal probability of its failure type. "
+        influence = squashed(str(options.get("influence")))
+        if influence == "weights":
+            text = "Each common performance condition (CPC) multiplies it by a weighting factor w:"
+            yield Explanation(start + text, (works.HOLLNAGEL,), "HEP = nominal × Π w")
+            return
+        text = (
+            "The level of each common performance condition (CPC) has an index, which is above 0 if it "
+            "does harm. The sum of those is β:"
+        )
+        yield Explanation(start + text, (works.HOLLNAGEL,), "HEP = nominal × 10^(slope × β)")
+        if influence == "dematel":
+            yield Explanation(
+                "DEMATEL weighs each index by its CPC's prominence: the sum of its row and its column of T, "
+                "scaled to average 1. X is the experts' mean matrix of influences, over its largest row sum:",
+                (works.XI,),
+                "T = X (I − X)⁻¹",
+            )
 
     @classmethod
     def read(cls, entry: Entry, options: CreamOptions) -> Self | None:

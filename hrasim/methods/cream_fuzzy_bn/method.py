@@ -30,6 +30,7 @@ from hrasim.methods.cream import user_tables
 from hrasim.methods.cream.catalogue import Catalogue
 from hrasim.methods.cream_fuzzy_bn import formulas
 from hrasim.methods.cream_fuzzy_bn.formulas import GROUP_STATES, MODE_ENDS, STATES, Table
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.functions import as_constant, dot
 from hrasim.symbolic.graph import Value
@@ -100,12 +101,14 @@ class NetworkOptions(WholeOptions):
 
 
 class FuzzyNetwork(Method):
-    explanation = (
-        "Each condition's score becomes fuzzy memberships. A Bayesian network turns those into "
-        "the probability of each control mode, and their crisp value gives the HEP of the task "
-        "as a whole."
+    full_name = "CREAM as a fuzzy Bayesian network"
+    explanation = Explanation(
+        "Each condition's score becomes fuzzy memberships. A Bayesian network turns those into the "
+        "probability of each control mode. Each mode is a triangle in log₁₀ HEP, which is clipped at that "
+        "probability. With c the centre of area of their sum, the task as a whole has:",
+        (works.LEE,),
+        "HEP = 10^c",
     )
-    references = (works.LEE,)
     option_fields = NetworkOptions
     assesses_whole_tasks = True
     options: NetworkOptions

@@ -11,6 +11,7 @@ from hrasim.format.entries import Entry, Fields
 from hrasim.format.forms import SCHEMA, uncertain
 from hrasim.format.keys import Key, MergeRule
 from hrasim.format.numbers import Domain
+from hrasim.format.paths import tasks_in
 from hrasim.format.shapes import Holds, ListOf, OneOf
 from hrasim.format.sheet_references import SheetReference
 from hrasim.methods import references as works
@@ -36,6 +37,7 @@ from hrasim.methods.nominal import NominalOptions, NominalRow, Nominals
 from hrasim.methods.panel import Answer, Expert, Question
 from hrasim.methods.step_types import NameOrBelief, StepType, is_given, read_kind
 from hrasim.methods.tables import packaged_rows
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.distributions import Number, Trapezoid
@@ -98,13 +100,12 @@ def _reference_tables() -> Iterator[ReferenceTable]:
 class Heart(Method):
     """Its name, `heart` or `sohra`, picks the column of multipliers."""
 
-    explanation = (
-        "Each step has the nominal probability of its generic task. Each error-producing "
-        "condition (EPC) multiplies it by 1 + (its multiplier − 1) × its assessed proportion of "
-        "affect (APOA). APOAs are given, are the weighted mean of the experts' own, or come from "
-        "their pairwise comparisons by fuzzy AHP."
+    explanation = Explanation(
+        "Each step has the nominal probability of its generic task. Each error-producing condition (EPC) "
+        "has a multiplier M, and an assessed proportion of affect (APOA):",
+        (works.WILLIAMS,),
+        "HEP = nominal × Π (1 + APOA × (M − 1))",
     )
-    references = (works.UFLAZ,)
     option_fields = HeartOptions
     step_fields = HeartStep
     reference_tables = _reference_tables
@@ -118,6 +119,24 @@ class Heart(Method):
         self._multipliers = {number: float(text) for number, text in column.items() if text} | dict(
             supplied
         )
+
+    @classmethod
+    def name_in_words(cls, options: Mapping[str, Any]) -> str:
+        return str(options["name"]).strip().upper()
+
+    @classmethod
+    def explain(
+        cls, options: Mapping[str, Any], document: Mapping[str, Any]
+    ) -> Iterator[Explanation]:
+        yield from super().explain(options, document)
+        if document.get("comparisons") or any(
+            task.get("comparisons") for _, task in tasks_in(document)
+        ):
+            yield Explanation(
+                "Where the experts compare a step's EPCs in pairs, the APOAs are their weights by fuzzy AHP: "
+                "the geometric means of the rows of the experts' mean matrix, scaled to sum to 1.",
+                (works.UFLAZ,),
+            )
 
     @classmethod
     def read(cls, entry: Entry, options: HeartOptions) -> Self:

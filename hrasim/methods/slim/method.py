@@ -31,6 +31,7 @@ from hrasim.methods.conditions import Scaled, parse_condition_name
 from hrasim.methods.panel import Expert, Question
 from hrasim.methods.slim import formulas
 from hrasim.methods.slim.weights import ExpertsWeights, Weights, pooled_weights, read_weights
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail
 from hrasim.notes import Severity
 from hrasim.symbolic.graph import Value
@@ -84,12 +85,13 @@ class ParsedSlimStep(NamedTuple):
 
 
 class Slim(Method):
-    explanation = (
-        "SLIM takes the weighted mean of the ratings of its performance shaping factors (PSFs) as a "
-        "success likelihood index (SLI). The logarithm of the HEP is a straight line in that index, "
-        "through two tasks whose HEPs are known."
+    full_name = "SLIM"
+    explanation = Explanation(
+        "SLIM takes the ratings r of its performance shaping factors (PSFs), with their weights w, as a "
+        "success likelihood index (SLI). Two tasks whose HEPs are known give a and b:",
+        (works.UFLAZ,),
+        "SLI = Σ w × r / Σ w, and log HEP = a × SLI + b",
     )
-    references = (works.UFLAZ,)
     option_fields = SlimOptions
     step_fields = SlimStep
     assesses_whole_tasks = steps_inherit = True

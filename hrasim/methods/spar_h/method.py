@@ -27,6 +27,7 @@ from hrasim.methods.panel import Expert
 from hrasim.methods.spar_h import formulas, psfs
 from hrasim.methods.spar_h.cautions import certain_failures, jumps
 from hrasim.methods.spar_h.psfs import OPTION
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Detail, Published
 from hrasim.symbolic.graph import Value
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
@@ -62,12 +63,14 @@ class _Shaping(NamedTuple):
 
 
 class SparH(Method):
-    explanation = (
-        "SPAR-H multiplies a nominal probability, for diagnosis or for action, by the "
-        "multipliers of its performance shaping factors. With three or more negative factors, an "
-        "adjustment keeps the result below 1."
+    full_name = "SPAR-H"
+    explanation = Explanation(
+        "SPAR-H multiplies a nominal probability N, for diagnosis or for action, by the product C of the "
+        "multipliers of its performance shaping factors. With three or more negative factors, the second "
+        "form keeps the result below 1:",
+        (works.SPAR_H,),
+        "HEP = N × C, or N × C / (N × (C − 1) + 1)",
     )
-    references = (works.SPAR_H,)
     condition_noun = "PSF"
     option_fields = SparOptions
     step_fields = SparStep

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from hrasim.analyses.presenter import WORKINGS, presenters
 from hrasim.analyses.views import Views
-from hrasim.methods.base import Options
 from hrasim.methods.intermediate_tables import NOT_USED
-from hrasim.output.report.inputs import Input, input_tables
+from hrasim.methods.references import KIRWAN, cited_in
+from hrasim.output.report.input_tables import input_tables
+from hrasim.output.report.inputs import Input
 from hrasim.parts.registry import READERS
-from hrasim.parts.tasks.method_families import method_named
 from hrasim.presentation.blocks import (
     Block,
     Heading,
@@ -33,9 +33,7 @@ _SAMPLING = (
 
 def appendices(views: Views, inputs: list[Input], workings: list[Block]) -> Iterator[Section]:
     tables = fitted(input_tables(inputs), _ALL_ROWS, folds=False)
-    yield Section(
-        "Appendix A. The inputs", "Inputs", [_legend(inputs), *tables], starts_a_page=True
-    )
+    yield Section("Appendix A. The inputs", "Inputs", [_legend(inputs), *tables])
     yield Section(
         WORKINGS.title,
         WORKINGS.short_title,
@@ -63,31 +61,19 @@ def _legend(inputs: list[Input]) -> Paragraph:
 
 def _method(views: Views) -> Iterator[Block]:
     document = views.study.document
-    written = [
-        document,
-        *(scenario or {} for scenario in (document.get("scenarios") or {}).values()),
-    ]
-    methods = list(
-        dict.fromkeys(filter(None, (method_named(section.get("method")) for section in written)))
-    )
-    yield from (Paragraph(method.explanation) for method in methods if method.explanation)
-    if document.get("experts"):
-        options = document["method"] if isinstance(document.get("method"), dict) else {}
-        fields = (methods[0].option_fields if methods else Options).model_fields
-        rule = options.get("pooling") or fields["pooling"].default
-        yield Paragraph(f"The method's option for pooling the experts' answers is “{rule}”.")
-    if views.study.tasks:
-        yield Paragraph(
-            "A task's HEP comes from its steps' by the rule that the tree shows. No HEP "
-            "may pass 1: one that does is capped, and counted."
-        )
     explanations = [found for reader in READERS for found in reader.explain(document)]
-    yield from (Paragraph(explanation.text) for explanation in explanations)
+    for explanation in explanations:
+        yield Paragraph(explanation.text)
+        if explanation.equation:
+            yield Paragraph(explanation.equation, "equation")
     yield Paragraph(_SAMPLING)
-    cited = [method.references for method in methods] + [e.references for e in explanations]
-    if references := dict.fromkeys(itertools.chain.from_iterable(cited)):
+    cited = [explanation.references for explanation in explanations]
+    cited += [tuple(cited_in(source)) for _, _, source in views.about.published]
+    if views.about.is_whole_run and views.study.has_conditions:
+        cited.append((KIRWAN,))
+    if references := set(itertools.chain.from_iterable(cited)):
         yield Heading("References")
-        yield from map(Paragraph, references)
+        yield from map(Paragraph, sorted(references))
 
 
 def _rerun(views: Views) -> Iterator[Block]:
@@ -109,7 +95,11 @@ def _rerun(views: Views) -> Iterator[Block]:
     for presenter in presenters(views):
         of_part = presenter.view.about
         settings = [
-            f"{name} {of_part.settings[name]}" for name in shown if name in of_part.settings
+            _setting(name, of_part.settings[name]) for name in shown if name in of_part.settings
         ]
-        rows.append([of_part.analysis, ", ".join(settings) or "no sampling"])
+        rows.append([of_part.analysis.replace("_", "-"), ", ".join(settings) or "no sampling"])
     yield Table("Settings", ["Analysis", "Settings"], rows, text_columns=2)
+
+
+def _setting(name: str, value: object) -> str:
+    return f"{value:,} {name}" if name in ("samples", "trajectories") else f"{name} {value}"

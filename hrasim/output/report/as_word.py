@@ -2,23 +2,32 @@
 
 import io
 from collections import Counter
+from collections.abc import Sequence
+from datetime import UTC, datetime
 from typing import Any
 
 import docx
 from docx.enum.style import WD_STYLE_TYPE
-from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.enum.text import WD_ALIGN_PARAGRAPH, WD_TAB_ALIGNMENT, WD_TAB_LEADER
 from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Mm, Pt, RGBColor
 
 from hrasim.output.spreadsheets import for_xml
-from hrasim.presentation.blocks import Block, Figure, Heading, Paragraph, Report
+from hrasim.presentation.blocks import Block, Figure, Heading, Paragraph, Report, Section
 from hrasim.presentation.table import Table
 
-_WIDTH, _PICTURE = 174, (150, 200)  # mm
+_WIDTH, _PICTURE = 174, (145, 150)  # mm
 _LETTER, _PADDING = 2.1, 4.4  # mm, in a table, with room for a wider font in place of ours
 _BLUE, _GREY = RGBColor(0x00, 0x5A, 0x8C), RGBColor(0x55, 0x55, 0x55)
-_STYLES = {"plain": "Normal", "lead": "Lead", "note": "Note", "warning": "Warning", "code": "Code"}
+_STYLES = {
+    "plain": "Normal",
+    "lead": "Lead",
+    "note": "Note",
+    "warning": "Warning",
+    "code": "Code",
+    "equation": "Equation",
+}
 
 
 def word_bytes(report: Report) -> bytes:
@@ -26,14 +35,15 @@ def word_bytes(report: Report) -> bytes:
     document = writer.document
     document.core_properties.title = for_xml(report.title)[:255]
     document.core_properties.author = for_xml(report.facts.get("Author", ""))[:255]
-    document.core_properties.comments = ""
+    document.core_properties.comments = document.core_properties.last_modified_by = ""
+    document.core_properties.created = document.core_properties.modified = datetime.now(UTC)
     writer.paragraph(report.title, "Title")
     for name, text in report.facts.items():
         writer.paragraph(f"{name}: {text}", "Note")
-    for section in report.sections:
-        writer.paragraph(
-            section.title, "Heading 1"
-        ).paragraph_format.page_break_before = section.starts_a_page
+    for number, section in enumerate(report.sections):
+        if number == 1:
+            writer.contents(report.sections)
+        _bookmark(writer.paragraph(section.title, "Heading 1"), number)
         for block in section.blocks:
             writer.add(block)
     document.save(content := io.BytesIO())
@@ -44,10 +54,15 @@ def _element(tag: str, **attributes: str) -> Any:
     return OxmlElement(f"w:{tag}", {qn(f"w:{key}"): value for key, value in attributes.items()})
 
 
-def _add_field(paragraph: Any, code: str, shown: str) -> None:
-    field = _element("fldSimple", instr=code)
+def _add_field(paragraph: Any, code: str, shown: str, **attributes: str) -> None:
+    field = _element("fldSimple", instr=code, **attributes)
     field.append(paragraph.add_run(shown)._r)
     paragraph._p.append(field)
+
+
+def _bookmark(paragraph: Any, number: int) -> None:
+    paragraph._p.insert(1, _element("bookmarkStart", id=str(number), name=f"_Toc{number}"))
+    paragraph._p.append(_element("bookmarkEnd", id=str(number)))
 
 
 class _WordWriter:
@@ -68,6 +83,12 @@ class _WordWriter:
         self._style("Lead", 12, after=4).font.bold = True
         self._style("Note", 8.5, _GREY, 2, 2)
         self._style("Code", 9.5, after=4).font.name = "Consolas"
+        equation = self._style("Equation", 11, after=8)
+        equation.font.name, equation.paragraph_format.left_indent = "Cambria", Mm(10)
+        self._style("Contents Heading", 14, _BLUE, 16, 4).font.bold = True
+        self._style("toc 1", 10, after=3).paragraph_format.tab_stops.add_tab_stop(
+            Mm(_WIDTH), WD_TAB_ALIGNMENT.RIGHT, WD_TAB_LEADER.DOTS
+        )
         bar = _element("pBdr")
         bar.append(_element("left", val="single", sz="24", space="6", color="D55E00"))
         self._style("Warning", 10, after=4).element.pPr.insert(0, bar)
@@ -97,6 +118,15 @@ class _WordWriter:
     def paragraph(self, text: str, style: str) -> Any:
         return self.document.add_paragraph(for_xml(text), style)
 
+    def contents(self, sections: Sequence[Section]) -> None:
+        """Add a table of contents. A word processor fills its pages in, on opening it."""
+        self.paragraph("Contents", "Contents Heading").paragraph_format.keep_with_next = True
+        for number, section in enumerate(sections):
+            line = self.paragraph("", "toc 1")
+            line.paragraph_format.keep_with_next = number < len(sections) - 1
+            line.add_run(f"{for_xml(section.title)}\t")
+            _add_field(line, f"PAGEREF _Toc{number} \\h", "", dirty="true")
+
     def _caption(self, kind: str, text: str) -> Any:
         self._counts[kind] += 1
         caption = self.paragraph(f"{kind} ", "Caption")
@@ -108,6 +138,8 @@ class _WordWriter:
         if isinstance(block, Heading):
             self.paragraph(block.text, "Heading 2")
         elif isinstance(block, Paragraph):
+            if block.style == "equation":
+                self.document.paragraphs[-1].paragraph_format.keep_with_next = True
             self.paragraph(block.text, _STYLES[block.style])
         elif isinstance(block, Figure):
             self._figure(block)

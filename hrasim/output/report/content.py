@@ -1,12 +1,13 @@
 """What a report says, and in what order."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from hrasim.analyses.presenter import Passage, presenters, tables_of
+from hrasim.analyses.presenter import Passage, in_prose, presenters, tables_of
 from hrasim.analyses.views import Views
 from hrasim.errors import printable
 from hrasim.output.report.appendices import appendices
 from hrasim.output.report.first_page import first_page
+from hrasim.output.report.fsa import fsa_sections, hazards_of, scope_of
 from hrasim.output.report.inputs import inputs_of
 from hrasim.presentation.blocks import (
     Block,
@@ -20,11 +21,19 @@ from hrasim.presentation.blocks import (
     readable,
 )
 from hrasim.presentation.figures import Plot
+from hrasim.results.method_words import methods_in_words
 
 _IN_FULL = {
     "HEP": "human error probability",
     "CPC": "common performance condition",
     "PSF": "performance shaping factor",
+}
+_FACTS = {
+    "author": "Author",
+    "organisation": "Organisation",
+    "date": "Date",
+    "revision": "Revision",
+    "checked_by": "Checked by",
 }
 
 
@@ -33,36 +42,45 @@ def report_of(views: Views, plots: Sequence[Plot]) -> Report:
     workings = [passage for presenter in presenters(views) for passage in presenter.workings()]
     inputs = inputs_of(views)
     if views.about.is_whole_run:
-        body = [first_page(views, inputs), *_chapters(views, figures)]
+        body = [first_page(views, inputs), *_numbered(_body_of_a_run(views, figures))]
     else:
         body = [_results(views, figures, workings)]
     body = [section._replace(blocks=list(map(readable, section.blocks))) for section in body]
-    sections = [*body, *appendices(views, inputs, _blocks(workings, figures))]
+    sections = [*body, *appendices(views, inputs, _blocks(views, workings, figures))]
     return Report(printable(views.about.title), _facts(views), sections)
 
 
 def _facts(views: Views) -> dict[str, str]:
     """Return the lines under the report's title, such as its author and the method."""
     study = views.study
-    facts = {key.capitalize(): text for key, text in study.about.items() if key != "purpose"}
-    if study.has_conditions:
-        facts["Method"] = printable(views.about.method)
+    facts = {label: study.about[key] for key, label in _FACTS.items() if key in study.about}
+    facts["Method"] = methods_in_words(study)
     if study.tasks:
         terms = ["HEP", study.condition_noun] if study.has_conditions else ["HEP"]
         facts["Terms"] = " ".join(f"{term}: {_IN_FULL[term]}." for term in terms)
     return facts
 
 
-def _chapters(run: Views, figures: Mapping[str, Figure]) -> list[Section]:
-    """Return a numbered section for each question on which some analysis has anything to say."""
+def _body_of_a_run(run: Views, figures: Mapping[str, Figure]) -> Iterator[Section]:
+    """Yield a section for each question on which some analysis has anything to say."""
     passages = [passage for presenter in presenters(run) for passage in presenter.passages()]
-    sections: list[Section] = []
-    for chapter in sorted({passage.chapter for passage in passages}):
-        blocks = _blocks([passage for passage in passages if passage.chapter == chapter], figures)
-        if blocks:
-            title = f"{len(sections) + 1}. {chapter.title_in(run)}"
-            sections.append(Section(title, chapter.short_title, blocks, starts_a_page=not sections))
-    return sections
+    chapters = {
+        chapter: blocks
+        for chapter in sorted({passage.chapter for passage in passages})
+        if (blocks := _blocks(run, [p for p in passages if p.chapter == chapter], figures))
+    }
+    if run.study.document.get("accidents"):
+        yield from fsa_sections(run, chapters)
+        return
+    if scope := [*scope_of(run), *hazards_of(run)]:
+        yield Section("The study", "Scope", scope)
+    for chapter, blocks in chapters.items():
+        yield Section(chapter.title_in(run), chapter.short_title, blocks)
+
+
+def _numbered(sections: Iterable[Section]) -> Iterator[Section]:
+    for number, section in enumerate(sections, 1):
+        yield section._replace(title=f"{number}. {section.title}")
 
 
 def _results(views: Views, figures: Mapping[str, Figure], workings: list[Passage]) -> Section:
@@ -74,11 +92,18 @@ def _results(views: Views, figures: Mapping[str, Figure], workings: list[Passage
     return Section("Results", "Results", blocks)
 
 
-def _blocks(passages: Iterable[Passage], figures: Mapping[str, Figure]) -> list[Block]:
+def _blocks(
+    views: Views, passages: Iterable[Passage], figures: Mapping[str, Figure]
+) -> list[Block]:
     """Lay passages out in the order of their ranks. One with nothing to show loses its heading."""
     blocks: list[Block] = []
     for passage in sorted(passages, key=lambda passage: passage.rank):
-        content = paragraphs(passage.sentences)
+        with in_prose(views):
+            sentences = list(passage.sentences)
+        groups = (
+            [[sentence] for sentence in sentences] if passage.has_many_paragraphs else [sentences]
+        )
+        content = [paragraph for group in groups for paragraph in paragraphs(group)]
         content += [figures[name] for name in passage.figures if name in figures]
         content += fitted(passage.tables, passage.most_rows)
         if content and passage.heading:

@@ -1,38 +1,70 @@
 """The first page: the question, the answer, the recommendation, and how far to trust them."""
 
+import dataclasses
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from hrasim.analyses.presenter import presenters
+from hrasim.analyses.presenter import in_prose, presenters
 from hrasim.analyses.simulate.sentences import leading_answer, leading_question
 from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.methods.intermediate_tables import NOT_USED
+from hrasim.model.scenario import BASELINE
 from hrasim.notes import Note, Severity
 from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
 from hrasim.presentation.blocks import Block, Heading, Paragraph, Section, paragraphs
+from hrasim.presentation.tolerability import tolerability_sentences
 from hrasim.presentation.unmodelled import limits_of_advice
 
 _ROOM_FOR_WARNINGS = 900  # characters
 
 
 def first_page(run: Views, inputs: list[Input]) -> Section:
-    bands = run[Bands]
-    lead, *rest = leading_answer(bands)
-    blocks: list[Block] = [
-        Heading("The question"),
-        Paragraph(run.study.about.get("purpose") or leading_question(bands)),
-        Heading("The answer"),
-        Paragraph(lead, "lead"),
-        *paragraphs(rest),
-        Heading("The recommendation"),
-        *paragraphs(_recommendation(run)),
-        Heading("How far it can be trusted"),
-        *paragraphs(_trust(run, inputs)),
-        Heading("Warnings"),
-        *_gravest_warnings(run.about.notes),
-    ]
+    with in_prose(run):
+        blocks: list[Block] = [
+            Heading("The question"),
+            Paragraph(question_of(run)),
+            *_answer(run),
+            Heading("How far it can be trusted"),
+            *paragraphs(_trust(run, inputs)),
+            *paragraphs(_what_a_band_leaves_out(run)),
+            Heading("Warnings"),
+            *_gravest_warnings([_with_titles(note, run[Bands]) for note in run.about.notes]),
+        ]
     return Section("Summary", "Summary", blocks)
+
+
+def question_of(run: Views) -> str:
+    if purpose := run.study.about.get("purpose"):
+        return purpose
+    if any(presenter.weighs_costs for presenter in presenters(run)):
+        first = "Is the risk tolerable, and which" if run[Bands].criteria else "Which"
+        return f"{first} option, if any, should be taken?"
+    return "Is the risk tolerable?" if run[Bands].criteria else leading_question(run[Bands])
+
+
+def _answer(run: Views) -> Iterator[Block]:
+    """It leads with the decision if there is one, or else with tolerability, or else with the band."""
+    bands = run[Bands]
+    choice = [sentence for presenter in presenters(run) for sentence in presenter.choice()]
+    parts = [choice, list(tolerability_sentences(bands)), list(leading_answer(bands))]
+    (lead, *rest), *others = filter(None, parts)
+    yield from (Heading("The answer"), Paragraph(lead, "lead"))
+    if choice:
+        yield from paragraphs([*rest, *limits_of_advice(bands)])
+        yield Heading("The risk")
+    else:
+        yield from paragraphs(rest)
+    for sentences in others:
+        yield from paragraphs(sentences)
+    if not choice:
+        yield from (Heading("The recommendation"), *paragraphs(recommendation_of(run)))
+
+
+def recommendation_of(run: Views) -> list[str]:
+    with in_prose(run):
+        return _recommendation(run)
 
 
 def _recommendation(run: Views) -> list[str]:
@@ -40,8 +72,15 @@ def _recommendation(run: Views) -> list[str]:
     advisers = presenters(run)
     for presenter in advisers:
         if presenter.weighs_costs:
-            return list(presenter.recommendation())
-    advice = [sentence for presenter in advisers for sentence in presenter.recommendation()]
+            return [*presenter.choice(), *limits_of_advice(run[Bands])]
+    bands = run[Bands]
+    is_intolerable = bands.criteria and not bands.is_tolerable(BASELINE)
+    advice = (
+        ["The risk is intolerable, and must be reduced whatever the cost."]
+        if is_intolerable
+        else []
+    )
+    advice += [sentence for presenter in advisers for sentence in presenter.recommendation()]
     if not advice:
         advice.append("The study has no option or condition to recommend.")
     return [*advice, *limits_of_advice(run[Bands])]
@@ -49,21 +88,46 @@ def _recommendation(run: Views) -> list[str]:
 
 def _trust(run: Views, inputs: list[Input]) -> Iterator[str]:
     counts = Counter(row.status for row in inputs)
-    yield (
-        f"Of the {len(inputs):,} inputs in Appendix A, {counts[PUBLISHED]:,} come from "
-        f"published tables, {counts[SOURCED]:,} are given "
-        f"with a source, and {counts[ASSUMED]:,} are assumed."
-    )
+    if counts[ASSUMED] == len(inputs):
+        yield "Every input in Appendix A is assumed: none has a source."
+    else:
+        yield (
+            f"Of the {len(inputs):,} inputs in Appendix A, {counts[PUBLISHED]:,} come from published tables, "
+            f"{counts[SOURCED]:,} are given with a source, and {counts[ASSUMED]:,} are assumed."
+        )
     if counts[NOT_USED]:
         yield f"The rest, {counts[NOT_USED]:,} in all, are marked there as not used."
     tried = [sentence for presenter in presenters(run) for sentence in presenter.other_models()]
     yield from tried or ["No other model was tried."]
-    unseen = (
-        "a wrong method, or a missing step"
-        if run.study.tasks
-        else "a wrong formula, or a missing quantity"
-    )
+
+
+def _what_a_band_leaves_out(run: Views) -> Iterator[str]:
+    unseen = "a wrong formula, or a missing quantity"
+    if run.study.tasks:
+        unseen = "a wrong method, or a missing step"
+    elif run.study.document.get("network"):
+        unseen = "a missing node, or a missing link"
     yield f"The bands hold only the uncertainty that the study declares. They do not cover {unseen}."
+    if run.study.has_conditions:
+        yield (
+            "The true uncertainty can be much greater. In a validation of three methods, only 72% of "
+            "estimates were within a factor of 10 of the observed HEP (Kirwan et al., second-hand)."
+        )
+
+
+def _with_titles(note: Note, bands: Bands) -> Note:
+    """A warning names outputs as 'id', and scenarios as (id) too. The appendix keeps those."""
+    labels = bands.scenarios | {name: output.label for name, output in bands.outputs.items()}
+
+    def titled(match: re.Match[str]) -> str:
+        name = match[1] or match[2]
+        if labels.get(name, name) == name:
+            return match[0]
+        return f"“{labels[name]}”" if match[1] else f"({labels[name]})"
+
+    return dataclasses.replace(
+        note, text=re.sub(r"(?<!\w)'([^']+)'|\(([^()']+)\)", titled, note.text)
+    )
 
 
 def _gravest_warnings(notes: Sequence[Note]) -> Iterator[Paragraph]:

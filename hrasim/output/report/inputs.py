@@ -1,11 +1,11 @@
 """Every input of a study, in a reader's words, with where it comes from."""
 
-import itertools
 import json
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hrasim.analyses.levers.view import LeverEffects
+from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
 from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell, TableLabels
@@ -13,7 +13,10 @@ from hrasim.format.paths import STEPS, children, id_of, item_key, path_of, route
 from hrasim.format.phrases import phrase
 from hrasim.format.slots import Slot
 from hrasim.methods.intermediate_tables import NOT_USED
-from hrasim.presentation.table import Table
+from hrasim.methods.references import TABLE_AUTHORS
+from hrasim.parts.event_trees.paths import is_a_title
+from hrasim.results.task_tree import gate_in_words
+from hrasim.sheets.layouts.task_columns import GATE_COLUMNS
 from hrasim.study.keys import STUDY
 from hrasim.study.labels import capitalised, comparison_in_words, word_for
 from hrasim.study.load import study_from_mapping
@@ -22,6 +25,11 @@ from hrasim.study.study import model_of
 from hrasim.study.unused_inputs import PathKeys, unused_inputs
 
 PUBLISHED, SOURCED, ASSUMED = "published", "given with a source", "assumed"
+_NAMES_OF_CHOICES = TABLE_AUTHORS | {
+    "dematel": "DEMATEL",
+    "pii": "PIIs",
+    "evidential": "evidential reasoning",
+}
 _LONGEST = 110  # characters in one row's value
 
 
@@ -31,6 +39,9 @@ class Input(NamedTuple):
     value: str
     status: str
     source: str
+    expert: str = ""
+    question: str = ""
+    """For an expert's answer: its label, without the expert."""
 
 
 def inputs_of(views: Views) -> list[Input]:
@@ -46,7 +57,12 @@ def inputs_of(views: Views) -> list[Input]:
         CONDITION: conditions,
         FACTOR: conditions,
         "task": tasks,
-        OUTPUT: tasks,
+        OUTPUT: (
+            {n: o.label for n, o in views[Bands].outputs.items() if o.title != n}
+            if Bands in views
+            else {}
+        )
+        | tasks,
         "scenario": scenarios,
     }
     sources = {
@@ -59,15 +75,26 @@ def inputs_of(views: Views) -> list[Input]:
     lister = _Lister(document, titles, sources, _unused_paths(views))
     found = []
     for key, slot in STUDY.keys.items():
-        if slot.key.is_metadata:
+        if slot.key.is_metadata or (slot.key.short_for and not isinstance(document.get(key), dict)):
             continue
         section, value = capitalised(slot.label), document.get(key)
         if key == "tasks" and value:
             value = list(_every_task(value))
-        for label, text, status, source in lister.rows(value, (key,), [], ""):
-            found.append(Input(section, label or section, text, status, source))
+        for labels, text, status, source in lister.rows(value, (key,), [], ""):
+            row = Input(section, capitalised(": ".join(labels)) or section, text, status, source)
+            if key == "experts" and labels[1:]:
+                row = row._replace(
+                    expert=capitalised(labels[0]), question=capitalised(": ".join(labels[1:]))
+                )
+            found.append(row)
     return found + [
-        Input("Published tables", name, value.replace("_", " "), PUBLISHED, source)
+        Input(
+            "Published tables",
+            name.replace("dematel_fraction", "share of its DEMATEL weight"),
+            value.replace("_", " "),
+            PUBLISHED,
+            source,
+        )
         for name, value, source in views.about.published
     ]
 
@@ -92,8 +119,13 @@ def _inputs_among(mapping: Mapping[str, Any], slot: Slot) -> dict[str, Any]:
     return {
         key: value
         for key, value in mapping.items()
-        if value is not None and not (key in slot.keys and slot.keys[key].key.is_metadata)
+        if value is not None and not (key in slot.keys and _is_no_input(slot, key))
     }
+
+
+def _is_no_input(owner: Slot, key: str) -> bool:
+    declared = owner.keys[key].key
+    return declared.is_metadata or declared.is_only_a_name or key == owner.key.short_for
 
 
 def _needs_rows_of_its_own(slot: Slot) -> bool:
@@ -121,7 +153,7 @@ class _Lister:
 
     def rows(
         self, value: Any, path: PathKeys, labels: list[str], source: str
-    ) -> Iterator[tuple[str, str, str, str]]:
+    ) -> Iterator[tuple[list[str], str, str, str]]:
         """Split a value until each part is short enough to read, and has one status and source."""
         if value is None or value in ({}, []):
             return
@@ -135,14 +167,12 @@ class _Lister:
         source = self._sources.get(path) or source
         if slot.key.table_labels and (table := slot.key.table_labels(self._document, path)):
             for given, text in self._table_rows(value, table):
-                label = capitalised(": ".join(filter(None, [*labels, given])))
-                yield label, text, self._status(path, source), source
+                yield list(filter(None, [*labels, given])), text, self._status(path, source), source
             return
         is_plain = not isinstance(value, dict | list)
         if is_plain or (not is_a_section and self._is_one_row(value, path)):
             if value != {}:
-                label = capitalised(": ".join(labels))
-                yield label, self._text(value, path), self._status(path, source), source
+                yield labels, self._text(value, path), self._status(path, source), source
             return
         for key, child in children(value):
             name = self._label(key, child, slot)
@@ -172,6 +202,9 @@ class _Lister:
         keys = set(value) if isinstance(value, dict) and not slot.holds_names else set()
         if len(keys) == 1 and keys <= {*FORMS, "share", "blend"}:
             return True
+        is_an_expert = path[0] == "experts" and len(path) == 2
+        if is_an_expert or (path[0] == "experts" and slot.name in ("context", "tasks")):
+            return False  # Each answer is a cell of the panel's matrix.
         has_a_row_for_each_entry = (
             slot.key.is_implied and slot.holds_names and path[-1] == slot.name
         )
@@ -219,11 +252,18 @@ class _Lister:
             )
         if not isinstance(value, dict):
             is_a_word = isinstance(value, str) and not value[:1].isdigit()
+            if path[0] == "method" and is_a_word and value in _NAMES_OF_CHOICES:
+                return _NAMES_OF_CHOICES[value]
             return self._named(value, slot) if is_a_word else str(value)
         if not slot.holds_names and len(value) == 1 and value.keys() <= FORMS.keys():
             return phrase(value).replace(" |", ",")
         parts = _inputs_among(value, slot)
         texts = []
+        if slot.kind_named == OUTPUT:  # The path of a sequence, whose title is in its row's label.
+            parts = {key: part for key, part in parts.items() if not is_a_title(key, part)}
+        if gate := "relation" in slot.keys and gate_in_words(parts):
+            texts.append(f"{gate} its steps")
+            parts = {key: part for key, part in parts.items() if key not in GATE_COLUMNS}
         for key, part in parts.items():
             text = self._text(part, (*path, key))
             child = slot.keys.get(key)
@@ -232,15 +272,3 @@ class _Lister:
             texts.append(text)
         is_flat = not any(isinstance(part, dict | list) for part in parts.values())
         return (", " if is_flat else "; ").join(texts)
-
-
-def input_tables(inputs: list[Input]) -> Iterator[Table]:
-    for section, group in itertools.groupby(inputs, lambda found: found.section):
-        rows = [[found.label, found.value, found.status, found.source] for found in group]
-        size = 4 if any(row[3] for row in rows) else 3
-        yield Table(
-            section,
-            ["Input", "Value", "Status", "Source"][:size],
-            [row[:size] for row in rows],
-            text_columns=size,
-        )

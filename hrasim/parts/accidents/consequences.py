@@ -6,7 +6,7 @@ from typing import Any
 from hrasim.errors import quoted
 from hrasim.model.model import Model
 from hrasim.notes import Note, Severity
-from hrasim.parts.accidents.risk import LOSS, OUTCOME_KEYS, PLL
+from hrasim.parts.accidents.risk import LOSS, OUTCOME_KEYS, PLL, gives
 
 NOT_MODELLED = "not modelled"
 
@@ -30,7 +30,7 @@ def unmodelled_totals(document: Mapping[str, Any]) -> list[str]:
 def warnings_of_unmodelled(model: Model, document: Mapping[str, Any]) -> Iterator[Note]:
     """Warn where the study's answer rests on a total that is not modelled."""
     unmodelled = unmodelled_totals(document)
-    if model.goal and len(unmodelled) == 2:
+    if model.goal and len(unmodelled) == 2 and not gives(document, "injuries"):
         text = (
             "neither deaths nor losses are modelled, so no option can gain anything. "
             "Give the accidents outcomes, with fatalities or a loss."

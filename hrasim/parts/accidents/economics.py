@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Any
@@ -13,11 +13,13 @@ from hrasim.format.keys import Key, MergeRule
 from hrasim.format.shapes import Holds
 from hrasim.model.appraisal import Appraisal
 from hrasim.model.evaluation import Evaluation
+from hrasim.model.explanation import Explanation
 from hrasim.model.part import Account, Part
 from hrasim.model.quantity import Quantity
 from hrasim.parts.accidents import formulas
+from hrasim.parts.accidents.explanations import economics_explanations
 from hrasim.parts.accidents.keys import CostFields, EconomicsFields
-from hrasim.parts.accidents.risk import LOSS, PLL
+from hrasim.parts.accidents.risk import EQUIVALENT_PLL, LOSS, PLL, gives
 from hrasim.parts.base import Reader, in_each_part
 from hrasim.symbolic.functions import total
 from hrasim.symbolic.graph import Value
@@ -34,6 +36,8 @@ class Economics(Part):
     fields: EconomicsFields
     costs: Mapping[str, CostFields]
     """By their paths in the study."""
+    lives: str = PLL
+    """The output whose fall is the lives saved."""
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -48,7 +52,7 @@ class Economics(Part):
             unit,
             "number",
             "higher",
-            (PLL, LOSS),
+            (self.lives, LOSS),
             formulas_among(numbers),
         )
         return {NET_BENEFIT: net_benefit}
@@ -72,10 +76,12 @@ class Economics(Part):
         annuity = formulas.annuity(years, rate)
         return Appraisal(
             cost=self._cost("initial", values) + annuity * self._cost("yearly", values),
-            lives_saved=years * formulas.saving(baseline.value(PLL), values.value(PLL)),
+            lives_saved=years
+            * formulas.saving(baseline.value(self.lives), values.value(self.lives)),
             benefit=annuity * formulas.saving(baseline.value(LOSS), values.value(LOSS)),
             value_of_life=value_of_life,
-            stake=value_of_life * years * baseline.value(PLL) + annuity * baseline.value(LOSS),
+            stake=value_of_life * years * baseline.value(self.lives)
+            + annuity * baseline.value(LOSS),
         )
 
     def _term(self, key: str, values: Evaluation) -> Value:
@@ -112,15 +118,22 @@ class EconomicsReader(Reader):
     def __init__(self, study: Entry, earlier: Collection[str]) -> None:
         self._study, entry = study, study["economics"]
         self.names = [NET_BENEFIT] if entry.given else []
+        has_injuries = gives(study.value, "injuries")
         fields = entry.read(EconomicsFields) if entry.given else None
-        self.baseline = Economics(fields, {}) if fields else None
+        self.baseline = (
+            Economics(fields, {}, EQUIVALENT_PLL if has_injuries else PLL) if fields else None
+        )
         if entry.given and not study["accidents"].value:
             entry.fail(
                 "this values the accidents that scenarios prevent, and the study has none. Add accidents."
             )
         elif entry.given and NET_BENEFIT in earlier:
             entry.fail(f"this adds the output {quoted(NET_BENEFIT)}. Rename the study's own.")
-        elif fields and not entry["value_of_life"].given and _has_fatalities(study.value):
+        elif (
+            fields
+            and not entry["value_of_life"].given
+            and (has_injuries or gives(study.value, "fatalities"))
+        ):
             entry["value_of_life"].fail(
                 "this is missing, and has no default. Give the most that is worth spending to avert a "
                 "fatality. Secondary sources give 3e6 USD as usual at IMO."
@@ -138,13 +151,10 @@ class EconomicsReader(Reader):
                 "free-option",
                 "this has no cost, and so counts as free. If it is, write cost: {initial: 0}.",
             )
-        return Economics(self.baseline.fields, costs) if self.baseline else None
+        return (
+            Economics(self.baseline.fields, costs, self.baseline.lives) if self.baseline else None
+        )
 
-
-def _has_fatalities(value: Any) -> bool:
-    """Return whether `fatalities` other than 0 are written anywhere in a study, or in a part of it."""
-    if not isinstance(value, dict):
-        return False
-    return value.get("fatalities") not in (None, 0, "0") or any(
-        map(_has_fatalities, value.values())
-    )
+    @classmethod
+    def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
+        return economics_explanations(document)

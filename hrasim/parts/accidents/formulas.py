@@ -14,7 +14,7 @@ def normalised(shares: Sequence[Value]) -> list[Value]:
     return [share * scale for share in shares]
 
 
-def at_least(shares: Sequence[Value], fatalities: Sequence[Value], least: float) -> Value:
+def at_least(shares: Sequence[Value], fatalities: Sequence[Value], least: Value) -> Value:
     """The share of accidents with at least so many dead. Times the frequency, it is F(N).
 
     >>> at_least([0.9, 0.09, 0.01], [0, 2, 80], least=10)

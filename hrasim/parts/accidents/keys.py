@@ -22,6 +22,11 @@ class OutcomeFields(Fields):
         *uncertain(Domain("a number of fatalities")),
         Key(help=f"How many die in it. {A_NUMBER}"),
     ] = 0.0
+    injuries: Annotated[
+        Any,
+        *uncertain(Domain("a number of equivalent fatalities")),
+        Key(help=f"How many are hurt in it, in equivalent fatalities. {A_NUMBER}"),
+    ] = 0.0
     loss: Annotated[
         Any, *uncertain(Domain("a loss")), Key(help=f"What it costs in money. {A_NUMBER}")
     ] = 0.0
@@ -29,14 +34,15 @@ class OutcomeFields(Fields):
 
 class AccidentFields(Fields):
     title: Title = None
-    task: Annotated[Id, Key(refers_to=OUTPUT)] = Field(
-        description="The id of the task, or of another probability, that can lead to it."
+    task: Annotated[Id | None, Key(refers_to=OUTPUT)] = Field(
+        None,
+        description="The task, or other probability, that can lead to it, unless its frequency is known.",
     )
     situation: Annotated[Id | None, Key(refers_to="situation")] = Field(
         None, description="The exposures are then those in this situation."
     )
     exposures_per_year: Annotated[Any, *uncertain(Domain("a number of exposures"))] = Field(
-        description="How often the task is done in a year."
+        description="How often the task is done in a year. With no task, how often the accident happens."
     )
     given_failure: Annotated[Any, *uncertain(PROBABILITY)] = Field(
         1.0, description="The probability of the accident, once the task has failed."
@@ -64,7 +70,7 @@ class EconomicsFields(Fields):
     value_of_life: Annotated[Any, *uncertain(Domain("a value of life"))] = Field(
         None, description="The most that is worth spending to avert one fatality."
     )
-    currency: Annotated[Text | None, Key(help="Such as USD.")] = None
+    currency: Annotated[Text | None, Key(help="Such as USD.", is_only_a_name=True)] = None
 
 
 class CostFields(Fields):

@@ -12,11 +12,14 @@ from hrasim.format.entries import Entry, Fields, Placed
 from hrasim.format.keys import Key
 from hrasim.format.names import Names, parse_id
 from hrasim.format.shapes import Holds, KeysOf, MapOf
+from hrasim.model.explanation import Explanation
+from hrasim.notes import Severity
+from hrasim.parts.accidents.explanations import accident_explanations
 from hrasim.parts.accidents.keys import AccidentFields, OutcomeFields
-from hrasim.parts.accidents.risk import TOTALS, Accident, Accidents
+from hrasim.parts.accidents.risk import EQUIVALENT_PLL, TOTALS, Accident, Accidents, gives
 from hrasim.parts.base import Reader
 from hrasim.parts.share_checks import check_shares
-from hrasim.uncertainty.distributions import Distribution, Number, is_plain
+from hrasim.uncertainty.distributions import Distribution, Number, is_plain, point_or_zero
 
 _EXAMPLE = "{grounding: {task: make_turn, exposures_per_year: 4200}}"
 _MOST_WRITTEN_POINTS = 30
@@ -52,9 +55,11 @@ class AccidentsReader(Reader):
         self._currency = str(study["economics"]["currency"].value or "").strip()
         self._fatalities: list[float] = []
         self._in_all_scenarios: list[Accident] = []
-        self.names = [*self._entries, *TOTALS] if self._entries else []
-        for name in TOTALS:
-            if self._entries and name in earlier:
+        self._has_injuries = gives(study.value, "injuries")
+        totals = [*TOTALS, *[EQUIVALENT_PLL] * self._has_injuries]
+        self.names = [*self._entries, *totals] if self._entries else []
+        for name in totals:
+            if self._entries and (name in earlier or name in self._entries):
                 study["accidents"].fail(
                     f"these add the output {quoted(name)}. Rename the study's own."
                 )
@@ -90,13 +95,15 @@ class AccidentsReader(Reader):
         self._in_all_scenarios += read.values()
         if not entries or len(read) < len(entries):
             return None
-        return Accidents({**others, **read}, self._currency, self._fatalities)
+        return Accidents({**others, **read}, self._currency, self._fatalities, self._has_injuries)
 
     def _read(self, name: str, entry: Entry) -> Accident | None:
         problems_before, fields = len(entry.problems), entry.read(AccidentFields)
         if fields is None:
             return None
-        if fields.task not in self._earlier:
+        if fields.task is None:
+            _warn_if_a_task_may_be_meant(entry, fields)
+        elif fields.task not in self._earlier:
             entry["task"].fail(unknown("task", fields.task, self._earlier))
         if fields.situation is not None:
             fields = fields.model_copy(
@@ -122,11 +129,26 @@ class AccidentsReader(Reader):
         )
         return Accident(name, fields, outcomes)
 
+    @classmethod
+    def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
+        return accident_explanations(document)
+
     def finish(self, scenarios: Mapping[str, Entry]) -> None:
         self._fatalities += _fn_points(
             outcome.fatalities
             for accident in self._in_all_scenarios
             for outcome in accident.outcomes.values()
+        )
+
+
+def _warn_if_a_task_may_be_meant(entry: Entry, fields: AccidentFields) -> None:
+    frequency = point_or_zero(fields.exposures_per_year) * point_or_zero(fields.given_failure)
+    if frequency > 1:
+        entry.warn(
+            "accident-without-a-task",
+            f"this has no task, so it happens {frequency:,.3g} times a year. If that is how often a task "
+            "is done, name the task.",
+            Severity.GRAVE,
         )
 
 

@@ -22,8 +22,26 @@ from hrasim.uncertainty.formula import Formula, formulas_among
 from hrasim.uncertainty.shares import PerEncounter, Varying, average, lift
 
 COUNT, PLL, LOSS = TOTALS = ("accidents_per_year", "pll", "loss_per_year")
-OUTCOME_KEYS = {PLL: "fatalities", LOSS: "loss"}
+EQUIVALENT_PLL = "equivalent_pll"
+"""A total that only a study with injuries has."""
+OUTCOME_KEYS = {PLL: "fatalities", LOSS: "loss", EQUIVALENT_PLL: "injuries"}
 _WORDS = {"exposures_per_year": "exposures a year", "given_failure": "chance, given a failure"}
+
+
+def gives(value: object, key: str) -> bool:
+    """Return whether the outcome of an accident has more than 0 of something, in a study or a scenario."""
+
+    def entries(mapping: object, *keys: str) -> list[object]:
+        for name in keys:
+            mapping = mapping.get(name) if isinstance(mapping, dict) else None
+        return list(mapping.values()) if isinstance(mapping, dict) else []
+
+    return any(
+        isinstance(outcome, dict) and outcome.get(key) not in (None, 0, "0")
+        for owner in (value, *entries(value, "scenarios"))
+        for accident in entries(owner, "accidents")
+        for outcome in entries(accident, "outcomes")
+    )
 
 
 class Accident(NamedTuple):
@@ -53,7 +71,8 @@ class Accident(NamedTuple):
         """What one such accident adds to a total, on average."""
         if total == COUNT:
             return 1.0
-        return dot(self.of_outcomes("share", values), self.of_outcomes(OUTCOME_KEYS[total], values))
+        each = dot(self.of_outcomes("share", values), self.of_outcomes(OUTCOME_KEYS[total], values))
+        return each + self.per_accident(PLL, values) if total == EQUIVALENT_PLL else each
 
     def outcome_formulas(self, key: str) -> tuple[Formula, ...]:
         """Return the formulas among the outcomes' shares, and among their values for `key`."""
@@ -68,6 +87,8 @@ class Accidents(Part):
     currency: str
     fatalities: Sequence[float]
     """The N of the F–N curve. All scenarios share this list, which is filled once they are read."""
+    has_injuries: bool = False
+    """In any scenario."""
 
     @cached_property
     def quantities(self) -> dict[str, Quantity]:
@@ -81,7 +102,7 @@ class Accidents(Part):
                 accident.title,
                 "a year",
                 "number",
-                reads=(accident.fields.task,),
+                reads=() if accident.fields.task is None else (accident.fields.task,),
                 formulas=numbers,
                 yearly="rate",
             )
@@ -89,6 +110,7 @@ class Accidents(Part):
         found[COUNT] = Quantity(COUNT, "Accidents", "a year", "number", reads=reads, yearly="rate")
         for name, title, unit in [
             (PLL, "Potential loss of life", "lives"),
+            *[(EQUIVALENT_PLL, "Loss of life, with injuries", "lives")] * self.has_injuries,
             (LOSS, "Losses", self.currency),
         ]:
             numbers = tuple(
@@ -97,13 +119,20 @@ class Accidents(Part):
                 for formula in accident.outcome_formulas(OUTCOME_KEYS[name])
             )
             found[name] = Quantity(
-                name, title, f"{unit} a year".strip(), "number", reads=reads, formulas=numbers
+                name,
+                title,
+                f"{unit} a year".strip(),
+                "number",
+                reads=(*reads, PLL) if name == EQUIVALENT_PLL else reads,
+                formulas=numbers,
             )
         return found
 
     @property
     def account(self) -> Account:
-        return Account(headline=(PLL if self.fatalities else COUNT,))
+        return Account(
+            headline=(PLL if self.fatalities else EQUIVALENT_PLL if self.has_injuries else COUNT,)
+        )
 
     @cached_property
     def _in_order(self) -> list[Accident]:
@@ -111,7 +140,7 @@ class Accidents(Part):
         return [self.accidents[name] for name in sorted(self.accidents)]
 
     def formula(self, name: str, values: Evaluation) -> Value:
-        if name in TOTALS:
+        if name not in self.accidents:
             return self._sum_over_accidents(
                 name, values, lambda accident: values.value(accident.name)
             )
@@ -135,14 +164,14 @@ class Accidents(Part):
 
         exposures = accident.number("exposures_per_year", values)
         given = lift(cap, accident.number("given_failure", values))
-        hep = values.per_encounter(accident.fields.task)
+        hep = 1.0 if accident.fields.task is None else values.per_encounter(accident.fields.task)
         scale = lift(operator.mul, exposures, given)
         if isinstance(scale, Varying):
             return mean(lift(operator.mul, hep, scale))
         return mean(hep) * scale
 
     def peak(self, name: str, values: Evaluation, merge: Merge) -> PerEncounter[Value]:
-        if name in TOTALS:
+        if name not in self.accidents:
             return 0.0
         return merge(self.accidents[name].number("given_failure", values))
 
@@ -153,17 +182,25 @@ class Accidents(Part):
 
     def _fn_curve(self, values: Evaluation) -> Iterator[Detail]:
         """Yield the F–N curve: how often, in a year, an accident kills at least N."""
+        if curve := self.frequencies_of_at_least(self.fatalities, values):
+            yield Detail("fn_mean", curve, {"fatalities": self.fatalities}, True, "fn_band")
+
+    def tolls(self, values: Evaluation) -> list[Value]:
+        """Return each different number of dead that an outcome has."""
+        each = (accident.of_outcomes("fatalities", values) for accident in self._in_order)
+        return list(dict.fromkeys(toll for tolls in each for toll in tolls))
+
+    def frequencies_of_at_least(self, numbers: Sequence[Value], values: Evaluation) -> list[Value]:
+        """Return F(N) at each of some numbers of dead."""
         outcomes = [
             (accident.of_outcomes("share", values), accident.of_outcomes("fatalities", values))
             for accident in self._in_order
         ]
         frequencies = [values.value(accident.name) for accident in self._in_order]
-        curve = []
-        for least in self.fatalities:
-            chances = (formulas.at_least(shares, dead, least) for shares, dead in outcomes)
-            curve.append(dot(frequencies, chances))
-        if curve:
-            yield Detail("fn_mean", curve, {"fatalities": self.fatalities}, True, "fn_band")
+        return [
+            dot(frequencies, (formulas.at_least(shares, dead, least) for shares, dead in outcomes))
+            for least in numbers
+        ]
 
     def _contributions(self, name: str, values: Evaluation) -> Iterator[Detail]:
         """Yield how much of an accident's frequency, or of a total, arises in each situation."""
@@ -180,7 +217,7 @@ class Accidents(Part):
 
         parts = []
         for situation in situations:
-            if name in TOTALS:
+            if name not in self.accidents:
                 frequency = functools.partial(part, situation=situation)
                 parts.append(self._sum_over_accidents(name, values, frequency))
             else:

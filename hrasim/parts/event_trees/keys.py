@@ -31,6 +31,7 @@ class EventTreeFields(Fields):
         Key(
             defines="sequence",
             are_outputs=True,
+            is_implied=True,
             id_help="A short name for this way through the barriers.",
             help="The ways through the barriers. Between them they cover every path once.",
         ),

@@ -7,7 +7,9 @@ from typing import Any
 from hrasim.errors import listed, quoted, unknown
 from hrasim.format.entries import Entry
 from hrasim.format.names import parse_id, parse_text
-from hrasim.parts.base import Explanation, Reader
+from hrasim.methods.references import RAUZY
+from hrasim.model.explanation import Explanation
+from hrasim.parts.base import Reader
 from hrasim.parts.event_trees.keys import EventTreeFields, EventTreeScenarioKeys, EventTreeStudyKeys
 from hrasim.parts.event_trees.paths import FAILS, STATES, Path, forks_of, is_a_title
 from hrasim.parts.event_trees.sequences import EventTree, EventTrees
@@ -18,10 +20,7 @@ _EXPLANATION = Explanation(
     "A sequence of an event tree is the probability that its initiator and its failing barriers all "
     "fail, and that its holding barriers all hold. An event that they share counts once, through a "
     "binary decision diagram. Any other probability is an independent event.",
-    (
-        "Rauzy, A. (1993). New algorithms for fault trees analysis. Reliability Engineering and "
-        "System Safety 40, 203–211.",
-    ),
+    (RAUZY,),
 )
 
 

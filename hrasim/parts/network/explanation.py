@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hrasim.format.paths import walk
-from hrasim.parts.base import Explanation
+from hrasim.model.explanation import Explanation
 
 _PEARL = "Pearl, J. (1988). Probabilistic Reasoning in Intelligent Systems. Morgan Kaufmann."
 _ZHANG_AND_POOLE = (
@@ -19,9 +19,10 @@ _BY_KEY = {
         "rows would give a wider band than this."
     ),
     "noisy_or": Explanation(
-        "A noisy-OR node is in its first state with probability 1 − (1 − leak) Π (1 − pᵢ), where "
-        "pᵢ is the chance of each parent that is in its own first state.",
+        "A noisy-OR node is in its first state with the probability P. Each parent that is in its own "
+        "first state has a chance pᵢ of causing it:",
         (_PEARL,),
+        "P = 1 − (1 − leak) × Π (1 − pᵢ)",
     ),
     "given": Explanation(
         "A query with a condition is P(state and condition) / P(condition), within each sample. The "

@@ -12,8 +12,9 @@ from hrasim.errors import listed, quoted
 from hrasim.format.entries import Entry
 from hrasim.format.names import parse_id
 from hrasim.format.paths import walk
+from hrasim.model.explanation import Explanation
 from hrasim.notes import Severity
-from hrasim.parts.base import Explanation, OwnFiles, Reader, in_each_part
+from hrasim.parts.base import OwnFiles, Reader, in_each_part
 from hrasim.parts.network.explanation import explanations
 from hrasim.parts.network.keys import (
     CONCENTRATION,

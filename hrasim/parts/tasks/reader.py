@@ -1,7 +1,8 @@
 """Read the tasks as written, and each scenario as a set of changes to them."""
 
 import dataclasses
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 from hrasim.errors import quoted, unknown
 from hrasim.format.entries import EMPTY, Entry, Placed
@@ -9,6 +10,7 @@ from hrasim.format.formulas import written_formulas
 from hrasim.format.names import parse_id, squashed
 from hrasim.methods import therp
 from hrasim.methods.panel import EXPERT, MIXTURE
+from hrasim.model.explanation import Explanation
 from hrasim.model.scenario import BASELINE
 from hrasim.notes import Severity
 from hrasim.parts.base import Reader
@@ -26,6 +28,7 @@ from hrasim.parts.tasks.contexts import (
 )
 from hrasim.parts.tasks.effects import read_effects
 from hrasim.parts.tasks.experts import read_experts
+from hrasim.parts.tasks.explanations import explanations
 from hrasim.parts.tasks.keys import INHERITED_KEYS, STEP_KEYS, ScenarioKeys, StudyKeys
 from hrasim.parts.tasks.method import as_options, merged_options, names_a_method, read_method
 from hrasim.parts.tasks.outline import Outline, read_outline
@@ -132,6 +135,10 @@ class TasksReader(Reader):
             for task, edit in changed.items()
         }
         return dataclasses.replace(baseline, tasks={**baseline.tasks, **reread})
+
+    @classmethod
+    def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
+        return explanations(document)
 
     def finish(self, scenarios: Mapping[str, Entry]) -> None:
         gaps: set[tuple[str, ...]] = set()

@@ -8,6 +8,7 @@ from hrasim.methods.conditions import Assessed
 from hrasim.methods.panel import MIXTURE, SIMILARITY, Expert, Question
 from hrasim.methods.pooling import POOLS
 from hrasim.methods.possibilities import are_possibilities
+from hrasim.methods.references import TABLE_AUTHORS
 from hrasim.model.part import Variant
 from hrasim.uncertainty.inputs import Belief
 
@@ -25,7 +26,8 @@ def automatic_variants(
     poolings = _other_poolings(options, questions) if has_panel else []
     for option, names in {**alternatives, "pooling": poolings}.items():
         for name in names:
-            title = f"{option.replace('_', ' ').capitalize()}: {name}"
+            what = "CPCs" if option == "cpcs" else option.replace("_", " ").capitalize()
+            title = f"{what}: {TABLE_AUTHORS.get(name, name)}"
             yield Variant(f"{option}/{name}", title, {f"method/{option}": name})
     if not has_panel:
         return

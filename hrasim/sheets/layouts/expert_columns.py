@@ -22,6 +22,7 @@ _ALIASES = dict.fromkeys(["step", "event", "basic event", "be", "task id"], "tas
 }
 _NO_EXPERTS = {
     *REMARKS,
+    "description",
     *("title", "name", "no", "nr", "#", "weight", "total", "sum", "mean", "average", "median"),
     *("aggregate", "aggregated", "consensus", "apoa", "hep", "possibility", "probability"),
 }

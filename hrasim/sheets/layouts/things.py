@@ -4,7 +4,7 @@ from hrasim.errors import quoted
 from hrasim.format.entries import Invalid, Placed
 from hrasim.format.names import Names
 from hrasim.format.paths import Route, list_at, value_at
-from hrasim.sheets.cell_kinds import as_declared, holds_text, read_cell
+from hrasim.sheets.cell_kinds import as_declared, holds_text, holds_words_by_name, read_cell
 from hrasim.sheets.headers import Layout
 from hrasim.sheets.layouts.builder import StudyBuilder
 from hrasim.sheets.layouts.column_aliases import ALIASES
@@ -14,7 +14,11 @@ from hrasim.sheets.sections import StudySection
 
 def layout(section: StudySection) -> Layout:
     ids = section.id_columns
-    texts = [column for column in section.columns if holds_text(section.slot_of(column).cell)]
+    texts = [
+        column
+        for column in section.columns
+        if holds_text(section.slot_of(column).cell) or holds_words_by_name(section.slot_of(column))
+    ]
     # A list of experts or of observations may end in a row of averages or totals.
     may_be_summed = section.lineage[0].is_a_list
     return Layout(
@@ -110,7 +114,7 @@ def _put_cell(
     """Put one cell's value at a route. The table's reader has left text and ids unparsed."""
     kind, value = section.slot_of(column).cell, row[column]
     try:
-        if holds_text(kind):
+        if holds_text(kind) or holds_words_by_name(section.slot_of(column)):
             value = read_cell(value, route, builder.root, sheet.values)
     except Invalid as fault:
         builder.fail(row.places[column], str(fault))

@@ -24,6 +24,7 @@ from hrasim.engine.sample_points import SamplePoints
 from hrasim.errors import StudyError
 from hrasim.model.model import Model
 from hrasim.model.scenario import BASELINE
+from hrasim.model.tolerability import HasCriteria
 from hrasim.study.study import Study, model_of
 
 QUICK = 2**15
@@ -94,7 +95,10 @@ def refined_estimate(study: Study) -> Refined:
 def _headline(study: Study, sampling: Sampling, points: SamplePoints | None = None) -> Bands:
     """The net benefit comes too, so that a change in it can be told from noise."""
     model = model_of(study)
-    outputs = list(dict.fromkeys([*study.headline, *([model.goal] if model.goal else [])]))
+    judged = (
+        n for part in model.baseline.parts if isinstance(part, HasCriteria) for n in part.quantities
+    )
+    outputs = list(dict.fromkeys([*study.headline, *([model.goal] if model.goal else []), *judged]))
     request = Request.of(model, sampling.samples, None, outputs, QUANTILES, None, sampling.sampler)
     points, workers = points and points._replace(seed=request.seed), chosen_workers(None, None)
     return Bands(

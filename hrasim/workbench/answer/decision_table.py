@@ -10,6 +10,8 @@ from hrasim.presentation.unmodelled import limits_of_advice
 from hrasim.workbench.answer.verdict import verdict
 from hrasim.workbench.widgets import note
 
+_INTOLERABLE = "Intolerable"
+
 
 def draw_decision(decision: Decision) -> None:
     unit, leaders = decision.measure.unit, [option.name for option in decision.leaders]
@@ -24,6 +26,8 @@ def draw_decision(decision: Decision) -> None:
                     ui.label(header)
         for option in decision.options.values():
             mark = ("Tie" if len(leaders) > 1 else "Best") if option.name in leaders else ""
+            if not decision.is_tolerable(option.name):
+                mark = _INTOLERABLE
             _draw_option(option, mark, decision.models_deaths)
     remarks = list(limits_of_advice(decision))
     if decision.models_deaths:
@@ -36,10 +40,10 @@ def draw_decision(decision: Decision) -> None:
 
 def _draw_option(option: Option, mark: str, has_lives: bool) -> None:
     is_baseline = option.name == BASELINE
-    with ui.element("tr").classes("leader" if mark else ""):
+    with ui.element("tr").classes("leader" if mark not in ("", _INTOLERABLE) else ""):
         with ui.element("th").props("scope=row"):
             if mark:
-                ui.label(mark).classes("mark")
+                ui.label(mark).classes("mark intolerable" if mark == _INTOLERABLE else "mark")
             ui.label("Do nothing" if is_baseline else option.label).classes("what")
         with ui.element("td"):
             ui.label(money(option.net_benefit))

@@ -13,6 +13,9 @@ def name_of(option: Option) -> str:
 
 def verdict(decision: Decision) -> str:
     best, *tied = leaders = decision.leaders
+    if not decision.is_tolerable(best.name):
+        return "No option makes the risk tolerable."
+    kind = "tolerable option" if len(decision.candidates) < len(decision.options) else "option"
     if tied:
         names = listed(map(name_of, leaders))
         if len(leaders) > _MOST_NAMED:
@@ -24,5 +27,5 @@ def verdict(decision: Decision) -> str:
         )
         return f"A tie between {names}. {reason}."
     if best.name == BASELINE:
-        return "Do nothing: no option pays for itself on average."
-    return f"Best: {best.label}"
+        return f"Do nothing: no {kind} pays for itself on average."
+    return f"Best: {best.label}" if kind == "option" else f"Best {kind}: {best.label}"

@@ -6,7 +6,7 @@ from typing import Any
 
 from nicegui import ui
 
-from hrasim.format.paths import Route, value_at
+from hrasim.format.paths import Route, mapping_at, value_at
 from hrasim.workbench import dialogs
 from hrasim.workbench.data_edits import put
 from hrasim.workbench.draft import Data
@@ -27,7 +27,12 @@ def _draw_method(form: Form, route: Route) -> None:
         PickList(form, (*route, "name"), on_pick=partial(_change_method, form, route))
     chosen = form.outline.method_class(route)
     if route == ("method",):
-        note(chosen.explanation if chosen else "With no method, every step needs its own HEP.")
+        options = mapping_at(form.data, route)
+        explanation = next(iter(chosen.explain(options, {})), None) if chosen else None
+        if explanation:
+            note(f"{explanation.text} {explanation.equation}")
+        else:
+            note("With no method, every step needs its own HEP.")
     draw_keys(form, route, [key for key in form.outline.keys(route) if key != "name"])
     strays(form, route)
 

@@ -44,7 +44,9 @@ TABS = {
         "Kinds of encounter, such as fog, each with its share and its own conditions.",
     ),
     "Quantities": Tab(("quantities", "terms"), "Your own numbers, which any formula can name."),
-    "Accidents": Tab(("accidents", "economics", "collision"), "What a failed task can lead to."),
+    "Accidents": Tab(
+        ("accidents", "criteria", "economics", "collision"), "What a failed task can lead to."
+    ),
     "Evidence": Tab(("evidence",), "What was observed: failures in trials, or events in years."),
     "Options": Tab(("scenarios",), "What could be done. The study as written is the baseline."),
     "Variants": Tab(

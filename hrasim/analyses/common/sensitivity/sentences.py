@@ -13,6 +13,8 @@ from hrasim.errors import listed
 from hrasim.kernels.layout import TIE
 from hrasim.model.scenario import BASELINE
 from hrasim.presentation import digits
+from hrasim.presentation.amounts import named
+from hrasim.presentation.table import Table
 from hrasim.results.values import is_clearly_above
 
 _MOST_FACTORS = 3
@@ -23,9 +25,9 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
     bands = run[Bands]
     output, count = bands.main_output, len(bands.headline)
     if count > 1 and bands.is_led_by_highest:
-        yield f"This is about {output.label}, the highest of {count:,} top-level tasks."
+        yield f"This is about {named(output.label)}, the highest of {count:,} top-level tasks."
     elif count > 1:
-        yield f"This is about {output.label}, the first of {count:,} headline outputs."
+        yield f"This is about {named(output.label)}, the first of {count:,} headline outputs."
 
     if shares is None:
         yield "This run has no ranking of factors, and a warning says why."
@@ -49,6 +51,20 @@ def what_drives(run: Views, shares: VarianceShares | None) -> Iterator[str]:
             yield f"There is no ranking after the evidence, because {reason}."
 
 
+def brief_drivers(run: Views, shares: VarianceShares) -> Iterator[str | Table]:
+    """Give the leading factors as a table, or else say why there are none."""
+    output = run[Bands].main_output
+    ranking = shares.leading_ranking(BASELINE, output)
+    clear = [] if ranking.why_undefined else [f for f in ranking.factors if f.strength.low > 0]
+    if not clear or (run[Bands].observations and ranking.when != AFTER):
+        yield from what_drives(run, shares)
+        return
+    rows = [[factor.label, digits.index(*factor.strength)] for factor in clear[: _MOST_FACTORS + 1]]
+    when = ", after the evidence" if ranking.when == AFTER else ""
+    yield Table("", [output.label, f"Share of the uncertainty{when}"], rows)
+    yield from unranked_sentences(ranking)
+
+
 def unranked_sentences(ranking: Ranking) -> Iterator[str]:
     """Name the factors that a ranking lacks, for each reason."""
     for reason in dict.fromkeys(reason for _, reason in ranking.unranked):
@@ -61,7 +77,7 @@ def _factor_sentences(
     view: VarianceShares, ranking: Ranking, has_conditions: bool
 ) -> Iterator[str]:
     """Name the factors that add most to the uncertainty. The ranking must be defined."""
-    name, noun = ranking.output.label, ranking.condition_noun
+    name, noun = named(ranking.output.label), ranking.condition_noun
     clear = [factor for factor in ranking.factors if factor.strength.low > 0]
     if not clear:
         yield f"No factor's part in the uncertainty of {name} stands clear of its error."
@@ -69,6 +85,8 @@ def _factor_sentences(
 
     cpcs = [factor for factor in clear if factor.is_cpc]
     others = [factor for factor in clear if not factor.is_cpc]
+    is_posterior = ranking.when == AFTER  # Its shares overlap, so none is a factor's alone.
+    yield "Each figure in brackets is a factor's share of the uncertainty."
     if len(cpcs) > 1:
         yield f"The {noun}s that add most to the uncertainty in {name} are {_leaders(cpcs)}."
     elif cpcs:
@@ -85,7 +103,6 @@ def _factor_sentences(
 
     is_named = bool(cpcs) or (has_conditions and not ranking.unranked)
     uncertainty = "its uncertainty" if is_named else f"the uncertainty in {name}"
-    is_posterior = ranking.when == AFTER  # Its shares overlap, so none is a factor's alone.
     if others and cpcs:
         yield _beside_cpcs(others, cpcs, noun)
     elif others and not is_posterior and view.exclusive_share(ranking, others[0]).low > 0.5 + TIE:
@@ -124,10 +141,14 @@ def _beside_cpcs(others: list[RankedFactor], cpcs: list[RankedFactor], noun: str
 
 def _leaders(ranked: list[RankedFactor], most: int = _MOST_FACTORS) -> str:
     """List the first `most` factors with their indices, and say which tie with the next."""
-    named = [f"{factor.label} ({digits.index(*factor.strength)})" for factor in ranked[:most]]
+    first = [f"{_name(factor)} ({digits.index(*factor.strength)})" for factor in ranked[:most]]
     _, tied = ranks_and_ties(*np.transpose([factor.strength for factor in ranked]))
     doubts = [
-        f"{ranked[k].label} cannot be told apart from {ranked[k + 1].label}"
+        f"{_name(ranked[k])} cannot be told apart from {_name(ranked[k + 1])}"
         for k in np.flatnonzero(tied[:most])
     ]
-    return "; ".join([listed(named), *doubts])
+    return ". ".join([listed(first), *doubts])
+
+
+def _name(factor: RankedFactor) -> str:
+    return factor.label if factor.is_cpc else named(factor.label)
