@@ -31,6 +31,7 @@ class Chapter(NamedTuple):
         return self.title
 
 
+HAZARDS = Chapter(5, "Hazards", "Hazards")
 TREE = Chapter(10, "The task tree", "Tree")
 EVENT_TREES = Chapter(12, "The event trees", "Event trees")
 NETWORK = Chapter(15, "The network", "Network")
@@ -96,6 +97,11 @@ class Presenter(ABC, Generic[V]):
     def view(self) -> V:
         return self.views[self.view_type]
 
+    @property
+    def least_figure(self) -> float:
+        """If it has the headline's figures, the least of them, which sets the notation of all prose."""
+        return 0.0
+
     @abstractmethod
     def tables(self) -> Iterable[Table]:
         """Return what the terminal and the report show when the analysis is done alone."""
@@ -152,9 +158,7 @@ def tables_of(views: Views) -> Iterator[Table]:
 
 def in_prose(views: Views) -> AbstractContextManager[None]:
     """Set the notation of a result's sentences, which must be written out within this."""
-    from hrasim.analyses.simulate.view import Bands
-
-    return digits.in_prose(views[Bands].least_figure if Bands in views else 0.0)
+    return digits.in_prose(max(presenter.least_figure for presenter in presenters(views)))
 
 
 def answers(run: Views, is_brief: bool = False) -> dict[str, list[Any]]:

@@ -1,4 +1,4 @@
-"""The rule for which random number an input reads. docs/random-numbers.md gives it to users.
+"""The rule for which random number an input reads. docs/together.md gives it to users.
 
 A random number is uniform from 0 to 1, and has a name. Unless correlations link it, it is the column
 of the unit cube of that name.

@@ -80,5 +80,5 @@ def test_run_ranks_by_levers_where_nothing_is_uncertain(tmp_path):
     ran = command("run", CONFIGS / "en-paper.yaml", "-o", tmp_path)
 
     assert "no uncertain factor acts on the output. Levers rank the conditions." in ran.out
-    assert "Available time (5.01)" in ran.out
+    assert "Available time. One step divides the mean by 5.01." in ran.out
     assert (tmp_path / "ranking.png").read_bytes() == (tmp_path / "levers.png").read_bytes()

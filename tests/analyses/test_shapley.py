@@ -83,7 +83,17 @@ def test_and_between_the_estimated_ones_of_an_example():
 
 def test_run_ranks_linked_cpcs_apart_and_the_verb_runs_a_saved_result(tmp_path):
     linked = "correlations=[{between: cpcs, correlation: 0.3}]"
-    ran = command("run", CONFIGS / "en-collision.yaml", "--set", linked, "-n", 2000, "-o", tmp_path)
+    ran = command(
+        "run",
+        CONFIGS / "en-collision.yaml",
+        "--set",
+        linked,
+        "-n",
+        2000,
+        "-o",
+        tmp_path,
+        "--explain",
+    )
     saved = hrasim.open_result(tmp_path / "result.nc")
     again = command("shapley", tmp_path / "result.nc", "--scenarios", "baseline")
 

@@ -58,7 +58,8 @@ def test_lognormal_events_agree_with_scrams_uncertainty_analysis(tmp_path):
 @needs_scram
 @pytest.mark.parametrize("name", EXAMPLES)
 def test_scram_validates_every_example(name, tmp_path):
-    with pytest.warns(hrasim.StudyWarning, match="at their means"):
+    loses = "none of these: accidents" if name == "drifting" else "at their means"
+    with pytest.warns(hrasim.StudyWarning, match=loses):
         hrasim.save_study(
             hrasim.load_study(CONFIGS / f"{name}.yaml", {"run/samples": 2000}), tmp_path / "a.xml"
         )

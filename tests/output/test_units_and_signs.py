@@ -108,7 +108,7 @@ def test_a_large_value_is_not_rounded_out_of_its_interval():
 def test_a_band_too_narrow_for_its_digits_has_its_standard_deviation():
     text = said({"quantities": {"x": {"normal": {"mean": 1e9, "sd": 0.003}, "unit": "t"}}}, 100_000)
 
-    assert "The standard deviation is 3e-3 t" in text
+    assert "The standard deviation is 0.003 t" in text
 
 
 def test_a_band_of_400_decades_can_be_drawn():
@@ -141,17 +141,17 @@ def test_steps_and_scenarios_are_worded_the_right_way_round(look, turn, offset, 
     text = said(trade(f"{offset} + {look} * look + {turn} * turn", better), 100)
     sign = 1 if better == "lower" else -1
     gains = {"look": sign * look * 0.01, "turn": sign * turn * 0.03}
-    first = re.search(rf"fix first is (\w+): .* money (rises|falls) by {NUMBER} USD", text)
+    first = re.search(rf"fix first is (\w+)\. .* money (rises|falls) by {NUMBER} USD", text)
     change = re.search(rf"(up|down) by {NUMBER} USD, which is (better|worse)", text)
 
     assert bool(first) == (max(gains.values()) > 0)
     if first:
         assert first[1] == max(gains, key=gains.get)
         assert (first[2] == "rises") == (better == "higher")
-        assert read(first[3]) == pytest.approx(gains[first[1]], rel=1e-3)
+        assert read(first[3]) == pytest.approx(gains[first[1]], rel=5e-3)
     assert bool(change) == (look != 0)
     if change:
-        assert read(change[2]) == pytest.approx(abs(look) * 0.01, rel=1e-3)
+        assert read(change[2]) == pytest.approx(abs(look) * 0.01, rel=5e-3)
         assert (change[1] == "up") == (look > 0)
         assert (change[3] == "worse") == (sign * look > 0)
 

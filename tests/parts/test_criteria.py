@@ -1,4 +1,4 @@
-"""Criteria, injuries and accidents of known frequency, against closed forms and an independent calculation."""
+"""Criteria, injuries and accidents of known frequency, against independent calculations."""
 
 import math
 
@@ -130,7 +130,7 @@ def test_a_curve_is_judged_at_every_number_of_dead(accidents, slope):
 
 
 def test_an_uncertain_number_of_dead_is_judged_between_the_points_that_are_drawn():
-    """A sample passes the bound if its toll is over 40. The mean curve is worst at 30, where it is 0.75 of it."""
+    """A sample passes the bound if its toll is over 40. The mean curve is worst at 30."""
     result = hrasim.simulate(fire(2.5e-3, {"uniform": [30, 45]}, {"fn": FN}), 100_000)
 
     assert result["p_intolerable"].item() == pytest.approx(1 / 3, abs=0.01)

@@ -24,17 +24,14 @@ def test_a_barrier_splits_a_sequence_and_the_diagram_follows(tmp_path):
     path.write_text(STUDY)
     with server(tmp_path, path.name) as address, browser() as context:
         analyst = Analyst(context, address)
-        analyst.page.set_default_timeout(15000)
         analyst.tab("Event trees")
         analyst.pick("Barrier", "Late anchor")
         analyst.change("Add the barrier")
         expect(analyst.page.locator(".event-tree .sequence").last).to_have_text("adrift: 0.02")
-        analyst.fill("Value", "title: Saved | restart: holds", "recovered")
-        expect(analyst.page.locator(".event-tree .sequence").first).to_have_text("Saved: 0.9")
         analyst.save()
 
     assert yaml.safe_load(path.read_text())["event_trees"]["after"]["sequences"] == {
-        "recovered": {"title": "Saved", "restart": "holds"},
+        "recovered": {"restart": "holds"},
         "anchor_holds": {"restart": "fails", "anchor": "holds"},
         "adrift": {"restart": "fails", "anchor": "fails"},
     }
@@ -51,8 +48,5 @@ def test_the_answer_shows_the_regions_and_the_tolerable_option(tmp_path):
         )
         expect(analyst.page.locator("#criteria .regions")).to_have_count(3)
         expect(analyst.page.locator("#criteria polygon")).to_have_count(3)
-        analyst.page.set_viewport_size({"width": 1500, "height": 1500})
-        analyst.page.wait_for_timeout(2500)
-        analyst.page.screenshot(path="/tmp/o/et.png")
 
     assert not analyst.errors

@@ -194,7 +194,7 @@ def _tied_events(
 
 
 class _Ranking:
-    """The mean of a product of k tied HEPs is at most the product of their k-norms (Hölder).
+    """The mean of a product of k tied HEPs is at most the product of their k-norms.
 
     So sets are taken in order of that bound, until it falls below the means already found.
     """

@@ -43,7 +43,7 @@ def robustness(
     >>> task = {"id": "look", "failure": "O3", "activity": "scan", "context": {"others": "neutral"}}
     >>> study = hrasim.load_study({"method": "cream-extended", "tasks": [task]})
     >>> plots.robustness(hrasim.robustness(study)).get_yticklabels()[1].get_text()
-    'Failure types: hollnagel'
+    'Failure types: Hollnagel'
     """
     view = Views(result)[Robustness]
     name = style.chosen_scenario(view.scenarios, scenario)

@@ -15,7 +15,6 @@ from hrasim.kernels.layout import TIE
 from hrasim.model.evaluation import CappedPart, Evaluation
 from hrasim.model.recording import Recording
 from hrasim.notes import Note, Severity
-from hrasim.results.about import BY_OUTPUT
 
 _OFTEN = 0.01  # of the encounters
 _CAPPED_SAMPLES = 400  # Enough to give a share of the mean to one digit.
@@ -69,12 +68,11 @@ def _add_parts_of_means(
     outputs, within = result["output"].values.tolist(), result["capped_within"].values
     places = [outputs.index(name) for name in headline[:_MOST_HEADLINES] if name in outputs]
     cells = sorted(((0, o) for o in places if within[0, o]), key=lambda cell: -within[cell])
-    parts = np.full(within.shape, np.nan)
+    parts = np.full(len(outputs), np.nan)
     for capping in _measure(result, recording, cells, points, samples, workers) if cells else ():
-        parts[0, outputs.index(capping.through)] = np.fmax(
-            parts[0, outputs.index(capping.through)], capping.share_of_mean
-        )
-    result["capped_part_of_mean"] = (BY_OUTPUT, parts)
+        place = outputs.index(capping.through)
+        parts[place] = np.fmax(parts[place], capping.share_of_mean)
+    result["capped_part_of_mean"] = ("output", parts)
 
 
 def _note(worst: _Capping, of_headline: list[_Capping]) -> Note:

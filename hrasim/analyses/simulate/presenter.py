@@ -9,6 +9,7 @@ from hrasim.analyses.presenter import (
     DRIVERS,
     EVENT_TREES,
     FIRST,
+    HAZARDS,
     SCENARIOS,
     TOLERABILITY,
     TREE,
@@ -29,6 +30,7 @@ from hrasim.analyses.simulate.sentences import (
     scenario_sentences,
 )
 from hrasim.analyses.simulate.tables import (
+    accident_table,
     baseline_tables,
     belief_tables,
     evidence_tables,
@@ -55,6 +57,10 @@ _SITUATIONS_RANK = 20
 
 class BandsPresenter(Presenter[Bands]):
     view_type = Bands
+
+    @property
+    def least_figure(self) -> float:
+        return self.view.least_figure
 
     def tables(self) -> Iterator[Table]:
         return simulation_tables(self.view)
@@ -86,6 +92,8 @@ class BandsPresenter(Presenter[Bands]):
 
     def passages(self) -> Iterator[Passage]:
         bands = self.view
+        if bands.study.document.get("accidents"):
+            yield Passage(HAZARDS, tables=[accident_table(bands)], most_rows=200)
         if bands.study.tasks:
             tree = tree_table(bands, _TREE_ROWS)
             yield Passage(TREE, figures=["tree"], tables=[tree], most_rows=200)

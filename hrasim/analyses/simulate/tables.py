@@ -5,6 +5,7 @@ import math
 from collections.abc import Collection, Iterator
 
 from hrasim.analyses.simulate.view import Bands
+from hrasim.errors import printable
 from hrasim.model.scenario import BASELINE
 from hrasim.parts.accidents.consequences import NOT_MODELLED
 from hrasim.presentation import amounts, digits
@@ -272,3 +273,22 @@ def table_without_steps(result: Bands) -> Table:
     tasks = {row.name for row in tree_rows(result.study.tasks)}
     tasks -= {output.name for output in result.headline}
     return _without(result, band_table(result, BASELINE), {*tasks, *result.always_zero})
+
+
+def accident_table(bands: Bands) -> Table:
+    rows, outputs = [], bands.outputs
+    for name, accident in bands.study.document["accidents"].items():
+        if (output := outputs.get(name.strip())) is None:
+            continue
+        cause = outputs.get(str(accident.get("task")).strip()) if "task" in accident else None
+        outcomes = (
+            printable((outcome or {}).get("title") or key)
+            for key, outcome in (accident.get("outcomes") or {}).items()
+        )
+        mean = amounts.bare(bands.mean(BASELINE, output), output)
+        rows.append(
+            [output.label, cause.label if cause else "A known frequency", "; ".join(outcomes), mean]
+        )
+    header = ["Accident", "Comes from", "Outcomes", "Mean, a year"]
+    note = "A hazard that leads to none of these is in no figure of this report."
+    return Table("The accidents that are modelled", header, rows, note, text_columns=3)

@@ -158,7 +158,7 @@ class Bands(JudgedView):
         """The part of the baseline's mean that capped cases give, if that is much. Otherwise 0."""
         if "capped_part_of_mean" not in self._data:
             return 0.0
-        share = self._number("capped_part_of_mean", BASELINE, output.name)
+        share = self._number("capped_part_of_mean", output.name)
         return share if share >= MUCH_OF_A_MEAN else 0.0
 
     @property

@@ -74,6 +74,9 @@ def _method(views: Views) -> Iterator[Block]:
     if references := set(itertools.chain.from_iterable(cited)):
         yield Heading("References")
         yield from map(Paragraph, sorted(references))
+        yield Paragraph(
+            "Check the details of any work that is taken second-hand before you cite it.", "note"
+        )
 
 
 def _rerun(views: Views) -> Iterator[Block]:

@@ -1,20 +1,16 @@
-"""The order of a Formal Safety Assessment, for a study with accidents (IMO, MSC-MEPC.2/Circ.12)."""
+"""The order of a Formal Safety Assessment, for a study with accidents."""
 
 from collections.abc import Iterator, Mapping
 
 from hrasim.analyses import presenter
 from hrasim.analyses.presenter import Chapter
-from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
-from hrasim.errors import printable
-from hrasim.model.scenario import BASELINE
 from hrasim.output.report.first_page import question_of, recommendation_of
-from hrasim.presentation import amounts
 from hrasim.presentation.blocks import Block, Heading, Paragraph, Section, paragraphs
-from hrasim.presentation.table import Table
 from hrasim.results.method_words import methods_in_words
 
 _STEPS = {
+    presenter.HAZARDS: ("Hazards", "Hazards"),
     presenter.SCENARIOS: ("Risk control options", "Options"),
     presenter.OPTIONS: ("Risk control options", "Options"),
     presenter.COSTS: ("Cost and benefit", "Cost and benefit"),
@@ -31,13 +27,14 @@ def fsa_sections(run: Views, chapters: Mapping[Chapter, list[Block]]) -> Iterato
         "Appendix A lists the inputs, and Appendix C has the equations."
     )
     yield Section("The method", "Approach", [Paragraph(method)])
-    yield Section("Hazards", "Hazards", [*hazards_of(run), _accident_table(run[Bands])])
-    steps: dict[tuple[str, str], list[Block]] = {}
+    steps = {_STEPS[presenter.HAZARDS]: list(hazards_of(run))}
     for chapter, blocks in chapters.items():
         step = _STEPS.get(chapter, _RISK_ANALYSIS)
-        is_alone = chapter in (presenter.COSTS, presenter.VARIANTS) or isinstance(
-            blocks[0], Heading
-        )
+        is_alone = chapter in (
+            presenter.HAZARDS,
+            presenter.COSTS,
+            presenter.VARIANTS,
+        ) or isinstance(blocks[0], Heading)
         heading = [] if is_alone else [Heading(_HEADINGS.get(chapter) or chapter.title_in(run))]
         steps.setdefault(step, []).extend([*heading, *blocks])
     yield from (Section(*titles, blocks) for titles, blocks in steps.items())
@@ -53,22 +50,3 @@ def scope_of(run: Views) -> Iterator[Block]:
 def hazards_of(run: Views) -> Iterator[Block]:
     if text := run.study.about.get("hazards"):
         yield Paragraph(f"The hazards considered: {text.rstrip('.')}.")
-
-
-def _accident_table(bands: Bands) -> Table:
-    rows, outputs = [], bands.outputs
-    for name, accident in bands.study.document["accidents"].items():
-        if (output := outputs.get(name.strip())) is None:
-            continue
-        cause = outputs.get(str(accident.get("task")).strip()) if "task" in accident else None
-        outcomes = (
-            printable((outcome or {}).get("title") or key)
-            for key, outcome in (accident.get("outcomes") or {}).items()
-        )
-        mean = amounts.bare(bands.mean(BASELINE, output), output)
-        rows.append(
-            [output.label, cause.label if cause else "A known frequency", "; ".join(outcomes), mean]
-        )
-    header = ["Accident", "Comes from", "Outcomes", "Mean, a year"]
-    note = "A hazard that leads to none of these is in no figure of this report."
-    return Table("The accidents that are modelled", header, rows, note, text_columns=3)

@@ -5,7 +5,6 @@ from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from hrasim.analyses.levers.view import LeverEffects
-from hrasim.analyses.simulate.view import Bands
 from hrasim.analyses.views import Views
 from hrasim.format.forms import FORMS
 from hrasim.format.keys import CONDITION, FACTOR, OUTPUT, Cell, TableLabels
@@ -57,12 +56,7 @@ def inputs_of(views: Views) -> list[Input]:
         CONDITION: conditions,
         FACTOR: conditions,
         "task": tasks,
-        OUTPUT: (
-            {n: o.label for n, o in views[Bands].outputs.items() if o.title != n}
-            if Bands in views
-            else {}
-        )
-        | tasks,
+        OUTPUT: tasks,
         "scenario": scenarios,
     }
     sources = {
@@ -72,6 +66,8 @@ def inputs_of(views: Views) -> list[Input]:
     }
     for kind, things in things_in(document).items():
         titles.setdefault(kind, things.titles)
+        if things.are_outputs:
+            titles[OUTPUT] = things.titles | titles[OUTPUT]
     lister = _Lister(document, titles, sources, _unused_paths(views))
     found = []
     for key, slot in STUDY.keys.items():

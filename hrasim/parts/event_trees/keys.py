@@ -16,15 +16,14 @@ _NAMES_BARRIERS = Key(
     "have a title. Put OR between several paths.",
     cell=Cell.VALUE,
     refers_to=OUTPUT,
-    is_metadata=True,
 )
 
 
 class EventTreeFields(Fields):
     title: Title = None
-    initiator: Annotated[
-        Id | None, Key(refers_to=OUTPUT, is_dispensable=True, is_metadata=True)
-    ] = Field(None, description="The id of the task, or of another probability, that sets it off.")
+    initiator: Annotated[Id | None, Key(refers_to=OUTPUT, is_dispensable=True)] = Field(
+        None, description="The id of the task, or of another probability, that sets it off."
+    )
     sequences: Annotated[
         Any,
         Holds(MapOf(OneOf(_PATH, ListOf(_PATH, _NAMES_BARRIERS)), _NAMES_BARRIERS)),

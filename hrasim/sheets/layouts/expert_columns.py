@@ -40,6 +40,7 @@ LAYOUT = Layout(
     [],
     ["task", "cpc"],
     (limits.SHEET_CELLS, "rows"),
+    never_summed=("task", "cpc"),
     revise=_name_experts,
 )
 
