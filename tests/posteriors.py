@@ -268,8 +268,8 @@ def simulator_campaign(step="late_assessment"):
     chances = functools.reduce(np.multiply.outer, [list(b.values()) for b in beliefs.values()])
     every_sum = functools.reduce(np.add.outer, indices).round(9)
     sums, places = np.unique(every_sum, return_inverse=True)
-    step = r"'id': '(\w+)', (?:'title': '[^']*', )?'failure': '(\w+)'"
-    codes = dict(re.findall(step, str(study["tasks"])))
+    step_and_code = r"'id': '(\w+)', (?:'title': '[^']*', )?'failure': '(\w+)'"
+    codes = dict(re.findall(step_and_code, str(study["tasks"])))
     scores = np.linspace(-8, 8, 801)
 
     logs, densities = {}, {}  # by sum and score

@@ -63,9 +63,9 @@ def test_scram_validates_every_example(name, tmp_path):
         hrasim.save_study(
             hrasim.load_study(CONFIGS / f"{name}.yaml", {"run/samples": 2000}), tmp_path / "a.xml"
         )
-    assert len(scram.probabilities(tmp_path / "a.xml")) == len(
-        set(hrasim.rank_steps(example(name), 2000, scenarios="baseline")["top"].values)
-    )
+    tops = set(hrasim.rank_steps(example(name), 2000, scenarios="baseline")["top"].values)
+    sequences = 3 if name == "drifting" else 0
+    assert len(scram.probabilities(tmp_path / "a.xml")) == len(tops) + sequences
 
 
 def mef(tmp_path, gate, *definitions, head=""):
