@@ -29,6 +29,7 @@ MAY_NAME = {
     "output/exports.py": ["simulate"],  # summary.csv is the bands.
     "output/summary_frame.py": ["simulate"],  # So is the summary of a run.
     "output/report/first_page.py": ["simulate"],  # The answer on the first page is a band.
+    "output/report/titled_notes.py": ["simulate"],  # The bands hold every title.
     "output/report/inputs.py": ["levers"],  # Only that result holds the conditions' titles.
 }
 """The analyses that a file may import, though it serves them all."""

@@ -59,8 +59,8 @@ RAUZY = (
     "40, 203–211."
 )
 IMO_FSA = (
-    "IMO (2018). Revised guidelines for Formal Safety Assessment, MSC-MEPC.2/Circ.12/Rev.2. Only parts "
-    "of it were read."
+    "IMO (2018). Revised guidelines for Formal Safety Assessment, MSC-MEPC.2/Circ.12/Rev.2. The "
+    "formulas here were checked against parts of it only."
 )
 SPAR_H = (
     "Gertman et al. (2005). The SPAR-H human reliability analysis method, NUREG/CR-6883. Its "

@@ -12,13 +12,17 @@ _SLACK_IF_PLAIN = 0.02
 _SLACK_IF_UNCERTAIN = 0.1
 
 
+def slack_for(shares: Sequence[Number]) -> float:
+    return _SLACK_IF_PLAIN if all(map(is_plain, shares)) else _SLACK_IF_UNCERTAIN
+
+
 def check_shares(entry: Entry, shares: Sequence[Number], what: str, among: str) -> None:
     """Check the sum of some shares. Each `among`, such as an encounter, has one `what`."""
     if not shares:
         return
     points = [point_of(share) for share in shares]
     whole = math.fsum(points)
-    slack = _SLACK_IF_PLAIN if all(map(is_plain, shares)) else _SLACK_IF_UNCERTAIN
+    slack = slack_for(shares)
     if not whole:
         entry.fail(f"every share is 0. Give at least one {what} some.")
     elif max(points) > 1:  # Shares such as 9 and 1 are plainly meant to be normalised.

@@ -74,7 +74,7 @@ def fitted(tables: Iterable[Table], most_rows: int = 200, folds: bool = True) ->
         if not table.rows and not table.note:
             continue
         if folds:
-            table = _turned_to_fit(_folded(_without_zero_rows(table)))
+            table = _without_zero_rows(_turned_to_fit(_folded(_without_zero_rows(table))))
         if len(table.rows) > most_rows:
             note = (
                 f"The first {most_rows} of {len(table.rows):,} rows; the saved result has them "
@@ -135,7 +135,7 @@ def _without_zero_rows(table: Table) -> Table:
     names = listed(row[0] for row in itertools.compress(table.rows, is_zero))
     rows = [row for row, zero in zip(table.rows, is_zero, strict=True) if not zero]
     return table._replace(
-        rows=rows, note=f"{table.note} Left out, as 0 throughout: {names}.".strip()
+        rows=rows, note=f"{table.note} Rows that hold only 0 are not shown: {names}.".strip()
     )
 
 

@@ -20,8 +20,11 @@ def tolerability_sentences(view: JudgedView) -> Iterator[str]:
     if not view.criteria:
         return
     standings = view.standings(BASELINE)
-    if broken := [standing for standing in standings if standing.region == INTOLERABLE]:
+    broken = [standing for standing in standings if standing.region == INTOLERABLE]
+    if not all(standing.is_too_close_to_call for standing in broken):
         yield "As things stand, the risk is intolerable."
+    elif any(standing.is_too_close_to_call for standing in standings):
+        yield "As things stand, the risk is at its limit, and this sample cannot tell on which side."
     elif all(standing.region == NEGLIGIBLE for standing in standings):
         yield "As things stand, the risk is negligible by every criterion."
     else:

@@ -22,6 +22,12 @@ class Standing(NamedTuple):
     p_intolerable: float
     p_negligible: float
 
+    @property
+    def is_too_close_to_call(self) -> bool:
+        """Whether the mean is within its sampling error of the intolerable bound."""
+        over = Estimate(self.risk.value - self.intolerable_above, self.risk.error)
+        return over.error > 0 and not over.is_clear_of_zero
+
 
 class JudgedView(View):
     """A result that may have criteria."""
@@ -48,3 +54,7 @@ class JudgedView(View):
 
     def is_tolerable(self, scenario: str) -> bool:
         return all(standing.region != INTOLERABLE for standing in self.standings(scenario))
+
+    def excess(self, scenario: str) -> float:
+        """Return the mean risk over its limit, by the criterion where that is highest."""
+        return max(s.risk.value / s.intolerable_above for s in self.standings(scenario))

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 Z = 1.96
 """Standard errors to either side in a 95% interval."""
+ROUND_OFF = 1e-11
+"""An error below this part of its value comes from arithmetic, and not from sampling."""
 
 
 class Estimate(NamedTuple):

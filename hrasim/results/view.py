@@ -13,7 +13,7 @@ from hrasim.results.about import About
 from hrasim.results.inputs import WrittenStudy
 from hrasim.results.labels import outputs_of, titles
 from hrasim.results.older_results import filled
-from hrasim.results.values import Estimate, Output
+from hrasim.results.values import ROUND_OFF, Estimate, Output
 
 _FIRST_AXES = ("scenario", "output", "lever", "step", "factor")
 _BESIDE = {"lever": ("kind",), "factor": ("kind",), "step": ("top",)}
@@ -104,4 +104,5 @@ class View:
         return str(self._array(name, *labels).item())
 
     def _estimate(self, name: str, *labels: object) -> Estimate:
-        return Estimate(self._number(name, *labels), self._number(f"{name}_se", *labels))
+        value, error = self._number(name, *labels), self._number(f"{name}_se", *labels)
+        return Estimate(value, 0.0 if error < ROUND_OFF * abs(value) else error)

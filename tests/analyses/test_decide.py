@@ -221,10 +221,10 @@ def test_a_bad_appraisal_is_refused(overrides, words):
 
 
 def test_run_answers_the_fourth_question(tmp_path):
-    ran = command("run", CONFIGS / "ropax-fsa.yaml", "-n", 400_000, "-o", tmp_path)
+    ran = command("run", CONFIGS / "ropax-fsa.yaml", "-n", 400_000, "-o", tmp_path, "--explain")
     plots = {path.stem for path in tmp_path.glob("*.png")}
 
-    assert "What should we do?" in ran.out and "The best option is EN navigation aid" in ran.out
+    assert "What should we do?" in ran.out and "The best option is “EN navigation aid”" in ran.out
     assert "criterion of 3,000,000 USD" in ran.out and "before it" in ran.out
     assert plots >= {"decision", "cost-effectiveness", "information", "fn", "evidence"}
     assert "say which to decide by" in refusal(hrasim.decide, example("fishing-accidents"))

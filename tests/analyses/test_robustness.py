@@ -91,15 +91,15 @@ def study_whose_advice_changes():
 def test_the_summary_says_what_holds_and_what_does_not(tmp_path):
     (tmp_path / "study.yaml").write_text(yaml.dump(study_whose_advice_changes()))
 
-    ran = command("run", tmp_path / "study.yaml", "-o", tmp_path)
+    ran = command("run", tmp_path / "study.yaml", "-o", tmp_path, "--explain")
     result = hrasim.open_result(tmp_path / "result.nc")["robustness"]
 
     assert result["best_scenario"].values.tolist() == ["decide", "look"]
     assert result["top_factor"].values.tolist() == ["nominal/I2", "nominal/O3"]
     assert result["top_lever"].values.tolist() == ["available_time"] * 2
-    assert "In every one, the top lever is Available time." in ran.out
-    assert "it is decide as written, but look in the variant “Failure types: hollnagel”" in ran.out
-    assert "Each had 50,000 samples" in ran.out and (tmp_path / "robustness.png").exists()
+    assert "In every one, the top lever is “Available time”." in ran.out
+    assert "It is decide as written, but look in the variant “Failure types: Hollnagel”" in ran.out
+    assert "Each model had 50,000 samples" in ran.out and (tmp_path / "robustness.png").exists()
 
 
 def test_a_saved_result_holds_a_variants_sheet_and_runs_again(tmp_path):

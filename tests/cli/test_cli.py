@@ -10,13 +10,15 @@ import hrasim
 
 
 def test_run_answers_the_three_questions_and_writes_its_files(tmp_path):
-    ran = command("run", CONFIGS / "en-collision.yaml", "-o", tmp_path, "--samples", "1e5")
+    ran = command(
+        "run", CONFIGS / "en-collision.yaml", "-o", tmp_path, "--samples", "1e5", "--explain"
+    )
     result = hrasim.open_result(tmp_path / "result.nc")
     rows = list(csv.DictReader((tmp_path / "summary.csv").read_text().splitlines()))
 
     assert ran.code == 0
-    assert "uncertainty in Collision per year are Available time (0.21" in ran.out
-    assert "en_both takes the mean of Collision per year" in ran.out
+    assert "uncertainty in “Collision per year” are Available time (0.21" in ran.out
+    assert "“EN does both” takes the mean of “Collision per year”" in ran.out
     assert "Warning: A probability passed 1" in ran.err
     assert (result["bands"].attrs["samples"], result["sobol"].attrs["samples"]) == (10**5, 2**14)
     assert float(rows[-1]["band_0.95"]) == at(

@@ -29,6 +29,8 @@ VERBS = {
     "morris": STUDY,
     "levers": STUDY,
     "steps": STUDY,
+    "cut-sets": [CONFIGS / "blackout.yaml", "-n", 64],
+    "alpha-cuts": [CONFIGS / "cargo-spill.yaml", "-n", 64],
     "shapley": STUDY,
     "disagreement": STUDY,
     "robustness": STUDY,

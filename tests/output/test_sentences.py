@@ -57,7 +57,9 @@ def test_every_claim_holds_on_generated_studies(data):
         assert (levers["ratio_of_means"] - 1.96 * levers["ratio_of_means_se"]).sel(
             setting=["better", "best"]
         ).max() <= 1 + 1e-9
-    if best := re.search(r"by one step would divide the mean most for (.+?) \(([\d.e]+)\)", text):
+    if best := re.search(
+        r"by one step would divide the mean by \S+ for (.+?)(?:\.|,| and by)", text
+    ):
         ratios = levers["ratio_of_means"].sel(setting="better")
         helps = ratios - 1.96 * levers["ratio_of_means_se"].sel(setting="better") > 1 + 1e-9
         named = ratios.where(levers["lever_title"] == best[1]).max().item()
@@ -112,7 +114,7 @@ def test_a_lever_that_helps_only_at_its_best_is_offered():
     best = {cpc: rows[0]["level"] for cpc, rows in catalogue("hollnagel").items()}
     text, _ = summary(cream([{"id": "a"}], best | {"mmi": "tolerable"}, {"name": "cream-basic"}))
 
-    assert "taking one condition to its best would divide the mean most for MMI" in text
+    assert re.search(r"one condition to its best would divide the mean by \S+ for MMI", text)
 
 
 def test_a_lever_that_nobody_assessed_or_can_choose_comes_with_a_caveat():
@@ -123,7 +125,7 @@ def test_a_lever_that_nobody_assessed_or_can_choose_comes_with_a_caveat():
 
     assert caveats.values.tolist() == ["nobody assessed it", "it can seldom be chosen", ""]
     assert re.search("Available time[^.]* with care: nobody assessed it", text)
-    assert "The first lever with no such caveat is Training" in text
+    assert "The best condition with no such caveat is Training" in text
 
 
 def test_a_scenario_that_no_sample_showed_is_not_said_to_change_nothing():

@@ -159,10 +159,10 @@ def test_steps_and_scenarios_are_worded_the_right_way_round(look, turn, offset, 
 @pytest.mark.parametrize(
     ("formula", "better", "words", "heading"),
     [
-        ("1e6 * steer", "lower", "would divide the mean most", "Better divides by"),
-        ("1e6 * steer - 1e9", "lower", "would lower the mean most", "Better lowers by"),
-        ("1e9 - 1e6 * steer", "higher", "would raise the mean most", "Better raises by"),
-        ("-1e6 * steer", "higher", "would raise the mean most", "Better raises by"),
+        ("1e6 * steer", "lower", "would divide the mean by", "Better divides by"),
+        ("1e6 * steer - 1e9", "lower", "would lower the mean by", "Better lowers by"),
+        ("1e9 - 1e6 * steer", "higher", "would raise the mean by", "Better raises by"),
+        ("-1e6 * steer", "higher", "would raise the mean by", "Better raises by"),
     ],
 )
 def test_levers_keep_the_order_of_the_hep_that_money_follows(formula, better, words, heading):

@@ -1,6 +1,7 @@
 """Criteria, injuries and accidents of known frequency, against independent calculations."""
 
 import math
+import re
 
 import docx
 import numpy as np
@@ -71,9 +72,7 @@ def test_its_best_option_is_the_tolerable_one_and_the_report_says_why(tmp_path):
     assert run["robustness"]["best_scenario"].item() == "split_bus"
     assert hrasim.decide(hrasim.load_study(without), 100_000)["best"].item() == "drills"
     assert "A split switchboard" in next(p.text for p in paragraphs if p.style.name == "Lead")
-    assert any(
-        "It is not chosen because it leaves the risk intolerable" in p.text for p in paragraphs
-    )
+    assert any("That leaves the risk intolerable, so it is ruled out" in p.text for p in paragraphs)
     chapters = [p.text for p in paragraphs if p.style.name == "Heading 1" and p.text[0].isdigit()]
     assert [title[3:] for title in chapters] == [
         "The problem",
@@ -149,11 +148,60 @@ def test_the_choice_and_the_value_of_information_are_among_the_tolerable():
 
 
 def test_it_says_when_no_option_is_tolerable(tmp_path):
-    run = hrasim.run(fire(0.05, **options(alarm=(0.04, 1))), 100)
+    run = hrasim.run(fire(0.05, **options(alarm=(0.04, 1), sprinklers=(0.02, 500))), 100)
     hrasim.write_report(run, tmp_path / "report.html")
 
     assert run["decision"]["best"].item() == "alarm"
     assert "No option makes the risk tolerable" in (tmp_path / "report.html").read_text()
+    assert "nearest is sprinklers, at 2 times the limit" in (tmp_path / "report.html").read_text()
+
+
+@pytest.mark.parametrize("is_combined", [False, True])
+def test_a_second_option_that_pays_is_named_until_a_scenario_combines_them(is_combined, tmp_path):
+    sections = options(alarm=(0.004, 1))
+    sections["scenarios"]["suits"] = {
+        "accidents": {"fire": {"outcomes": {"fatal": {"fatalities": 0.9}}}},
+        "cost": {"initial": 0.1},
+    }
+    if is_combined:
+        sections["scenarios"]["both"] = {"combine": ["alarm", "suits"]}
+    hrasim.write_report(hrasim.run(fire(0.008, **sections), 100), tmp_path / "report.html")
+
+    assert ("also pay" in (tmp_path / "report.html").read_text()) is not is_combined
+
+
+def test_an_exact_change_beside_an_uncertain_risk_shows_no_round_off(tmp_path):
+    fatal = {"fatal": {"fatalities": 3}}
+    accidents = {
+        "fire": {"exposures_per_year": 0.004, "outcomes": fatal},
+        "flood": {"exposures_per_year": lognormal(0.01, 3), "outcomes": fatal},
+    }
+    study = hrasim.load_study({"accidents": accidents} | options(mist=(0.001, 1)))
+    hrasim.write_report(hrasim.run(study, 2000), tmp_path / "report.html")
+    text = (tmp_path / "report.html").read_text()
+
+    assert "down by 0.009 lives a year" in text
+    assert not re.search(r"± \de-\d\d", text)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ((0.5, 0.9, {"fn": FN}), "starts at one death"),
+        ((0.5, 1, {"groups": {"crew": CREW | {"share": 0.3}}}), "sum to 0.3, so no group"),
+        ((0.5, 1, {"groups": {"crew": CREW, "guests": CREW}}), "sum to 2, so some deaths"),
+    ],
+)
+def test_deaths_that_no_criterion_counts_once_are_warned_of(arguments, words):
+    assert words in " ".join(fire(*arguments).warnings)
+    assert not fire(0.5, 1, {"fn": FN, "groups": {"crew": CREW}}).warnings
+
+
+def test_an_accident_that_alone_has_no_outcomes_is_warned_of():
+    data = example_data("drifting")
+    del data["accidents"]["fire"]["outcomes"]
+
+    assert "accidents/fire: this has no outcomes" in " ".join(hrasim.load_study(data).warnings)
 
 
 def test_a_mean_within_its_error_of_the_bound_is_warned_of():

@@ -19,10 +19,11 @@ class CutSetsPresenter(Presenter[MinimalCutSets]):
             [label, str(order), digits.number(*mean, most=3), self._share(mean.value)]
             for label, order, mean in view.sets
         ]
+        is_whole = len(rows) == view.count
+        shown = "" if is_whole else f"These are the highest {len(rows):,} of {self._count}. "
         note = (
-            f"{'All' if len(rows) == view.count else f'The highest {len(rows):,} of'} {self._count}. "
-            "A set's mean is that of the product of its HEPs. Sets overlap, and leave out what must "
-            "hold, so they may sum to more than the whole."
+            f"{shown}A set's probability is the product of its failures' probabilities. Sets overlap, "
+            "and ignore the barriers that must hold, so they may sum to more than the whole."
         )
         for remark in view.about.notes:
             note += f" {remark.text}" if remark.code == "cut-sets-without-dependence" else ""
@@ -36,9 +37,14 @@ class CutSetsPresenter(Presenter[MinimalCutSets]):
     def sentences(self) -> Iterator[str]:
         if sets := self.view.sets:
             first = sets[0]
+            count = (
+                "The only one is"
+                if self.view.count == 1
+                else f"There are {self._count}. The likeliest is"
+            )
             yield (
-                f"A minimal cut set is a least set of failures that leads to “{self.view.top_label}”. Of "
-                f"{self._count}, the likeliest is “{first.label}”, with a mean of "
+                f"A minimal cut set is a set of failures that is just enough to cause "
+                f"“{self.view.top_label}”. {count} “{first.label}”, with a mean of "
                 f"{digits.number(*first.mean, most=3)}."
             )
 

@@ -11,6 +11,11 @@ from hrasim.presentation.amounts import named
 from hrasim.presentation.unmodelled import limits_of_advice
 from hrasim.results.values import Estimate, is_clearly_above
 
+NONE_IS_TOLERABLE = (
+    "No option makes the risk tolerable, so it must be reduced further, whatever the cost."
+)
+_NOTABLE_CHANCE = 0.05
+
 
 def _worth(result: Decision, estimate: Estimate) -> str:
     return digits.with_unit(amounts.money(estimate), result.measure.unit)
@@ -27,11 +32,15 @@ def the_choice(result: Decision) -> Iterator[str]:
     is_constrained = len(result.candidates) < len(result.options)
     kind = "tolerable option" if is_constrained else "option"
     if not result.is_tolerable(best.name):
-        yield "No option makes the risk tolerable, so it must be reduced further, whatever the cost."
-        yield (
-            f"By cost alone, the best choice would be {_name(best)}, with a mean net benefit of "
-            f"{worth(best.net_benefit)}."
-        )
+        nearest = min(result.options.values(), key=lambda option: result.excess(option.name))
+        excess = digits.written_out(digits.number(result.excess(nearest.name), most=3))
+        yield NONE_IS_TOLERABLE
+        yield f"The nearest is {_name(nearest)}, at {excess} times the limit."
+        if nearest is not best:
+            yield (
+                f"The greatest mean net benefit is that of {_name(best)}, at "
+                f"{worth(best.net_benefit)}."
+            )
         return
     if second is None:
         action = (
@@ -65,9 +74,19 @@ def the_choice(result: Decision) -> Iterator[str]:
     richest = max(result.options.values(), key=lambda option: option.net_benefit.value)
     if not result.is_tolerable(richest.name):
         yield (
-            f"The greatest net benefit is that of {_name(richest)}, at {worth(richest.net_benefit)}. It "
-            "is not chosen because it leaves the risk intolerable, and cost counts only among "
-            "tolerable options."
+            f"The greatest net benefit is that of {_name(richest)}, at {worth(richest.net_benefit)}. "
+            "That leaves the risk intolerable, so it is ruled out."
+        )
+    chances = [standing.p_intolerable for standing in result.standings(best.name)]
+    if best.name != BASELINE and max(chances, default=0) >= _NOTABLE_CHANCE:
+        yield (
+            f"With {named(best.label)}, the chance that the risk is still over a limit is "
+            f"{'at least ' if chances[1:] else ''}{chance(max(chances))}."
+        )
+    if others := [named(option.label) for option in result.untried_additions[:3]]:
+        yield (
+            f"{listed(others)} also {'pay for themselves' if others[1:] else 'pays for itself'}. "
+            "If more than one option can be taken, add a scenario that combines them."
         )
 
 
@@ -91,11 +110,11 @@ def what_to_do(result: Decision) -> Iterator[str]:
             f"criterion of {criterion}."
         )
         if best.gcaf.value > result.criterion and best.benefit.value > 0:
-            yield f"Less the losses that it prevents, each life costs {worth(best.ncaf)} (NCAF)."
+            yield f"Net of the losses that it prevents, that is {worth(best.ncaf)} (NCAF)."
     if result.evpi.is_clear_of_zero:
         yield (
-            f"Knowing every input before choosing would be worth {worth(result.evpi)}, so no further "
-            f"study is worth more.{_first_to_learn(result, worth)}"
+            f"Knowing every input before choosing would be worth {worth(result.evpi)}, so spend no "
+            f"more than that on further study.{_first_to_learn(result, worth)}"
         )
     yield from limits_of_advice(result)
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from hrasim.analyses.decide.sentences import NONE_IS_TOLERABLE
 from hrasim.analyses.decide.view import Decision, Option
 from hrasim.errors import listed
 from hrasim.model.scenario import BASELINE
@@ -23,7 +24,7 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         [
             option.label + remark_on(result, option),
             money(option.net_benefit),
-            " to ".join(money(option.quantiles[level], with_doubt=False) for level in (0.05, 0.95)),
+            _band(option),
             digits.percentage(option.p_cost_effective, samples) if option.name != BASELINE else "",
             digits.percentage(option.p_best, samples),
         ]
@@ -36,6 +37,7 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         " ".join(
             [
                 "Above 0 is the chance that it pays for itself, and Best that it is the best choice.",
+                *([] if result.is_tolerable(result.best.name) else [NONE_IS_TOLERABLE]),
                 *limits_of_advice(result),
             ]
         ),
@@ -59,6 +61,12 @@ def decision_tables(result: Decision) -> Iterator[Table]:
         rows,
         note,
     )
+
+
+def _band(option: Option) -> str:
+    """A band with no width is one number."""
+    ends = (money(option.quantiles[level], with_doubt=False) for level in (0.05, 0.95))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def remark_on(result: Decision, option: Option) -> str:
@@ -88,10 +96,8 @@ def _cost_effectiveness(result: Decision) -> Table:
     def verdict(option: Option) -> str:
         if option.why_no_gcaf:
             return option.why_no_gcaf
-        return ", ".join(
-            f"{name} {_against(cost, result.criterion)}"
-            for name, cost in [("GCAF", option.gcaf), ("NCAF", option.ncaf)]
-        )
+        gross, net = (_against(cost, result.criterion) for cost in (option.gcaf, option.ncaf))
+        return f"{gross} by both" if gross == net else f"{gross} by GCAF, {net} by NCAF"
 
     rows = [
         [
@@ -118,5 +124,5 @@ def _against(cost: Estimate, criterion: float) -> str:
     """Return whether a cost for each life saved meets the criterion, in words."""
     limit = Estimate(criterion, 0.0)
     if is_clearly_above(limit, cost):
-        return "meets"
-    return "fails" if is_clearly_above(cost, limit) else "too close to call"
+        return "met"
+    return "not met" if is_clearly_above(cost, limit) else "too close to call"

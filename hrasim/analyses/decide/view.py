@@ -4,10 +4,11 @@ import math
 from functools import cached_property
 from typing import NamedTuple
 
+from hrasim.model.scenario import BASELINE
 from hrasim.parts.accidents.risk import LOSS, PLL, gives
 from hrasim.results.labels import titles
 from hrasim.results.tolerability import JudgedView
-from hrasim.results.values import Estimate, Output, is_clearly_above
+from hrasim.results.values import ROUND_OFF, ZERO, Estimate, Output, is_clearly_above
 
 
 class Option(NamedTuple):
@@ -120,7 +121,30 @@ class Decision(JudgedView):
 
     @property
     def evpi(self) -> Estimate:
-        return self._estimate("evpi")
+        evpi = self._estimate("evpi")
+        scale = max(abs(option.net_benefit.value) for option in self.options.values())
+        return ZERO if abs(evpi.value) + evpi.error < ROUND_OFF * scale else evpi
+
+    @property
+    def untried_additions(self) -> list[Option]:
+        """The other options that clearly pay, and that no scenario combines with the best."""
+        if not self.has_economics or self.best.name == BASELINE:
+            return []
+        measures = {name: self._measures_in(name) for name in self.options}
+        return [
+            option
+            for name, option in self.options.items()
+            if is_clearly_above(option.net_benefit, ZERO)
+            and not any(
+                measures[name] | measures[self.best.name] <= tried for tried in measures.values()
+            )
+        ]
+
+    def _measures_in(self, scenario: str) -> set[str]:
+        """Return the scenarios that one combines, at any depth, or else itself."""
+        written = (self.study.document.get("scenarios") or {}).get(scenario) or {}
+        combined = written.get("combine") or []
+        return set().union(*(self._measures_in(str(name)) for name in combined)) or {scenario}
 
     @property
     def learnings(self) -> list[Learning]:

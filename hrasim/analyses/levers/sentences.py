@@ -22,7 +22,7 @@ class _Help(NamedTuple):
 
     @property
     def text(self) -> str:
-        return f"{self.lever.label} ({self.amount})"
+        return f"{self.amount} for {self.lever.label}"
 
 
 def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
@@ -30,7 +30,7 @@ def lever_sentences(ranking: LeverRanking) -> Iterator[str]:
         yield "The study has no condition to improve, so there is no lever."
         return
     direction = "raise" if ranking.output.higher_is_better else "lower"
-    effect = f"would {'divide' if ranking.has_ratios else direction} the mean most"
+    effect = f"would {'divide' if ranking.has_ratios else direction} the mean"
     if helps := _helps(ranking, [lever.moves.better for lever in ranking.levers]):
         yield from _best_levers(helps, f"Improving one condition by one step {effect}")
     elif helps := _helps(ranking, [lever.moves.best for lever in ranking.levers]):
@@ -81,7 +81,9 @@ def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
     named = [
         found for found in helps if not is_clearly_above(last, found.size, TIE * found.size.value)
     ]
-    yield f"{claim} for {listed(found.text for found in named)}."
+    yield f"{claim} {listed(found.text for found in named)}."
+    if len(named) < len(helps):
+        yield "No other condition does as much."
 
     caveats = [found.lever.caveat for found in named]
     for caveat in filter(None, dict.fromkeys(caveats)):
@@ -89,4 +91,4 @@ def _best_levers(helps: list[_Help], claim: str) -> Iterator[str]:
         yield f"Take {listed(names)} with care: {'in each case, ' if names[1:] else ''}{caveat}."
     free = [found for found in helps if not found.lever.caveat]
     if all(caveats) and free:
-        yield f"The first lever with no such caveat is {free[0].text}."
+        yield f"The best condition with no such caveat is {free[0].lever.label} ({free[0].amount})."

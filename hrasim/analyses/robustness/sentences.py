@@ -49,8 +49,11 @@ def _range_of_means(result: Robustness) -> Iterator[str]:
 
 
 def effort_sentence(result: Robustness) -> str:
+    were = "was" if result.left_out == 1 else "were"
     more = (
-        f" Automatic variants that were left out: {result.left_out:,}." if result.left_out else ""
+        f" Of the automatic variants, {result.left_out:,} {were} not run."
+        if result.left_out
+        else ""
     )
     return f"Each model had {result.about.samples:,} samples.{more}"
 
@@ -79,7 +82,7 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         return (
             False,
             (
-                f"The {noun} does not hold: it is {named(first.label)} as written, "
+                f"The {noun} depends on the model. It is {named(first.label)} as written, "
                 f"but {listed(changed[:_MOST_NAMED])}{more}."
             ),
         )
@@ -87,8 +90,8 @@ def _verdict(result: Robustness, kind: str) -> tuple[bool, str]:
         return (
             False,
             (
-                f"The {noun} is {named(first.label)} as written, but in {tied} of the "
-                f"{len(leaders)} models another is too close to tell from it."
+                f"As written, the {noun} is {named(first.label)}. But the lead is too close to call "
+                f"in {'every model' if tied == len(leaders) else f'{tied} of the {len(leaders)} models'}."
             ),
         )
     return True, f"the {noun} is {named(first.label)}"

@@ -42,9 +42,7 @@ def drawings(views: Views) -> Iterator[Drawing]:
             "beliefs", "The chance of each level, before and after the evidence.", beliefs
         )
     for figure, name in view.risk_figures.items():
-        caption = (
-            "A group's yearly risk of death in each scenario, over the regions of its criteria."
-        )
+        caption = f"{view.outputs[name].label}, in each scenario, against the group's criteria."
         yield Drawing(figure, caption, partial(scenarios, output=name))
     if view.has_fn_curve:
         yield Drawing("fn", "How often an accident kills at least N people.", fn)

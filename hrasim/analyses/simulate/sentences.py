@@ -115,10 +115,10 @@ def _change(result: Bands, scenario: str, output: Output) -> str:
         if output.is_risk:
             return f"takes {name} {means}."
         return f"takes {name} {means}, which is {'better' if change.p_better else 'worse'}."
+    worse = digits.percentage(change.p_worse, samples) if change.p_worse else "none"
     return (
         f"takes the mean of {name} {means}. It is better than the baseline in "
-        f"{digits.percentage(change.p_better, samples)} of samples, and worse in "
-        f"{digits.percentage(change.p_worse, samples)}."
+        f"{digits.percentage(change.p_better, samples)} of samples, and worse in {worse}."
     )
 
 

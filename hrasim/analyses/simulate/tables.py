@@ -290,5 +290,5 @@ def accident_table(bands: Bands) -> Table:
             [output.label, cause.label if cause else "A known frequency", "; ".join(outcomes), mean]
         )
     header = ["Accident", "Comes from", "Outcomes", "Mean, a year"]
-    note = "A hazard that leads to none of these is in no figure of this report."
+    note = "The risks in this report count only these accidents."
     return Table("The accidents that are modelled", header, rows, note, text_columns=3)

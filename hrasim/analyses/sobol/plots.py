@@ -175,8 +175,7 @@ def drawings(views: Views) -> Iterator[Drawing]:
         yield Drawing("ranking", caption, partial(sobol, output=main_output_name(views)))
     if views.study.document.get("network"):
         caption = (
-            "The network. A figure is the total Sobol index of the node's own table, or after "
-            "evidence its first-order share. A HEP in a table counts under its own factors. "
-            "A query asks about each node that has a heavy border."
+            "The network. Each percentage is the share of the uncertainty that comes from the "
+            "node's own table, apart from any HEP in it. A heavy border marks a node that is queried."
         )
         yield Drawing("network", caption, network)

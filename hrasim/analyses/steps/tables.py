@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 
 from hrasim.analyses.steps.view import Importance, StepRanking, Steps
 from hrasim.presentation import digits
-from hrasim.presentation.amounts import bare
+from hrasim.presentation.amounts import bare, named
 from hrasim.presentation.table import Table
 from hrasim.results.values import Output
 
@@ -35,8 +35,9 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
             zip(("Birnbaum", "RAW", "RRW"), map(list, zip(*cells, strict=True)), strict=True)
         )
         note += (
-            " Birnbaum: that mean if the step always fails, less if it never does. RAW: how many times "
-            "higher it is if the step always fails. RRW: how many times lower if it never does."
+            " Birnbaum: the top task's mean if the step always fails, minus its mean if the step never "
+            "fails. RAW: how many times higher that mean is if the step always fails. RRW: how many "
+            "times lower it is if the step never fails."
         )
     if headline := ranking.separate_headline:
         if ranking.has_fractions:
@@ -45,7 +46,7 @@ def step_table(ranking: StepRanking, samples: int) -> Table:
             heading = f"{'Rise' if headline.higher_is_better else 'Fall'} in headline"
             gains = [bare(step.gain, headline) for step in steps]
             columns[digits.in_unit(heading, headline.unit)] = gains
-        note += f" The headline is {headline.label}, and sets the order."
+        note += f" The rows are sorted by their effect on the headline, {named(headline.label)}."
     rows = list(zip(*columns.values(), strict=True))
     return Table(title, list(columns), rows, note, text_columns=2)
 

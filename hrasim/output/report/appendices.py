@@ -9,6 +9,7 @@ from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.methods.references import KIRWAN, cited_in
 from hrasim.output.report.input_tables import input_tables
 from hrasim.output.report.inputs import Input
+from hrasim.output.report.titled_notes import titled_notes
 from hrasim.parts.registry import READERS
 from hrasim.presentation.blocks import (
     Block,
@@ -40,7 +41,7 @@ def appendices(views: Views, inputs: list[Input], workings: list[Block]) -> Iter
         workings or [Paragraph("This result has no intermediate values.")],
     )
     yield Section("Appendix C. The method", "Method", list(_method(views)))
-    warnings: list[Block] = [Paragraph(text, "warning") for text in views.about.warnings]
+    warnings: list[Block] = [Paragraph(str(note), "warning") for note in titled_notes(views)]
     yield Section(
         "Appendix D. All warnings", "Warnings", warnings or [Paragraph("There are none.")]
     )

@@ -19,6 +19,7 @@ from hrasim.presentation.table import Table
 
 _WIDTH, _PICTURE = 174, (145, 150)  # mm
 _LETTER, _PADDING = 2.1, 4.4  # mm, in a table, with room for a wider font in place of ours
+_MOST_ROWS_KEPT_WHOLE = 10  # A longer table may run over a page break.
 _BLUE, _GREY = RGBColor(0x00, 0x5A, 0x8C), RGBColor(0x55, 0x55, 0x55)
 _STYLES = {
     "plain": "Normal",
@@ -185,7 +186,7 @@ class _WordWriter:
                 paragraph.add_run(for_xml(text))
                 if place == 0 and indent:
                     paragraph.paragraph_format.left_indent = Mm(3 * min(indent, 8))
-                if number < min(2, len(table.rows)):
+                if number < (len(table.rows) if len(table.rows) <= _MOST_ROWS_KEPT_WHOLE else 2):
                     paragraph.paragraph_format.keep_with_next = True
 
 

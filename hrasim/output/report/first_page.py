@@ -1,7 +1,5 @@
 """The first page: the question, the answer, the recommendation, and how far to trust them."""
 
-import dataclasses
-import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
@@ -13,6 +11,7 @@ from hrasim.methods.intermediate_tables import NOT_USED
 from hrasim.model.scenario import BASELINE
 from hrasim.notes import Note, Severity
 from hrasim.output.report.inputs import ASSUMED, PUBLISHED, SOURCED, Input
+from hrasim.output.report.titled_notes import titled_notes
 from hrasim.presentation.blocks import Block, Heading, Paragraph, Section, paragraphs
 from hrasim.presentation.tolerability import tolerability_sentences
 from hrasim.presentation.unmodelled import limits_of_advice
@@ -30,7 +29,7 @@ def first_page(run: Views, inputs: list[Input]) -> Section:
             *paragraphs(_trust(run, inputs)),
             *paragraphs(_what_a_band_leaves_out(run)),
             Heading("Warnings"),
-            *_gravest_warnings([_with_titles(note, run[Bands]) for note in run.about.notes]),
+            *_gravest_warnings(titled_notes(run)),
         ]
     return Section("Summary", "Summary", blocks)
 
@@ -113,21 +112,6 @@ def _what_a_band_leaves_out(run: Views) -> Iterator[str]:
             "The true uncertainty can be much greater. In a validation of three methods, only 72% of "
             "estimates were within a factor of 10 of the observed HEP (Kirwan et al., second-hand)."
         )
-
-
-def _with_titles(note: Note, bands: Bands) -> Note:
-    """A warning names outputs as 'id', and scenarios as (id) too. The appendix keeps those."""
-    labels = bands.scenarios | {name: output.label for name, output in bands.outputs.items()}
-
-    def titled(match: re.Match[str]) -> str:
-        name = match[1] or match[2]
-        if labels.get(name, name) == name:
-            return match[0]
-        return f"“{labels[name]}”" if match[1] else f"({labels[name]})"
-
-    return dataclasses.replace(
-        note, text=re.sub(r"(?<!\w)'([^']+)'|\(([^()']+)\)", titled, note.text)
-    )
 
 
 def _gravest_warnings(notes: Sequence[Note]) -> Iterator[Paragraph]:

@@ -86,7 +86,9 @@ def inputs_of(views: Views) -> list[Input]:
     return found + [
         Input(
             "Published tables",
-            name.replace("dematel_fraction", "share of its DEMATEL weight"),
+            name.replace("dematel_fraction", "share of its DEMATEL weight").replace(
+                ": pii", ": PII"
+            ),
             value.replace("_", " "),
             PUBLISHED,
             source,
@@ -185,7 +187,13 @@ class _Lister:
         is_bare = not table.rows and not isinstance(value_at(value, [0]), list)
         for name, row in zip(table.rows or [""], [value] if is_bare else value, strict=False):
             entries = zip(table.columns, row if isinstance(row, list) else [row], strict=False)
-            yield name, "; ".join(f"{column}: {phrase(entry)}" for column, entry in entries)
+            yield name, "; ".join(f"{column}: {self._entry(entry)}" for column, entry in entries)
+
+    def _entry(self, entry: Any) -> str:
+        """Return a table's entry. A formula that only names an output is given by that output's title."""
+        formula = entry.get("formula") if isinstance(entry, dict) else None
+        title = self._titles[OUTPUT].get(str(formula))
+        return f"the probability of “{title}”" if title else phrase(entry)
 
     def _status(self, path: PathKeys, source: str) -> str:
         if any(path[: depth + 1] in self._unused for depth in range(len(path))):

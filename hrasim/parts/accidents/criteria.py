@@ -26,8 +26,10 @@ from hrasim.model.tolerability import Criterion, HasCriteria
 from hrasim.parts.accidents.explanations import criteria_explanations
 from hrasim.parts.accidents.risk import PLL, Accidents, gives
 from hrasim.parts.base import Reader
+from hrasim.parts.share_checks import slack_for
 from hrasim.symbolic.functions import is_constant, largest, where_less
 from hrasim.symbolic.graph import Value
+from hrasim.uncertainty.distributions import point_or_zero
 from hrasim.uncertainty.factors import Factor
 from hrasim.uncertainty.formula import formulas_among
 from hrasim.uncertainty.shares import average
@@ -199,6 +201,8 @@ class CriteriaReader(Reader):
                 if group := written.read(GroupFields):
                     groups[name] = group
                     _check_bounds(written, group)
+        if groups and len(study.problems) == known:
+            _warn_unless_shares_sum_to_one(entry["groups"], groups.values())
         fn = entry["fn"].read(FnFields) if entry["fn"].given else None
         if fn:
             _check_bounds(entry["fn"], fn)
@@ -217,6 +221,22 @@ class CriteriaReader(Reader):
     @classmethod
     def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
         return criteria_explanations(document)
+
+
+def _warn_unless_shares_sum_to_one(entry: Entry, groups: Iterable[GroupFields]) -> None:
+    """Groups may overlap, or leave people out, so their shares are used as written."""
+    shares = [group.share for group in groups]
+    if formulas_among(shares):
+        return
+    whole = math.fsum(map(point_or_zero, shares))
+    if abs(whole - 1) <= slack_for(shares):
+        return
+    consequence = (
+        "no group's risk counts the other deaths. Add a group for them, unless that is meant."
+        if whole < 1
+        else "some deaths count in more than one group. Give each its share, unless they overlap."
+    )
+    entry.warn("shares-of-deaths", f"the shares of the deaths sum to {whole:.3g}, so {consequence}")
 
 
 def _check_bounds(entry: Entry, bounds: GroupFields | FnFields) -> None:

@@ -60,8 +60,8 @@ def economics_explanations(document: Mapping[str, Any]) -> Iterator[Explanation]
     if not document.get("economics"):
         return
     yield Explanation(
-        "Money is discounted, and lives are not. Over T years at the rate r, a sum each year is worth A "
-        "times itself today:",
+        "Money is discounted, and lives are not. Over T years at the rate r, a yearly sum S is worth "
+        "A × S today, where:",
         (IMO_FSA,),
         "A = (1 − (1 + r)^−T) / r",
     )

@@ -56,6 +56,8 @@ class AccidentsReader(Reader):
         self._fatalities: list[float] = []
         self._in_all_scenarios: list[Accident] = []
         self._has_injuries = gives(study.value, "injuries")
+        self._has_fn_bounds = study["criteria"]["fn"].given
+        self._outcomes_under_one_death: set[tuple[str, str]] = set()
         totals = [*TOTALS, *[EQUIVALENT_PLL] * self._has_injuries]
         self.names = [*self._entries, *totals] if self._entries else []
         for name in totals:
@@ -64,6 +66,8 @@ class AccidentsReader(Reader):
                     f"these add the output {quoted(name)}. Rename the study's own."
                 )
         self.baseline = self._read_part(self._entries, {})
+        if self.baseline:
+            self._warn_of_harmless_accidents(self.baseline.accidents)
 
     def changed(self, name: str, scenario: Entry) -> Accidents | None:
         changes = {}
@@ -127,7 +131,37 @@ class AccidentsReader(Reader):
             "outcome",
             "accident",
         )
+        if self._has_fn_bounds:
+            self._warn_of_less_than_one_death(name, entry["outcomes"], outcomes)
         return Accident(name, fields, outcomes)
+
+    def _warn_of_less_than_one_death(
+        self, accident: str, entry: Entry, outcomes: Mapping[str, OutcomeFields]
+    ) -> None:
+        """Warn once of each such outcome, though a scenario that changes its accident reads it again."""
+        for name, outcome in outcomes.items():
+            dead = point_or_zero(outcome.fatalities)
+            if 0 < dead < 1 and (accident, name) not in self._outcomes_under_one_death:
+                self._outcomes_under_one_death.add((accident, name))
+                entry[name]["fatalities"].warn(
+                    "less-than-one-death",
+                    f"the F–N curve starts at one death, so its bounds do not judge an outcome with "
+                    f"{dead:.3g}. If that is an average, split it into outcomes with whole numbers.",
+                    Severity.GRAVE,
+                )
+
+    def _warn_of_harmless_accidents(self, accidents: Mapping[str, Accident]) -> None:
+        """Warn of an accident with no outcomes among others that have some: the totals leave it out."""
+        if not any(accident.outcomes for accident in accidents.values()):
+            return
+        for name, accident in accidents.items():
+            if not accident.outcomes:
+                self._entries[name].warn(
+                    "accident-without-outcomes",
+                    "this has no outcomes, so it adds no deaths and no losses to the totals. Give it "
+                    "outcomes, with fatalities of 0 if it is harmless.",
+                    Severity.GRAVE,
+                )
 
     @classmethod
     def explain(cls, document: Mapping[str, Any]) -> Iterable[Explanation]:
