@@ -185,7 +185,7 @@ def blank(tmp_path):
             "sheet 'Effects', row 2, column G",
         ),
         ({"Tasks": [{"id": "2", "parent": "task", "hep": "uniform 0.1"}]}, "sheet 'Tasks', row 4"),
-        ({"Study": [["sampels", 100]]}, "sheet 'Study', row 23"),
+        ({"Study": [["sampels", 100]]}, "sheet 'Study', row 34"),
         ({"Efects": [["scenario"]]}, "nearly 'Effects'"),
     ],
 )

@@ -88,7 +88,7 @@ def test_the_three_forms_hold_the_same_numbers(files):
 
 def test_excel_has_numbers_as_numbers_and_text_as_text(files, result):
     book = openpyxl.load_workbook(files / "report.xlsx")
-    [row] = (own for own in book["Tree"].values if own[0] == "Fix the position")
+    [row] = (own for own in book["Risk analysis"].values if own[0] == "Fix the position")
     mean = result["bands"]["mean"].sel(scenario="baseline", output="fix_position").item()
     assert row[2] == pytest.approx(mean, rel=0.05)
     assert pytest.approx(mean, rel=1e-14) in [
@@ -103,7 +103,7 @@ def test_word_has_real_headings_and_captions(files):
     styled = [(own.style.name, own.text) for own in document.paragraphs]
     assert styled[0] == ("Title", ODD.replace("\x07", "\\x07"))
     assert [text for style, text in styled if style == "Heading 2"][:5] == [
-        "The question", "The answer", "The recommendation", "How far it can be trusted", "Warnings",
+        "The question", "The answer", "The risk", "How far it can be trusted", "Warnings",
     ]  # fmt: skip
     assert sum(style == "Caption" for style, _ in styled) == len(document.tables) + len(
         document.inline_shapes

@@ -27,6 +27,10 @@ def test_every_claim_holds_on_generated_studies(data):
     text, parts = summary(study)
     year = {"output": "collision_per_year"}
     sobol = parts["sobol"].sel(year).isel(scenario=0)
+    if "These are Shapley effects" in text:  # They then stand in for both of Sobol's indices.
+        effects = parts["shapley"].sel(year).isel(scenario=0)
+        share, error = effects["shapley"], effects["shapley_conf"]
+        sobol = effects.assign(S1=share, S1_conf=error, ST=share, ST_conf=error)
     cpcs, others = (
         sobol.isel(factor=chosen.values)
         for chosen in (sobol["kind"] == "cpc", sobol["kind"] != "cpc")
@@ -77,7 +81,7 @@ def test_the_step_to_fix_first_lowers_the_headline():
     text, parts = summary(fault("two-trees"))
     falls = parts["steps"]["headline_fall"].sel(scenario="baseline")
 
-    assert "The step to fix first is look: if that step never fails, the mean of Collision" in text
+    assert "The step to fix first is look. If it never fails, the mean of “Collision" in text
     assert falls.sel(step=["look", "turn", "salt"]).values == pytest.approx(
         np.array([1e-3, 5e-4, 0]) * 2e-4 * 500, rel=0.01
     )
@@ -124,7 +128,7 @@ def test_a_lever_that_nobody_assessed_or_can_choose_comes_with_a_caveat():
     )
 
     assert caveats.values.tolist() == ["nobody assessed it", "it can seldom be chosen", ""]
-    assert re.search("Available time[^.]* with care: nobody assessed it", text)
+    assert re.search("Available time[^.]* with care: in each case, nobody assessed it", text)
     assert "The best condition with no such caveat is Training" in text
 
 
@@ -151,7 +155,7 @@ def test_several_top_tasks_are_told_apart():
     assert least <= median <= most
     assert "This is about moor, the highest of 2 top-level tasks" in text
     assert re.search(
-        "course does not change moor. It takes the mean of steer from .* to 3e-3", text
+        "course does not change moor. It takes the mean of steer from .* to 0.003", text
     )
 
 
