@@ -167,7 +167,7 @@ def test_a_second_option_that_pays_is_named_until_a_scenario_combines_them(is_co
         sections["scenarios"]["both"] = {"combine": ["alarm", "suits"]}
     hrasim.write_report(hrasim.run(fire(0.008, **sections), 100), tmp_path / "report.html")
 
-    assert ("also pay" in (tmp_path / "report.html").read_text()) is not is_combined
+    assert ("taking as well" in (tmp_path / "report.html").read_text()) is not is_combined
 
 
 def test_an_exact_change_beside_an_uncertain_risk_shows_no_round_off(tmp_path):

@@ -85,8 +85,8 @@ def the_choice(result: Decision) -> Iterator[str]:
         )
     if others := [named(option.label) for option in result.untried_additions[:3]]:
         yield (
-            f"{listed(others)} also {'pay for themselves' if others[1:] else 'pays for itself'}. "
-            "If more than one option can be taken, add a scenario that combines them."
+            f"{listed(others)} may be worth taking as well, since {'each' if others[1:] else 'it'} "
+            "pays for itself. To test that, add a scenario that combines the options."
         )
 
 

@@ -97,7 +97,7 @@ def _cost_effectiveness(result: Decision) -> Table:
         if option.why_no_gcaf:
             return option.why_no_gcaf
         gross, net = (_against(cost, result.criterion) for cost in (option.gcaf, option.ncaf))
-        return f"{gross} by both" if gross == net else f"{gross} by GCAF, {net} by NCAF"
+        return gross if gross == net else f"{gross} by GCAF, {net} by NCAF"
 
     rows = [
         [
