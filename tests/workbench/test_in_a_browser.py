@@ -119,7 +119,8 @@ def test_a_study_is_built_saved_reopened_and_exported(context, tmp_path):
         analyst.tab("Report", "The study has changed since this report")
 
     assert shown[0] in files["HTML"].decode()
-    assert any(shown[0] in own.text for own in docx.Document(io.BytesIO(files["Word"])).paragraphs)
+    tables = docx.Document(io.BytesIO(files["Word"])).tables  # Sentences have fewer digits.
+    assert shown[0] in [cell.text for table in tables for row in table.rows for cell in row.cells]
     cells = [
         own
         for sheet in openpyxl.load_workbook(io.BytesIO(files["Excel"]))
