@@ -83,6 +83,6 @@ def test_a_run_has_them_only_for_a_repeat_or_a_parallel_gate(tmp_path):
     assert "cut_sets" not in hrasim.run(serial, 10)
     assert "s0 &amp; s1" in (tmp_path / "report.html").read_text()
     assert (
-        "The highest 1 of 2"
+        "the highest 1 of 2"
         in command("cut-sets", tmp_path / "serial.yaml", "top", "--most", 1).out
     )
