@@ -63,7 +63,9 @@ def cut_sets() -> Iterator[list[str]]:
         "Of that, to find them",
         "hrasim, s for the ten highest",
     ]
-    for model in ("Baobab 1", "Baobab 2") if scram.PROGRAM else ():
+    if not scram.PROGRAM:
+        return
+    for model in ("Baobab 1", "Baobab 2"):
         files, listing, reading, theirs, ours = scram.files_of(model), [], [], [], []
         for _ in range(2 * ROUNDS):
             for times, option in ((listing, "--bdd"), (reading, "--validate")):

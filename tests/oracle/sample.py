@@ -76,7 +76,8 @@ class Sample:
         if self.accidents:
             self.names += [*self.accidents, *accidents.TOTALS]
         self.crew = data.get("criteria", {}).get("groups", {}).get("crew")
-        self.names += ["individual_risk_crew"] * bool(self.crew)
+        if self.crew:
+            self.names.append("individual_risk_crew")
         self.encounters = list(self._encounters())
         self.average = functools.cache(self._average)
         self.kept = {}

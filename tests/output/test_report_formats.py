@@ -88,7 +88,7 @@ def test_the_three_forms_hold_the_same_numbers(files):
 
 def test_excel_has_numbers_as_numbers_and_text_as_text(files, result):
     book = openpyxl.load_workbook(files / "report.xlsx")
-    [row] = (own for own in book["Risk analysis"].values if own[0] == "Fix the position")
+    [row] = (cells for cells in book["Risk analysis"].values if cells[0] == "Fix the position")
     mean = result["bands"]["mean"].sel(scenario="baseline", output="fix_position").item()
     assert row[2] == pytest.approx(mean, rel=0.05)
     assert pytest.approx(mean, rel=1e-14) in [

@@ -69,9 +69,10 @@ def _add_parts_of_means(
     places = [outputs.index(name) for name in headline[:_MOST_HEADLINES] if name in outputs]
     cells = sorted(((0, o) for o in places if within[0, o]), key=lambda cell: -within[cell])
     parts = np.full(len(outputs), np.nan)
-    for capping in _measure(result, recording, cells, points, samples, workers) if cells else ():
-        place = outputs.index(capping.through)
-        parts[place] = np.fmax(parts[place], capping.share_of_mean)
+    if cells:
+        for capping in _measure(result, recording, cells, points, samples, workers):
+            place = outputs.index(capping.through)
+            parts[place] = np.fmax(parts[place], capping.share_of_mean)
     result["capped_part_of_mean"] = ("output", parts)
 
 

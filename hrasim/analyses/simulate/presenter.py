@@ -100,7 +100,9 @@ class BandsPresenter(Presenter[Bands]):
         yield Passage(EVENT_TREES, figures=list(event_tree_figures(bands.study.document)))
         yield from self._uncertainty_passages()
         if bands.criteria:
-            figures = [*bands.risk_figures, *["fn"] * (FN in bands.criteria)]
+            figures = list(bands.risk_figures)
+            if FN in bands.criteria:
+                figures.append("fn")
             yield Passage(
                 TOLERABILITY,
                 "",
@@ -171,7 +173,7 @@ class BandsPresenter(Presenter[Bands]):
         yield Passage(
             UNCERTAINTY,
             "Loss of life",
-            figures=["fn"] * (FN not in bands.criteria),
+            figures=[] if FN in bands.criteria else ["fn"],
             tables=fn_tables(bands),
         )
 

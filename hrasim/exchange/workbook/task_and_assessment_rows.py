@@ -159,9 +159,10 @@ def judgements_sheet(unwritten: Unwritten, method: Method) -> SheetContent:
         unwritten.mark_named((*route, "tasks"))
         for judgement, ids in judgements.items():
             cells = _condition_cells(unwritten, (*judgement, "context"), method)
-            for key in step_keys if ids else ():
-                if (value := unwritten.take((*judgement, key))) is not None:
-                    cells[key] = _cell(value, (*judgement, key))
+            if ids:
+                for key in step_keys:
+                    if (value := unwritten.take((*judgement, key))) is not None:
+                        cells[key] = _cell(value, (*judgement, key))
             if cells:
                 rows.append({"expert": Verbatim(expert), **ids, **cells})
     used = {"hep", *(name for row in rows for name in row)}

@@ -278,8 +278,8 @@ def _read_epcs(
             comparisons.fail("these need epcs as a list, such as [2, 15], with no APOAs given.")
         if not written.given:
             return tuple(judged), list(judged.values())
-        own = read_apoas(written)
-        return tuple(own), [apoa for apoa, _ in own.values()]
+        by_epc = read_apoas(written)
+        return tuple(by_epc), [apoa for apoa, _ in by_epc.values()]
     elements = written.elements("") if isinstance(written.value, list) else [written]
     numbers = [number for element in elements if (number := element.parse(epc_names().parse))]
     epcs = tuple(sorted(set(numbers), key=int))

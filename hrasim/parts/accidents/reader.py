@@ -58,7 +58,7 @@ class AccidentsReader(Reader):
         self._has_injuries = gives(study.value, "injuries")
         self._has_fn_bounds = study["criteria"]["fn"].given
         self._outcomes_under_one_death: set[tuple[str, str]] = set()
-        totals = [*TOTALS, *[EQUIVALENT_PLL] * self._has_injuries]
+        totals = (*TOTALS, EQUIVALENT_PLL) if self._has_injuries else TOTALS
         self.names = [*self._entries, *totals] if self._entries else []
         for name in totals:
             if self._entries and (name in earlier or name in self._entries):

@@ -108,11 +108,11 @@ class Accidents(Part):
             )
         reads = tuple(self.accidents)
         found[COUNT] = Quantity(COUNT, "Accidents", "a year", "number", reads=reads, yearly="rate")
-        for name, title, unit in [
-            (PLL, "Potential loss of life", "lives"),
-            *[(EQUIVALENT_PLL, "Loss of life, with injuries", "lives")] * self.has_injuries,
-            (LOSS, "Losses", self.currency),
-        ]:
+        totals = [(PLL, "Potential loss of life", "lives")]
+        if self.has_injuries:
+            totals.append((EQUIVALENT_PLL, "Loss of life, with injuries", "lives"))
+        totals.append((LOSS, "Losses", self.currency))
+        for name, title, unit in totals:
             numbers = tuple(
                 formula
                 for accident in self.accidents.values()

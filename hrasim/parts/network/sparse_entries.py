@@ -70,6 +70,8 @@ def _sparse_entries(nodes: Mapping[Node, Drawn], concentration: float | None) ->
         if isinstance(node, TableNode) and (worth := node.concentration or concentration):
             for case, row in zip(node.cases, node.rows, strict=True):
                 means = [mean for mean in row if isinstance(mean, float)]
-                for state, mean in enumerate(means if len(means) == len(row) else ()):
+                if len(means) < len(row):
+                    continue
+                for state, mean in enumerate(means):
                     if 0 < mean < 0.5 and worth * mean < _SPARSE:
                         yield _Entry(node, (*case, state), mean, worth * mean)

@@ -29,7 +29,9 @@ _NO_EXPERTS = {
 
 
 def _name_experts(header: Header, below: list[Row]) -> None:
-    for column, text in enumerate(header.row.cells if header.found else ()):
+    if not header.found:
+        return
+    for column, text in enumerate(header.row.cells):
         if header.names[column] is None and text.strip():
             is_an_expert = squashed(text).rstrip(".") not in _NO_EXPERTS
             header.names[column] = _EXPERT + text.strip() if is_an_expert else NOTES
@@ -61,7 +63,9 @@ def as_survey(entry: Entry, sheet: Sheet, survey_columns: Names) -> Sheet:
     records: dict[object, Record] = {}
     for row in sheet.rows:
         column = _column_for(rows, row, survey_columns)
-        for expert in experts if column else ():
+        if not column:
+            continue
+        for expert in experts:
             cell, task = _EXPERT + expert, None if column == "weight" else row.get("task")
             if cell not in row or row[cell] in DASHES:
                 continue
