@@ -187,7 +187,9 @@ class Definitions:
         if found:
             reference.attributes = {**reference.attributes, "name": ids[found.element]}
         elif hidden := (self.events if kind == _EVENT else self.parameters).get(name):
-            path = next(path for (_, path), defined in self._by_path.items() if defined.element is hidden)
+            path = next(
+                path for (_, path), defined in self._by_path.items() if defined.element is hidden
+            )
             raise Refused(reference, f"{quoted(name)} is private. Name it as {quoted(path)}.")
 
 
