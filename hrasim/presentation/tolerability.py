@@ -29,7 +29,7 @@ def tolerability_sentences(view: JudgedView) -> Iterator[str]:
         yield "As things stand, the risk is negligible by every criterion."
     else:
         yield "As things stand, the risk is tolerable, if it is as low as reasonably practicable."
-    for standing in broken or [max(standings, key=lambda s: s.risk.value / s.intolerable_above)]:
+    for standing in broken or [max(standings, key=lambda standing: standing.excess)]:
         yield _against_the_limit(standing, view.about.samples)
     options = {name: named(label) for name, label in view.scenarios.items() if name != BASELINE}
     if broken and options:
@@ -46,9 +46,7 @@ def tolerability_sentences(view: JudgedView) -> Iterator[str]:
 def _against_the_limit(standing: Standing, samples: int) -> str:
     chance = digits.percentage(standing.p_intolerable, samples / 100)
     if standing.criterion == FN:
-        ratio = digits.written_out(
-            digits.number(standing.risk.value / standing.intolerable_above, most=2)
-        )
+        ratio = digits.written_out(digits.number(standing.excess, most=2))
         return (
             f"At its worst, the mean F–N curve is {ratio} times its limit. The chance that the true "
             f"curve passes the limit is {chance}."
@@ -74,7 +72,7 @@ def tolerability_tables(view: JudgedView) -> Iterator[Table]:
                     "" if place else standing.label,
                     label,
                     REGIONS[standing.region],
-                    digits.number(standing.risk.value / standing.intolerable_above, most=3),
+                    digits.number(standing.excess, most=3),
                     *(digits.percentage(chance, view.about.samples) for chance in chances),
                 ]
             )

@@ -25,8 +25,12 @@ class Standing(NamedTuple):
     @property
     def is_too_close_to_call(self) -> bool:
         """Whether the mean is within its sampling error of the intolerable bound."""
-        over = Estimate(self.risk.value - self.intolerable_above, self.risk.error)
-        return over.error > 0 and not over.is_clear_of_zero
+        return self.risk.is_too_close_to(self.intolerable_above)
+
+    @property
+    def excess(self) -> float:
+        """The mean over the intolerable bound."""
+        return self.risk.value / self.intolerable_above
 
 
 class JudgedView(View):
@@ -57,4 +61,4 @@ class JudgedView(View):
 
     def excess(self, scenario: str) -> float:
         """Return the mean risk over its limit, by the criterion where that is highest."""
-        return max(s.risk.value / s.intolerable_above for s in self.standings(scenario))
+        return max(standing.excess for standing in self.standings(scenario))

@@ -18,6 +18,10 @@ class Estimate(NamedTuple):
     def is_clear_of_zero(self) -> bool:
         return abs(self.value) > Z * self.error
 
+    def is_too_close_to(self, bound: float) -> bool:
+        """Return whether sampling error hides on which side of a bound it lies."""
+        return self.error != 0 and not Estimate(self.value - bound, self.error).is_clear_of_zero
+
     def negated(self) -> "Estimate":
         return Estimate(0.0 - self.value, self.error)
 

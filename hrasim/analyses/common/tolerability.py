@@ -72,8 +72,7 @@ class Tolerability:
     def notes(self) -> Iterator[Note]:
         for scenario, row in zip(self._scenarios, self._table, strict=True):
             for criterion in row:
-                mean, error = self._mean(criterion)
-                if error and not Estimate(mean - criterion.intolerable, error).is_clear_of_zero:
+                if self._mean(criterion).is_too_close_to(criterion.intolerable):
                     yield Note(
                         "tolerability-too-close",
                         Severity.GRAVE,
